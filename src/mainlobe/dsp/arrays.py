@@ -1,0 +1,12 @@
+"""Names for the array types that the mathematics passes around."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Complexes = NDArray[np.complex128]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Samples = NDArray[Any]  # real or complex

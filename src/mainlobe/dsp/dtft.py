@@ -1,0 +1,66 @@
+"""The DTFT at any frequency, exact to about 1e-14 of its peak.
+
+Summing M terms for each frequency would be too slow for long frames. Instead, divide the samples by
+a Gaussian, take one FFT, and smooth that with the Gaussian's own transform. The two cancel, by the
+convolution theorem, and the smoothing can be centred anywhere and needs only 32 terms. This is the
+non-uniform FFT of Dutt and Rokhlin.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mainlobe.dsp.arrays import Complexes, Floats, Indices, Samples
+from mainlobe.dsp.windows import Window
+
+_TAPS = np.arange(-15, 17)
+_VARIANCE = 3.4  # of the smoothing, in grid steps squared: balances truncation against aliasing
+
+
+class Dtft:
+    """The zero-centred transform of one frame, or of each row of several.
+
+    >>> Dtft(np.ones(8))([0, 0.5, 1]).real.round(6) + 0
+    array([8.      , 5.125831, 0.      ])
+    """
+
+    def __init__(self, samples: Samples) -> None:
+        frames = np.atleast_2d(samples)
+        self.length = frames.shape[1]
+        self._size = 1 << (2 * self.length - 1).bit_length()
+        times = np.arange(self.length) - self.length // 2
+        gaussian = np.exp(-2 * _VARIANCE * (np.pi * times / self._size) ** 2)
+        padded = np.zeros((len(frames), self._size), dtype=frames.dtype)
+        padded[:, times] = frames / (gaussian * np.sqrt(2 * np.pi * _VARIANCE))
+        self._grid = np.fft.fft(padded).ravel()
+        # For even M the true middle lies half a sample before the one that we put at index 0.
+        self._turn_per_bin = -2j * np.pi * (self.length // 2 - (self.length - 1) / 2) / self.length
+
+    def __call__(self, bins: ArrayLike, frame: Indices | int = 0) -> Complexes:
+        """The transform at frequencies in bins."""
+        bins = np.asarray(bins, dtype=float)
+        terms, _ = self._terms(bins, frame)
+        return np.asarray(terms.sum(axis=-1) * np.exp(self._turn_per_bin * bins))
+
+    def with_slope(self, bins: Floats, frame: Indices | int = 0) -> tuple[Complexes, Complexes]:
+        """The transform, and its derivative per bin."""
+        terms, distance = self._terms(bins, frame)
+        value = terms.sum(axis=-1)
+        slope = (terms * distance).sum(axis=-1) * self._size / (self.length * _VARIANCE)
+        turn = np.exp(self._turn_per_bin * bins)
+        return value * turn, (slope + self._turn_per_bin * value) * turn
+
+    def _terms(self, bins: Floats, frame: Indices | int) -> tuple[Complexes, Floats]:
+        position = bins[..., None] * (self._size / self.length)
+        below = np.floor(position)
+        distance = _TAPS - (position - below)
+        index = (below.astype(np.intp) + _TAPS) & (self._size - 1)  # the spectrum is circular
+        index += np.asarray(frame)[..., None] * self._size
+        return self._grid[index] * np.exp(distance**2 * (-0.5 / _VARIANCE)), distance
+
+
+@lru_cache(maxsize=4)
+def window_transform(window: Window) -> Dtft:
+    """W, scaled so that W(0) = 1: the shape that every tone takes in the spectrum."""
+    return Dtft(window.samples / window.samples.sum())

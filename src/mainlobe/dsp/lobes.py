@@ -1,0 +1,123 @@
+"""The main lobe of a window, measured on its own transform. All distances are in bins."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.dtft import window_transform
+from mainlobe.dsp.roots import find_root
+from mainlobe.dsp.units import round_up
+from mainlobe.dsp.windows import Window
+
+SCAN_STEP_BINS = 1 / 32
+SCAN_BINS = 64  # the widest main lobe on offer ends well before this
+ROUNDING = 2e-13  # below this the transform is rounding error, not side lobes
+
+
+@dataclass(frozen=True)
+class MainLobe:
+    """What decides whether two tones resolve. None stands for "this window has no such point"."""
+
+    width_bins: float | None  # K: from zero to zero
+    stationary_point_bins: float | None  # K*: from the centre to the first flat spot
+    half_width_bins: float  # K/2, or where the lobe has faded if there is no zero
+    is_flat: bool  # a flat top has ripples instead of one summit
+
+    @property
+    def needed_bins(self) -> float:
+        """The least separation at which two peaks can be trusted."""
+        return self.stationary_point_bins or self.half_width_bins
+
+
+def signed_transform(window: Window, bins: Floats) -> tuple[Floats, Floats]:
+    """The transform about the window's own middle, where it is real, and its slope."""
+    value, slope = window_transform(window).with_slope(bins)
+    turn_per_bin = 2j * np.pi * window.delay / window.length
+    turn = np.exp(turn_per_bin * bins)
+    return (value * turn).real, ((slope + turn_per_bin * value) * turn).real
+
+
+def scan_bins(window: Window) -> Floats:
+    """A fine grid over the main lobe and its nearest side lobes, to just past Nyquist."""
+    end = min(window.length / 2, SCAN_BINS)
+    return np.arange(SCAN_STEP_BINS / 2, end + SCAN_STEP_BINS, SCAN_STEP_BINS)
+
+
+@lru_cache(maxsize=64)
+def main_lobe(window: Window) -> MainLobe:
+    """Find the first zero and the first stationary point of the transform.
+
+    >>> lobe = main_lobe(Window("hann", 512))
+    >>> lobe.width_bins, round(lobe.stationary_point_bins, 4)
+    (4.0, 2.3619)
+    """
+    bins = scan_bins(window)
+    value, slope = signed_transform(window, bins)
+    ahead = np.maximum.accumulate(np.abs(value)[::-1])[::-1]  # the highest lobe still to come
+    # Ripples on a flat top do not count, nor does the noise under a lobe that never ends.
+    on_skirt = (value[:-1] < 0.5) & (ahead[1:] > ROUNDING)
+    valleys = np.flatnonzero(on_skirt & (slope[:-1] < 0) & (slope[1:] >= 0))
+    bottoms = find_root(
+        lambda at: signed_transform(window, at)[1], bins[valleys], bins[valleys + 1]
+    )
+    depths = signed_transform(window, bottoms)[0]
+
+    # A valley makes a zero if it dips below the axis or, like Bartlett's, touches it.
+    zero = None
+    reaching = np.flatnonzero(depths < 0.1 * ahead[valleys + 1])
+    if reaching.size:
+        zero = bottoms[reaching[0]]
+        if depths[reaching[0]] < -ROUNDING / 10:
+            above = bins[(bins < zero) & (value > 0)][-1]
+            below = min(zero, above + SCAN_STEP_BINS)
+            zero = find_root(lambda at: signed_transform(window, at)[0], above, below)
+    elif value.min() < -ROUNDING:  # so short a window that its lobe ends at Nyquist
+        last = np.argmax(value < 0)
+        zero = find_root(lambda at: signed_transform(window, at)[0], bins[last - 1], bins[last])
+
+    faded = min(1.5 * second_moment_width(window), window.length / 2) if zero is None else 0.0
+    return MainLobe(
+        width_bins=None if zero is None else round(2 * float(zero), 9),
+        stationary_point_bins=round(float(bottoms[0]), 9) if bottoms.size else None,
+        half_width_bins=faded if zero is None else round(float(zero), 9),
+        is_flat=bool(value[bins < 0.5][-1] > 0.995),
+    )
+
+
+def second_moment_width(window: Window) -> float:
+    """Twice the standard deviation of |W|² over the whole band: a width that needs no zeros.
+
+    >>> round(second_moment_width(Window("hann", 512)), 4)  # 2/√3
+    1.1547
+    """
+    length = window.length
+    size = 1 << (2 * length - 1).bit_length()
+    correlation = np.fft.irfft(np.abs(np.fft.rfft(window.samples, size)) ** 2)[1:length]
+    # |W|² is a cosine series in the autocorrelation, so ∫f²|W|² can be summed term by term.
+    lags = np.arange(1.0, length)
+    terms = np.where(lags % 2, -1, 1) * correlation / (np.pi * lags) ** 2
+    variance = 1 / 12 + terms.sum() / np.sum(window.samples**2)
+    return 2 * length * float(np.sqrt(variance))
+
+
+def length_to_resolve(rule_bins: float, separation_hz: float, sample_rate: float) -> int:
+    """The least M at which tones this far apart are `rule_bins` apart.
+
+    >>> length_to_resolve(4, 200, 8000)
+    160
+    """
+    return round_up(rule_bins * sample_rate / separation_hz)
+
+
+@lru_cache(maxsize=4)
+def leakage_envelope(window: Window) -> tuple[Floats, Floats]:
+    """Distances in bins, and the most that a tone of amplitude 1 leaks that far or farther."""
+    size = 1 << (4 * window.length - 1).bit_length()
+    far_bins = np.arange(size // 2 + 1) * (window.length / size)
+    far = np.abs(np.fft.rfft(window.samples / window.samples.sum(), size))
+    near_bins = scan_bins(window)
+    beyond = far_bins > near_bins[-1]
+    heights = np.concatenate([np.abs(window_transform(window)(near_bins)), far[beyond]])
+    return np.concatenate([near_bins, far_bins[beyond]]), np.maximum.accumulate(heights[::-1])[::-1]

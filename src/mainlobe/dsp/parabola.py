@@ -1,0 +1,63 @@
+"""The parabola through three samples: the heart of the QIFFT."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mainlobe.dsp.arrays import Floats, Samples
+
+# A neighbour this far below its peak (146 dB) is a zero of the transform, blurred by rounding.
+NEGLIGIBLE = 5e-8
+
+
+class Vertex(NamedTuple):
+    """The top of a parabola, relative to the middle one of three samples."""
+
+    offset: Floats
+    height: Floats
+
+
+def fit_parabola(left: ArrayLike, center: ArrayLike, right: ArrayLike) -> Vertex:
+    """Vertex of the parabola through three samples one step apart.
+
+    >>> [float(value) for value in fit_parabola(-4.0, 0.0, 0.0)]
+    [0.5, 0.5]
+    """
+    left, center, right = (np.asarray(value, dtype=float) for value in (left, center, right))
+    curvature = left - 2 * center + right
+    is_peak = curvature < 0  # flat or a valley: there is nothing to refine
+    offset = np.divide(left - right, 2 * curvature, out=np.zeros_like(curvature), where=is_peak)
+    return Vertex(offset, center - (left - right) * offset / 4)
+
+
+def parabola_at(offset: Floats, left: Samples, center: Samples, right: Samples) -> Samples:
+    """The same parabola's value at any offset; the samples may be complex."""
+    slope, curvature = (right - left) / 2, left - 2 * center + right
+    return np.asarray(center + offset * (slope + offset * curvature / 2))
+
+
+def compress(magnitude: Floats, power: float) -> Floats:
+    """The scale on which a parabola is fitted: a power of the magnitude, or for 0 its logarithm."""
+    return np.log(magnitude) if power == 0 else magnitude**power / power
+
+
+def expand(height: Floats, power: float) -> Floats:
+    """The inverse of `compress`."""
+    return np.exp(height) if power == 0 else np.maximum(height * power, 0) ** (1 / power)
+
+
+def fit_peak(left: Floats, center: Floats, right: Floats, power: float = 0) -> Vertex:
+    """Offset and magnitude of a peak from three magnitudes; on the dB scale unless told otherwise.
+
+    >>> [float(value) for value in fit_peak(np.array(0.0), np.array(2.0), np.array(1e-16))]
+    [0.0, 2.0]
+    """
+    # A zero has no logarithm. A tone exactly on a bin has two such neighbours, and needs no fit.
+    weakest = np.minimum(left, right) if power <= 0 else np.maximum(left, right)
+    usable = weakest > NEGLIGIBLE * center
+    left, right = (np.where(usable, side / center, 1.0) for side in (left, right))
+    offset, height = fit_parabola(
+        compress(left, power), compress(np.ones_like(left), power), compress(right, power)
+    )
+    return Vertex(offset, center * expand(height, power))

@@ -1,0 +1,169 @@
+"""Find the peaks of a spectrum and measure them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Complexes, Floats, Indices, Samples
+from mainlobe.dsp.estimators import ESTIMATORS, Maxima
+from mainlobe.dsp.lobes import leakage_envelope
+from mainlobe.dsp.spectrum import Spectrum
+from mainlobe.dsp.tones import center_time
+from mainlobe.dsp.units import to_db, wrap
+from mainlobe.dsp.windows import Window
+
+_FLOOR = 1e-12  # of the strongest sample: anything lower is rounding error
+_TIE = 1 + 1e-12  # samples closer than this are equal, so that rounding cannot break a tie
+_LEAKAGE_MARGIN = 1.3  # a peak must stand this far above what stronger ones may leak to it
+_LEAK_SOURCES = 200  # weaker peaks than these many are not checked for side lobes of their own
+_BLOCK_SAMPLES = 1 << 17  # many frames go through in blocks that fit the processor's cache
+
+
+class Peak(NamedTuple):
+    """One measured sinusoid."""
+
+    frequency_hz: float
+    level_db: float
+    phase_deg: float
+
+
+@dataclass(frozen=True, eq=False)
+class Peaks:
+    """Measured sinusoids, by frame and then by frequency: as arrays, or one `Peak` at a time."""
+
+    frequency_hz: Floats
+    level_db: Floats
+    phase_deg: Floats
+    frame: Indices
+
+    def __len__(self) -> int:
+        return len(self.frame)
+
+    def __getitem__(self, position: int) -> Peak:
+        columns = (self.frequency_hz, self.level_db, self.phase_deg)
+        return Peak(*(float(column[position]) for column in columns))
+
+    def __iter__(self) -> Iterator[Peak]:
+        return (self[position] for position in range(len(self)))
+
+
+def local_maxima(spectrum: Spectrum) -> Maxima:
+    """Every FFT sample above both its neighbours. Of two equal ones at the top, the first."""
+    width = spectrum.magnitude.shape[1]
+    ends = spectrum.magnitude_at(np.array([-1, width]), np.arange(len(spectrum.frames))[:, None])
+    ring = np.concatenate([ends[:, :1], spectrum.magnitude, ends[:, 1:]], axis=1)
+    np.maximum(ring, _FLOOR * ring.max(axis=1, keepdims=True), out=ring)
+    rises = ring[:, 1:] > ring[:, :-1] * _TIE
+    frame, index = np.divmod(np.flatnonzero(rises[:, :-1] & ~rises[:, 1:]), width)
+    return Maxima(spectrum, frame, index)
+
+
+def strongest(maxima: Maxima, count: int | None = None) -> Maxima:
+    """The highest `count` maxima of each frame that are not side lobes of higher ones.
+
+    All frames advance together: each takes its highest remaining maximum, and drops those that the
+    leakage of the peaks taken so far can explain.
+    """
+    spectrum = maxima.spectrum
+    distances_bins, envelope = leakage_envelope(spectrum.window)
+
+    def leak(samples_away: Indices) -> Floats:
+        # A maximum may be half a step from its tone, which then lies nearer and is stronger.
+        bins = (np.abs(wrap(samples_away, spectrum.fft_size)) - 0.5) * spectrum.step_bins
+        return np.interp(bins, distances_bins, envelope)
+
+    gain = _LEAKAGE_MARGIN / np.interp(spectrum.step_bins / 2, distances_bins, envelope)
+    heights, leakage = maxima.heights, np.zeros(len(maxima.index))
+    waiting = np.arange(len(heights))
+    taken = [waiting[:0]]
+    for _ in range(min(count or _LEAK_SOURCES, _LEAK_SOURCES)):
+        if not waiting.size:
+            break
+        best, group = _highest_of_each_frame(maxima.frame[waiting], heights[waiting])
+        taken.append(waiting[best])
+        if len(taken) - 1 == count:
+            return maxima.take(np.sort(np.concatenate(taken)))
+        source = waiting[best][group]
+        spill = leak(maxima.index[waiting] - maxima.index[source])
+        if not spectrum.is_complex:
+            spill += leak(maxima.index[waiting] + maxima.index[source])
+        leakage[waiting] += gain * heights[source] * spill
+        waiting = waiting[(heights[waiting] > leakage[waiting]) & (waiting != source)]
+    if count is not None:
+        waiting = waiting[np.lexsort((-heights[waiting], maxima.frame[waiting]))]
+        frame = maxima.frame[waiting]
+        rank = np.arange(len(frame)) - np.searchsorted(frame, frame)
+        waiting = waiting[rank < count - _LEAK_SOURCES]
+    return maxima.take(np.sort(np.concatenate([*taken, waiting])))
+
+
+def _highest_of_each_frame(frame: Indices, heights: Floats) -> tuple[Indices, Indices]:
+    """The position of each frame's highest entry, and which of those belongs to each entry."""
+    is_first = np.concatenate([[True], frame[1:] != frame[:-1]])
+    starts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
+    tops = np.flatnonzero(heights == np.maximum.reduceat(heights, starts)[group])
+    return tops[np.searchsorted(tops, starts)], group
+
+
+def refine(maxima: Maxima, estimator: str) -> tuple[Floats, Complexes]:
+    """Each peak's frequency in bins and its complex amplitude at the middle of the frame."""
+    spectrum = maxima.spectrum
+    offset, value = ESTIMATORS[estimator].refine(maxima)
+    return (maxima.index + offset) * spectrum.step_bins, value * spectrum.sides(maxima.index)
+
+
+def describe(
+    bins: Floats,
+    amplitude: Complexes,
+    frame: Indices,
+    spectrum: Spectrum,
+    sample_rate: float,
+    phase_origin: str,
+) -> Peaks:
+    """Put refined peaks into Hz, dB and degrees, each in its conventional range."""
+    length = spectrum.window.length
+    if spectrum.is_complex:
+        # Rounding must not decide on which end of the band a tone at Nyquist is reported.
+        reported = np.maximum(wrap(bins + 1e-9, length) - 1e-9, -length / 2)
+        reported = np.where(np.abs(reported - bins) < 2e-9, bins, reported)
+    else:
+        reported = np.clip(bins, 0, length / 2)
+    # An alias has the same samples, so the same phase at the start but maybe not in the middle.
+    aliases = np.round((bins - reported) / length)
+    turns = aliases * (length - 1) / 2 + reported * center_time(length, phase_origin) / length
+    phase_deg = wrap(np.degrees(np.angle(amplitude)) - 360 * (turns % 1), 360)
+    phase_deg = np.where(phase_deg > 180 - 1e-9, -180.0, phase_deg)
+    return Peaks(reported * (sample_rate / length), to_db(amplitude), phase_deg, frame)
+
+
+def measure_peaks(
+    samples: Samples,
+    sample_rate: float,
+    window: Window,
+    fft_size: int,
+    *,
+    estimator: str = "qifft",
+    count: int | None = None,
+    phase_origin: str = "center",
+) -> Peaks:
+    """The sinusoids in one frame, or in each row of several. Side lobes are left out.
+
+    >>> samples = np.cos(2 * np.pi * 0.2 * np.arange(100))
+    >>> measure_peaks(samples, 1000, Window("hann", 100), 400).frequency_hz.round(2)
+    array([200.])
+    """
+    frames = np.atleast_2d(samples)
+    rows = max(1, _BLOCK_SAMPLES // fft_size)
+    blocks = []
+    for start in range(0, len(frames), rows):
+        spectrum = Spectrum(frames[start : start + rows], window, fft_size)
+        maxima = strongest(local_maxima(spectrum), count)
+        blocks.append((*refine(maxima, estimator), maxima.frame + start))
+    bins, amplitude, frame = (np.concatenate(column) for column in zip(*blocks, strict=True))
+    peaks = describe(bins, amplitude, frame, spectrum, sample_rate, phase_origin)
+    order = np.lexsort((peaks.frequency_hz, peaks.frame))
+    return Peaks(
+        peaks.frequency_hz[order], peaks.level_db[order], peaks.phase_deg[order], frame[order]
+    )

@@ -1,0 +1,80 @@
+"""The zero-padded FFT of windowed frames."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask, Samples
+from mainlobe.dsp.dtft import Dtft
+from mainlobe.dsp.windows import Window
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """N samples of the transform of each row of `frames`.
+
+    Indices count FFT samples from 0 Hz and may be any integer, because the spectrum is circular.
+    Values are two-sided: a complex tone of amplitude A reads A, and a real one A/2 on each side.
+    """
+
+    frames: Samples
+    window: Window
+    fft_size: int
+
+    @property
+    def is_complex(self) -> bool:
+        """Whether negative frequencies are their own, not mirror images."""
+        return bool(np.iscomplexobj(self.frames))
+
+    @property
+    def step_bins(self) -> float:
+        """The distance between FFT samples: 1/L."""
+        return self.window.length / self.fft_size
+
+    @cached_property
+    def windowed(self) -> Samples:
+        """The frames under the window, which is scaled to sum to 1."""
+        return np.asarray(self.frames * (self.window.samples / self.window.samples.sum()))
+
+    @cached_property
+    def fft(self) -> Complexes:
+        """The raw FFT; for real frames, only its non-negative half."""
+        transform = np.fft.fft if self.is_complex else np.fft.rfft
+        return transform(self.windowed, self.fft_size)
+
+    @cached_property
+    def magnitude(self) -> Floats:
+        """|fft|."""
+        return np.abs(self.fft)
+
+    @cached_property
+    def dtft(self) -> Dtft:
+        """The continuous curve of which the FFT takes samples."""
+        return Dtft(self.windowed)
+
+    def at(self, index: Indices, frame: Indices | int = 0) -> Complexes:
+        """The zero-centred value at any index."""
+        stored, mirrored = self._stored(index)
+        value = self.fft[frame, stored]
+        half_turns = index * float(self.window.length - 1) % (2 * self.fft_size) / self.fft_size
+        return np.asarray(np.where(mirrored, value.conj(), value) * np.exp(1j * np.pi * half_turns))
+
+    def magnitude_at(self, index: Indices, frame: Indices | int = 0) -> Floats:
+        """The magnitude at any index."""
+        return self.magnitude[frame, self._stored(index)[0]]
+
+    def sides(self, index: Indices) -> Floats:
+        """What turns a two-sided value into a tone's amplitude: 2 if it has a mirror image.
+
+        DC and Nyquist are their own images. For odd N, Nyquist lies between two equal samples.
+        """
+        if self.is_complex:
+            return np.ones(index.shape)
+        stored = self._stored(index)[0]
+        return np.where((stored == 0) | (stored == self.fft_size // 2), 1.0, 2.0)
+
+    def _stored(self, index: Indices) -> tuple[Indices, Mask]:
+        index = index % self.fft_size
+        mirrored = index >= self.fft.shape[1]
+        return np.where(mirrored, self.fft_size - index, index), mirrored

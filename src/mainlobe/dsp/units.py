@@ -1,0 +1,56 @@
+"""Decibels, cents, and values that wrap around."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mainlobe.dsp.arrays import Floats
+
+SILENCE_DB = -400.0
+
+
+def to_db(amplitude: ArrayLike) -> Floats:
+    """Magnitude in dB; zero reads `SILENCE_DB` rather than minus infinity.
+
+    >>> to_db([1, -0.1, 0])
+    array([   0.,  -20., -400.])
+    """
+    level_db: Floats = 20 * np.log10(np.maximum(np.abs(amplitude), 10 ** (SILENCE_DB / 20)))
+    return level_db
+
+
+def from_db(level_db: ArrayLike) -> Floats:
+    """The amplitude that has this level."""
+    return 10 ** (np.asarray(level_db, dtype=float) / 20)
+
+
+def wrap(value: ArrayLike, period: float) -> Floats:
+    """The same point of a circle, named within [-period/2, period/2).
+
+    >>> wrap([180, 190, -10], 360)
+    array([-180., -170.,  -10.])
+    """
+    value = np.asarray(value, dtype=float)
+    wrapped = value - period * np.round(value / period)
+    return np.where(wrapped >= period / 2, wrapped - period, wrapped)
+
+
+def cents(frequency_hz: float, reference_hz: float) -> float | None:
+    """The interval in hundredths of a semitone, where there is one.
+
+    >>> cents(880, 440)
+    1200.0
+    """
+    if frequency_hz * reference_hz <= 0:
+        return None
+    return 1200 * math.log2(frequency_hz / reference_hz)
+
+
+def round_up(value: float) -> int:
+    """The ceiling of a computed value, not thrown by its rounding error.
+
+    >>> round_up(1.1 * 100), round_up(110.01)
+    (110, 111)
+    """
+    return math.ceil(value * (1 - 1e-10))
