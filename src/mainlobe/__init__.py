@@ -1,0 +1,25 @@
+"""Explore how a spectrum shows sinusoids: windows, resolution and peak estimation.
+
+These names are the whole public API. Importing them loads neither Panel, Bokeh nor SciPy.
+"""
+
+from typing import TYPE_CHECKING
+
+from mainlobe.dsp.tones import Tone
+from mainlobe.errors import InputError
+from mainlobe.labs.analysis import analyze
+from mainlobe.labs.peaks import find_peaks
+from mainlobe.scene.scene import Scene
+
+if TYPE_CHECKING:
+    from mainlobe.ui.explorer import Explorer
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Scene", "Tone", "__version__", "analyze", "explorer", "find_peaks"]
+
+
+def explorer(scene: Scene | None = None) -> "Explorer":
+    """The interactive app, for a notebook or `panel serve`, opened on `scene`."""
+    from mainlobe.ui.explorer import Explorer
+
+    return Explorer(scene)

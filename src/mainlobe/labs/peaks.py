@@ -1,0 +1,100 @@
+"""Measure the sinusoids in one's own samples."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mainlobe.dsp.arrays import Samples
+from mainlobe.dsp.peaks import Peaks, measure_peaks
+from mainlobe.errors import InputError
+from mainlobe.scene import limits
+from mainlobe.scene.scene import Scene
+from mainlobe.scene.values import as_whole
+
+
+def find_peaks(
+    samples: ArrayLike,
+    sample_rate: float,
+    *,
+    window: str = "hann",
+    padding: float | None = None,
+    fft_size: int | None = None,
+    estimator: str = "qifft",
+    count: int | None = None,
+    phase_origin: str = "center",
+    sampling: str = "midpoint",
+) -> Peaks:
+    """The frequency, level and phase of each sinusoid in `samples`. Side lobes are left out.
+
+    `samples` is one frame, real or complex, or a 2-D array with one frame in each row. The window
+    spans the whole frame. `count` keeps only that many of each frame's highest peaks. The other
+    settings mean what they do in a `Scene`. Silence has no peaks.
+
+    >>> samples = 0.5 * np.cos(2 * np.pi * 440 * np.arange(1000) / 8000)
+    >>> [(round(hz, 1), round(db, 1)) for hz, db, _ in find_peaks(samples, 8000)]
+    [(440.0, -6.0)]
+    """
+    frames = _checked_frames(samples)
+    if count is not None and (count := as_whole(count, "count")) < 1:
+        raise InputError(f"count: {count:g} is too few; use 1 or more, or None for all.", "count")
+    settings = Scene(  # holds the settings to the same rules as everywhere; its tone is not used
+        tones=0.0,
+        sample_rate=sample_rate,
+        window=window,
+        length=frames.shape[1],
+        padding=padding,
+        fft_size=fft_size,
+        estimator=estimator,
+        phase_origin=phase_origin,
+        sampling=sampling,
+    )
+    return measure_peaks(
+        frames,
+        settings.sample_rate,
+        settings.analysis_window,
+        settings.fft_length,
+        estimator=settings.estimator,
+        count=count,
+        phase_origin=settings.phase_origin,
+    )
+
+
+def _checked_frames(samples: ArrayLike) -> Samples:
+    """The samples as finite double-precision numbers, one frame in each row."""
+    if isinstance(samples, np.ndarray) and hasattr(samples, "mask") and np.any(samples.mask):
+        raise _refusal("some values are masked; fill them in first")
+    try:
+        array = np.asarray(samples)
+    except ValueError:
+        raise _refusal("the frames differ in length; give rows of equal length") from None
+    if array.dtype.kind not in "biufc":
+        raise _refusal(f"these are not all numbers (dtype {array.dtype}); give an array of numbers")
+    _check_shape(array.shape)
+
+    array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
+    is_usable = np.abs(array) <= limits.MAX_SAMPLE  # false for NaN too
+    if not is_usable.all():
+        where = np.unravel_index(np.argmin(is_usable), array.shape)
+        raise _refusal(
+            f"the value at {[int(index) for index in where]} is {array[where]}; "
+            f"every sample must be finite and at most {limits.MAX_SAMPLE:g} in size"
+        )
+    return np.atleast_2d(array)
+
+
+def _check_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) not in (1, 2) or 0 in shape:
+        raise _refusal(f"the shape is {shape}; give one frame (1-D) or frames by samples (2-D)")
+    if shape[-1] < limits.MIN_LENGTH:
+        hint = " (each row is one frame, so channels in columns need .T)" if shape[1:] else ""
+        raise _refusal(
+            f"a frame of {shape[-1]} samples is too short; give {limits.MIN_LENGTH} or more{hint}"
+        )
+    if shape[-1] > limits.MAX_LENGTH:
+        raise _refusal(
+            f"a frame of {shape[-1]} samples is past the limit of {limits.MAX_LENGTH}; "
+            "take a slice, or cut it into rows"
+        )
+
+
+def _refusal(reason: str) -> InputError:
+    return InputError(f"samples: {reason}.", "samples")

@@ -1,0 +1,1 @@
+"""The scene: the one validated value that every result is a function of, and its text form."""

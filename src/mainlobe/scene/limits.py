@@ -1,0 +1,18 @@
+"""How large and small things may be. Past a limit comes a refusal, before any work is done."""
+
+MAX_TONES = 16
+MIN_LENGTH = 4
+MAX_LENGTH = 262_144
+MAX_FFT_SIZE = 4_194_304
+MAX_TRIALS = 100_000
+MAX_LINK_CHARACTERS = 8_000
+
+# Wide enough for any use, and narrow enough that no product or square of them overflows.
+MIN_SAMPLE_RATE_HZ = 1e-9
+MAX_SAMPLE_RATE_HZ = 1e12
+MAX_LEVEL_DB = 200.0
+MAX_SAMPLE = 1e100
+MAX_PHASE_DEG = 1e6
+MIN_SNR_DB = -100.0
+MAX_SNR_DB = 300.0
+MAX_SEED = 10**15  # a link's numbers are read as floats, which hold every whole number up to here

@@ -1,0 +1,114 @@
+"""Numbers as people type them, and as links hold them."""
+
+import math
+import re
+
+from mainlobe.errors import InputError
+
+# The suffixes that may follow a number, each with the power of ten that it stands for.
+_UNITS: dict[str, dict[str, int]] = {
+    "": {},
+    "Hz": {"hz": 0, "hertz": 0, "khz": 3, "k": 3},
+    "dB": {"db": 0, "dbfs": 0},
+    "deg": dict.fromkeys(["°", "\N{MASCULINE ORDINAL INDICATOR}", "deg", "degree", "degrees"], 0),
+    "samples": {"samples": 0, "sample": 0},
+    "x": {"x": 0, "\N{MULTIPLICATION SIGN}": 0},
+    "s": {"s": 0, "sec": 0, "second": 0, "seconds": 0, "ms": -3},
+    "bins": {"bins": 0, "bin": 0, "%": -2},
+}
+_UNIT_NAMES = {"Hz": "Hz or kHz", "deg": "degrees", "s": "s or ms", "bins": "bins or %"}
+_UNIT_SYNONYMS = {"°": "deg", "degrees": "deg", "\N{MULTIPLICATION SIGN}": "x"}
+
+_MINUS_SIGNS = re.compile("[\u2010-\u2014\u2212\ufe63\uff0d]")
+_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff]")  # these ride along on a paste
+_NUMBER = re.compile(r"([+-]?) ?([0-9.,][0-9., ]*)(?:e ?([+-]?[0-9]+))? ?([^0-9]*)")
+_NOT_FINITE = re.compile(r"[+-]? ?(nan|inf|infinity|∞)(?: ?(?:k?hz|db|deg|°))?")
+_MAX_CHARACTERS = 100
+_MAX_ECHO = 40
+
+
+def echo(value: object) -> str:
+    """A bad value, quoted for a message: on one line, and cut short if it is long.
+
+    >>> print(echo("hamm\\ning"))
+    'hamm ing'
+    """
+    text = str(value)
+    shown = "".join(c if c.isprintable() else " " for c in text[:_MAX_ECHO])
+    return f"'{shown}...'" if len(text) > _MAX_ECHO else f"'{shown}'"
+
+
+def parse_number(text: str, key: str, unit: str = "") -> float:
+    """Read a finite number. `unit` is Hz, dB, deg, samples, x, s or bins; typing it is optional.
+
+    >>> parse_number("44,1 kHz", "sample-rate", "Hz")
+    44100.0
+    """
+    unit = _UNIT_SYNONYMS.get(unit, unit)
+    plain = " ".join(_MINUS_SIGNS.sub("-", _INVISIBLE.sub("", text)).lower().split())
+    if not plain:
+        raise InputError(f"{key}: a number is missing; type one such as 12.5.", key)
+    if len(plain) > _MAX_CHARACTERS:
+        raise _refusal(text, key, f"is too long for a number; use {_MAX_CHARACTERS} characters")
+    if _NOT_FINITE.fullmatch(plain):
+        raise _refusal(text, key, "is not a finite number; NaN and infinity cannot be used")
+    match = _NUMBER.fullmatch(plain)
+    if match is None:
+        raise _refusal(text, key, "is not a number; type one such as 12.5")
+
+    sign, digits, exponent, suffix = match.groups()
+    decimal = _plain_decimal(digits.strip(), text, key)
+    if suffix and suffix not in _UNITS[unit]:
+        remedy = f"use {_UNIT_NAMES.get(unit, unit)}" if unit else "give a plain number"
+        raise _refusal(text, key, f"has the wrong unit; {remedy}")
+    # Shifting the exponent rounds only once: 1.001 kHz is 1001 Hz, and 1.001 * 1000 is not.
+    value = float(f"{sign}{decimal}e{int(exponent or 0) + _UNITS[unit].get(suffix, 0)}")
+    if math.isinf(value):
+        raise _refusal(text, key, "is too large to be a finite number; use a smaller one")
+    return value + 0.0  # turns -0.0 into 0.0
+
+
+def parse_whole(text: str, key: str, unit: str = "") -> int:
+    """Read a whole number.
+
+    >>> parse_whole("262 144 samples", "length", "samples")
+    262144
+    """
+    value = parse_number(text, key, unit)
+    if not value.is_integer():
+        raise _refusal(text, key, "is not a whole number; leave out the fraction")
+    return int(value)
+
+
+def format_number(value: float) -> str:
+    """The shortest text that reads back as exactly this number.
+
+    >>> [format_number(value) for value in (2000.0, 0.1, 1e-7)]
+    ['2000', '0.1', '1e-7']
+    """
+    digits, _, exponent = repr(float(value) + 0.0).partition("e")
+    return digits.removesuffix(".0") + (f"e{int(exponent)}" if exponent else "")
+
+
+def _plain_decimal(digits: str, text: str, key: str) -> str:
+    """Digits with the thousands marks removed, and a point as the decimal mark."""
+    if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):
+        grouped, fraction = digits.replace(",", ""), digits.replace(",", ".")
+        raise _refusal(
+            text,
+            key,
+            "is ambiguous, as the comma may mark thousands or decimals; "
+            f"write {grouped} or {format_number(float(fraction))}",
+        )
+    if re.fullmatch(r"[0-9]+[.,]?[0-9]*|[.,][0-9]+", digits):
+        return digits.replace(",", ".")
+    # Marks are dropped only between groups of three, so that "440 5" is not taken for 4405.
+    for mark, point in ((" ", "[.,]"), (",", r"\."), (".", ",")):
+        whole = rf"[1-9][0-9]{{0,2}}(?:{re.escape(mark)}[0-9]{{3}})+|[0-9]+"
+        if match := re.fullmatch(rf"({whole})(?: ?{point} ?((?:[0-9]{{3}} )*[0-9]+))?", digits):
+            return f"{match[1].replace(mark, '')}.{(match[2] or '').replace(' ', '')}"
+    raise _refusal(text, key, "is not one number; check its spaces, commas and points")
+
+
+def _refusal(text: str, key: str, reason: str) -> InputError:
+    return InputError(f"{key}: {echo(text.strip())} {reason}.", key)

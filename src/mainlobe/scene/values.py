@@ -1,0 +1,187 @@
+"""Single values of a scene, read from text or from Python objects and held to their limits."""
+
+import difflib
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import TypeAlias
+
+import numpy as np
+
+from mainlobe.dsp.tones import Tone
+from mainlobe.dsp.windows import SAMPLINGS, WINDOWS, Window
+from mainlobe.errors import InputError
+from mainlobe.scene import limits
+from mainlobe.scene.numbers import echo, format_number, parse_number, parse_whole
+
+ToneLike: TypeAlias = Tone | float | str | Sequence[float]
+
+_YES = ("true", "yes", "on", "1", "")  # a key with no value is a switch that is on
+_NO = ("false", "no", "off", "0")
+
+
+def choose(text: str, options: Iterable[str], key: str) -> str:
+    """The option that `text` names, in any letter case; a refusal suggests the nearest.
+
+    >>> choose("QIFFT", ["bin", "qifft"], "estimator")
+    'qifft'
+    """
+    names = {_fold(option): option for option in options}
+    if _fold(text) not in names:
+        raise unknown(key, text, names, key)
+    return names[_fold(text)]
+
+
+def unknown(what: str, text: str, names: Mapping[str, str], key: str) -> InputError:
+    """The refusal of an unknown name. `names` maps each spelling to the name to suggest for it."""
+    nearest = difflib.get_close_matches(_fold(text)[:100], names, n=1)
+    hint = f"Did you mean '{names[nearest[0]]}'? " if nearest else ""
+    choices = ", ".join(dict.fromkeys(names.values()))
+    return InputError(f"Unknown {what} {echo(text)}. {hint}Choose from: {choices}.", key)
+
+
+def as_number(value: object, key: str, unit: str = "") -> float:
+    """A finite float from text, a Python number or a NumPy scalar."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, str):
+        return parse_number(value, key, unit)
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise InputError(f"{key}: {echo(value)} is not a real number; give one such as 12.5.", key)
+    try:
+        number = float(value)
+    except OverflowError:  # Python's integers have no ceiling
+        number = math.inf
+    if not math.isfinite(number):
+        raise InputError(
+            f"{key}: {number} is not a finite number; NaN and infinity cannot be used.", key
+        )
+    return number + 0.0  # turns -0.0 into 0.0
+
+
+def as_whole(value: object, key: str, unit: str = "") -> int:
+    """An int from text or from any number that has no fraction."""
+    text = value if isinstance(value, str) else format_number(as_number(value, key))
+    return parse_whole(text, key, unit)
+
+
+def as_switch(value: object, key: str) -> bool:
+    """True or False from a bool, or from words such as true, no and on."""
+    word = _fold(value)
+    if word not in _YES + _NO:
+        raise InputError(f"{key}: {echo(value)} is not a choice; use true or false.", key)
+    return word in _YES
+
+
+def check_range(
+    value: float, low: float, high: float, key: str, unit: str = "", what: str = ""
+) -> None:
+    """Refuse a value outside [low, high], naming both the value and the limits."""
+    if not low <= value <= high:
+        shown, lowest, highest = map(format_number, (value, low, high))
+        name, suffix = f"{what} " if what else "", f" {unit}" if unit else ""
+        raise InputError(
+            f"{key}: {name}{shown}{suffix} is out of range; use {lowest} to {highest}{suffix}.", key
+        )
+
+
+def as_length(value: object) -> int:
+    """A window length M within its limits."""
+    length = as_whole(value, "length", "samples")
+    check_range(length, limits.MIN_LENGTH, limits.MAX_LENGTH, "length", "samples")
+    return length
+
+
+def as_tone(value: object) -> Tone:
+    """A tone from a Tone, a frequency, a (Hz, dB, degrees) tuple or the text HZ[:DB[:DEG]].
+
+    >>> as_tone("440:-6")
+    Tone(frequency_hz=440.0, level_db=-6.0, phase_deg=0.0)
+    """
+    parts: list[object]
+    if isinstance(value, Tone):
+        parts = [value.frequency_hz, value.level_db, value.phase_deg]
+    elif isinstance(value, str):
+        frequency, *rest = value.split(":")
+        parts = [frequency, *(part.strip() or 0 for part in rest)]  # 440::90 skips the level
+    elif isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim):
+        parts = list(value[:4])
+    else:
+        parts = [value]
+    if not 1 <= len(parts) <= 3:
+        raise InputError(
+            f"tone: {echo(value)} is not a tone; give HZ, HZ:DB or HZ:DB:DEG, such as 440:-6:90.",
+            "tone",
+        )
+    units = ("Hz", "dB", "deg")
+    tone = Tone(*(as_number(part, "tone", unit) for part, unit in zip(parts, units, strict=False)))
+    check_range(tone.level_db, -limits.MAX_LEVEL_DB, limits.MAX_LEVEL_DB, "tone", "dB", "level")
+    check_range(
+        tone.phase_deg, -limits.MAX_PHASE_DEG, limits.MAX_PHASE_DEG, "tone", "degrees", "phase"
+    )
+    return tone
+
+
+def format_tone(tone: Tone) -> str:
+    """HZ[:DB[:DEG]], without the zeros at the end.
+
+    >>> format_tone(Tone(440.0, -6.0))
+    '440:-6'
+    """
+    parts = [tone.frequency_hz, tone.level_db, tone.phase_deg]
+    while len(parts) > 1 and parts[-1] == 0:
+        parts.pop()
+    return ":".join(map(format_number, parts))
+
+
+def parse_window(text: str, length: int, sampling: str = "midpoint") -> Window:
+    """The window that NAME[:PARAMETER] stands for. Other tools' names for it work too.
+
+    >>> format_window(parse_window("Hanning", 64))
+    'hann'
+    """
+    length = as_length(length)
+    sampling = choose(sampling, SAMPLINGS, "sampling")
+    if isinstance(text, tuple):  # SciPy's habit: ("kaiser", 8.6)
+        text = ":".join(map(str, text))
+    typed_name, _, typed_parameter = str(text).partition(":")
+    names = {
+        _fold(spelling): name
+        for name, kind in WINDOWS.items()
+        for spelling in (name, *kind.aliases)
+    }
+    if _fold(typed_name) not in names:
+        raise unknown("window", typed_name, names, "window")
+
+    name = names[_fold(typed_name)]
+    parameter = WINDOWS[name].parameter
+    if parameter is None:
+        if typed_parameter.strip():
+            raise InputError(
+                f"window: {name} has no parameter; leave out {echo(typed_parameter)}.", "window"
+            )
+        return Window(name, length, None, sampling)
+
+    value = float(parameter.default)
+    if typed_parameter.strip():
+        value = parse_number(typed_parameter, "window", "dB" if name == "chebyshev" else "")
+    check_range(value, parameter.low, parameter.high, "window", what=f"{name} {parameter.name}")
+    if name == "dpss" and value >= length / 2:
+        raise InputError(
+            f"window: dpss NW {format_number(value)} must be less than half the length {length}; "
+            f"lower it, or use a length of at least {math.floor(2 * value) + 1}.",
+            "window",
+        )
+    return Window(name, length, value, sampling)
+
+
+def format_window(window: Window) -> str:
+    """NAME[:PARAMETER]. The parameter is always written, so that links outlive its default."""
+    if window.parameter is None:
+        return window.name
+    return f"{window.name}:{format_number(window.parameter)}"
+
+
+def _fold(text: object) -> str:
+    """One spelling for Blackman_Harris, blackman harris and blackman-harris."""
+    return "-".join(str(text).lower().replace("_", " ").replace("\N{EN DASH}", " ").split())
