@@ -1,0 +1,65 @@
+"""The `mainlobe` command: flags -> Scene -> lab -> table or JSON. One module per command."""
+
+import os
+import sys
+from collections.abc import Sequence
+
+import click
+
+from mainlobe import __version__
+from mainlobe.cli import analyze, build, serve
+from mainlobe.cli.output import suit_any_terminal
+from mainlobe.errors import InputError
+
+FAILED = 1
+BAD_INPUT = 2
+INTERRUPTED = 130  # 128 + SIGINT, as shells report it
+_MAX_USAGE_MESSAGE = 200
+
+
+@click.group(
+    commands=[analyze.command, build.command, serve.command],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, message="%(prog)s %(version)s")
+def commands() -> None:
+    """Explore how a spectrum shows sinusoids. Start with: mainlobe serve"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """Run one command and return its exit status. A failure is one message on standard error."""
+    suit_any_terminal()
+    words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    try:
+        with commands.make_context("mainlobe", words) as context:
+            commands.invoke(context)
+    except click.exceptions.Exit as stop:  # --help and --version end this way
+        return stop.exit_code
+    except click.UsageError as error:
+        return _fail(_usage_message(error), BAD_INPUT)
+    except InputError as error:
+        return _fail(str(error), BAD_INPUT)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # The reader has left, as `head` does. Python's last flush must not find the pipe again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+    except OSError as error:  # a full disk, a folder that may not be written
+        return _fail(": ".join(map(str, filter(None, [error.filename, error.strerror or error]))))
+    except MemoryError:
+        return _fail("Out of memory; try a shorter window or less padding.")
+    return 0
+
+
+def _usage_message(error: click.UsageError) -> str:
+    """Click's complaint on one line, with a pointer to the help in place of its usage block."""
+    message = " ".join(error.format_message().split())
+    if len(message) > _MAX_USAGE_MESSAGE:
+        message = message[:_MAX_USAGE_MESSAGE] + "..."
+    return f"{message} See '{error.ctx.command_path if error.ctx else 'mainlobe'} --help'."
+
+
+def _fail(message: str, status: int = FAILED) -> int:
+    click.echo(f"mainlobe: {message}", err=True)
+    return status

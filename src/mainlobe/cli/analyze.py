@@ -1,0 +1,65 @@
+"""mainlobe analyze: find a scene's peaks and compare them with its tones."""
+
+import math
+
+import click
+
+from mainlobe.cli.options import SceneCommand, json_option
+from mainlobe.cli.output import fixed, print_json, print_table
+from mainlobe.labs.analysis import Analysis, analyze
+from mainlobe.scene.numbers import format_number
+from mainlobe.scene.scene import Scene
+
+
+@click.command("analyze", cls=SceneCommand)
+@json_option
+def command(scene: Scene, as_json: bool) -> None:
+    """Estimate the tones of a scene from its spectrum, and show the errors.
+
+    Example: mainlobe analyze --tone 2000 --tone 2200:-6:90 --window kaiser:8.6 --length 160
+    """
+    analysis = analyze(scene)
+    if as_json:
+        print_json(analysis.to_dict())
+    else:
+        _print_report(scene, analysis)
+
+
+def _print_report(scene: Scene, analysis: Analysis) -> None:
+    noise = "" if scene.snr is None else f", SNR {format_number(scene.snr)} dB"
+    click.echo(f"{analysis.verdict}\n")
+    click.echo(
+        f"{scene.window}, M = {scene.length}, N = {analysis.fft_size}, "
+        f"bin = {scene.bin_hz:.6g} Hz, {scene.estimator}{noise}\n"
+    )
+    result = analysis.to_dict()
+    hz_decimals = max(3, 4 - math.floor(math.log10(scene.bin_hz)))  # to 0.01 % of a bin or finer
+    print_table(
+        ["tone", "true Hz", "status", "error Hz", "error dB", "error deg"],
+        [
+            [
+                str(number),
+                fixed(tone["frequency_hz"], hz_decimals),
+                tone["status"],
+                fixed(tone["frequency_error_hz"], hz_decimals, signed=True),
+                fixed(tone["level_error_db"], 3, signed=True),
+                fixed(tone["phase_error_deg"], 2, signed=True),
+            ]
+            for number, tone in enumerate(result["tones"], start=1)
+        ],
+    )
+    if not result["peaks"]:
+        click.echo("\nNo peak lies near any tone.")
+        return
+    click.echo()
+    print_table(
+        ["peak Hz", "level dB", "phase deg"],
+        [
+            [
+                fixed(peak["frequency_hz"], hz_decimals),
+                fixed(peak["level_db"], 3),
+                fixed(peak["phase_deg"], 2),
+            ]
+            for peak in result["peaks"]
+        ],
+    )

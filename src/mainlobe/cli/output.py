@@ -1,0 +1,44 @@
+"""The two ways in which a command prints its result: a table, or strict JSON."""
+
+import codecs
+import io
+import json
+import sys
+from collections.abc import Mapping, Sequence
+
+import click
+
+_IN_ASCII = str.maketrans(
+    {"≥": ">=", "−": "-", "°": " deg", "α": "alpha", "β": "beta", "σ": "sigma"}
+)
+
+
+def suit_any_terminal() -> None:
+    """Spell out the characters that the terminal's encoding lacks, rather than fail on them."""
+    codecs.register_error("mainlobe", _spell_out)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="mainlobe")
+
+
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)  # these streams are only ever written to
+    lacking = error.object[error.start : error.end]
+    return lacking.translate(_IN_ASCII).encode("ascii", "replace").decode(), error.end
+
+
+def print_json(result: Mapping[str, object]) -> None:
+    """Print one object that any JSON reader accepts."""
+    click.echo(json.dumps(result, indent=2, allow_nan=False))
+
+
+def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """Print right-aligned columns, so that decimal points line up."""
+    widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
+    for row in (header, ["-" * width for width in widths], *rows):
+        click.echo("  ".join(map(str.rjust, row, widths)))
+
+
+def fixed(value: float | None, decimals: int, *, signed: bool = False) -> str:
+    """A table cell: a dash for what does not exist, and never a negative zero."""
+    return "-" if value is None else f"{value:{'+' if signed else ''}z.{decimals}f}"
