@@ -1,5 +1,6 @@
 """What build.py decides to run. The commands are recorded here, not run."""
 
+import ast
 import os
 import subprocess
 import sys
@@ -39,6 +40,14 @@ def test_an_old_python_gets_a_plain_message(monkeypatch, capsys):
     monkeypatch.setattr(build, "OLDEST_PYTHON", (99, 0))
     assert build.main(["serve"]) == 2
     assert "needs Python 3.11 or later" in capsys.readouterr().err
+
+
+def test_an_old_python_can_load_the_script():
+    tree = ast.parse(Path(build.__file__).read_text("utf-8"), feature_version=(3, 6))
+    functions = [node for node in tree.body if isinstance(node, ast.FunctionDef)]
+    signatures = [part for function in functions for part in (function.args, function.returns)]
+    evaluated = {type(node) for part in signatures for node in ast.walk(part)}
+    assert not evaluated & {ast.BinOp, ast.Subscript}  # `a | b` and `list[a]` came later
 
 
 @pytest.mark.parametrize(("arguments", "status"), [([], 2), (["sevre"], 2), (["--help"], 0)])
