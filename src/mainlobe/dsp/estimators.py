@@ -51,8 +51,9 @@ class Refined(NamedTuple):
 
 def _linear_phase(values: Complexes, offset: Floats) -> Floats:
     left, center, right = values
-    step = np.angle(np.where(offset < 0, left, right) * center.conj())
-    return np.asarray(np.angle(center) + np.abs(offset) * step)
+    phase = np.angle(center)
+    step = np.angle(np.where(offset < 0, left, right) * np.exp(-1j * phase))
+    return np.asarray(phase + np.abs(offset) * step)
 
 
 def _nearest_sample(maxima: Maxima) -> Refined:

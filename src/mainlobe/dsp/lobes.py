@@ -14,6 +14,7 @@ from mainlobe.dsp.windows import Window
 SCAN_STEP_BINS = 1 / 32
 SCAN_BINS = 64  # the widest main lobe on offer ends well before this
 ROUNDING = 2e-13  # below this the transform is rounding error, not side lobes
+_VALLEYS_IN_LOBE = 3  # a zero that comes after more ripples than these is among the side lobes
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,8 @@ def main_lobe(window: Window) -> MainLobe:
     (4.0, 2.3619)
     """
     bins = scan_bins(window)
+    if window.length < 8:  # a few samples can squeeze all their side lobes up against Nyquist
+        bins = np.union1d(bins, window.length / 2 - SCAN_STEP_BINS / 2 ** np.arange(1.5, 8, 0.5))
     value, slope = signed_transform(window, bins)
     ahead = np.maximum.accumulate(np.abs(value)[::-1])[::-1]  # the highest lobe still to come
     # Ripples on a flat top do not count, nor does the noise under a lobe that never ends.
@@ -66,18 +69,23 @@ def main_lobe(window: Window) -> MainLobe:
 
     # A valley makes a zero if it dips below the axis or, like Bartlett's, touches it.
     zero = None
-    reaching = np.flatnonzero(depths < 0.1 * ahead[valleys + 1])
+    reaching = np.flatnonzero((depths < 0.1 * ahead[valleys + 1])[:_VALLEYS_IN_LOBE])
     if reaching.size:
         zero = bottoms[reaching[0]]
         if depths[reaching[0]] < -ROUNDING / 10:
             above = bins[(bins < zero) & (value > 0)][-1]
-            below = min(zero, above + SCAN_STEP_BINS)
+            below = min(zero, bins[bins > above][0])
             zero = find_root(lambda at: signed_transform(window, at)[0], above, below)
-    elif value.min() < -ROUNDING:  # so short a window that its lobe ends at Nyquist
-        last = np.argmax(value < 0)
-        zero = find_root(lambda at: signed_transform(window, at)[0], bins[last - 1], bins[last])
+        zero = min(zero, window.length / 2)
 
-    faded = min(1.5 * second_moment_width(window), window.length / 2) if zero is None else 0.0
+    faded = 0.0
+    if zero is None:
+        # Long after the lobe has faded, symmetry forces a zero or a flat spot at Nyquist, and
+        # aliasing may add ripples. Those belong to this length, not to the window's main lobe.
+        faded = min(1.5 * second_moment_width(window), window.length / 2)
+        bottoms = bottoms[bottoms <= 2 * faded]
+        if value.min() < -ROUNDING and window.length / 2 <= 2 * faded:
+            zero = window.length / 2  # so short a window that its lobe ends at Nyquist
     return MainLobe(
         width_bins=None if zero is None else round(2 * float(zero), 9),
         stationary_point_bins=round(float(bottoms[0]), 9) if bottoms.size else None,
@@ -120,4 +128,7 @@ def leakage_envelope(window: Window) -> tuple[Floats, Floats]:
     near_bins = scan_bins(window)
     beyond = far_bins > near_bins[-1]
     heights = np.concatenate([np.abs(window_transform(window)(near_bins)), far[beyond]])
-    return np.concatenate([near_bins, far_bins[beyond]]), np.maximum.accumulate(heights[::-1])[::-1]
+    bins = np.concatenate([near_bins, far_bins[beyond]])
+    # The circle goes on past Nyquist, so the last side lobe comes again rather than dying away.
+    heights[-1] = heights[bins >= window.length / 2 - 0.75].max()
+    return bins, np.maximum.accumulate(heights[::-1])[::-1]

@@ -23,5 +23,5 @@ def white_noise(length: int, power: float, seed: int, *, is_complex: bool) -> Sa
     """Independent Gaussian samples of the given variance."""
     generator = np.random.default_rng(seed)
     if is_complex:
-        return math.sqrt(power / 2) * generator.standard_normal(2 * length).view(complex)
+        return (math.sqrt(power / 2) * generator.standard_normal(2 * length)).view(np.complex128)
     return math.sqrt(power) * generator.standard_normal(length)

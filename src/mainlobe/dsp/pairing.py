@@ -74,7 +74,7 @@ class Truth:
 def candidates(maxima: Maxima, truth: Truth) -> Maxima:
     """Of the maxima within half a main lobe of a tone, the highest: as many as there are tones."""
     lobe, step_bins = main_lobe(truth.window), maxima.spectrum.step_bins
-    nearest = truth.distances(maxima.index * step_bins).min(axis=0)
+    nearest = truth.distances(maxima.index.astype(float) * step_bins).min(axis=0)
     maxima = maxima.take(np.flatnonzero(nearest <= lobe.half_width_bins + step_bins))
     bins = (maxima.index + fit_peak(*maxima.magnitudes).offset) * step_bins
     within = truth.distances(bins).min(axis=0) <= lobe.half_width_bins

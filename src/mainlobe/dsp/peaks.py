@@ -135,7 +135,9 @@ def describe(
     turns = aliases * (length - 1) / 2 + reported * center_time(length, phase_origin) / length
     phase_deg = wrap(np.degrees(np.angle(amplitude)) - 360 * (turns % 1), 360)
     phase_deg = np.where(phase_deg > 180 - 1e-9, -180.0, phase_deg)
-    return Peaks(reported * (sample_rate / length), to_db(amplitude), phase_deg, frame)
+    level_db = to_db(amplitude, floor_db=-6000)  # a peak is never silence, whatever its units
+    # Dividing first makes Nyquist exactly half the sample rate, never a hair outside the band.
+    return Peaks(reported / length * sample_rate, level_db, phase_deg, frame)
 
 
 def measure_peaks(

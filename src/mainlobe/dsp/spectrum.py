@@ -62,7 +62,7 @@ class Spectrum:
 
     def magnitude_at(self, index: Indices, frame: Indices | int = 0) -> Floats:
         """The magnitude at any index."""
-        return self.magnitude[frame, self._stored(index)[0]]
+        return np.asarray(self.magnitude[frame, self._stored(index)[0]])
 
     def sides(self, index: Indices) -> Floats:
         """What turns a two-sided value into a tone's amplitude: 2 if it has a mirror image.

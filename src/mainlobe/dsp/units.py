@@ -10,19 +10,19 @@ from mainlobe.dsp.arrays import Floats
 SILENCE_DB = -400.0
 
 
-def to_db(amplitude: ArrayLike) -> Floats:
-    """Magnitude in dB; zero reads `SILENCE_DB` rather than minus infinity.
+def to_db(amplitude: ArrayLike, floor_db: float = SILENCE_DB) -> Floats:
+    """Magnitude in dB; zero reads `floor_db` rather than minus infinity.
 
     >>> to_db([1, -0.1, 0])
     array([   0.,  -20., -400.])
     """
-    level_db: Floats = 20 * np.log10(np.maximum(np.abs(amplitude), 10 ** (SILENCE_DB / 20)))
+    level_db: Floats = 20 * np.log10(np.maximum(np.abs(amplitude), 10 ** (floor_db / 20)))
     return level_db
 
 
 def from_db(level_db: ArrayLike) -> Floats:
     """The amplitude that has this level."""
-    return 10 ** (np.asarray(level_db, dtype=float) / 20)
+    return np.asarray(10 ** (np.asarray(level_db, dtype=float) / 20))
 
 
 def wrap(value: ArrayLike, period: float) -> Floats:
@@ -33,18 +33,18 @@ def wrap(value: ArrayLike, period: float) -> Floats:
     """
     value = np.asarray(value, dtype=float)
     wrapped = value - period * np.round(value / period)
-    return np.where(wrapped >= period / 2, wrapped - period, wrapped)
+    return np.asarray(np.where(wrapped >= period / 2, wrapped - period, wrapped))
 
 
 def cents(frequency_hz: float, reference_hz: float) -> float | None:
     """The interval in hundredths of a semitone, where there is one.
 
-    >>> cents(880, 440)
+    >>> round(cents(880, 440), 9)
     1200.0
     """
     if frequency_hz * reference_hz <= 0:
         return None
-    return 1200 * math.log2(frequency_hz / reference_hz)
+    return 1200 * (math.log2(abs(frequency_hz)) - math.log2(abs(reference_hz)))
 
 
 def round_up(value: float) -> int:

@@ -65,9 +65,12 @@ def _hann_poisson(x: Floats, alpha: float) -> Floats:
 def _chebyshev(x: Floats, attenuation_db: float) -> Floats:
     """Defined by its transform, a Chebyshev polynomial: sample that and transform back."""
     length, order = len(x), len(x) - 1
-    stretch = np.cosh(np.arccosh(10 ** (attenuation_db / 20)) / order)
+    stretch = np.arccosh(10 ** (attenuation_db / 20)) / order
     angle = np.pi * np.arange(length // 2 + 1) / length
-    polynomial = np.cos(order * np.arccos(stretch * np.cos(angle) + 0j)).real
+    # cos(order · arccos(cosh(stretch) · cos(angle))), in half angles: in a long window that product
+    # is so near 1 that it would lose the digits which shape the side lobes.
+    haversine = np.sin(angle / 2) ** 2 - np.sinh(stretch / 2) ** 2 * np.cos(angle)
+    polynomial = np.cos(2 * order * np.arcsin(np.sqrt(haversine + 0j))).real
     heights = np.fft.irfft(polynomial * np.exp(-1j * order * angle), length)
     return np.asarray(heights / heights.max())
 
@@ -115,7 +118,7 @@ WINDOWS = {
     ),
     "gaussian": WindowKind("Gaussian", _gaussian, Parameter("σ", 0.3, 0.05, 2), ("gauss",)),
     "hann-poisson": WindowKind("Hann-Poisson", _hann_poisson, Parameter("α", 2, 0, 10)),
-    "dpss": WindowKind("DPSS", _dpss, Parameter("NW", 3, 0.5, 8), ("slepian",), on_samples=True),
+    "dpss": WindowKind("DPSS", _dpss, Parameter("NW", 3, 0.5, 7), ("slepian",), on_samples=True),
 }
 
 
