@@ -10,12 +10,11 @@ from mainlobe.cli.options import runtime_option
     "--port",
     metavar="N",
     type=click.IntRange(0, 65535),
-    default=8000,
-    help="The port on 127.0.0.1; 0 picks a free one. Default: 8000.",
+    help="The port on 127.0.0.1. Default: 8000, or a free one if that is taken.",
 )
 @click.option("--no-open", is_flag=True, help="Print the address, but do not open a browser.")
 @runtime_option
-def command(port: int, no_open: bool, runtime: str | None) -> None:
+def command(port: int | None, no_open: bool, runtime: str | None) -> None:
     """Build the explorer if needed, serve it on this computer and open it."""
     from mainlobe.site.builder import build_site  # here, as it brings in Panel and Bokeh
     from mainlobe.site.runtime import cache_dir
