@@ -10,6 +10,8 @@ from mainlobe.dsp.dtft import window_transform
 from mainlobe.dsp.estimators import Maxima
 from mainlobe.dsp.lobes import main_lobe
 from mainlobe.dsp.parabola import fit_peak
+from mainlobe.dsp.peaks import highest, local_maxima, refine, without_ripples
+from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.tones import Tone, center_time
 from mainlobe.dsp.units import wrap
 from mainlobe.dsp.windows import Window
@@ -71,32 +73,55 @@ class Truth:
         return np.asarray(np.abs(leakage.sum(axis=0)) > np.abs(self.amplitude) * (1 + 1e-9))
 
 
-def candidates(maxima: Maxima, truth: Truth) -> Maxima:
+def measure_tones(
+    spectrum: Spectrum, true_bins: Floats, estimator: str
+) -> tuple[Floats, Complexes]:
+    """The frequency in bins and the amplitude of each tone's peak, or NaN if it has none.
+
+    `true_bins` and both results have a row for each frame and a column for each tone.
+    """
+    maxima = _candidates(local_maxima(spectrum), true_bins)
+    bins, amplitude = refine(maxima, estimator)
+    reach_bins = main_lobe(spectrum.window).half_width_bins + spectrum.step_bins
+    peak = pair(bins, maxima.frame, true_bins, spectrum.window.length, reach_bins)
+    return np.append(bins, np.nan)[peak], np.append(amplitude, np.nan)[peak]
+
+
+def _candidates(maxima: Maxima, true_bins: Floats) -> Maxima:
     """Of the maxima within half a main lobe of a tone, the highest: as many as there are tones."""
-    lobe, step_bins = main_lobe(truth.window), maxima.spectrum.step_bins
-    nearest = truth.distances(maxima.index.astype(float) * step_bins).min(axis=0)
-    maxima = maxima.take(np.flatnonzero(nearest <= lobe.half_width_bins + step_bins))
+    window, step_bins = maxima.spectrum.window, maxima.spectrum.step_bins
+    lobe = main_lobe(window)
+
+    def near(maxima: Maxima, bins: Floats, reach_bins: float) -> Indices:
+        distances = np.abs(wrap(bins[:, None] - true_bins[maxima.frame], window.length))
+        return np.flatnonzero(distances.min(axis=1) <= reach_bins)
+
+    maxima = maxima.take(near(maxima, maxima.index * step_bins, lobe.half_width_bins + step_bins))
     bins = (maxima.index + fit_peak(*maxima.magnitudes).offset) * step_bins
-    within = truth.distances(bins).min(axis=0) <= lobe.half_width_bins
-    chosen: list[int] = []
-    for position in np.argsort(-maxima.heights, kind="stable"):
-        apart = np.abs(wrap(bins[position] - bins[chosen], truth.window.length))
-        is_ripple = lobe.is_flat and np.any(apart < 1.5)  # one flat top is one peak
-        if within[position] and not is_ripple and len(chosen) < len(truth.bins):
-            chosen.append(position)
-    return maxima.take(np.sort(np.array(chosen, dtype=np.intp)))
+    maxima = maxima.take(near(maxima, bins, lobe.half_width_bins))
+    return highest(without_ripples(maxima) if lobe.is_flat else maxima, true_bins.shape[1])
 
 
-def pair(peak_bins: Floats, truth: Truth, reach_bins: float) -> Indices:
-    """For each tone, the position of its peak or `NO_PEAK`. The closest pairs go first."""
-    distances = truth.distances(peak_bins).round(9)  # rounding error must not break a tie
-    peak_of_tone = np.full(len(truth.bins), NO_PEAK, dtype=np.intp)
-    louder_first = np.broadcast_to(-np.abs(truth.amplitude).round(12)[:, None], distances.shape)
-    for flat in np.lexsort((louder_first.ravel(), distances.ravel())):
-        tone, peak = divmod(int(flat), len(peak_bins))
-        is_free = peak_of_tone[tone] == NO_PEAK and peak not in peak_of_tone
-        if is_free and distances[tone, peak] <= reach_bins:
-            peak_of_tone[tone] = peak
+def pair(
+    peak_bins: Floats, frame: Indices, true_bins: Floats, length: int, reach_bins: float
+) -> Indices:
+    """For each frame and tone, the position of its peak or `NO_PEAK`. Closest pairs go first.
+
+    The peaks come in order of frame, and no frame has more peaks than tones.
+    """
+    frames, tones = true_bins.shape
+    first = np.searchsorted(frame, np.arange(frames))
+    distances = np.full((frames, tones, tones), np.inf)  # frame, tone, peak
+    apart = np.abs(wrap(peak_bins[:, None] - true_bins[frame], length))
+    distances[frame, :, np.arange(len(frame)) - first[frame]] = apart.round(9)  # keep ties tied
+    peak_of_tone = np.full((frames, tones), NO_PEAK, dtype=np.intp)
+    for _ in range(tones):
+        flat = distances.reshape(frames, -1)
+        closest = flat.min(axis=1)
+        rows = np.flatnonzero(np.isfinite(closest) & (closest <= reach_bins))
+        tone, peak = np.divmod(flat[rows].argmin(axis=1), tones)
+        peak_of_tone[rows, tone] = first[rows] + peak
+        distances[rows, tone, :] = distances[rows, :, peak] = np.inf
     return peak_of_tone
 
 

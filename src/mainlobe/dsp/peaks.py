@@ -60,6 +60,30 @@ def local_maxima(spectrum: Spectrum) -> Maxima:
     return Maxima(spectrum, frame, index)
 
 
+def highest(maxima: Maxima, count: int) -> Maxima:
+    """The highest `count` maxima of each frame."""
+    return maxima.take(_top(maxima.frame, maxima.heights, count))
+
+
+def _top(frame: Indices, heights: Floats, count: int) -> Indices:
+    order = np.lexsort((-heights, frame))
+    rank = np.arange(len(frame)) - np.searchsorted(frame, frame)
+    return np.sort(order[rank < count])
+
+
+def without_ripples(maxima: Maxima) -> Maxima:
+    """One maximum for each flat top: drop those with a higher one within 1.5 bins."""
+    spectrum, heights = maxima.spectrum, maxima.heights
+    is_ripple = np.zeros(len(heights), dtype=bool)
+    position = np.arange(len(heights))
+    for other in (np.roll(position, shift) for shift in (-2, -1, 1, 2)):
+        apart = np.abs(wrap(maxima.index - maxima.index[other], spectrum.fft_size))
+        is_close = (maxima.frame == maxima.frame[other]) & (apart * spectrum.step_bins < 1.5)
+        is_lower = heights * np.where(other < position, 1 / _TIE, _TIE) < heights[other]
+        is_ripple |= is_close & is_lower
+    return maxima.take(np.flatnonzero(~is_ripple))
+
+
 def strongest(maxima: Maxima, count: int | None = None) -> Maxima:
     """The highest `count` maxima of each frame that are not side lobes of higher ones.
 
@@ -92,10 +116,7 @@ def strongest(maxima: Maxima, count: int | None = None) -> Maxima:
         leakage[waiting] += gain * heights[source] * spill
         waiting = waiting[(heights[waiting] > leakage[waiting]) & (waiting != source)]
     if count is not None:
-        waiting = waiting[np.lexsort((-heights[waiting], maxima.frame[waiting]))]
-        frame = maxima.frame[waiting]
-        rank = np.arange(len(frame)) - np.searchsorted(frame, frame)
-        waiting = waiting[rank < count - _LEAK_SOURCES]
+        waiting = waiting[_top(maxima.frame[waiting], heights[waiting], count - _LEAK_SOURCES)]
     return maxima.take(np.sort(np.concatenate([*taken, waiting])))
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from mainlobe.dsp import pairing
 from mainlobe.dsp.lobes import length_to_resolve, main_lobe
-from mainlobe.dsp.peaks import Peak, describe, local_maxima, refine
+from mainlobe.dsp.peaks import Peak, describe
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import cents, wrap
 from mainlobe.labs.signal import scene_samples, scene_truth
@@ -69,29 +69,31 @@ def scene_spectrum(scene: Scene) -> Spectrum:
 def analyze_spectrum(scene: Scene, spectrum: Spectrum) -> Analysis:
     """`analyze`, for a caller that needs the spectrum too."""
     truth = scene_truth(scene)
-    maxima = pairing.candidates(local_maxima(spectrum), truth)
-    bins, amplitude = refine(maxima, scene.estimator)
-    peaks = describe(bins, amplitude, maxima.frame, spectrum, scene.sample_rate, scene.phase_origin)
-    reach_bins = main_lobe(truth.window).half_width_bins + spectrum.step_bins
+    # The louder tone goes first, so that it gets a peak that lies exactly between two.
+    order = np.argsort([-tone.level_db for tone in scene.tones], kind="stable")
+    measured = pairing.measure_tones(spectrum, truth.bins[None, order], scene.estimator)
+    bins, amplitude = (values[0, np.argsort(order)] for values in measured)
+    frame = np.zeros(len(bins), dtype=np.intp)
+    peaks = describe(bins, amplitude, frame, spectrum, scene.sample_rate, scene.phase_origin)
     gaps, masked = truth.gaps, truth.masked
 
     tones = []
-    for tone, peak in enumerate(pairing.pair(bins, truth, reach_bins).tolist()):
+    for tone in range(len(bins)):
         frequency_hz = scene.tones[tone].frequency_hz
         if scene.complex:
             frequency_hz = float(wrap(frequency_hz, scene.sample_rate))
-        if peak == pairing.NO_PEAK:
+        if np.isnan(bins[tone]):
             tones.append(ToneResult(frequency_hz, "merged"))
             continue
         error_bins, error_db, error_deg = pairing.errors(
-            truth, tone, float(bins[peak]), amplitude[peak], scene.phase_origin
+            truth, tone, float(bins[tone]), amplitude[tone], scene.phase_origin
         )
         error_hz = error_bins * scene.bin_hz
         tones.append(
             ToneResult(
                 frequency_hz,
                 pairing.status(error_bins, gaps[tone], is_masked=masked[tone]),
-                peaks[peak],
+                peaks[tone],
                 error_hz,
                 error_bins,
                 cents(frequency_hz + error_hz, frequency_hz),
