@@ -61,3 +61,9 @@ def fit_peak(left: Floats, center: Floats, right: Floats, power: float = 0) -> V
         compress(left, power), compress(np.ones_like(left), power), compress(right, power)
     )
     return Vertex(offset, center * expand(height, power))
+
+
+def fitted_curve(offsets: Floats, three: Floats, power: float) -> Floats:
+    """The magnitudes along the parabola that `fit_peak` lays through three samples."""
+    scaled = compress(np.maximum(three / three[1], NEGLIGIBLE), power)
+    return np.asarray(three[1] * expand(parabola_at(offsets, *scaled), power))

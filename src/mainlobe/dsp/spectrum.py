@@ -64,6 +64,10 @@ class Spectrum:
         """The magnitude at any index."""
         return np.asarray(self.magnitude[frame, self._stored(index)[0]])
 
+    def one_sided(self, index: Indices) -> Floats:
+        """The first frame's magnitudes, scaled so that a lone tone reads its own amplitude."""
+        return self.magnitude_at(index) * self.sides(index)
+
     def sides(self, index: Indices) -> Floats:
         """What turns a two-sided value into a tone's amplitude: 2 if it has a mirror image.
 

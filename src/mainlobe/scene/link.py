@@ -1,0 +1,85 @@
+"""A link holds the page's whole state: a scene, and how it is shown."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+from mainlobe.errors import InputError
+from mainlobe.scene.display import DISPLAY_KEYS, Display
+from mainlobe.scene.numbers import echo
+from mainlobe.scene.scene import Scene
+from mainlobe.scene.text import SCENE_KEYS, apply_pairs, join_link, scene_pairs, split_link
+from mainlobe.scene.values import unknown
+
+FORMAT_VERSION = "1"
+
+Pairs = list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class State:
+    """All that the page shows follows from this."""
+
+    scene: Scene = field(default_factory=Scene)
+    display: Display = field(default_factory=Display)
+
+    def to_text(self) -> str:
+        """The state as a fragment, without its #."""
+        return join_link([("v", FORMAT_VERSION), *scene_pairs(self.scene), *self.display.pairs()])
+
+    def with_text(self, text: str) -> "State":
+        """This state with a fragment applied over it, or an InputError for the first bad value."""
+        return self.with_pairs(split_link(text))
+
+    def with_pairs(self, pairs: Iterable[tuple[str, str]]) -> "State":
+        """`with_text`, for a fragment that is already split."""
+        display, for_scene = self.display, []
+        for key, text in pairs:
+            if key in SCENE_KEYS:
+                for_scene.append((key, text))
+            elif key in DISPLAY_KEYS:
+                display = display.with_text(key, text)
+            elif key != "v":
+                names = {name: name for name in (*SCENE_KEYS, *DISPLAY_KEYS)}
+                raise unknown("key", key, names, key)
+            elif text != FORMAT_VERSION:
+                raise InputError(
+                    f"v: the link has format {echo(text)} and this Mainlobe reads format "
+                    f"{FORMAT_VERSION}; open it in a newer Mainlobe to be sure of its meaning.",
+                    "v",
+                )
+        return State(apply_pairs(self.scene, for_scene) if for_scene else self.scene, display)
+
+
+def open_link(text: str, opening: State) -> tuple[State, list[str]]:
+    """As much of a link as makes sense, and a message for each part that does not.
+
+    A link with a format version is complete in itself. Any other is applied over `opening`.
+    """
+    try:
+        pairs = split_link(text)
+    except InputError as error:
+        return opening, [str(error)]
+    base = State() if any(key == "v" for key, _ in pairs) else opening
+    problems: list[str] = []
+    while True:
+        try:
+            return base.with_pairs(pairs), problems
+        except InputError as error:
+            problems.append(str(error))
+            del pairs[_culprit(base, pairs, error)]
+
+
+def _culprit(base: State, pairs: Pairs, error: InputError) -> int:
+    """The position of the pair to leave out so that this error goes away."""
+
+    def still_fails(position: int) -> bool:
+        try:
+            base.with_pairs(pairs[:position] + pairs[position + 1 :])
+        except InputError as other:
+            return str(other) == str(error)
+        return False
+
+    # The key that the message names goes first, but the cause may be another: a sample rate that
+    # is too low for the opening tones, say.
+    suspects = sorted(range(len(pairs)), key=lambda at: (pairs[at][0] != error.key, -at))
+    return next((at for at in suspects[:40] if not still_fails(at)), suspects[0])

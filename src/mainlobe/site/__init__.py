@@ -1,0 +1,1 @@
+"""Compiles ui/ and web/ into a static site, and serves it."""

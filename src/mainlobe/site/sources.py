@@ -1,0 +1,100 @@
+"""The Python files that the page may need: from the pinned wheels and from this environment.
+
+Panel and Bokeh come from the environment that builds the page, so both halves of each match.
+"""
+
+import re
+import zipfile
+from importlib import import_module, metadata
+from pathlib import Path
+
+import mainlobe
+from mainlobe.site.lazy_packages import LAZY_PACKAGES, lazy_init
+from mainlobe.ui import assets
+
+Files = dict[str, bytes]
+
+# Package -> its distribution. MarkupSafe and PyYAML fall back to pure Python.
+PACKAGES = {
+    "bokeh": "bokeh",
+    "jinja2": "Jinja2",
+    "markupsafe": "MarkupSafe",
+    "packaging": "packaging",
+    "panel": "panel",
+    "param": "param",
+    "pyviz_comms": "pyviz_comms",
+    "typing_extensions": "typing_extensions",
+    "yaml": "PyYAML",
+}
+
+_CODE = re.compile(r".*\.(py|so)")
+_DATA = re.compile(
+    r"bokeh/core/_templates/.*|panel/_templates/.*|panel/package\.json|panel/theme/css/.*"
+    r"|panel/dist/css/loading\.css|bokeh/themes/.*\.(json|yaml)"
+    rf"|bokeh/_sri/{re.escape(metadata.version('bokeh'))}\.json"
+    r"|pyviz_comms/(labextension/package\.json|.*notebook\.js)"
+)
+_UNUSED = re.compile(
+    r"(.*/)?(tests|_pyinstaller|_examples)/.*"
+    r"|bokeh/(command|sampledata|server|sphinxext)/.*"
+    r"|panel/(chat|command|dist|template|pane/vtk|ui)/.*\.(py|so)"
+    r"|scipy/(cluster|datasets|differentiate|integrate|interpolate|io|ndimage|odr|signal|stats)/.*"
+    r"|mainlobe/(cli|site|web)/.*"
+    r"|.*-(linux|darwin).*\.so"
+)
+
+
+def installed(package: str) -> Path:
+    """The file that importing a package runs."""
+    return Path(str(import_module(package).__file__))
+
+
+def wheel_files(path: Path) -> Files:
+    """The code in a wheel or in the standard library's archive."""
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist() if _is_wanted(name)}
+
+
+def library_files() -> Files:
+    """Panel, Bokeh and what they import."""
+    files: Files = {}
+    for package in PACKAGES:
+        origin = installed(package)
+        files |= (
+            _folder(origin.parent)
+            if origin.stem == "__init__"
+            else {origin.name: origin.read_bytes()}
+        )
+    for package in LAZY_PACKAGES:
+        files[f"{package.replace('.', '/')}/__init__.py"] = lazy_init(package).encode()
+    for name in ("bokeh", "panel", "param", "pyviz_comms"):  # these look up their own versions
+        version = metadata.version(name)
+        files[f"{name}-{version}.dist-info/METADATA"] = (
+            f"Name: {name}\nVersion: {version}\n".encode()
+        )
+    return files
+
+
+def own_files() -> Files:
+    """Mainlobe, with the parts of web/ that the app itself reads."""
+    files = _folder(Path(mainlobe.__file__).parent)
+    files["mainlobe/web/page.js"] = assets.script("page.js").encode()
+    return files | {
+        f"mainlobe/web/{name}": assets.read(name).encode() for name in assets.PAGE_STYLES
+    }
+
+
+def _folder(folder: Path) -> Files:
+    paths = {path.relative_to(folder.parent).as_posix(): path for path in sorted(folder.rglob("*"))}
+    return {
+        name: path.read_bytes()
+        for name, path in paths.items()
+        if _is_wanted(name) and path.is_file()
+    }
+
+
+def _is_wanted(name: str) -> bool:
+    is_ours = name.startswith("mainlobe/") and name.endswith(".toml")
+    return bool(
+        _CODE.fullmatch(name) or _DATA.fullmatch(name) or is_ours
+    ) and not _UNUSED.fullmatch(name)

@@ -1,0 +1,46 @@
+"""The page around a view: header, controls, notices, verdict and cards."""
+
+from mainlobe.scene.display import VIEWS
+from mainlobe.ui.cards import Sheet, card_html
+from mainlobe.ui.fields import button
+from mainlobe.ui.html import Html, join, tag
+from mainlobe.ui.store import Store
+
+
+def regions(store: Store, sheet: Sheet) -> dict[str, str]:
+    """The markup of each region of the page. The page redraws only those that changed."""
+    controls = [
+        tag("div.section", group, id=f"controls-{name}") for name, group in sheet.controls.items()
+    ]
+    return {
+        "header": _header(store),
+        "notices": _notices(store, join(controls)),
+        "verdict": tag("p", _lead(sheet.verdict), data_status=sheet.status),
+        "controls": join(controls),
+        "cards": join(map(card_html, sheet.cards)),
+    }
+
+
+def _header(store: Store) -> Html:
+    tabs = [
+        button("view", name, label, aria_current="page" if name == store.display.view else None)
+        for name, label in VIEWS.items()
+    ]
+    return join([tag("h1", "Mainlobe"), tag("nav", tabs, aria_label="Views")])
+
+
+def _notices(store: Store, controls: Html) -> Html:
+    """What was wrong with a link, and refusals that have no control to stand beside."""
+    homeless = [
+        why for key, (_, why) in store.refused.items() if f'id="{key}-refusal"' not in controls
+    ]
+    messages = [*store.notices, *homeless]
+    if not messages:
+        return Html("")
+    close = button("dismiss", "", "✕", "quiet", aria_label="Dismiss these messages")
+    return tag("div.notice", tag("div", [tag("p", message) for message in messages]), close)
+
+
+def _lead(verdict: str) -> Html:
+    word, colon, rest = verdict.partition(": ")
+    return join([tag("strong", word + colon), rest]) if colon else join(verdict)

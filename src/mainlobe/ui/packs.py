@@ -1,0 +1,34 @@
+"""In the page, code that the opening view does not need is fetched when it is first imported."""
+
+import importlib
+import json
+import sys
+
+_pack_of: dict[str, str] = {}
+
+
+class PackNeeded(BaseException):
+    """Not an `Exception`, so that no library mistakes it for a missing optional dependency."""
+
+
+class _Finder:
+    """Goes first on `sys.meta_path`, and stops an import whose pack has not arrived."""
+
+    @staticmethod
+    def find_spec(name: str, _path: object = None, _target: object = None) -> None:
+        if name in _pack_of:
+            raise PackNeeded(_pack_of[name])
+
+
+def watch(modules_by_pack_json: str) -> None:
+    """Learn which modules are in which pack. A package stands for all that is in it."""
+    for pack, modules in json.loads(modules_by_pack_json).items():
+        _pack_of.update(dict.fromkeys(modules, pack))
+    sys.meta_path.insert(0, _Finder)
+
+
+def arrived(pack: str) -> None:
+    """Let imports from this pack go through."""
+    for module in [module for module, home in _pack_of.items() if home == pack]:
+        del _pack_of[module]
+    importlib.invalidate_caches()

@@ -1,0 +1,40 @@
+"""Numbers as people read them."""
+
+import math
+
+MISSING = "–"
+
+
+def fixed(value: float | None, decimals: int, unit: str = "", *, signed: bool = False) -> str:
+    """A fixed number of decimals, with a real minus sign and never a signed zero."""
+    if value is None:
+        return MISSING
+    rounded = round(value, decimals)
+    sign = "−" if rounded < 0 else "+" if signed and rounded > 0 else ""
+    return f"{sign}{abs(rounded):.{decimals}f}{_suffix(unit)}"
+
+
+def small(value: float | None, unit: str = "", *, signed: bool = True) -> str:
+    """An error: three digits however small it is, until only rounding is left."""
+    if value is None:
+        return MISSING
+    if abs(value) < 1e-10:
+        return f"0{_suffix(unit)}"
+    if abs(value) < 1e-4:
+        return f"{value:{'+' if signed else ''}.1e}{_suffix(unit)}".replace("-", "−")
+    return fixed(value, max(0, 2 - math.floor(math.log10(abs(value)))), unit, signed=signed)
+
+
+def decimals_for(step: float) -> int:
+    """How many decimals show a change of `step`."""
+    return max(0, -math.floor(math.log10(step)))
+
+
+def round_step(rough: float) -> float:
+    """The nearest of 1, 2, 5, 10, 20, ... at or below `rough`."""
+    decade = math.floor(math.log10(rough))
+    return max(step for lead in (1, 2, 5) if (step := float(f"{lead}e{decade}")) <= rough * 1.0001)
+
+
+def _suffix(unit: str) -> str:
+    return unit if unit in ("", "°") else f"\N{NO-BREAK SPACE}{unit}"

@@ -1,0 +1,108 @@
+"""Drives the built page as a user does, and reads back what it shows."""
+
+import json
+import threading
+from contextlib import contextmanager
+
+import pytest
+
+from mainlobe.site.server import make_server
+
+PLOT = "(name) => Bokeh.index.query_one((view) => view.model.name === name)"
+
+
+@contextmanager
+def hosted(folder):
+    """The address of a folder, served on loopback."""
+    server = make_server(folder)
+    threading.Thread(target=server.serve_forever, daemon=True).start()
+    try:
+        yield f"http://127.0.0.1:{server.server_port}/"
+    finally:
+        server.shutdown()
+        server.server_close()
+
+
+class Tab:
+    """A browser tab that records errors, and requests that leave the given origins."""
+
+    def __init__(self, browser, *origins, **options):
+        options.setdefault("viewport", {"width": 1366, "height": 768})
+        options.setdefault("service_workers", "block")
+        self.context = browser.new_context(**options)
+        self.context.set_default_timeout(90_000)
+        self.page = self.context.new_page()
+        self.problems, self.requests = [], []
+        self._allowed = (*origins, "data:", "blob:")
+        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.page.on("console", self._on_console)
+        self.context.on("request", self._on_request)
+
+    def _on_console(self, message):
+        if message.type in ("error", "warning") and "blocked by Playwright" not in message.text:
+            self.problems.append(message.text)
+
+    def _on_request(self, request):
+        self.requests.append(request.url)
+        if not request.url.startswith(self._allowed):
+            self.problems.append(f"outside request: {request.url}")
+
+    def open(self, address, state="live"):
+        self.page.goto(address)
+        return self.wait_for(state)
+
+    def wait_for(self, state, frame=None):
+        frame = frame or self.page
+        frame.wait_for_selector(
+            f"html[data-state={state}], html[data-state=failed]", state="attached"
+        )
+        assert frame.get_attribute("html", "data-state") == state, frame.inner_text("#status")
+        return self
+
+    def set(self, text):
+        return self.page.evaluate("(text) => mainlobe.set(text)", text)
+
+    def get(self):
+        return self.page.evaluate("mainlobe.get()")
+
+    def settle(self):
+        """Wait for every answer, and for the slow plots."""
+        self.get()
+        self.page.wait_for_selector(".card > progress", state="detached")
+        return self.get()
+
+    def type(self, key, text):
+        self.page.fill(f"input#{key}", text)
+        self.page.press(f"input#{key}", "Enter")
+        return self.get()
+
+    def plot(self, name, expression):
+        """Evaluate JavaScript on `view`, the Bokeh view of a plot."""
+        return self.page.evaluate(
+            f"(name) => {{ const view = ({PLOT})(name); return {expression} }}", name
+        )
+
+    def picture(self, name):
+        return self.page.locator(f"[data-plot={name}]").screenshot()
+
+    def center(self, selector):
+        self.page.locator(selector).scroll_into_view_if_needed()
+        box = self.page.locator(selector).bounding_box()
+        return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    def drag(self, selector, right, down=0, steps=12):
+        x, y = self.center(selector)
+        self.page.mouse.move(x, y)
+        self.page.mouse.down()
+        self.page.mouse.move(x + right, y + down, steps=steps)
+        self.page.mouse.up()
+        return self.get()
+
+
+def assert_matches(result, analysis):
+    """The page's result is the native one within 1e-9."""
+    native = json.loads(json.dumps(analysis.to_dict()))
+    assert result.keys() == native.keys()
+    for key in ("peaks", "tones"):
+        assert result[key] == [pytest.approx(entry, abs=1e-9, rel=0) for entry in native[key]]
+    assert (result["fft_size"], result["verdict"]) == (native["fft_size"], native["verdict"])

@@ -1,0 +1,32 @@
+"""The wheel holds all that a build needs."""
+
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from driver import assert_matches, hosted
+
+from mainlobe import Scene, analyze
+
+
+def test_a_site_built_from_the_wheel_goes_live(new_tab, tmp_path):
+    checkout, installed = Path(__file__).parents[2], tmp_path / "installed"
+    install = ["pip", "install", "--quiet", "--no-deps", "--target", installed, checkout]
+    subprocess.run([sys.executable, "-m", *install], check=True)
+    (tmp_path / "site").mkdir()
+    (tmp_path / "site" / "notes.txt").write_text("mine")
+    script = (
+        "import mainlobe.cli, mainlobe.ui.assets as assets, sys;"
+        "assert 'installed' in assets.WEB.parts; sys.exit(mainlobe.cli.main())"
+    )
+    environment = os.environ | {"PYTHONPATH": str(installed)}
+    subprocess.run(
+        [sys.executable, "-c", script, "build"], cwd=tmp_path, env=environment, check=True
+    )
+
+    assert (tmp_path / "site" / "notes.txt").read_text() == "mine"
+    notices = (tmp_path / "site" / "licenses.txt").read_text(encoding="utf-8")
+    assert all(name in notices for name in ("Pyodide", "numpy", "scipy", "bokeh", "panel"))
+    with hosted(tmp_path / "site") as origin:
+        assert_matches(new_tab(origin).open(origin).set("length=64"), analyze(Scene(length=64)))

@@ -1,0 +1,153 @@
+"""The opening view, driven with the mouse, a finger and the keyboard."""
+
+import pytest
+from driver import assert_matches
+from playwright.sync_api import Error, expect
+
+from mainlobe import Scene, analyze
+from mainlobe.dsp.windows import WINDOWS
+
+X_RANGE = "[view.model.x_range.start, view.model.x_range.end]"
+
+
+def test_opening_scene_matches_native_and_fits_a_laptop(tab):
+    assert_matches(tab.get(), analyze(Scene()))
+    for selector in (".controls", ".verdict", "#card-spectrum", "table.results"):
+        box = tab.page.locator(selector).bounding_box()
+        assert box["y"] + box["height"] <= 768, selector
+
+
+def test_dragging_a_tone_changes_every_plot_and_the_table(tab):
+    tab.settle()
+    plots = ("spectrum", "close-up", "separation", "time")
+    before = [tab.picture(name) for name in plots], tab.page.inner_text("table.results")
+    result = tab.drag("#tone-2-handle", -110, 30)
+    tab.settle()
+
+    frequency_hz = float(tab.page.input_value("#tone-2-frequency"))
+    level_db = float(tab.page.input_value("#tone-2-level"))
+    assert 2060 < frequency_hz < 2100
+    assert -15 < level_db < -5
+    assert_matches(result, analyze(Scene(tones=[2000, (frequency_hz, level_db)])))
+    assert all(tab.picture(name) != old for name, old in zip(plots, before[0], strict=True))
+    assert tab.page.inner_text("table.results") != before[1]
+    expect(tab.page.locator(".verdict")).to_contain_text("Merged")
+
+
+def test_the_page_follows_during_a_drag_and_its_axes_stay(tab):
+    axis = tab.plot("spectrum", X_RANGE)
+    x, y = tab.center("#tone-2-handle")
+    tab.page.mouse.move(x, y)
+    tab.page.mouse.down()
+    tab.page.mouse.move(x + 330, y, steps=10)
+    assert tab.get()["tones"][1]["frequency_hz"] > 2500
+    assert tab.plot("spectrum", X_RANGE) == axis
+    assert tab.center("#tone-2-handle")[0] == pytest.approx(x + 330, abs=2)
+    tab.page.mouse.up()
+
+
+def test_the_newest_input_wins(tab):
+    """Sixty moves made before Python can answer cost it two updates."""
+    count = tab.page.evaluate("""async () => {
+        const slider = document.querySelector("#app > *").shadowRoot.querySelector("#tone-1-phase-slider");
+        const post = Worker.prototype.postMessage;
+        let edits = 0;
+        Worker.prototype.postMessage = function (message, ...rest) {
+            edits += message.request?.kind === "edit";
+            post.call(this, message, ...rest);
+        };
+        for (let degrees = 1; degrees <= 60; degrees++) {
+            slider.value = degrees;
+            slider.dispatchEvent(new Event("input", {bubbles: true}));
+        }
+        await mainlobe.get();
+        Worker.prototype.postMessage = post;
+        return edits;
+    }""")
+    assert 1 <= count <= 2
+    assert_matches(tab.get(), analyze(Scene(tones=[(2000, 0, 60), 2200])))
+
+
+def test_window_and_length_by_their_controls(tab):
+    picture = tab.picture("spectrum")
+    tab.page.select_option("select#window", "kaiser")
+    tab.type("window-parameter", "4,5")
+    result = tab.drag("#length-slider", -30)
+    length = int(tab.page.input_value("#length"))
+    assert length < 100
+    assert_matches(result, analyze(Scene(window="kaiser:4.5", length=length)))
+    assert tab.picture("spectrum") != picture
+
+
+def test_add_and_remove_tones(tab):
+    tab.page.get_by_role("button", name="Add a tone").click()
+    tab.page.get_by_role("button", name="Remove tone 1").click()
+    assert [tone["frequency_hz"] for tone in tab.get()["tones"]] == [2200, 2400]
+    expect(tab.page.locator(".handle")).to_have_count(2)
+
+
+def test_zoom_and_full_band(tab):
+    low, high = tab.plot("spectrum", X_RANGE)
+    tab.drag("#card-spectrum .plot", 200)
+    zoomed = tab.plot("spectrum", X_RANGE)
+    assert low < zoomed[0] < zoomed[1] < high
+    tab.page.get_by_role("button", name="Full band").click()
+    tab.get()
+    assert tab.plot("spectrum", X_RANGE) == [-4000, 4000]
+
+
+@pytest.mark.parametrize(
+    ("key", "typed", "named"),
+    [
+        ("tone-1-frequency", "5 kHz", "Nyquist"),
+        ("tone-1-level", "NaN", "finite"),
+        ("length", "44,100", "44100"),
+        ("length", "<b>9</b>", "<b>9</b>"),
+        ("padding", "0.5", "1 or more"),
+    ],
+)
+def test_bad_input_is_explained_beside_its_control(tab, key, typed, named):
+    assert_matches(tab.type(key, typed), analyze(Scene()))
+    expect(tab.page.locator(f"#{key}-row .refusal")).to_contain_text(named)
+    assert tab.page.input_value(f"#{key}") == typed
+
+
+def test_set_rejects_bad_input_and_changes_nothing(tab):
+    with pytest.raises(Error, match="Did you mean 'hamming'"):
+        tab.set("length=80&window=haming")
+    assert_matches(tab.get(), analyze(Scene()))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        *(f"window={name}" for name in WINDOWS),
+        "tone=0&tone=4000&length=121",
+        "tone=2000&tone=2000:0:180",
+        "tone=-500&tone=-300:-120&complex=true&window=kaiser:18&length=501",
+        "tone=2000&tone=2000.1&length=262144&padding=2",
+        "snr=10&seed=3&phase-origin=start&fft-size=127",
+    ],
+)
+def test_scenes_match_native(tab, text):
+    result, native = tab.set(text), analyze(Scene.from_text(text))
+    if "-120" in text:  # a millionth of the signal has six digits fewer
+        assert result["peaks"] == [pytest.approx(peak._asdict(), abs=1e-6) for peak in native.peaks]
+    else:
+        assert_matches(result, native)
+    tab.set("band=full")
+    tab.settle()
+
+
+def test_a_finger_drags_a_tone_on_a_phone(new_tab, address):
+    tab = new_tab(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True).open(
+        address
+    )
+    x, y = tab.center("#tone-1-handle")
+    touch = tab.context.new_cdp_session(tab.page)
+    for kind, left in (("touchStart", 0), ("touchMove", 20), ("touchMove", 50), ("touchEnd", None)):
+        points = [] if left is None else [{"x": x - left, "y": y}]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    assert 1780 < tab.get()["tones"][0]["frequency_hz"] < 1880
+    assert tab.page.evaluate("document.documentElement.scrollWidth") <= 390
+    assert tab.problems == []

@@ -1,0 +1,84 @@
+"""The app without a browser: every scene must draw, and no text may become markup."""
+
+import json
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mainlobe import Scene
+from mainlobe.dsp.windows import WINDOWS
+from mainlobe.scene.link import State
+from mainlobe.ui.bridge import Bridge
+from mainlobe.ui.html import tag
+
+
+@pytest.fixture(scope="module")
+def bridge():
+    return Bridge('{"opening": ""}')
+
+
+def ask(bridge, **request):
+    """The answer, and the arrays that came with it."""
+    patch, arrays = bridge.handle(json.dumps({"id": 1, **request}))
+    assert "NaN" not in patch
+    return json.loads(bridge._explorer._page.reply), arrays
+
+
+def finish(bridge, answer):
+    while answer["busy"]:
+        answer, _ = ask(bridge, kind="work")
+    return answer
+
+
+scenes = st.builds(
+    Scene,
+    tones=st.lists(
+        st.tuples(
+            st.sampled_from([0, 4000, 2000]) | st.floats(0, 4000),
+            st.sampled_from([0, -120, 200, -200]),
+            st.sampled_from([0, 90, 180]),
+        ),
+        min_size=1,
+        max_size=3,
+    ),
+    window=st.sampled_from([name for name in WINDOWS if name != "dpss"]),
+    length=st.sampled_from([4, 5, 8, 33, 120, 1001]),
+    padding=st.sampled_from([1, 1.3, 4]),
+    complex=st.booleans(),
+    snr=st.sampled_from([None, 0]),
+)
+
+
+@given(scenes, st.sampled_from(["", "&scale=linear", "&band=full", "&band=1999:2001&peak=2"]))
+def test_any_scene_draws(bridge, scene, display):
+    answer, _ = ask(bridge, kind="open", text=State(scene).to_text() + display)
+    answer = finish(bridge, answer)
+    assert "error" not in answer
+    assert answer["regions"]["notices"] == ""
+    for chart, _ in bridge._explorer._charts.values():
+        for span in (chart.figure.x_range, chart.figure.y_range):
+            assert np.isfinite([span.start, span.end]).all()
+            assert span.start < span.end
+
+
+def test_message_size_does_not_grow_with_length(bridge):
+    sizes = []
+    for length in (4096, 262_144):
+        ask(bridge, kind="open", text=f"length={length}&padding=1&tone=2000&tone=2000.2&band=full")
+        sizes.append(len(ask(bridge, kind="set", text="tone=1000&tone=1000.3")[1]))
+    assert sizes[1] < 1.1 * sizes[0]
+
+
+def test_slow_plots_wait_for_their_turn(bridge):
+    finish(bridge, ask(bridge, kind="open", text="")[0])
+    answer, _ = ask(bridge, kind="edit", values={"length": "90"})
+    assert answer["busy"]
+    assert "2.25 bins" in answer["regions"]["verdict"]
+    assert "data-stale" in answer["regions"]["cards"]
+    assert "data-stale" not in finish(bridge, answer)["regions"]["cards"]
+
+
+def test_text_is_escaped_everywhere():
+    assert tag("p", '<i a="1">', title='"><') == '<p title="&quot;&gt;&lt;">&lt;i a="1"&gt;</p>'

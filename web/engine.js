@@ -1,0 +1,102 @@
+// The page's end of the worker: feeds it its files, and turns its answers into Bokeh patches.
+
+const START_FILES = [
+  "pyodide.mjs",
+  "pyodide.asm.mjs",
+  "pyodide.asm.wasm",
+  "python_stdlib.zip",
+  "start.pack",
+];
+const LONGEST_START_MS = 120_000;
+
+export class Engine {
+  // `on` has progress(share, text), patch(patch, buffers), pack(name), refusal(text), crash(text).
+  constructor(site, assets, on) {
+    Object.assign(this, { site, assets, on });
+    this.ready = new Promise((resolve, reject) => {
+      this.started = { resolve, reject };
+    });
+  }
+
+  async start() {
+    const source = encodeURIComponent(this.site.worker);
+    this.worker = new Worker(`data:text/javascript,${source}`, { type: "module" });
+    this.worker.onmessage = ({ data }) => this.receive(data);
+    this.worker.onerror = (event) => {
+      event.preventDefault();
+      this.receive({ crashed: event.message || "the worker could not start" });
+    };
+    this.worker.postMessage({ settings: this.site.settings });
+
+    const total = START_FILES.reduce((sum, name) => sum + this.assets.manifest[name].bytes, 0);
+    let loaded = 0;
+    const count = (bytes) => {
+      loaded = Math.min(loaded + bytes, total);
+      const amount = `${(loaded / 1e6).toFixed(1)} of ${(total / 1e6).toFixed(1)} MB`;
+      if (this.worker) this.on.progress((0.6 * loaded) / total, `Loading Python: ${amount}`);
+    };
+    const fed = Promise.all(START_FILES.map((name) => this.feed(name, count)));
+    await Promise.race([fed, this.ready]);
+    this.on.progress(0.65, "Starting Python");
+    const timer = setTimeout(() => this.receive({ crashed: "it took too long" }), LONGEST_START_MS);
+    await this.ready.finally(() => clearTimeout(timer));
+  }
+
+  async send(request) {
+    if (await this.ready.catch(() => false)) this.worker?.postMessage({ request });
+  }
+
+  stop() {
+    this.worker?.terminate();
+    this.worker = null;
+  }
+
+  async feed(name, onBytes) {
+    const bytes = await this.assets.load(name, onBytes);
+    this.worker?.postMessage({ asset: name, bytes }, [bytes]);
+  }
+
+  receive(message) {
+    if (message.patch) {
+      this.memoryBytes = message.memoryBytes;
+      this.on.patch(...splitPatch(message));
+    } else if (message.stage) {
+      this.on.progress(0.8, "Starting the explorer");
+    } else if (message.ready) {
+      this.isLive = message.ready === this.site.fingerprint;
+      if (this.isLive) this.started.resolve(true);
+      else this.receive({ crashed: "its files come from different builds" });
+    } else if (message.needs) {
+      this.on.pack(message.needs);
+      this.feed(message.needs).catch((error) => {
+        this.worker?.postMessage({ asset: message.needs, bytes: null });
+        this.on.refusal(`${error.message} Check the connection and try again, or reload the page.`);
+      });
+    } else if (message.failed) {
+      console.error(message.failed);
+      this.on.refusal(
+        `That could not be computed (${lastLine(message.failed)}). Nothing was changed.`,
+      );
+    } else if (this.isLive) {
+      this.on.crash(lastLine(message.crashed));
+    } else {
+      console.error(message.crashed);
+      this.started.reject(new Error(`Python could not start: ${lastLine(message.crashed)}.`));
+    }
+  }
+}
+
+function splitPatch({ patch, arrays }) {
+  const { events, sizes } = JSON.parse(patch);
+  const buffers = new Map();
+  let offset = 0;
+  for (const [id, size] of sizes) {
+    buffers.set(id, arrays.slice(offset, offset + size));
+    offset += size;
+  }
+  return [{ events }, buffers];
+}
+
+function lastLine(text) {
+  return text.split("\n").at(-1).slice(0, 200);
+}

@@ -1,0 +1,85 @@
+// Sets Bokeh's figures into their slots in the markup, and gives them the theme's colours.
+
+import { placeHandle } from "./handles.js";
+
+const LONGEST_PAINT_MS = 1000; // a hidden page never paints
+
+export class Figures {
+  #known = new WeakSet();
+
+  constructor(root, pageView) {
+    this.root = root;
+    this.pageView = pageView;
+  }
+
+  get views() {
+    return this.pageView.child_views.filter(Boolean);
+  }
+
+  named(name) {
+    return this.views.find((view) => view.model.name === name);
+  }
+
+  under(element) {
+    return this.named(element.closest(".card")?.querySelector("[data-plot]")?.dataset.plot);
+  }
+
+  mount() {
+    for (const slot of this.root.querySelectorAll("[data-plot]")) {
+      const view = this.named(slot.dataset.plot);
+      if (!view) continue;
+      if (view.el.parentNode !== slot) slot.replaceChildren(view.el);
+      if (this.#known.has(view)) continue;
+      this.#known.add(view);
+      this.#recolor(view);
+      view.repainted.connect(() => this.#placeHandles(view));
+    }
+    for (const view of this.views) this.#placeHandles(view);
+  }
+
+  recolor() {
+    for (const view of this.views) this.#recolor(view);
+  }
+
+  async painted() {
+    const paint = async () => {
+      const isBuilt = () => this.views.length === this.root.querySelectorAll("[data-plot]").length;
+      while (!isBuilt() || this.views.some((view) => !view.el.isConnected)) {
+        await new Promise(requestAnimationFrame);
+        if (!this.root.isConnected) return;
+      }
+      await Promise.all(this.views.map((view) => view.ready));
+    };
+    await Promise.race([paint(), new Promise((resolve) => setTimeout(resolve, LONGEST_PAINT_MS))]);
+  }
+
+  #placeHandles(view) {
+    if (!view.layout) return;
+    for (const handle of view.el.closest(".plot")?.querySelectorAll(".handle") ?? []) {
+      placeHandle(handle, view);
+    }
+  }
+
+  #recolor(view) {
+    const style = getComputedStyle(this.root);
+    const color = (name) => style.getPropertyValue(`--${name}`).trim();
+    const set = (model, values) => model.setv(values, { sync: false });
+    const plot = view.model;
+    const palette = plot.renderers.at(-1).glyph.text_color.transform;
+    set(palette, { palette: palette.factors.map(color) });
+    set(plot, {
+      outline_line_color: color("line"),
+      border_fill_color: color("paper"),
+      background_fill_color: color("paper"),
+    });
+    for (const grid of plot.center) set(grid, { grid_line_color: color("faint") });
+    for (const axis of [...plot.left, ...plot.below]) {
+      set(axis, {
+        axis_line_color: color("line"),
+        major_tick_line_color: color("line"),
+        axis_label_text_color: color("muted"),
+        major_label_text_color: color("muted"),
+      });
+    }
+  }
+}

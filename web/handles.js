@@ -1,0 +1,149 @@
+// Gestures on plots: drag a handle, drag across a band to zoom, click to pick a point.
+
+const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
+const LEAST_ZOOM_PIXELS = 12;
+
+// `viewOf(element)` is the Bokeh view of the plot that an element lies on.
+export function watchGestures(root, client, viewOf) {
+  let held = null;
+
+  function moveHandle(handle, x, y, options) {
+    const data = handle.dataset;
+    const values = {};
+    if (x !== null) {
+      const [low, high] = ["min", "max"].map((end) => handle.getAttribute(`aria-value${end}`));
+      data.x = values[data.xKey] = String(clamp(x, Number(low), Number(high)));
+    }
+    if (y !== null) data.y = values[data.yKey] = String(clamp(y, +data.yMin, +data.yMax));
+    placeHandle(handle, viewOf(handle)); // at once: Python's answer follows
+    client.submit({ kind: "edit", values, ...options });
+  }
+
+  function dragHandle(handle, start) {
+    const { frame } = viewOf(handle);
+    const fromX = frame.x_scale.compute(Number(handle.dataset.x));
+    const fromY = frame.y_scale.compute(Number(handle.dataset.y));
+    const startY = Number(handle.dataset.y);
+    const move = (event, dragging) => {
+      const { left, right, top, bottom } = frame.bbox;
+      const x = clamp(fromX + event.clientX - start.clientX, left, right);
+      const y = clamp(fromY + event.clientY - start.clientY, top, bottom);
+      // A hand that moves sideways also wobbles, and should not change the level.
+      const level = Math.abs(y - fromY) < 5 ? startY : valueAt(frame.y_scale, y);
+      moveHandle(handle, valueAt(frame.x_scale, x), level, { dragging });
+    };
+    held = handle;
+    handle.focus({ preventScroll: true, focusVisible: false });
+    follow(
+      handle,
+      start,
+      (event) => move(event, true),
+      (event) => {
+        held = null;
+        if (event) move(event, false);
+      },
+    );
+  }
+
+  function dragBand(plot, start) {
+    const { frame } = viewOf(plot);
+    const { left, right, top, height } = frame.bbox;
+    const at = (event) => clamp(event.clientX - plot.getBoundingClientRect().left, left, right);
+    const ends = (event) => [at(start), at(event)].sort((a, b) => a - b);
+    const band = document.createElement("div");
+    band.className = "band";
+    const move = (event) => {
+      const [low, high] = ends(event);
+      band.style.cssText = `left:${low}px;width:${high - low}px;top:${top}px;height:${height}px`;
+      plot.querySelector("[data-plot]").append(band);
+    };
+    follow(plot, start, move, (event) => {
+      band.remove();
+      if (!event || Math.abs(at(event) - at(start)) < LEAST_ZOOM_PIXELS) return;
+      const text = ends(event)
+        .map((x) => valueAt(frame.x_scale, x))
+        .join(":");
+      client.submit({ kind: "edit", values: { [plot.dataset.zoom]: text } });
+    });
+  }
+
+  root.addEventListener("pointerdown", (event) => {
+    const handle = event.target.closest(".handle");
+    const zoomable = event.pointerType === "mouse" && event.target.closest("[data-zoom]");
+    if (event.button !== 0 || !(handle || zoomable) || !viewOf(event.target)) return;
+    event.preventDefault();
+    if (handle) dragHandle(handle, event);
+    else dragBand(zoomable, event);
+  });
+
+  root.addEventListener("click", (event) => {
+    const plot = event.target.closest("[data-pick]");
+    if (!plot || !viewOf(plot)) return;
+    const { frame } = viewOf(plot);
+    const corner = plot.getBoundingClientRect();
+    const [x, y] = [event.clientX - corner.left, event.clientY - corner.top];
+    if (!frame.bbox.contains(x, y)) return;
+    const text = `${valueAt(frame.x_scale, x)}:${valueAt(frame.y_scale, y)}`;
+    client.submit({ kind: "edit", values: { [plot.dataset.pick]: text } });
+  });
+
+  root.addEventListener("keydown", (event) => {
+    if (!event.target.matches(".handle") || !(event.key in ARROWS) || event.altKey) return;
+    event.preventDefault();
+    const data = event.target.dataset;
+    const stepped = (axis, direction) => {
+      const step = direction * data[`${axis}Step`] * (event.shiftKey ? 10 : 1);
+      return direction ? Number((Number(data[axis]) + step).toPrecision(12)) : null;
+    };
+    const [right, up] = ARROWS[event.key];
+    moveHandle(event.target, stepped("x", right), stepped("y", up), { repeats: true });
+  });
+
+  return (handle) =>
+    handle === held || client.awaits(handle.dataset.xKey) || client.awaits(handle.dataset.yKey);
+}
+
+export function placeHandle(handle, view) {
+  if (!view) return;
+  const { x_scale, y_scale, bbox } = view.frame;
+  const x = x_scale.compute(Number(handle.dataset.x));
+  const y = y_scale.compute(Number(handle.dataset.y));
+  handle.style.translate = `${x}px ${clamp(y, bbox.top, bbox.bottom)}px`;
+  handle.style.visibility = x >= bbox.left - 1 && x <= bbox.right + 1 ? "visible" : "hidden";
+}
+
+// Calls `end` with the last move, or with null if the pointer never moved.
+function follow(element, start, move, end) {
+  const gesture = new AbortController();
+  const options = { signal: gesture.signal };
+  let last = null;
+  element.setPointerCapture(start.pointerId);
+  element.addEventListener(
+    "pointermove",
+    (event) => {
+      if (event.pointerId !== start.pointerId) return;
+      last = event;
+      move(event);
+    },
+    options,
+  );
+  element.addEventListener(
+    "lostpointercapture",
+    () => {
+      gesture.abort();
+      end(last);
+    },
+    options,
+  );
+}
+
+// The value at a pixel, with no more digits than a pixel is worth.
+function valueAt(scale, pixel) {
+  const value = scale.invert(pixel);
+  const digits = Math.ceil(-Math.log10(Math.abs(scale.invert(pixel + 1) - value)));
+  return Number(value.toFixed(clamp(digits, 0, 20)));
+}
+
+function clamp(value, low, high) {
+  return Math.min(Math.max(value, low), high);
+}

@@ -1,0 +1,62 @@
+// Turns what the user does with fields, sliders, menus and buttons into edits for Python.
+
+// Returns `isInUse`, which tells a redraw to leave an element's value alone.
+export function watchInputs(root, client) {
+  const typing = new WeakSet();
+  const lastUsed = new Map(); // control key -> the element that last edited it
+  let held = null; // the slider under a finger or the mouse
+
+  function edit(element, options = {}) {
+    const { key, stops } = element.dataset;
+    const value = stops ? stops.split(" ")[element.value] : element.value;
+    typing.delete(element);
+    lastUsed.set(key, element);
+    client.submit({ kind: "edit", values: { [key]: value }, ...options });
+    return value;
+  }
+
+  root.addEventListener("input", ({ target }) => {
+    if (target.type === "text") typing.add(target);
+    if (target.type !== "range") return;
+    const value = edit(target, { dragging: held === target, repeats: true });
+    const field = target.parentElement.querySelector("input[type=text]");
+    field.value = value;
+    typing.delete(field);
+  });
+  root.addEventListener("change", ({ target }) => {
+    if (target.dataset.key && (target.tagName === "SELECT" || typing.has(target))) edit(target);
+  });
+  root.addEventListener("click", ({ target }) => {
+    const button = target.closest("button[data-key]");
+    if (button) edit(button);
+  });
+  root.addEventListener("pointerdown", ({ target }) => {
+    if (target.type !== "range") return;
+    held = target;
+    const before = target.value;
+    let hasMoved = false;
+    const drag = new AbortController();
+    const options = { signal: drag.signal };
+    const release = () => {
+      drag.abort();
+      held = null;
+      if (hasMoved || target.value !== before) edit(target);
+    };
+    target.addEventListener(
+      "input",
+      () => {
+        hasMoved = true;
+      },
+      options,
+    );
+    for (const ending of ["pointerup", "touchend", "touchcancel"]) {
+      window.addEventListener(ending, release, options);
+    }
+  });
+
+  return (element) => {
+    const { key } = element.dataset;
+    const isNewest = lastUsed.get(key) === element || element.type === "text";
+    return element === held || typing.has(element) || (isNewest && client.awaits(key));
+  };
+}

@@ -1,0 +1,55 @@
+// Makes an element match new markup by changing as little as possible, so that focus, a half-typed
+// number and a slider under the finger all survive a redraw.
+
+// `isInUse(element)` says that the user's state of an element is newer than the markup.
+export function morph(element, markup, isInUse) {
+  const template = document.createElement("template");
+  template.innerHTML = markup;
+  morphChildren(element, template.content, isInUse);
+}
+
+function morphChildren(parent, target, isInUse) {
+  let old = parent.firstChild;
+  for (const wanted of [...target.childNodes]) {
+    let match = old;
+    while (match && wanted.id && !isSameNode(match, wanted)) match = match.nextSibling;
+    if (!match || !isSameNode(match, wanted)) {
+      parent.insertBefore(wanted, old);
+      continue;
+    }
+    while (old !== match) old = removeNode(old);
+    morphNode(match, wanted, isInUse);
+    old = match.nextSibling;
+  }
+  while (old) old = removeNode(old);
+}
+
+function removeNode(node) {
+  const next = node.nextSibling;
+  node.remove();
+  return next;
+}
+
+function isSameNode(old, wanted) {
+  return old.nodeName === wanted.nodeName && old.id === wanted.id;
+}
+
+function morphNode(old, wanted, isInUse) {
+  if (old.nodeType === Node.TEXT_NODE) {
+    if (old.data !== wanted.data) old.data = wanted.data;
+    return;
+  }
+  const isField = old.matches("input:not([type=file]), select");
+  const value = isField && (wanted.getAttribute("value") ?? wanted.value);
+  if (old.matches(".handle") && isInUse(old)) return;
+  for (const { name } of [...old.attributes]) {
+    if (!wanted.hasAttribute(name) && name !== "open") old.removeAttribute(name);
+  }
+  const kept = isField && isInUse(old) ? old.value : value;
+  for (const { name, value } of wanted.attributes) {
+    if (old.getAttribute(name) !== value) old.setAttribute(name, value);
+  }
+  // What lies inside a plot's slot belongs to Bokeh.
+  if (!old.dataset.plot) morphChildren(old, wanted, isInUse);
+  if (isField && old.value !== kept) old.value = kept;
+}

@@ -1,0 +1,64 @@
+// The browser's half of the Page component in ui/explorer.py. It shows the markup and figures that
+// Python sends, and sends back what the user does. It runs in the static site, in a notebook and
+// under `panel serve`; only the static site has a host, which carries requests to its worker.
+
+import { Client } from "./client.js";
+import { Figures } from "./figures.js";
+import { watchGestures } from "./handles.js";
+import { watchInputs } from "./inputs.js";
+import { morph } from "./morph.js";
+
+const SKELETON = `
+  <header data-region="header"></header>
+  <main>
+    <div class="top">
+      <div data-region="notices" role="alert"></div>
+      <div data-region="verdict" class="verdict" role="status"></div>
+    </div>
+    <div data-region="cards" class="cards"></div>
+    <section data-region="controls" class="controls" aria-label="Controls"></section>
+  </main>`;
+
+export function render({ model, view, el }) {
+  const host = globalThis.mainlobeHost;
+  const root = document.createElement("div");
+  root.className = "app";
+  root.innerHTML = SKELETON;
+  el.append(root);
+
+  const client = new Client(host?.send ?? ((request) => model.send_msg(request)));
+  const figures = new Figures(root, view);
+  const fieldInUse = watchInputs(root, client);
+  const handleInUse = watchGestures(root, client, (element) => figures.under(element));
+  const shown = {};
+
+  function draw({ regions }) {
+    for (const [name, markup] of Object.entries(regions)) {
+      if (shown[name] === markup) continue;
+      shown[name] = markup;
+      morph(root.querySelector(`[data-region=${name}]`), markup, (element) => {
+        const isInUse = element.matches(".handle") ? handleInUse(element) : fieldInUse(element);
+        if (isInUse) shown[name] = null; // it was left as it is, so look again next time
+        return isInUse;
+      });
+    }
+    figures.mount();
+  }
+
+  function receive() {
+    const answer = JSON.parse(model.reply);
+    client.receive(answer, async (request) => {
+      draw(answer);
+      host?.onAnswer(answer, request);
+      await figures.painted();
+    });
+  }
+
+  model.get_child("plots"); // tells Panel that this component places the figures itself
+  model.on("plots", () => figures.mount());
+  // The reply is part of a patch: wait until the figures have their part too.
+  model.on("reply", () => queueMicrotask(receive));
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => figures.recolor());
+  host?.attach({ client, root, painted: () => figures.painted() });
+  receive();
+}

@@ -1,0 +1,45 @@
+// Runs under Node at build time, in the same Python that the page will have.
+//   compile RUNTIME IN OUT               turn the sources in a pack into bytecode
+//   render RUNTIME IN OUT PACK...        open the explorer; report its document and its imports
+
+import { readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { pathToFileURL } from "node:url";
+import { pythonOptions, startBridge, unpack } from "./python.js";
+
+// Node would print the whole minified source line in place of Python's traceback.
+process.on("uncaughtException", (error) => {
+  process.stderr.write(error.message ?? String(error));
+  process.exit(1);
+});
+
+const [task, runtime, input, output, ...packs] = process.argv.slice(2);
+const { loadPyodide } = await import(pathToFileURL(join(runtime, "pyodide.mjs")));
+const options = { ...pythonOptions(), indexURL: runtime };
+
+if (task === "compile") {
+  const pyodide = await loadPyodide(options);
+  const compileAll = pyodide.runPython(`
+import importlib.util, json, marshal, warnings
+warnings.simplefilter("ignore")
+header = importlib.util.MAGIC_NUMBER + bytes(12)
+def compile_all(text):
+    codes = (compile(source, name, "exec", dont_inherit=True) for name, source in json.loads(text))
+    return json.dumps([(header + marshal.dumps(code)).hex() for code in codes])
+compile_all`);
+  writeFileSync(output, compileAll(readFileSync(input, "utf8")));
+} else {
+  const { settings, stdlib, requests } = JSON.parse(readFileSync(input, "utf8"));
+  const pyodide = await loadPyodide({ ...options, stdLibURL: stdlib });
+  for (const pack of packs) unpack(pyodide, new Uint8Array(readFileSync(pack)).buffer);
+  // An optional import that fails leaves nothing in sys.modules, but its file is still read.
+  pyodide.runPython(`
+import json, sys, types
+sought = []
+sys.meta_path.insert(0, types.SimpleNamespace(find_spec=lambda name, *_: sought.append(name)))`);
+  const bridge = startBridge(pyodide, settings);
+  const rendered = { document: bridge.prerender(), fingerprint: bridge.fingerprint() };
+  for (const request of requests) bridge.handle(JSON.stringify(request));
+  const modules = JSON.parse(pyodide.runPython("json.dumps([*sought, *sys.modules])"));
+  writeFileSync(output, JSON.stringify({ ...rendered, modules }));
+}
