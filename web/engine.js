@@ -37,6 +37,7 @@ export class Engine {
     };
     const fed = Promise.all(START_FILES.map((name) => this.feed(name, count)));
     await Promise.race([fed, this.ready]);
+    if (!this.worker) return;
     this.on.progress(0.65, "Starting Python");
     const timer = setTimeout(() => this.receive({ crashed: "it took too long" }), LONGEST_START_MS);
     await this.ready.finally(() => clearTimeout(timer));
@@ -67,7 +68,7 @@ export class Engine {
       if (this.isLive) this.started.resolve(true);
       else this.receive({ crashed: "its files come from different builds" });
     } else if (message.needs) {
-      this.on.pack(message.needs);
+      this.on.pack(message.wanted);
       this.feed(message.needs).catch((error) => {
         this.worker?.postMessage({ asset: message.needs, bytes: null });
         this.on.refusal(`${error.message} Check the connection and try again, or reload the page.`);

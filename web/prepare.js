@@ -43,3 +43,5 @@ sys.meta_path.insert(0, types.SimpleNamespace(find_spec=lambda name, *_: sought.
   const modules = JSON.parse(pyodide.runPython("json.dumps([*sought, *sys.modules])"));
   writeFileSync(output, JSON.stringify({ ...rendered, modules }));
 }
+
+process.exit(0); // Python may have left timers running

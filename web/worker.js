@@ -3,6 +3,7 @@
 import { pythonOptions, startBridge, unpack } from "./python.js";
 
 const arrivals = new Map();
+const installed = new Set();
 let pyodide;
 let bridge;
 
@@ -64,13 +65,22 @@ async function answer({ data, ...request }) {
       const memoryBytes = pyodide._module.HEAPU8.length;
       return postMessage({ patch, arrays: arrays.buffer, memoryBytes }, [arrays.buffer]);
     }
-    // Python stopped at an import from a pack that is not here yet.
-    postMessage({ needs: reply });
-    const pack = await take(reply);
-    if (!pack) return;
-    unpack(pyodide, pack);
-    pyodide.pyimport("mainlobe.ui.packs").arrived(reply);
+    // Python stopped at an import from a pack that is not here yet. SciPy cannot be stopped half
+    // way through its own import, so all that it builds on comes first.
+    for (const name of new Set(["more.pack", reply])) {
+      if (!(await install(name, reply))) return;
+    }
   }
+}
+
+async function install(name, wanted) {
+  if (installed.has(name)) return true;
+  postMessage({ needs: name, wanted });
+  const pack = await take(name);
+  if (!pack) return false;
+  unpack(pyodide, pack);
+  pyodide.pyimport("mainlobe.ui.packs").arrived(name);
+  return installed.add(name);
 }
 
 self.onmessage = async ({ data: message }) => {

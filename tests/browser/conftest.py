@@ -5,8 +5,6 @@ from driver import Tab, hosted
 from playwright.sync_api import sync_playwright
 
 from build import find_browser
-from mainlobe import Scene
-from mainlobe.scene.link import State
 from mainlobe.site.builder import build_site
 
 
@@ -60,9 +58,7 @@ def live_tab(browser, address):
 @pytest.fixture
 def tab(live_tab):
     """A live page on the default scene. The test fails on any error or outside request."""
-    live_tab.page.evaluate("(text) => { location.hash = text }", State(Scene(seed=1)).to_text())
-    live_tab.page.wait_for_timeout(50)
-    live_tab.set("seed=0")
+    live_tab.follow_link("v=1")
     live_tab.page.evaluate("scrollTo(0, 0)")
     yield live_tab
     problems = live_tab.problems[:]

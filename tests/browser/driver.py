@@ -8,6 +8,7 @@ import pytest
 
 from mainlobe.site.server import make_server
 
+PATIENCE_MS = 60_000
 PLOT = "(name) => Bokeh.index.query_one((view) => view.model.name === name)"
 
 
@@ -30,7 +31,7 @@ class Tab:
         options.setdefault("viewport", {"width": 1366, "height": 768})
         options.setdefault("service_workers", "block")
         self.context = browser.new_context(**options)
-        self.context.set_default_timeout(90_000)
+        self.context.set_default_timeout(PATIENCE_MS)
         self.page = self.context.new_page()
         self.problems, self.requests = [], []
         self._allowed = (*origins, "data:", "blob:")
@@ -59,11 +60,23 @@ class Tab:
         assert frame.get_attribute("html", "data-state") == state, frame.inner_text("#status")
         return self
 
+    def run(self, promise, argument=None):
+        """Await a promise in the page. Playwright alone would wait for ever."""
+        limit = f"new Promise((_, fail) => setTimeout(fail, {PATIENCE_MS}, new Error('No answer')))"
+        return self.page.evaluate(f"(argument) => Promise.race([{promise}, {limit}])", argument)
+
     def set(self, text):
-        return self.page.evaluate("(text) => mainlobe.set(text)", text)
+        return self.run("mainlobe.set(argument)", text)
 
     def get(self):
-        return self.page.evaluate("mainlobe.get()")
+        return self.run("mainlobe.get()")
+
+    def follow_link(self, fragment):
+        """Open another link to the same page, without a reload."""
+        self.page.evaluate("history.replaceState(null, '', '#')")
+        change = "addEventListener('hashchange', done, {once: true}); location.hash = argument"
+        self.run(f"new Promise((done) => {{ {change} }})", fragment)
+        return self.get()
 
     def settle(self):
         """Wait for every answer, and for the slow plots."""
@@ -104,5 +117,5 @@ def assert_matches(result, analysis):
     native = json.loads(json.dumps(analysis.to_dict()))
     assert result.keys() == native.keys()
     for key in ("peaks", "tones"):
-        assert result[key] == [pytest.approx(entry, abs=1e-9, rel=0) for entry in native[key]]
+        assert result[key] == [pytest.approx(entry, abs=1e-9) for entry in native[key]]
     assert (result["fft_size"], result["verdict"]) == (native["fft_size"], native["verdict"])

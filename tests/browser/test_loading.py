@@ -12,7 +12,7 @@ from mainlobe import Scene, analyze
 
 def test_real_plots_show_first_and_early_input_counts(new_tab, address):
     tab, held = new_tab(), []
-    tab.page.route("**/start.pack.*", lambda route: held.append(route))
+    tab.page.route("**/start.pack.*", lambda route: held.extend([route]))
     tab.page.goto(f"{address}#tone=1000&tone=1300:-6")
     expect(tab.page.locator("#tone-1-handle")).to_be_visible(timeout=60_000)
     assert tab.plot("spectrum", "view.model.renderers[1].data_source.data.xs.at(0).length") > 500

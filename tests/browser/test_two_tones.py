@@ -49,7 +49,8 @@ def test_the_page_follows_during_a_drag_and_its_axes_stay(tab):
 def test_the_newest_input_wins(tab):
     """Sixty moves made before Python can answer cost it two updates."""
     count = tab.page.evaluate("""async () => {
-        const slider = document.querySelector("#app > *").shadowRoot.querySelector("#tone-1-phase-slider");
+        const page = document.querySelector("#app > *").shadowRoot;
+        const slider = page.querySelector("#tone-1-phase-slider");
         const post = Worker.prototype.postMessage;
         let edits = 0;
         Worker.prototype.postMessage = function (message, ...rest) {

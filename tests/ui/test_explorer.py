@@ -1,5 +1,6 @@
 """The app without a browser: every scene must draw, and no text may become markup."""
 
+import itertools
 import json
 
 import numpy as np
@@ -13,6 +14,8 @@ from mainlobe.scene.link import State
 from mainlobe.ui.bridge import Bridge
 from mainlobe.ui.html import tag
 
+IDS = itertools.count(1)
+
 
 @pytest.fixture(scope="module")
 def bridge():
@@ -21,9 +24,10 @@ def bridge():
 
 def ask(bridge, **request):
     """The answer, and the arrays that came with it."""
-    patch, arrays = bridge.handle(json.dumps({"id": 1, **request}))
+    patch, arrays = bridge.handle(json.dumps({"id": next(IDS), **request}))
     assert "NaN" not in patch
-    return json.loads(bridge._explorer._page.reply), arrays
+    replies = [event["new"] for event in json.loads(patch)["events"] if event["attr"] == "reply"]
+    return json.loads(replies[0]), arrays
 
 
 def finish(bridge, answer):

@@ -46,7 +46,7 @@ def _cosine_sum(*weights: float) -> Shape:
 
 
 def _general_hamming(x: Floats, alpha: float) -> Floats:
-    return alpha + (1 - alpha) * np.cos(np.pi * x)
+    return np.asarray(alpha + (1 - alpha) * np.cos(np.pi * x))
 
 
 def _kaiser(x: Floats, beta: float) -> Floats:

@@ -154,7 +154,7 @@ def time_curves(measured: Measured) -> TimeCurves:
 
     def to_ms(position: Floats) -> Floats:
         times = position - (length - 1) / 2 + center_time(length, scene.phase_origin)
-        return 1000 * times / scene.sample_rate
+        return np.asarray(1000 * times / scene.sample_rate)
 
     windowed = measured.spectrum.frames[0].real * heights
     kept = extremes(windowed)

@@ -47,12 +47,15 @@ class Bridge:
 
         If that takes code from a pack that has not arrived, return the pack's name instead.
         """
+        self._document.hold("collect")  # else Panel drops its changes, seeing no connected session
         try:
             self._explorer._handle(
                 json.loads(request_json) | {"data": data and data.to_memoryview()}
             )
         except PackNeeded as needed:
             return str(needed)
+        finally:
+            self._document.unhold()
         serializer = Serializer(references=self._document.models.synced_references)
         events = serializer.encode(self._events)
         self._events.clear()

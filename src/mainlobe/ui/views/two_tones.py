@@ -58,10 +58,11 @@ def _table_card(store: Store) -> Card:
 def _tone_rows(store: Store, position: int, result: ToneResult) -> Html:
     tone, decimals = store.scene.tones[position], decimals_for(store.scene.bin_hz / 1e4)
     frequency_hz, level_db, phase_deg = result.peak or (None, None, None)
-    error_bins = result.frequency_error_bins
+    error_bins, cents = result.frequency_error_bins, result.frequency_error_cents
     relative = error_bins is not None and tag(
         "small",
-        f"{small(100 * error_bins, '%')} of a bin, {small(result.frequency_error_cents, 'cents')}",
+        f"{small(100 * error_bins, '%')} of a bin",
+        None if cents is None else f", {small(cents, 'cents')}",
     )
     rows = [
         (
