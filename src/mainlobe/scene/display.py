@@ -4,12 +4,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+from mainlobe.dsp.estimators import ESTIMATORS
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo, format_number, parse_number, parse_whole
-from mainlobe.scene.values import check_range, choose
+from mainlobe.scene.values import as_switch, check_range, choose, format_window, parse_window
 
-VIEWS = {"two-tones": "Two tones"}
+VIEWS = {"two-tones": "Two tones", "windows": "Windows", "bias": "Bias", "noise": "Noise"}
+FIT_STEPS = ("amplitude", "projection", "frequency")
+MOST_COMPARED = 4
 
 Band = str | tuple[float, float]
 
@@ -22,6 +25,15 @@ class Display:
     scale: str = "db"
     band: Band = "tones"  # "tones", "full", or two frequencies in Hz
     peak: int = 1  # the tone whose peak the close-up shows
+    overlay: tuple[int, ...] = ()  # other lengths whose spectra are drawn too
+    compare: tuple[str, ...] = ("rectangular", "hann", "hamming", "blackman")
+    separation: float = 200.0  # the planner's smallest separation in Hz,
+    harmonic: bool = False  # which is the fundamental if this is set,
+    max_bias: float = 1.0  # and the bias in Hz that it may leave
+    step: str = "frequency"  # of the least-squares walk-through
+    estimators: tuple[str, ...] = ("qifft", "least-squares")  # in the Monte Carlo
+    trials: int = 200  # at each SNR
+    lesson: str = ""  # a lesson's id, or "menu"
 
     def with_text(self, key: str, text: str) -> "Display":
         """A copy with one link key set."""
@@ -67,9 +79,42 @@ def _band(text: str, key: str) -> Band:
     return low, high
 
 
+def _several(
+    parse: Callable[[str, str], object], least: int, most: int
+) -> Callable[[str, str], object]:
+    def parse_all(text: str, key: str) -> tuple[object, ...]:
+        parts = [part for part in text.split(",") if part.strip()]
+        if not least <= len(parts) <= most:
+            raise InputError(
+                f"{key}: {echo(text)} has {len(parts)} entries; give {least} to {most}.", key
+            )
+        return tuple(parse(part, key) for part in parts)
+
+    return parse_all
+
+
+def _window(text: str, _key: str) -> str:
+    return format_window(parse_window(text, limits.MAX_LENGTH))
+
+
+def _positive_hz(text: str, key: str) -> float:
+    value = parse_number(text, key, "Hz")
+    check_range(value, limits.MIN_SAMPLE_RATE_HZ, limits.MAX_SAMPLE_RATE_HZ, key, "Hz")
+    return value
+
+
 DISPLAY_KEYS: dict[str, Callable[[str, str], object]] = {
     "view": _one_of(*VIEWS),
     "scale": _one_of("db", "linear"),
     "band": _band,
     "peak": _whole(1, limits.MAX_TONES),
+    "overlay": _several(_whole(limits.MIN_LENGTH, limits.MAX_LENGTH), 0, MOST_COMPARED),
+    "compare": _several(_window, 1, MOST_COMPARED),
+    "separation": _positive_hz,
+    "harmonic": as_switch,
+    "max-bias": _positive_hz,
+    "step": _one_of(*FIT_STEPS),
+    "estimators": _several(_one_of(*ESTIMATORS), 1, len(ESTIMATORS)),
+    "trials": _whole(1, limits.MAX_TRIALS),
+    "lesson": lambda text, _: text.strip().lower()[:80],
 }
