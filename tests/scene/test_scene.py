@@ -114,6 +114,8 @@ def test_the_limits_themselves_are_allowed():
         ({"sampling": "sym"}, "sampling", "symmetric"),
         ({"estimator": "qift"}, "estimator", "Did you mean 'qifft'"),
         ({"snr": 301}, "snr", "-100 to 300"),
+        ({"noise": "pink"}, "noise", "pink"),
+        ({"phase_interpolation": "cubic"}, "phase-interpolation", "cubic"),
         ({"seed": -1}, "seed", "out of range"),
     ],
 )

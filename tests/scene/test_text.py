@@ -70,7 +70,8 @@ def test_the_later_of_padding_and_fft_size_wins():
 def test_the_text_is_readable_and_spells_out_the_defaults():
     assert Scene(tones=[2000, (2200, -6, 90)], window="kaiser:8.6").to_text() == (
         "tone=2000&tone=2200:-6:90&sample-rate=8000&window=kaiser:8.6&length=120&padding=4"
-        "&complex=false&phase-origin=center&sampling=midpoint&estimator=qifft&snr=off&seed=0"
+        "&complex=false&phase-origin=center&sampling=midpoint&estimator=qifft"
+        "&phase-interpolation=linear&snr=off&noise=white&seed=0"
     )
 
 
@@ -95,6 +96,8 @@ scenes = st.builds(
     sampling=st.sampled_from(SAMPLINGS),
     estimator=st.sampled_from(list(ESTIMATORS)),
     snr=st.none() | st.floats(-100, 300),
+    noise=st.sampled_from(["white", "low", "high", "band"]),
+    phase_interpolation=st.sampled_from(["linear", "quadratic", "real-imaginary"]),
     seed=st.integers(0, 10**15),
 )
 

@@ -1,12 +1,35 @@
-"""Seeded Gaussian noise."""
+"""Seeded Gaussian noise, white or coloured.
+
+Coloured noise is white noise through an all-pole filter 1/A(z): an autoregressive (AR) process.
+"""
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Samples
+from mainlobe.dsp.arrays import Floats, Samples
 from mainlobe.dsp.tones import Tone
+
+_RINGING = 512  # samples after which every colour's filter has decayed below rounding error
+
+
+@dataclass(frozen=True)
+class Colour:
+    """A shape of noise, given by the coefficients of A(z)."""
+
+    label: str
+    polynomial: tuple[float, ...]
+
+
+COLOURS = {
+    "white": Colour("White", (1.0,)),
+    "low": Colour("Low (falling)", (1.0, -1.4, 0.45)),  # poles at 0.9 and 0.5: a fall of 35 dB
+    "high": Colour("High (rising)", (1.0, 1.4, 0.45)),  # its mirror image
+    "band": Colour("Band (near fs/8)", (1.0, -0.9 * math.sqrt(2), 0.81)),  # poles at 0.9∠±45°
+}
 
 
 def noise_power(tones: Sequence[Tone], snr_db: float, *, is_complex: bool) -> float:
@@ -19,9 +42,68 @@ def noise_power(tones: Sequence[Tone], snr_db: float, *, is_complex: bool) -> fl
     return float(tone_power / 10 ** (snr_db / 10))
 
 
-def white_noise(length: int, power: float, seed: int, *, is_complex: bool) -> Samples:
-    """Independent Gaussian samples of the given variance."""
-    generator = np.random.default_rng(seed)
+def draw_noise(
+    count: int, length: int, colour: str, generator: np.random.Generator, *, is_complex: bool
+) -> Samples:
+    """`count` independent rows of noise with variance 1, stationary from the first sample on."""
+    white: Samples
     if is_complex:
-        return (math.sqrt(power / 2) * generator.standard_normal(2 * length)).view(np.complex128)
-    return math.sqrt(power) * generator.standard_normal(length)
+        white = (generator.standard_normal((count, 2 * length)) / math.sqrt(2)).view(np.complex128)
+    else:
+        white = generator.standard_normal((count, length))
+    if colour == "white":
+        return white
+    response, opening = _shaping(colour)
+    order = len(opening)
+    white[:, :order] = white[:, :order] @ opening.T
+    response = response[:length]
+    size = 1 << (length + len(response) - 2).bit_length()  # long enough not to wrap around
+    shaped = np.fft.ifft(np.fft.fft(white, size) * np.fft.fft(response, size))[:, :length]
+    return shaped if is_complex else shaped.real
+
+
+def whiten_exactly(rows: Samples, colour: str) -> Samples:
+    """The linear map, along the last axis, from noise of this colour to white noise.
+
+    Both have variance 1, and no sample is lost.
+
+    >>> whiten_exactly(np.ones(4), "low").round(2)
+    array([1.  , 0.13, 0.3 , 0.3 ])
+    """
+    if colour == "white":
+        return rows
+    response, opening = _shaping(colour)
+    order, length = len(opening), rows.shape[-1]
+    white: Samples = rows / response[0]
+    for delay, weight in enumerate(COLOURS[colour].polynomial[1:], start=1):
+        white[..., delay:] += weight / response[0] * rows[..., : length - delay]
+    white[..., :order] = white[..., :order] @ np.linalg.inv(opening).T
+    return white
+
+
+def colour_density(colour: str, cycles: Floats) -> Floats:
+    """The power density of noise with variance 1, at frequencies in cycles per sample.
+
+    >>> colour_density("white", np.array([0.0, 0.25])).round(9)
+    array([1., 1.])
+    """
+    gain = np.polyval(COLOURS[colour].polynomial, np.exp(2j * np.pi * cycles))
+    density: Floats = (_shaping(colour)[0][0] / np.abs(gain)) ** 2
+    return density
+
+
+@cache
+def _shaping(colour: str) -> tuple[Floats, Floats]:
+    """The filter's impulse response, with energy 1, and a matrix for its first few inputs.
+
+    A filter that starts from rest gives too little noise at first. The matrix mixes the first
+    inputs so that the output is that of a filter which has always been running.
+    """
+    polynomial = COLOURS[colour].polynomial
+    response = np.fft.irfft(1 / np.fft.rfft(polynomial, _RINGING))
+    response /= np.linalg.norm(response)
+    steps = np.arange(len(polynomial) - 1)
+    lags = steps[:, None] - steps
+    covariance = np.correlate(response, response, "full")[_RINGING - 1 + lags]
+    from_rest = np.tril(response[lags])
+    return response, np.linalg.solve(from_rest, np.linalg.cholesky(covariance)).astype(float)

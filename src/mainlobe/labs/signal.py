@@ -1,7 +1,11 @@
 """From a scene to its samples."""
 
+import math
+
+import numpy as np
+
 from mainlobe.dsp.arrays import Samples
-from mainlobe.dsp.noise import noise_power, white_noise
+from mainlobe.dsp.noise import draw_noise, noise_power
 from mainlobe.dsp.pairing import Truth
 from mainlobe.dsp.tones import center_time, centered_times, synthesize
 from mainlobe.scene.scene import Scene
@@ -13,13 +17,25 @@ def clean_samples(scene: Scene) -> Samples:
     return synthesize(scene.tones, times, scene.sample_rate, is_complex=scene.complex)
 
 
+def scene_noise(scene: Scene, count: int, generator: np.random.Generator) -> Samples:
+    """`count` rows of M samples at the scene's SNR and colour; zeros if it has no noise.
+
+    Rows drawn in several batches are the same as those drawn all at once.
+    """
+    if scene.snr is None:
+        return np.zeros((count, scene.length), dtype=complex if scene.complex else float)
+    power = noise_power(scene.tones, scene.snr, is_complex=scene.complex)
+    rows = draw_noise(count, scene.length, scene.noise, generator, is_complex=scene.complex)
+    return math.sqrt(power) * rows
+
+
 def scene_samples(scene: Scene) -> Samples:
     """The M samples, noise included, before the window."""
     samples = clean_samples(scene)
     if scene.snr is None:
         return samples
-    power = noise_power(scene.tones, scene.snr, is_complex=scene.complex)
-    return samples + white_noise(scene.length, power, scene.seed, is_complex=scene.complex)
+    noise: Samples = scene_noise(scene, 1, np.random.default_rng(scene.seed))[0]
+    return samples + noise
 
 
 def scene_truth(scene: Scene) -> Truth:

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mainlobe.dsp.estimators import ESTIMATORS
+from mainlobe.dsp.noise import COLOURS
 from mainlobe.dsp.tones import Tone
 from mainlobe.dsp.units import round_up
 from mainlobe.dsp.windows import Window
@@ -29,9 +30,10 @@ from mainlobe.scene.values import (
     unknown,
 )
 
-__all__ = ["PHASE_ORIGINS", "Scene", "choose", "parse_window"]
+__all__ = ["PHASE_INTERPOLATIONS", "PHASE_ORIGINS", "Scene", "choose", "parse_window"]
 
 PHASE_ORIGINS = ("center", "start")
+PHASE_INTERPOLATIONS = ("linear", "quadratic", "real-imaginary")
 DEFAULT_PADDING = 4.0
 
 
@@ -57,7 +59,9 @@ class Scene:
     phase_origin: str
     sampling: str
     estimator: str
+    phase_interpolation: str
     snr: float | None
+    noise: str
     seed: int
 
     def __init__(
@@ -73,7 +77,9 @@ class Scene:
         phase_origin: str = "center",
         sampling: str = "midpoint",
         estimator: str = "qifft",
+        phase_interpolation: str = "linear",
         snr: float | None = None,
+        noise: str = "white",
         seed: int = 0,
     ) -> None:
         sample_rate = _checked_sample_rate(sample_rate)
@@ -98,7 +104,11 @@ class Scene:
             phase_origin=choose(phase_origin, PHASE_ORIGINS, "phase-origin"),
             sampling=shape.sampling,
             estimator=choose(estimator, ESTIMATORS, "estimator"),
+            phase_interpolation=choose(
+                phase_interpolation, PHASE_INTERPOLATIONS, "phase-interpolation"
+            ),
             snr=snr,
+            noise=choose(noise, COLOURS, "noise"),
             seed=seed,
         )
 

@@ -11,11 +11,12 @@ from typing import Any
 from urllib.parse import quote, unquote, unquote_plus
 
 from mainlobe.dsp.estimators import ESTIMATORS
+from mainlobe.dsp.noise import COLOURS
 from mainlobe.dsp.windows import SAMPLINGS, WINDOWS
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo, format_number, parse_number, parse_whole
-from mainlobe.scene.scene import PHASE_ORIGINS, Scene
+from mainlobe.scene.scene import PHASE_INTERPOLATIONS, PHASE_ORIGINS, Scene
 from mainlobe.scene.values import as_switch, as_tone, format_tone, unknown
 
 
@@ -94,12 +95,18 @@ SCENE_KEYS: dict[str, SceneKey] = {
         SceneKey("sampling", "|".join(SAMPLINGS), "Where the window's shape is sampled."),
         SceneKey("estimator", "NAME", f"One of {', '.join(ESTIMATORS)}."),
         SceneKey(
+            "phase-interpolation",
+            "NAME",
+            f"How phase is read between FFT samples: {', '.join(PHASE_INTERPOLATIONS)}.",
+        ),
+        SceneKey(
             "snr",
             "DB",
             "The strongest tone's power over the noise power, or off for no noise.",
             _parse_snr,
             lambda snr_db: "off" if snr_db is None else format_number(snr_db),
         ),
+        SceneKey("noise", "COLOUR", f"The noise's spectrum: {', '.join(COLOURS)}."),
         SceneKey("seed", "N", "Seed of the noise.", parse_whole),
     )
 }

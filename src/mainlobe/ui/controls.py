@@ -3,6 +3,7 @@
 import math
 
 from mainlobe.dsp.estimators import ESTIMATORS
+from mainlobe.dsp.noise import COLOURS
 from mainlobe.dsp.windows import SAMPLINGS, WINDOWS
 from mainlobe.scene import limits
 from mainlobe.ui.fields import Steps, button, number, refusal, select
@@ -116,12 +117,14 @@ def estimator_controls(store: Store) -> Content:
 
 
 def noise_controls(store: Store) -> Content:
-    """How much noise, and which draw of it."""
+    """How much noise, its colour, and which draw of it."""
     scene = store.scene
+    colours = {name: colour.label for name, colour in COLOURS.items()}
     return (
         number(
             store, "snr", "SNR", "off" if scene.snr is None else scene.snr, "dB", Steps(-20, 100, 1)
         ),
+        select(store, "noise", "Noise colour", scene.noise, colours),
         number(store, "seed", "Noise seed", scene.seed),
     )
 
@@ -131,6 +134,7 @@ def more_controls(store: Store, *extra: Content) -> Html:
     scene = store.scene
     signals = {"false": "Real", "true": "Complex"}
     origins = {"center": "Centre of the window", "start": "Start (causal)"}
+    phases = {"linear": "Linear", "quadratic": "Quadratic", "real-imaginary": "Real and imaginary"}
     return tag(
         "details.more",
         tag("summary", "More"),
@@ -138,6 +142,7 @@ def more_controls(store: Store, *extra: Content) -> Html:
         number(store, "fft-size", "FFT size N", scene.fft_length),
         select(store, "complex", "Tones are", str(scene.complex).lower(), signals),
         select(store, "phase-origin", "Phase origin", scene.phase_origin, origins),
+        select(store, "phase-interpolation", "Phase reading", scene.phase_interpolation, phases),
         select(
             store,
             "sampling",
