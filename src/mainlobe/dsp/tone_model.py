@@ -1,0 +1,128 @@
+"""A frame as a sum of tones: the linear part of least squares, at given frequencies.
+
+Frequencies are in bins and time runs from the middle of the frame. The model has one column for
+each complex tone, or two for each real one (all the cosines, then all the negated sines).
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Complexes, Floats, Indices, Samples
+from mainlobe.dsp.tones import centered_times
+
+_RANK = 1e-10  # a direction this much weaker than the strongest is rounding error
+_NEIGHBORHOOD = np.arange(-10, 11)  # the DFT samples kept around each peak of a long frame
+
+
+class Solution(NamedTuple):
+    """The best amplitudes for some frequencies, and what is left over."""
+
+    bins: Floats
+    amplitude: Complexes
+    residual: Samples
+    jacobian: Samples  # of the residual by each frequency, with the amplitudes following along
+
+    @property
+    def cost(self) -> float:
+        """The sum of squared errors."""
+        return float(np.vdot(self.residual, self.residual).real)
+
+
+class Frame:
+    """The samples to be fitted."""
+
+    def __init__(self, samples: Samples) -> None:
+        self.data = samples
+        self.length = len(samples)
+        self.is_complex = bool(np.iscomplexobj(samples))
+        self._radians_per_bin = 2 * np.pi / self.length * centered_times(self.length)[:, None]
+
+    def columns(self, bins: Floats) -> tuple[Samples, Samples]:
+        """The model's columns, and their derivatives by frequency."""
+        rate = self._radians_per_bin
+        if self.is_complex:
+            waves = np.exp(1j * rate * bins)
+            return waves, 1j * rate * waves
+        cosine, sine = np.cos(rate * bins), np.sin(rate * bins)
+        return np.concatenate([cosine, -sine], 1), np.concatenate([sine, cosine], 1) * -rate
+
+    def strongest_bins(self, residual: Samples) -> float:
+        """Where the periodogram of what is still unexplained peaks."""
+        transform = np.fft.fft if self.is_complex else np.fft.rfft
+        return float(np.abs(transform(residual, 8 * self.length)).argmax() / 8)  # type: ignore[arg-type]
+
+    def solve(self, bins: Floats) -> Solution:
+        """Project the data onto the tones at `bins` (variable projection, Kaufman's Jacobian)."""
+        count = len(bins)
+        if not count:
+            return Solution(bins, np.zeros(0, complex), self.data, np.zeros((len(self.data), 0)))
+        waves, slopes = self.columns(bins)
+        basis, strength, turn = np.linalg.svd(waves, full_matrices=False)
+        rank = np.count_nonzero(strength > _RANK * strength[0])
+        basis, adjoint = basis[:, :rank], basis[:, :rank].conj().T
+        along = adjoint @ self.data
+        weights = turn[:rank].conj().T @ (along / strength[:rank])
+        slopes = slopes * weights
+        if not self.is_complex:
+            slopes = slopes[:, :count] + slopes[:, count:]
+            weights = weights[:count] + 1j * weights[count:]
+        jacobian = basis @ (adjoint @ slopes) - slopes
+        return Solution(bins, weights, self.data - basis @ along, jacobian)
+
+
+class Excerpt(Frame):
+    """A long frame cut down to its DFT samples near the peaks, where the model is still exact."""
+
+    def __init__(self, samples: Samples, count: int) -> None:
+        super().__init__(samples)
+        length = self.length
+        self.spectrum = np.fft.fft(samples) / np.sqrt(length)
+        self.kept = _near_peaks(samples, self.spectrum, count)
+        turns = self.kept.astype(np.int64) * (length - 1) % (2 * length) / (2 * length)
+        centered = self.spectrum[self.kept] * np.exp(2j * np.pi * turns)
+        self.data = centered if self.is_complex else np.concatenate([centered.real, centered.imag])
+
+    def columns(self, bins: Floats) -> tuple[Samples, Samples]:
+        """The DFT of the model's columns and of their derivatives."""
+        own, own_slope = _dirichlet(bins - self.kept[:, None], self.length)
+        if self.is_complex:
+            return own + 0j, own_slope + 0j
+        image, image_slope = _dirichlet(-bins - self.kept[:, None], self.length)
+        zeros = np.zeros_like(own)
+        return (
+            np.block([[own + image, zeros], [zeros, own - image]]) / 2,
+            np.block([[own_slope - image_slope, zeros], [zeros, own_slope + image_slope]]) / 2,
+        )
+
+    def strongest_bins(self, residual: Samples) -> float:
+        """Between the highest unexplained DFT sample and the higher of its neighbours."""
+        power = (np.abs(residual) ** 2).reshape(-1, len(self.kept)).sum(axis=0)
+        top = int(power.argmax())
+        is_right = power[(top + 1) % len(power)] > power[top - 1]
+        found = float(self.kept[top]) + (0.25 if is_right else -0.25)
+        return found if self.is_complex else min(found, self.length - found)
+
+
+def _near_peaks(samples: Samples, spectrum: Complexes, count: int) -> Indices:
+    length = len(samples)
+    is_complex = np.iscomplexobj(samples)
+    band = length if is_complex else length // 2 + 1
+    # No window sees deepest into noise, and a heavy one sees weak tones under side lobes.
+    tapered = np.abs(np.fft.fft(samples * np.kaiser(length, 20)))
+    tapered *= (tapered >= np.roll(tapered, 1)) & (tapered >= np.roll(tapered, -1))
+    tops = [np.argsort(heights[:band])[-count:] for heights in (np.abs(spectrum), tapered)]
+    near = (np.concatenate(tops)[:, None] + _NEIGHBORHOOD).ravel()
+    return np.unique((near if is_complex else np.concatenate([near, -near])) % length)
+
+
+def _dirichlet(bins: Floats, length: int) -> tuple[Floats, Floats]:
+    """The unitary transform of a centred rectangular window, and its derivative."""
+    aliases = np.round(bins / length)
+    angle = np.pi * (bins - aliases * length)
+    scale = (1 - 2 * (aliases * (length - 1) % 2)) * np.sqrt(length)
+    value = np.sinc(angle / np.pi) / np.sinc(angle / np.pi / length)
+    is_top = np.abs(angle) < 1e-4  # the quotient rule gives 0/0 here
+    inner = np.where(is_top, 1, angle) / length
+    slope = (np.cos(angle) - value * np.cos(inner)) / (length * np.sin(inner))
+    return scale * value, scale * np.pi * np.where(is_top, -angle / 3, slope)
