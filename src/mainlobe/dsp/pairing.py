@@ -7,8 +7,10 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask
 from mainlobe.dsp.dtft import window_transform
-from mainlobe.dsp.estimators import Maxima
+from mainlobe.dsp.estimators import ESTIMATORS
+from mainlobe.dsp.joint import fit_frames
 from mainlobe.dsp.lobes import main_lobe
+from mainlobe.dsp.maxima import Maxima
 from mainlobe.dsp.parabola import fit_peak
 from mainlobe.dsp.peaks import highest, local_maxima, refine, without_ripples
 from mainlobe.dsp.spectrum import Spectrum
@@ -74,16 +76,20 @@ class Truth:
 
 
 def measure_tones(
-    spectrum: Spectrum, true_bins: Floats, estimator: str
+    spectrum: Spectrum, true_bins: Floats, estimator: str, phase_interpolation: str = "linear"
 ) -> tuple[Floats, Complexes]:
     """The frequency in bins and the amplitude of each tone's peak, or NaN if it has none.
 
     `true_bins` and both results have a row for each frame and a column for each tone.
     """
-    maxima = _candidates(local_maxima(spectrum), true_bins)
-    bins, amplitude = refine(maxima, estimator)
+    if ESTIMATORS[estimator].is_joint:  # it is told how many tones there are, and no more
+        counts = np.full(len(true_bins), true_bins.shape[1])
+        bins, amplitude, frame = fit_frames(spectrum.frames, counts)
+    else:
+        maxima = _candidates(local_maxima(spectrum), true_bins)
+        (bins, amplitude), frame = refine(maxima, estimator, phase_interpolation), maxima.frame
     reach_bins = main_lobe(spectrum.window).half_width_bins + spectrum.step_bins
-    peak = pair(bins, maxima.frame, true_bins, spectrum.window.length, reach_bins)
+    peak = pair(bins, frame, true_bins, spectrum.window.length, reach_bins)
     return np.append(bins, np.nan)[peak], np.append(amplitude, np.nan)[peak]
 
 

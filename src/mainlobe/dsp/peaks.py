@@ -7,12 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Samples
-from mainlobe.dsp.estimators import ESTIMATORS, Maxima
+from mainlobe.dsp.estimators import ESTIMATORS
+from mainlobe.dsp.joint import fit_frames
 from mainlobe.dsp.lobes import leakage_envelope
+from mainlobe.dsp.maxima import Maxima
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.tones import center_time
 from mainlobe.dsp.units import to_db, wrap
 from mainlobe.dsp.windows import Window
+
+MOST_FITTED = 16  # tones in one least-squares fit
 
 _FLOOR = 1e-12  # of the strongest sample: anything lower is rounding error
 _TIE = 1 + 1e-12  # samples closer than this are equal, so that rounding cannot break a tie
@@ -128,11 +132,19 @@ def _highest_of_each_frame(frame: Indices, heights: Floats) -> tuple[Indices, In
     return tops[np.searchsorted(tops, starts)], group
 
 
-def refine(maxima: Maxima, estimator: str) -> tuple[Floats, Complexes]:
+def refine(
+    maxima: Maxima, estimator: str, phase_interpolation: str = "linear"
+) -> tuple[Floats, Complexes]:
     """Each peak's frequency in bins and its complex amplitude at the middle of the frame."""
     spectrum = maxima.spectrum
-    offset, value = ESTIMATORS[estimator].refine(maxima)
-    return (maxima.index + offset) * spectrum.step_bins, value * spectrum.sides(maxima.index)
+    offset, value = ESTIMATORS[estimator](maxima, phase_interpolation)
+    bins = (maxima.index + offset) * spectrum.step_bins
+    if not spectrum.is_complex:  # a peak beyond DC or Nyquist is the image of one inside
+        length = spectrum.window.length
+        value = np.where(bins < 0, value.conj(), value)
+        value = np.where(bins > length / 2, value.conj() * (1 if length % 2 else -1), value)
+        bins = np.minimum(np.abs(bins), length - bins)
+    return bins, value * spectrum.sides(maxima.index)
 
 
 def describe(
@@ -170,6 +182,7 @@ def measure_peaks(
     estimator: str = "qifft",
     count: int | None = None,
     phase_origin: str = "center",
+    phase_interpolation: str = "linear",
 ) -> Peaks:
     """The sinusoids in one frame, or in each row of several. Side lobes are left out.
 
@@ -183,7 +196,13 @@ def measure_peaks(
     for start in range(0, len(frames), rows):
         spectrum = Spectrum(frames[start : start + rows], window, fft_size)
         maxima = strongest(local_maxima(spectrum), count)
-        blocks.append((*refine(maxima, estimator), maxima.frame + start))
+        if ESTIMATORS[estimator].is_joint:  # as many tones as asked for, or as there are peaks
+            found = np.bincount(maxima.frame, minlength=len(spectrum.frames))
+            counts = np.minimum(found if count is None else np.sign(found) * count, MOST_FITTED)
+            bins, amplitude, frame = fit_frames(spectrum.frames, counts)
+        else:
+            (bins, amplitude), frame = refine(maxima, estimator, phase_interpolation), maxima.frame
+        blocks.append((bins, amplitude, frame + start))
     bins, amplitude, frame = (np.concatenate(column) for column in zip(*blocks, strict=True))
     peaks = describe(bins, amplitude, frame, spectrum, sample_rate, phase_origin)
     order = np.lexsort((peaks.frequency_hz, peaks.frame))

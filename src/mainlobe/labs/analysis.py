@@ -6,12 +6,15 @@ from typing import Any
 import numpy as np
 
 from mainlobe.dsp import pairing
+from mainlobe.dsp.estimators import ESTIMATORS, suits
 from mainlobe.dsp.lobes import length_to_resolve, main_lobe
 from mainlobe.dsp.peaks import Peak, describe
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import cents, wrap
 from mainlobe.labs.signal import scene_samples, scene_truth
 from mainlobe.scene.scene import Scene
+
+UNSUITED = "A flat top has no summit to find: trust this estimator's level, not its frequency."
 
 _WORST_FIRST = ("merged", "masked", "biased", "resolved")
 _LONGEST_WORTH_NAMING = 10**9
@@ -71,11 +74,14 @@ def analyze_spectrum(scene: Scene, spectrum: Spectrum) -> Analysis:
     truth = scene_truth(scene)
     # The louder tone goes first, so that it gets a peak that lies exactly between two.
     order = np.argsort([-tone.level_db for tone in scene.tones], kind="stable")
-    measured = pairing.measure_tones(spectrum, truth.bins[None, order], scene.estimator)
+    measured = pairing.measure_tones(
+        spectrum, truth.bins[None, order], scene.estimator, scene.phase_interpolation
+    )
     bins, amplitude = (values[0, np.argsort(order)] for values in measured)
     frame = np.zeros(len(bins), dtype=np.intp)
     peaks = describe(bins, amplitude, frame, spectrum, scene.sample_rate, scene.phase_origin)
-    gaps, masked = truth.gaps, truth.masked
+    # A joint fit models the other tones, so nothing leaks.
+    gaps, masked = truth.gaps, truth.masked & (not ESTIMATORS[scene.estimator].is_joint)
 
     tones = []
     for tone in range(len(bins)):
@@ -103,6 +109,8 @@ def analyze_spectrum(scene: Scene, spectrum: Spectrum) -> Analysis:
         )
     status = min((tone.status for tone in tones), key=_WORST_FIRST.index)
     verdict = _verdict(scene, status, float(gaps.min()), is_silent=not np.any(spectrum.frames))
+    if main_lobe(truth.window).is_flat and not suits(scene.estimator, truth.window):
+        verdict += f" {UNSUITED}"
     return Analysis(tuple(tones), scene.fft_length, status, verdict)
 
 
@@ -114,6 +122,8 @@ def _verdict(scene: Scene, status: str, gap_bins: float, *, is_silent: bool) -> 
         return f"{opening}: one tone, and a bin is {scene.bin_hz:.4g} Hz wide."
     if gap_bins == 0:
         return f"{opening}: two tones share one frequency, and no length can part them."
+    if ESTIMATORS[scene.estimator].is_joint:
+        return f"{opening}: {gap_bins:.3g} bins apart; least squares uses no window, so only noise limits it."
     needed_bins = main_lobe(window).needed_bins
     apart = f"{gap_bins:.1f}" if gap_bins >= 2 * needed_bins else f"{gap_bins:.2f}"
     advice = "far more samples"

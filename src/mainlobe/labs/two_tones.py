@@ -119,7 +119,7 @@ def close_up(measured: Measured, tone: int) -> CloseUp | None:
     sides = 1 if scene.complex else 2
     total = (own + image).sum(axis=0) / sides if scene.snr is None else spectrum.dtft(bins)
     power = ESTIMATORS[scene.estimator].power
-    parabola = None if power is None else fitted_curve(offsets, three, power)
+    parabola = None if power is None else fitted_curve(offsets, three, power(truth.window, step))
     fall_db = -float(to_db(window_transform(truth.window)(np.linspace(0, 1.7 * step, 9))).min())
     return CloseUp(
         offsets,
