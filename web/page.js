@@ -13,6 +13,7 @@ const SKELETON = `
   <main>
     <div class="top">
       <div data-region="notices" role="alert"></div>
+      <div data-region="lesson"></div>
       <div data-region="verdict" class="verdict" role="status"></div>
     </div>
     <div data-region="cards" class="cards"></div>
@@ -33,6 +34,8 @@ export function render({ model, view, el }) {
   const shown = {};
 
   function draw({ regions }) {
+    const focused = root.getRootNode().activeElement;
+    const home = root.contains(focused) ? focused.closest("[data-region]") : null;
     for (const [name, markup] of Object.entries(regions)) {
       if (shown[name] === markup) continue;
       shown[name] = markup;
@@ -43,6 +46,19 @@ export function render({ model, view, el }) {
       });
     }
     figures.mount();
+    if (home && (!focused.isConnected || focused.disabled)) refocus(home);
+  }
+
+  // The focused element has gone: keep the keyboard's place near where it was.
+  function refocus(region) {
+    if (region.dataset.region === "lesson") {
+      (root.querySelector("#lesson-title") ?? root.querySelector("#lessons")).focus();
+      return;
+    }
+    const isShown = region.hasChildNodes() && region.getClientRects().length > 0;
+    const heir = isShown ? region : root.querySelector("[data-region=verdict]");
+    heir.tabIndex = -1;
+    heir.focus({ preventScroll: true });
   }
 
   function receive() {

@@ -11,9 +11,11 @@ from panel.pane.plot import Bokeh
 from panel.viewable import Children, Viewer
 
 from mainlobe.errors import InputError
+from mainlobe.scene.display import Display
 from mainlobe.scene.edits import apply_edit
-from mainlobe.scene.link import State, open_link
+from mainlobe.scene.link import FORMAT_VERSION, Pairs, State, open_link
 from mainlobe.scene.scene import Scene
+from mainlobe.scene.text import SCENE_KEYS, join_link, split_link
 from mainlobe.ui import assets
 from mainlobe.ui.cards import Sheet
 from mainlobe.ui.chart import Chart
@@ -37,11 +39,12 @@ class Page(JSComponent):
 class Explorer(Viewer):
     """The whole explorer, for the static site, a notebook or `panel serve`."""
 
-    def __init__(self, scene: Scene | State | None = None) -> None:
+    def __init__(self, scene: Scene | State | None = None, *, _lessons: str | None = None) -> None:
         if not isinstance(scene, Scene | State | None):
             raise InputError(f"explorer() takes a mainlobe.Scene, not {type(scene).__name__}.")
         super().__init__()
-        self._store = Store(scene if isinstance(scene, State) else State(scene or Scene()))
+        state = scene if isinstance(scene, State) else State(scene or Scene())
+        self._store = Store(state, _lessons)  # TOML text that replaces the built-in lessons
         self._charts: dict[str, tuple[Chart, Bokeh]] = {}
         self._page = Page(sizing_mode="stretch_width", margin=0)
         self._page.on_msg(lambda event: self._handle(event.data))
@@ -78,19 +81,49 @@ class Explorer(Viewer):
         elif kind == "edit":
             store.is_dragging, store.refused, store.notices = bool(request.get("dragging")), {}, []
             for control, text in request["values"].items():
-                if control != "dismiss":
-                    store.state = apply_edit(store.state, control, text)
-                if control == "band":
-                    store.reframe()
+                self._edit(control, text)
         elif kind in ("set", "open"):
             if kind == "set":
-                store.state, store.notices = store.state.with_text(request["text"]), []
+                store.state, store.notices = self._with_text(request["text"]), []
             else:
-                store.state, problems = open_link(request["text"], store.opening)
+                store.state, problems = self._open_link(request["text"])
                 store.notices = [f"Part of the link was left out. {why}" for why in problems[:5]]
             store.is_dragging, store.refused = False, {}
             store.reframe()
         return {}
+
+    def _edit(self, control: str, text: str) -> None:
+        store, before = self._store, self._store.scene
+        if control == "lesson":
+            store.state = self._with_text(join_link([(control, text)]))
+        elif control == "set":
+            store.state = self._with_text(text)
+        elif control != "dismiss":
+            store.state = apply_edit(store.state, control, text)
+        # A lesson brings its own scene; the menu and closing leave the scene, and so the axes, be.
+        has_new_scene = control == "lesson" and store.scene is not before
+        if has_new_scene or control in ("band", "set", "view"):
+            store.reframe()
+
+    def _with_text(self, text: str) -> State:
+        pairs = split_link(text)
+        return (self._lesson_named(pairs) or self._store.state).with_pairs(pairs)
+
+    def _open_link(self, text: str) -> tuple[State, list[str]]:
+        try:
+            pairs = split_link(text)
+        except InputError:
+            pairs = []  # open_link will say what is wrong
+        if lesson := self._lesson_named(pairs):
+            return open_link(join_link(p for p in pairs if p != ("v", FORMAT_VERSION)), lesson)
+        return open_link(text, self._store.opening)
+
+    def _lesson_named(self, pairs: Pairs) -> State | None:
+        """The state of the lesson that a link starts from. A complete link needs none."""
+        values = dict(pairs)
+        name = Display().with_text("lesson", values.get("lesson", "")).lesson
+        state = self._store.lesson_state(name)
+        return None if "v" in values and values.keys() & SCENE_KEYS else state
 
     def _render(self) -> Sheet:
         name = self._store.display.view.replace("-", "_")

@@ -1,4 +1,4 @@
-"""The page around a view: header, controls, notices, verdict and cards."""
+"""The page around a view: header, controls, notices, lesson, verdict and cards."""
 
 from mainlobe.scene.display import VIEWS
 from mainlobe.ui.cards import Sheet, card_html
@@ -12,12 +12,19 @@ def regions(store: Store, sheet: Sheet) -> dict[str, str]:
     controls = [
         tag("div.section", group, id=f"controls-{name}") for name, group in sheet.controls.items()
     ]
+    lesson, cards = Html(""), sheet.cards
+    if name := store.display.lesson:
+        from mainlobe.ui import lessons  # the opening view does without
+
+        lesson = lessons.lesson_panel(store.lessons, name)
+        cards = lessons.in_lesson_order(cards, name)
     return {
         "header": _header(store),
         "notices": _notices(store, join(controls)),
+        "lesson": lesson,
         "verdict": tag("p", _lead(sheet.verdict), data_status=sheet.status),
         "controls": join(controls),
-        "cards": join(map(card_html, sheet.cards)),
+        "cards": join(map(card_html, cards)),
     }
 
 
@@ -26,7 +33,15 @@ def _header(store: Store) -> Html:
         button("view", name, label, aria_current="page" if name == store.display.view else None)
         for name, label in VIEWS.items()
     ]
-    return join([tag("h1", "Mainlobe"), tag("nav", tabs, aria_label="Views")])
+    is_menu = store.display.lesson == "menu"
+    lessons = button(
+        "lesson",
+        "" if is_menu else "menu",
+        "Lessons",
+        id="lessons",
+        aria_expanded=str(is_menu).lower(),
+    )
+    return join([tag("h1", "Mainlobe"), tag("nav", tabs, aria_label="Views"), lessons])
 
 
 def _notices(store: Store, controls: Html) -> Html:

@@ -3,7 +3,8 @@
 import time
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import param
 
@@ -11,6 +12,9 @@ from mainlobe.labs.two_tones import Measured, measure
 from mainlobe.scene.display import Display
 from mainlobe.scene.link import State
 from mainlobe.scene.scene import Scene
+
+if TYPE_CHECKING:
+    from mainlobe.scene.lessons import Lesson
 
 T = TypeVar("T")
 
@@ -38,12 +42,13 @@ class Store(param.Parameterized):
 
     state: State = param.ClassSelector(class_=State)  # type: ignore[assignment]
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, lessons_toml: str | None = None) -> None:
         super().__init__(state=state)
         self.opening = state
         self.refused: dict[str, tuple[str, str]] = {}  # control -> what was typed, and why not
         self.notices: list[str] = []
         self.is_dragging = False
+        self._lessons_toml = lessons_toml
         self._measured: Measured | None = None
         self._steady: dict[str, Any] = {}
         self._jobs: dict[str, Job[Any]] = {}
@@ -65,6 +70,20 @@ class Store(param.Parameterized):
         if self._measured is None or self._measured.scene != self.scene:
             self._measured = measure(self.scene)
         return self._measured
+
+    @cached_property
+    def lessons(self) -> "tuple[Lesson, ...]":
+        """A teacher's lessons, or else the built-in ones. They are read when first asked for."""
+        from mainlobe.scene.lessons import builtin_lessons, parse_lessons
+
+        own = parse_lessons(self._lessons_toml, "lessons").lessons if self._lessons_toml else ()
+        return own or builtin_lessons().lessons
+
+    def lesson_state(self, name: str) -> State | None:
+        """The state that a lesson opens with, if there is a lesson with this id."""
+        if not name:
+            return None
+        return next((lesson.state for lesson in self.lessons if lesson.id == name), None)
 
     def steady(self, name: str, value: T, still_fits: Callable[[T], bool] | None = None) -> T:
         """`value`, or the one before it during a drag or while it fits: axes must not jump."""
