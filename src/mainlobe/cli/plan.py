@@ -1,0 +1,68 @@
+"""mainlobe plan: the window length, padding and FFT size that a measurement needs."""
+
+import click
+
+from mainlobe.cli.options import json_option
+from mainlobe.cli.output import fixed, print_json, print_table
+from mainlobe.cli.padding import describe
+from mainlobe.cli.window import sampling_option, window_option
+from mainlobe.errors import InputError
+from mainlobe.labs.planning import RULE_LABELS, Plan, plan
+from mainlobe.scene.values import as_number
+
+
+@click.command("plan")
+@window_option
+@click.option("--sample-rate", metavar="HZ", default="8000", help="fs. Default: 8000.")
+@click.option("--separation", metavar="HZ", help="The smallest gap between two tones.")
+@click.option("--fundamental", metavar="HZ", help="In place of --separation, for harmonics.")
+@click.option("--max-bias", metavar="HZ", default="1", help="The tolerated bias. Default: 1.")
+@sampling_option
+@json_option
+def command(
+    *,
+    window: str,
+    sample_rate: str,
+    separation: str | None,
+    fundamental: str | None,
+    max_bias: str,
+    sampling: str,
+    as_json: bool,
+) -> None:
+    """Find the window length that resolves two tones, then the padding and FFT size.
+
+    Example: mainlobe plan --window blackman --sample-rate 44100 --separation 20
+    """
+    if (separation is None) == (fundamental is None):
+        raise InputError("Give one of --separation HZ and --fundamental HZ.", "separation")
+    try:
+        result = plan(
+            window,
+            as_number(sample_rate, "sample-rate", "Hz"),
+            as_number(fundamental if separation is None else separation, "separation", "Hz"),
+            max_bias=as_number(max_bias, "max-bias", "Hz"),
+            sampling=sampling,
+        )
+    except InputError as error:
+        if error.key != "separation" or fundamental is None:
+            raise
+        # Name the flag that was typed.
+        message = str(error).replace("separation", "fundamental", 1)
+        raise InputError(message, "fundamental") from None
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        _print_report(result)
+
+
+def _print_report(result: Plan) -> None:
+    rules = zip(RULE_LABELS.values(), result.rule_bins, result.length, strict=True)
+    print_table(
+        ["rule", "bins apart", "length M"],
+        [[label, fixed(bins, 3), fixed(length, 0)] for label, bins, length in rules],
+    )
+    click.echo()
+    if result.note:
+        click.echo(result.note)
+    if result.min_padding is not None:
+        click.echo(describe(result.min_padding, result.planned_length, result.fft_size))

@@ -1,0 +1,62 @@
+"""mainlobe window: a window's figures of merit."""
+
+import click
+
+from mainlobe.cli.options import json_option
+from mainlobe.cli.output import fixed, print_json, print_table
+from mainlobe.dsp.planning import RULE_LENGTH
+from mainlobe.dsp.windows import SAMPLINGS
+from mainlobe.labs.windows import window_figures
+from mainlobe.scene.values import as_length, format_window, parse_window
+
+window_option = click.option(
+    "--window", metavar="NAME[:NUMBER]", default="hann", help="The window. Default: hann."
+)
+length_option = click.option(
+    "--length",
+    metavar="M",
+    default=str(RULE_LENGTH),
+    help=f"The window length in samples. Default: {RULE_LENGTH}.",
+)
+sampling_option = click.option(
+    "--sampling",
+    metavar="|".join(SAMPLINGS),
+    default="midpoint",
+    help="Where the window's shape is sampled. Default: midpoint.",
+)
+
+_ROWS = (
+    ("main_lobe_bins", "main lobe, zero to zero (K)", "bins"),
+    ("side_lobe_level_bins", "main lobe at the side-lobe level", "bins"),
+    ("second_moment_bins", "main lobe by second moment", "bins"),
+    ("half_power_bins", "main lobe at -3 dB", "bins"),
+    ("stationary_point_bins", "first stationary point (K*)", "bins"),
+    ("side_lobe_db", "highest side lobe", "dB"),
+    ("roll_off_db_per_octave", "roll-off", "dB/octave"),
+    ("enbw_bins", "equivalent noise bandwidth", "bins"),
+    ("scalloping_db", "scalloping", "dB"),
+)
+
+
+@click.command("window")
+@click.argument("name")
+@length_option
+@sampling_option
+@json_option
+def command(name: str, length: str, sampling: str, as_json: bool) -> None:
+    """Measure a window's main lobe, side lobes, noise bandwidth and scalloping.
+
+    Example: mainlobe window kaiser:8.6 --length 256
+    """
+    window = parse_window(name, as_length(length), sampling)
+    figures = window_figures(name, window.length, sampling=sampling).to_dict()
+    if as_json:
+        print_json(figures)
+        return
+    click.echo(f"{format_window(window)}, M = {window.length}, {window.sampling} sampling\n")
+    rows = []
+    for key, label, unit in _ROWS:
+        value = figures[key]
+        shown = "none" if value is None else fixed(value, 4 if unit == "bins" else 2)
+        rows.append([label, shown, unit])
+    print_table(["figure", "value", "unit"], rows)
