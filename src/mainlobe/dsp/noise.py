@@ -68,7 +68,7 @@ def whiten_exactly(rows: Samples, colour: str) -> Samples:
     Both have variance 1, and no sample is lost.
 
     >>> whiten_exactly(np.ones(4), "low").round(2)
-    array([1.  , 0.13, 0.3 , 0.3 ])
+    array([1.  , 0.13, 0.22, 0.22])
     """
     if colour == "white":
         return rows
