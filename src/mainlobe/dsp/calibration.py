@@ -34,19 +34,19 @@ class LoneTones:
 
 @lru_cache(maxsize=64)
 def best_power(window: Window, step_bins: float) -> float:
-    """The power of the magnitude on which a parabola has the least worst-case frequency bias.
+    """The power of the magnitude on which a parabola has the least mean frequency bias.
 
     >>> round(best_power(Window("hann", 512), 1.0), 3)
     0.229
     """
     tones = LoneTones(window, step_bins, np.linspace(0.005, 0.495, 99))
 
-    def worst(power: float) -> float:
-        return float(np.abs(fit_peak(*tones.magnitudes, power=power).offset - tones.offsets).max())
+    def mean_bias(power: float) -> float:
+        return float(np.abs(fit_peak(*tones.magnitudes, power=power).offset - tones.offsets).mean())
 
     best, reach = 0.75, 0.75
     for _ in range(7):  # each round searches a quarter as far around the best so far
-        best = min((max(best + reach * share, 0) for share in np.linspace(-1, 1, 9)), key=worst)
+        best = min((max(best + reach * share, 0) for share in np.linspace(-1, 1, 9)), key=mean_bias)
         reach /= 4
     return float(best)
 
@@ -59,7 +59,8 @@ def bias_curve(window: Window, step_bins: float) -> tuple[float, Floats, Floats]
     a zero of the transform; then the linear scale serves. On a flat top neither does.
     """
     # Closest near zero, where the rectangular window's curve is steepest.
-    true = np.append(0, 0.5 * np.linspace(0.0126, 1, 4000) ** 3)
+    near, far = 0.1 * np.linspace(0.0216, 1, 1500)[:-1] ** 3, np.linspace(0.1, 0.5, 3000)
+    true = np.concatenate([[0], near, far])
     magnitudes = LoneTones(window, step_bins, true[1:]).magnitudes
     for power in (0.0, 1.0):
         reported = np.append(0, fit_peak(*magnitudes, power=power).offset)

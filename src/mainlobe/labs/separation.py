@@ -6,14 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.estimators import ESTIMATORS
 from mainlobe.dsp.sweeps import TonePair, pair_errors
 from mainlobe.dsp.units import wrap
 from mainlobe.labs.two_tones import Measured
 
-SEPARATIONS = 120
-PHASE_STEP_DEG = 30
 _WIDEST_BINS = 32
-_ROWS_AT_ONCE = 12
+_FRAMES_AT_ONCE = 144
 
 
 @dataclass(frozen=True)
@@ -21,7 +20,8 @@ class Placement:
     """Where a scene lies in the sweep: one of its tones, and that tone's nearest neighbour."""
 
     pair: TonePair
-    tones: tuple[int, int] | None  # None for a lone tone, whose partner is imagined
+    anchor: int
+    partner: int  # for a lone tone, the position that a second one would have
     separation_bins: float
     phase_deg: float
     error_bins: float  # infinite if merged
@@ -54,7 +54,8 @@ def place(measured: Measured) -> Placement:
     errors = [measured.analysis.tones[tone].frequency_error_bins for tone in (anchor, partner)]
     return Placement(
         pair,
-        (anchor, partner) if anchor != partner else None,
+        anchor,
+        partner if partner != anchor else 1,
         abs(apart),
         round(float(np.degrees(np.angle(truth.amplitude[partner] / truth.amplitude[anchor]))), 9),
         max(np.inf if error is None else abs(error) for error in errors),
@@ -71,20 +72,36 @@ class Sweep:
     errors_bins: Floats
 
 
-def sweep(
-    pair: TonePair, span_bins: float, phases_deg: Floats
-) -> Iterator[tuple[float, Sweep | None]]:
-    """Yield the share done, and at the end the result."""
-    separations = (np.arange(SEPARATIONS) + 1.0) * span_bins / SEPARATIONS
-    rows = []
-    for start in range(0, SEPARATIONS, _ROWS_AT_ONCE):
-        yield start / SEPARATIONS, None
-        rows.append(pair_errors(pair, separations[start : start + _ROWS_AT_ONCE], phases_deg))
-    yield 1.0, Sweep(separations, phases_deg, np.concatenate(rows))
-
-
 def separation_curve(
     pair: TonePair, span_bins: float, phase_deg: float
 ) -> Iterator[tuple[float, Sweep | None]]:
     """The sweep at the scene's own relative phase (the first column), and all round the circle."""
-    return sweep(pair, span_bins, phase_deg + np.arange(0.0, 360, PHASE_STEP_DEG))
+    return _sweep(
+        pair,
+        span_bins,
+        phase_deg + np.linspace(0, 360, 4 if _is_slow(pair) else 12, endpoint=False),
+    )
+
+
+def error_map(pair: TonePair, span_bins: float) -> Iterator[tuple[float, Sweep | None]]:
+    """The sweep at the centres of equal cells from -180 to 180 degrees."""
+    count = 6 if _is_slow(pair) else 36
+    return _sweep(pair, span_bins, (np.arange(count) + 0.5) * 360 / count - 180)
+
+
+def _is_slow(pair: TonePair) -> bool:
+    return ESTIMATORS[pair.estimator].is_joint  # an optimiser runs for each point
+
+
+def _sweep(
+    pair: TonePair, span_bins: float, phases_deg: Floats
+) -> Iterator[tuple[float, Sweep | None]]:
+    """Yield the share done, and at the end the result."""
+    count = 24 if _is_slow(pair) else 120
+    at_once = 1 if _is_slow(pair) else _FRAMES_AT_ONCE // len(phases_deg)
+    separations = (np.arange(count) + 0.5) * span_bins / count
+    rows = []
+    for start in range(0, count, at_once):
+        yield start / count, None
+        rows.append(pair_errors(pair, separations[start : start + at_once], phases_deg))
+    yield 1.0, Sweep(separations, phases_deg, np.concatenate(rows))

@@ -83,6 +83,19 @@ def spectrum_curves(measured: Measured, band_hz: tuple[float, float]) -> Spectru
     return SpectrumCurves(curves, index * spectrum.step_bins, spectrum.one_sided(index))
 
 
+@lru_cache(maxsize=4)
+def other_length_curve(
+    scene: Scene, length: int, band_hz: tuple[float, float]
+) -> tuple[Floats, Floats]:
+    """The spectrum of the same tones under a window of another length: Hz and amplitudes."""
+    other = scene.replace(length=length, padding=1)
+    low, high = (edge_hz / other.bin_hz for edge_hz in band_hz)
+    curves = tone_curves(
+        scene_spectrum(other), scene_truth(other), low, high, is_clean=scene.snr is None
+    )
+    return curves.bins * other.bin_hz, curves.total
+
+
 @dataclass(frozen=True, eq=False)
 class CloseUp:
     """One peak. Positions are FFT samples from its highest sample, and levels dB from that."""

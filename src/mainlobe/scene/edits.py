@@ -11,6 +11,7 @@ from mainlobe.errors import InputError
 from mainlobe.scene import limits
 from mainlobe.scene.link import State
 from mainlobe.scene.numbers import parse_number, parse_whole
+from mainlobe.scene.placing import PAIR_CONTROL, place_partner
 from mainlobe.scene.scene import Scene
 from mainlobe.scene.values import check_range, format_window, parse_window
 
@@ -37,6 +38,8 @@ def apply_edit(state: State, control: str, text: str) -> State:
     scene = state.scene
     if match := _TONE_CONTROL.fullmatch(control):
         scene = _with_tone_part(scene, _tone_position(scene, match[1]), match[2], text)
+    elif match := PAIR_CONTROL.fullmatch(control):
+        scene = place_partner(scene, match, text)
     elif control == "add-tone":
         scene = scene.replace(tones=(*scene.tones, _next_tone(scene)))
     elif control == "remove-tone":

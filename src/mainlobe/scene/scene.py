@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mainlobe.dsp.estimators import ESTIMATORS
+from mainlobe.dsp.estimators import ESTIMATORS, PHASE_INTERPOLATIONS
 from mainlobe.dsp.noise import COLOURS
 from mainlobe.dsp.tones import Tone
 from mainlobe.dsp.units import round_up
@@ -33,7 +33,6 @@ from mainlobe.scene.values import (
 __all__ = ["PHASE_INTERPOLATIONS", "PHASE_ORIGINS", "Scene", "choose", "parse_window"]
 
 PHASE_ORIGINS = ("center", "start")
-PHASE_INTERPOLATIONS = ("linear", "quadratic", "real-imaginary")
 DEFAULT_PADDING = 4.0
 
 

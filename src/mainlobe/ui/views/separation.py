@@ -4,10 +4,12 @@ import numpy as np
 
 from mainlobe.labs import separation as lab
 from mainlobe.ui.cards import Card
+from mainlobe.ui.html import tag
 from mainlobe.ui.plots import Area, Axis, Label, Line, Plot, Points, Series, upright
 from mainlobe.ui.store import Store
 from mainlobe.ui.text import small
 
+MAP_DECADES = 4
 MERGED_BINS = 3.0  # where merged peaks, which have no error to plot, are drawn
 
 
@@ -32,7 +34,7 @@ def separation_card(store: Store) -> Card:
             series.append(upright(bins, y))
             labels.append(Label(f"{name} {bins:.3g}", bins, y.high, "ink"))
     summary = "Frequency error against the separation of two tones."
-    if here.tones:
+    if len(store.scene.tones) > 1:
         error_bins = float(np.clip(here.error_bins, y.low, MERGED_BINS))
         series.append(Points("this scene", here.separation_bins, error_bins, "tone-3", size=11))
         fared = (
@@ -50,5 +52,35 @@ def separation_card(store: Store) -> Card:
         caption,
         Plot(x, y, series, labels),
         summary,
+        job=job,
+    )
+
+
+def map_card(store: Store) -> Card:
+    """The error over separation and relative phase. A click moves the scene's tones there."""
+    here = lab.place(store.measured)
+    span_bins = store.steady("map", here.span_bins)
+    job = store.slow(lab.error_map, here.pair, span_bins)
+    x, y = Axis("Separation (bins)", 0, span_bins), Axis("Relative phase (degrees)", -180, 180)
+    shades = np.zeros((1, 1))
+    if sweep := job.result:
+        decades = np.log10(np.clip(sweep.errors_bins.T, 10.0**-MAP_DECADES, 1))
+        shades = 1 + decades / MAP_DECADES
+    series = [
+        Points(
+            "this scene", here.separation_bins, here.phase_deg, "tone-2", size=12, is_hollow=True
+        )
+    ]
+    key = tag("p.shades", "0.0001 bin", tag("i"), "1 bin, or merged")
+    return Card(
+        "map",
+        "Two tones: error map",
+        "Click a point to put the tones there. Dark stripes hold for every phase: the first is K*.",
+        Plot(x, y, series if len(store.scene.tones) > 1 else [], image=shades),
+        f"Map of frequency error. This scene is {here.separation_bins:.2f} bins and {here.phase_deg:.0f}° apart.",
+        body=key,
+        pointer={
+            "pick": f"pair-{here.anchor + 1}-{here.partner + 1}-{'up' if here.pair.direction > 0 else 'down'}"
+        },
         job=job,
     )

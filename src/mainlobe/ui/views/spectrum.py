@@ -15,7 +15,7 @@ from mainlobe.ui.html import Content, Html, tag
 from mainlobe.ui.plots import Area, Axis, Line, Plot, Points, Series
 from mainlobe.ui.store import Store
 from mainlobe.ui.text import fixed, round_step
-from mainlobe.ui.theme import tone_color, tone_marker
+from mainlobe.ui.theme import DASHES, tone_color, tone_marker
 
 Range = tuple[float, float]
 
@@ -27,7 +27,8 @@ def spectrum_band(store: Store) -> Range:
         return max(band[0], -rate), min(band[1], rate)
     if band == "full":
         return -rate / 2, rate / 2
-    low, high = lab.band_around_tones(store.measured, lobes=3)
+    shortest = min((store.scene.length, *store.display.overlay))
+    low, high = lab.band_around_tones(store.measured, max(3, 1.5 * store.scene.length / shortest))
     least = lab.band_around_tones(store.measured, lobes=1)
 
     def still_fits(old: Range) -> bool:
@@ -46,12 +47,31 @@ def spectrum_card(store: Store, band_hz: Range) -> Card:
     lobe_hz = curves.lobe_bins * scene.bin_hz
 
     series: list[Series] = []
-    for position, lobe in enumerate(map(scaled, curves.lobes)):
+    others = [length for length in store.display.overlay if length != scene.length]
+    for at, length in enumerate(others):
+        other_hz, other = lab.other_length_curve(scene, length, band_hz)
+        series.append(
+            Line(
+                f"M = {length}",
+                other_hz,
+                scaled(other),
+                tone_color(at + 2),
+                2,
+                DASHES[(at + 1) % 4],
+            )
+        )
+    for position, lobe in enumerate(map(scaled, [] if others else curves.lobes)):
         series.append(Area(f"tone {position + 1} alone", lobe_hz, lobe, tone_color(position)))
         series.append(Line("", lobe_hz, lobe, tone_color(position), 1))
-    if len(scene.tones) > 1:
+    if len(scene.tones) > 1 and not others:
         series.append(Area("overlap", lobe_hz, scaled(curves.overlap), "muted", 0.35))
-    series.append(Line("spectrum", curves.bins * scene.bin_hz, scaled(curves.total)))
+    series.append(
+        Line(
+            f"M = {scene.length}" if others else "spectrum",
+            curves.bins * scene.bin_hz,
+            scaled(curves.total),
+        )
+    )
     if shown.samples.size:
         series.append(
             Points("FFT samples", shown.sample_bins * scene.bin_hz, scaled(shown.samples), size=3)

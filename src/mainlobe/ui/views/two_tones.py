@@ -6,7 +6,7 @@ from mainlobe.labs import two_tones as lab
 from mainlobe.labs.analysis import ToneResult
 from mainlobe.ui import controls
 from mainlobe.ui.cards import Card, Sheet, scrolling
-from mainlobe.ui.fields import segmented
+from mainlobe.ui.fields import number, segmented
 from mainlobe.ui.html import Html, tag
 from mainlobe.ui.plots import Area, Axis, Label, Line, Plot, Points, Series, upright
 from mainlobe.ui.store import Store
@@ -19,12 +19,13 @@ from mainlobe.ui.views.spectrum import spectrum_band, spectrum_card
 def render(store: Store) -> Sheet:
     """The view for the store's state."""
     analysis, band_hz = store.measured.analysis, spectrum_band(store)
+    overlay = number(store, "overlay", "Also draw M", ", ".join(map(str, store.display.overlay)))
     return Sheet(
         {
             "tones": controls.tone_controls(store, band_hz),
             "window": controls.window_controls(store),
             "estimator": controls.estimator_controls(store),
-            "more": controls.more_controls(store, controls.noise_controls(store)),
+            "more": controls.more_controls(store, controls.noise_controls(store), overlay),
         },
         analysis.verdict,
         [
