@@ -85,10 +85,10 @@ class Excerpt(Frame):
 
     def columns(self, bins: Floats) -> tuple[Samples, Samples]:
         """The DFT of the model's columns and of their derivatives."""
-        own, own_slope = _dirichlet(bins - self.kept[:, None], self.length)
+        own, own_slope = dirichlet(bins - self.kept[:, None], self.length)
         if self.is_complex:
             return own + 0j, own_slope + 0j
-        image, image_slope = _dirichlet(-bins - self.kept[:, None], self.length)
+        image, image_slope = dirichlet(-bins - self.kept[:, None], self.length)
         zeros = np.zeros_like(own)
         return (
             np.block([[own + image, zeros], [zeros, own - image]]) / 2,
@@ -116,7 +116,7 @@ def _near_peaks(samples: Samples, spectrum: Complexes, count: int) -> Indices:
     return np.unique((near if is_complex else np.concatenate([near, -near])) % length)
 
 
-def _dirichlet(bins: Floats, length: int) -> tuple[Floats, Floats]:
+def dirichlet(bins: Floats, length: int) -> tuple[Floats, Floats]:
     """The unitary transform of a centred rectangular window, and its derivative."""
     aliases = np.round(bins / length)
     angle = np.pi * (bins - aliases * length)

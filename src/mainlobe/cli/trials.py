@@ -1,0 +1,67 @@
+"""mainlobe trials: how well an estimator does in noise, beside the best that any could."""
+
+import sys
+
+import click
+
+from mainlobe.cli.options import SceneCommand, json_option
+from mainlobe.cli.output import fixed, print_json, print_table
+from mainlobe.labs.trials import Trials, trials_so_far
+from mainlobe.scene.limits import MAX_TRIALS
+from mainlobe.scene.numbers import format_number
+from mainlobe.scene.scene import Scene
+from mainlobe.scene.values import as_whole
+
+
+@click.command("trials", cls=SceneCommand)
+@click.option(
+    "--count", default="1000", metavar="N", help=f"Trials, up to {MAX_TRIALS:,}. Default: 1000."
+)
+@json_option
+def command(scene: Scene, count: str, as_json: bool) -> None:
+    """Estimate frequencies in many draws of noise, beside the Cramér-Rao bound. Needs --snr.
+
+    Example: mainlobe trials --tone 1000 --snr 20 --estimator least-squares --count 500
+    """
+    result = _run(scene, as_whole(count, "count"))
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        _print_report(scene, result)
+
+
+def _run(scene: Scene, count: int) -> Trials:
+    note = ""
+    try:
+        for done, result in trials_so_far(scene, count):
+            if done == 1 and result:
+                return result
+            if sys.stderr.isatty() and note != (note := f"Running {count:,} trials: {done:.0%}"):
+                click.echo(f"\r{note}", nl=False, err=True)
+    finally:
+        if note:
+            click.echo(f"\r{' ' * len(note)}\r", nl=False, err=True)
+    raise AssertionError("the last step always has a result")
+
+
+def _print_report(scene: Scene, result: Trials) -> None:
+    click.echo(
+        f"{scene.window}, M = {scene.length}, N = {scene.fft_length}, {scene.estimator}, "
+        f"{scene.noise} noise, SNR {format_number(scene.snr or 0)} dB, trials: {result.count:,}\n"
+    )
+    print_table(
+        ["tone", "true Hz", "RMSE Hz", "bias Hz", "bound Hz", "RMSE/bound"],
+        [
+            [
+                str(number),
+                format_number(tone.frequency_hz),
+                f"{tone.rmse_hz:.4g}",
+                f"{tone.bias_hz:+z.4g}",
+                "-" if tone.bound_hz is None else f"{tone.bound_hz:.4g}",
+                fixed(tone.rmse_hz / tone.bound_hz if tone.bound_hz else None, 2),
+            ]
+            for number, tone in enumerate(result.tones, start=1)
+        ],
+    )
+    if any(tone.bound_hz is None for tone in result.tones):
+        click.echo("\nA dash: no bound, as the samples cannot determine all of that tone's values.")
