@@ -62,7 +62,8 @@ def compared_windows(names: Sequence[str], length: int, sampling: str) -> tuple[
 def profile(window: Window) -> Profile:
     """All that is drawn of one window."""
     count = round(_POINTS_PER_BIN * min(WIDEST_BINS, window.length / 2))
-    bins = (np.arange(-count, count) + 0.5) / _POINTS_PER_BIN  # a zero has no phase: step past it
+    # A hair beside whole bins: notches there look deep, yet have a phase, which a zero has not.
+    bins = np.arange(-count, count + 1) / _POINTS_PER_BIN * (1 - 1e-5)
     return Profile(
         window,
         measure_window(window),

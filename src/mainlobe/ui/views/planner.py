@@ -136,7 +136,7 @@ def _answer(store: Store, plan: lab.Plan) -> Content:
     sizes = None
     if plan.min_padding is not None:
         padding = tag("strong", f"L ≥ {_hundredths_up(plan.min_padding):.2f}")
-        size = tag("strong", f"N = {plan.fft_size}")
+        size = tag("strong", f"N = {plan.fft_size}", style="white-space:nowrap")
         sizes = tag(
             "p", f"At M = {plan.planned_length}: pad by ", padding, "; fast FFT size ", size
         )

@@ -23,14 +23,14 @@ from mainlobe.ui.views.planner import floor_db, planner_cards, window_fields
 _QUICK_LENGTH = 2048  # longer windows are slow work, and this length stands in meanwhile
 _BINS = "Frequency (bins of fs/M)"
 _ROWS = (
-    ("main_lobe_bins", "Main lobe, zero to zero: K (bins)", 3),
-    ("side_lobe_level_bins", "… at the side-lobe level (bins)", 3),
-    ("second_moment_bins", "… by second moment (bins)", 3),
-    ("half_power_bins", "… at −3 dB (bins)", 3),
-    ("stationary_point_bins", "First stationary point: K* (bins)", 3),
-    ("side_lobe_db", "Highest side lobe (dB)", 2),
-    ("roll_off_db_per_octave", "Roll-off (dB per octave)", 0),
-    ("enbw_bins", "Noise bandwidth, ENBW (bins)", 3),
+    ("main_lobe_bins", "Width K", 3),
+    ("side_lobe_level_bins", "… at side-lobe level", 3),
+    ("second_moment_bins", "… second moment", 3),
+    ("half_power_bins", "… at −3 dB", 3),
+    ("stationary_point_bins", "Flat spot K*", 3),
+    ("enbw_bins", "ENBW", 3),
+    ("side_lobe_db", "Side lobe (dB)", 2),
+    ("roll_off_db_per_octave", "Roll-off (dB/oct)", 0),
     ("scalloping_db", "Scalloping (dB)", 2),
 )
 
@@ -146,15 +146,18 @@ def _level_card(store: Store, shown: Profiles) -> Card:
 def _table_card(shown: Profiles) -> Card:
     figures = [one.figures.to_dict() for one in shown]
     rows = [
-        [label, *("none" if one[key] is None else fixed(one[key], decimals) for one in figures)]
+        [
+            tag("span", label, style="white-space:nowrap"),
+            *("none" if one[key] is None else fixed(one[key], decimals) for one in figures),
+        ]
         for key, label, decimals in _ROWS
     ]
     names = [(_swatch(position), one.window.label) for position, one in enumerate(shown)]
     return Card(
         "window-figures",
         "Figures of merit",
-        f"Measured at M = {shown[0].window.length}; roll-off is that of a long window. "
-        "Scalloping is what a tone midway between two bins loses.",
+        f"At M = {shown[0].window.length}, in bins unless marked. K runs from zero to zero, "
+        "ENBW is the noise bandwidth, and scalloping is the loss midway between two bins.",
         body=table(["Figure", *names], rows, "Figures of merit of each window"),
         is_wide=True,
     )
