@@ -158,7 +158,7 @@ def _remedy(reason: str, line: str) -> str:
         return "It has a special space, such as a no-break space; type a plain one."
     if "\\" in line:
         return "Write a backslash as \\\\."
-    if re.search(r"=\s*[“”„«‘’]", line):  # noqa: RUF001
+    if re.search(r"=\s*[“”„«‘’]", line):
         return 'Put straight quotes (") around the value.'
     return 'Write key = "text", with """ at both ends if the text has several lines or quotes.'
 

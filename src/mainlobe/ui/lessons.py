@@ -15,6 +15,9 @@ LEADING_CARDS = {
     "causal": ("window-phase", "window-signed"),
     "four-rules": (*(f"rule-{rule}" for rule in _RULES), "planner"),
     "parabola": ("close-up", "table"),
+    "inside-a-lobe": ("joint-fit", "histogram"),
+    "counting": ("tone-count", "before-whitening"),
+    "coloured-noise": ("tone-count", "before-whitening", "after-whitening"),
 }
 
 
