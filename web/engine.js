@@ -10,7 +10,7 @@ const START_FILES = [
 const LONGEST_START_MS = 120_000;
 
 export class Engine {
-  // `on` has progress(share, text), patch(patch, buffers), pack(name), refusal(text), crash(text).
+  // `on` has a handler for each thing that can happen; shell.js shows them all.
   constructor(site, assets, on) {
     Object.assign(this, { site, assets, on });
     this.ready = new Promise((resolve, reject) => {
@@ -67,17 +67,22 @@ export class Engine {
       this.isLive = message.ready === this.site.fingerprint;
       if (this.isLive) this.started.resolve(true);
       else this.receive({ crashed: "its files come from different builds" });
+    } else if (message.waitsFor) {
+      this.on.pack(message.waitsFor);
+    } else if (message.postponed) {
+      this.on.abandon("A part of the explorer could not be loaded; try again.");
+    } else if (message.resume) {
+      this.on.resume();
     } else if (message.needs) {
-      this.on.pack(message.wanted);
       this.feed(message.needs).catch((error) => {
         this.worker?.postMessage({ asset: message.needs, bytes: null });
-        this.on.refusal(`${error.message} Check the connection and try again, or reload the page.`);
+        this.on.problem(`${error.message} Check the connection and try again, or reload the page.`);
       });
     } else if (message.failed) {
       console.error(message.failed);
-      this.on.refusal(
-        `That could not be computed (${lastLine(message.failed)}). Nothing was changed.`,
-      );
+      const text = `That could not be computed (${lastLine(message.failed)}). Nothing was changed.`;
+      this.on.problem(text);
+      this.on.abandon(text);
     } else if (this.isLive) {
       this.on.crash(lastLine(message.crashed));
     } else {

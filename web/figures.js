@@ -10,6 +10,12 @@ export class Figures {
   constructor(root, pageView) {
     this.root = root;
     this.pageView = pageView;
+    // Panel measures all its figures at any time, and trips on a new one that has no layout yet.
+    const measure = pageView.measure_layout.bind(pageView);
+    pageView.measure_layout = () => {
+      for (const view of this.views) if (!view.layout) view.update_layout();
+      measure();
+    };
   }
 
   get views() {

@@ -54,10 +54,9 @@ async function start() {
     patch: (patch, buffers) => bokehDocument.apply_json_patch(patch, buffers),
     pack: (name) =>
       showProgress(name === "scipy.pack" ? "Loading SciPy, once" : "Loading more of the explorer"),
-    refusal(text) {
-      showOffer(text, "Close", () => hideStatus());
-      page.client.abandon(text);
-    },
+    problem: (text) => showOffer(text, "Close", () => hideStatus()),
+    abandon: (text) => page.client.abandon(text),
+    resume: () => page.client.submit({ kind: "work" }),
     crash: (text) => fail(new Error(`Python stopped: ${text}.`)),
   });
   await Promise.all([showPrerendered(), engine.start()]);

@@ -3,7 +3,7 @@
 import { pythonOptions, startBridge, unpack } from "./python.js";
 
 const arrivals = new Map();
-const installed = new Set();
+const installations = new Map();
 let pyodide;
 let bridge;
 
@@ -65,22 +65,40 @@ async function answer({ data, ...request }) {
       const memoryBytes = pyodide._module.HEAPU8.length;
       return postMessage({ patch, arrays: arrays.buffer, memoryBytes }, [arrays.buffer]);
     }
-    // Python stopped at an import from a pack that is not here yet. SciPy cannot be stopped half
-    // way through its own import, so all that it builds on comes first.
-    for (const name of new Set(["more.pack", reply])) {
-      if (!(await install(name, reply))) return;
+    // Python stopped at an import from a pack that is not here yet.
+    const installed = installWithBase(reply);
+    if (request.kind === "work") {
+      // Slow work must not hold up the user's input while a download runs.
+      postMessage({ postponed: true });
+      if (await installed) postMessage({ resume: true });
+      return;
     }
+    if (!(await installed)) return postMessage({ postponed: true });
   }
 }
 
-async function install(name, wanted) {
-  if (installed.has(name)) return true;
-  postMessage({ needs: name, wanted });
+// SciPy cannot be stopped half way through its own import, so all that it builds on comes first.
+async function installWithBase(name) {
+  postMessage({ waitsFor: name });
+  const results = await Promise.all(["more.pack", name].map(install));
+  return results.every(Boolean);
+}
+
+function install(name) {
+  if (!installations.has(name)) installations.set(name, fetchAndUnpack(name));
+  return installations.get(name);
+}
+
+async function fetchAndUnpack(name) {
+  postMessage({ needs: name });
   const pack = await take(name);
-  if (!pack) return false;
+  if (!pack || (name !== "more.pack" && !(await install("more.pack")))) {
+    installations.delete(name);
+    return false;
+  }
   unpack(pyodide, pack);
   pyodide.pyimport("mainlobe.ui.packs").arrived(name);
-  return installed.add(name);
+  return true;
 }
 
 self.onmessage = async ({ data: message }) => {

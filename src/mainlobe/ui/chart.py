@@ -86,9 +86,11 @@ def _axis(axis: Axis) -> Any:
         "major_tick_out": 4,
         "minor_tick_out": 0,
     }
-    if axis.is_log:
-        return models.LogAxis(**style)
-    return models.LinearAxis(formatter=models.BasicTickFormatter(power_limit_high=7), **style)
+    if axis.ticks:
+        style["ticker"] = models.FixedTicker(ticks=list(axis.ticks))
+    if axis.ticks or not axis.is_log:
+        style["formatter"] = models.BasicTickFormatter(power_limit_high=7)
+    return (models.LogAxis if axis.is_log else models.LinearAxis)(**style)
 
 
 def _glyphs(plot: Plot) -> dict[str, models.Glyph]:

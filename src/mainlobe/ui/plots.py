@@ -16,6 +16,7 @@ class Axis:
     low: float
     high: float
     is_log: bool = False
+    ticks: tuple[float, ...] = ()  # in place of the automatic ones; set once for a figure
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from mainlobe.ui.theme import tone_color, tone_marker
 from mainlobe.ui.views.comparison import estimators_card, padding_tables_card, phase_rules_card
 from mainlobe.ui.views.separation import map_card
 
-_OFFSET = Axis("Offset from the nearest FFT sample (FFT samples)", -0.5, 0.5)
+_OFFSET = Axis("Offset from the nearest FFT sample (FFT samples)", -0.53, 0.53)
 _LEAST_RANGE = 1e-6  # an exact estimator shows as a flat line, not as its rounding error
 
 
@@ -45,7 +45,7 @@ def render(store: Store) -> Sheet:
                 "% of a bin",
                 100 * bias.frequency_bins,
                 100 * at_tones.frequency_bins,
-                "A parabola is right on a sample and half-way between two, and wrong elsewhere.",
+                "A parabola is exact on a sample, and half-way between two.",
             ),
             _padding_card(store),
             _offset_card(
@@ -62,7 +62,7 @@ def render(store: Store) -> Sheet:
                 "degrees",
                 bias.phase_deg,
                 at_tones.phase_deg,
-                "At the window's centre the phase has no bias. At its start, the frequency bias adds some.",
+                "The phase at the centre has no bias; at the start it has some.",
                 start,
             ),
             map_card(store),
@@ -98,7 +98,7 @@ def _padding_card(store: Store) -> Card:
     scene, worst_bins = store.scene, lab.offset_curves(store.scene).worst_bins
     job = store.slow(lab.padding_curve, scene.analysis_window, scene.estimator)
     padding = scene.fft_length / scene.length
-    x = Axis("Padding L", 1, float(lab.PADDINGS[-1]), is_log=True)
+    x = Axis("Padding L", 1, float(lab.PADDINGS[-1]), is_log=True, ticks=(1, 2, 3, 5, 10, 20))
     y = Axis("Worst bias (bins)", 1e-7, 1, is_log=True)
     limits = [
         ("1 %", 0.01, x.high),
@@ -119,7 +119,7 @@ def _padding_card(store: Store) -> Card:
         "Worst bias against padding",
         "Each doubling of the padding divides a parabola's bias by about eight.",
         Plot(x, y, series, labels),
-        f"Worst bias against padding: {small(worst_bins, 'bins', signed=False)} at padding {padding:.3g}.",
+        f"Worst bias: {small(worst_bins, 'bins', signed=False)} at padding {padding:.3g}.",
         job=job,
     )
 
@@ -128,8 +128,8 @@ def _audible_card(store: Store) -> Card:
     analysis = store.measured.analysis
     heard = lab.audibility(analysis)
     x, y = (
-        Axis("Frequency (Hz)", 20, 20_000, is_log=True),
-        Axis("Error (Hz)", 1e-4, 1e3, is_log=True),
+        Axis("Frequency (Hz)", 20, 20_000, is_log=True, ticks=(30, 100, 300, 1000, 3000, 10_000)),
+        Axis("Error (Hz)", 1e-3, 1e3, is_log=True),
     )
     worst_hz = max(lab.offset_curves(store.scene).worst_bins * store.scene.bin_hz, y.low)
     series: list[Series] = [

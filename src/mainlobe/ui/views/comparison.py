@@ -70,7 +70,7 @@ def phase_rules_card(store: Store) -> Card:
     return Card(
         "phase-rules",
         "Three ways to read the phase",
-        "They agree on a lone tone. They differ where lobes overlap with unequal phases, or in noise.",
+        "They differ only where lobes overlap with unequal phases, or in noise.",
         body=table(["Interpolation", "Largest error (degrees)"], rows, "Phase interpolations"),
         job=job,
     )

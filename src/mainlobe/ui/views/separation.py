@@ -61,7 +61,10 @@ def map_card(store: Store) -> Card:
     here = lab.place(store.measured)
     span_bins = store.steady("map", here.span_bins)
     job = store.slow(lab.error_map, here.pair, span_bins)
-    x, y = Axis("Separation (bins)", 0, span_bins), Axis("Relative phase (degrees)", -180, 180)
+    x, y = (
+        Axis("Separation (bins)", 0, span_bins),
+        Axis("Relative phase (°)", -180, 180, ticks=(-180, -90, 0, 90, 180)),
+    )
     shades = np.zeros((1, 1))
     if sweep := job.result:
         decades = np.log10(np.clip(sweep.errors_bins.T, 10.0**-MAP_DECADES, 1))
@@ -71,16 +74,15 @@ def map_card(store: Store) -> Card:
             "this scene", here.separation_bins, here.phase_deg, "tone-2", size=12, is_hollow=True
         )
     ]
+    side = "up" if here.pair.direction > 0 else "down"
     key = tag("p.shades", "0.0001 bin", tag("i"), "1 bin, or merged")
     return Card(
         "map",
         "Two tones: error map",
-        "Click a point to put the tones there. Dark stripes hold for every phase: the first is K*.",
+        "Click a point to put the tones there. Dark stripes, from K* on, suit any phase.",
         Plot(x, y, series if len(store.scene.tones) > 1 else [], image=shades),
-        f"Map of frequency error. This scene is {here.separation_bins:.2f} bins and {here.phase_deg:.0f}° apart.",
+        f"Error map. The tones are {here.separation_bins:.2f} bins and {here.phase_deg:.0f}° apart.",
         body=key,
-        pointer={
-            "pick": f"pair-{here.anchor + 1}-{here.partner + 1}-{'up' if here.pair.direction > 0 else 'down'}"
-        },
+        pointer={"pick": f"pair-{here.anchor + 1}-{here.partner + 1}-{side}"},
         job=job,
     )
