@@ -71,3 +71,18 @@ def test_estimated_noise_shape_is_near_the_true_one():
     *_, (done, result) = count_both_ways(Scene(length=512, snr=20, noise="band"))
     assert (done, result.whitened.count) == (1, 2)
     assert np.abs(result.estimated_noise_db - result.true_noise_db).max() < 3
+
+
+if __name__ == "__main__":  # the table in docs/counting.md
+    for colour, whiten, trials in [
+        ("white", False, 200),
+        ("white", True, 50),
+        *((colour, whiten, 50) for colour in ("low", "high", "band") for whiten in (False, True)),
+    ]:
+        most = 16 if whiten or colour == "white" else 6
+        rates = [
+            f"{100 * share_right(count, is_complex, colour, whiten, trials, most):g}"
+            for is_complex in (False, True)
+            for count in range(4)
+        ]
+        print("", colour, "yes" if whiten else "no", trials, *rates, "", sep=" | ", flush=True)

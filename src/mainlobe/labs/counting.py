@@ -14,7 +14,7 @@ from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene
 from mainlobe.scene.values import as_switch
 
-MOST_SAMPLES = 1024  # of a longer frame, the middle is used
+MOST_SAMPLES = 512  # of a longer frame, the middle is used
 _CURVE_POINTS = 1024
 
 

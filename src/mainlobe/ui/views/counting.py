@@ -44,7 +44,9 @@ def _count_card(job: Job[lab.Whitened], scene: Scene) -> Card:
             caption += f" Only the middle {result.plain.length} samples are used."
     series.append(Points("true count", true_count, 108, "ink", "inverted_triangle"))
     plot = Plot(Axis("Number of tones", -0.6, most + 0.6), Axis("Probability (%)", 0, 115), series)
-    return Card("tone-count", "How many tones?", caption, plot, summary, body, job=job)
+    return Card(
+        "tone-count", "How many tones?", caption, plot, summary, body, is_wide=True, job=job
+    )
 
 
 def _percent(probability: float) -> str:
@@ -75,7 +77,7 @@ def _spectrum_cards(store: Store, job: Job[lab.Whitened], scene: Scene) -> list[
         before = [
             Line("spectrum", frequency_hz, result.before_db, "ink", 1.2),
             Line("estimated noise", frequency_hz, result.estimated_noise_db, "tone-3", 2.6),
-            Line("true noise", frequency_hz, result.true_noise_db, "tone-2", dash="dashed"),
+            Line("true noise", frequency_hz, result.true_noise_db, "muted", dash="dashed"),
         ]
         after = [
             Line("whitened spectrum", frequency_hz, result.after_db, "ink", 1.2),
@@ -89,7 +91,7 @@ def _spectrum_cards(store: Store, job: Job[lab.Whitened], scene: Scene) -> list[
         Card(
             "before-whitening",
             "Before whitening",
-            "The noise's shape is estimated from what the tones leave. Its humps can pass for tones.",
+            "Humps of noise can pass for tones. Their shape is estimated from what the tones leave.",
             Plot(x, y, before),
             "The spectrum, with the estimated and the true shape of the noise.",
             tools=colour_it if scene.noise == "white" else None,
