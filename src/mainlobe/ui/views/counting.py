@@ -91,7 +91,7 @@ def _spectrum_cards(store: Store, job: Job[lab.Whitened], scene: Scene) -> list[
         Card(
             "before-whitening",
             "Before whitening",
-            "Humps of noise can pass for tones. Their shape is estimated from what the tones leave.",
+            "Humps of noise can pass for tones. Their shape is found from what the tones leave.",
             Plot(x, y, before),
             "The spectrum, with the estimated and the true shape of the noise.",
             tools=colour_it if scene.noise == "white" else None,
