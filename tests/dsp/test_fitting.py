@@ -76,3 +76,10 @@ def test_the_fit_is_no_worse_than_the_truth(seed, length, count, is_complex):
     assert frame(length, fit.bins, fit.amplitude, is_complex) + fit.residual == pytest.approx(
         samples
     )
+
+
+@pytest.mark.parametrize("length", [64, 1100])
+def test_a_cluster_at_dc(length):
+    bins = [0, 0.164, 0.685, length / 2 - 0.588]
+    fit = fit_tones(frame(length, bins, [0.84, -1, 0.01j, -0.01], False), 4)
+    assert fit.bins == pytest.approx(bins, abs=1e-4)

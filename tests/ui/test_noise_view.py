@@ -30,7 +30,7 @@ def finished(store):
         "tone=2000&tone=2000:0:180&snr=300&peak=2",
         "tone=0:200&tone=4000:-200&tone=100&length=4&padding=1&peak=9&noise=band",
         "complex=true&tone=-4000&tone=3990&window=flattop&length=33",
-        "length=5000&snr=0&estimators=bin",
+        "length=1500&snr=0&estimators=bin",
         "sample-rate=1e-9&tone=1e-10:-200&snr=300&length=16",
     ],
 )

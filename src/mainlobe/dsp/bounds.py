@@ -53,5 +53,5 @@ def _fisher_root(bins: Floats, phase: Floats, length: int, is_complex: bool, col
         slopes = whiten_exactly(np.concatenate([1j * rate * waves, 1j * waves, waves]), colour)
         slopes = slopes[:, memory:].T
         parts = [slopes.real, slopes.imag] if is_complex else [slopes.real]
-        root = np.linalg.qr(np.concatenate([root, *parts]), "r")
+        root = np.asarray(np.linalg.qr(np.concatenate([root, *parts]), "r"))
     return root

@@ -86,8 +86,9 @@ def _subspace_start(frame: Frame, count: int) -> Floats:
     bins = np.angle(poles) / (2 * np.pi) * frame.length
     if frame.is_complex:
         return bins
-    bins = np.sort(np.abs(bins))
-    bins = bins[np.diff(bins, prepend=-1) > 1e-4]  # a tone and its mirror image count once
+    edge = np.round(2 * bins / frame.length) * frame.length / 2
+    bins = np.where(np.abs(bins - edge) < 1e-3, np.abs(edge), bins)
+    bins = np.unique(bins[bins >= 0])  # a tone and its mirror image count once
     if len(bins) > count:
         bins = bins[np.argsort(np.abs(frame.solve(bins).amplitude))[-count:]]
     return np.asarray(bins)

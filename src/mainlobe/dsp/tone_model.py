@@ -50,7 +50,7 @@ class Frame:
     def strongest_bins(self, residual: Samples) -> float:
         """Where the periodogram of what is still unexplained peaks."""
         transform = np.fft.fft if self.is_complex else np.fft.rfft
-        return float(np.abs(transform(residual, 8 * self.length)).argmax() / 8)  # type: ignore[arg-type]
+        return float(np.abs(transform(residual, 8 * self.length)).argmax() / 8)
 
     def solve(self, bins: Floats) -> Solution:
         """Project the data onto the tones at `bins` (variable projection, Kaufman's Jacobian)."""

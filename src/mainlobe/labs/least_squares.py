@@ -137,7 +137,7 @@ def frequency_step(scene: Scene, tone: int, snr_db: float) -> FrequencyStep:
 def joint_fit(scene: Scene) -> Iterator[tuple[float, JointFit]]:
     """All tones at once, by QIFFT and by least squares. It is slow work, as it needs SciPy."""
     true_bins, length = scene_truth(scene).bins, scene.length
-    found_hz = {}
+    found_hz: dict[str, Floats] = {}
     for estimator in ("qifft", "least-squares"):
         found = _search(scene, estimator)
         peak = pair(found, np.zeros(len(found), np.intp), true_bins[None], length, np.inf)[0]

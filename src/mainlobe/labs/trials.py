@@ -61,7 +61,7 @@ class Sweep:
 def trials(scene: Scene, count: int = 1000) -> Trials:
     """Estimate the scene's frequencies in `count` draws of its noise, searching the whole band.
 
-    >>> tone = trials(Scene(tones=[1000], window="rectangular", snr=10), 500).tones[0]
+    >>> tone = trials(Scene(tones=[1000], complex=True, window="rect", snr=10)).tones[0]
     >>> round(tone.rmse_hz / tone.bound_hz, 1)
     1.0
     """

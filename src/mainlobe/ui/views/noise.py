@@ -51,14 +51,14 @@ def _tone_choice(count: int, tone: int) -> Content:
         return None
     choices = {str(at + 1): (controls.tone_symbol(at), str(at + 1)) for at in range(count)}
     buttons = segmented("peak", "Tone to follow", tone + 1, choices)
-    return tag("div.group-name", "Tone to follow", buttons, id="peak-row")
+    return tag("div.card-head", tag("span", "Tone to follow"), buttons, id="peak-row")
 
 
 def _verdict(store: Store, scene: Scene, tone: int, job: Job[Trials]) -> str:
-    at = f"{fixed(scene.snr, 0 if (scene.snr or 0) % 1 == 0 else 1, 'dB')} SNR"
-    opening = f"At {at}:"
+    at = f"{fixed(scene.snr, 0 if (scene.snr or 0) % 1 == 0 else 1, 'dB')}"
+    opening = f"At {at} SNR:"
     if store.scene.snr is None:
-        opening = f"SNR is off, so this view works at {at}; move the SNR slider to change it."
+        opening = f"SNR is off, so this view uses {at} until you choose one."
     if job.result is None or job.is_stale:
         return f"{opening} Running the trials…"
     result = job.result.tones[tone]

@@ -8,12 +8,16 @@ from mainlobe.dsp.estimators import ESTIMATORS
 from mainlobe.labs import trials as lab
 from mainlobe.scene.scene import Scene
 from mainlobe.ui.cards import Card
-from mainlobe.ui.fields import button
+from mainlobe.ui.fields import button, segmented
 from mainlobe.ui.html import Html, tag
 from mainlobe.ui.plots import Area, Axis, Label, Line, Plot, Points, Series, upright
 from mainlobe.ui.store import Job, Store
 from mainlobe.ui.text import small
 from mainlobe.ui.theme import DASHES, SYMBOLS, tone_color, tone_marker
+
+# The two that the view opens with come first, where the styles differ most.
+_STYLES = list(dict.fromkeys(["qifft", "least-squares", *ESTIMATORS]))
+_SNRS = {str(snr_db): f"{snr_db} dB" for snr_db in (0, 10, 20, 40)}
 
 
 def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
@@ -38,8 +42,8 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
     low_hz = 10.0 ** math.floor(math.log10(lowest_hz))
     y = Axis(f"RMSE of tone {tone + 1} (Hz)", low_hz, scene.sample_rate, is_log=True)
     for name, rmse_hz in sweep.rmse_hz.items() if sweep else ():
-        style, label = list(ESTIMATORS).index(name), ESTIMATORS[name].label
-        color, marker = tone_color(style + 2), tone_marker(style)
+        style, label = _STYLES.index(name), ESTIMATORS[name].label
+        color, marker = tone_color(style + 1) if style else "ink", tone_marker(style)
         heights = np.maximum(rmse_hz[:, tone], y.low)
         series += [
             Line(label, lab.SNRS_DB, heights, color, dash=DASHES[style % len(DASHES)]),
@@ -63,6 +67,7 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
         Plot(x, y, series, labels),
         summary,
         body=_toggles(chosen),
+        tools=segmented("snr", "SNR of this scene", f"{snr_db:g}", _SNRS),
         is_wide=True,
         job=job,
     )
@@ -70,14 +75,14 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
 
 def _toggles(chosen: tuple[str, ...]) -> Html:
     buttons = []
-    for style, (name, estimator) in enumerate(ESTIMATORS.items()):
+    for name, estimator in ESTIMATORS.items():
         after = [other for other in ESTIMATORS if (other in chosen) != (other == name)]
         buttons.append(
             button(
                 "estimators",
                 ",".join(after or chosen),  # the last one stays on
                 (
-                    tag("span", SYMBOLS[tone_marker(style)], aria_hidden="true"),
+                    tag("span", SYMBOLS[tone_marker(_STYLES.index(name))], aria_hidden="true"),
                     " ",
                     estimator.label,
                 ),
@@ -90,7 +95,6 @@ def _toggles(chosen: tuple[str, ...]) -> Html:
         buttons,
         role="group",
         aria_label="Estimators to compare",
-        style="flex-wrap:wrap",
     )
 
 
