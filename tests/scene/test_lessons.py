@@ -16,6 +16,9 @@ from mainlobe.dsp.dtft import window_transform
 from mainlobe.dsp.lobes import main_lobe
 from mainlobe.dsp.planning import separation_rules
 from mainlobe.errors import InputError
+from mainlobe.labs.counting import count_tones
+from mainlobe.labs.least_squares import joint_fit
+from mainlobe.labs.trials import trials
 from mainlobe.scene.edits import apply_edit
 from mainlobe.scene.lessons import builtin_lessons, parse_lessons, read_lessons
 from mainlobe.scene.link import State
@@ -310,7 +313,62 @@ def check_how_much_padding(r):
     r.says("{:.1f} against {:.1f}", *(min_padding(other, limit_bins) for other in others))
 
 
-# MORE
+def check_the_bound(r):
+    def tried(state):
+        return trials(state.scene, state.display.trials).tones[0]
+
+    here = tried(r.state)
+    r.says("here {:.1f} Hz", here.bound_hz)
+    r.says("within {:.0f} %", 10 * np.ceil(10 * abs(here.rmse_hz / here.bound_hz - 1)))
+    drowned = tried(r.tries("SNR to {} dB", "snr", -15))
+    r.says("past {:.0f} Hz", 10 ** np.floor(np.log10(drowned.rmse_hz)))
+    clean = tried(r.tries("SNR to {} dB", "snr", 80))
+    assert clean.rmse_hz == pytest.approx(abs(clean.bias_hz), rel=0.01)
+    r.says("bias of {:.2f} Hz", abs(clean.bias_hz))
+    r.says("Back at {:g} dB", r.scene.snr)
+    hann = tried(r.tries("a {} window", "window", "Hann"))
+    assert hann.rmse_hz > 1.3 * hann.bound_hz
+    r.says("over {} times", 1.3)
+
+
+def check_inside_a_lobe(r):
+    scene, count = r.scene, r.state.display.trials
+    true_hz = np.array([tone.frequency_hz for tone in scene.tones])
+    (gap_hz,) = np.diff(true_hz)
+    r.says("{:g} Hz apart, a mere {:g} bin", gap_hz, gap_hz / scene.bin_hz)
+    assert len(peaks_hz(scene.replace(estimator="qifft"))) == 1
+    worst_hz = np.abs(finished(joint_fit(scene)).found_hz["least-squares"] - true_hz).max()
+    r.says("within {:g} Hz", 10 ** np.ceil(np.log10(worst_hz)))
+    noisy = trials(r.tries("SNR to {} dB", "snr", 20).scene, count).tones
+    r.says("about {:.0f} Hz", np.mean([tone.rmse_hz for tone in noisy]))
+    drowned = r.tries("SNR to {} dB", "snr", 0).scene
+    lost = trials(drowned, 10).tones
+    assert min(tone.rmse_hz for tone in lost) > gap_hz
+    bound_hz = 10 * (min(tone.bound_hz for tone in lost) // 10)
+    r.says("at {:g} dB the bound itself is over {:.0f} Hz", drowned.snr, bound_hz)
+
+
+def both_counts(scene):
+    return [count_tones(scene, whiten=whiten).count for whiten in (False, True)]
+
+
+def check_counting(r):
+    found, levels_db = count_tones(r.scene), [tone.level_db for tone in r.scene.tones]
+    assert both_counts(r.scene) == [len(levels_db)] * 2
+    r.says("{} tones, with a probability of {:.0f} %", found.count, 100 * max(found.probabilities))
+    r.says("{:g} dB below", np.ptp(levels_db))
+    (fewer,) = set(both_counts(r.tries("SNR to {} dB", "snr", 10).scene))
+    r.says("drops to {}", fewer)
+    assert both_counts(r.tries("SNR to {} dB", "snr", -20).scene) == [0, 0]
+
+
+def check_coloured_noise(r):
+    plain, whitened = both_counts(r.scene)
+    assert plain > whitened == len(r.scene.tones)
+    r.says("finds {}", plain)
+    r.says("count is {}", whitened)
+    assert both_counts(r.tries("colour to {}", "noise", "Band").scene)[1] == whitened
+    assert both_counts(r.tries("it to {}", "noise", "White").scene) == [whitened] * 2
 
 
 @pytest.mark.parametrize("name", LESSONS)

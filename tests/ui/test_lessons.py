@@ -150,6 +150,15 @@ def test_every_builtin_lesson_opens(lesson):
     assert app.click("lesson-close").state.display == closed
 
 
+def test_a_lessons_own_plot_is_computed_first():
+    app = App().edit("lesson", "counting")
+    jobs = app.explorer._store._jobs
+    while jobs["count_both_ways"].is_running:
+        assert jobs["snr_sweep"].done == 0
+        app.ask(kind="work")
+    assert "Assuming white noise" in app.regions["cards"]
+
+
 def test_the_opening_view_imports_no_lessons():
     code = (
         "import sys, mainlobe; app = mainlobe.explorer();"

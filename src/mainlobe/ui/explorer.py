@@ -3,6 +3,7 @@
 import importlib
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import param
@@ -129,6 +130,13 @@ class Explorer(Viewer):
         name = self._store.display.view.replace("-", "_")
         self._store.forget_wanted_jobs()
         sheet: Sheet = importlib.import_module(f"mainlobe.ui.views.{name}").render(self._store)
+        if lesson := self._store.display.lesson:
+            from mainlobe.ui.lessons import in_lesson_order  # the opening view does without
+
+            cards = in_lesson_order(sheet.cards, lesson)
+            if cards[0] is not sheet.cards[0]:
+                self._store.hurry(cards[0].job)
+            sheet = replace(sheet, cards=cards)
         return sheet
 
     def _show(self, sheet: Sheet, answer: dict[str, Any]) -> None:

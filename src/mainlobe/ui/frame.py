@@ -12,19 +12,18 @@ def regions(store: Store, sheet: Sheet) -> dict[str, str]:
     controls = [
         tag("div.section", group, id=f"controls-{name}") for name, group in sheet.controls.items()
     ]
-    lesson, cards = Html(""), sheet.cards
+    lesson = Html("")
     if name := store.display.lesson:
         from mainlobe.ui import lessons  # the opening view does without
 
         lesson = lessons.lesson_panel(store.lessons, name)
-        cards = lessons.in_lesson_order(cards, name)
     return {
         "header": _header(store),
         "notices": _notices(store, join(controls)),
         "lesson": lesson,
         "verdict": tag("p", _lead(sheet.verdict), data_status=sheet.status),
         "controls": join(controls),
-        "cards": join(map(card_html, cards)),
+        "cards": join(map(card_html, sheet.cards)),
     }
 
 

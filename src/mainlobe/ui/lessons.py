@@ -16,7 +16,7 @@ LEADING_CARDS = {
     "four-rules": (*(f"rule-{rule}" for rule in _RULES), "planner"),
     "parabola": ("close-up", "table"),
     "inside-a-lobe": ("joint-fit", "histogram"),
-    "counting": ("tone-count", "before-whitening"),
+    "counting": ("tone-count",),
     "coloured-noise": ("tone-count", "before-whitening", "after-whitening"),
 }
 

@@ -111,6 +111,10 @@ class Store(param.Parameterized):
             job = self._jobs[name] = Job(arguments, lab(*arguments), job and job.result)
         return job
 
+    def hurry(self, job: Job[Any] | None) -> None:
+        """Put a job at the head of the queue."""
+        self._jobs = dict(sorted(self._jobs.items(), key=lambda entry: entry[1] is not job))
+
     def forget_wanted_jobs(self) -> None:
         """Before a render: only the jobs that it asks for will run."""
         self._wanted.clear()
