@@ -86,9 +86,8 @@ def _subspace_start(frame: Frame, count: int) -> Floats:
     bins = np.angle(poles) / (2 * np.pi) * frame.length
     if frame.is_complex:
         return bins
-    edge = np.round(2 * bins / frame.length) * frame.length / 2
-    bins = np.where(np.abs(bins - edge) < 1e-3, np.abs(edge), bins)
-    bins = np.unique(bins[bins >= 0])  # a tone and its mirror image count once
+    bins = np.sort(np.abs(bins))
+    bins = bins[np.diff(bins, prepend=-1) > 1e-4]  # a tone and its mirror image count once
     if len(bins) > count:
         bins = bins[np.argsort(np.abs(frame.solve(bins).amplitude))[-count:]]
     return np.asarray(bins)
@@ -166,7 +165,8 @@ def _runaways(frame: Frame, solution: Solution) -> Mask:
     if not is_large.any():
         return is_large
     bins = solution.bins
-    others = bins if frame.is_complex else np.concatenate([bins, -bins])
+    # A tone at DC or Nyquist is its own image, and no neighbour to itself.
+    others = bins if frame.is_complex else np.concatenate([bins, -bins[_is_free(frame, bins)]])
     gaps = np.abs(_fold(frame, bins[:, None] - others))
     gaps[np.diag_indices(len(bins))] = np.inf
     variance = max(solution.cost, _exact_cost(frame)) / len(frame.data)

@@ -101,7 +101,7 @@ class Excerpt(Frame):
         top = int(power.argmax())
         is_right = power[(top + 1) % len(power)] > power[top - 1]
         found = float(self.kept[top]) + (0.25 if is_right else -0.25)
-        return found if self.is_complex else min(found, self.length - found)
+        return found if self.is_complex else abs(found)
 
 
 def _near_peaks(samples: Samples, spectrum: Complexes, count: int) -> Indices:
@@ -113,7 +113,9 @@ def _near_peaks(samples: Samples, spectrum: Complexes, count: int) -> Indices:
     tapered *= (tapered >= np.roll(tapered, 1)) & (tapered >= np.roll(tapered, -1))
     tops = [np.argsort(heights[:band])[-count:] for heights in (np.abs(spectrum), tapered)]
     near = (np.concatenate(tops)[:, None] + _NEIGHBORHOOD).ravel()
-    return np.unique((near if is_complex else np.concatenate([near, -near])) % length)
+    near = near if is_complex else np.concatenate([near, -near])
+    # Counting from −M/2 keeps the distance from a low tone to its mirror image precise.
+    return np.unique((near + length // 2) % length - length // 2)
 
 
 def dirichlet(bins: Floats, length: int) -> tuple[Floats, Floats]:
