@@ -8,14 +8,31 @@ from typing import TYPE_CHECKING
 from mainlobe.dsp.tones import Tone
 from mainlobe.errors import InputError
 from mainlobe.labs.analysis import analyze
+from mainlobe.labs.counting import count_tones
 from mainlobe.labs.peaks import find_peaks
+from mainlobe.labs.planning import min_padding, plan
+from mainlobe.labs.trials import trials
+from mainlobe.labs.windows import window_figures
 from mainlobe.scene.scene import Scene
 
 if TYPE_CHECKING:
     from mainlobe.ui.explorer import Explorer
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "Scene", "Tone", "__version__", "analyze", "explorer", "find_peaks"]
+__all__ = [
+    "InputError",
+    "Scene",
+    "Tone",
+    "__version__",
+    "analyze",
+    "count_tones",
+    "explorer",
+    "find_peaks",
+    "min_padding",
+    "plan",
+    "trials",
+    "window_figures",
+]
 
 
 def explorer(scene: Scene | None = None) -> "Explorer":

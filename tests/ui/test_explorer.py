@@ -55,7 +55,19 @@ scenes = st.builds(
 )
 
 
-@given(scenes, st.sampled_from(["", "&scale=linear", "&band=full", "&band=1999:2001&peak=2", "&view=bias", "&overlay=20,40"]))
+@given(
+    scenes,
+    st.sampled_from(
+        [
+            "",
+            "&scale=linear",
+            "&band=full",
+            "&band=1999:2001&peak=2",
+            "&view=bias",
+            "&overlay=20,40",
+        ]
+    ),
+)
 def test_any_scene_draws(bridge, scene, display):
     answer, _ = ask(bridge, kind="open", text=State(scene).to_text() + display)
     answer = finish(bridge, answer)

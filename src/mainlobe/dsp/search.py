@@ -3,6 +3,7 @@
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices, Samples
+from mainlobe.dsp.estimators import ESTIMATORS
 from mainlobe.dsp.fitting import fit_tones
 from mainlobe.dsp.lobes import main_lobe
 from mainlobe.dsp.pairing import NO_PEAK, pair
@@ -16,7 +17,7 @@ def search_band(
     frames: Samples, window: Window, fft_size: int, count: int, estimator: str
 ) -> tuple[Floats, Indices]:
     """At most `count` frequencies in bins for each frame, and the frame that each belongs to."""
-    if estimator == "least-squares":
+    if ESTIMATORS[estimator].is_joint:
         fits = [fit_tones(samples, count).bins for samples in frames]
         return np.concatenate(fits), np.repeat(np.arange(len(fits)), [len(fit) for fit in fits])
     spectrum = Spectrum(frames, window, fft_size)

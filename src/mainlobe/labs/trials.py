@@ -9,6 +9,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.bounds import frequency_bounds
+from mainlobe.dsp.estimators import ESTIMATORS
 from mainlobe.dsp.noise import noise_power
 from mainlobe.dsp.search import errors_bins, search_band
 from mainlobe.errors import InputError
@@ -146,7 +147,7 @@ def _batches(scene: Scene, count: int) -> Iterator[Floats]:
     generator, tones = np.random.default_rng(scene.seed), len(scene.tones)
     true_bins = scene_truth(scene).bins
     size = _BATCH_SAMPLES // scene.fft_length
-    if scene.estimator == "least-squares":
+    if ESTIMATORS[scene.estimator].is_joint:
         size = _BATCH_FITS // (tones * math.ceil(scene.length / 256))
     size = max(size, 1)
     clean = clean_samples(scene)

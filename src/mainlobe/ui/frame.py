@@ -12,6 +12,7 @@ def regions(store: Store, sheet: Sheet) -> dict[str, str]:
     controls = [
         tag("div.section", group, id=f"controls-{name}") for name, group in sheet.controls.items()
     ]
+    cards = join(map(card_html, sheet.cards))
     lesson = Html("")
     if name := store.display.lesson:
         from mainlobe.ui import lessons  # the opening view does without
@@ -19,11 +20,11 @@ def regions(store: Store, sheet: Sheet) -> dict[str, str]:
         lesson = lessons.lesson_panel(store.lessons, name)
     return {
         "header": _header(store),
-        "notices": _notices(store, join(controls)),
+        "notices": _notices(store, join([controls, cards])),
         "lesson": lesson,
         "verdict": tag("p", _lead(sheet.verdict), data_status=sheet.status),
         "controls": join(controls),
-        "cards": join(map(card_html, sheet.cards)),
+        "cards": cards,
     }
 
 
@@ -43,10 +44,10 @@ def _header(store: Store) -> Html:
     return join([tag("h1", "Mainlobe"), tag("nav", tabs, aria_label="Views"), lessons])
 
 
-def _notices(store: Store, controls: Html) -> Html:
+def _notices(store: Store, shown: Html) -> Html:
     """What was wrong with a link, and refusals that have no control to stand beside."""
     homeless = [
-        why for key, (_, why) in store.refused.items() if f'id="{key}-refusal"' not in controls
+        why for key, (_, why) in store.refused.items() if f'id="{key}-refusal"' not in shown
     ]
     messages = [*store.notices, *homeless]
     if not messages:

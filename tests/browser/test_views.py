@@ -1,0 +1,90 @@
+"""Every view, estimator and lesson opens from the built folder, with no error."""
+
+import pytest
+from driver import assert_matches
+from playwright.sync_api import expect
+
+from mainlobe import Scene, analyze
+from mainlobe.dsp.estimators import ESTIMATORS
+from mainlobe.dsp.windows import WINDOWS
+from mainlobe.scene.display import VIEWS
+from mainlobe.scene.lessons import builtin_lessons
+
+LESSONS = builtin_lessons().lessons
+
+
+def assert_plots_drawn(tab):
+    names = tab.page.locator("[data-plot]").evaluate_all(
+        "(slots) => slots.map((one) => one.dataset.plot)"
+    )
+    assert names
+    for name in names:
+        assert tab.plot(name, "view.el.isConnected && view.frame.bbox.width > 150"), name
+
+
+def test_scipy_waits_until_it_is_needed_and_comes_with_a_note(new_tab, address):
+    tab, held = new_tab(), []
+    tab.page.route("**/scipy.pack.*", lambda route: held.extend([route]))
+    tab.open(address).page.get_by_role("button", name="Bias", exact=True).click()
+    expect(tab.page.locator("#status")).to_contain_text("SciPy", timeout=60_000)
+    assert_matches(tab.type("length", "80"), analyze(Scene(length=80)))  # it still answers
+    held[0].continue_()
+    tab.settle()
+    expect(tab.page.locator("#card-estimators tr").last).to_contain_text("resolved")
+    assert tab.problems == []
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_each_view_opens_from_its_tab(tab, view):
+    tab.set("trials=10")
+    tab.page.get_by_role("navigation").get_by_role("button", name=VIEWS[view]).click()
+    tab.settle()
+    assert_plots_drawn(tab)
+
+
+def test_each_window_opens_in_the_windows_view(tab):
+    for name, kind in WINDOWS.items():
+        tab.set(f"view=windows&window={name}&compare={name}")
+        expect(tab.page.locator(".cards table").first).to_contain_text(kind.label)
+
+
+@pytest.mark.parametrize("estimator", ESTIMATORS)
+def test_each_estimator_matches_native(tab, estimator):
+    tab.page.select_option("select#estimator", estimator)
+    result = tab.set("tone=2010:0:30&tone=2230:-6")
+    assert_matches(result, analyze(Scene(tones=[(2010, 0, 30), (2230, -6)], estimator=estimator)))
+
+
+def test_a_click_on_the_map_sets_the_scene(tab):
+    tab.set("view=bias")
+    tab.page.locator("#card-map .plot").scroll_into_view_if_needed()
+    x, y = tab.plot("map", "[view.frame.x_scale.compute(5), view.frame.y_scale.compute(90)]")
+    tab.page.locator("#card-map .plot").click(position={"x": x, "y": y})
+    assert tab.get()["tones"][1]["frequency_hz"] == pytest.approx(2000 + 5 * 8000 / 120, abs=3)
+    assert float(tab.page.input_value("#tone-2-phase")) == pytest.approx(90, abs=4)
+
+
+def test_a_change_cancels_the_monte_carlo(tab):
+    tab.set("view=noise&snr=10&trials=100000&estimators=qifft")
+    expect(tab.page.locator(".card > progress").first).to_be_visible()
+    tab.set("trials=10")
+    tab.settle()  # would take many minutes if the first run went on
+    assert_plots_drawn(tab)
+
+
+def test_the_menu_lists_every_lesson(tab):
+    tab.page.get_by_role("button", name="Lessons", exact=True).click()
+    tab.page.get_by_role("button", name=LESSONS[1].title).click()
+    expect(tab.page.locator("#lesson-title")).to_contain_text(LESSONS[1].title)
+    answer = tab.page.locator("[data-region=lesson] details p").first
+    expect(answer).to_be_hidden()
+    tab.page.locator("[data-region=lesson] summary").click()
+    expect(answer).to_be_visible()
+
+
+@pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.id)
+def test_each_lesson_opens(tab, lesson):
+    tab.set(f"lesson={lesson.id}&trials=5")
+    tab.settle()
+    expect(tab.page.locator("#lesson-title")).to_contain_text(lesson.title)
+    assert_plots_drawn(tab)
