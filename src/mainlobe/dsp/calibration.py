@@ -42,7 +42,7 @@ def best_power(window: Window, step_bins: float) -> float:
     tones = LoneTones(window, step_bins, np.linspace(0.005, 0.495, 99))
 
     def mean_bias(power: float) -> float:
-        return float(np.abs(fit_peak(*tones.magnitudes, power=power).offset - tones.offsets).mean())
+        return float(np.abs(fit_peak(tones.magnitudes, power=power).offset - tones.offsets).mean())
 
     best, reach = 0.75, 0.75
     for _ in range(7):  # each round searches a quarter as far around the best so far
@@ -63,7 +63,7 @@ def bias_curve(window: Window, step_bins: float) -> tuple[float, Floats, Floats]
     true = np.concatenate([[0], near, far])
     magnitudes = LoneTones(window, step_bins, true[1:]).magnitudes
     for power in (0.0, 1.0):
-        reported = np.append(0, fit_peak(*magnitudes, power=power).offset)
+        reported = np.append(0, fit_peak(magnitudes, power=power).offset)
         rising = np.maximum.accumulate(reported)
         if np.all(rising - reported < 1e-7) and abs(reported[-1] - 0.5) < 1e-6:
             return power, rising, true
@@ -74,7 +74,8 @@ def jacobsen_ratio(values: Complexes) -> Floats:
     """Jacobsen's three-sample ratio. Zero-centring flips the sign of both neighbours in it."""
     left, center, right = values
     total = 2 * center + left + right
-    return np.divide(right - left, total, out=np.zeros_like(total), where=total != 0).real
+    ratio: Complexes = np.divide(right - left, total, out=np.zeros_like(total), where=total != 0)
+    return ratio.real
 
 
 @lru_cache(maxsize=64)

@@ -61,9 +61,9 @@ def _with_exact_height(summits: Summits, offset: Floats) -> Refined:
 def _corrected(summits: Summits) -> Refined:
     curve = bias_curve(summits.window, summits.step_bins)
     if curve is None:
-        return _with_exact_height(summits, fit_peak(*summits.magnitudes).offset)
+        return _with_exact_height(summits, fit_peak(summits.magnitudes).offset)
     power, reported, true = curve
-    offset = fit_peak(*summits.magnitudes, power=power).offset
+    offset = fit_peak(summits.magnitudes, power=power).offset
     return _with_exact_height(summits, np.sign(offset) * np.interp(np.abs(offset), reported, true))
 
 
@@ -97,7 +97,7 @@ class Estimator:
             return self.refine(summits)
         assert self.power
         offset, height = fit_peak(
-            *summits.magnitudes, power=self.power(summits.window, summits.step_bins)
+            summits.magnitudes, power=self.power(summits.window, summits.step_bins)
         )
         phase = PHASE_INTERPOLATIONS[phase_interpolation](summits.values, offset)
         return Refined(offset, height * np.exp(1j * phase))

@@ -103,7 +103,7 @@ def _candidates(maxima: Maxima, true_bins: Floats) -> Maxima:
         return np.flatnonzero(distances.min(axis=1) <= reach_bins)
 
     maxima = maxima.take(near(maxima, maxima.index * step_bins, lobe.half_width_bins + step_bins))
-    bins = (maxima.index + fit_peak(*maxima.magnitudes).offset) * step_bins
+    bins = (maxima.index + fit_peak(maxima.magnitudes).offset) * step_bins
     maxima = maxima.take(near(maxima, bins, lobe.half_width_bins))
     return highest(without_ripples(maxima) if lobe.is_flat else maxima, true_bins.shape[1])
 

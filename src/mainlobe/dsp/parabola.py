@@ -47,12 +47,13 @@ def expand(height: Floats, power: float) -> Floats:
     return np.exp(height) if power == 0 else np.maximum(height * power, 0) ** (1 / power)
 
 
-def fit_peak(left: Floats, center: Floats, right: Floats, power: float = 0) -> Vertex:
+def fit_peak(three: Floats, power: float = 0) -> Vertex:
     """Offset and magnitude of a peak from three magnitudes; on the dB scale unless told otherwise.
 
-    >>> [float(value) for value in fit_peak(np.array(0.0), np.array(2.0), np.array(1e-16))]
+    >>> [float(value) for value in fit_peak(np.array([0.0, 2.0, 1e-16]))]
     [0.0, 2.0]
     """
+    left, center, right = three
     # A zero has no logarithm. A tone exactly on a bin has two such neighbours, and needs no fit.
     weakest = np.minimum(left, right) if power <= 0 else np.maximum(left, right)
     usable = weakest > NEGLIGIBLE * center

@@ -123,7 +123,7 @@ def _verdict(scene: Scene, status: str, gap_bins: float, *, is_silent: bool) -> 
     if gap_bins == 0:
         return f"{opening}: two tones share one frequency, and no length can part them."
     if ESTIMATORS[scene.estimator].is_joint:
-        return f"{opening}: {gap_bins:.3g} bins apart; least squares uses no window, so only noise limits it."
+        return f"{opening}: {gap_bins:.3g} bins apart; only noise limits least squares."
     needed_bins = main_lobe(window).needed_bins
     apart = f"{gap_bins:.1f}" if gap_bins >= 2 * needed_bins else f"{gap_bins:.2f}"
     advice = "far more samples"

@@ -79,7 +79,7 @@ def _offset_card(
     store: Store, name: str, unit: str, curve: Floats, at_tones: Floats, caption: str, *more: Line
 ) -> Card:
     key, curves = f"{name.lower()}-bias", lab.offset_curves(store.scene)
-    worst = float(np.abs([curve, *(line.y for line in more)]).max())
+    worst = max(float(np.abs(y).max()) for y in (curve, *(line.y for line in more)))
     top = max(1.15 * worst, _LEAST_RANGE)
     y = store.steady(key, Axis(f"Bias ({unit})", -top, top))
     series: list[Series] = [

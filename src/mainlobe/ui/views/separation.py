@@ -81,7 +81,7 @@ def map_card(store: Store) -> Card:
         "Two tones: error map",
         "Click a point to put the tones there. Dark stripes, from K* on, suit any phase.",
         Plot(x, y, series if len(store.scene.tones) > 1 else [], image=shades),
-        f"Error map. The tones are {here.separation_bins:.2f} bins and {here.phase_deg:.0f}° apart.",
+        f"Error map. Tones are {here.separation_bins:.2f} bins and {here.phase_deg:.0f}° apart.",
         body=key,
         pointer={"pick": f"pair-{here.anchor + 1}-{here.partner + 1}-{side}"},
         job=job,

@@ -48,16 +48,16 @@ def spectrum_card(store: Store, band_hz: Range) -> Card:
 
     series: list[Series] = []
     others = [length for length in store.display.overlay if length != scene.length]
-    for at, length in enumerate(others):
+    for order, length in enumerate(others):
         other_hz, other = lab.other_length_curve(scene, length, band_hz)
         series.append(
             Line(
                 f"M = {length}",
                 other_hz,
                 scaled(other),
-                tone_color(at + 2),
+                tone_color(order + 2),
                 2,
-                DASHES[(at + 1) % 4],
+                DASHES[(order + 1) % 4],
             )
         )
     for position, lobe in enumerate(map(scaled, [] if others else curves.lobes)):
