@@ -1,0 +1,16 @@
+// Keeps a hosted site on the device, so that it opens without a network. See service-worker.js.
+
+/** Call once the page is live: the download must not compete with the start. */
+export async function keepOffline() {
+  // Only a hosted site has a manifest, and a course page should not fill its visitors' disks.
+  if (window !== top || !document.querySelector("link[rel=manifest]")) return;
+  try {
+    const registration = await navigator.serviceWorker.register("service-worker.js", {
+      updateViaCache: "none",
+    });
+    await registration.update();
+    registration.active?.postMessage("refill"); // in case something has emptied its cache
+  } catch {
+    // No HTTPS, a private window or no network: the page works all the same.
+  }
+}
