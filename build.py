@@ -6,6 +6,7 @@ usage: python3 build.py COMMAND [ARGUMENTS]
   serve    build the explorer and open it in a browser
   build    write the explorer as a static site
   test     run every check, then pytest with the arguments
+  browsers try the explorer in Firefox and WebKit
   bench    run the benchmarks
 """
 
@@ -31,6 +32,13 @@ BIOME_HOME = VENV / f"biome-{BIOME_VERSION}"
 BIOME = BIOME_HOME / "node_modules" / "@biomejs" / "biome" / "bin" / "biome"
 
 BROWSER_NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"]
+# Debian's packages for the `browsers` command, and the names of the program that each provides.
+OTHER_BROWSERS = {
+    "firefox-esr": ["firefox-esr", "firefox"],
+    "webkit2gtk-driver": ["WebKitWebDriver"],
+    "xvfb": ["xvfb-run"],
+    "xauth": ["xauth"],
+}
 
 
 class SetupError(Exception):
@@ -162,14 +170,36 @@ def is_root_on_debian() -> bool:
     return is_debian and hasattr(os, "geteuid") and os.geteuid() == 0
 
 
+def install_with_apt(*packages: str) -> None:
+    os.environ["DEBIAN_FRONTEND"] = "noninteractive"
+    run("apt-get", "-qq", "update")
+    run("apt-get", "-qq", "install", "--yes", "--no-install-recommends", *packages)
+
+
+def missing_packages() -> "list[str]":
+    return [name for name, names in OTHER_BROWSERS.items() if not any(map(shutil.which, names))]
+
+
+def ensure_other_browsers() -> None:
+    """Find Firefox, WebKit and a display for it, or else install them."""
+    missing = missing_packages()
+    if missing and is_root_on_debian():
+        say(f"Installing {', '.join(missing)} with apt")
+        install_with_apt(*missing)
+        missing = missing_packages()
+    if missing:
+        raise SetupError(
+            "This command needs Linux with Firefox, WebKitGTK's driver and Xvfb. "
+            f"On Debian, install what is missing with: sudo apt-get install {' '.join(missing)}"
+        )
+
+
 def ensure_browser() -> str:
     """Find a browser for the tests, or else install one."""
     browser = find_browser()
     if browser is None and is_root_on_debian():
         say("Found no Chromium or Chrome, so installing Debian's chromium with apt")
-        os.environ["DEBIAN_FRONTEND"] = "noninteractive"
-        run("apt-get", "-qq", "update")
-        run("apt-get", "-qq", "install", "--yes", "--no-install-recommends", "chromium")
+        install_with_apt("chromium")
         browser = find_browser()
     if browser is None:
         say("Found no Chromium or Chrome, so installing Playwright's Chromium")
@@ -205,7 +235,10 @@ def run_checks(pytest_arguments: "list[str]") -> int:
 
 
 def dispatch(command: str, arguments: "list[str]") -> int:
-    install(dev=command in ("test", "bench"))
+    install(dev=command not in ("serve", "build"))
+    if command == "browsers":
+        ensure_other_browsers()
+        return run(PYTHON, "-m", "pytest", "tests/other_browsers", "-v", "-s", *arguments)
     if command in ("serve", "build"):
         return hand_over(SCRIPTS / "mainlobe", command, *arguments)
     os.environ["MAINLOBE_BROWSER"] = ensure_browser()
@@ -223,7 +256,7 @@ def main(arguments: "list[str]") -> int:
     if command in ("-h", "--help"):
         print(__doc__)
         return 0
-    if command not in ("serve", "build", "test", "bench"):
+    if command not in ("serve", "build", "test", "browsers", "bench"):
         say(f"There is no command {command!r}.\n\n{__doc__}" if command else str(__doc__))
         return 2
     try:

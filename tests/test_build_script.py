@@ -172,3 +172,19 @@ def test_a_browser_that_cannot_be_installed_gets_a_remedy(monkeypatch, capsys):
     monkeypatch.setattr(build, "find_browser", lambda: None)
     assert build.main(["test"]) == 2
     assert "set MAINLOBE_BROWSER" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("root", [True, False])
+def test_missing_other_browsers_are_installed_or_named(commands, monkeypatch, capsys, root):
+    def which(name):
+        return name != "WebKitWebDriver" or any("apt-get" in command for command in commands)
+
+    monkeypatch.setattr(build, "is_root_on_debian", lambda: root)
+    monkeypatch.setattr(build.shutil, "which", which)
+    assert build.main(["browsers", "-k", "webkit"]) == (0 if root else 2)
+    if root:
+        assert commands[-2].endswith("--no-install-recommends webkit2gtk-driver")
+        assert commands[-1].endswith("pytest tests/other_browsers -v -s -k webkit")
+    else:
+        assert capsys.readouterr().err.endswith("apt-get install webkit2gtk-driver\n")
+        assert not any("pytest" in command for command in commands)

@@ -1,0 +1,76 @@
+"""The opening view in Firefox and WebKit. Run it with `python3 build.py browsers`."""
+
+import pytest
+import remotes
+from driver import PLOT, assert_matches, hosted
+
+from mainlobe import Scene, analyze
+from mainlobe.site.builder import build_site
+
+PAGE = "document.querySelector('#app > *').shadowRoot"
+# Firefox runs a driver's scripts beside the page's own, which it reaches through `window`.
+RESULT = "window.mainlobe.get()"
+COLORS = f"""(() => {{
+    const Bokeh = window.Bokeh;
+    const canvas = ({PLOT})(arguments[0]).export("png").canvas;
+    const {{ data }} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
+    return data.filter((red, at) => at % 4 === 0 && Math.abs(red - data[at + 2]) > 60).length;
+}})()"""
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    with hosted(build_site(tmp_path_factory.mktemp("host") / "site").parent) as origin:
+        yield origin
+
+
+@pytest.fixture(scope="module", params=["firefox", "webkit"])
+def browser(request, address, tmp_path_factory):
+    home = tmp_path_factory.mktemp(request.param)
+    with getattr(remotes, request.param)(home) as remote:
+        remote.open(address)
+        state = "document.documentElement.dataset.state"
+        remotes.wait_until(lambda: remote.run(state) in ("live", "failed"), "Python to start")
+        picture = home / "opening.png"
+        picture.write_bytes(remote.screenshot())
+        print(f"\n{request.param} {remote.version}: {picture}")
+        assert remote.run(state) == "live", remote.run("document.body.innerText")
+        yield remote
+
+
+@pytest.fixture
+def page(browser):
+    browser.run("window.mainlobe.set('tone=2000&tone=2200&length=120')")
+    return browser
+
+
+def read(page, selector, member):
+    return page.run(f"{PAGE}.querySelector(arguments[0]).{member}", selector)
+
+
+def center(page, selector):
+    box = read(page, selector, "getBoundingClientRect().toJSON()")
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def test_the_opening_view_is_drawn_and_matches_native(page):
+    assert_matches(page.run(RESULT), analyze(Scene()))
+    for name in ("spectrum", "close-up", "separation", "time"):
+        assert page.run(COLORS, name) > 50, f"{name} has no coloured pixels"
+
+
+def test_a_typed_length_gives_the_native_result(page):
+    before = read(page, "table.results", "innerText")
+    page.drag(*center(page, "input#length"), right=0)
+    read(page, "input#length", "select()")
+    page.press(f"64{remotes.ENTER}")
+    assert_matches(page.run(RESULT), analyze(Scene(length=64)))
+    assert read(page, "table.results", "innerText") != before
+
+
+def test_a_dragged_tone_gives_the_native_result(page):
+    page.drag(*center(page, "#tone-2-handle"), right=80)
+    result = page.run(RESULT)
+    tone = [float(read(page, f"#tone-2-{part}", "value")) for part in ("frequency", "level")]
+    assert tone[0] > 2220
+    assert_matches(result, analyze(Scene(tones=[2000, tuple(tone)])))
