@@ -8,6 +8,13 @@ const START_FILES = [
   "start.pack",
 ];
 const LONGEST_START_MS = 120_000;
+// A worker that dies tells nobody. It confirms each request at once, and the rest is patience.
+const LONGEST_SILENCE_MS = 10_000;
+const LONGEST_ANSWER_MS = 300_000;
+const NO_WEBASSEMBLY =
+  "This browser has no WebAssembly, or has it switched off, so the picture cannot be changed. " +
+  "Open the page in a current Chrome, Edge, Firefox or Safari.";
+const NO_MEMORY = "the browser is out of memory; close other tabs, or use a shorter window";
 
 export class Engine {
   // `on` has a handler for each thing that can happen; shell.js shows them all.
@@ -19,6 +26,7 @@ export class Engine {
   }
 
   async start() {
+    if (typeof WebAssembly === "undefined") throw new Error(NO_WEBASSEMBLY);
     const source = encodeURIComponent(this.site.worker);
     this.worker = new Worker(`data:text/javascript,${source}`, { type: "module" });
     this.worker.onmessage = ({ data }) => this.receive(data);
@@ -44,10 +52,25 @@ export class Engine {
   }
 
   async send(request) {
-    if (await this.ready.catch(() => false)) this.worker?.postMessage({ request });
+    if (!(await this.ready.catch(() => false)) || !this.worker) return;
+    this.worker.postMessage({ request });
+    this.expectNews(LONGEST_SILENCE_MS);
+  }
+
+  get isRunning() {
+    return Boolean(this.worker);
+  }
+
+  // The second timer lets news through that waited while this page itself was busy or asleep.
+  expectNews(withinMs) {
+    clearTimeout(this.watchdog);
+    this.watchdog = setTimeout(() => {
+      this.watchdog = setTimeout(() => this.on.crash("it no longer answers"), 1000);
+    }, withinMs);
   }
 
   stop() {
+    clearTimeout(this.watchdog);
     this.worker?.terminate();
     this.worker = null;
   }
@@ -58,7 +81,12 @@ export class Engine {
   }
 
   receive(message) {
-    if (message.patch) {
+    if (message.patch || message.postponed || message.failed) clearTimeout(this.watchdog);
+    if (message.received) {
+      this.expectNews(LONGEST_ANSWER_MS);
+    } else if (message.settled) {
+      this.awaitsPack = false;
+    } else if (message.patch) {
       this.memoryBytes = message.memoryBytes;
       this.on.patch(...splitPatch(message));
     } else if (message.stage) {
@@ -68,6 +96,7 @@ export class Engine {
       if (this.isLive) this.started.resolve(true);
       else this.receive({ crashed: "its files come from different builds" });
     } else if (message.waitsFor) {
+      this.awaitsPack = true;
       this.on.pack(message.waitsFor);
     } else if (message.postponed) {
       this.on.abandon("A part of the explorer could not be loaded; try again.");
@@ -80,14 +109,14 @@ export class Engine {
       });
     } else if (message.failed) {
       console.error(message.failed);
-      const text = `That could not be computed (${lastLine(message.failed)}). Nothing was changed.`;
+      const text = `That could not be computed (${explain(message.failed)}). Nothing was changed.`;
       this.on.problem(text);
       this.on.abandon(text);
     } else if (this.isLive) {
-      this.on.crash(lastLine(message.crashed));
+      this.on.crash(explain(message.crashed));
     } else {
       console.error(message.crashed);
-      this.started.reject(new Error(`Python could not start: ${lastLine(message.crashed)}.`));
+      this.started.reject(new Error(`Python could not start: ${explain(message.crashed)}.`));
     }
   }
 }
@@ -103,6 +132,7 @@ function splitPatch({ patch, arrays }) {
   return [{ events }, buffers];
 }
 
-function lastLine(text) {
-  return text.split("\n").at(-1).slice(0, 200);
+function explain(text) {
+  const line = text.split("\n").at(-1).slice(0, 200);
+  return /memory|allocat|\bOOM\b/i.test(line) ? NO_MEMORY : line;
 }

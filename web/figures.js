@@ -67,8 +67,10 @@ export class Figures {
   }
 
   #recolor(view) {
-    const style = getComputedStyle(this.root);
-    const color = (name) => style.getPropertyValue(`--${name}`).trim();
+    const color = (name) => {
+      this.root.style.caretColor = `var(--${name})`; // a way to have light-dark() worked out
+      return getComputedStyle(this.root).caretColor;
+    };
     const set = (model, values) => model.setv(values, { sync: false });
     const plot = view.model;
     const palette = plot.renderers.at(-1).glyph.text_color.transform;
@@ -87,5 +89,6 @@ export class Figures {
         major_label_text_color: color("muted"),
       });
     }
+    this.root.style.caretColor = "";
   }
 }

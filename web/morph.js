@@ -41,7 +41,7 @@ function morphNode(old, wanted, isInUse) {
   }
   const isField = old.matches("input:not([type=file]), select");
   const value = isField && (wanted.getAttribute("value") ?? wanted.value);
-  if (old.matches(".handle") && isInUse(old)) return;
+  if (old.matches(".handle, [data-action]") && isInUse(old)) return;
   for (const { name } of [...old.attributes]) {
     if (!wanted.hasAttribute(name) && name !== "open") old.removeAttribute(name);
   }

@@ -2,6 +2,7 @@
 // Python sends, and sends back what the user does. It runs in the static site, in a notebook and
 // under `panel serve`; only the static site has a host, which carries requests to its worker.
 
+import { watchActions } from "./actions.js";
 import { Client } from "./client.js";
 import { Figures } from "./figures.js";
 import { watchGestures } from "./handles.js";
@@ -18,12 +19,19 @@ const SKELETON = `
     </div>
     <div data-region="cards" class="cards"></div>
     <section data-region="controls" class="controls" aria-label="Controls"></section>
-  </main>`;
+  </main>
+  <dialog aria-label="Text to copy">
+    <form method="dialog">
+      <p role="status"></p>
+      <textarea readonly aria-label="Text to copy"></textarea>
+      <button>Close</button>
+    </form>
+  </dialog>`;
 
 export function render({ model, view, el }) {
   const host = globalThis.mainlobeHost;
   const root = document.createElement("div");
-  root.className = "app";
+  root.className = host ? "app hosted" : "app";
   root.innerHTML = SKELETON;
   el.append(root);
 
@@ -31,21 +39,36 @@ export function render({ model, view, el }) {
   const figures = new Figures(root, view);
   const fieldInUse = watchInputs(root, client);
   const handleInUse = watchGestures(root, client, (element) => figures.under(element));
+  const player = watchActions({ root, client, figures, link: () => latest.link });
   const shown = {};
+  let latest = null;
 
-  function draw({ regions }) {
+  function isInUse(element) {
+    if (element.matches(".handle")) return handleInUse(element);
+    return element.dataset.action ? player.isOn(element) : fieldInUse(element);
+  }
+
+  function draw(answer) {
+    const { regions, theme, view: viewName } = answer;
     const focused = root.getRootNode().activeElement;
     const home = root.contains(focused) ? focused.closest("[data-region]") : null;
     for (const [name, markup] of Object.entries(regions)) {
       if (shown[name] === markup) continue;
       shown[name] = markup;
       morph(root.querySelector(`[data-region=${name}]`), markup, (element) => {
-        const isInUse = element.matches(".handle") ? handleInUse(element) : fieldInUse(element);
-        if (isInUse) shown[name] = null; // it was left as it is, so look again next time
-        return isInUse;
+        if (isInUse(element)) shown[name] = null; // it is left as it is, so look again next time
+        return isInUse(element);
       });
     }
+    if (theme !== (latest?.theme ?? "system")) {
+      root.dataset.theme = theme;
+      figures.recolor();
+    }
     figures.mount();
+    player.stopIfHidden();
+    if (latest && viewName !== latest.view && root.getBoundingClientRect().top < 0)
+      root.scrollIntoView();
+    latest = answer;
     if (home && (!focused.isConnected || focused.disabled)) refocus(home);
   }
 
@@ -63,6 +86,7 @@ export function render({ model, view, el }) {
 
   function receive() {
     const answer = JSON.parse(model.reply);
+    if (answer.file) answer.bytes = model.attachment;
     client.receive(answer, async (request) => {
       draw(answer);
       host?.onAnswer(answer, request);
@@ -75,6 +99,6 @@ export function render({ model, view, el }) {
   // The reply is part of a patch: wait until the figures have their part too.
   model.on("reply", () => queueMicrotask(receive));
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => figures.recolor());
-  host?.attach({ client, root, painted: () => figures.painted() });
+  host?.attach({ client, root, figures });
   receive();
 }

@@ -1,27 +1,47 @@
 // The static page: shows the prerendered document at once, and starts Python behind it.
 
+import { previewOfLink, recordInAddress } from "./address.js";
 import { Assets } from "./assets.js";
+import { answerParent, isFramed, reportHeight, tellParent, whenSeen } from "./embed.js";
 import { Engine } from "./engine.js";
+import { keepOffline } from "./offline.js";
 import { hideStatus, setState, showOffer, showProgress } from "./status.js";
+
+const LEAST_LIFE_MS = 20_000; // a worker that dies twice this quickly will die again
 
 const site = JSON.parse(document.getElementById("site").textContent);
 const assets = new Assets(site.assets);
+const container = document.getElementById("app");
 let engine;
-let page; // what page.js hands over: {client, root, painted}
+let page; // what page.js hands over: {client, root, figures}
 let bokehDocument;
-let live;
+let live; // resolves once Python answers
 let onAttach;
+let link = location.hash; // the last good state
+let lastCrash = -Infinity;
+let hasBeenLive = false;
 
 globalThis.mainlobeHost = {
   send: (request) => engine.send(request),
   attach(attached) {
     page = attached;
+    page.root.classList.toggle("framed", isFramed);
+    previewOfLink(page.root, link);
+    if (link.length > 1) page.opened = page.client.submit({ kind: "open", text: link });
     onAttach();
-    if (location.hash.length > 1)
-      page.opened = page.client.submit({ kind: "open", text: location.hash });
   },
-  onAnswer(_answer, request) {
-    if (request && document.documentElement.dataset.state === "live") hideStatus("progress");
+  onAnswer(answer, request) {
+    if (!request) {
+      // The prerendered page. Naming it in the address gives "back" a place to return to.
+      if (link.length <= 1) recordInAddress(answer.link, { kind: "open" }, isFramed);
+      return;
+    }
+    link = answer.link;
+    page.root.classList.remove("opens-link", "opens-compact");
+    document.documentElement.dataset.theme = answer.theme;
+    if (["edit", "set", "open"].includes(request.kind)) recordInAddress(link, request, isFramed);
+    if (document.documentElement.dataset.state === "live" && !engine.awaitsPack)
+      hideStatus("progress");
   },
 };
 
@@ -40,9 +60,9 @@ async function showPrerendered() {
     setTimeout(() => reject(new Error("The plots could not be drawn.")), 60_000);
   });
   bokehDocument = Document.from_json(JSON.parse(site.document));
-  await add_document_standalone(bokehDocument, document.getElementById("app"));
+  await add_document_standalone(bokehDocument, container);
   await attached;
-  await page.painted();
+  await page.figures.painted();
   performance.mark("mainlobe-plotted");
 }
 
@@ -57,13 +77,30 @@ async function start() {
     problem: (text) => showOffer(text, "Close", () => hideStatus()),
     abandon: (text) => page.client.abandon(text),
     resume: () => page.client.submit({ kind: "work" }),
-    crash: (text) => fail(new Error(`Python stopped: ${text}.`)),
+    crash: restart,
   });
-  await Promise.all([showPrerendered(), engine.start()]);
-  await page.opened;
+  // Even if Python cannot start, the picture is worth showing.
+  const [picture, python] = [showPrerendered(), engine.start()];
+  await Promise.all([picture, python.catch((error) => picture.then(() => Promise.reject(error)))]);
+  const { error } = (await page.opened) ?? {};
+  if (!engine.isRunning) throw new Error(error ?? "Python stopped.");
   hideStatus("progress");
   setState("live");
   performance.mark("mainlobe-live");
+  if (hasBeenLive) return;
+  hasBeenLive = true;
+  tellParent({ mainlobe: "live" });
+  keepOffline();
+}
+
+function restart(reason) {
+  const error = new Error(`Python stopped: ${reason}. The scene is kept.`);
+  const diesAgain = performance.now() - lastCrash < LEAST_LIFE_MS;
+  lastCrash = performance.now();
+  if (diesAgain || document.documentElement.dataset.state !== "live") return fail(error);
+  engine.stop();
+  page.client.close(error.message);
+  launch();
 }
 
 function fail(error) {
@@ -78,16 +115,34 @@ function launch() {
   live.catch(fail);
 }
 
+function launchOnce() {
+  if (!live) launch();
+  return live;
+}
+
 async function ask(request) {
-  await live;
+  await launchOnce();
   const answer = await page.client.submit(request);
   if (answer.error) throw new Error(answer.error);
   return answer.result;
 }
 
 window.mainlobe = {
-  set: (text) => ask({ kind: "set", text }),
+  async set(text) {
+    if (typeof text !== "string") throw new Error("A scene must be text such as 'tone=440'.");
+    return ask({ kind: "set", text });
+  },
   get: () => ask({ kind: "get" }),
 };
-addEventListener("hashchange", () => page?.client.submit({ kind: "open", text: location.hash }));
-launch();
+addEventListener("hashchange", () => {
+  link = location.hash;
+  if (engine?.isRunning) page?.client.submit({ kind: "open", text: link });
+});
+answerParent(window.mainlobe.set);
+if (isFramed) {
+  showOffer("Mainlobe", "Start", launchOnce, "offer");
+  reportHeight(container);
+  whenSeen(launchOnce);
+} else {
+  launch();
+}

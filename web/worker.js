@@ -26,8 +26,8 @@ async function take(name) {
 
 // A data: URL is the one kind that every browser lets a worker without an origin import.
 async function importAsset(name) {
-  const blob = new Blob([await take(name)], { type: "text/javascript" });
-  return import(new FileReaderSync().readAsDataURL(blob));
+  const source = new TextDecoder().decode(await take(name)); // WebKit cannot read a Blob here
+  return import(`data:text/javascript;charset=utf-8,${encodeURIComponent(source)}`);
 }
 
 async function start(settings) {
@@ -57,6 +57,7 @@ async function start(settings) {
 }
 
 async function answer({ data, ...request }) {
+  postMessage({ received: true });
   for (;;) {
     const reply = bridge.handle(JSON.stringify(request), data);
     if (typeof reply !== "string") {
@@ -81,6 +82,7 @@ async function answer({ data, ...request }) {
 async function installWithBase(name) {
   postMessage({ waitsFor: name });
   const results = await Promise.all(["more.pack", name].map(install));
+  postMessage({ settled: true });
   return results.every(Boolean);
 }
 

@@ -7,8 +7,8 @@ from playwright.sync_api import expect
 from mainlobe import Scene, analyze
 from mainlobe.dsp.estimators import ESTIMATORS
 from mainlobe.dsp.windows import WINDOWS
-from mainlobe.scene.display import VIEWS
 from mainlobe.scene.lessons import builtin_lessons
+from mainlobe.scene.parts import VIEWS
 
 LESSONS = builtin_lessons().lessons
 

@@ -8,11 +8,12 @@ from mainlobe.dsp.estimators import ESTIMATORS
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo, format_number, parse_number, parse_whole
+from mainlobe.scene.parts import CONTROLS, PLOTS, THEMES, VIEWS
 from mainlobe.scene.values import as_switch, check_range, choose, format_window, parse_window
 
-VIEWS = {"two-tones": "Two tones", "windows": "Windows", "bias": "Bias", "noise": "Noise"}
 FIT_STEPS = ("amplitude", "projection", "frequency")
 MOST_COMPARED = 4
+_ALL_PLOTS = [name for names in PLOTS.values() for name in names]
 
 Band = str | tuple[float, float]
 
@@ -34,6 +35,10 @@ class Display:
     estimators: tuple[str, ...] = ("qifft", "least-squares")  # in the Monte Carlo
     trials: int = 200  # at each SNR
     lesson: str = ""  # a lesson's id, or "menu"
+    plots: tuple[str, ...] = ()  # empty for all
+    controls: tuple[str, ...] = ()  # empty for all
+    theme: str = "system"
+    compact: bool = False  # without the header
 
     def with_text(self, key: str, text: str) -> "Display":
         """A copy with one link key set."""
@@ -117,4 +122,8 @@ DISPLAY_KEYS: dict[str, Callable[[str, str], object]] = {
     "estimators": _several(_one_of(*ESTIMATORS), 1, len(ESTIMATORS)),
     "trials": _whole(1, limits.MAX_TRIALS),
     "lesson": lambda text, _: text.strip().lower()[:80],
+    "plots": _several(_one_of(*_ALL_PLOTS), 0, len(_ALL_PLOTS)),
+    "controls": _several(_one_of(*CONTROLS, "none"), 0, len(CONTROLS)),
+    "theme": _one_of(*THEMES),
+    "compact": as_switch,
 }

@@ -55,12 +55,12 @@ def open_link(text: str, opening: State) -> tuple[State, list[str]]:
 
     A link with a format version is complete in itself. Any other is applied over `opening`.
     """
+    problems: list[str] = []
     try:
-        pairs = split_link(text)
+        pairs = split_link(text, problems)
     except InputError as error:
         return opening, [str(error)]
     base = State() if any(key == "v" for key, _ in pairs) else opening
-    problems: list[str] = []
     while True:
         try:
             return base.with_pairs(pairs), problems

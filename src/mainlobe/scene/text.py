@@ -117,10 +117,11 @@ _SEPARATOR = re.compile(r"&(?:amp;|#0*38;|#x0*26;)*|\?", re.IGNORECASE)
 _TRACKING_KEY = re.compile(r"(?:utm|mc|mtm|pk|hsa)-.*|.*clid|-hs(?:enc|mi)|-g[al]|igshid|mkt-tok")
 
 
-def split_link(text: str) -> list[tuple[str, str]]:
+def split_link(text: str, damaged: list[str] | None = None) -> list[tuple[str, str]]:
     """The (key, value) pairs of a fragment or a whole address, in order.
 
     Undoes what mail and course editors do to a link, and drops the tracking keys that they add.
+    Given a list `damaged`, unreadable parts are reported there and do not stop the rest.
 
     >>> split_link("https://example.org/#Tone=440%3A-6&amp;FFT_size=512&utm_source=mail")
     [('tone', '440:-6'), ('fft-size', '512')]
@@ -135,17 +136,25 @@ def split_link(text: str) -> list[tuple[str, str]]:
         )
     pairs = []
     for part in filter(str.strip, _SEPARATOR.split(_fragment(text.strip()))):
-        typed_key, _, typed_value = part.partition("=")
         try:
-            key = unquote_plus(typed_key, errors="strict").strip().lower().replace("_", "-")
-            value = unquote_plus(typed_value, errors="strict").strip()
-        except UnicodeDecodeError:
-            raise _damaged(part, "has a broken percent code") from None
-        if not key:
-            raise _damaged(part, "has no key")
-        if not _TRACKING_KEY.fullmatch(key):
-            pairs.append((key, value))
-    return pairs
+            pairs.append(_pair(part))
+        except InputError as error:
+            if damaged is None:
+                raise
+            damaged.append(str(error))
+    return [(key, value) for key, value in pairs if not _TRACKING_KEY.fullmatch(key)]
+
+
+def _pair(part: str) -> tuple[str, str]:
+    typed_key, _, typed_value = part.partition("=")
+    try:
+        key = unquote_plus(typed_key, errors="strict").strip().lower().replace("_", "-")
+        value = unquote_plus(typed_value, errors="strict").strip()
+    except UnicodeDecodeError:
+        raise _damaged(part, "has a broken percent code") from None
+    if not key:
+        raise _damaged(part, "has no key")
+    return key, value
 
 
 def apply_pairs(scene: Scene, pairs: Iterable[tuple[str, str]]) -> Scene:

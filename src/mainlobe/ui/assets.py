@@ -5,7 +5,9 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).parents[1]
 WEB = _PACKAGE / "web" if (_PACKAGE / "web").is_dir() else _PACKAGE.parents[1] / "web"
-PAGE_STYLES = ("theme.css", "page.css")
+PAGE_STYLES = tuple(
+    f"{name}.css" for name in ("theme", "page", "cards", "controls", "lessons", "narrow")
+)
 
 _IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.-]+)";\n', re.MULTILINE)
 

@@ -22,7 +22,8 @@ class Bridge:
 
     def __init__(self, settings_json: str) -> None:
         settings = json.loads(settings_json)
-        self._explorer = Explorer(State().with_text(settings["opening"]))
+        opening = State().with_text(settings["opening"])
+        self._explorer = Explorer(opening, _lessons=settings.get("lessons"))
         self._document = Document()
         self._root = self._explorer.__panel__().get_root(self._document, preprocess=False)
         # Panel links to stylesheets on its CDN, for widgets that this app does not have.

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from mainlobe.ui.fields import action, menu
 from mainlobe.ui.html import Content, Html, tag
 from mainlobe.ui.plots import Area, Line, Plot, Points, Series
 from mainlobe.ui.store import Job
@@ -56,8 +57,11 @@ def scrolling(content: Html, label: str) -> Html:
 
 def card_html(card: Card) -> Html:
     """The card's markup. The page puts the Bokeh figure into the `data-plot` element."""
-    figure = None
+    figure = save = None
     if card.plot:
+        formats = {"png": "Picture (PNG)", "svg": "Drawing (SVG)", "csv": "Data (CSV)"}
+        items = [action("save", name, text, data_card=card.key) for name, text in formats.items()]
+        save = menu(f"save-{card.key}", "Save", f"Save: {card.title}", items)
         slot = tag("div.canvas", data_plot=card.key, role="img", aria_label=card.summary)
         gestures = {f"data_{gesture}": key for gesture, key in (card.pointer or {}).items()}
         figure = _legend(card.plot.series), tag("div.plot", slot, card.overlay, **gestures)
@@ -68,7 +72,7 @@ def card_html(card: Card) -> Html:
         )
     return tag(
         "section.card.wide" if card.is_wide else "section.card",
-        tag("div.card-head", tag("h2", card.title), tag("div.tools", card.tools)),
+        tag("div.card-head", tag("h2", card.title), tag("div.tools", card.tools, save)),
         figure,
         card.body,
         tag("p.caption", card.caption),

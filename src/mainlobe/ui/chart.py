@@ -178,7 +178,7 @@ def _columns(plot: Plot) -> dict[str, Columns]:
     }
     if plot.image is not None:
         columns["image"] = {
-            "image": [(255 * np.clip(plot.image, 0, 1)).astype(np.uint8)],
+            "image": [(255 * np.clip(plot.image.shades, 0, 1)).astype(np.uint8)],
             "x": [plot.x.low],
             "y": [plot.y.low],
             "dw": [plot.x.high - plot.x.low],

@@ -53,14 +53,24 @@ def select(store: Store, key: str, label: str, value: str, options: Mapping[str,
     entries = [
         tag("option", text, value=name, selected=name == value) for name, text in options.items()
     ]
-    menu = tag("select", entries, id=key, data_key=key, **_refusal_attributes(store, key))
-    return _row(store, key, label, menu)
+    choice = tag("select", entries, id=key, data_key=key, **_refusal_attributes(store, key))
+    return _row(store, key, label, choice)
 
 
 def button(key: str, value: object, text: Content, kind: str = "", **attributes: object) -> Html:
     """A button that makes one edit."""
     selector = f"button.{kind}" if kind else "button"
     return tag(selector, text, type="button", data_key=key, value=str(value), **attributes)
+
+
+def action(name: str, value: str, text: Content, **attributes: object) -> Html:
+    """A button for something that the page does itself, such as saving: see web/actions.js."""
+    return tag("button", text, type="button", data_action=name, value=value, **attributes)
+
+
+def menu(key: str, text: str, label: str, *items: Content) -> Html:
+    """Buttons that drop down."""
+    return tag("details.menu", tag("summary", text, aria_label=label), tag("div", items), id=key)
 
 
 def segmented(key: str, label: str, value: object, options: Mapping[str, Content]) -> Html:

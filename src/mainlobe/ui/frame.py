@@ -1,8 +1,8 @@
 """The page around a view: header, controls, notices, lesson, verdict and cards."""
 
-from mainlobe.scene.display import VIEWS
+from mainlobe.scene.parts import THEMES, VIEWS
 from mainlobe.ui.cards import Sheet, card_html
-from mainlobe.ui.fields import button
+from mainlobe.ui.fields import action, button, menu, segmented
 from mainlobe.ui.html import Html, join, tag
 from mainlobe.ui.store import Store
 
@@ -19,7 +19,7 @@ def regions(store: Store, sheet: Sheet) -> dict[str, str]:
 
         lesson = lessons.lesson_panel(store.lessons, name)
     return {
-        "header": _header(store),
+        "header": "" if store.display.compact else _header(store),
         "notices": _notices(store, join([controls, cards])),
         "lesson": lesson,
         "verdict": tag("p", _lead(sheet.verdict), data_status=sheet.status),
@@ -41,7 +41,24 @@ def _header(store: Store) -> Html:
         id="lessons",
         aria_expanded=str(is_menu).lower(),
     )
-    return join([tag("h1", "Mainlobe"), tag("nav", tabs, aria_label="Views"), lessons])
+    return join(
+        [tag("h1", "Mainlobe"), tag("nav", tabs, aria_label="Views"), lessons, _share_menu(store)]
+    )
+
+
+def _share_menu(store: Store) -> Html:
+    themes = {name: name.capitalize() for name in THEMES}
+    return menu(
+        "share",
+        "Share",
+        "Share",
+        action("copy", "link", "Copy the link"),
+        action("copy", "embed", "Copy an iframe snippet"),
+        action("copy", "python", "Copy as Python"),
+        action("save", "json", "Save the results (JSON)"),
+        action("save", "wav", "Save the signal (WAV)"),
+        segmented("theme", "Theme", store.display.theme, themes),
+    )
 
 
 def _notices(store: Store, shown: Html) -> Html:

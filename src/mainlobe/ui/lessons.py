@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from mainlobe.scene.display import VIEWS
 from mainlobe.scene.lessons import Lesson
 from mainlobe.scene.numbers import echo
+from mainlobe.scene.parts import VIEWS
 from mainlobe.ui.cards import Card
 from mainlobe.ui.fields import button
 from mainlobe.ui.html import Content, Html, tag

@@ -66,6 +66,15 @@ class Label:
 
 
 @dataclass(frozen=True, eq=False)
+class Image:
+    """Cells that fill the frame, the first row lowest."""
+
+    label: str
+    values: Floats
+    shades: Floats  # from 0 to 1
+
+
+@dataclass(frozen=True, eq=False)
 class Plot:
     """Two axes and what lies between them."""
 
@@ -73,7 +82,7 @@ class Plot:
     y: Axis
     series: Sequence[Series] = ()
     labels: Sequence[Label] = ()
-    image: Floats | None = None  # shades from 0 to 1 over the whole frame; the first row is lowest
+    image: Image | None = None
 
 
 def upright(x: float, y: Axis, color: str = "muted", dash: str = "dashed") -> Line:

@@ -115,6 +115,12 @@ class Store(param.Parameterized):
         """Put a job at the head of the queue."""
         self._jobs = dict(sorted(self._jobs.items(), key=lambda entry: entry[1] is not job))
 
+    def want_only(self, jobs: list[Job[Any] | None]) -> None:
+        """Do not work for cards that are hidden."""
+        self._wanted = {
+            name for name in self._wanted if any(self._jobs[name] is job for job in jobs)
+        }
+
     def forget_wanted_jobs(self) -> None:
         """Before a render: only the jobs that it asks for will run."""
         self._wanted.clear()

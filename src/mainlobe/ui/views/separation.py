@@ -5,7 +5,7 @@ import numpy as np
 from mainlobe.labs import separation as lab
 from mainlobe.ui.cards import Card
 from mainlobe.ui.html import tag
-from mainlobe.ui.plots import Area, Axis, Label, Line, Plot, Points, Series, upright
+from mainlobe.ui.plots import Area, Axis, Image, Label, Line, Plot, Points, Series, upright
 from mainlobe.ui.store import Store
 from mainlobe.ui.text import small
 
@@ -65,10 +65,8 @@ def map_card(store: Store) -> Card:
         Axis("Separation (bins)", 0, span_bins),
         Axis("Relative phase (°)", -180, 180, ticks=(-180, -90, 0, 90, 180)),
     )
-    shades = np.zeros((1, 1))
-    if sweep := job.result:
-        decades = np.log10(np.clip(sweep.errors_bins.T, 10.0**-MAP_DECADES, 1))
-        shades = 1 + decades / MAP_DECADES
+    errors_bins = job.result.errors_bins.T if job.result else np.zeros((1, 1))
+    shades = 1 + np.log10(np.clip(errors_bins, 10.0**-MAP_DECADES, 1)) / MAP_DECADES
     series = [
         Points(
             "this scene", here.separation_bins, here.phase_deg, "tone-2", size=12, is_hollow=True
@@ -80,7 +78,12 @@ def map_card(store: Store) -> Card:
         "map",
         "Two tones: error map",
         "Click a point to put the tones there. Dark stripes, from K* on, suit any phase.",
-        Plot(x, y, series if len(store.scene.tones) > 1 else [], image=shades),
+        Plot(
+            x,
+            y,
+            series if len(store.scene.tones) > 1 else [],
+            image=Image("Larger error (bins)", errors_bins, shades),
+        ),
         f"Error map. Tones are {here.separation_bins:.2f} bins and {here.phase_deg:.0f}° apart.",
         body=key,
         pointer={"pick": f"pair-{here.anchor + 1}-{here.partner + 1}-{side}"},

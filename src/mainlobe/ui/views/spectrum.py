@@ -10,7 +10,7 @@ from mainlobe.dsp.units import from_db, to_db
 from mainlobe.labs import two_tones as lab
 from mainlobe.scene import limits
 from mainlobe.ui.cards import Card
-from mainlobe.ui.fields import button, segmented
+from mainlobe.ui.fields import action, button, segmented
 from mainlobe.ui.html import Content, Html, tag
 from mainlobe.ui.plots import Area, Axis, Line, Plot, Points, Series
 from mainlobe.ui.store import Store
@@ -190,6 +190,7 @@ def _tools(store: Store, band_hz: Range) -> Content:
     ]
     inside = inside or list(band_hz)
     return (
+        action("listen", "listen", "Listen", aria_pressed="false"),
         segmented("scale", "Level scale", display.scale, {"db": "dB", "linear": "Linear"}),
         segmented("band", "Band", display.band, {"tones": "Fit tones", "full": "Full band"}),
         zoom_buttons("band", band_hz, (min(inside) + max(inside)) / 2),

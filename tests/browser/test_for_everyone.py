@@ -1,0 +1,123 @@
+"""The keyboard, axe, themes, small screens, and browsers that fall short."""
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from driver import Tab, assert_matches
+from playwright.sync_api import expect
+
+from build import find_browser
+from mainlobe import Scene, analyze
+from mainlobe.scene.parts import VIEWS
+
+FOCUSED = "document.querySelector('#app > *').shadowRoot.activeElement"
+
+
+def tab_to(tab, selector):
+    for _ in range(80):
+        tab.page.keyboard.press("Tab")
+        if tab.page.evaluate(f"(selector) => {FOCUSED}?.matches(selector)", selector):
+            assert tab.page.evaluate(f"getComputedStyle({FOCUSED}).outlineStyle") == "solid"
+            return
+    raise AssertionError(f"Tab never reaches {selector}")
+
+
+def serious_violations(tab):
+    violations = Axe().run(tab.page).response["violations"]
+    return [
+        (one["id"], [node["html"] for node in one["nodes"]])
+        for one in violations
+        if one["impact"] in ("serious", "critical")
+    ]
+
+
+def test_keyboard_alone(tab):
+    keys = tab.page.keyboard
+    tab_to(tab, "#tone-2-handle")
+    for key in ("ArrowLeft", "ArrowLeft", "Shift+ArrowRight", "ArrowDown", "ArrowDown"):
+        keys.press(key)
+    tab_to(tab, "select#window")
+    keys.press("ArrowDown")
+    tab_to(tab, "#length-slider")
+    keys.press("ArrowRight")
+    tab_to(tab, "input#padding")
+    keys.type("2,5")
+    keys.press("Enter")
+    scene = Scene(tones=[2000, (2240, -2)], window="hamming", length=122, padding=2.5)
+    assert_matches(tab.get(), analyze(scene))
+
+    tab_to(tab, "#save-spectrum summary")
+    keys.press("Enter")
+    tab_to(tab, "[value=csv]")
+    with tab.page.expect_download():
+        keys.press("Enter")
+    assert tab.page.evaluate(f"{FOCUSED}.tagName") == "SUMMARY"
+    tab_to(tab, "nav [value=windows]")
+    keys.press("Space")
+    expect(tab.page.locator("#card-planner")).to_be_visible(timeout=30_000)
+
+
+@pytest.mark.parametrize("view", VIEWS)
+def test_axe_in_both_themes_and_no_sideways_scroll_on_a_phone(tab, view):
+    tab.set(f"view={view}&trials=5")
+    tab.settle()
+    assert all(
+        tab.page.locator("[data-plot]").evaluate_all("(all) => all.map((one) => one.ariaLabel)")
+    )
+    try:
+        for theme in ("dark", "light"):
+            tab.page.emulate_media(color_scheme=theme)
+            assert serious_violations(tab) == []
+        tab.page.set_viewport_size({"width": 390, "height": 844})
+        tab.page.wait_for_function("document.documentElement.scrollWidth <= 390", timeout=5000)
+    finally:
+        tab.page.set_viewport_size({"width": 1366, "height": 768})
+
+
+@pytest.mark.parametrize("theme", ["light", "dark"])
+def test_axe_with_a_lesson_a_menu_and_a_refusal(tab, theme):
+    tab.set(f"lesson=menu&theme={theme}&tone=2000&tone=2050")
+    tab.type("length", "many")
+    tab.page.locator("#share summary").click()
+    assert serious_violations(tab) == []
+    tab.page.keyboard.press("Escape")
+
+
+def test_plots_follow_the_system_theme_unless_the_link_says(tab):
+    paper = "view.model.background_fill_color"
+    tab.page.emulate_media(color_scheme="dark")
+    tab.page.wait_for_timeout(300)
+    assert tab.plot("spectrum", paper) == "rgb(26, 33, 43)"
+    tab.set("theme=light")
+    assert tab.plot("spectrum", paper) == "rgb(255, 255, 255)"
+    tab.page.emulate_media(color_scheme="light")
+
+
+def test_without_webassembly_the_picture_comes_with_an_explanation(new_tab, address):
+    tab = new_tab()
+    tab.page.add_init_script("delete globalThis.WebAssembly")
+    tab.open(address, "failed")
+    expect(tab.page.locator("#status")).to_contain_text("no WebAssembly")
+    expect(tab.page.locator("#tone-1-handle")).to_be_visible()
+
+
+def test_without_memory_the_picture_comes_with_an_explanation(playwright, browser, address):
+    small = playwright.chromium.launch(
+        executable_path=find_browser(), args=["--js-flags=--wasm-max-mem-pages=100"]
+    )
+    tab = Tab(small, address).open(address, "failed")
+    expect(tab.page.locator("#status")).to_contain_text("out of memory")
+    expect(tab.page.locator("#tone-1-handle")).to_be_visible()
+    small.close()
+
+
+@pytest.mark.parametrize(
+    "death", ["setTimeout(() => { throw new Error('gone') })", "setTimeout(close)"]
+)
+def test_a_dead_worker_restarts_with_the_scene(new_tab, address, death):
+    tab = new_tab().open(address)
+    result = tab.set("tone=500&tone=640:-9&length=333&view=windows")
+    tab.page.workers[0].evaluate(death)
+    tab.page.evaluate("setTimeout(() => mainlobe.get().catch(() => {}), 300)")
+    tab.wait_for("loading").wait_for("live")
+    assert tab.get() == result
+    expect(tab.page.locator("#card-planner")).to_have_count(1)

@@ -1,0 +1,82 @@
+// Buttons for what the page does itself: copy, save, listen. Also the menus that hold them.
+
+import { pictureOf } from "./pictures.js";
+import { Player } from "./player.js";
+
+// `page` has root, client, figures, and link(), the fragment for what is on show.
+export function watchActions(page) {
+  const { root, client, figures } = page;
+  const player = new Player();
+  const fromPython = (format, card) => client.submit({ kind: "export", format, card });
+
+  const actions = {
+    async save({ value, dataset }) {
+      if (value === "png" || value === "svg") {
+        const picture = await pictureOf(figures.named(dataset.card), value);
+        return download(picture, `mainlobe-${dataset.card}.${value}`);
+      }
+      const { file, bytes } = await fromPython(value, dataset.card);
+      if (file) download(new Blob([bytes], { type: file.type }), file.name);
+    },
+    async copy({ value }) {
+      if (value === "python") {
+        const { bytes, file } = await fromPython(value);
+        return file && offerCopy(root, new TextDecoder().decode(bytes));
+      }
+      const address = `${location.href.split(/[#?]/)[0]}#${page.link()}`;
+      return offerCopy(root, value === "link" ? address : frameSnippet(address));
+    },
+    listen: (button) => player.toggle(button, async () => (await fromPython(button.value)).bytes),
+  };
+
+  function closeMenus(except) {
+    for (const menu of root.querySelectorAll(".menu[open]")) {
+      if (menu === except) continue;
+      if (menu.matches(":focus-within")) menu.querySelector("summary").focus();
+      menu.open = false;
+    }
+  }
+
+  root.addEventListener("click", ({ target }) => {
+    const button = target.closest("button[data-action]");
+    closeMenus(button ? null : target.closest(".menu"));
+    if (button) actions[button.dataset.action](button);
+  });
+  root.addEventListener("focusin", ({ target }) => closeMenus(target.closest(".menu")));
+  root.addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus());
+  return player;
+}
+
+function frameSnippet(address) {
+  const compact = address.includes("&compact=true") ? address : `${address}&compact=true`;
+  const source = compact.replaceAll("&", "&amp;").replaceAll('"', "%22");
+  return (
+    `<iframe src="${source}" title="Mainlobe" width="100%" height="720" style="border:0" ` +
+    'allow="clipboard-write" loading="lazy"></iframe>'
+  );
+}
+
+// The text is shown too, selected, for where the clipboard is out of reach.
+async function offerCopy(root, text) {
+  const dialog = root.querySelector("dialog");
+  const field = dialog.querySelector("textarea");
+  let note = "Copied to the clipboard.";
+  try {
+    await navigator.clipboard.writeText(text);
+  } catch {
+    note = "The clipboard is blocked here. Copy the selected text with Ctrl+C or ⌘C.";
+  }
+  dialog.querySelector("p").textContent = note;
+  field.value = text;
+  field.rows = Math.min(text.split("\n").length + 4, 18);
+  if (!dialog.open) dialog.showModal();
+  field.select();
+}
+
+function download(blob, name) {
+  const link = document.createElement("a");
+  link.href = URL.createObjectURL(blob);
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
