@@ -81,9 +81,14 @@ def test_build_and_serve_hand_over_their_flags(monkeypatch, tmp_path):
     for module in ("builder", "runtime", "server"):
         monkeypatch.setitem(sys.modules, f"mainlobe.site.{module}", site)
     assert main(["build"]) == 0
-    site.build_site.assert_called_with(Path("site"), None)
+    site.build_site.assert_called_with(Path("site"), None, lessons=None, single_file=False)
+    assert main(["build", "--single-file", "--lessons", "a.toml"]) == 0
+    site.build_site.assert_called_with(Path("site"), None, lessons="a.toml", single_file=True)
+    assert main(["serve", "--lessons", "a.toml"]) == 0
+    site.build_site.assert_called_with(tmp_path / "site", None, lessons="a.toml")
+    site.serve.reset_mock()
     assert main(["serve", "--port", "0", "--no-open", "--runtime", "pypi"]) == 0
-    site.build_site.assert_called_with(tmp_path / "site", "pypi")
+    site.build_site.assert_called_with(tmp_path / "site", "pypi", lessons=None)
     site.serve.assert_called_once_with(tmp_path / "site", 0, False)
 
 

@@ -4,18 +4,23 @@ from pathlib import Path
 
 import click
 
-from mainlobe.cli.options import runtime_option
+from mainlobe.cli.options import lessons_option, runtime_option
 from mainlobe.errors import InputError
 
 
 @click.command("build")
 @click.option("--out", metavar="DIR", default="site", help="The folder to write. Default: site.")
+@click.option(
+    "--single-file", is_flag=True, help="Write only DIR/mainlobe.html, which needs no network."
+)
+@lessons_option
 @runtime_option
-def command(out: str, runtime: str | None) -> None:
-    """Write the explorer as a folder that any static host can serve."""
+def command(out: str, single_file: bool, lessons: str | None, runtime: str | None) -> None:
+    """Write the explorer as a folder that any static host can serve, or as one file."""
     if not out.strip():  # an unset shell variable must not come to mean the current folder
         raise InputError("out: the folder's name is empty; give one such as site.", "out")
 
     from mainlobe.site.builder import build_site  # here, as it brings in Panel and Bokeh
 
-    click.echo(f"Built {build_site(Path(out).expanduser(), runtime)}")
+    page = build_site(Path(out).expanduser(), runtime, lessons=lessons, single_file=single_file)
+    click.echo(f"Built {page}")

@@ -11,6 +11,9 @@ from mainlobe.scene.text import SCENE_KEYS, SceneKey, apply_pairs, scene_pairs
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object in place of the table."
 )
+lessons_option = click.option(
+    "--lessons", metavar="FILE", help="A TOML file with your own lessons and opening scene."
+)
 runtime_option = click.option(
     "--runtime", metavar="SOURCE", help="Where to get Pyodide and the packages for the page."
 )

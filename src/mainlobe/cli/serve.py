@@ -2,7 +2,7 @@
 
 import click
 
-from mainlobe.cli.options import runtime_option
+from mainlobe.cli.options import lessons_option, runtime_option
 
 
 @click.command("serve")
@@ -13,13 +13,14 @@ from mainlobe.cli.options import runtime_option
     help="The port on 127.0.0.1. Default: 8000, or a free one if that is taken.",
 )
 @click.option("--no-open", is_flag=True, help="Print the address, but do not open a browser.")
+@lessons_option
 @runtime_option
-def command(port: int | None, no_open: bool, runtime: str | None) -> None:
+def command(port: int | None, no_open: bool, lessons: str | None, runtime: str | None) -> None:
     """Build the explorer if needed, serve it on this computer and open it."""
     from mainlobe.site.builder import build_site  # here, as it brings in Panel and Bokeh
     from mainlobe.site.runtime import cache_dir
     from mainlobe.site.server import serve
 
     folder = cache_dir() / "site"
-    build_site(folder, runtime)
+    build_site(folder, runtime, lessons=lessons)
     serve(folder, port, not no_open)

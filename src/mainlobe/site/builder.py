@@ -1,46 +1,32 @@
-"""Writes the static site."""
+"""Writes the explorer as a static site, or as one file."""
 
-import gzip
-import hashlib
-import json
 from pathlib import Path
-from urllib.parse import quote
 
 from mainlobe.site.bundle import make_bundle
+from mainlobe.site.course import course_settings
+from mainlobe.site.hosted import hosted_files
 from mainlobe.site.notices import notices
 from mainlobe.site.output import write_site
 from mainlobe.site.progress import MEGABYTE, say
 from mainlobe.site.runtime import fetch_runtime
-from mainlobe.ui import assets
+from mainlobe.site.single_file import FILE_NAME, check_replaceable, single_page, write_single_page
 
 
-def build_site(out: Path, runtime: str | None = None) -> Path:
-    """Build into `out`, and return the page to open."""
+def build_site(
+    out: Path, runtime: str | None = None, *, lessons: str | None = None, single_file: bool = False
+) -> Path:
+    """Build into `out`, and return the page to open. `lessons` is the path of a teacher's file."""
+    settings = course_settings(lessons)
+    page = out / (FILE_NAME if single_file else "index.html")
+    if single_file:
+        check_replaceable(page)
     runtime_folder = fetch_runtime(runtime)
-    bundle = make_bundle(runtime_folder, {"opening": ""})
-    say("Compressing")
-    files, manifest = {}, {}
-    for name, content in bundle.assets.items():
-        # The hash in the name keeps a page from ever getting a file of another build.
-        url = f"assets/{name}.{hashlib.sha256(content).hexdigest()[:12]}.gz"
-        files[url] = gzip.compress(content, compresslevel=6, mtime=0)
-        manifest[name] = {"url": url, "bytes": len(files[url])}
-    site = bundle.site | {"assets": manifest, "worker": assets.script("worker.js")}
-    files["licenses.txt"] = notices(runtime_folder).encode()
-    files["index.html"] = _page(site).encode()
-    write_site(out, files, "folder")
+    bundle, licences = make_bundle(runtime_folder, settings), notices(runtime_folder)
+    if single_file:
+        files = {FILE_NAME: single_page(bundle, licences)}
+        write_single_page(page, files[FILE_NAME])
+    else:
+        files = hosted_files(bundle, licences)
+        write_site(out, files, "folder")
     say(f"Wrote {sum(map(len, files.values())) / MEGABYTE:.1f} MB to {out}")
-    return out / "index.html"
-
-
-def _page(site: dict[str, object]) -> str:
-    head = (
-        f'<link rel="icon" href="data:image/svg+xml,{quote(assets.read("icon.svg"))}">\n'
-        f"<style>{assets.read('theme.css')}{assets.read('shell.css')}</style>"
-    )
-    data = json.dumps(site, separators=(",", ":")).replace("<", "\\u003c")  # cannot end its element
-    body = (
-        f'<script id="site" type="application/json">{data}</script>\n'
-        f'<script type="module">{assets.script("shell.js")}</script>'
-    )
-    return assets.read("index.html").replace("<!--head-->", head).replace("<!--body-->", body)
+    return page

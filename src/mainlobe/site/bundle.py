@@ -69,8 +69,9 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
         for name, code in everything.items()
         if module_name(name) in used or _is_data(name)
     }
-    if start.keys() & scipy.keys():  # a teacher's opening scene may need it; its libraries go along
-        start |= scipy
+    # A teacher's opening scene may need SciPy, which cannot wait for a pack in mid-import.
+    if start.keys() & scipy.keys():
+        start = everything
     later = {
         "more.pack": {
             name: code

@@ -1,0 +1,29 @@
+"""The HTML page that a hosted site and the single file have in common."""
+
+import json
+import re
+from collections.abc import Mapping
+from urllib.parse import quote
+
+from mainlobe.site.bundle import Bundle
+from mainlobe.ui import assets
+
+
+def page_html(bundle: Bundle, listing: Mapping[str, object], head: str = "", tail: str = "") -> str:
+    """The page, with more markup for its head and its end. `listing` is for web/assets.js."""
+    site = bundle.site | {"assets": listing, "worker": assets.script("worker.js")}
+    # Neither the data nor the script may end its element, whatever text it holds.
+    data = json.dumps(site, separators=(",", ":")).replace("<", "\\u003c")
+    script = re.sub(r"(?i)<(?=/script|!--)", r"\\x3c", assets.script("shell.js"))
+    parts = {
+        "head": f'{head}<link rel="icon" href="{icon_url()}">\n'
+        f"<style>{assets.read('theme.css')}{assets.read('shell.css')}</style>",
+        "body": f'<script id="site" type="application/json">{data}</script>\n'
+        f'<script type="module">{script}</script>{tail}',
+    }
+    return re.sub(r"<!--(head|body)-->", lambda slot: parts[slot[1]], assets.read("index.html"))
+
+
+def icon_url() -> str:
+    """The icon as an address that needs no request."""
+    return f"data:image/svg+xml,{quote(assets.read('icon.svg'))}"

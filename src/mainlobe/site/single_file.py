@@ -1,0 +1,64 @@
+"""The whole explorer as one HTML file, which opens with a double click and no network."""
+
+import base64
+import hashlib
+import html
+from pathlib import Path
+
+from mainlobe.errors import InputError
+from mainlobe.site.atomic import write_atomically
+from mainlobe.site.bundle import Bundle
+from mainlobe.site.compression import gzipped
+from mainlobe.site.page import page_html
+from mainlobe.site.progress import MEGABYTE
+
+FILE_NAME = "mainlobe.html"
+MAX_BYTES = 35 * MEGABYTE
+
+
+def single_page(bundle: Bundle, licences: str) -> bytes:
+    """The page with every asset inside it, in elements that a browser neither runs nor shows."""
+    listing, tail = {}, [f'\n<template id="licenses">{html.escape(licences, False)}</template>']
+    for name, content in bundle.assets.items():
+        packed = gzipped(name, content)
+        listing[name] = {"url": f"This file's part {name}", "bytes": len(packed)}
+        text = base64.b64encode(packed).decode()
+        tail.append(f'<script id="asset-{name}" type="application/octet-stream">{text}</script>')
+    page = page_html(bundle, listing, tail="\n".join(tail)).encode()
+    page += _seal(page)
+    if len(page) > MAX_BYTES:
+        raise InputError(
+            f"The single file would be {len(page) / MEGABYTE:.1f} MB, over the limit of "
+            f"{MAX_BYTES / MEGABYTE:g} MB. Shorten the lessons, or leave out --single-file."
+        )
+    return page
+
+
+def check_replaceable(path: Path) -> None:
+    """Refuse unless `path` is free, or holds an earlier build that nobody has edited."""
+    if not path.exists() and not path.is_symlink():
+        return
+    if path.is_file() and not path.is_symlink():
+        content, seal_bytes = path.read_bytes(), len(_seal(b""))
+        if content[-seal_bytes:] == _seal(content[:-seal_bytes]):
+            return
+    raise InputError(
+        f"{path} is not from a build, or was edited since, so nothing was changed. "
+        "Move it away, or choose another folder with --out.",
+        key="out",
+    )
+
+
+def write_single_page(path: Path, page: bytes) -> None:
+    """Write the file, and nothing beside it."""
+    try:
+        write_atomically(path, page)
+    except OSError as error:
+        raise InputError(
+            f"Cannot write {path}: {error.strerror}. Choose another folder with --out.", key="out"
+        ) from error
+
+
+def _seal(page: bytes) -> bytes:
+    """The last line. It does for this file what the record of hashes does for a folder."""
+    return f"<!-- sha256 {hashlib.sha256(page).hexdigest()} -->\n".encode()
