@@ -5,9 +5,7 @@ export async function keepOffline() {
   // Only a hosted site has a manifest, and a course page should not fill its visitors' disks.
   if (window !== top || !document.querySelector("link[rel=manifest]")) return;
   try {
-    const registration = await navigator.serviceWorker.register("service-worker.js", {
-      updateViaCache: "none",
-    });
+    const registration = await navigator.serviceWorker.register("service-worker.js");
     await registration.update();
     registration.active?.postMessage("refill"); // in case something has emptied its cache
   } catch {

@@ -26,7 +26,8 @@ self.addEventListener("fetch", (event) => {
 async function newest(path, request) {
   const kept = await caches.match(SCOPE + path, { cacheName: CACHE });
   if (kept && !(await isReplaced())) return kept;
-  return fetch(request, { cache: "no-cache" }).catch(() => kept ?? Response.error());
+  // Not "no-cache": a host that compares dates would call a rolled-back page unchanged.
+  return fetch(request, { cache: "reload" }).catch(() => kept ?? Response.error());
 }
 
 async function isReplaced() {
@@ -55,7 +56,7 @@ async function fill() {
   const entries = await Promise.all(
     BUILD.files.map(async (path) => {
       if (await caches.match(SCOPE + path, { cacheName: CACHE })) return [];
-      if (!HASHED.test(path)) return [[path, await download(path, "no-cache")]];
+      if (!HASHED.test(path)) return [[path, await download(path, "reload")]];
       // The page has just fetched most of these, so the browser's own cache is worth a try.
       const fresh = () => download(path, "force-cache").catch(() => download(path, "reload"));
       return [[path, (await keptAsset(path)) ?? (await fresh())]];

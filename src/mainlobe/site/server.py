@@ -38,6 +38,7 @@ MIME_TYPES = {
 
 class _Handler(SimpleHTTPRequestHandler):
     extensions_map = MIME_TYPES
+    protocol_version = "HTTP/1.1"  # Chromium ignores the ETag of an HTTP/1.0 answer
     etag = ""
 
     def send_head(self) -> io.BytesIO | BinaryIO | None:
@@ -59,6 +60,7 @@ class _Handler(SimpleHTTPRequestHandler):
         # A sandboxed frame has an opaque origin, so to it even its own assets are foreign.
         self.send_header("Access-Control-Allow-Origin", "*")
         self.send_header("Cache-Control", "no-cache")
+        self.send_header("Connection", "close")  # so that a stopped server answers no more
         if self.etag:
             self.send_header("ETag", self.etag)
         super().end_headers()

@@ -1,0 +1,142 @@
+"""The single file, a hosted site without its host, a new deployment, and a teacher's build."""
+
+import shutil
+
+import pytest
+from driver import Tab, assert_matches, hosted
+from playwright.sync_api import expect
+
+from mainlobe import Scene, analyze
+from mainlobe.scene.display import VIEWS
+from mainlobe.site.builder import build_site
+
+MARKUP = "</script><!--body--><!--<script><b>x</b>"
+LESSONS = f"""
+opening = "lesson=mine&length=90"
+
+[[lesson]]
+id = "mine"
+title = "Mine {MARKUP}"
+scene = "view=bias&tone=1000&tone=1300:-6&estimator=least-squares"
+text = "Text {MARKUP}"
+"""
+TEACHERS_SCENE = Scene(tones=[1000, (1300, -6)], length=90, estimator="least-squares")
+
+
+@pytest.fixture(scope="module")
+def teachers_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("teacher")
+    (folder / "mine.toml").write_text(LESSONS, encoding="utf-16")
+    return build_site(folder / "site", lessons=str(folder / "mine.toml")).parent
+
+
+def assert_scipy_works(tab):
+    result = tab.set("estimator=least-squares&length=70")
+    assert_matches(result, analyze(Scene(estimator="least-squares", length=70)))
+
+
+def install(tab):
+    """Have the host's service worker installed, and return the state in which that ends."""
+    return tab.run("""(async () => {
+        const registration = await navigator.serviceWorker.register("service-worker.js");
+        if (!registration.installing) await registration.update();
+        const worker = registration.installing ?? registration.waiting ?? registration.active;
+        while (!["activated", "redundant"].includes(worker.state))
+            await new Promise((done) => worker.addEventListener("statechange", done));
+        return worker.state;
+    })()""")
+
+
+def cache_names(tab):
+    return set(tab.run("caches.keys()"))
+
+
+def build_id(folder):
+    return (folder / "build-id.txt").read_text()
+
+
+def shown_build(tab):
+    return tab.page.get_attribute("meta[name=mainlobe-build]", "content")
+
+
+def test_the_single_file_does_everything_without_a_network(browser, tmp_path):
+    path = build_site(tmp_path / "hand out", single_file=True)
+    assert list(path.parent.iterdir()) == [path]
+    assert path.stat().st_size <= 35_000_000
+    tab = Tab(browser, path.as_uri(), offline=True, service_workers="allow")
+    with tab.context:
+        assert_matches(tab.open(path.as_uri()).get(), analyze(Scene()))
+        assert_matches(tab.type("length", "80"), analyze(Scene(length=80)))
+        assert_scipy_works(tab)
+        for view in VIEWS:
+            tab.set(f"view={view}&estimator=qifft&trials=5")
+            tab.settle()
+            expect(tab.page.locator("[data-plot]").first).to_be_visible()
+        assert "SciPy Developers" in tab.page.evaluate("licenses.content.textContent")
+        assert tab.problems == []
+
+
+def test_one_visit_is_enough_to_work_offline(browser, site_folder):
+    with hosted(site_folder.parents[1]) as origin:
+        address = f"{origin}course/week%203/"
+        tab = Tab(browser, address, service_workers="allow").open(address)
+        tab.page.wait_for_function("navigator.serviceWorker.controller?.state === 'activated'")
+        devtools = tab.context.new_cdp_session(tab.page)
+        manifest = devtools.send("Page.getAppManifest")
+        assert manifest["errors"] == []
+        assert manifest["manifest"]["startUrl"] == manifest["manifest"]["scope"] == address
+        errors = devtools.send("Page.getInstallabilityErrors")["installabilityErrors"]
+        assert {error["errorId"] for error in errors} <= {"in-incognito"}  # as every test tab is
+        assert tab.problems == []
+    with tab.context:
+        devtools.send("Network.clearBrowserCache")
+        assert_scipy_works(tab.open(f"{address}index.html?utm_source=mail"))
+
+
+def test_a_teachers_build_replaces_the_old_one_whole(
+    browser, site_folder, teachers_folder, tmp_path
+):
+    site, inner = tmp_path / "site", tmp_path / "site" / "inner"
+    for folder in (site, inner):
+        shutil.copytree(site_folder, folder)
+        (folder / "notes.txt").write_text("first")
+    old, new = build_id(site_folder), build_id(teachers_folder)
+    with hosted(tmp_path) as origin:
+        address = f"{origin}site/"
+        tab = Tab(browser, origin, service_workers="allow")
+        for scope in (f"{address}inner/", address):
+            tab.page.goto(f"{scope}notes.txt")  # a page on which Python need not start
+            assert install(tab) == "activated"
+        before = {f"mainlobe {address} {old}", f"mainlobe {address}inner/ {old}"}
+        assert cache_names(tab) == before
+
+        # While the id stands, nothing of the site comes from the host. Other files always do.
+        for name in ("index.html", "notes.txt"):
+            (site / name).write_text("second")
+        assert old in tab.run("fetch('./').then((response) => response.text())")
+        assert tab.page.reload().text() == "second"
+
+        # A deployment with a stale page, or a fallback page for an asset, is not taken.
+        (start,) = teachers_folder.glob("assets/start.pack.*")
+        for name in ("index.html", f"assets/{start.name}"):
+            shutil.copytree(teachers_folder, site, dirs_exist_ok=True)
+            shutil.copy(site_folder / "index.html", site / name)
+            assert install(tab) == "redundant"
+            assert cache_names(tab) == before
+
+        shutil.copytree(teachers_folder, site, dirs_exist_ok=True)
+        next(site.glob("assets/pyodide.asm.wasm.*")).unlink()  # unchanged, so never asked for
+        tab.problems.clear()  # the notes have no icon
+        tab.open(address)
+        assert shown_build(tab) == new != old
+        assert_matches(tab.get(), analyze(TEACHERS_SCENE))
+        expect(tab.page.locator("#lesson-title")).to_contain_text(f"Mine {MARKUP}")
+        expect(tab.page.locator("[data-region=lesson]")).to_contain_text(f"Text {MARKUP}")
+        expect(tab.page.locator("#card-map")).to_be_visible()
+        assert install(tab) == "activated"
+        assert cache_names(tab) == {f"mainlobe {address} {new}", f"mainlobe {address}inner/ {old}"}
+        assert tab.problems == []
+    with tab.context:
+        for scope, expected in ((address, new), (f"{address}inner/", old)):
+            tab.page.goto(scope, wait_until="commit")
+            assert shown_build(tab) == expected
