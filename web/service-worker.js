@@ -69,7 +69,8 @@ async function fill() {
 async function download(path, cache) {
   const response = await fetch(path, { cache });
   const body = await response.blob();
-  if (!response.ok || !(await isGenuine(path, body))) throw new Error(`${path} is not this build's`);
+  if (!response.ok || !(await isGenuine(path, body)))
+    throw new Error(`${path} is not this build's`);
   // A new response, because one that came through a redirect may not answer a navigation.
   const headers = new Headers(response.headers);
   for (const name of ["Content-Encoding", "Content-Length", "Vary"]) headers.delete(name);
