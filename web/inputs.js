@@ -26,6 +26,10 @@ export function watchInputs(root, client) {
   root.addEventListener("change", ({ target }) => {
     if (target.dataset.key && (target.tagName === "SELECT" || typing.has(target))) edit(target);
   });
+  // In JupyterLab, Enter fires no change event.
+  root.addEventListener("keydown", ({ target, key, isComposing }) => {
+    if (key === "Enter" && !isComposing && target.dataset.key && typing.has(target)) edit(target);
+  });
   root.addEventListener("click", ({ target }) => {
     const button = target.closest("button[data-key]");
     if (button) edit(button);

@@ -3,6 +3,7 @@
 These names are the whole public API. Importing them loads neither Panel, Bokeh nor SciPy.
 """
 
+import sys
 from typing import TYPE_CHECKING
 
 from mainlobe.dsp.tones import Tone
@@ -39,4 +40,15 @@ def explorer(scene: Scene | None = None) -> "Explorer":
     """The interactive app, for a notebook or `panel serve`, opened on `scene`."""
     from mainlobe.ui.explorer import Explorer
 
-    return Explorer(scene)
+    app = Explorer(scene)
+    _prepare_notebook()
+    return app
+
+
+def _prepare_notebook() -> None:
+    """In a notebook, load Panel's scripts unless `panel.extension()` already has."""
+    import panel as pn
+
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if hasattr(shell, "kernel") and not pn.extension._loaded:
+        pn.extension(inline=True)  # inline, so that it needs no network
