@@ -43,9 +43,17 @@ def test_a_shared_link_owes_nothing_to_the_opening_scene(link):
 
 @pytest.mark.parametrize(
     ("bad", "named"),
-    [("window=han%FF", "percent"), ("=3", "no key"), ("plots=spectre", "spectrum"), ("v=2", "newer"),
-     ("sample-rate=100", "Nyquist"), ("fft-size=8", "less than"), ("lenght=5", "length"), ("tone=nan", "finite")],
-)  # fmt: skip
+    [
+        ("window=han%FF", "percent"),
+        ("=3", "no key"),
+        ("plots=spectre", "spectrum"),
+        ("v=2", "newer"),
+        ("sample-rate=100", "Nyquist"),
+        ("fft-size=8", "less than"),
+        ("lenght=5", "length"),
+        ("tone=nan", "finite"),
+    ],
+)
 def test_a_bad_part_is_named_and_the_rest_opens(bad, named):
     state, problems = open_link(f"length=80&{bad}&view=bias", State())
     assert (state.scene, state.display.view) == (Scene(length=80), "bias")

@@ -52,7 +52,7 @@ def test_the_wav_file_starts_with_the_frame(text):
 
 
 def test_sounds_that_cannot_be_made_say_why():
-    with pytest.raises(InputError, match="8000.5 Hz"):
+    with pytest.raises(InputError, match=r"8000\.5 Hz"):
         signal_file(Scene(sample_rate=8000.5))
     with pytest.raises(InputError, match="nothing to hear"):
         listening(Scene(tones=[0.1], sample_rate=1))

@@ -47,7 +47,7 @@ class Chart:
                 border_fill_color=None,
                 # Wider than any tick label, so that the frame does not shift as the labels change.
                 min_border_left=58,
-                min_border_right=14,
+                min_border_right=20,
                 min_border_top=6,
             )
         self.show(plot)
