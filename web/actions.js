@@ -26,6 +26,11 @@ export function watchActions(page) {
       const address = `${location.href.split(/[#?]/)[0]}#${page.link()}`;
       return offerCopy(root, value === "link" ? address : frameSnippet(address));
     },
+    licences() {
+      const text = document.getElementById("licenses")?.content.textContent; // in the single file
+      if (text) download(new Blob([text], { type: "text/plain" }), "licenses.txt");
+      else window.open("licenses.txt");
+    },
     listen: (button) => player.toggle(button, async () => (await fromPython(button.value)).bytes),
   };
 

@@ -124,4 +124,5 @@ class Explorer(Viewer):
         }
         if panes != self._page.plots:
             self._page.plots = panes
-        self._page.param.update(attachment=attachment, reply=json.dumps(answer, allow_nan=False))
+        self._page.attachment = attachment
+        self._page.reply = json.dumps(answer, allow_nan=False)  # last: the page acts on it

@@ -58,6 +58,7 @@ def _share_menu(store: Store) -> Html:
         action("save", "json", "Save the results (JSON)"),
         action("save", "wav", "Save the signal (WAV)"),
         segmented("theme", "Theme", store.display.theme, themes),
+        action("licences", "", "Licences"),
     )
 
 
