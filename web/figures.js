@@ -6,6 +6,13 @@ const LONGEST_PAINT_MS = 1000; // a hidden page never paints
 
 export class Figures {
   #known = new WeakSet();
+  #unseen = new WeakSet();
+  #sight = new IntersectionObserver((entries) => {
+    for (const { target, isIntersecting } of entries) {
+      this.#unseen[isIntersecting ? "delete" : "add"](target);
+      if (!target.isConnected) this.#sight.unobserve(target);
+    }
+  });
 
   constructor(root, pageView) {
     this.root = root;
@@ -37,6 +44,7 @@ export class Figures {
       if (view.el.parentNode !== slot) slot.replaceChildren(view.el);
       if (this.#known.has(view)) continue;
       this.#known.add(view);
+      this.#sight.observe(view.el);
       this.#recolor(view);
       view.repainted.connect(() => this.#placeHandles(view));
     }
@@ -45,6 +53,14 @@ export class Figures {
 
   recolor() {
     for (const view of this.views) this.#recolor(view);
+  }
+
+  // During a drag, a plot that is scrolled out of sight is painted only when the drag ends.
+  holdUnseen(isDragging) {
+    for (const view of this.views) {
+      const hold = isDragging && this.#unseen.has(view.el);
+      view.model.setv({ hold_render: hold }, { sync: false });
+    }
   }
 
   async painted() {

@@ -40,6 +40,8 @@ function morphNode(old, wanted, isInUse) {
     return;
   }
   const isField = old.matches("input:not([type=file]), select");
+  // What is typed in a field is no part of its markup, so fields are always looked at.
+  if (!isField && old.isEqualNode(wanted) && !old.querySelector("input, select")) return;
   const value = isField && (wanted.getAttribute("value") ?? wanted.value);
   if (old.matches(".handle, [data-action]") && isInUse(old)) return;
   for (const { name } of [...old.attributes]) {

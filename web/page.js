@@ -89,6 +89,7 @@ export function render({ model, view, el }) {
     if (answer.file) answer.bytes = model.attachment;
     client.receive(answer, async (request) => {
       draw(answer);
+      figures.holdUnseen(Boolean(request?.dragging));
       host?.onAnswer(answer, request);
       await figures.painted();
     });

@@ -27,5 +27,11 @@ export function pythonOptions() {
 }
 
 export function startBridge(pyodide, settings) {
-  return pyodide.pyimport("mainlobe.ui.bridge").Bridge(JSON.stringify(settings));
+  // Starting makes many objects and no garbage. Frozen, they cost no later collection anything.
+  const gc = pyodide.pyimport("gc");
+  gc.disable();
+  const bridge = pyodide.pyimport("mainlobe.ui.bridge").Bridge(JSON.stringify(settings));
+  gc.freeze();
+  gc.enable();
+  return bridge;
 }

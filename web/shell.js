@@ -50,6 +50,8 @@ async function showPrerendered() {
     const script = document.createElement("script");
     script.textContent = new TextDecoder().decode(await assets.load("bokeh.js"));
     document.head.append(script);
+    // Bokeh looks for a CSS override of every colour and font at every paint, and we have none.
+    Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => "";
   }
   const { Document } = Bokeh.require("document");
   const { add_document_standalone } = Bokeh.require("embed/standalone");

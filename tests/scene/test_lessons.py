@@ -118,8 +118,8 @@ NUMBER = r"\S*\d\S*|[½¼¾]|\b(three|four|five|six|seven|eight|nine|ten|hundred
 @cache
 def controls_of(state):
     explorer = Explorer()
-    explorer._handle({"id": 1, "kind": "open", "text": state.to_text()})
-    return explorer._page.reply.replace('\\"', '"')
+    reply, _ = explorer._respond({"id": 1, "kind": "open", "text": state.to_text()})
+    return reply.replace('\\"', '"')
 
 
 class Reader:

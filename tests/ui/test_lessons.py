@@ -35,8 +35,7 @@ class App:
         self.explorer = Explorer(_lessons=lessons)
 
     def ask(self, **request):
-        self.explorer._handle({"id": 1, **request})
-        answer = json.loads(self.explorer._page.reply)
+        answer = json.loads(self.explorer._respond({"id": 1, **request})[0])
         self.error, self.regions = answer.get("error"), answer["regions"]
         self.panel, self.state = self.regions["lesson"], State().with_text(answer["link"])
         return self
@@ -162,7 +161,7 @@ def test_a_lessons_own_plot_is_computed_first():
 def test_the_opening_view_imports_no_lessons():
     code = (
         "import sys, mainlobe; app = mainlobe.explorer();"
-        "app._handle({'id': 1, 'kind': 'open', 'text': 'length=80'});"
+        "app._respond({'id': 1, 'kind': 'open', 'text': 'length=80'});"
         "print([name for name in sys.modules if name.endswith('.lessons')])"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -121,7 +122,7 @@ class Scene:
         """The width of a bin, fs/M."""
         return self.sample_rate / self.length
 
-    @property
+    @cached_property
     def analysis_window(self) -> Window:
         """The window at this scene's length and sampling."""
         return parse_window(self.window, self.length, self.sampling)

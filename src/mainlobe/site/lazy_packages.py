@@ -22,6 +22,7 @@ LAZY_PACKAGES = (
     "panel.layout",
     "panel.models",
     "panel.pane",
+    "panel.theme",
     "panel.widgets",
 )
 

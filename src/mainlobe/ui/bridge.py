@@ -6,15 +6,24 @@ needs is used here and nowhere else.
 """
 
 import json
+import sys
 from typing import Any
 
-from bokeh.core.serialization import Buffer, Serializer
+import numpy as np
+from bokeh.core.serialization import Serializer
 from bokeh.document import Document
-from bokeh.document.events import DocumentChangedEvent, DocumentPatchedEvent
+from bokeh.document.events import (
+    ColumnDataChangedEvent,
+    DocumentChangedEvent,
+    DocumentPatchedEvent,
+    ModelChangedEvent,
+)
 
 from mainlobe.scene.link import State
 from mainlobe.ui.explorer import Explorer
 from mainlobe.ui.packs import PackNeeded
+
+_DTYPE_NAMES = {"f": "float32", "d": "float64", "B": "uint8"}  # `dtype.name` is slow
 
 
 class Bridge:
@@ -31,6 +40,7 @@ class Bridge:
         self._document.add_root(self._root)
         self._document.models.flush_synced()
         self._events: list[DocumentPatchedEvent] = []
+        self._has_attachment = False
         self._document.on_change(self._collect)
 
     def fingerprint(self) -> str:
@@ -48,30 +58,92 @@ class Bridge:
 
         If that takes code from a pack that has not arrived, return the pack's name instead.
         """
+        request = json.loads(request_json) | {"data": data and data.to_memoryview()}
         self._document.hold("collect")  # else Panel drops its changes, seeing no connected session
         try:
-            self._explorer._handle(
-                json.loads(request_json) | {"data": data and data.to_memoryview()}
-            )
+            reply, attachment = self._explorer._respond(request)
         except PackNeeded as needed:
             return str(needed)
         finally:
             self._document.unhold()
-        serializer = Serializer(references=self._document.models.synced_references)
-        events = serializer.encode(self._events)
+
+        patch = _Patch(self._document)
+        for event in self._events:
+            patch.add(event)
         self._events.clear()
-        self._document.models.flush_synced(lambda model: not serializer.has_ref(model))
-        arrays = [buffer.to_bytes() for buffer in serializer.buffers]
-        sizes = [
-            (buffer.id, len(array))
-            for buffer, array in zip(serializer.buffers, arrays, strict=True)
-        ]
-        return json.dumps({"events": events, "sizes": sizes}, default=_reference), b"".join(arrays)
+        # These two go around Panel, which would walk every model in the document to set them.
+        if attachment or self._has_attachment:
+            patch.set(self._root.data, "attachment", patch.binary(attachment))
+        self._has_attachment = bool(attachment)
+        patch.set(self._root.data, "reply", reply)
+        return patch.finish()
 
     def _collect(self, event: DocumentChangedEvent) -> None:
         if isinstance(event, DocumentPatchedEvent):
             self._events.append(event)
 
 
-def _reference(buffer: Buffer) -> Any:
-    return buffer.ref
+class _Patch:
+    """Bokeh's patch format. Columns, which are most of it, are written without its serializer."""
+
+    def __init__(self, document: Document) -> None:
+        self._document = document
+        self._serializer: Serializer | None = None
+        self._events: list[Any] = []
+        self._names: dict[bytes, str] = {}
+
+    def add(self, event: DocumentPatchedEvent) -> None:
+        if isinstance(event, ColumnDataChangedEvent):
+            entries = [(name, self._column(column)) for name, column in event.model.data.items()]
+            data = {"type": "map", "entries": entries}
+            self._events.append(
+                {
+                    "kind": "ColumnDataChanged",
+                    "model": event.model.ref,
+                    "attr": "data",
+                    "data": data,
+                    "cols": None,
+                }
+            )
+        elif isinstance(event, ModelChangedEvent) and isinstance(event.new, float | str):
+            self.set(event.model, event.attr, event.new)
+        else:
+            self._serializer = self._serializer or Serializer(
+                references=self._document.models.synced_references
+            )
+            self._events.append(self._serializer.encode(event))
+
+    def set(self, model: Any, attribute: str, value: object) -> None:
+        self._events.append(
+            {"kind": "ModelChanged", "model": model.ref, "attr": attribute, "new": value}
+        )
+
+    def binary(self, content: bytes) -> dict[str, Any]:
+        # Curves share their frequencies, so equal arrays are sent once.
+        name = self._names.setdefault(content, f"buffer-{len(self._names)}")
+        return {"type": "bytes", "data": {"id": name}}
+
+    def finish(self) -> tuple[str, bytes]:
+        buffers = {name: content for content, name in self._names.items()}
+        if serializer := self._serializer:
+            self._document.models.flush_synced(lambda model: not serializer.has_ref(model))
+            buffers |= {buffer.id: buffer.to_bytes() for buffer in serializer.buffers}
+        sizes = [(name, len(content)) for name, content in buffers.items()]
+        text = json.dumps(
+            {"events": self._events, "sizes": sizes},
+            default=lambda buffer: buffer.ref,
+            allow_nan=False,
+        )
+        return text, b"".join(buffers.values())
+
+    def _column(self, column: Any) -> Any:
+        if isinstance(column, np.ndarray):
+            layout = {
+                "shape": column.shape,
+                "dtype": _DTYPE_NAMES[column.dtype.char],
+                "order": sys.byteorder,
+            }
+            return {"type": "ndarray", "array": self.binary(column.tobytes()), **layout}
+        if column and isinstance(column[0], np.ndarray):
+            return list(map(self._column, column))
+        return column

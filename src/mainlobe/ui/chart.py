@@ -151,21 +151,23 @@ def _columns(plot: Plot) -> dict[str, Columns]:
     outlines = [_outline(area, plot.y) for area in areas]
     columns: dict[str, Columns] = {
         "areas": {
-            "xs": [_pack(x, plot.x) for x, _ in outlines],
-            "ys": [_pack(y, plot.y) for _, y in outlines],
+            "xs": [_pack(x, plot.x, float) for x, _ in outlines],
+            "ys": [_pack(y, plot.y, np.float32) for _, y in outlines],
             "color": [area.color for area in areas],
             "alpha": [area.alpha for area in areas],
         },
         "lines": {
-            "xs": [_pack(line.x, plot.x) for line in lines],
-            "ys": [_pack(line.y, plot.y) for line in lines],
+            "xs": [_pack(line.x, plot.x, float) for line in lines],
+            "ys": [_pack(line.y, plot.y, np.float32) for line in lines],
             "color": [line.color for line in lines],
             "width": [line.width for line in lines],
             "dash": [line.dash for line in lines],
         },
         "points": {
-            "x": _pack(np.concatenate([[], *(np.ravel(one.x) for one in points)]), plot.x),
-            "y": _pack(np.concatenate([[], *(np.ravel(one.y) for one in points)]), plot.y),
+            "x": _pack(np.concatenate([[], *(np.ravel(one.x) for one in points)]), plot.x, float),
+            "y": _pack(
+                np.concatenate([[], *(np.ravel(one.y) for one in points)]), plot.y, np.float32
+            ),
             "size": np.repeat(np.array([one.size for one in points], np.float32), counts),
             "marker": each_point([one.marker for one in points]),
             "color": each_point([one.color for one in points]),
@@ -194,18 +196,15 @@ def _outline(area: Area, axis: Axis) -> tuple[ArrayLike, ArrayLike]:
     return np.append(x, x[::-1]), np.append(y, np.broadcast_to(area.base, y.shape)[::-1])
 
 
-def _pack(values: ArrayLike, axis: Axis) -> Any:
-    """Values kept near the frame, and in single precision unless the zoom needs more digits."""
+def _pack(values: ArrayLike, axis: Axis, precision: type) -> Any:
+    """Values kept near the frame. A deep zoom in x needs double precision; no y axis does."""
     span = axis.high - axis.low
-    limits = (
+    low, high = (
         (axis.low / 100, axis.high * 100)
         if axis.is_log
         else (axis.low - 9 * span, axis.high + 9 * span)
     )
-    needs_digits = span < 1e-3 * max(abs(axis.low), abs(axis.high))
-    return (
-        np.asarray(values, dtype=float).clip(*limits).astype(float if needs_digits else np.float32)
-    )
+    return np.asarray(values, dtype=float).clip(low, high).astype(precision)
 
 
 def _same(new: Any, old: Any) -> bool:

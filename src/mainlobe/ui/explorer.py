@@ -46,17 +46,21 @@ class Explorer(Viewer):
         self._store = Store(state, _lessons)  # TOML text that replaces the built-in lessons
         self._charts: dict[str, tuple[Chart, Bokeh]] = {}
         self._page = Page(sizing_mode="stretch_width", margin=0)
-        self._page.on_msg(lambda event: self._handle(event.data))
+        self._page.on_msg(lambda event: self._publish(*self._respond(event.data)))
         self._render()  # asks for the slow plots, so that the first picture is complete
         while self._store.is_busy and self._store.display.view == "two-tones":
             self._store.work()
-        self._show(self._render(), {"id": 0})
+        self._publish(self._show(self._render(), {"id": 0}), b"")
 
     def __panel__(self) -> Page:
         return self._page
 
-    def _handle(self, request: Request) -> None:
-        """Answer one request. Unless it succeeds, the state stays as it was."""
+    def _publish(self, reply: str, attachment: bytes) -> None:
+        self._page.attachment = attachment
+        self._page.reply = reply  # last: the page acts on it
+
+    def _respond(self, request: Request) -> tuple[str, bytes]:
+        """Update the figures, and return the reply and its file. A failure changes no state."""
         store, answer, attachment = self._store, {"id": request["id"]}, b""
         before = store.state
         try:
@@ -79,7 +83,7 @@ class Explorer(Viewer):
         except BaseException:
             store.state = before
             raise
-        self._show(sheet, answer, attachment)
+        return self._show(sheet, answer), attachment
 
     def _render(self) -> Sheet:
         store, display = self._store, self._store.display
@@ -103,7 +107,7 @@ class Explorer(Viewer):
         }
         return replace(sheet, cards=cards or sheet.cards, controls=controls)
 
-    def _show(self, sheet: Sheet, answer: dict[str, Any], attachment: bytes = b"") -> None:
+    def _show(self, sheet: Sheet, answer: dict[str, Any]) -> str:
         store, panes = self._store, []
         for card in sheet.cards:
             if card.plot is None:
@@ -124,5 +128,4 @@ class Explorer(Viewer):
         }
         if panes != self._page.plots:
             self._page.plots = panes
-        self._page.attachment = attachment
-        self._page.reply = json.dumps(answer, allow_nan=False)  # last: the page acts on it
+        return json.dumps(answer, allow_nan=False)

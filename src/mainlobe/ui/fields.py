@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from mainlobe.scene.numbers import format_number
 from mainlobe.ui.html import Content, Html, tag
@@ -103,6 +104,11 @@ def _refusal_attributes(store: Store, key: str) -> dict[str, str]:
     )
 
 
+@cache
+def _stops(positions: tuple[float, ...]) -> str:
+    return " ".join(f"{stop:.10g}" for stop in positions)
+
+
 def _slider(
     key: str, name: str, value: float | str, spoken: str, positions: Steps | Sequence[float]
 ) -> Html:
@@ -116,7 +122,7 @@ def _slider(
         }
     else:
         at = len(positions) if isinstance(value, str) else bisect_left(positions, value)
-        stops = " ".join(f"{stop:.10g}" for stop in positions)
+        stops = _stops(tuple(positions))
         span = {
             "min": 0,
             "max": len(positions) - 1,

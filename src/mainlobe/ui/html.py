@@ -1,6 +1,7 @@
 """HTML from Python. Text is always escaped; only what `tag` made counts as markup."""
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
+from functools import lru_cache
 from html import escape
 from typing import TypeAlias
 
@@ -22,12 +23,10 @@ def tag(selector: str, /, *content: Content, **attributes: object) -> Html:
     >>> tag("p.note", "1 < 2", hidden=True)
     '<p class="note" hidden>1 &lt; 2</p>'
     """
-    name, *classes = selector.split(".")
-    opening = f'{name} class="{" ".join(classes)}"' if classes else name
+    name, opening = _start(selector)
     for key, value in attributes.items():
         if value is not None and value is not False:
-            opening += " " + key.rstrip("_").replace("_", "-")
-            opening += "" if value is True else f'="{escape(str(value))}"'
+            opening += _attribute(key, value)
     return Html(f"<{opening}>" if name in _VOID else f"<{opening}>{join(content)}</{name}>")
 
 
@@ -37,4 +36,17 @@ def join(content: Content) -> Html:
         return content
     if isinstance(content, str):
         return Html(escape(content, quote=False))
-    return Html("".join(map(join, content or ())))
+    return Html("".join([part if type(part) is Html else join(part) for part in content or ()]))
+
+
+# The page is written anew for each step of a drag, and nearly all of it is as it was before.
+@lru_cache(maxsize=256)
+def _start(selector: str) -> tuple[str, str]:
+    name, *classes = selector.split(".")
+    return name, f'{name} class="{" ".join(classes)}"' if classes else name
+
+
+@lru_cache(maxsize=2048, typed=True)
+def _attribute(key: str, value: Hashable) -> str:
+    name = key.rstrip("_").replace("_", "-")
+    return f" {name}" if value is True else f' {name}="{escape(str(value))}"'

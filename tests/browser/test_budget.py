@@ -1,0 +1,26 @@
+"""What a first visit costs."""
+
+import gzip
+
+from mainlobe.site.packing import unpack
+
+BYTE_BUDGET = 11_500_000
+
+
+def test_bytes_and_modules_on_the_way_to_live(new_tab, address, site_folder):
+    tab = new_tab().open(address)
+    tab.drag("#tone-2-handle", 40)
+    tab.settle()
+    names = {
+        url.removeprefix(address) or "index.html" for url in tab.requests if url.startswith(address)
+    }
+    assert sum((site_folder / name).stat().st_size for name in names) <= BYTE_BUDGET
+
+    # Python can import only what has been fetched.
+    packs = [name for name in names if ".pack." in name]
+    assert [name.split(".")[0] for name in packs] == ["assets/start"]
+    files = unpack(gzip.decompress((site_folder / packs[0]).read_bytes()))
+    assert "mainlobe/ui/views/two_tones.pyc" in files
+    assert {name.split("/")[0] for name in files}.isdisjoint({"scipy", "scipy.libs", "pandas"})
+    views = {name.split("/")[-1] for name in files if name.startswith("mainlobe/ui/views/")}
+    assert views == {"__init__.pyc", "two_tones.pyc", "spectrum.pyc", "separation.pyc"}
