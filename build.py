@@ -25,6 +25,8 @@ VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 OLDEST_PYTHON = (3, 11)
+PIP_INSTALL = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+PIP_FAILED = "pip failed, as shown above. Check the network, then try again."
 
 # From npm, because Biome's wheel on PyPI is missing for macOS, Windows and ARM.
 BIOME_VERSION = "2.3.11"
@@ -104,10 +106,18 @@ def install(dev: bool) -> None:
         if run(sys.executable, "-m", "venv", "--clear", VENV):
             raise SetupError(f"Cannot create {VENV}. On Debian or Ubuntu, install python3-venv.")
     say("Installing Mainlobe and its dependencies; this takes a minute or two the first time")
-    pip = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if run(PYTHON, *pip, "--editable", ".[dev]" if dev else "."):
-        raise SetupError("pip failed, as shown above. Check the network, then try again.")
+    if run(PYTHON, *PIP_INSTALL, "--editable", ".[dev]" if dev else "."):
+        raise SetupError(PIP_FAILED)
     stamp.write_text(f"{place}\n{digest}\n{'dev' if dev else 'run'}\n")
+
+
+def install_bench_extra() -> None:
+    """librosa is large, so only the benchmarks install it."""
+    if output_of(PYTHON, "-c", "import librosa, pyodide_http") is not None:
+        return
+    say("Installing what the benchmarks compare with")
+    if run(PYTHON, *PIP_INSTALL, "--editable", ".[bench]"):
+        raise SetupError(PIP_FAILED)
 
 
 def install_biome() -> None:
@@ -243,6 +253,7 @@ def dispatch(command: str, arguments: "list[str]") -> int:
         return hand_over(SCRIPTS / "mainlobe", command, *arguments)
     os.environ["MAINLOBE_BROWSER"] = ensure_browser()
     if command == "bench":
+        install_bench_extra()
         return run(PYTHON, "-m", "benchmarks", *arguments)
     install_biome()
     return run_checks(arguments)

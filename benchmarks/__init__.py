@@ -1,0 +1,1 @@
+"""Measures the explorer against its targets: `python3 build.py bench --help`."""

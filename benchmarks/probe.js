@@ -1,0 +1,69 @@
+// Runs before each page's own scripts, and watches the worker and the plots from outside.
+
+const probe = { answers: [] };
+globalThis.probe = probe;
+
+globalThis.Worker = class extends Worker {
+  #asked;
+
+  constructor(...parts) {
+    super(...parts);
+    this.addEventListener("message", ({ data }) => {
+      if (!data.memoryBytes) return;
+      const ms = performance.now() - this.#asked.time;
+      const bytes = new TextEncoder().encode(data.patch).length + data.arrays.byteLength;
+      probe.wasmBytes = data.memoryBytes;
+      if (probe.keepsAnswers) probe.answers.push({ kind: this.#asked.kind, ms, bytes });
+    });
+  }
+
+  postMessage(message, ...rest) {
+    if (message.request) this.#asked = { kind: message.request.kind, time: performance.now() };
+    if (message.type === "rendered") performance.mark("mainlobe-live"); // the baseline
+    super.postMessage(message, ...rest);
+  }
+};
+
+probe.live = new Promise((resolve) => {
+  new PerformanceObserver((list) => {
+    if (list.getEntriesByName("mainlobe-live").length) resolve();
+  }).observe({ type: "mark" });
+});
+
+// Records each move of the second tone's handle, and each repaint that shows the tone elsewhere.
+probe.watchDrag = (handle) => {
+  const view = Bokeh.index.query_one((one) => one.model.name === "spectrum");
+  const markers = view.model.renderers.find((one) => one.glyph.type === "Scatter").data_source;
+  const shownHz = () => Math.fround(markers.data.x[markers.data.color.indexOf("tone-2")]);
+  const drag = { moves: [], paints: [], released: null };
+  let [heldHz, paintedHz] = [shownHz(), shownHz()];
+  // On the window, so that the page's own listener has already put the frequency on the handle.
+  addEventListener("pointermove", (event) => {
+    const hz = Math.fround(Number(handle.dataset.x));
+    if (event.buttons && hz !== heldHz) drag.moves.push([event.timeStamp, hz]);
+    heldHz = hz;
+  });
+  addEventListener("pointerup", (event) => {
+    drag.released = event.timeStamp;
+  });
+  view.repainted.connect(() => {
+    if (shownHz() !== paintedHz) drag.paints.push([performance.now(), shownHz()]);
+    paintedHz = shownHz();
+  });
+  probe.drag = drag;
+  probe.dragIsPainted = () => drag.released !== null && paintedHz === heldHz;
+};
+
+// Updates number `from` up to `to`, each with both tones at a new place. With two lanes, Python
+// works on one update while the page paints the one before, as in a drag.
+probe.update = async ({ from, to, length, lanes }) => {
+  const binHz = 8000 / length;
+  let next = from;
+  const lane = async () => {
+    while (next < to) {
+      const hz = 2000 + binHz * ((next++ * 0.618034) % 1);
+      await mainlobe.set(`length=${length}&tone=${hz}&tone=${hz + 3 * binHz}`);
+    }
+  };
+  await Promise.all(Array.from({ length: lanes }, lane));
+};

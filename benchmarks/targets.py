@@ -1,0 +1,85 @@
+"""The targets, and how the figures of each part stand against them."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+from math import log
+
+from benchmarks import peaks, updates
+from benchmarks.results import Results
+
+Row = tuple[str, str, str, bool | None]  # measure, figure, target, and whether it is met
+
+
+def _ratio(measure: str, ours: float, other: float, unit: str, most: float) -> Row:
+    figure = f"{ours / other:.3f} ({ours:.4g} against {other:.4g} {unit})"
+    return measure, figure, f"at most {most:.3g}", ours <= most * other
+
+
+def _load(results: Results) -> Iterator[Row]:
+    ours, baseline, floor = (results.median("live (s)", at) for at in ("ours", "baseline", "floor"))
+    plotted = results.median("first plot (s)")
+    yield _ratio("first plot ÷ the baseline's time until live", plotted, baseline, "s", 0.1)
+    yield _ratio("time until live ÷ the baseline's", ours, baseline, "s", 0.3)
+    yield _ratio("time until live ÷ the floor's", ours, floor, "s", 2)
+    first, second = results.median("until live (MB)"), results.median("second visit (kB)")
+    yield "bytes until live", f"{first:.2f} MB", "at most 11.5 MB", first <= 11.5
+    yield "bytes until live, second visit", f"{second:.2f} kB", "under 50 kB", second < 50
+
+
+def _drag(results: Results) -> Iterator[Row]:
+    ours, baseline = (
+        results.median("input to paint, median (ms)", site) for site in ("ours", "baseline")
+    )
+    slow = results.median("input to paint, 95th percentile (ms)")
+    late = results.median("updates after release")
+    yield _ratio("input to painted spectrum ÷ the baseline's", ours, baseline, "ms", 0.5)
+    yield _ratio("its 95th percentile ÷ its median", slow, ours, "ms", 2)
+    yield "updates from release to the final scene", f"{late:g}", "at most 2", late <= 2
+    yield "updates per second in a drag", f"{results.median('updates per second'):.1f}", "", None
+    peak = results.median("wasm heap after a drag (MB)")
+    yield "the worker's peak heap, opening scene", f"{peak:.0f} MB", "", None
+
+
+def _memory(results: Results) -> Iterator[Row]:
+    few, many = updates.COUNTS
+    for heap in ("wasm heap", "JS heap"):
+        early, late = (results.median(f"{heap} after {n:,} updates (MB)") for n in (few, many))
+        yield _ratio(f"{heap} after {many:,} updates ÷ after {few}", late, early, "MB", 1.1)
+
+
+def _scaling(results: Results) -> Iterator[Row]:
+    for lengths in pairwise(updates.LENGTHS):
+        short, long = (f"M = {length:,}" for length in lengths)
+        small, large = (results.median(f"N at {at}") for at in (short, long))
+        growth = large * log(large) / (small * log(small))
+        for name, unit, most in (("update", "ms", growth), ("message", "kB", 1)):
+            before, after = (results.median(f"{name} at {at} ({unit})") for at in (short, long))
+            yield _ratio(f"{name} at {long} ÷ at {short}", after, before, unit, most)
+    longest = f"M = {updates.LENGTHS[-1]:,}"
+    peak = results.median(f"wasm heap at {longest} (MB)")
+    yield f"the worker's peak heap, {longest}", f"{peak:.0f} MB", "", None
+
+
+def _throttled(results: Results) -> Iterator[Row]:
+    yield "time until live at 10 Mbit/s", f"{results.median('live, throttled (s)'):.1f} s", "", None
+
+
+def _peaks(results: Results) -> Iterator[Row]:
+    for name in peaks.OURS:
+        for count in peaks.CALLS_BY_FRAMES:
+            measure = f"time for {count:,} × {peaks.LENGTH} samples"
+            ours, theirs = (results.median(f"{measure} (ms)", at) for at in (name, peaks.THEIRS))
+            yield _ratio(f"{name}: {measure} ÷ piptrack's", ours, theirs, "ms", 1)
+    for name in (*peaks.OURS, peaks.THEIRS):
+        worst, usual = (results.median(f"{at} error (bins)", name) for at in ("worst", "median"))
+        yield f"{name}: error", f"worst {worst:.2g}, median {usual:.2g} bins", "", None
+
+
+ROWS_BY_PART = {
+    "load": _load,
+    "drag": _drag,
+    "memory": _memory,
+    "scaling": _scaling,
+    "throttled": _throttled,
+    "peaks": _peaks,
+}
