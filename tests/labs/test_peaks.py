@@ -89,3 +89,18 @@ def test_rows_are_measured_like_single_frames(count):
 def test_bad_input(samples, settings, cause):
     with pytest.raises(InputError, match=cause):
         find_peaks(samples, 8000, **settings)
+
+
+def test_a_frame_gives_the_same_peaks_alone_and_among_others():
+    generator = np.random.default_rng(5)
+    tones = np.cos(np.outer(generator.uniform(0.3, 2.8, 12), np.arange(256)))
+    frames = tones + np.logspace(-6, 0, 12)[:, None] * generator.standard_normal((12, 256))
+    for count in (None, 3):
+        together = find_peaks(frames, 8000, count=count)
+        alone = np.concatenate([find_peaks(one, 8000, count=count).frequency_hz for one in frames])
+        np.testing.assert_allclose(together.frequency_hz, alone, atol=1e-6)
+
+
+def test_within_db_leaves_out_weak_peaks():
+    samples = np.cos(np.arange(400)) + 0.01 * np.cos(2 * np.arange(400))
+    assert [len(find_peaks(samples, 1, within_db=range_db)) for range_db in (39, 41)] == [1, 2]

@@ -63,4 +63,4 @@ class Dtft:
 @lru_cache(maxsize=4)
 def window_transform(window: Window) -> Dtft:
     """W, scaled so that W(0) = 1: the shape that every tone takes in the spectrum."""
-    return Dtft(window.samples / window.samples.sum())
+    return Dtft(window.weights)

@@ -124,7 +124,7 @@ def leakage_envelope(window: Window) -> tuple[Floats, Floats]:
     """Distances in bins, and the most that a tone of amplitude 1 leaks that far or farther."""
     size = 1 << (4 * window.length - 1).bit_length()
     far_bins = np.arange(size // 2 + 1) * (window.length / size)
-    far = np.abs(np.fft.rfft(window.samples / window.samples.sum(), size))
+    far = np.abs(np.fft.rfft(window.weights, size))
     near_bins = scan_bins(window)
     beyond = far_bins > near_bins[-1]
     heights = np.concatenate([np.abs(window_transform(window)(near_bins)), far[beyond]])

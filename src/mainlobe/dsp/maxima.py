@@ -58,7 +58,7 @@ class Maxima:
 
     @cached_property
     def magnitudes(self) -> Floats:
-        return self.spectrum.magnitude_at(self.index + NEIGHBORS, self.frame)
+        return np.abs(self.values)
 
     def transform(self, offset: Floats) -> tuple[Complexes, Complexes]:
         return self.spectrum.dtft.with_slope((self.index + offset) * self.step_bins, self.frame)
@@ -66,7 +66,7 @@ class Maxima:
     @property
     def heights(self) -> Floats:
         """The magnitude of each maximum."""
-        return self.spectrum.magnitude_at(self.index, self.frame)
+        return self.spectrum.magnitude[self.frame, self.index]
 
     def take(self, chosen: Indices) -> "Maxima":
         """Some of these maxima."""

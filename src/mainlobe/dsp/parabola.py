@@ -3,7 +3,6 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from mainlobe.dsp.arrays import Floats, Samples
 
@@ -18,17 +17,16 @@ class Vertex(NamedTuple):
     height: Floats
 
 
-def fit_parabola(left: ArrayLike, center: ArrayLike, right: ArrayLike) -> Vertex:
+def fit_parabola(left: Floats, center: Floats, right: Floats) -> Vertex:
     """Vertex of the parabola through three samples one step apart.
 
     >>> [float(value) for value in fit_parabola(-4.0, 0.0, 0.0)]
     [0.5, 0.5]
     """
-    left, center, right = (np.asarray(value, dtype=float) for value in (left, center, right))
-    curvature = left - 2 * center + right
-    is_peak = curvature < 0  # flat or a valley: there is nothing to refine
-    offset = np.divide(left - right, 2 * curvature, out=np.zeros_like(curvature), where=is_peak)
-    return Vertex(offset, center - (left - right) * offset / 4)
+    fall, curvature = left - right, left - 2 * center + right
+    # Where it is flat or a valley there is no peak to refine, and the offset is zero.
+    offset = fall / np.where(curvature < 0, 2 * curvature, np.inf)
+    return Vertex(offset, center - fall * offset / 4)
 
 
 def parabola_at(offset: Floats, left: Samples, center: Samples, right: Samples) -> Samples:
@@ -57,10 +55,7 @@ def fit_peak(three: Floats, power: float = 0) -> Vertex:
     # A zero has no logarithm. A tone exactly on a bin has two such neighbours, and needs no fit.
     weakest = np.minimum(left, right) if power <= 0 else np.maximum(left, right)
     usable = weakest > NEGLIGIBLE * center
-    left, right = (np.where(usable, side / center, 1.0) for side in (left, right))
-    offset, height = fit_parabola(
-        compress(left, power), compress(np.ones_like(left), power), compress(right, power)
-    )
+    offset, height = fit_parabola(*compress(np.where(usable, three / center, 1.0), power))
     return Vertex(offset, center * expand(height, power))
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Samples
 from mainlobe.dsp.estimators import ESTIMATORS
 from mainlobe.dsp.joint import fit_frames
-from mainlobe.dsp.lobes import leakage_envelope
+from mainlobe.dsp.leakage import without_side_lobes
 from mainlobe.dsp.maxima import Maxima
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.tones import center_time
@@ -18,10 +18,8 @@ from mainlobe.dsp.windows import Window
 
 MOST_FITTED = 16  # tones in one least-squares fit
 
-_FLOOR = 1e-12  # of the strongest sample: anything lower is rounding error
+_ROUNDING_DB = 240.0  # this far under the strongest sample there is only rounding error
 _TIE = 1 + 1e-12  # samples closer than this are equal, so that rounding cannot break a tie
-_LEAKAGE_MARGIN = 1.3  # a peak must stand this far above what stronger ones may leak to it
-_LEAK_SOURCES = 200  # weaker peaks than these many are not checked for side lobes of their own
 _BLOCK_SAMPLES = 1 << 17  # many frames go through in blocks that fit the processor's cache
 
 
@@ -53,12 +51,15 @@ class Peaks:
         return (self[position] for position in range(len(self)))
 
 
-def local_maxima(spectrum: Spectrum) -> Maxima:
+def local_maxima(spectrum: Spectrum, within_db: float = _ROUNDING_DB) -> Maxima:
     """Every FFT sample above both its neighbours. Of two equal ones at the top, the first."""
-    width = spectrum.magnitude.shape[1]
-    ends = spectrum.magnitude_at(np.array([-1, width]), np.arange(len(spectrum.frames))[:, None])
-    ring = np.concatenate([ends[:, :1], spectrum.magnitude, ends[:, 1:]], axis=1)
-    np.maximum(ring, _FLOOR * ring.max(axis=1, keepdims=True), out=ring)
+    magnitude, width = spectrum.magnitude, spectrum.magnitude.shape[1]
+    # The neighbours beyond each end: round the circle, or in the mirror.
+    before, after = (-1, 0) if spectrum.is_complex else (1, spectrum.fft_size - width)
+    ring = np.concatenate(
+        [magnitude[:, before, None], magnitude, magnitude[:, after, None]], axis=1
+    )
+    np.maximum(ring, 10 ** (-min(within_db, _ROUNDING_DB) / 20) * ring.max(axis=1, keepdims=True), out=ring)
     rises = ring[:, 1:] > ring[:, :-1] * _TIE
     frame, index = np.divmod(np.flatnonzero(rises[:, :-1] & ~rises[:, 1:]), width)
     return Maxima(spectrum, frame, index)
@@ -89,47 +90,9 @@ def without_ripples(maxima: Maxima) -> Maxima:
 
 
 def strongest(maxima: Maxima, count: int | None = None) -> Maxima:
-    """The highest `count` maxima of each frame that are not side lobes of higher ones.
-
-    All frames advance together: each takes its highest remaining maximum, and drops those that the
-    leakage of the peaks taken so far can explain.
-    """
-    spectrum = maxima.spectrum
-    distances_bins, envelope = leakage_envelope(spectrum.window)
-
-    def leak(samples_away: Indices) -> Floats:
-        # A maximum may be half a step from its tone, which then lies nearer and is stronger.
-        bins = (np.abs(wrap(samples_away, spectrum.fft_size)) - 0.5) * spectrum.step_bins
-        return np.interp(bins, distances_bins, envelope)
-
-    gain = _LEAKAGE_MARGIN / np.interp(spectrum.step_bins / 2, distances_bins, envelope)
-    heights, leakage = maxima.heights, np.zeros(len(maxima.index))
-    waiting = np.arange(len(heights))
-    taken = [waiting[:0]]
-    for _ in range(min(count or _LEAK_SOURCES, _LEAK_SOURCES)):
-        if not waiting.size:
-            break
-        best, group = _highest_of_each_frame(maxima.frame[waiting], heights[waiting])
-        taken.append(waiting[best])
-        if len(taken) - 1 == count:
-            return maxima.take(np.sort(np.concatenate(taken)))
-        source = waiting[best][group]
-        spill = leak(maxima.index[waiting] - maxima.index[source])
-        if not spectrum.is_complex:
-            spill += leak(maxima.index[waiting] + maxima.index[source])
-        leakage[waiting] += gain * heights[source] * spill
-        waiting = waiting[(heights[waiting] > leakage[waiting]) & (waiting != source)]
-    if count is not None:
-        waiting = waiting[_top(maxima.frame[waiting], heights[waiting], count - _LEAK_SOURCES)]
-    return maxima.take(np.sort(np.concatenate([*taken, waiting])))
-
-
-def _highest_of_each_frame(frame: Indices, heights: Floats) -> tuple[Indices, Indices]:
-    """The position of each frame's highest entry, and which of those belongs to each entry."""
-    is_first = np.concatenate([[True], frame[1:] != frame[:-1]])
-    starts, group = np.flatnonzero(is_first), np.cumsum(is_first) - 1
-    tops = np.flatnonzero(heights == np.maximum.reduceat(heights, starts)[group])
-    return tops[np.searchsorted(tops, starts)], group
+    """The highest `count` maxima of each frame that are not side lobes of higher ones."""
+    peaks = without_side_lobes(maxima, count)
+    return peaks if count is None or len(peaks.index) <= count else highest(peaks, count)
 
 
 def refine(
@@ -139,8 +102,9 @@ def refine(
     spectrum = maxima.spectrum
     offset, value = ESTIMATORS[estimator](maxima, phase_interpolation)
     bins = (maxima.index + offset) * spectrum.step_bins
-    if not spectrum.is_complex:  # a peak beyond DC or Nyquist is the image of one inside
-        length = spectrum.window.length
+    length = spectrum.window.length
+    # A real peak beyond DC or Nyquist is the image of one inside.
+    if not spectrum.is_complex and (np.abs(bins - length / 4) > length / 4).any():
         value = np.where(bins < 0, value.conj(), value)
         value = np.where(bins > length / 2, value.conj() * (1 if length % 2 else -1), value)
         bins = np.minimum(np.abs(bins), length - bins)
@@ -162,11 +126,11 @@ def describe(
         reported = np.maximum(wrap(bins + 1e-9, length) - 1e-9, -length / 2)
         reported = np.where(np.abs(reported - bins) < 2e-9, bins, reported)
     else:
-        reported = np.clip(bins, 0, length / 2)
+        reported = np.minimum(np.maximum(bins, 0), length / 2)
     # An alias has the same samples, so the same phase at the start but maybe not in the middle.
-    aliases = np.round((bins - reported) / length)
+    aliases = np.rint((bins - reported) / length)
     turns = aliases * (length - 1) / 2 + reported * center_time(length, phase_origin) / length
-    phase_deg = wrap(np.degrees(np.angle(amplitude)) - 360 * (turns % 1), 360)
+    phase_deg = wrap(np.angle(amplitude, deg=True) - 360 * (turns % 1), 360)
     phase_deg = np.where(phase_deg > 180 - 1e-9, -180.0, phase_deg)
     level_db = to_db(amplitude, floor_db=-6000)  # a peak is never silence, whatever its units
     # Dividing first makes Nyquist exactly half the sample rate, never a hair outside the band.
@@ -181,6 +145,7 @@ def measure_peaks(
     *,
     estimator: str = "qifft",
     count: int | None = None,
+    within_db: float = _ROUNDING_DB,
     phase_origin: str = "center",
     phase_interpolation: str = "linear",
 ) -> Peaks:
@@ -195,7 +160,7 @@ def measure_peaks(
     blocks = []
     for start in range(0, len(frames), rows):
         spectrum = Spectrum(frames[start : start + rows], window, fft_size)
-        maxima = strongest(local_maxima(spectrum), count)
+        maxima = strongest(local_maxima(spectrum, within_db), count)
         if ESTIMATORS[estimator].is_joint:  # as many tones as asked for, or as there are peaks
             found = np.bincount(maxima.frame, minlength=len(spectrum.frames))
             counts = np.minimum(found if count is None else np.sign(found) * count, MOST_FITTED)

@@ -25,7 +25,7 @@ class Spectrum:
     @property
     def is_complex(self) -> bool:
         """Whether negative frequencies are their own, not mirror images."""
-        return bool(np.iscomplexobj(self.frames))
+        return self.frames.dtype.kind == "c"
 
     @property
     def step_bins(self) -> float:
@@ -35,7 +35,7 @@ class Spectrum:
     @cached_property
     def windowed(self) -> Samples:
         """The frames under the window, which is scaled to sum to 1."""
-        return np.asarray(self.frames * (self.window.samples / self.window.samples.sum()))
+        return np.asarray(self.frames * self.window.weights)
 
     @cached_property
     def fft(self) -> Complexes:
@@ -57,8 +57,9 @@ class Spectrum:
         """The zero-centred value at any index."""
         stored, mirrored = self._stored(index)
         value = self.fft[frame, stored]
-        half_turns = index * float(self.window.length - 1) % (2 * self.fft_size) / self.fft_size
-        return np.asarray(np.where(mirrored, value.conj(), value) * np.exp(1j * np.pi * half_turns))
+        turns = index * ((self.window.length - 1) / 2) % self.fft_size
+        centering = np.exp(turns * (2j * np.pi / self.fft_size))
+        return np.asarray(np.where(mirrored, value.conj(), value) * centering)
 
     def magnitude_at(self, index: Indices, frame: Indices | int = 0) -> Floats:
         """The magnitude at any index."""
@@ -75,8 +76,7 @@ class Spectrum:
         """
         if self.is_complex:
             return np.ones(index.shape)
-        stored = self._stored(index)[0]
-        return np.where((stored == 0) | (stored == self.fft_size // 2), 1.0, 2.0)
+        return np.where(self._stored(index)[0] % (self.fft_size // 2), 2.0, 1.0)
 
     def _stored(self, index: Indices) -> tuple[Indices, Mask]:
         index = index % self.fft_size

@@ -32,7 +32,7 @@ def wrap(value: ArrayLike, period: float) -> Floats:
     array([-180., -170.,  -10.])
     """
     value = np.asarray(value, dtype=float)
-    wrapped = value - period * np.round(value / period)
+    wrapped = value - period * np.rint(value / period)
     return np.asarray(np.where(wrapped >= period / 2, wrapped - period, wrapped))
 
 

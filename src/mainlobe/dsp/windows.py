@@ -164,6 +164,16 @@ class Window:
         """The M heights, read-only."""
         return _samples(self)
 
+    @property
+    def weights(self) -> Floats:
+        """The heights scaled to sum to 1, so that a tone reads its own amplitude."""
+        return _weights(self)
+
+
+@lru_cache(maxsize=4)
+def _weights(window: Window) -> Floats:
+    return np.asarray(window.samples / window.samples.sum())
+
 
 @lru_cache(maxsize=8)
 def _samples(window: Window) -> Floats:

@@ -16,6 +16,9 @@ from mainlobe.scene.numbers import echo, format_number, parse_number, parse_whol
 
 ToneLike: TypeAlias = Tone | float | str | Sequence[float]
 
+_WINDOW_NAMES = {
+    spelling: name for name, kind in WINDOWS.items() for spelling in (name, *kind.aliases)
+}
 _YES = ("true", "yes", "on", "1", "")  # a key with no value is a switch that is on
 _NO = ("false", "no", "off", "0")
 
@@ -145,15 +148,10 @@ def parse_window(text: str, length: int, sampling: str = "midpoint") -> Window:
     if isinstance(text, tuple):  # SciPy's habit: ("kaiser", 8.6)
         text = ":".join(map(str, text))
     typed_name, _, typed_parameter = str(text).partition(":")
-    names = {
-        _fold(spelling): name
-        for name, kind in WINDOWS.items()
-        for spelling in (name, *kind.aliases)
-    }
-    if _fold(typed_name) not in names:
-        raise unknown("window", typed_name, names, "window")
+    if _fold(typed_name) not in _WINDOW_NAMES:
+        raise unknown("window", typed_name, _WINDOW_NAMES, "window")
 
-    name = names[_fold(typed_name)]
+    name = _WINDOW_NAMES[_fold(typed_name)]
     parameter = WINDOWS[name].parameter
     if parameter is None:
         if typed_parameter.strip():
