@@ -1,4 +1,4 @@
-"""`find_peaks` against `librosa.piptrack`, natively, on frames of one sinusoid without noise.
+"""`find_peaks` against `librosa.piptrack`, natively, on frames of one sinusoid at 60 dB SNR.
 
 Both get the same samples, a Hann window and no padding, and both do their own FFT. Picking each
 frame's highest peak out of the result, to work out the error, is not timed for either.
@@ -18,7 +18,10 @@ LENGTH = 2048
 SAMPLE_RATE = 44_100
 BIN_HZ = SAMPLE_RATE / LENGTH
 CALLS_BY_FRAMES = {1: 200, 10_000: 1}  # how many calls make up one timing
-OURS = {"find_peaks, count=1": 1, "find_peaks, all peaks": None}
+OURS: dict[str, dict[str, Any]] = {
+    "find_peaks, count=1": {"count": 1},
+    "find_peaks, within_db=20": {"within_db": 20},  # piptrack's own threshold
+}
 THEIRS = "librosa.piptrack"
 
 
@@ -28,9 +31,10 @@ def measure_peaks(runs: int) -> Iterator[tuple[str, dict[str, float]]]:
     true_bins = random.uniform(20, LENGTH / 2 - 20, max(CALLS_BY_FRAMES))
     phases = random.uniform(0, 2 * np.pi, (len(true_bins), 1))
     frames = np.cos(2 * np.pi * np.outer(true_bins, np.arange(LENGTH) / LENGTH) + phases)
+    frames += random.normal(0, np.sqrt(0.5e-6), frames.shape)
     finders: dict[str, Callable[[Floats], Any]] = {
-        name: partial(find_peaks, sample_rate=SAMPLE_RATE, window="hann", padding=1, count=count)
-        for name, count in OURS.items()
+        name: partial(find_peaks, sample_rate=SAMPLE_RATE, window="hann", padding=1, **limit)
+        for name, limit in OURS.items()
     }
     finders[THEIRS] = _piptrack
 

@@ -1,5 +1,5 @@
 // The site's big files: fetched beside the page, or taken from inside it in the single file.
-// All are gzipped, because static hosts seldom compress these types themselves.
+// They come back gzipped: the worker inflates its own, so that the page is free to draw.
 
 const STALL_MS = 30_000;
 
@@ -14,7 +14,7 @@ export class Assets {
       const embedded = document.getElementById(`asset-${name}`);
       const chunks = embedded ? decode(embedded.textContent) : await this.download(name, onBytes);
       if (embedded) onBytes(this.manifest[name].bytes);
-      return await inflate(new Blob(chunks));
+      return joinChunks(chunks);
     } catch (error) {
       const { url } = this.manifest[name];
       throw new Error(`${url} could not be loaded (${error.message || error.name}).`);
@@ -54,15 +54,15 @@ function decode(base64) {
   return [bytes];
 }
 
-async function inflate(blob) {
-  const head = new Uint8Array(await blob.slice(0, 15).arrayBuffer());
-  if (/^\s*<(!doctype|html)/i.test(String.fromCharCode(...head))) {
+function joinChunks(chunks) {
+  const bytes = new Uint8Array(chunks.reduce((sum, chunk) => sum + chunk.length, 0));
+  let offset = 0;
+  for (const chunk of chunks) {
+    bytes.set(chunk, offset);
+    offset += chunk.length;
+  }
+  if (/^\s*<(!doctype|html)/i.test(String.fromCharCode(...bytes.subarray(0, 15)))) {
     throw new Error("the server sent a web page in its place");
   }
-  // A host that labels .gz files as gzip-encoded has made the browser inflate them already.
-  if (head[0] !== 0x1f || head[1] !== 0x8b) return blob.arrayBuffer();
-  const stream = blob.stream().pipeThrough(new DecompressionStream("gzip"));
-  return new Response(stream).arrayBuffer().catch(() => {
-    throw new Error("the file is damaged");
-  });
+  return bytes.buffer;
 }

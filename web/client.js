@@ -2,12 +2,14 @@
 // gives way to a newer one of the same control, so a drag never builds a backlog.
 
 const PAUSE_MS = 120; // how long a drag must rest before slow plots start
+const WHOLE_PAGE_MS = 150; // in a drag the spectrum follows every step, and the rest this often
 
 export class Client {
   #waiting = [];
   #current = null;
   #lastId = 0;
   #timer = null;
+  #wholePageAt = 0;
 
   constructor(send) {
     this.send = send;
@@ -32,23 +34,29 @@ export class Client {
 
   // Whether an edit of this control has yet to be answered.
   awaits(key) {
-    return [this.#current, ...this.#waiting].some((entry) => key in (entry?.request.values ?? {}));
+    const open = [this.#current, ...this.#waiting].filter((entry) => entry && !entry.isAnswered);
+    return open.some((entry) => key in (entry.request.values ?? {}));
   }
 
-  // `paint` shows the answer. Python gets the next request first, so that both work at once.
-  receive(answer, paint) {
+  // `paint` shows the answer. In a drag the next position is sent only after that: sent sooner,
+  // it would wait behind the paint and be stale by the time that it shows.
+  async receive(answer, paint) {
     const entry = this.#current?.request.id === answer.id ? this.#current : null;
-    if (entry) {
-      this.#current = null;
-      this.#sendNext();
-    }
-    if (answer.busy && !this.#current) {
-      const delay = entry?.request.dragging ? PAUSE_MS : 0;
+    const isDrag = entry?.request.dragging;
+    if (entry) entry.isAnswered = true;
+    if (!isDrag) this.#advance(entry, answer.busy, 0);
+    await paint(entry?.request);
+    if (isDrag) this.#advance(entry, answer.busy, PAUSE_MS);
+    entry?.resolve(answer);
+  }
+
+  #advance(answered, hasSlowWork, restMs) {
+    if (this.#current === answered) this.#current = null;
+    this.#sendNext();
+    if (hasSlowWork && !this.#current) {
       clearTimeout(this.#timer);
-      this.#timer = setTimeout(() => this.submit({ kind: "work" }), delay);
+      this.#timer = setTimeout(() => this.submit({ kind: "work" }), restMs);
     }
-    const painted = paint(entry?.request);
-    entry?.resolve(painted.then(() => answer));
   }
 
   // Python will not answer the request under way.
@@ -68,7 +76,11 @@ export class Client {
   #sendNext() {
     if (this.#current || !this.#waiting.length) return;
     this.#current = this.#waiting.shift();
-    this.send(this.#current.request);
+    const { request } = this.#current;
+    const now = performance.now();
+    request.brief = Boolean(request.dragging) && now - this.#wholePageAt < WHOLE_PAGE_MS;
+    if (!request.brief) this.#wholePageAt = now;
+    this.send(request);
   }
 }
 

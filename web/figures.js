@@ -2,7 +2,9 @@
 
 import { placeHandle } from "./handles.js";
 
-const LONGEST_PAINT_MS = 1000; // a hidden page never paints
+// A hidden page never paints.
+const LONGEST_PAINT_MS = 1000;
+const LONGEST_FRAME_MS = 250;
 
 export class Figures {
   #known = new WeakSet();
@@ -63,16 +65,19 @@ export class Figures {
     }
   }
 
+  // Not by Bokeh's `view.ready`, which never settles once its throttle has dropped a paint.
   async painted() {
-    const paint = async () => {
-      const isBuilt = () => this.views.length === this.root.querySelectorAll("[data-plot]").length;
-      while (!isBuilt() || this.views.some((view) => !view.el.isConnected)) {
-        await new Promise(requestAnimationFrame);
-        if (!this.root.isConnected) return;
-      }
-      await Promise.all(this.views.map((view) => view.ready));
-    };
-    await Promise.race([paint(), new Promise((resolve) => setTimeout(resolve, LONGEST_PAINT_MS))]);
+    const deadline = performance.now() + LONGEST_PAINT_MS;
+    const isWaiting = (view) =>
+      !view.el.isConnected ||
+      (!view.model.hold_render && (view._invalidate_all || view._invalidated_painters.size > 0));
+    const slots = () => this.root.querySelectorAll("[data-plot]").length;
+    do {
+      await afterNextFrame();
+    } while (
+      performance.now() < deadline &&
+      (this.views.length !== slots() || this.views.some(isWaiting))
+    );
   }
 
   #placeHandles(view) {
@@ -107,4 +112,11 @@ export class Figures {
     }
     this.root.style.caretColor = "";
   }
+}
+
+function afterNextFrame() {
+  return new Promise((resolve) => {
+    requestAnimationFrame(() => setTimeout(resolve));
+    setTimeout(resolve, LONGEST_FRAME_MS);
+  });
 }

@@ -8,6 +8,15 @@ export function morph(element, markup, isInUse) {
   morphChildren(element, template.content, isInUse);
 }
 
+// The same for one element inside `parent`, which the markup names by its id.
+export function morphOne(parent, markup, isInUse) {
+  const template = document.createElement("template");
+  template.innerHTML = markup;
+  const wanted = template.content.firstChild;
+  const old = parent.querySelector(`#${wanted.id}`);
+  if (old) morphNode(old, wanted, isInUse);
+}
+
 function morphChildren(parent, target, isInUse) {
   let old = parent.firstChild;
   for (const wanted of [...target.childNodes]) {

@@ -7,7 +7,7 @@ import { Client } from "./client.js";
 import { Figures } from "./figures.js";
 import { watchGestures } from "./handles.js";
 import { watchInputs } from "./inputs.js";
-import { morph } from "./morph.js";
+import { morph, morphOne } from "./morph.js";
 
 const SKELETON = `
   <header data-region="header"></header>
@@ -88,6 +88,11 @@ export function render({ model, view, el }) {
     const answer = JSON.parse(model.reply);
     if (answer.file) answer.bytes = model.attachment;
     client.receive(answer, async (request) => {
+      if (answer.card) {
+        morphOne(root, answer.card, isInUse);
+        shown.cards = null;
+        return figures.painted();
+      }
       draw(answer);
       figures.holdUnseen(Boolean(request?.dragging));
       host?.onAnswer(answer, request);

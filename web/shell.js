@@ -4,6 +4,7 @@ import { previewOfLink, recordInAddress } from "./address.js";
 import { Assets } from "./assets.js";
 import { answerParent, isFramed, reportHeight, tellParent, whenSeen } from "./embed.js";
 import { Engine } from "./engine.js";
+import { inflate } from "./inflate.js";
 import { keepOffline } from "./offline.js";
 import { hideStatus, setState, showOffer, showProgress } from "./status.js";
 
@@ -48,7 +49,9 @@ globalThis.mainlobeHost = {
 async function showPrerendered() {
   if (!globalThis.Bokeh?.Panel) {
     const script = document.createElement("script");
-    script.textContent = new TextDecoder().decode(await assets.load("bokeh.js"));
+    script.textContent = new TextDecoder().decode(
+      await inflate("bokeh.js", await assets.load("bokeh.js")),
+    );
     document.head.append(script);
     // Bokeh looks for a CSS override of every colour and font at every paint, and we have none.
     Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => "";

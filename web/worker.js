@@ -1,5 +1,6 @@
 // The worker that runs Python. It fetches nothing itself: it may have no origin to fetch from.
 
+import { inflate } from "./inflate.js";
 import { pythonOptions, startBridge, unpack } from "./python.js";
 
 const arrivals = new Map();
@@ -21,7 +22,7 @@ function arrival(name) {
 async function take(name) {
   const bytes = await arrival(name).bytes;
   arrivals.delete(name);
-  return bytes;
+  return bytes && inflate(name, bytes);
 }
 
 // A data: URL is the one kind that every browser lets a worker without an origin import.
@@ -30,19 +31,22 @@ async function importAsset(name) {
   return import(`data:text/javascript;charset=utf-8,${encodeURIComponent(source)}`);
 }
 
+function crash(error) {
+  postMessage({ crashed: error.message });
+  throw error;
+}
+
 async function start(settings) {
   globalThis.fetch = async (url) => {
     const name = String(url).split("/").pop();
     const type = name.endsWith(".wasm") ? "application/wasm" : "application/octet-stream";
-    return new Response(await take(name), { headers: { "Content-Type": type } });
+    // Pyodide would only log a failure here, too.
+    const bytes = await take(name).catch(crash);
+    return new Response(bytes, { headers: { "Content-Type": type } });
   };
   // Pyodide only logs a failure to start WebAssembly, and then waits for ever.
   const instantiate = WebAssembly.instantiateStreaming;
-  WebAssembly.instantiateStreaming = (...args) =>
-    instantiate(...args).catch((error) => {
-      postMessage({ crashed: String(error) });
-      throw error;
-    });
+  WebAssembly.instantiateStreaming = (...args) => instantiate(...args).catch(crash);
   const [loader, glue] = await Promise.all(["pyodide.mjs", "pyodide.asm.mjs"].map(importAsset));
   pyodide = await loader.loadPyodide({
     ...pythonOptions(),

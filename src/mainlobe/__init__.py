@@ -3,20 +3,21 @@
 These names are the whole public API. Importing them loads neither Panel, Bokeh nor SciPy.
 """
 
+import importlib
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from mainlobe.dsp.tones import Tone
 from mainlobe.errors import InputError
 from mainlobe.labs.analysis import analyze
-from mainlobe.labs.counting import count_tones
-from mainlobe.labs.peaks import find_peaks
-from mainlobe.labs.planning import min_padding, plan
-from mainlobe.labs.trials import trials
-from mainlobe.labs.windows import window_figures
 from mainlobe.scene.scene import Scene
 
 if TYPE_CHECKING:
+    from mainlobe.labs.counting import count_tones
+    from mainlobe.labs.peaks import find_peaks
+    from mainlobe.labs.planning import min_padding, plan
+    from mainlobe.labs.trials import trials
+    from mainlobe.labs.windows import window_figures
     from mainlobe.ui.explorer import Explorer
 
 __version__ = "0.1.0"
@@ -34,6 +35,27 @@ __all__ = [
     "trials",
     "window_figures",
 ]
+
+# Imported when first used, since the page imports this package on its way to live.
+_LAB_OF = {
+    "count_tones": "counting",
+    "find_peaks": "peaks",
+    "min_padding": "planning",
+    "plan": "planning",
+    "trials": "trials",
+    "window_figures": "windows",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _LAB_OF:
+        raise AttributeError(f"module 'mainlobe' has no attribute {name!r}")
+    globals()[name] = getattr(importlib.import_module(f"mainlobe.labs.{_LAB_OF[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})
 
 
 def explorer(scene: Scene | None = None) -> "Explorer":

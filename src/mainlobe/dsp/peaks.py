@@ -59,7 +59,9 @@ def local_maxima(spectrum: Spectrum, within_db: float = _ROUNDING_DB) -> Maxima:
     ring = np.concatenate(
         [magnitude[:, before, None], magnitude, magnitude[:, after, None]], axis=1
     )
-    np.maximum(ring, 10 ** (-min(within_db, _ROUNDING_DB) / 20) * ring.max(axis=1, keepdims=True), out=ring)
+    np.maximum(
+        ring, 10 ** (-min(within_db, _ROUNDING_DB) / 20) * ring.max(axis=1, keepdims=True), out=ring
+    )
     rises = ring[:, 1:] > ring[:, :-1] * _TIE
     frame, index = np.divmod(np.flatnonzero(rises[:, :-1] & ~rises[:, 1:]), width)
     return Maxima(spectrum, frame, index)

@@ -37,6 +37,7 @@ class Bridge:
         self._root = self._explorer.__panel__().get_root(self._document, preprocess=False)
         # Panel links to stylesheets on its CDN, for widgets that this app does not have.
         self._root.stylesheets = list(self._explorer.__panel__()._stylesheets)
+        self._root.bundle = "page"  # plain JavaScript: Panel need not compile it in the browser
         self._document.add_root(self._root)
         self._document.models.flush_synced()
         self._events: list[DocumentPatchedEvent] = []
@@ -50,7 +51,11 @@ class Bridge:
         )
 
     def prerender(self) -> str:
-        """The whole document as JSON."""
+        """The whole document as JSON, with the slow plot that the worker need not compute again."""
+        explorer = self._explorer
+        while explorer._store.is_busy and explorer._store.display.view == "two-tones":
+            explorer._publish(*explorer._respond({"id": 0, "kind": "work"}))
+        self._events.clear()
         return json.dumps(self._document.to_json(deferred=False), separators=(",", ":"))
 
     def handle(self, request_json: str, data: Any = None) -> tuple[str, bytes] | str:

@@ -16,11 +16,12 @@ from mainlobe.scene.link import State
 from mainlobe.scene.parts import CONTROLS
 from mainlobe.scene.scene import Scene
 from mainlobe.ui import assets
-from mainlobe.ui.cards import Card, Sheet
+from mainlobe.ui.cards import Card, Sheet, card_html
 from mainlobe.ui.chart import Chart
 from mainlobe.ui.frame import regions
 from mainlobe.ui.requests import Request, apply_request
 from mainlobe.ui.store import Store
+from mainlobe.ui.views.spectrum import spectrum_band, spectrum_card
 
 
 class Page(JSComponent):
@@ -47,9 +48,6 @@ class Explorer(Viewer):
         self._charts: dict[str, tuple[Chart, Bokeh]] = {}
         self._page = Page(sizing_mode="stretch_width", margin=0)
         self._page.on_msg(lambda event: self._publish(*self._respond(event.data)))
-        self._render()  # asks for the slow plots, so that the first picture is complete
-        while self._store.is_busy and self._store.display.view == "two-tones":
-            self._store.work()
         self._publish(self._show(self._render(), {"id": 0}), b"")
 
     def __panel__(self) -> Page:
@@ -65,6 +63,8 @@ class Explorer(Viewer):
         before = store.state
         try:
             apply_request(store, request)
+            if request.get("brief") and (reply := self._show_spectrum_alone(answer)):
+                return reply, attachment
             sheet = self._render()
             if request["kind"] == "export":
                 from mainlobe.ui.exports import export  # the opening view does without
@@ -84,6 +84,16 @@ class Explorer(Viewer):
             store.state = before
             raise
         return self._show(sheet, answer), attachment
+
+    def _show_spectrum_alone(self, answer: dict[str, Any]) -> str | None:
+        """Most steps of a drag redraw only the spectrum, so that it keeps up with the hand."""
+        store = self._store
+        if store.display.view != "two-tones" or "spectrum" not in self._charts:
+            return None
+        card = spectrum_card(store, spectrum_band(store))
+        assert card.plot
+        self._charts[card.key][0].show(card.plot)
+        return json.dumps(answer | {"card": card_html(card), "busy": True})
 
     def _render(self) -> Sheet:
         store, display = self._store, self._store.display
