@@ -36,6 +36,7 @@ async def first_visit(
     browser: Browser, site: Site, bits_per_s: float | None = None
 ) -> AsyncIterator[Visit]:
     """A visit with nothing in any cache."""
+    await asyncio.sleep(2)  # for the visit before to finish closing
     with hosted(site, bits_per_s) as host:
         async with await browser.new_context(viewport={"width": 1366, "height": 768}) as context:
             context.set_default_timeout(1000 * PATIENCE_S)
