@@ -13,6 +13,9 @@ from mainlobe.scene.values import as_switch, check_range, choose, format_window,
 
 FIT_STEPS = ("amplitude", "projection", "frequency")
 MOST_COMPARED = 4
+_MOST_CHANNELS = 255
+_MOST_LISTED = 200
+_MOST_GAIN_DB = 120
 _ALL_PLOTS = [name for names in PLOTS.values() for name in names]
 
 Band = str | tuple[float, float]
@@ -34,6 +37,13 @@ class Display:
     step: str = "frequency"  # of the least-squares walk-through
     estimators: tuple[str, ...] = ("qifft", "least-squares")  # in the Monte Carlo
     trials: int = 200  # at each SNR
+    channel: int = 0  # of a recording; 0 is the mean of all
+    start: float | None = None  # of its frame, in seconds; None is just after the onset
+    frame_length: int = 0  # 0 suits its sample rate
+    count: int = 12  # peaks to list
+    model: bool = True  # whether the sinusoidal model is computed
+    gains: tuple[float, ...] = ()  # in dB, for the model's groups
+    solo: int = 0  # the one group to keep, if any
     lesson: str = ""  # a lesson's id, or "menu"
     plots: tuple[str, ...] = ()  # empty for all
     controls: tuple[str, ...] = ()  # empty for all
@@ -48,15 +58,15 @@ class Display:
     def pairs(self) -> list[tuple[str, str]]:
         """The view, and every other key that is not at its default."""
         return [
-            (field.name.replace("_", "-"), _format(getattr(self, field.name)))
+            (field.name.replace("_", "-"), _format(getattr(self, field.name), field.name))
             for field in fields(self)
             if field.name == "view" or getattr(self, field.name) != field.default
         ]
 
 
-def _format(value: object) -> str:
+def _format(value: object, key: str = "") -> str:
     if isinstance(value, tuple):
-        return (":" if value and isinstance(value[0], float) else ",").join(map(_format, value))
+        return (":" if key == "band" else ",").join(map(_format, value))
     if isinstance(value, bool):
         return "true" if value else "false"
     return format_number(value) if isinstance(value, float) else str(value)
@@ -108,6 +118,26 @@ def _positive_hz(text: str, key: str) -> float:
     return value
 
 
+def _start(text: str, key: str) -> float | None:
+    if text.strip().lower() in ("", "auto"):
+        return None
+    seconds = parse_number(text, key, "s")
+    check_range(seconds, 0, 30 * 60, key, "s")
+    return seconds
+
+
+def _frame_length(text: str, key: str) -> int:
+    if text.strip().lower() in ("", "auto", "0"):
+        return 0
+    return _whole(limits.MIN_LENGTH, limits.MAX_LENGTH)(text, key)
+
+
+def _gain(text: str, key: str) -> float:
+    gain_db = parse_number(text, key, "dB")
+    check_range(gain_db, -_MOST_GAIN_DB, _MOST_GAIN_DB, key, "dB")
+    return gain_db
+
+
 DISPLAY_KEYS: dict[str, Callable[[str, str], object]] = {
     "view": _one_of(*VIEWS),
     "scale": _one_of("db", "linear"),
@@ -121,6 +151,13 @@ DISPLAY_KEYS: dict[str, Callable[[str, str], object]] = {
     "step": _one_of(*FIT_STEPS),
     "estimators": _several(_one_of(*ESTIMATORS), 1, len(ESTIMATORS)),
     "trials": _whole(1, limits.MAX_TRIALS),
+    "channel": _whole(0, _MOST_CHANNELS),
+    "start": _start,
+    "frame-length": _frame_length,
+    "count": _whole(1, _MOST_LISTED),
+    "model": as_switch,
+    "gains": _several(_gain, 0, limits.MAX_TONES),
+    "solo": _whole(0, limits.MAX_TONES),
     "lesson": lambda text, _: text.strip().lower()[:80],
     "plots": _several(_one_of(*_ALL_PLOTS), 0, len(_ALL_PLOTS)),
     "controls": _several(_one_of(*CONTROLS, "none"), 0, len(CONTROLS)),

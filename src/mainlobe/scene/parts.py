@@ -1,6 +1,12 @@
 """The names by which a link picks parts of the page. Embeds hold them, so none may ever go."""
 
-VIEWS = {"two-tones": "Two tones", "windows": "Windows", "bias": "Bias", "noise": "Noise"}
+VIEWS = {
+    "two-tones": "Two tones",
+    "windows": "Windows",
+    "bias": "Bias",
+    "noise": "Noise",
+    "recording": "Recording",
+}
 
 PLOTS = {
     "two-tones": ("spectrum", "table", "close-up", "separation", "time"),
@@ -17,7 +23,11 @@ PLOTS = {
         "rmse", "histogram", "joint-fit", "fit-step", "likelihood", "tone-count",
         "before-whitening", "after-whitening",
     ),
+    "recording": (
+        "waveform", "spectrogram", "frame-spectrum", "frame-peaks", "stiffness", "tracks",
+        "resynthesis",
+    ),
 }  # fmt: skip
 
-CONTROLS = ("tones", "window", "estimator", "noise", "compare", "more")
+CONTROLS = ("tones", "window", "estimator", "noise", "compare", "file", "frame", "more")
 THEMES = ("system", "light", "dark")
