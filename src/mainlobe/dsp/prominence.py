@@ -1,0 +1,57 @@
+"""The peaks of a frame that stand clear of the noise around them, whatever its colour."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mainlobe.dsp.arrays import Floats, Indices
+from mainlobe.dsp.peaks import measure_peaks
+from mainlobe.dsp.units import to_db
+from mainlobe.dsp.windows import Window
+
+_WINDOW, _HALF_LOBE_BINS = "blackman", 3
+_SIDE_BINS = 40  # the floor is judged from this many bins on either side of a peak
+_CLEAR_DB = 18.0  # over the floor's lower quartile: noise gets there in a few bins of 100,000
+_RANGE_DB = 80.0  # below this lie the products of rounding and of lossy coding
+_LOWEST_HZ = 18.0
+
+
+class ClearPeaks(NamedTuple):
+    """Peaks by frequency, each with its height above the noise."""
+
+    hz: Floats
+    level_db: Floats
+    prominence_db: Floats
+
+    def take(self, which: Indices | NDArray[np.bool_]) -> "ClearPeaks":
+        """Some of them."""
+        return ClearPeaks(*(column[which] for column in self))
+
+
+def clear_peaks(frame: Floats, sample_rate: float) -> ClearPeaks:
+    """The sinusoids in a frame. DC, rumble and the maxima of noise are left out."""
+    if len(frame) < 8 * _HALF_LOBE_BINS or np.ptp(frame) == 0:
+        return ClearPeaks(*np.empty((3, 0)))
+    window, bin_hz = Window(_WINDOW, len(frame)), sample_rate / len(frame)
+    frame = frame - np.average(frame, weights=window.samples)
+    fft_size = 1 << (2 * len(frame) - 1).bit_length()
+    peaks = measure_peaks(frame, sample_rate, window, fft_size, within_db=_RANGE_DB)
+
+    spectrum_db = to_db(2 * np.fft.rfft(frame * window.samples, fft_size) / window.samples.sum())
+    by_bin = np.arange(len(frame) // 2) * fft_size // len(frame)
+    floor_db = _floor_db(spectrum_db[by_bin], np.rint(peaks.frequency_hz / bin_hz).astype(int))
+    found = ClearPeaks(peaks.frequency_hz, peaks.level_db, peaks.level_db - floor_db)
+    edge_hz = _HALF_LOBE_BINS * bin_hz
+    is_inside = (found.hz > max(_LOWEST_HZ, edge_hz)) & (found.hz < sample_rate / 2 - edge_hz)
+    return found.take(is_inside & (found.prominence_db > _CLEAR_DB))
+
+
+def _floor_db(spectrum_db: Floats, bins: Indices) -> Floats:
+    """The lower quartile beside each peak, on the higher side: a slope or a cliff is no peak."""
+    away = _HALF_LOBE_BINS + np.arange(_SIDE_BINS)
+    margin = _HALF_LOBE_BINS + _SIDE_BINS + 1
+    mirrored = np.pad(spectrum_db[1:], (margin + 1, margin), mode="reflect")
+    sides = mirrored[margin + bins[:, None, None] + np.stack([-away, away])]
+    quartile = _SIDE_BINS // 4
+    return np.asarray(np.partition(sides, quartile)[..., quartile].max(axis=1))
