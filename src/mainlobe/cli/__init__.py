@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import click
 
 from mainlobe import __version__
-from mainlobe.cli import analyze, build, padding, plan, serve, trials, window
+from mainlobe.cli import analyze, build, padding, peaks, plan, serve, trials, window
 from mainlobe.cli.output import suit_any_terminal
 from mainlobe.errors import InputError
 
@@ -18,7 +18,9 @@ _MAX_USAGE_MESSAGE = 200
 
 
 @click.group(
-    commands=[module.command for module in (analyze, window, plan, padding, trials, build, serve)],
+    commands=[
+        module.command for module in (analyze, window, plan, padding, peaks, trials, build, serve)
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, message="%(prog)s %(version)s")

@@ -1,0 +1,163 @@
+"""Reading recordings from files, whole or a stretch at a time."""
+
+import io
+import mmap
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+import numpy as np
+from numpy.typing import NDArray
+
+from mainlobe.errors import InputError
+from mainlobe.labs.recording import Recording
+from mainlobe.scene import audio_header
+from mainlobe.scene.audio_header import AudioHeader, refusal
+from mainlobe.scene.numbers import parse_whole
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+
+# An MP3 frame borrows bits from those before it, so decoding must begin well ahead of a stretch.
+_MP3_RUN_UP = 32 * 1152
+_FLAC_UNKNOWN_LENGTH = 1 << 36  # libsndfile reports at least this many samples then
+
+
+def _parse_channel(_context: click.Context, _flag: click.Parameter, text: str | None) -> int | None:
+    if text is None:
+        return None
+    if (channel := parse_whole(text, "channel")) < 1:
+        raise InputError(f"channel: {channel:g} does not exist; they count from 1.", "channel")
+    return channel
+
+
+channel_option = click.option(
+    "--channel",
+    metavar="N",
+    callback=_parse_channel,
+    help="The channel to use, counted from 1. Default: the mean of all.",
+)
+
+
+class _Part(io.RawIOBase):
+    """Some of a file's bytes, as a file of their own: the decoder sees no name and no tags."""
+
+    def __init__(self, data: mmap.mmap, offset: int, size: int) -> None:
+        self._data, self._offset, self._size, self._at = data, offset, size, 0
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._at = max(0, offset + (0, self._at, self._size)[whence])
+        return self._at
+
+    def readinto(self, buffer: "WriteableBuffer") -> int:
+        target, start = memoryview(buffer), self._offset + self._at
+        count = max(0, min(len(target), self._size - self._at, 1 << 30))
+        target[:count] = self._data[start : start + count]
+        self._at += count
+        return count
+
+
+class AudioFile:
+    """An open recording, of which nothing is decoded until `read`."""
+
+    def __init__(self, name: str, header: AudioHeader, decoder: Any) -> None:
+        self.name, self._header, self._decoder = name, header, decoder
+        self.sample_rate: int = decoder.samplerate
+        self.length: int = decoder.frames  # samples in each channel
+        if self.length >= _FLAC_UNKNOWN_LENGTH:
+            raise refusal(name, "does not say how long it is; export it again to a file")
+        audio_header.check_seconds(self.length / self.sample_rate, name)
+
+    def read(self, start: int = 0, length: int | None = None) -> Recording:
+        """`length` samples from `start` on, or all the rest."""
+        is_mp3 = self._header.format == "MP3"
+        wanted = self.length - start if length is None else length
+        run_up = min(start, _MP3_RUN_UP) if is_mp3 else 0
+        with _decoding(self.name):
+            if start - run_up != self._decoder.tell():
+                self._decoder.seek(start - run_up)
+            frames = self._decoder.read(run_up + wanted, "float32", always_2d=True)[run_up:]
+        is_estimate = is_mp3 and length is None  # an MP3 need not know its own length exactly
+        if len(frames) < (1 if is_estimate else wanted):
+            end = f"{(start + len(frames)) / self.sample_rate:.3f} s"
+            raise refusal(self.name, f"is cut off or damaged by {end}; copy or export it again")
+        self._check_finite(frames, start)
+        return Recording(os.path.basename(self.name), self.sample_rate, frames.T)  # noqa: PTH119
+
+    def _check_finite(self, frames: NDArray[np.float32], start: int) -> None:
+        if not (np.isfinite(frames.min()) and np.isfinite(frames.max())):
+            seconds = (start + np.isfinite(frames).all(axis=1).argmin()) / self.sample_rate
+            reason = f"has a sample that is NaN or infinite at {seconds:.3f} s; export it again"
+            raise refusal(self.name, reason)
+
+
+def read_recording(path: str | os.PathLike[str]) -> Recording:
+    """A whole recording."""
+    with open_recording(path) as file:
+        return file.read()
+
+
+@contextmanager
+def open_recording(path: str | os.PathLike[str]) -> Iterator[AudioFile]:
+    """A recording that has passed the checks of its header, ready to be read in part."""
+    import soundfile
+
+    name = os.fspath(path)
+    with ExitStack() as stack:
+        data = stack.enter_context(_mapped(name))
+        header = audio_header.read_header(data, name)
+        part = _Part(data, header.offset, len(data) - header.offset)
+        layout: dict[str, Any] = {}
+        if pcm := header.pcm:  # as bare samples, since libsndfile believes a length of 0
+            part = _Part(data, pcm.offset, pcm.byte_count)
+            kinds = {32: "FLOAT", 64: "DOUBLE"} if pcm.is_float else {8: "PCM_U8"}
+            layout = {
+                "format": "RAW",
+                "subtype": kinds.get(pcm.bits, f"PCM_{pcm.bits}"),
+                "endian": "LITTLE",
+                "samplerate": header.sample_rate,
+                "channels": header.channels,
+            }
+        with _decoding(name):
+            decoder = stack.enter_context(soundfile.SoundFile(part, **layout))
+        yield AudioFile(name, header, decoder)
+
+
+def _mapped(name: str) -> mmap.mmap:
+    """The file's bytes, which the system fetches only when they are touched."""
+    try:
+        status = os.stat(name)  # noqa: PTH116 (a Path would take an empty name for a folder)
+        if not stat.S_ISREG(status.st_mode):
+            kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a pipe or a device"
+            raise refusal(name, f"is {kind}; name a WAV, FLAC, Ogg or MP3 file")
+        audio_header.check_size(status.st_size, name)
+        with open(name, "rb") as file:  # noqa: PTH123
+            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    except FileNotFoundError:
+        raise refusal(name, "does not exist; check the name and the folder") from None
+    except OSError as error:
+        reason = f"cannot be read ({error.strerror}); check its name and permissions"
+        raise refusal(name, reason) from None
+
+
+@contextmanager
+def _decoding(name: str) -> Iterator[None]:
+    """Turns a decoder's failure into one message, and silences what it prints on its own."""
+    import soundfile
+
+    sys.stderr.flush()
+    standard_error, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
+    os.dup2(nowhere, 2)
+    try:
+        yield
+    except soundfile.SoundFileError:
+        reason = "is damaged, cut off or in an encoding that cannot be decoded"
+        raise refusal(name, f"{reason}; export it again as WAV or FLAC") from None
+    finally:
+        os.dup2(standard_error, 2)
+        os.close(standard_error)
+        os.close(nowhere)

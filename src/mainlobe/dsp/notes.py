@@ -1,0 +1,26 @@
+"""Frequencies as notes of the equal-tempered scale, with A4 at 440 Hz."""
+
+import math
+from typing import NamedTuple
+
+_NAMES = ("C", "C#", "D", "D#", "E", "F", "F#", "G", "G#", "A", "A#", "B")
+_A4_HZ, _A4_KEY = 440.0, 69  # keys are numbered as in MIDI
+
+
+class Note(NamedTuple):
+    """A note's name with its octave, and how far above it a frequency lies."""
+
+    name: str
+    cents: float
+
+
+def nearest_note(frequency_hz: float) -> Note:
+    """The note within 50 cents of a frequency above 0 Hz.
+
+    >>> name, cents = nearest_note(260.0)
+    >>> name, round(cents, 1)
+    ('C4', -10.8)
+    """
+    key = _A4_KEY + 12 * math.log2(frequency_hz / _A4_HZ)
+    octave, step = divmod(round(key), 12)
+    return Note(f"{_NAMES[step]}{octave - 1}", 100 * (key - round(key)))

@@ -1,0 +1,69 @@
+"""An MP3 has no header of its own: it is a row of frames, each with four bytes of description."""
+
+import re
+import struct
+from typing import NamedTuple
+
+SEARCHED_BYTES = 1 << 16
+
+_IN_A_ROW = 4  # any data may hold one frame's four bytes by chance, but not this many in step
+_KILOBITS = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)  # MPEG 1, layer III
+_LOW_KILOBITS = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)  # MPEG 2 and 2.5
+_RATES_HZ = (44_100, 48_000, 32_000)
+_RATE_DIVISORS = {0xFA: 1, 0xF2: 2, 0xE2: 4}  # by the second byte: MPEG 1, 2 and 2.5
+
+
+class Frame(NamedTuple):
+    """One frame."""
+
+    sample_rate: int
+    channels: int
+    samples: int
+    byte_count: int
+
+
+def parse_frame(head: bytes) -> Frame | None:
+    """The frame that starts with these bytes, if any does.
+
+    >>> parse_frame(bytes.fromhex("fffb9000"))
+    Frame(sample_rate=44100, channels=2, samples=1152, byte_count=417)
+    """
+    if len(head) < 4 or head[0] != 0xFF or head[1] & 0xFE not in _RATE_DIVISORS:
+        return None
+    divisor, bit_rate, rate = _RATE_DIVISORS[head[1] & 0xFE], head[2] >> 4, head[2] >> 2 & 3
+    if bit_rate in (0, 15) or rate == 3:
+        return None
+    samples, kilobits = (1152, _KILOBITS) if divisor == 1 else (576, _LOW_KILOBITS)
+    rate_hz = _RATES_HZ[rate] // divisor
+    byte_count = samples * kilobits[bit_rate - 1] * 125 // rate_hz + (head[2] >> 1 & 1)
+    return Frame(rate_hz, 1 if head[3] >> 6 == 3 else 2, samples, byte_count)
+
+
+def first_frame(head: bytes) -> tuple[int, Frame] | None:
+    """Where the first true frame is in the opening bytes of a file, and what it says."""
+    for sync in re.finditer(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]", head):
+        start = at = sync.start()
+        if (first := parse_frame(head[at : at + 4])) is None:
+            continue
+        if any(declared_totals(head[at : at + first.byte_count])):
+            return start, first
+        for _ in range(_IN_A_ROW):
+            frame = parse_frame(head[at : at + 4])
+            if frame is None or frame.sample_rate != first.sample_rate:
+                break
+            at += frame.byte_count
+        else:
+            return start, first
+    return None
+
+
+def declared_totals(frame: bytes) -> tuple[int, int]:
+    """The numbers of frames and of bytes that an encoder noted in the first frame, or zeros."""
+    frame = frame.ljust(64, b"\0")
+    if frame[36:40] == b"VBRI":
+        size, count = struct.unpack_from(">II", frame, 46)
+        return count, size
+    if note := re.search(rb"Xing|Info", frame[:42]):
+        flags, first, second = struct.unpack_from(">III", frame, note.end())
+        return {1: (first, 0), 2: (0, first), 3: (first, second)}.get(flags & 3, (0, 0))
+    return 0, 0
