@@ -1,0 +1,226 @@
+"""mainlobe resynth: a recording rebuilt from its sinusoids, or what they leave, or a new mix."""
+
+import io
+import os
+import secrets
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+import click
+import numpy as np
+
+from mainlobe.cli.audio import channel_option, read_recording
+from mainlobe.cli.options import json_option
+from mainlobe.cli.output import fixed, print_json, print_table
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.grouping import MOST_GROUPS
+from mainlobe.dsp.sound import within_ceiling
+from mainlobe.errors import InputError
+from mainlobe.labs import model as lab
+from mainlobe.labs.recording import mono
+from mainlobe.scene.numbers import echo, parse_number, parse_whole
+from mainlobe.scene.values import check_range, choose
+
+T = TypeVar("T")
+
+# extension -> container, encoding, and the highest peak in dB: a lossy decoder overshoots
+_FORMATS = {
+    ".wav": ("WAV", "PCM_24", 0),
+    ".flac": ("FLAC", "PCM_24", 0),
+    ".aif": ("AIFF", "PCM_24", 0),
+    ".aiff": ("AIFF", "PCM_24", 0),
+    ".ogg": ("OGG", "VORBIS", -1),
+    ".mp3": ("MP3", "MPEG_LAYER_III", -1),
+}
+_BLOCK_SAMPLES = 1 << 15
+
+
+@click.command("resynth")
+@click.argument("file")
+@click.argument("out")
+@click.option(
+    "--part",
+    metavar="tones|remainder|mix",
+    help="What to write. Default: tones, or mix with --gain or --solo.",
+)
+@click.option(
+    "--gain", "gains", multiple=True, metavar="GROUP:DB", help="Raise or lower a group; repeat it."
+)
+@click.option("--solo", metavar="GROUP", help="Write this group alone.")
+@channel_option
+@json_option
+def command(
+    *,
+    file: str,
+    out: str,
+    part: str | None,
+    gains: tuple[str, ...],
+    solo: str | None,
+    channel: int | None,
+    as_json: bool,
+) -> None:
+    """Rebuild a recording from its sinusoids. OUT is a .wav, .flac, .aiff, .ogg or .mp3 file.
+
+    Example: mainlobe resynth duet.wav quieter.wav --gain 2:-12
+    """
+    gains_db = dict(map(_parse_gain, gains))
+    soloed = 0 if solo is None else _parse_group(solo, "solo")
+    part = _choose_part(part, is_mixed=bool(gains_db or soloed))
+    target = _checked_target(out, file)
+    container, encoding, ceiling_db = _FORMATS[Path(out).suffix.lower()]
+    sound = mono(read_recording(file), channel)
+    _check_rate(sound.sample_rate, container, encoding)
+    if sound.warning:
+        click.echo(f"mainlobe: {sound.warning}", err=True)
+
+    with _replacing(target, out) as partial:
+        model = _run("Tracking", lab.build_model(sound))
+        for number in gains_db:
+            model.check_group(number, "gain")
+        in_order = tuple(gains_db.get(number, 0) for number in range(1, MOST_GROUPS + 1))
+        if part == "mix":
+            steps = lab.render_mix(model, in_order, soloed)
+        else:
+            steps = lab.render_tones(model) if part == "tones" else lab.render_remainder(model)
+        samples, down_db = within_ceiling(_run("Synthesising", steps), ceiling_db)
+        _run("Writing", _write(partial, samples, sound.sample_rate, container, encoding))
+
+    if down_db:
+        click.echo(f"mainlobe: turned down by {down_db} dB so that it does not clip.", err=True)
+    groups = [
+        {"group": number, **group._asdict(), "gain_db": in_order[number - 1]}
+        for number, group in enumerate(model.groups, start=1)
+    ]
+    if as_json:
+        print_json(
+            {
+                "part": part,
+                "sample_rate": sound.sample_rate,
+                "length": len(samples),
+                "tracks": len(model.tracks),
+                "groups": groups,
+                "solo": soloed or None,
+                "turned_down_db": down_db,
+            }
+        )
+    else:
+        seconds = len(samples) / sound.sample_rate
+        click.echo(f"Wrote the {part}: {seconds:.2f} s at {sound.sample_rate} Hz.")
+        _print_groups(model, in_order)
+
+
+def _print_groups(model: lab.Model, gains_db: tuple[float, ...]) -> None:
+    click.echo(f"Tracks: {len(model.tracks):,}. Groups: {len(model.groups)}.")
+    rows = [
+        [
+            str(position + 1),
+            fixed(group.fundamental_hz, 2),
+            f"{group.share:.1%}",
+            fixed(gains_db[position], 1, signed=True),
+        ]
+        for position, group in enumerate(model.groups)
+    ]
+    if rows:
+        click.echo()
+        print_table(["group", "fundamental Hz", "energy", "gain dB"], rows)
+
+
+def _parse_group(text: str, key: str) -> int:
+    number = parse_whole(text, key)
+    check_range(number, 1, MOST_GROUPS, key, what="group")
+    return number
+
+
+def _parse_gain(text: str) -> tuple[int, float]:
+    group, colon, level = text.partition(":")
+    if not colon:
+        raise InputError(f"gain: {echo(text)} is not GROUP:DB; write it like 2:-12.", "gain")
+    gain_db = parse_number(level, "gain", "dB")
+    check_range(gain_db, *lab.GAIN_RANGE_DB, "gain", "dB")
+    return _parse_group(group, "gain"), gain_db
+
+
+def _choose_part(text: str | None, *, is_mixed: bool) -> str:
+    if text is None:
+        return "mix" if is_mixed else "tones"
+    part = choose(text, ("tones", "remainder", "mix"), "part")
+    if is_mixed and part != "mix":
+        raise InputError(f"part: --gain and --solo make a mix; leave out --part {part}.", "part")
+    return part
+
+
+def _checked_target(out: str, file: str) -> Path:
+    """The file that OUT names, once it is known not to be the input under any name."""
+    target = Path(os.path.realpath(out))
+    try:
+        is_input = target.samefile(file)
+    except OSError:  # one of them does not exist
+        is_input = False
+    if is_input:
+        raise InputError(f"{echo(out)} is the input, which is never overwritten; use another name.")
+    if Path(out).suffix.lower() not in _FORMATS:
+        raise InputError(f"{echo(out)} names no format; end it with one of {', '.join(_FORMATS)}.")
+    return target
+
+
+def _check_rate(sample_rate: int, container: str, encoding: str) -> None:
+    """Only the encoder knows which rates it takes, so try it on a moment of silence."""
+    import soundfile
+
+    try:
+        soundfile.write(io.BytesIO(), np.zeros(64), sample_rate, encoding, format=container)
+    except soundfile.SoundFileError:
+        raise InputError(f"{container} cannot hold {sample_rate} Hz; write a .wav file.") from None
+
+
+@contextmanager
+def _replacing(target: Path, out: str) -> Iterator[Path]:
+    """A new file beside the target, which takes its place only if all goes well."""
+    partial = target.parent / f".{secrets.token_hex(8)}.partial"
+    try:
+        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+            raise InputError(f"{echo(out)} is not a file that may be replaced; use another name.")
+        partial.touch()
+    except OSError as error:
+        raise InputError(
+            f"{echo(out)} cannot be written ({error.strerror}); check its name and its folder."
+        ) from None
+    try:
+        yield partial
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def _write(
+    path: Path, samples: Floats, sample_rate: int, container: str, encoding: str
+) -> Iterator[tuple[float, Path | None]]:
+    import soundfile
+
+    name = str(path) if os.name == "nt" else os.fsencode(path)  # a folder's name may be any bytes
+    try:
+        with soundfile.SoundFile(name, "w", sample_rate, 1, encoding, format=container) as file:
+            for start in range(0, len(samples), _BLOCK_SAMPLES):
+                file.write(samples[start : start + _BLOCK_SAMPLES])
+                yield start / len(samples), None
+    except soundfile.SoundFileError:
+        raise OSError("The sound could not be written; is the disk full?") from None
+    yield 1, path
+
+
+def _run(doing: str, steps: Iterator[tuple[float, T | None]]) -> T:
+    """The result of long work, whose progress a terminal shows meanwhile."""
+    note, is_terminal = "", sys.stderr.isatty()
+    try:
+        for done, result in steps:
+            if result is not None:
+                return result
+            if is_terminal and note != (note := f"{doing}: {done:.0%}"):
+                click.echo(f"\r{note}", nl=False, err=True)
+    finally:
+        if note:
+            click.echo(f"\r{' ' * len(note)}\r", nl=False, err=True)
+    raise AssertionError("the last step always has a result")
