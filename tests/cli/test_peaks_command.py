@@ -14,6 +14,7 @@ from mainlobe.cli import main
 from mainlobe.cli.audio import open_recording, read_recording
 from mainlobe.errors import InputError
 from mainlobe.scene.audio_header import read_header
+from mainlobe.scene.mp3_frames import parse_frame
 
 RATE = 48000
 TIME = np.arange(2 * RATE) / RATE
@@ -116,7 +117,17 @@ def test_a_stretch_is_that_part_of_the_whole(tmp_path, form):
     for start in (1, 30_000, 61_111, 80_000, 90_000, 95_000):
         with open_recording(path) as file:
             part = file.read(start, 1000).channels
-        np.testing.assert_allclose(part, whole[:, start : start + 1000], atol=2e-3)
+        np.testing.assert_allclose(
+            part, whole[:, start : start + 1000], atol=2e-3 if form == "opus" else 1e-6
+        )
+
+
+@pytest.mark.parametrize(("rate", "channels"), [(8000, 1), (22050, 2), (44100, 1), (48000, 2)])
+def test_an_mp3_that_declares_no_length_is_read_whole(tmp_path, rate, channels):
+    noise = np.random.default_rng(0).uniform(-0.5, 0.5, (3000, channels))  # a high first bit rate
+    data = encode("MP3", sound=np.pad(noise, ((0, 50_000), (0, 0))), rate=rate)
+    (path := tmp_path / "sound").write_bytes(data[parse_frame(data).byte_count :] + bytes(500))
+    assert 53_000 <= read_recording(path).channels.shape[1] <= 56_000
 
 
 @pytest.mark.parametrize("words", BAD)

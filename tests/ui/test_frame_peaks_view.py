@@ -38,7 +38,7 @@ def test_the_csv_holds_the_table():
         *((f"window={name}", (4, 5, 999)) for name in WINDOWS),
         *((f"estimator={name}&padding=1", (4, 5, 999)) for name in ESTIMATORS),
         *((f"band={band}", (999,)) for band in ("full", "-9:-1", "400:401", "3e4:4e4")),
-        ("padding=64", (262_144,)),
+        ("padding=64&estimator=least-squares", (262_144,)),
     ],
 )
 def test_every_frame_draws(text, lengths):

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import Recording
-from mainlobe.scene import audio_header
+from mainlobe.scene import audio_header, mp3_frames
 from mainlobe.scene.audio_header import AudioHeader, refusal
 from mainlobe.scene.numbers import parse_whole
 
@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 # An MP3 frame borrows bits from those before it, so decoding must begin well ahead of a stretch.
 _MP3_RUN_UP = 32 * 1152
+# libsndfile lands on the wrong sample when it seeks into a Vorbis file's last page.
+_VORBIS_PAGE_SAMPLES = 256 * 4096
 _FLAC_UNKNOWN_LENGTH = 1 << 36  # libsndfile reports at least this many samples then
 
 
@@ -46,19 +48,23 @@ channel_option = click.option(
 class _Part(io.RawIOBase):
     """Some of a file's bytes, as a file of their own: the decoder sees no name and no tags."""
 
-    def __init__(self, data: mmap.mmap, offset: int, size: int) -> None:
-        self._data, self._offset, self._size, self._at = data, offset, size, 0
+    def __init__(self, data: mmap.mmap, offset: int, size: int, prefix: bytes = b"") -> None:
+        self._data, self._prefix, self._at = data, prefix, 0
+        self._offset, self._size = offset - len(prefix), size + len(prefix)
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
         self._at = max(0, offset + (0, self._at, self._size)[whence])
         return self._at
 
     def readinto(self, buffer: "WriteableBuffer") -> int:
-        target, start = memoryview(buffer), self._offset + self._at
-        count = max(0, min(len(target), self._size - self._at, 1 << 30))
-        target[:count] = self._data[start : start + count]
-        self._at += count
-        return count
+        target = memoryview(buffer)
+        end = min(self._at + len(target), self._size)
+        found = self._prefix[self._at : end]
+        if self._at + len(found) < end:
+            found += self._data[self._offset + self._at + len(found) : self._offset + end]
+        target[: len(found)] = found
+        self._at += len(found)
+        return len(found)
 
 
 class AudioFile:
@@ -77,6 +83,8 @@ class AudioFile:
         is_mp3 = self._header.format == "MP3"
         wanted = self.length - start if length is None else length
         run_up = min(start, _MP3_RUN_UP) if is_mp3 else 0
+        if self._header.format == "Ogg Vorbis":
+            run_up = max(0, start - max(0, self.length - _VORBIS_PAGE_SAMPLES))
         with _decoding(self.name):
             if start - run_up != self._decoder.tell():
                 self._decoder.seek(start - run_up)
@@ -104,13 +112,17 @@ def read_recording(path: str | os.PathLike[str]) -> Recording:
 @contextmanager
 def open_recording(path: str | os.PathLike[str]) -> Iterator[AudioFile]:
     """A recording that has passed the checks of its header, ready to be read in part."""
-    import soundfile
+    import soundfile  # type: ignore[import-untyped]
 
     name = os.fspath(path)
     with ExitStack() as stack:
         data = stack.enter_context(_mapped(name))
         header = audio_header.read_header(data, name)
-        part = _Part(data, header.offset, len(data) - header.offset)
+        prefix = b""
+        if header.format == "MP3" and header.seconds:
+            head = data[header.offset : header.offset + mp3_frames.SEARCHED_BYTES]
+            prefix = mp3_frames.missing_totals(head, header.seconds)
+        part = _Part(data, header.offset, len(data) - header.offset, prefix)
         layout: dict[str, Any] = {}
         if pcm := header.pcm:  # as bare samples, since libsndfile believes a length of 0
             part = _Part(data, pcm.offset, pcm.byte_count)

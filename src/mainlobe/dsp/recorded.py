@@ -65,7 +65,8 @@ def decays(frame: Floats, bins: Floats) -> Floats:
 
     turns = centered_times(_SHAPE_LENGTH) / _SHAPE_LENGTH
     shapes = Window("hann", _SHAPE_LENGTH).weights * np.exp(-_DECAYS[:, None] * turns)
-    return np.interp(-centers, -(shapes * turns).sum(axis=1) / shapes.sum(axis=1), _DECAYS)
+    known_centers = (shapes * turns).sum(axis=1) / shapes.sum(axis=1)
+    return np.asarray(np.interp(-centers, -known_centers, _DECAYS))
 
 
 def on_skirts(frame: Floats, window: Window, bins: Floats, amplitudes: Floats) -> Mask:

@@ -246,14 +246,21 @@ def _mp3(data: Sliceable, offset: int) -> AudioHeader:
     present = len(data) - offset - at
     if size - frame.byte_count > present:  # writers differ on whether the first frame counts
         raise _BadFileError(f"is cut off: it holds {present} of {size} bytes of sound; {_CUT_OFF}")
-    seconds = None
-    if count:
-        seconds = count * frame.samples / frame.sample_rate
-    else:  # no totals: count the frames, but no further than it takes to refuse them
-        end, count = offset + at, 0
-        most = 2 * MAX_SECONDS * frame.sample_rate // frame.samples
-        while count < most and (one := mp3_frames.parse_frame(bytes(data[end : end + 4]))):
-            end, count = end + one.byte_count, count + 1
-        if count == most or len(data) - end <= 128:  # or else the count stopped at some damage
-            seconds = count * frame.samples / frame.sample_rate
+    if not count:  # no totals: count the frames, but no further than it takes to refuse them
+        count = _count_frames(
+            data, offset + at, 2 * MAX_SECONDS * frame.sample_rate // frame.samples
+        )
+    seconds = count * frame.samples / frame.sample_rate
     return AudioHeader("MP3", frame.sample_rate, frame.channels, seconds, None, offset + at)
+
+
+def _count_frames(data: Sliceable, at: int, most: int) -> int:
+    count = 0
+    while count < most:
+        if frame := mp3_frames.parse_frame(bytes(data[at : at + 4])):
+            at, count = at + frame.byte_count, count + 1
+        elif found := mp3_frames.first_frame(bytes(data[at : at + mp3_frames.SEARCHED_BYTES])):
+            at += found[0]  # past a tag or some damage
+        else:
+            break
+    return count

@@ -67,3 +67,18 @@ def declared_totals(frame: bytes) -> tuple[int, int]:
         flags, first, second = struct.unpack_from(">III", frame, note.end())
         return {1: (first, 0), 2: (0, first), 3: (first, second)}.get(flags & 3, (0, 0))
     return 0, 0
+
+
+def missing_totals(head: bytes, seconds: float) -> bytes:
+    """A frame that declares this duration, to put before a stream that declares none.
+
+    Without it a decoder guesses from the first frame's bit rate, and may stop far too early.
+    """
+    opening = bytes([0xFF, head[1] | 1, 0x90 | head[2] & 0x0C, head[3]])  # roomy, no checksum
+    first, frame = parse_frame(head), parse_frame(opening)
+    if not first or not frame or declared_totals(head[: first.byte_count])[0]:
+        return b""
+    side_bytes = ((17, 32) if frame.samples == 1152 else (9, 17))[frame.channels - 1]
+    count = round(seconds * frame.sample_rate / frame.samples)
+    note = b"Xing" + struct.pack(">II", 1, count)
+    return (opening + bytes(side_bytes) + note).ljust(frame.byte_count, b"\0")

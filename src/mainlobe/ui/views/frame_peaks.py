@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from mainlobe.dsp.estimators import ESTIMATORS
 from mainlobe.dsp.notes import nearest_note
 from mainlobe.errors import InputError
 from mainlobe.labs import frame_peaks as lab
@@ -21,6 +22,7 @@ from mainlobe.ui.store import Store
 from mainlobe.ui.text import fixed
 from mainlobe.ui.views.spectrum import Range, zoom_buttons
 
+_LONGEST_FITTED = 8192  # a longer fit would freeze the page for many seconds
 _COLUMNS = ("frequency_hz", "note", "cents", "level_db", "phase_deg")
 
 
@@ -41,18 +43,24 @@ def frame_peaks_csv(store: Store, sound: Mono, start: int, length: int) -> str:
 
 def _result(store: Store, sound: Mono, start: int, length: int) -> lab.FramePeaks:
     frame = sound.samples[start : start + length].astype(float)
+    settings, changes = store.scene, []
+    if ESTIMATORS[settings.estimator].is_joint and length > _LONGEST_FITTED:
+        settings = settings.replace(estimator="qifft")
+        changes.append(
+            f"The QIFFT stands in: least squares is too slow past M = {_LONGEST_FITTED}."
+        )
     try:
-        scene = lab.frame_scene(store.scene, sound.sample_rate, length)
+        scene = lab.frame_scene(settings, sound.sample_rate, length)
     except InputError as error:  # some windows need more samples than this frame has
-        scene = lab.frame_scene(store.scene.replace(window="hann"), sound.sample_rate, length)
-        result = _measured(frame.tobytes(), scene, store.display.count)
-        return replace(result, warnings=(f"Hann stands in for this {error}", *result.warnings))
-    return _measured(frame.tobytes(), scene, store.display.count)
+        scene = lab.frame_scene(settings.replace(window="hann"), sound.sample_rate, length)
+        changes.append(f"Hann stands in for this {error}")
+    return _measured(frame.tobytes(), scene, store.display.count, tuple(changes))
 
 
 @lru_cache(maxsize=1)  # by the frame's bytes, so that it keeps no closed recording in memory
-def _measured(frame: bytes, scene: Scene, count: int) -> lab.FramePeaks:
-    return lab.frame_peaks(np.frombuffer(frame), scene, count)
+def _measured(frame: bytes, scene: Scene, count: int, changes: tuple[str, ...]) -> lab.FramePeaks:
+    result = lab.frame_peaks(np.frombuffer(frame), scene, count)
+    return replace(result, warnings=changes + result.warnings)
 
 
 _curve = lru_cache(maxsize=1)(lab.FramePeaks.curve)  # slow work elsewhere renders again and again
