@@ -25,7 +25,8 @@ export class Engine {
     });
   }
 
-  async start() {
+  // Downloads begin once `mayLoad` resolves, and Python once `mayRun` does.
+  async start(mayLoad, mayRun) {
     if (typeof WebAssembly === "undefined") throw new Error(NO_WEBASSEMBLY);
     const source = encodeURIComponent(this.site.worker);
     this.worker = new Worker(`data:text/javascript,${source}`, { type: "module" });
@@ -34,7 +35,8 @@ export class Engine {
       event.preventDefault();
       this.receive({ crashed: event.message || "the worker could not start" });
     };
-    this.worker.postMessage({ settings: this.site.settings });
+    mayRun.then(() => this.worker?.postMessage({ settings: this.site.settings }));
+    await mayLoad;
 
     const total = START_FILES.reduce((sum, name) => sum + this.assets.manifest[name].bytes, 0);
     let loaded = 0;

@@ -8,6 +8,7 @@ const LONGEST_FRAME_MS = 250;
 
 export class Figures {
   #known = new WeakSet();
+  #unready = new WeakSet();
   #unseen = new WeakSet();
   #sight = new IntersectionObserver((entries) => {
     for (const { target, isIntersecting } of entries) {
@@ -47,6 +48,7 @@ export class Figures {
       if (this.#known.has(view)) continue;
       this.#known.add(view);
       this.#sight.observe(view.el);
+      this.#holdUntilLaidOut(view);
       this.#recolor(view);
       view.repainted.connect(() => this.#placeHandles(view));
     }
@@ -60,7 +62,7 @@ export class Figures {
   // During a drag, a plot that is scrolled out of sight is painted only when the drag ends.
   holdUnseen(isDragging) {
     for (const view of this.views) {
-      const hold = isDragging && this.#unseen.has(view.el);
+      const hold = this.#unready.has(view) || (isDragging && this.#unseen.has(view.el));
       view.model.setv({ hold_render: hold }, { sync: false });
     }
   }
@@ -70,6 +72,7 @@ export class Figures {
     const deadline = performance.now() + LONGEST_PAINT_MS;
     const isWaiting = (view) =>
       !view.el.isConnected ||
+      this.#unready.has(view) ||
       (!view.model.hold_render && (view._invalidate_all || view._invalidated_painters.size > 0));
     const slots = () => this.root.querySelectorAll("[data-plot]").length;
     do {
@@ -78,6 +81,16 @@ export class Figures {
       performance.now() < deadline &&
       (this.views.length !== slots() || this.views.some(isWaiting))
     );
+  }
+
+  // Panel lays out and paints every figure again for each one that it adds.
+  #holdUntilLaidOut(view) {
+    this.#unready.add(view);
+    view.model.setv({ hold_render: true }, { sync: false });
+    setTimeout(() => {
+      this.#unready.delete(view);
+      view.model.setv({ hold_render: false }, { sync: false });
+    });
   }
 
   #placeHandles(view) {

@@ -46,11 +46,11 @@ globalThis.mainlobeHost = {
   },
 };
 
-async function showPrerendered() {
-  if (!globalThis.Bokeh?.Panel) {
+async function showPrerendered(scripts) {
+  if (scripts) {
     const script = document.createElement("script");
     script.textContent = new TextDecoder().decode(
-      await inflate("bokeh.js", await assets.load("bokeh.js")),
+      await inflate("bokeh.js", await scripts),
     );
     document.head.append(script);
     // Bokeh looks for a CSS override of every colour and font at every paint, and we have none.
@@ -84,8 +84,12 @@ async function start() {
     resume: () => page.client.submit({ kind: "work" }),
     crash: restart,
   });
+  // The picture goes first on the network, and on the processor too unless there are cores to spare.
+  const scripts = globalThis.Bokeh?.Panel ? null : assets.load("bokeh.js");
+  const picture = showPrerendered(scripts);
+  const [fetched, drawn] = [scripts, picture].map((step) => Promise.allSettled([step]));
+  const python = engine.start(fetched, navigator.hardwareConcurrency > 2 ? fetched : drawn);
   // Even if Python cannot start, the picture is worth showing.
-  const [picture, python] = [showPrerendered(), engine.start()];
   await Promise.all([picture, python.catch((error) => picture.then(() => Promise.reject(error)))]);
   const { error } = (await page.opened) ?? {};
   if (!engine.isRunning) throw new Error(error ?? "Python stopped.");
