@@ -7,7 +7,18 @@ from collections.abc import Sequence
 import click
 
 from mainlobe import __version__
-from mainlobe.cli import analyze, build, padding, peaks, plan, resynth, serve, trials, window
+from mainlobe.cli import (
+    analyze,
+    build,
+    padding,
+    partials,
+    peaks,
+    plan,
+    resynth,
+    serve,
+    trials,
+    window,
+)
 from mainlobe.cli.output import suit_any_terminal
 from mainlobe.errors import InputError
 
@@ -20,7 +31,18 @@ _MAX_USAGE_MESSAGE = 200
 @click.group(
     commands=[
         module.command
-        for module in (analyze, window, plan, padding, peaks, resynth, trials, build, serve)
+        for module in (
+            analyze,
+            window,
+            plan,
+            padding,
+            peaks,
+            partials,
+            resynth,
+            trials,
+            build,
+            serve,
+        )
     ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
