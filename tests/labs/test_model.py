@@ -53,7 +53,14 @@ def test_tones_in_noise_come_out_ten_decibels_cleaner(rate, fundamental_hz, coun
 
 @pytest.mark.parametrize(
     ("low_hz", "high_hz", "count"),
-    [(440, 466.16, 6), (261.63, 329.63, 3), (220, 311.13, 6), (200, 300, 2), (110, 640, 5)],
+    [
+        (440, 466.16, 6),
+        (261.63, 329.63, 3),
+        (220, 311.13, 6),
+        (200, 300, 2),
+        (110, 640, 5),
+        (461.5, 1231.9, 3),
+    ],
 )
 def test_a_solo_lowers_the_other_note_by_twenty_decibels(low_hz, high_hz, count):
     notes = [note(low_hz, range(1, count + 1)), 0.5 * note(high_hz, range(1, count + 1))]
@@ -92,14 +99,17 @@ def test_a_gain_changes_its_own_note_and_keeps_the_rest():
         render_mix(model, solo=3)
 
 
-def test_a_glide_is_one_track_and_its_partials_one_group():
-    glide = note(400, (1, 2, 3), time=TIME + TIME**2 / 4)
-    model = model_of(glide)
+@pytest.mark.parametrize("hz_per_s", [-100, 200, 800])
+def test_a_glide_is_one_track_and_its_partials_one_group(hz_per_s):
+    glide = note(400, (1, 2, 3), time=TIME + TIME**2 * hz_per_s / 800)
+    model = model_of(glide + noise(len(TIME), 1e-3))
     assert model.numbers == [1, 1, 1]
     track = model.tracks[model.loudest[0]]
     seconds = np.array(track.knots) * model.framing.hop_s
-    assert track.frequency_hz == pytest.approx(400 + 200 * seconds, abs=0.5)
-    assert snr_db(glide, finished(render_tones(model))) > 30
+    assert track.frequency_hz == pytest.approx(400 + hz_per_s * seconds, abs=0.5)
+    tones, inside = finished(render_tones(model)), slice(960, -1440)
+    assert snr_db(glide[inside], tones[inside]) > 30
+    assert snr_db(glide, tones) > 25  # beyond the outer frames' middles, the glide is extrapolated
 
 
 @settings(max_examples=20)

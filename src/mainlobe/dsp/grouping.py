@@ -67,7 +67,7 @@ def group_tracks(tracks: Sequence[Track]) -> Steps[Grouping]:
         overlap = np.minimum(stops, stops[seed]) - np.maximum(starts, starts[seed])
         near = np.flatnonzero(2 * overlap > np.minimum(stops - starts, stops[seed] - starts[seed]))
         frequency_hz, size = np.zeros((2, len(near)))
-        for row, index in enumerate(near):
+        for row, index in enumerate(near.tolist()):
             ratio, size[row] = _beside(tracks[index], tracks[seed])
             frequency_hz[row] = ratio * mean_hz[seed]
             if row % 128 == 0:
@@ -127,17 +127,28 @@ def _best_series(
         stiffness = _INHARMONICITIES[stiffest >= _INHARMONICITIES, None]
         fundamental_hz = seed_hz / seed_number / np.sqrt(1 + stiffness * seed_number**2)
         number, misfit = _place(frequency_hz, fundamental_hz, stiffness)
-        explained = (weight * np.maximum(1 - misfit**2, 0)).sum(axis=1)
-        row = explained.argmax()
-        fits = misfit[row] < 1
-        # Half the true fundamental explains as much or more, but leaves gaps.
-        present = {k for k in number[row, fits].tolist() if k <= _TELLING_PARTIALS} | {seed_number}
-        score = explained[row] * (len(present) / max(present)) ** 2.5
+        explained = weight * np.maximum(1 - misfit**2, 0)
+        row = explained.sum(axis=1).argmax()
+        score = _score(number[row], explained[row], seed_number)
         if score > best_score:
             best_score, best = score, (float(fundamental_hz[row, 0]), float(stiffness[row, 0]))
     for _ in range(3):  # each fit may reach higher partials than the one before
         best = _refined(frequency_hz, weight, *best)
     return best
+
+
+def _score(number: Floats, explained: Floats, seed_number: int) -> float:
+    """What a series explains, less for its gaps: half the true f0 explains as much, with gaps.
+
+    The series may end early, since a stray match high up would count as many gaps.
+    """
+    number = np.minimum(number, _TELLING_PARTIALS + 1)
+    present = sorted({seed_number, *number[explained > 0].tolist()})
+    return max(
+        float(explained[number <= last].sum() * (count / last) ** 2.5)
+        for count, last in enumerate(present, start=1)
+        if last >= seed_number
+    )
 
 
 def _refined(
@@ -178,5 +189,5 @@ def _loudest(
     numbers = np.zeros(len(owner), dtype=np.intp)
     for number, position in enumerate(kept, start=1):
         numbers[owner == position] = number
-    groups = tuple(Group(*notes[n], float(totals[n] / energy.sum())) for n in kept)
+    groups = tuple(Group(notes[n][0], notes[n][1], float(totals[n] / energy.sum())) for n in kept)
     return Grouping(groups, numbers, energy)

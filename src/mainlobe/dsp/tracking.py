@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mainlobe.dsp.arrays import Complexes, Floats
-from mainlobe.dsp.peaks import measure_peaks
+from mainlobe.dsp.peaks import describe, local_maxima, refine, strongest
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import from_db, to_db
 from mainlobe.dsp.windows import Window
@@ -28,6 +28,7 @@ _MOST_PEAKS = 120
 _WITHIN_DB = 80.0
 _QUIETEST_DB = -140.0
 _LOWEST_BINS = 2.0  # below this a peak lies in the main lobe of DC
+_SKIRT_BINS, _SKIRT_DB = 12, 45.0
 _BAND_BINS = 64
 _FLOOR_SHARE = 0.2  # this much of a band lies between its partials, even for a low note
 _CLEARANCE_DB = 15.0  # over that level; the mean power of noise is 6.5 dB over it
@@ -126,18 +127,28 @@ def _tonal_peaks(frames: Floats, framing: Framing, fft_size: int) -> list[Floats
     """For each frame, rows of (Hz, dB, degrees): the peaks that are neither noise nor DC."""
     window = framing.window
     frames = frames - (frames * window.weights).sum(axis=1, keepdims=True)
-    peaks = measure_peaks(
-        frames, framing.sample_rate, window, fft_size, count=_MOST_PEAKS, within_db=_WITHIN_DB
-    )
+    spectrum = Spectrum(frames, window, fft_size)
+    # The steps of measure_peaks, but noise goes first: sifting it for side lobes is slow.
+    maxima = local_maxima(spectrum, _WITHIN_DB)
+    centers_bins, floors_db = _noise_floor(spectrum)
+    bins, floor_db = maxima.index * spectrum.step_bins, np.zeros(len(maxima.index))
+    for frame, levels_db in enumerate(floors_db):
+        is_here = maxima.frame == frame
+        floor_db[is_here] = np.interp(bins[is_here], centers_bins, levels_db)
+    is_clear = to_db(maxima.heights) > np.maximum(floor_db + _CLEARANCE_DB, _QUIETEST_DB)
+    maxima = strongest(maxima.take(np.flatnonzero(is_clear)), _MOST_PEAKS)
+    bins, amplitude = refine(maxima, "qifft")
+    peaks = describe(bins, amplitude, maxima.frame, spectrum, framing.sample_rate, "center")
     table = np.column_stack([peaks.frequency_hz, peaks.level_db, peaks.phase_deg])
-    centers_bins, floors_db = _noise_floor(Spectrum(frames, window, fft_size // 2))
-    kept = []
-    for frame, floor_db in enumerate(floors_db):
-        rows = table[peaks.frame == frame]
-        bins = rows[:, 0] / framing.bin_hz
-        least_db = np.maximum(np.interp(bins, centers_bins, floor_db) + _CLEARANCE_DB, _QUIETEST_DB)
-        kept.append(rows[(rows[:, 1] > least_db) & (bins >= _LOWEST_BINS)])
-    return kept
+    kept = [table[(peaks.frame == frame) & (bins >= _LOWEST_BINS)] for frame in range(len(frames))]
+    return [_without_skirts(rows, framing.bin_hz) for rows in kept]
+
+
+def _without_skirts(peaks: Floats, bin_hz: float) -> Floats:
+    """A moving tone leaks more than a steady one, so drop faint peaks close to a strong one."""
+    is_close = np.abs(peaks[:, :1] - peaks[:, 0]) < _SKIRT_BINS * bin_hz
+    is_faint = peaks[:, 1:2] < peaks[:, 1] - _SKIRT_DB
+    return peaks[~(is_close & is_faint).any(axis=1)]
 
 
 def _noise_floor(spectrum: Spectrum) -> tuple[Floats, Floats]:
@@ -146,7 +157,7 @@ def _noise_floor(spectrum: Spectrum) -> tuple[Floats, Floats]:
     bands = sliding_window_view(spectrum.magnitude, width, axis=1)[:, :: width // 2]
     rank = int(_FLOOR_SHARE * width)
     centers = np.arange(bands.shape[1]) * (width // 2) + width / 2
-    return centers * spectrum.step_bins, to_db(2 * np.partition(bands, rank)[..., rank])
+    return centers * spectrum.step_bins, to_db(np.partition(bands, rank)[..., rank])
 
 
 def _link(
@@ -159,7 +170,9 @@ def _link(
         apart_hz = np.abs(peaks[:, :1] - expected_hz)
         nearest = apart_hz.argmin(axis=1)
         is_mutual = apart_hz.argmin(axis=0)[nearest] == np.arange(len(peaks))
-        is_near = apart_hz.min(axis=1) < 2 * bin_hz + 0.02 * peaks[:, 0]
+        # A new trail may reach further, because its direction is not known yet.
+        reach = np.array([0.02 if len(trail.peaks) > 3 else 0.05 for trail in trails])
+        is_near = apart_hz.min(axis=1) < 2 * bin_hz + reach[nearest] * peaks[:, 0]
         owners = {int(row): trails[nearest[row]] for row in np.flatnonzero(is_mutual & is_near)}
     going_on = [owners.get(row) or _Trail(frame) for row in range(len(peaks))]
     for trail, peak in zip(going_on, peaks.tolist(), strict=True):
@@ -195,7 +208,7 @@ def _track(trail: _Trail, framing: Framing) -> Track:
 @cache
 def _glide_response() -> tuple[Floats, Complexes]:
     """What the peak of a unit tone reads if it glides by so many bins within the frame."""
-    glide_bins = np.linspace(-24, 24, 193)
+    glide_bins = np.linspace(-48, 48, 385)
     window = Window("hann", 129)
     time = (np.arange(window.length) - window.length // 2) / window.length
     chirps = np.exp(1j * np.pi * glide_bins[:, None] * time**2)

@@ -11,7 +11,7 @@ from mainlobe.labs.recording import Mono
 from mainlobe.scene.numbers import echo, format_number
 from mainlobe.ui.cards import Card, table
 from mainlobe.ui.fields import action, button
-from mainlobe.ui.html import Content, Html, tag
+from mainlobe.ui.html import Content, Html
 from mainlobe.ui.plots import Axis, Line, Plot
 from mainlobe.ui.store import Job, Store
 from mainlobe.ui.text import fixed
@@ -107,7 +107,7 @@ def _tracks_card(
     return Card(
         "tracks",
         "Sinusoidal model",
-        f"{summary} Each line follows one peak from frame to frame; a group is one note's partials.",
+        f"{summary} A line follows one peak through time; a group is one note's partials.",
         Plot(x, Axis("Frequency (Hz)", 0, top_hz), lines),
         summary,
         tools=tools,
