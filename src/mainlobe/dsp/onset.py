@@ -12,7 +12,7 @@ _BLOCK_S = 0.02
 _HAMMER_S = 0.04  # the thump that starts a note has no pitch
 _SHORTEST_S, _LONGEST_S = 0.2, 1.0
 _ONSET_DB = 10.0  # under the loudest moment
-_FADED_DB = 35.0  # under the note's own start
+_FADED_DB = 18.0  # a top note is gone by then, and only the instrument's body rings on
 _NEXT_NOTE_DB = 5.0  # over the blocks just before
 _MOST_READ = 1 << 20  # samples; a long recording's loudness is judged from a share of them
 

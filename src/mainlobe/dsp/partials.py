@@ -14,15 +14,17 @@ from mainlobe.dsp.prominence import ClearPeaks, clear_peaks
 from mainlobe.dsp.stiffness import StringFit, fit_string, partial_hz, partial_number
 from mainlobe.dsp.units import from_db
 
-MOST_PARTIALS = 30  # higher up, real strings leave the law
+MOST_PARTIALS = 25  # higher up, real strings leave the law
 
-_LOWEST_HZ = 20.0
+_LOWEST_HZ, _THUMP_HZ = 20.0, 500.0
 _STIFFNESSES = np.append(0, np.geomspace(1e-5, 0.04, 90))
 _ANCHORS, _VOTERS, _FINALISTS = 5, 40, 8
+_VOTING_DB = 50.0  # under the highest peak; fainter ones may be mere distortion
 _UNISON = 0.007  # the strings of one key lie within this share of each other
 _TOLERANCE, _WIDEST = 0.005, 0.1  # of a partial's frequency, and at most this share of f0
+_GAP_POWER = 0.7  # under 1, so that odd partials alone still beat three times their f0
 _WANDER, _BIAS_BINS = 1e-4, 0.02  # what a partial's frequency is good for even with no noise
-_SURE_DB = 27.0  # noise makes no peak this prominent...
+_SURE_DB = 24.0  # noise makes no peak this prominent...
 _SURE_COUNT = 4  # ...and no series of this many
 
 
@@ -54,7 +56,8 @@ def find_series(frame: Floats, sample_rate: float) -> Series | None:
     if not finalists:
         return None
     best = max(finalists, key=lambda series: float(_credit(voters, *_law(series.fit))))
-    best = _follow(peaks, *_law(best.fit), bin_hz) or best
+    if len(best.number) > 1:  # now that the law is known, it can pick out faint partials too
+        best = _follow(peaks, *_law(best.fit), bin_hz) or best
     is_sure = best.peaks.prominence_db.max() > _SURE_DB or len(best.number) >= _SURE_COUNT
     return best if is_sure else None
 
@@ -64,13 +67,18 @@ def _law(fit: StringFit) -> tuple[float, float]:
 
 
 def _weight(peaks: ClearPeaks) -> Floats:
-    """A peak's say: enough for weak partials to count, too little for a crowd of faint strays."""
-    return from_db(0.6 * (peaks.level_db - peaks.level_db.max()))
+    """A peak's say: enough for weak partials to count, too little for a crowd of faint strays.
+
+    Low peaks, where hum and thumps lie, and those barely out of the noise have less.
+    """
+    loudness = from_db(peaks.level_db - peaks.level_db.max()) * np.minimum(peaks.hz / _THUMP_HZ, 1)
+    return np.asarray(loudness**0.6 * from_db(np.minimum(peaks.prominence_db - _SURE_DB, 0)))
 
 
 def _voters(peaks: ClearPeaks) -> ClearPeaks:
     """The strong peaks, one for each unison; of many, the low ones, which are easy to number."""
-    strong = peaks.take(np.argsort(-peaks.level_db)[: 4 * _VOTERS])
+    peaks = peaks.take(peaks.level_db > peaks.level_db.max() - _VOTING_DB)
+    strong = peaks.take(np.argsort(-_weight(peaks))[: 4 * _VOTERS])
     is_near = np.abs(strong.hz[:, None] / strong.hz - 1) < _UNISON
     strong = strong.take(np.flatnonzero(~np.tril(is_near, -1).any(axis=1))[: 2 * _VOTERS])
     order = np.argsort(strong.hz)
@@ -79,7 +87,7 @@ def _voters(peaks: ClearPeaks) -> ClearPeaks:
 
 def _guesses(voters: ClearPeaks, lowest_hz: float) -> list[tuple[float, float]]:
     """The most promising pairs of f0 and B, no two with the same f0."""
-    anchor_hz = voters.hz[np.argsort(-voters.level_db)[:_ANCHORS]]
+    anchor_hz = voters.hz[np.argsort(-_weight(voters))[:_ANCHORS]]
     anchor, below = np.nonzero(anchor_hz[:, None] / np.arange(1, MOST_PARTIALS + 1) >= lowest_hz)
     fundamental_hz = anchor_hz[anchor, None] / partial_hz(below[:, None] + 1, 1, _STIFFNESSES)
     credit = _credit(voters, fundamental_hz[..., None], _STIFFNESSES[:, None])
@@ -111,7 +119,9 @@ def _credit(
     number, closeness = _match(voters.hz, fundamental_hz, inharmonicity)
     reached = np.maximum.accumulate(number * (closeness > 0), axis=-1)
     step = np.diff(reached, axis=-1, prepend=0)  # 1 if the partial below was found too
-    share = np.where(step > 0, closeness / np.sqrt(np.maximum(step, 1)), 0)
+    share = np.where(step > 0, closeness / np.maximum(step, 1) ** _GAP_POWER, 0)
+    share /= 1 + (inharmonicity * number**2) ** 2  # enough stretch could explain any peaks
+    share *= np.minimum(MOST_PARTIALS / number, 1) ** 2  # and so could a fine enough comb
     return np.asarray(np.sum(_weight(voters) * share, axis=-1))
 
 

@@ -11,8 +11,8 @@ from mainlobe.dsp.units import to_db
 from mainlobe.dsp.windows import Window
 
 _WINDOW, _HALF_LOBE_BINS = "blackman", 3
-_SIDE_BINS = 40  # the floor is judged from this many bins on either side of a peak
-_CLEAR_DB = 18.0  # over the floor's lower quartile: noise gets there in a few bins of 100,000
+_SIDE_HZ, _SIDE_BINS = 150.0, (12, 40)  # the floor is judged this far to either side, within limits
+_CLEAR_DB = 15.0  # over the floor's lower quartile; a maximum of noise seldom gets there
 _RANGE_DB = 80.0  # below this lie the products of rounding and of lossy coding
 _LOWEST_HZ = 18.0
 
@@ -40,18 +40,22 @@ def clear_peaks(frame: Floats, sample_rate: float) -> ClearPeaks:
 
     spectrum_db = to_db(2 * np.fft.rfft(frame * window.samples, fft_size) / window.samples.sum())
     by_bin = np.arange(len(frame) // 2) * fft_size // len(frame)
-    floor_db = _floor_db(spectrum_db[by_bin], np.rint(peaks.frequency_hz / bin_hz).astype(int))
+    top_db = np.maximum.reduceat(spectrum_db, by_bin)  # the nulls between side lobes are no floor
+    side_bins = int(np.clip(_SIDE_HZ / bin_hz, *_SIDE_BINS))
+    floor_db = _floor_db(top_db, np.rint(peaks.frequency_hz / bin_hz).astype(int), side_bins)
     found = ClearPeaks(peaks.frequency_hz, peaks.level_db, peaks.level_db - floor_db)
     edge_hz = _HALF_LOBE_BINS * bin_hz
     is_inside = (found.hz > max(_LOWEST_HZ, edge_hz)) & (found.hz < sample_rate / 2 - edge_hz)
     return found.take(is_inside & (found.prominence_db > _CLEAR_DB))
 
 
-def _floor_db(spectrum_db: Floats, bins: Indices) -> Floats:
+def _floor_db(spectrum_db: Floats, bins: Indices, side_bins: int) -> Floats:
     """The lower quartile beside each peak, on the higher side: a slope or a cliff is no peak."""
-    away = _HALF_LOBE_BINS + np.arange(_SIDE_BINS)
-    margin = _HALF_LOBE_BINS + _SIDE_BINS + 1
-    mirrored = np.pad(spectrum_db[1:], (margin + 1, margin), mode="reflect")
-    sides = mirrored[margin + bins[:, None, None] + np.stack([-away, away])]
-    quartile = _SIDE_BINS // 4
-    return np.asarray(np.partition(sides, quartile)[..., quartile].max(axis=1))
+    away, last = np.arange(side_bins), len(spectrum_db) - 1
+    sides = []
+    for edge, end in ((bins - _HALF_LOBE_BINS, 0), (bins + _HALF_LOBE_BINS, last)):
+        nearest = np.clip(edge, 0, last)[:, None]
+        reach = np.clip(end - nearest, -side_bins, side_bins)  # less, near either end
+        sides.append(spectrum_db[nearest + reach * away // side_bins])
+    quartile = side_bins // 4
+    return np.asarray(np.partition(sides, quartile)[..., quartile].max(axis=0))

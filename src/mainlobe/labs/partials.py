@@ -84,12 +84,16 @@ def _measure(samples: Sound, sample_rate: float) -> tuple[Partials, StringFit | 
     series = find_series(frame, sample_rate) if length else None
     if series is None:
         return Partials(*frame_s), None
-    fit = series.fit
-    stiffness = (
-        (fit.inharmonicity, fit.inharmonicity_error) if len(series.number) > 1 else (None, None)
+    fit, has_stiffness = series.fit, len(series.number) > 1
+    note = Partials(
+        *frame_s,
+        fit.fundamental_hz,
+        fit.fundamental_error_hz,
+        fit.inharmonicity if has_stiffness else None,
+        fit.inharmonicity_error if has_stiffness else None,
+        _listed(series),
     )
-    pitch = fit.fundamental_hz, fit.fundamental_error_hz
-    return Partials(*frame_s, *pitch, *stiffness, _listed(series)), fit
+    return note, fit
 
 
 def _listed(series: Series) -> tuple[Partial, ...]:
