@@ -18,6 +18,8 @@ from mainlobe.dsp.planning import separation_rules
 from mainlobe.errors import InputError
 from mainlobe.labs.counting import count_tones
 from mainlobe.labs.least_squares import joint_fit
+from mainlobe.labs.partials import find_partials
+from mainlobe.labs.stiff_string import example_note
 from mainlobe.labs.trials import trials
 from mainlobe.scene.edits import apply_edit
 from mainlobe.scene.lessons import builtin_lessons, parse_lessons, read_lessons
@@ -369,6 +371,28 @@ def check_coloured_noise(r):
     r.says("count is {}", whitened)
     assert both_counts(r.tries("colour to {}", "noise", "Band").scene)[1] == whitened
     assert both_counts(r.tries("it to {}", "noise", "White").scene) == [whitened] * 2
+
+
+def check_piano_stiffness(r):
+    example = example_note()
+    note = find_partials(example.channels[0], example.sample_rate)
+    partials = {partial.number: partial for partial in note.partials}
+    r.says("f0 = {:.0f} Hz and B = {:.4f}", note.fundamental_hz, note.inharmonicity)
+    r.says("k·f0·√(1 + B·k²)")
+    r.says("fundamental f0")
+    for k in (10, 20):
+        law_cents = 1200 * np.log2(np.sqrt(1 + note.inharmonicity * k**2))
+        assert partials[k].stretch_cents == pytest.approx(law_cents, abs=0.1)
+        r.says("artial {} is {:.0f} cents sharp", k, partials[k].stretch_cents)
+    assert partials[20].stretch_cents > 100
+    tenth_hz = partials[10].frequency_hz
+    page = controls_of(r.tries("Peaks to {}", "count", 20))
+    assert any(abs(float(cell) - tenth_hz) < 0.1 for cell in re.findall(r">(\d+\.\d+)<", page))
+    r.says("partial {}: it is at {:.0f} Hz, not {:.0f} Hz", 10, tenth_hz, 10 * note.fundamental_hz)
+    r.says("note's partial {}", 2)
+    for k in (2, 1):
+        r.says("partial {} is at {:.2f} Hz", k, partials[k].frequency_hz)
+    r.says("{:.1f} cent wide", partials[2].stretch_cents - partials[1].stretch_cents)
 
 
 @pytest.mark.parametrize("name", LESSONS)

@@ -18,6 +18,7 @@ LEADING_CARDS = {
     "inside-a-lobe": ("joint-fit", "histogram"),
     "counting": ("tone-count",),
     "coloured-noise": ("tone-count", "before-whitening", "after-whitening"),
+    "piano-stiffness": ("stiffness", "frame-peaks"),
 }
 
 
