@@ -9,7 +9,7 @@ import mainlobe
 
 def test_the_public_names():
     promised = {"InputError", "Scene", "Tone", "__version__", "analyze", "explorer", "find_peaks"}
-    promised |= {"count_tones", "min_padding", "plan", "trials", "window_figures"}
+    promised |= {"count_tones", "find_partials", "min_padding", "plan", "trials", "window_figures"}
     assert set(mainlobe.__all__) == promised <= set(dir(mainlobe))
 
 

@@ -3,7 +3,7 @@
 import { pictureOf } from "./pictures.js";
 import { Player } from "./player.js";
 
-// `page` has root, client, figures, and link(), the fragment for what is on show.
+// `page` has root, client, figures, openExample(), and link(), the fragment for what is on show.
 export function watchActions(page) {
   const { root, client, figures } = page;
   const player = new Player();
@@ -31,7 +31,9 @@ export function watchActions(page) {
       if (text) download(new Blob([text], { type: "text/plain" }), "licenses.txt");
       else window.open("licenses.txt");
     },
-    listen: (button) => player.toggle(button, async () => (await fromPython(button.value)).bytes),
+    example: page.openExample,
+    listen: (button) =>
+      player.toggle(button, async () => (await fromPython(`listen:${button.value}`)).bytes),
   };
 
   function closeMenus(except) {

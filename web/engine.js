@@ -55,7 +55,7 @@ export class Engine {
 
   async send(request) {
     if (!(await this.ready.catch(() => false)) || !this.worker) return;
-    this.worker.postMessage({ request });
+    this.worker.postMessage({ request }, request.data ? [request.data] : []);
     this.expectNews(LONGEST_SILENCE_MS);
   }
 
@@ -89,7 +89,7 @@ export class Engine {
     } else if (message.settled) {
       this.awaitsPack = false;
     } else if (message.patch) {
-      this.memoryBytes = message.memoryBytes;
+      this.hasFailed = false;
       this.on.patch(...splitPatch(message));
     } else if (message.stage) {
       this.on.progress(0.8, "Starting the explorer");
@@ -114,6 +114,8 @@ export class Engine {
       const text = `That could not be computed (${explain(message.failed)}). Nothing was changed.`;
       this.on.problem(text);
       this.on.abandon(text);
+      if (!this.hasFailed) this.on.resume(); // the other slow plots can go on
+      this.hasFailed = true;
     } else if (this.isLive) {
       this.on.crash(explain(message.crashed));
     } else {

@@ -5,6 +5,7 @@
 import { watchActions } from "./actions.js";
 import { Client } from "./client.js";
 import { Figures } from "./figures.js";
+import { watchFiles } from "./files.js";
 import { watchGestures } from "./handles.js";
 import { watchInputs } from "./inputs.js";
 import { morph, morphOne } from "./morph.js";
@@ -39,7 +40,14 @@ export function render({ model, view, el }) {
   const figures = new Figures(root, view);
   const fieldInUse = watchInputs(root, client);
   const handleInUse = watchGestures(root, client, (element) => figures.under(element));
-  const player = watchActions({ root, client, figures, link: () => latest.link });
+  let openExample;
+  const player = watchActions({
+    root,
+    client,
+    figures,
+    link: () => latest.link,
+    openExample: () => openExample(),
+  });
   const shown = {};
   let latest = null;
 
@@ -106,5 +114,6 @@ export function render({ model, view, el }) {
   model.on("reply", () => queueMicrotask(receive));
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => figures.recolor());
   host?.attach({ client, root, figures });
+  openExample = watchFiles(root, client, Boolean(host)); // a file follows the link, not leads it
   receive();
 }

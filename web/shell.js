@@ -49,9 +49,7 @@ globalThis.mainlobeHost = {
 async function showPrerendered(scripts) {
   if (scripts) {
     const script = document.createElement("script");
-    script.textContent = new TextDecoder().decode(
-      await inflate("bokeh.js", await scripts),
-    );
+    script.textContent = new TextDecoder().decode(await inflate("bokeh.js", await scripts));
     document.head.append(script);
     // Bokeh looks for a CSS override of every colour and font at every paint, and we have none.
     Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => "";

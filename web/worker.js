@@ -63,7 +63,7 @@ async function start(settings) {
 async function answer({ data, ...request }) {
   postMessage({ received: true });
   for (;;) {
-    const reply = bridge.handle(JSON.stringify(request), data);
+    const reply = bridge.handle(JSON.stringify(request), data && new Uint8Array(data));
     if (typeof reply !== "string") {
       const [patch, arrays] = reply.toJs();
       reply.destroy();

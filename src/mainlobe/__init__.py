@@ -14,6 +14,7 @@ from mainlobe.scene.scene import Scene
 
 if TYPE_CHECKING:
     from mainlobe.labs.counting import count_tones
+    from mainlobe.labs.partials import find_partials
     from mainlobe.labs.peaks import find_peaks
     from mainlobe.labs.planning import min_padding, plan
     from mainlobe.labs.trials import trials
@@ -29,6 +30,7 @@ __all__ = [
     "analyze",
     "count_tones",
     "explorer",
+    "find_partials",
     "find_peaks",
     "min_padding",
     "plan",
@@ -39,6 +41,7 @@ __all__ = [
 # Imported when first used, since the page imports this package on its way to live.
 _LAB_OF = {
     "count_tones": "counting",
+    "find_partials": "partials",
     "find_peaks": "peaks",
     "min_padding": "planning",
     "plan": "planning",

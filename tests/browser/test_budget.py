@@ -22,5 +22,6 @@ def test_bytes_and_modules_on_the_way_to_live(new_tab, address, site_folder):
     files = unpack(gzip.decompress((site_folder / packs[0]).read_bytes()))
     assert "mainlobe/ui/views/two_tones.pyc" in files
     assert {name.split("/")[0] for name in files}.isdisjoint({"scipy", "scipy.libs", "pandas"})
+    assert not [name for name in files if "recording" in name or "audio" in name]
     views = {name.split("/")[-1] for name in files if name.startswith("mainlobe/ui/views/")}
     assert views == {"__init__.pyc", "two_tones.pyc", "spectrum.pyc", "separation.pyc"}

@@ -13,6 +13,7 @@ from mainlobe.dsp.windows import WINDOWS
 from mainlobe.scene.link import State
 from mainlobe.ui.bridge import Bridge
 from mainlobe.ui.html import tag
+from mainlobe.ui.store import Store
 
 IDS = itertools.count(1)
 
@@ -98,3 +99,18 @@ def test_slow_plots_wait_for_their_turn(bridge):
 
 def test_text_is_escaped_everywhere():
     assert tag("p", '<i a="1">', title='"><') == '<p title="&quot;&gt;&lt;">&lt;i a="1"&gt;</p>'
+
+
+def test_a_job_that_fails_does_not_keep_the_others_waiting():
+    def broken():
+        yield 1 / 0, None
+
+    def sound():
+        yield 1.0, "done"
+
+    store = Store(State())
+    jobs = store.slow(broken), store.slow(sound)
+    with pytest.raises(ZeroDivisionError):
+        store.work()
+    store.work()
+    assert (jobs[1].result, store.is_busy) == ("done", False)

@@ -4,6 +4,8 @@ import csv
 import importlib
 import io
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -18,14 +20,14 @@ from mainlobe.ui.exports import export
 from mainlobe.ui.store import Store
 
 
-@pytest.mark.parametrize("view", ["two-tones", "windows", "bias", "noise"])
+@pytest.mark.parametrize("view", PLOTS)
 def test_every_plot_has_its_name_and_its_data(view, capsys):
     store = Store(State().with_text(f"view={view}&trials=3"))
     render = importlib.import_module(f"mainlobe.ui.views.{view.replace('-', '_')}").render
-    render(store)
+    sheet = render(store)
     while store.is_busy:
         store.work()
-    sheet = render(store)
+        sheet = render(store)
     assert tuple(card.key for card in sheet.cards) == PLOTS[view]
     assert set(sheet.controls) <= set(CONTROLS)
 
@@ -36,9 +38,24 @@ def test_every_plot_has_its_name_and_its_data(view, capsys):
         assert np.isfinite(np.array([row[1:3] for row in rows], dtype=float)).all()
         assert not any(row[0].startswith(("=", "+", "-", "@")) for row in rows)  # no formulas
 
+    if view == "recording":
+        return  # its script runs on a file: see the next test
     verdict = json.loads(export(store, sheet, "json", None)[1])["verdict"]
     exec(export(store, sheet, "python", None)[1], {})
     assert verdict in capsys.readouterr().out
+
+
+def test_the_recording_script_prints_the_pages_numbers(tmp_path):
+    store = Store(State().with_text("view=recording&start=0.5&window=blackman"))
+    file, content = export(store, None, "sound:original", None)
+    (tmp_path / file["name"]).write_bytes(content)
+    script = export(store, None, "python", None)[1].decode()
+    printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path).decode(
+        errors="replace"
+    )
+    results = json.loads(export(store, None, "json", None)[1])
+    for frequency_hz in (results["peaks"][0]["frequency_hz"], results["fundamental_hz"]):
+        assert f"{frequency_hz:.6f}"[:-5] in printed
 
 
 @pytest.mark.parametrize("text", ["", "complex=true&phase-origin=start", "snr=10&seed=4&length=33"])

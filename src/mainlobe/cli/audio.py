@@ -112,7 +112,7 @@ def read_recording(path: str | os.PathLike[str]) -> Recording:
 @contextmanager
 def open_recording(path: str | os.PathLike[str]) -> Iterator[AudioFile]:
     """A recording that has passed the checks of its header, ready to be read in part."""
-    import soundfile  # type: ignore[import-untyped]
+    import soundfile
 
     name = os.fspath(path)
     with ExitStack() as stack:

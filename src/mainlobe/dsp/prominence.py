@@ -39,7 +39,7 @@ def clear_peaks(frame: Floats, sample_rate: float) -> ClearPeaks:
     peaks = measure_peaks(frame, sample_rate, window, fft_size, within_db=_RANGE_DB)
 
     spectrum_db = to_db(2 * np.fft.rfft(frame * window.samples, fft_size) / window.samples.sum())
-    by_bin = np.arange(len(frame) // 2) * fft_size // len(frame)
+    by_bin = (np.arange(len(frame) // 2, dtype=np.int64) * fft_size // len(frame)).astype(np.intp)
     top_db = np.maximum.reduceat(spectrum_db, by_bin)  # the nulls between side lobes are no floor
     side_bins = int(np.clip(_SIDE_HZ / bin_hz, *_SIDE_BINS))
     floor_db = _floor_db(top_db, np.rint(peaks.frequency_hz / bin_hz).astype(int), side_bins)

@@ -33,6 +33,10 @@ class Sound:
     sample_rate: int
     down_db: int = 0  # how far it was turned down to fit
 
+    def file_name(self, stem: str) -> str:
+        """It tells of any change of level."""
+        return f"{stem}-down-{self.down_db}dB.wav" if self.down_db else f"{stem}.wav"
+
     def to_wav(self) -> bytes:
         """A 24-bit PCM file."""
         stream = io.BytesIO()

@@ -18,6 +18,7 @@ from mainlobe.scene.values import check_range, format_window, parse_window
 _TONE_CONTROL = re.compile(r"tone-(\d+)-(frequency|level|amplitude|phase)")
 _COMPARE_CONTROL = re.compile(r"compare-(\d+)(-parameter)?")
 _WORTH_COMPARING = ("hann", "blackman", "kaiser", "rectangular")  # what "add" offers, in order
+_START_CONTROL = "start-up-to-"
 _TONE_FIELDS = {
     "frequency": ("frequency_hz", "Hz"),
     "level": ("level_db", "dB"),
@@ -40,6 +41,10 @@ def apply_edit(state: State, control: str, text: str) -> State:
         scene = _with_tone_part(scene, _tone_position(scene, match[1]), match[2], text)
     elif match := PAIR_CONTROL.fullmatch(control):
         scene = place_partner(scene, match, text)
+    elif control.startswith(_START_CONTROL):  # a click at TIME:HEIGHT, kept within the sound
+        latest_s = parse_number(control.removeprefix(_START_CONTROL), "start")
+        start_s = min(max(parse_number(text.partition(":")[0], "start"), 0.0), latest_s)
+        return replace(state, display=replace(state.display, start=start_s))
     elif control == "add-tone":
         scene = scene.replace(tones=(*scene.tones, _next_tone(scene)))
     elif control == "remove-tone":

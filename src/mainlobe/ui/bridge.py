@@ -63,7 +63,9 @@ class Bridge:
 
         If that takes code from a pack that has not arrived, return the pack's name instead.
         """
-        request = json.loads(request_json) | {"data": data and data.to_memoryview()}
+        request = json.loads(request_json) | {
+            "data": None if data is None else data.to_memoryview()
+        }
         self._document.hold("collect")  # else Panel drops its changes, seeing no connected session
         try:
             reply, attachment = self._explorer._respond(request)

@@ -92,7 +92,14 @@ def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> C
 
 
 def window_controls(store: Store) -> Content:
-    """The window, its parameter if it has one, and its length."""
+    """The window and its length."""
+    return shape_controls(store), number(
+        store, "length", "Length M", store.scene.length, "", LENGTHS
+    )
+
+
+def shape_controls(store: Store) -> Content:
+    """The window, and its parameter if it has one."""
     window = store.scene.analysis_window
     rows = [select(store, "window", "Window", window.name, WINDOW_OPTIONS)]
     if parameter := window.kind.parameter:
@@ -102,7 +109,7 @@ def window_controls(store: Store) -> Content:
         rows.append(
             number(store, "window-parameter", f"Shape {parameter.name}", window.value, "", steps)
         )
-    return rows, number(store, "length", "Length M", window.length, "", LENGTHS)
+    return rows
 
 
 def estimator_controls(store: Store) -> Content:

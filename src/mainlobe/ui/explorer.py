@@ -62,7 +62,7 @@ class Explorer(Viewer):
         store, answer, attachment = self._store, {"id": request["id"]}, b""
         before = store.state
         try:
-            apply_request(store, request)
+            answer |= apply_request(store, request)
             if request.get("brief") and (reply := self._show_spectrum_alone(answer)):
                 return reply, attachment
             sheet = self._render()
@@ -77,6 +77,8 @@ class Explorer(Viewer):
             if request["kind"] == "edit":
                 control, text = next(iter(request["values"].items()))
                 store.refused = {control: (text, str(error))}
+            elif request["kind"] == "file":
+                store.refused = {"file": ("", str(error))}
             elif request["kind"] == "export":
                 store.notices = [str(error)]
             sheet = self._render()

@@ -32,12 +32,16 @@ def _make(store: Store, sheet: Sheet, what: str, card: str | None) -> tuple[str,
         if shown is None or shown.plot is None or (shown.job and shown.job.is_stale):
             raise InputError("That plot is still being computed; save it when it is done.")
         return f"{card}.csv", plot_csv(shown.plot).encode()
+    if store.display.view == "recording":
+        from mainlobe.ui.recording_exports import recording_export
+
+        return recording_export(store, what)
     if what == "json":
         return "results.json", json.dumps(results(store.state), indent=2, allow_nan=False).encode()
     if what == "python":
         return "script.py", python_script(store.state).encode()
-    sound = listening(store.scene) if what == "listen" else signal_file(store.scene)
-    return f"signal{f'-down-{sound.down_db}dB' if sound.down_db else ''}.wav", sound.to_wav()
+    sound = listening(store.scene) if what.startswith("listen:") else signal_file(store.scene)
+    return sound.file_name("signal"), sound.to_wav()
 
 
 def plot_csv(plot: Plot) -> str:

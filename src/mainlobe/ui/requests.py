@@ -15,9 +15,16 @@ Request = Mapping[str, Any]
 _MOST_NOTICES = 5
 
 
-def apply_request(store: Store, request: Request) -> None:
-    """`edit` comes from a control, `set` from a script, `open` from the address bar."""
+def apply_request(store: Store, request: Request) -> dict[str, Any]:
+    """`edit` comes from a control, `set` from a script, `open` from the address bar.
+
+    Returns anything that the page has to be told besides what to show.
+    """
     kind = request["kind"]
+    if kind == "file":
+        from mainlobe.ui.files import open_file  # the opening view does without
+
+        return open_file(store, request)
     if kind == "work":
         store.work()
     elif kind == "edit":
@@ -34,6 +41,7 @@ def apply_request(store: Store, request: Request) -> None:
             ]
         store.is_dragging, store.refused = False, {}
         store.reframe()
+    return {}
 
 
 def _edit(store: Store, control: str, text: str) -> None:
@@ -44,6 +52,10 @@ def _edit(store: Store, control: str, text: str) -> None:
         store.state = _with_text(store, text)
     elif control != "dismiss":
         store.state = apply_edit(store.state, control, text)
+    if control in ("start", "frame-length", "channel"):
+        from mainlobe.ui.files import chosen_frame
+
+        chosen_frame(store)  # refuses a frame that the sound does not have
     # A lesson brings its own scene; the menu and closing leave the scene, and so the axes, be.
     has_new_scene = control == "lesson" and store.scene is not before
     if has_new_scene or control in ("band", "set", "view"):

@@ -14,6 +14,7 @@ from mainlobe.scene.link import State
 from mainlobe.scene.scene import Scene
 
 if TYPE_CHECKING:
+    from mainlobe.labs.recording import Recording
     from mainlobe.scene.lessons import Lesson
 
 T = TypeVar("T")
@@ -48,6 +49,7 @@ class Store(param.Parameterized):
         self.refused: dict[str, tuple[str, str]] = {}  # control -> what was typed, and why not
         self.notices: list[str] = []
         self.is_dragging = False
+        self.recording: Recording | None = None  # the user's file; a link cannot hold it
         self._lessons_toml = lessons_toml
         self._measured: Measured | None = None
         self._steady: dict[str, Any] = {}
@@ -97,6 +99,12 @@ class Store(param.Parameterized):
         """Let every axis find its own range again."""
         self._steady.clear()
 
+    def start_afresh(self) -> None:
+        """Forget the axes and all slow results: they are of another sound."""
+        self.reframe()
+        self._jobs.clear()
+        self._wanted.clear()
+
     def slow(
         self, lab: Callable[..., Iterator[tuple[float, T | None]]], *arguments: Hashable
     ) -> Job[T]:
@@ -135,8 +143,12 @@ class Store(param.Parameterized):
         deadline = time.perf_counter() + _SLICE_S
         for name, job in list(self._jobs.items()):
             while name in self._wanted and job.is_running and time.perf_counter() < deadline:
-                del self._jobs[name]  # a step that raises leaves a dead job: start afresh then
-                job.done, result = next(job.steps)
+                del self._jobs[name]  # a step that waits for a download starts its job afresh
+                try:
+                    job.done, result = next(job.steps)
+                except Exception:  # it would only fail again, and keep the others waiting
+                    self._jobs[name], job.done = job, 1.0
+                    raise
                 self._jobs[name] = job
                 if result is not None:
                     job.result, job.is_stale = result, False

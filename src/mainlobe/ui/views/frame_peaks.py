@@ -28,7 +28,7 @@ _COLUMNS = ("frequency_hz", "note", "cents", "level_db", "phase_deg")
 
 def frame_cards(store: Store, sound: Mono, start: int, length: int) -> list[Card]:
     """The cards for `length` samples from sample `start` on."""
-    result = _result(store, sound, start, length)
+    result = frame_result(store, sound, start, length)
     return [_spectrum_card(store, result), _table_card(result)]
 
 
@@ -37,11 +37,11 @@ def frame_peaks_csv(store: Store, sound: Mono, start: int, length: int) -> str:
     stream = io.StringIO()
     writer = csv.DictWriter(stream, _COLUMNS)
     writer.writeheader()
-    writer.writerows(_result(store, sound, start, length).rows())
+    writer.writerows(frame_result(store, sound, start, length).rows())
     return stream.getvalue()
 
 
-def _result(store: Store, sound: Mono, start: int, length: int) -> lab.FramePeaks:
+def frame_result(store: Store, sound: Mono, start: int, length: int) -> lab.FramePeaks:
     frame = sound.samples[start : start + length].astype(float)
     settings, changes = store.scene, []
     if ESTIMATORS[settings.estimator].is_joint and length > _LONGEST_FITTED:

@@ -190,7 +190,7 @@ def _tools(store: Store, band_hz: Range) -> Content:
     ]
     inside = inside or list(band_hz)
     return (
-        action("listen", "listen", "Listen", aria_pressed="false"),
+        action("listen", "scene", "Listen", aria_pressed="false"),
         segmented("scale", "Level scale", display.scale, {"db": "dB", "linear": "Linear"}),
         segmented("band", "Band", display.band, {"tones": "Fit tones", "full": "Full band"}),
         zoom_buttons("band", band_hz, (min(inside) + max(inside)) / 2),

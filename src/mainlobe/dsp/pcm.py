@@ -1,0 +1,49 @@
+"""Whole-number samples as fractions of full scale, exactly."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+_BLOCK_FRAMES = 1 << 16
+
+
+def decode_pcm(
+    data: memoryview, channels: int, bits: int, *, is_float: bool
+) -> NDArray[np.float32]:
+    """Channels by samples, from a WAV's interleaved little-endian bytes.
+
+    >>> decode_pcm(memoryview(bytes([0, 64, 0, 128])), 2, 16, is_float=False).tolist()
+    [[0.5], [-1.0]]
+    """
+    width = bits // 8
+    raw = np.frombuffer(data, dtype=np.uint8).reshape(-1, channels, width)
+    samples = np.empty((channels, len(raw)), dtype=np.float32)
+    for start in range(0, len(raw), _BLOCK_FRAMES):
+        block = raw[start : start + _BLOCK_FRAMES]
+        if is_float:
+            values = block.view(f"<f{width}")
+        elif bits == 8:  # the one size that is unsigned
+            values = block / 128 - 1
+        else:  # with zeros below it, every size is a 32-bit integer
+            values = (
+                np.pad(block[..., -4:], ((0, 0), (0, 0), (max(4 - width, 0), 0))).view("<i4")
+                / 2**31
+            )
+        with np.errstate(over="ignore", invalid="ignore"):  # the caller looks for infinity and NaN
+            samples[:, start : start + _BLOCK_FRAMES] = values[..., 0].T
+    return samples
+
+
+def even_out(samples: NDArray[np.float32]) -> None:
+    """Undo, in place, Chromium's division of positive 16-bit samples by 32767 and not 32768.
+
+    Samples that lie on no such grid, or on the right one already, are left alone.
+    """
+    flat = samples.reshape(-1)
+    blocks = [flat[start : start + _BLOCK_FRAMES] for start in range(0, len(flat), _BLOCK_FRAMES)]
+
+    def whole(block: NDArray[np.float32]) -> NDArray[np.float32]:
+        return np.asarray(block * np.where(block > 0, np.float32(32767), np.float32(32768)))
+
+    if all(np.abs(whole(block) - np.rint(whole(block))).max() < 0.01 for block in blocks):
+        for block in blocks:
+            block[:] = np.rint(whole(block)) / 32768

@@ -1,0 +1,144 @@
+"""Files opened in the page give what the command line gives, and never leave it."""
+
+import csv
+import json
+import re
+
+import numpy as np
+import pytest
+import soundfile
+from driver import Tab
+from playwright.sync_api import expect
+
+from mainlobe.cli import main
+from mainlobe.site.builder import build_site
+
+F0_HZ, STIFFNESS = 196.0, 3e-4
+PITCH = re.compile(r"f0 = (196\.00|195\.99).*B = (3\.00|2\.99)e.04")
+
+
+def note(rate, seconds=1.0):
+    """A stiff string whose samples fit 8 bits exactly, so that every lossless form holds it."""
+    times, numbers = np.arange(round(seconds * rate)) / rate, np.arange(1, 13)[:, None]
+    partials = np.cos(
+        2 * np.pi * numbers * F0_HZ * np.sqrt(1 + STIFFNESS * numbers**2) * times + numbers**2
+    )
+    return np.round(36 * (partials / numbers).sum(axis=0)) / 128
+
+
+def write(path, rate=44_100, samples=None, **options):
+    soundfile.write(path, note(rate) if samples is None else samples, rate, **options)
+    return path
+
+
+def pick(tab, path):
+    tab.set("view=recording")
+    tab.page.set_input_files("#file", path)
+    tab.page.wait_for_selector(".app:not(.reads-file)")
+
+
+def download(tab, selector):
+    with tab.page.expect_download() as saved:
+        tab.page.locator(selector).click()
+    return saved.value.path()
+
+
+def assert_peaks_match_native(tab, path, capsys, tolerance):
+    expect(tab.page.locator("#file-name")).to_have_text(path.name)
+    tab.set("start=0.25&frame-length=4096&count=12")
+    rows = list(csv.DictReader(download(tab, "[value=peaks]").read_text("utf-8").splitlines()))
+    assert main(["peaks", str(path), "--start=0.25", "--length=4096", "--count=12", "--json"]) == 0
+    native = json.loads(capsys.readouterr().out)["peaks"]
+    assert len(native) == 12
+    for key in ("frequency_hz", "level_db"):
+        assert [float(row[key]) for row in rows] == pytest.approx(
+            [peak[key] for peak in native], abs=tolerance
+        )
+
+
+def assert_models_the_note(tab):
+    tab.settle()
+    expect(tab.page.locator("#pitch")).to_contain_text(PITCH)
+    tones, rate = soundfile.read(download(tab, "[data-action=save][value='sound:tones']"))
+    assert np.std(tones - note(rate)) < 0.05 * np.std(note(rate))
+
+
+@pytest.mark.parametrize(
+    ("name", "rate", "options", "tolerance"),
+    [
+        ("8.wav", 8000, {"subtype": "PCM_U8"}, 1e-6),
+        ("<b>é & 16.wav", 44_100, {"subtype": "PCM_16"}, 1e-6),
+        ("24.wav", 96_000, {"subtype": "PCM_24", "format": "WAVEX"}, 1e-6),
+        ("32.wav", 22_050, {"subtype": "PCM_32"}, 1e-6),
+        ("float.wav", 48_000, {"subtype": "FLOAT"}, 1e-6),
+        ("double.wav", 11_025, {"subtype": "DOUBLE"}, 1e-6),
+        ("16.flac", 44_100, {"subtype": "PCM_16"}, 1e-6),
+        ("24.flac", 96_000, {"subtype": "PCM_24"}, 1e-6),
+        ("lossy.ogg", 48_000, {}, 0.05),
+        ("lossy.mp3", 44_100, {}, 0.05),
+    ],
+)
+def test_each_form_reads_as_it_does_natively(tab, tmp_path, capsys, name, rate, options, tolerance):
+    path = write(tmp_path / name, rate, **options)
+    pick(tab, path)
+    assert_peaks_match_native(tab, path, capsys, tolerance)
+    expect(tab.page.locator("#pitch")).to_contain_text(PITCH, timeout=30_000)
+
+
+@pytest.mark.parametrize("unfilled", [bytes(4), b"\xff" * 4])
+def test_a_length_never_filled_in(tab, tmp_path, capsys, unfilled):
+    path = write(tmp_path / f"pipe-{unfilled[0]}.wav")
+    content = path.read_bytes()
+    path.write_bytes(content[:4] + unfilled + content[8:40] + unfilled + content[44:])
+    pick(tab, path)
+    assert_peaks_match_native(tab, path, capsys, 1e-6)
+
+
+def test_bad_input_leaves_the_open_sound_alone(tab, tmp_path):
+    good = write(tmp_path / "good.wav", 192_000, np.column_stack([note(192_000), -note(192_000)]))
+    pick(tab, good)
+    expect(tab.page.locator(".verdict")).to_contain_text(re.compile("192000 Hz.*opposite phase"))
+    for content, named in (
+        (b"", "empty"),
+        (b"hello" * 99, "not"),
+        (good.read_bytes()[:5000], "cut off"),
+    ):
+        (tmp_path / "bad.wav").write_bytes(content)
+        pick(tab, tmp_path / "bad.wav")
+        expect(tab.page.locator("#file-refusal")).to_contain_text(named)
+    tab.type("start", "9")
+    expect(tab.page.locator("#start-refusal")).to_contain_text("end")
+    expect(tab.page.locator("#file-name")).to_have_text("good.wav")
+
+
+def test_drop_pick_a_frame_resynthesise_and_send_two_peaks(tab, tmp_path):
+    requests = len(tab.requests)
+    content = list(write(tmp_path / "note.wav", 16_000).read_bytes())
+    make = """(bytes) => {
+        const data = new DataTransfer();
+        data.items.add(new File([new Uint8Array(bytes)], "dropped"));
+        return data;
+    }"""
+    tab.page.dispatch_event(
+        "#card-spectrum", "drop", {"dataTransfer": tab.page.evaluate_handle(make, content)}
+    )
+    expect(tab.page.locator("#file-name")).to_have_text("dropped", timeout=30_000)
+    assert_models_the_note(tab)
+    tab.page.locator("#card-spectrogram .plot").click()
+    tab.get()
+    assert 0.35 < float(tab.page.input_value("#start")) < 0.55
+    tab.page.locator("#card-frame-peaks [data-key=set]").first.click()
+    found_hz = [tone["frequency_hz"] for tone in tab.get()["tones"]]
+    assert found_hz == pytest.approx([F0_HZ, 2 * F0_HZ], rel=1e-3)
+    assert all("/assets/" in url or url.startswith("blob:") for url in tab.requests[requests:])
+
+
+def test_from_the_single_file_with_the_network_off(browser, tmp_path, capsys):
+    page = build_site(tmp_path, single_file=True).as_uri()
+    tab = Tab(browser, page, offline=True).open(page)
+    path = write(tmp_path / "note.flac", 22_050)
+    pick(tab, path)
+    assert_peaks_match_native(tab, path, capsys, 1e-6)
+    assert_models_the_note(tab)
+    assert tab.problems == []
+    tab.context.close()
