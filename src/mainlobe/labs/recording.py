@@ -42,5 +42,5 @@ def mono(recording: Recording, channel: int | None = None) -> Mono:
     mean, loss_db, loudest = channel_mean(channels)
     if loss_db < _CANCELLED_DB:
         return Mono(mean, rate)
-    warning = f"The channels are in opposite phase and cancel in their mean, so channel {loudest + 1} is used."
-    return Mono(channels[loudest], rate, warning)
+    warning = "The channels are in opposite phase and cancel in their mean"
+    return Mono(channels[loudest], rate, f"{warning}, so channel {loudest + 1} is used.")

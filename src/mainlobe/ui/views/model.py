@@ -111,7 +111,6 @@ def _tracks_card(
         Plot(x, Axis("Frequency (Hz)", 0, top_hz), lines),
         summary,
         tools=tools,
-        is_wide=True,
         job=job,
     )
 
