@@ -66,6 +66,7 @@ def explorer(scene: Scene | None = None) -> "Explorer":
     from mainlobe.ui.explorer import Explorer
 
     app = Explorer(scene)
+    app._finish_opening()
     _prepare_notebook()
     return app
 

@@ -88,3 +88,12 @@ def test_each_lesson_opens(tab, lesson):
     tab.settle()
     expect(tab.page.locator("#lesson-title")).to_contain_text(lesson.title)
     assert_plots_drawn(tab)
+
+
+def test_a_plot_is_current_when_its_view_comes_back(tab):
+    tab.set("view=windows")
+    tab.set("tone=700&tone=900")
+    tab.set("view=two-tones")
+    markers = tab.plot("spectrum", "[...view.model.renderers[2].data_source.data.x]")
+    assert {700, 900} <= set(markers)
+    assert max(markers) < 1500

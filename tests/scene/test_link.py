@@ -71,3 +71,10 @@ def test_a_bad_part_is_named_and_the_rest_opens(bad, named):
 def test_whatever_opens_reads_back_the_same(pairs):
     state, _ = open_link("&".join(map("=".join, pairs)), State())
     assert open_link(state.to_text(), State()) == (state, [])
+
+
+def test_python_reads_the_scene_of_a_shared_link():
+    address = f"https://example.org/week/#{STORED[1]['text']}"
+    assert analyze(Scene.from_text(address)).peaks[0].frequency_hz == pytest.approx(
+        1987.505, abs=1e-3
+    )

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mainlobe import Scene
+from mainlobe import Scene, explorer
 from mainlobe.dsp.windows import WINDOWS
 from mainlobe.scene.link import State
 from mainlobe.ui.bridge import Bridge
@@ -114,3 +114,7 @@ def test_a_job_that_fails_does_not_keep_the_others_waiting():
         store.work()
     store.work()
     assert (jobs[1].result, store.is_busy) == ("done", False)
+
+
+def test_a_served_explorer_opens_with_nothing_left_to_ask_for():
+    assert not json.loads(explorer().__panel__().reply)["busy"]

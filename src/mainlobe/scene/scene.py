@@ -148,9 +148,9 @@ class Scene:
         >>> Scene.from_text("#tone=440&length=80").length
         80
         """
-        from mainlobe.scene.text import apply_pairs, split_link  # that module imports this one
+        from mainlobe.scene.link import State  # that module imports this one
 
-        return apply_pairs(cls(), split_link(text))
+        return State().with_text(text).scene
 
     def to_text(self) -> str:
         """The whole scene as a link's fragment, which `from_text` reads back exactly."""

@@ -52,9 +52,7 @@ class Bridge:
 
     def prerender(self) -> str:
         """The whole document as JSON, with the slow plot that the worker need not compute again."""
-        explorer = self._explorer
-        while explorer._store.is_busy and explorer._store.display.view == "two-tones":
-            explorer._publish(*explorer._respond({"id": 0, "kind": "work"}))
+        self._explorer._finish_opening()
         self._events.clear()
         return json.dumps(self._document.to_json(deferred=False), separators=(",", ":"))
 

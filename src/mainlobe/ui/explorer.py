@@ -50,6 +50,11 @@ class Explorer(Viewer):
         self._page.on_msg(lambda event: self._publish(*self._respond(event.data)))
         self._publish(self._show(self._render(), {"id": 0}), b"")
 
+    def _finish_opening(self) -> None:
+        """Complete the first picture now: a page cannot ask for more before it is connected."""
+        while self._store.is_busy and self._store.display.view == "two-tones":
+            self._publish(*self._respond({"id": 0, "kind": "work"}))
+
     def __panel__(self) -> Page:
         return self._page
 
@@ -66,6 +71,7 @@ class Explorer(Viewer):
             if request.get("brief") and (reply := self._show_spectrum_alone(answer)):
                 return reply, attachment
             sheet = self._render()
+            _ = store.measured  # here, where a failure is still undone
             if request["kind"] == "export":
                 from mainlobe.ui.exports import export  # the opening view does without
 
