@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from mainlobe.dsp.onset import frame_after_onset
 from mainlobe.dsp.partials import Series, find_series
 from mainlobe.dsp.stiffness import StringFit, stretch_cents
-from mainlobe.errors import InputError
 from mainlobe.labs.recording import Mono
+from mainlobe.labs.samples import as_numbers, check_finite, refusal
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene
 
@@ -105,24 +105,10 @@ def _listed(series: Series) -> tuple[Partial, ...]:
 
 def _checked(samples: ArrayLike) -> Sound:
     """One channel of finite real numbers. A long one in floating point is not copied."""
-    if isinstance(samples, np.ndarray) and hasattr(samples, "mask") and np.any(samples.mask):
-        raise _refusal("some values are masked; fill them in first")
-    try:
-        array = np.asarray(samples)
-    except ValueError:
-        raise _refusal("the rows differ in length; give one channel (1-D)") from None
-    if array.dtype.kind not in "biuf":
-        raise _refusal(f"the dtype is {array.dtype}; give an array of real numbers")
+    array = as_numbers(samples)
+    if array.dtype.kind == "c":
+        raise refusal(f"the dtype is {array.dtype}; give an array of real numbers")
     if array.ndim != 1 or not array.size:
-        raise _refusal(f"the shape is {array.shape}; give the samples of one channel (1-D)")
-    for extreme in (float(array.min()), float(array.max())):
-        if not abs(extreme) <= limits.MAX_SAMPLE:  # NaN fails too
-            raise _refusal(
-                f"one value is {extreme}; "
-                f"every sample must be finite and at most {limits.MAX_SAMPLE:g} in size"
-            )
+        raise refusal(f"the shape is {array.shape}; give the samples of one channel (1-D)")
+    check_finite(array)
     return array if array.dtype.kind == "f" else array.astype(float)
-
-
-def _refusal(reason: str) -> InputError:
-    return InputError(f"samples: {reason}.", "samples")

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from mainlobe.dsp.arrays import Samples
 from mainlobe.dsp.peaks import Peaks, measure_peaks
 from mainlobe.errors import InputError
+from mainlobe.labs.samples import as_numbers, check_finite, refusal
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene
 from mainlobe.scene.values import as_number, as_whole
@@ -77,42 +78,23 @@ def _settings(**given: Any) -> Scene:
 
 def _checked_frames(samples: ArrayLike) -> Samples:
     """The samples as finite double-precision numbers, one frame in each row."""
-    if isinstance(samples, np.ndarray) and hasattr(samples, "mask") and np.any(samples.mask):
-        raise _refusal("some values are masked; fill them in first")
-    try:
-        array = np.asarray(samples)
-    except ValueError:
-        raise _refusal("the frames differ in length; give rows of equal length") from None
-    if array.dtype.kind not in "biufc":
-        raise _refusal(f"these are not all numbers (dtype {array.dtype}); give an array of numbers")
+    array = as_numbers(samples)
     _check_shape(array.shape)
-
     array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
-    sizes = np.abs(array) if array.dtype.kind == "c" else array
-    if not -limits.MAX_SAMPLE <= sizes.min() <= sizes.max() <= limits.MAX_SAMPLE:  # NaN fails too
-        is_usable = np.abs(array) <= limits.MAX_SAMPLE
-        where = np.unravel_index(np.argmin(is_usable), array.shape)
-        raise _refusal(
-            f"the value at {[int(index) for index in where]} is {array[where]}; "
-            f"every sample must be finite and at most {limits.MAX_SAMPLE:g} in size"
-        )
+    check_finite(array)
     return np.atleast_2d(array)
 
 
 def _check_shape(shape: tuple[int, ...]) -> None:
     if len(shape) not in (1, 2) or 0 in shape:
-        raise _refusal(f"the shape is {shape}; give one frame (1-D) or frames by samples (2-D)")
+        raise refusal(f"the shape is {shape}; give one frame (1-D) or frames by samples (2-D)")
     if shape[-1] < limits.MIN_LENGTH:
         hint = " (each row is one frame, so channels in columns need .T)" if shape[1:] else ""
-        raise _refusal(
+        raise refusal(
             f"a frame of {shape[-1]} samples is too short; give {limits.MIN_LENGTH} or more{hint}"
         )
     if shape[-1] > limits.MAX_LENGTH:
-        raise _refusal(
+        raise refusal(
             f"a frame of {shape[-1]} samples is past the limit of {limits.MAX_LENGTH}; "
             "take a slice, or cut it into rows"
         )
-
-
-def _refusal(reason: str) -> InputError:
-    return InputError(f"samples: {reason}.", "samples")
