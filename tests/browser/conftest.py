@@ -1,11 +1,13 @@
 """A built site under a sub-path, a browser, and tabs. Without a browser these tests fail."""
 
 import pytest
-from driver import Tab, hosted
-from playwright.sync_api import sync_playwright
+from driver import PATIENCE_MS, Tab, hosted
+from playwright.sync_api import expect, sync_playwright
 
 from build import find_browser
 from mainlobe.site.builder import build_site
+
+expect.set_options(timeout=PATIENCE_MS)  # a busy machine must not fail a test
 
 
 @pytest.fixture(scope="session")

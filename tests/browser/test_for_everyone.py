@@ -68,7 +68,7 @@ def test_axe_in_both_themes_and_no_sideways_scroll_on_a_phone(tab, view):
             tab.page.emulate_media(color_scheme=theme)
             assert serious_violations(tab) == []
         tab.page.set_viewport_size({"width": 390, "height": 844})
-        tab.page.wait_for_function("document.documentElement.scrollWidth <= 390", timeout=5000)
+        tab.page.wait_for_function("document.documentElement.scrollWidth <= 390")
     finally:
         tab.page.set_viewport_size({"width": 1366, "height": 768})
 
@@ -85,7 +85,8 @@ def test_axe_with_a_lesson_a_menu_and_a_refusal(tab, theme):
 def test_plots_follow_the_system_theme_unless_the_link_says(tab):
     paper = "view.model.background_fill_color"
     tab.page.emulate_media(color_scheme="dark")
-    tab.page.wait_for_timeout(300)
+    tab.page.wait_for_function("matchMedia('(prefers-color-scheme: dark)').matches")
+    tab.get()  # the page hears of the change in its next frame
     assert tab.plot("spectrum", paper) == "rgb(26, 33, 43)"
     tab.set("theme=light")
     assert tab.plot("spectrum", paper) == "rgb(255, 255, 255)"

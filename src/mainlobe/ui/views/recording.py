@@ -39,6 +39,8 @@ def render(store: Store) -> Sheet:
         f"{start / rate:.3f} s and lasts {1000 * length / rate:.0f} ms, "
         f"so a bin is {rate / length:.3g} Hz."
     )
+    if store.recording and store.display.lesson not in ("", "menu"):
+        verdict += " The lesson's numbers are those of the example."
     warning = " ".join(filter(None, [problem, sound.warning]))
     return Sheet(
         {
