@@ -1,5 +1,6 @@
 """`mainlobe.explorer()` under a real `panel serve`, where Python is native and not in a worker."""
 
+import re
 import socket
 import subprocess
 import sys
@@ -14,6 +15,8 @@ from playwright.sync_api import expect
 from mainlobe import Scene, analyze, explorer
 
 APP = "import mainlobe\nmainlobe.explorer(mainlobe.Scene(length=160)).servable()\n"
+# What Tornado logs if a tab is closed while a message to it is under way.
+TAB_CLOSED = re.compile(r"Traceback .*\n(?:  .*\n)+tornado\.\w+\.(?:Stream|WebSocket)ClosedError")
 SOON = {"timeout": PATIENCE_MS}
 DATA = "JSON.stringify(view.model.renderers.map((renderer) => renderer.data_source.data))"
 COLORED_PIXELS = """((canvas) => canvas.getContext("2d")
@@ -40,7 +43,7 @@ def server(tmp_path_factory):
             yield f"http://127.0.0.1:{port}/"
         finally:
             process.terminate()
-        assert "Traceback" not in process.stderr.read()
+        assert "Traceback" not in TAB_CLOSED.sub("", process.stderr.read())
 
 
 @pytest.fixture
