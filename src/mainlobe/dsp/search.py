@@ -4,7 +4,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices, Samples
 from mainlobe.dsp.estimators import ESTIMATORS
-from mainlobe.dsp.fitting import fit_tones
+from mainlobe.dsp.joint import fit_frames
 from mainlobe.dsp.lobes import main_lobe
 from mainlobe.dsp.pairing import NO_PEAK, pair
 from mainlobe.dsp.peaks import highest, local_maxima, refine, without_ripples
@@ -18,8 +18,8 @@ def search_band(
 ) -> tuple[Floats, Indices]:
     """At most `count` frequencies in bins for each frame, and the frame that each belongs to."""
     if ESTIMATORS[estimator].is_joint:
-        fits = [fit_tones(samples, count).bins for samples in frames]
-        return np.concatenate(fits), np.repeat(np.arange(len(fits)), [len(fit) for fit in fits])
+        bins, _, frame = fit_frames(frames, np.full(len(frames), count))
+        return bins, frame
     spectrum = Spectrum(frames, window, fft_size)
     maxima = local_maxima(spectrum)
     maxima = highest(without_ripples(maxima) if main_lobe(window).is_flat else maxima, count)

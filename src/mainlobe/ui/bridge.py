@@ -1,8 +1,8 @@
 """Joins the explorer in a Pyodide worker to its Bokeh document in the page.
 
 The page opens a document that was rendered at build time. The worker builds the same models, with
-the same ids, and from then on sends only patches. Everything private to Panel or Bokeh that this
-needs is used here and nowhere else.
+the same ids, and from then on sends only patches. It rests on private parts of Panel and Bokeh, as
+do site/lazy_packages.py, web/figures.js and web/shell.js: check all four when either is upgraded.
 """
 
 import json
