@@ -1,0 +1,51 @@
+"""Each recorded release still holds. An addition passes; a removal or a changed value fails."""
+
+import base64
+import json
+import pickle
+from pathlib import Path
+
+import pytest
+import surface
+
+from mainlobe import analyze
+
+RELEASES = {
+    path.stem: json.loads(path.read_text("utf-8")) for path in Path(__file__).parent.glob("*.json")
+}
+
+
+def breaks(then, now, where=""):
+    """Every place at which `now` lacks something that `then` had, or differs from it."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        missing = [f"{where}/{key} is gone" for key in then if key not in now]
+        pairs = [(key, then[key], now[key]) for key in then if key in now]
+    elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
+        missing, pairs = [], list(zip(range(len(then)), then, now, strict=True))
+    else:
+        expected = pytest.approx(then, rel=1e-6, abs=1e-6) if type(then) is float else then
+        return [] if now == expected else [f"{where} was {then!r} and is {now!r}"]
+    return missing + [text for key, *both in pairs for text in breaks(*both, f"{where}/{key}")]
+
+
+@pytest.mark.parametrize("section", surface.SECTIONS)
+def test_what_was_released_holds(section):
+    now = json.loads(json.dumps(surface.SECTIONS[section]()))
+    assert RELEASES
+    assert [text for name in RELEASES for text in breaks(RELEASES[name][section], now, name)] == []
+
+
+@pytest.mark.parametrize("release", RELEASES)
+def test_pickles_load(release):
+    loaded = pickle.loads(base64.b64decode(RELEASES[release]["pickle"]))
+    fresh = surface.pickled_values()
+    assert loaded == fresh == pickle.loads(pickle.dumps(fresh))
+    assert analyze(loaded[-1]) == analyze(fresh[-1])
+
+
+def test_only_additions_pass():
+    then = {"a": [1.0, {"b": "x"}]}
+    assert not breaks(then, {"a": [1.0, {"b": "x", "new": 1}], "new": 2})
+    assert breaks(then, {"a": [1.0, {}]}) == ["/a/1/b is gone"]
+    assert breaks(then, {"a": [1.1, {"b": "x"}]}) == ["/a/0 was 1.0 and is 1.1"]
+    assert breaks(then, {"a": [1.0]})
