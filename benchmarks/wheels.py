@@ -11,7 +11,7 @@ from packaging.utils import canonicalize_name
 import mainlobe
 from mainlobe.site.atomic import write_atomically
 from mainlobe.site.runtime import PYODIDE_VERSION, _from_pypi, cache_dir
-from mainlobe.ui.assets import WEB
+from mainlobe.ui.host.assets import WEB
 
 _WASM = "cp314-cp314-pyemscripten_2026_0_wasm32.whl"
 _PURE = "py2.py3-none-any.whl"

@@ -9,16 +9,16 @@ from typing import TYPE_CHECKING, Any
 
 from mainlobe.dsp.tones import Tone
 from mainlobe.errors import InputError
-from mainlobe.labs.analysis import analyze
+from mainlobe.labs.two_tones.analysis import analyze
 from mainlobe.scene.scene import Scene
 
 if TYPE_CHECKING:
-    from mainlobe.labs.counting import count_tones
-    from mainlobe.labs.partials import find_partials
-    from mainlobe.labs.peaks import find_peaks
-    from mainlobe.labs.planning import min_padding, plan
-    from mainlobe.labs.trials import trials
-    from mainlobe.labs.windows import window_figures
+    from mainlobe.labs.noise.monte_carlo import trials
+    from mainlobe.labs.noise.tone_count import count_tones
+    from mainlobe.labs.recording.own_samples import find_peaks
+    from mainlobe.labs.recording.pitch import find_partials
+    from mainlobe.labs.windows.planning import min_padding, plan
+    from mainlobe.labs.windows.profiles import window_figures
     from mainlobe.ui.explorer import Explorer
 
 __version__ = "0.1.0"
@@ -40,13 +40,13 @@ __all__ = [
 
 # Imported when first used, since the page imports this package on its way to live.
 _LAB_OF = {
-    "count_tones": "counting",
-    "find_partials": "partials",
-    "find_peaks": "peaks",
-    "min_padding": "planning",
-    "plan": "planning",
-    "trials": "trials",
-    "window_figures": "windows",
+    "count_tones": "noise.tone_count",
+    "find_partials": "recording.pitch",
+    "find_peaks": "recording.own_samples",
+    "min_padding": "windows.planning",
+    "plan": "windows.planning",
+    "trials": "noise.monte_carlo",
+    "window_figures": "windows.profiles",
 }
 
 

@@ -20,8 +20,8 @@ def test_bytes_and_modules_on_the_way_to_live(new_tab, address, site_folder):
     packs = [name for name in names if ".pack." in name]
     assert [name.split(".")[0] for name in packs] == ["assets/start"]
     files = unpack(gzip.decompress((site_folder / packs[0]).read_bytes()))
-    assert "mainlobe/ui/views/two_tones.pyc" in files
+    assert "mainlobe/ui/views/two_tones/view.pyc" in files
     assert {name.split("/")[0] for name in files}.isdisjoint({"scipy", "scipy.libs", "pandas"})
     assert not [name for name in files if "recording" in name or "audio" in name]
-    views = {name.split("/")[-1] for name in files if name.startswith("mainlobe/ui/views/")}
-    assert views == {"__init__.pyc", "two_tones.pyc", "spectrum.pyc", "separation.pyc"}
+    views = {name.split("/")[3] for name in files if name.startswith("mainlobe/ui/views/")}
+    assert views == {"__init__.pyc", "two_tones"}

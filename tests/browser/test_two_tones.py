@@ -5,7 +5,7 @@ from driver import assert_matches
 from playwright.sync_api import Error, expect
 
 from mainlobe import Scene, analyze
-from mainlobe.dsp.windows import WINDOWS
+from mainlobe.dsp.windows.shapes import WINDOWS
 
 X_RANGE = "[view.model.x_range.start, view.model.x_range.end]"
 

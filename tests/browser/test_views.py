@@ -5,9 +5,9 @@ from driver import assert_matches
 from playwright.sync_api import expect
 
 from mainlobe import Scene, analyze
-from mainlobe.dsp.estimators import ESTIMATORS
-from mainlobe.dsp.windows import WINDOWS
-from mainlobe.scene.lessons import builtin_lessons
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.windows.shapes import WINDOWS
+from mainlobe.lessons.file_format import builtin_lessons
 from mainlobe.scene.parts import VIEWS
 
 LESSONS = builtin_lessons().lessons

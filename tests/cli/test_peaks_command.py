@@ -10,11 +10,11 @@ import soundfile
 from hypothesis import given
 from hypothesis import strategies as st
 
+from mainlobe.audio.decoding import open_recording, read_recording
+from mainlobe.audio.header import read_header
+from mainlobe.audio.mp3_frames import parse_frame
 from mainlobe.cli import main
-from mainlobe.cli.audio import open_recording, read_recording
 from mainlobe.errors import InputError
-from mainlobe.scene.audio_header import read_header
-from mainlobe.scene.mp3_frames import parse_frame
 
 RATE = 48000
 TIME = np.arange(2 * RATE) / RATE

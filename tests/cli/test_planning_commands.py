@@ -3,8 +3,8 @@ import json
 import pytest
 
 from mainlobe.cli import main
-from mainlobe.labs.planning import min_padding, plan
-from mainlobe.labs.windows import window_figures
+from mainlobe.labs.windows.planning import min_padding, plan
+from mainlobe.labs.windows.profiles import window_figures
 
 
 @pytest.mark.parametrize(

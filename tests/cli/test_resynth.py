@@ -7,7 +7,7 @@ import pytest
 import soundfile
 
 from mainlobe.cli import main
-from mainlobe.labs import model
+from mainlobe.labs.recording import model
 
 RATE = 8000
 TIME = np.arange(5000) / RATE

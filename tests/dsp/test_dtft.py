@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from mainlobe.dsp.dtft import Dtft, window_transform
+from mainlobe.dsp.dtft import Dtft
 from mainlobe.dsp.spectrum import Spectrum
-from mainlobe.dsp.windows import Window
+from mainlobe.dsp.windows.shapes import Window, window_transform
 
 
 def direct_sum(samples, bins, derivative=0):

@@ -20,11 +20,7 @@ import soundfile
 import mainlobe
 from mainlobe import Scene, Tone, cli
 from mainlobe.site.course import course_settings
-
-try:
-    from mainlobe.ui.host.bridge import Bridge
-except ImportError:  # the first release
-    from mainlobe.ui.bridge import Bridge
+from mainlobe.ui.host.bridge import Bridge
 
 PROSE = {"verdict", "note", "warnings", "link", "text", "reason"}  # the wording may change
 SCENE = {

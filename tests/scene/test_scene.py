@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from mainlobe import InputError, Scene, Tone
-from mainlobe.dsp.windows import WINDOWS
+from mainlobe.dsp.windows.shapes import WINDOWS
 
 
 def test_defaults():

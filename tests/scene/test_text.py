@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mainlobe import InputError, Scene, Tone
-from mainlobe.dsp.estimators import ESTIMATORS
-from mainlobe.dsp.windows import SAMPLINGS, WINDOWS
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS
 from mainlobe.scene.text import SCENE_KEYS, apply_pairs, join_link, split_link
 
 FRAGMENT = "tone=440:-6&fft-size=512"

@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mainlobe import Scene, explorer
-from mainlobe.dsp.windows import WINDOWS
+from mainlobe.dsp.windows.shapes import WINDOWS
 from mainlobe.scene.link import State
-from mainlobe.ui.bridge import Bridge
-from mainlobe.ui.html import tag
+from mainlobe.ui.host.bridge import Bridge
+from mainlobe.ui.kit.html import tag
 from mainlobe.ui.store import Store
 
 IDS = itertools.count(1)

@@ -13,7 +13,7 @@ import soundfile
 
 from mainlobe import InputError, Scene
 from mainlobe.labs.signal import scene_samples
-from mainlobe.labs.sound import listening, signal_file
+from mainlobe.labs.two_tones.listening import listening, signal_file
 from mainlobe.scene.link import State
 from mainlobe.scene.parts import CONTROLS, PLOTS
 from mainlobe.ui.exports import export
@@ -23,7 +23,7 @@ from mainlobe.ui.store import Store
 @pytest.mark.parametrize("view", PLOTS)
 def test_every_plot_has_its_name_and_its_data(view, capsys):
     store = Store(State().with_text(f"view={view}&trials=3"))
-    render = importlib.import_module(f"mainlobe.ui.views.{view.replace('-', '_')}").render
+    render = importlib.import_module(f"mainlobe.ui.views.{view.replace('-', '_')}.view").render
     sheet = render(store)
     while store.is_busy:
         store.work()

@@ -6,7 +6,7 @@ import click
 
 from mainlobe.cli.options import SceneCommand, json_option
 from mainlobe.cli.output import fixed, print_json, print_table
-from mainlobe.labs.analysis import Analysis, analyze
+from mainlobe.labs.two_tones.analysis import Analysis, analyze
 from mainlobe.scene.numbers import format_number
 from mainlobe.scene.scene import Scene
 

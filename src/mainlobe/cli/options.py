@@ -5,6 +5,8 @@ from typing import Any
 
 import click
 
+from mainlobe.errors import InputError
+from mainlobe.scene.numbers import parse_whole
 from mainlobe.scene.scene import Scene
 from mainlobe.scene.text import SCENE_KEYS, SceneKey, apply_pairs, scene_pairs
 
@@ -50,3 +52,19 @@ def _scene_option(key: SceneKey) -> click.Option:
     return click.Option(
         names, multiple=True, metavar=key.metavar, expose_value=False, help=described
     )
+
+
+def _parse_channel(_context: click.Context, _flag: click.Parameter, text: str | None) -> int | None:
+    if text is None:
+        return None
+    if (channel := parse_whole(text, "channel")) < 1:
+        raise InputError(f"channel: {channel:g} does not exist; they count from 1.", "channel")
+    return channel
+
+
+channel_option = click.option(
+    "--channel",
+    metavar="N",
+    callback=_parse_channel,
+    help="The channel to use, counted from 1. Default: the mean of all.",
+)

@@ -7,7 +7,7 @@ import click
 from mainlobe.cli.options import json_option
 from mainlobe.cli.output import print_json
 from mainlobe.cli.window import length_option, sampling_option, window_option
-from mainlobe.labs.planning import NO_PADDING_HELPS, min_padding
+from mainlobe.labs.windows.planning import NO_PADDING_HELPS, min_padding
 from mainlobe.scene.values import as_length, as_number
 
 

@@ -2,11 +2,11 @@
 
 import click
 
-from mainlobe.cli.audio import channel_option, read_recording
-from mainlobe.cli.options import json_option
+from mainlobe.audio.decoding import read_recording
+from mainlobe.audio.recording import mono
+from mainlobe.cli.options import channel_option, json_option
 from mainlobe.cli.output import fixed, print_json, print_table
-from mainlobe.labs.partials import Partials, find_partials
-from mainlobe.labs.recording import mono
+from mainlobe.labs.recording.pitch import Partials, find_partials
 
 
 @click.command("partials")

@@ -5,14 +5,14 @@ from typing import Any
 
 import click
 
-from mainlobe.cli.audio import channel_option, open_recording
-from mainlobe.cli.options import json_option
+from mainlobe.audio.decoding import open_recording
+from mainlobe.audio.header import MAX_SECONDS
+from mainlobe.audio.recording import mono
+from mainlobe.cli.options import channel_option, json_option
 from mainlobe.cli.output import fixed, print_json, print_table
-from mainlobe.dsp.notes import nearest_note
-from mainlobe.labs import frame_peaks as lab
-from mainlobe.labs.recording import mono
+from mainlobe.dsp.music.notes import nearest_note
+from mainlobe.labs.recording import frame_peaks as lab
 from mainlobe.scene import limits
-from mainlobe.scene.audio_header import MAX_SECONDS
 from mainlobe.scene.numbers import parse_number, parse_whole
 from mainlobe.scene.scene import Scene
 from mainlobe.scene.text import SCENE_KEYS, apply_pairs

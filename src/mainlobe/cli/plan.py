@@ -7,7 +7,7 @@ from mainlobe.cli.output import fixed, print_json, print_table
 from mainlobe.cli.padding import describe
 from mainlobe.cli.window import sampling_option, window_option
 from mainlobe.errors import InputError
-from mainlobe.labs.planning import RULE_LABELS, Plan, plan
+from mainlobe.labs.windows.planning import RULE_LABELS, Plan, plan
 from mainlobe.scene.values import as_number
 
 

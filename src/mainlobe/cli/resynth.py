@@ -1,41 +1,25 @@
 """mainlobe resynth: a recording rebuilt from its sinusoids, or what they leave, or a new mix."""
 
-import io
-import os
-import secrets
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TypeVar
 
 import click
-import numpy as np
 
-from mainlobe.cli.audio import channel_option, read_recording
-from mainlobe.cli.options import json_option
+from mainlobe.audio.decoding import read_recording
+from mainlobe.audio.recording import mono
+from mainlobe.audio.writing import FORMATS, check_rate, checked_target, replacing, write
+from mainlobe.cli.options import channel_option, json_option
 from mainlobe.cli.output import fixed, print_json, print_table
-from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.grouping import MOST_GROUPS
-from mainlobe.dsp.sound import within_ceiling
+from mainlobe.dsp.music.groups import MOST_GROUPS
+from mainlobe.dsp.music.loudness import within_ceiling
 from mainlobe.errors import InputError
-from mainlobe.labs import model as lab
-from mainlobe.labs.recording import mono
+from mainlobe.labs.recording import model as lab
 from mainlobe.scene.numbers import echo, parse_number, parse_whole
 from mainlobe.scene.values import check_range, choose
 
 T = TypeVar("T")
-
-# extension -> container, encoding, and the highest peak in dB: a lossy decoder overshoots
-_FORMATS = {
-    ".wav": ("WAV", "PCM_24", 0),
-    ".flac": ("FLAC", "PCM_24", 0),
-    ".aif": ("AIFF", "PCM_24", 0),
-    ".aiff": ("AIFF", "PCM_24", 0),
-    ".ogg": ("OGG", "VORBIS", -1),
-    ".mp3": ("MP3", "MPEG_LAYER_III", -1),
-}
-_BLOCK_SAMPLES = 1 << 15
 
 
 @click.command("resynth")
@@ -69,14 +53,14 @@ def command(
     gains_db = dict(map(_parse_gain, gains))
     soloed = 0 if solo is None else _parse_group(solo, "solo")
     part = _choose_part(part, is_mixed=bool(gains_db or soloed))
-    target = _checked_target(out, file)
-    container, encoding, ceiling_db = _FORMATS[Path(out).suffix.lower()]
+    target = checked_target(out, file)
+    container, encoding, ceiling_db = FORMATS[Path(out).suffix.lower()]
     sound = mono(read_recording(file), channel)
-    _check_rate(sound.sample_rate, container, encoding)
+    check_rate(sound.sample_rate, container, encoding)
     if sound.warning:
         click.echo(f"mainlobe: {sound.warning}", err=True)
 
-    with _replacing(target, out) as partial:
+    with replacing(target, out) as partial:
         model = _run("Tracking", lab.build_model(sound))
         for number in gains_db:
             model.check_group(number, "gain")
@@ -86,7 +70,7 @@ def command(
         else:
             steps = lab.render_tones(model) if part == "tones" else lab.render_remainder(model)
         samples, down_db = within_ceiling(_run("Synthesising", steps), ceiling_db)
-        _run("Writing", _write(partial, samples, sound.sample_rate, container, encoding))
+        _run("Writing", write(partial, samples, sound.sample_rate, container, encoding))
 
     if down_db:
         click.echo(f"mainlobe: turned down by {down_db} dB so that it does not clip.", err=True)
@@ -150,65 +134,6 @@ def _choose_part(text: str | None, *, is_mixed: bool) -> str:
     if is_mixed and part != "mix":
         raise InputError(f"part: --gain and --solo make a mix; leave out --part {part}.", "part")
     return part
-
-
-def _checked_target(out: str, file: str) -> Path:
-    """The file that OUT names, once it is known not to be the input under any name."""
-    target = Path(os.path.realpath(out))
-    try:
-        is_input = target.samefile(file)
-    except OSError:  # one of them does not exist
-        is_input = False
-    if is_input:
-        raise InputError(f"{echo(out)} is the input, which is never overwritten; use another name.")
-    if Path(out).suffix.lower() not in _FORMATS:
-        raise InputError(f"{echo(out)} names no format; end it with one of {', '.join(_FORMATS)}.")
-    return target
-
-
-def _check_rate(sample_rate: int, container: str, encoding: str) -> None:
-    """Only the encoder knows which rates it takes, so try it on a moment of silence."""
-    import soundfile
-
-    try:
-        soundfile.write(io.BytesIO(), np.zeros(64), sample_rate, encoding, format=container)
-    except soundfile.SoundFileError:
-        raise InputError(f"{container} cannot hold {sample_rate} Hz; write a .wav file.") from None
-
-
-@contextmanager
-def _replacing(target: Path, out: str) -> Iterator[Path]:
-    """A new file beside the target, which takes its place only if all goes well."""
-    partial = target.parent / f".{secrets.token_hex(8)}.partial"
-    try:
-        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-            raise InputError(f"{echo(out)} is not a file that may be replaced; use another name.")
-        partial.touch()
-    except OSError as error:
-        raise InputError(
-            f"{echo(out)} cannot be written ({error.strerror}); check its name and its folder."
-        ) from None
-    try:
-        yield partial
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
-
-
-def _write(
-    path: Path, samples: Floats, sample_rate: int, container: str, encoding: str
-) -> Iterator[tuple[float, Path | None]]:
-    import soundfile
-
-    name = str(path) if os.name == "nt" else os.fsencode(path)  # a folder's name may be any bytes
-    try:
-        with soundfile.SoundFile(name, "w", sample_rate, 1, encoding, format=container) as file:
-            for start in range(0, len(samples), _BLOCK_SAMPLES):
-                file.write(samples[start : start + _BLOCK_SAMPLES])
-                yield start / len(samples), None
-    except soundfile.SoundFileError:
-        raise OSError("The sound could not be written; is the disk full?") from None
-    yield 1, path
 
 
 def _run(doing: str, steps: Iterator[tuple[float, T | None]]) -> T:

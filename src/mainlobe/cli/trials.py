@@ -6,7 +6,7 @@ import click
 
 from mainlobe.cli.options import SceneCommand, json_option
 from mainlobe.cli.output import fixed, print_json, print_table
-from mainlobe.labs.trials import Trials, trials_so_far
+from mainlobe.labs.noise.monte_carlo import Trials, trials_so_far
 from mainlobe.scene.limits import MAX_TRIALS
 from mainlobe.scene.numbers import format_number
 from mainlobe.scene.scene import Scene

@@ -4,9 +4,9 @@ import click
 
 from mainlobe.cli.options import json_option
 from mainlobe.cli.output import fixed, print_json, print_table
-from mainlobe.dsp.planning import RULE_LENGTH
-from mainlobe.dsp.windows import SAMPLINGS
-from mainlobe.labs.windows import window_figures
+from mainlobe.dsp.windows.rules import RULE_LENGTH
+from mainlobe.dsp.windows.shapes import SAMPLINGS
+from mainlobe.labs.windows.profiles import window_figures
 from mainlobe.scene.values import as_length, format_window, parse_window
 
 window_option = click.option(

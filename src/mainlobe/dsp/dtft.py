@@ -6,13 +6,10 @@ convolution theorem, and the smoothing can be centred anywhere and needs only 32
 non-uniform FFT of Dutt and Rokhlin.
 """
 
-from functools import lru_cache
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Samples
-from mainlobe.dsp.windows import Window
 
 _TAPS = np.arange(-15, 17)
 _VARIANCE = 3.4  # of the smoothing, in grid steps squared: balances truncation against aliasing
@@ -58,9 +55,3 @@ class Dtft:
         index = (below.astype(np.intp) + _TAPS) & (self._size - 1)  # the spectrum is circular
         index += np.asarray(frame)[..., None] * self._size
         return self._grid[index] * np.exp(distance**2 * (-0.5 / _VARIANCE)), distance
-
-
-@lru_cache(maxsize=4)
-def window_transform(window: Window) -> Dtft:
-    """W, scaled so that W(0) = 1: the shape that every tone takes in the spectrum."""
-    return Dtft(window.weights)

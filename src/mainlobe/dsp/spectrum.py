@@ -7,7 +7,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask, Samples
 from mainlobe.dsp.dtft import Dtft
-from mainlobe.dsp.windows import Window
+from mainlobe.dsp.windows.shapes import Window
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,3 +82,14 @@ class Spectrum:
         index = index % self.fft_size
         mirrored = index >= self.fft.shape[1]
         return np.where(mirrored, self.fft_size - index, index), mirrored
+
+
+def fast_size(least: int) -> int:
+    """The smallest product of twos, threes and fives that is at least `least`.
+
+    >>> fast_size(1001), fast_size(1025)
+    (1024, 1080)
+    """
+    powers = range(least.bit_length() + 1)
+    odd_parts: list[int] = [3**threes * 5**fives for threes in powers for fives in powers]
+    return min(odd << ((least - 1) // odd).bit_length() for odd in odd_parts)

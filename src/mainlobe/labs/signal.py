@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from mainlobe.dsp.arrays import Samples
-from mainlobe.dsp.noise import draw_noise, noise_power
-from mainlobe.dsp.pairing import Truth
+from mainlobe.dsp.noise.generation import draw_noise, noise_power
+from mainlobe.dsp.peaks.pairing import Truth
 from mainlobe.dsp.tones import center_time, centered_times, synthesize
 from mainlobe.scene.scene import Scene
 

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from mainlobe.dsp.estimators import ESTIMATORS, PHASE_INTERPOLATIONS
-from mainlobe.dsp.noise import COLOURS
+from mainlobe.dsp import windows
+from mainlobe.dsp.noise.generation import COLOURS
+from mainlobe.dsp.peaks.estimators import ESTIMATORS, PHASE_INTERPOLATIONS
 from mainlobe.dsp.tones import Tone
 from mainlobe.dsp.units import round_up
-from mainlobe.dsp.windows import Window
+from mainlobe.dsp.windows.shapes import Window
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import format_number
@@ -35,6 +36,9 @@ __all__ = ["PHASE_INTERPOLATIONS", "PHASE_ORIGINS", "Scene", "choose", "parse_wi
 
 PHASE_ORIGINS = ("center", "start")
 DEFAULT_PADDING = 4.0
+
+# The first release pickled a used scene with its window, which it kept under this name.
+vars(windows)["Window"] = Window
 
 
 @dataclass(frozen=True, init=False)

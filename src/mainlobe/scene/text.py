@@ -10,9 +10,9 @@ from functools import partial
 from typing import Any
 from urllib.parse import quote, unquote, unquote_plus
 
-from mainlobe.dsp.estimators import ESTIMATORS
-from mainlobe.dsp.noise import COLOURS
-from mainlobe.dsp.windows import SAMPLINGS, WINDOWS
+from mainlobe.dsp.noise.generation import COLOURS
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo, format_number, parse_number, parse_whole

@@ -9,7 +9,7 @@ from typing import TypeAlias
 import numpy as np
 
 from mainlobe.dsp.tones import Tone
-from mainlobe.dsp.windows import SAMPLINGS, WINDOWS, Window
+from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS, Window
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo, format_number, parse_number, parse_whole

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from mainlobe.dsp.windows import WINDOWS
+from mainlobe.dsp.windows.shapes import WINDOWS
 from mainlobe.site import node, sources
 from mainlobe.site.packing import module_name, module_names, pack, stdlib_archive
 from mainlobe.site.runtime import NUMPY_WHEEL, SCIPY_WHEEL

@@ -12,7 +12,7 @@ _MOST_CACHED = 8  # of each name
 
 
 def short_hash(content: bytes) -> str:
-    """The start of the SHA-256, by which web/service-worker.js also checks a download."""
+    """The start of the SHA-256, by which web/shell/service-worker.js also checks a download."""
     return hashlib.sha256(content).hexdigest()[:12]
 
 

@@ -1,7 +1,12 @@
 """A teacher's own lessons and opening scene, checked before anything is fetched or written."""
 
 from mainlobe.errors import InputError
-from mainlobe.scene.lessons import LessonFile, builtin_lessons, parse_lessons, read_lesson_text
+from mainlobe.lessons.file_format import (
+    LessonFile,
+    builtin_lessons,
+    parse_lessons,
+    read_lesson_text,
+)
 from mainlobe.scene.link import State
 from mainlobe.scene.values import unknown
 

@@ -4,10 +4,10 @@ import json
 
 from mainlobe.site.bundle import Bundle
 from mainlobe.site.compression import gzipped, short_hash
+from mainlobe.site.markup import page_html
 from mainlobe.site.packing import pack
-from mainlobe.site.page import page_html
 from mainlobe.site.sources import Files
-from mainlobe.ui import assets
+from mainlobe.ui.host import assets
 
 
 def hosted_files(bundle: Bundle, licences: str) -> Files:
@@ -18,7 +18,7 @@ def hosted_files(bundle: Bundle, licences: str) -> Files:
         url = f"assets/{name}.{short_hash(content)}.gz"
         files[url] = gzipped(name, content)
         listing[name] = {"url": url, "bytes": len(files[url])}
-    icon = assets.read("icon.svg").encode()
+    icon = assets.read("shell/icon.svg").encode()
     icon_path = f"assets/icon.{short_hash(icon)}.svg"
     files |= {
         icon_path: icon,
@@ -26,7 +26,7 @@ def hosted_files(bundle: Bundle, licences: str) -> Files:
         "licenses.txt": licences.encode(),
     }
     head = '<link rel="manifest" href="manifest.webmanifest">\n'
-    worker = assets.read("service-worker.js")
+    worker = assets.read("shell/service-worker.js")
     build_id = short_hash(pack(files) + (page_html(bundle, listing, head) + worker).encode())
     head += f'<meta name="mainlobe-build" content="{build_id}">\n'
     files["index.html"] = page_html(bundle, listing, head).encode()

@@ -28,7 +28,7 @@ LAZY_PACKAGES = (
 
 _ENDINGS = {
     "panel": "import panel.reactive",  # Panel's circular imports work only when entered here
-    "panel.io": "serve = None",  # it would bring in pandas; ui/bridge.py does its job
+    "panel.io": "serve = None",  # it would bring in pandas; ui/host/bridge.py does its job
 }
 
 _TEMPLATE = """

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from mainlobe.site.runtime import NUMPY_WHEEL, PYODIDE_VERSION, SCIPY_WHEEL
 from mainlobe.site.sources import PACKAGES
-from mainlobe.ui import assets
+from mainlobe.ui.host import assets
 
 _LICENCE_FILE = re.compile(r".*\.dist-info/(.*/)?(LICEN[CS]E|COPYING|NOTICE)[^/]*", re.IGNORECASE)
 
@@ -15,7 +15,9 @@ _LICENCE_FILE = re.compile(r".*\.dist-info/(.*/)?(LICEN[CS]E|COPYING|NOTICE)[^/]
 def notices(runtime: Path) -> str:
     """One text with a section for each part."""
     sections = {
-        f"Pyodide {PYODIDE_VERSION}, with CPython and Emscripten": assets.read("runtime-notice.txt")
+        f"Pyodide {PYODIDE_VERSION}, with CPython and Emscripten": assets.read(
+            "worker/runtime-notice.txt"
+        )
     }
     for name in ("mainlobe", *PACKAGES.values()):
         distribution = metadata.distribution(name)

@@ -1,4 +1,4 @@
-"""Archives of files. A pack is what web/python.js unpacks, far faster than Python could unzip."""
+"""Archives of files. web/worker/python.js unpacks a pack far faster than Python could unzip."""
 
 import io
 import json

@@ -9,7 +9,7 @@ from mainlobe.errors import InputError
 from mainlobe.site.atomic import write_atomically
 from mainlobe.site.bundle import Bundle
 from mainlobe.site.compression import gzipped
-from mainlobe.site.page import page_html
+from mainlobe.site.markup import page_html
 from mainlobe.site.progress import MEGABYTE
 
 FILE_NAME = "mainlobe.html"

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import mainlobe
 from mainlobe.site.lazy_packages import LAZY_PACKAGES, lazy_init
-from mainlobe.ui import assets
+from mainlobe.ui.host import assets
 
 Files = dict[str, bytes]
 
@@ -78,7 +78,7 @@ def library_files() -> Files:
 def own_files() -> Files:
     """Mainlobe, with the parts of web/ that the app itself reads."""
     files = _folder(Path(mainlobe.__file__).parent)
-    files["mainlobe/web/page.js"] = assets.script("page.js").encode()
+    files["mainlobe/web/page/page.js"] = assets.script("page/page.js").encode()
     return files | {
         f"mainlobe/web/{name}": assets.read(name).encode() for name in assets.PAGE_STYLES
     }

@@ -15,23 +15,23 @@ from mainlobe.errors import InputError
 from mainlobe.scene.link import State
 from mainlobe.scene.parts import CONTROLS
 from mainlobe.scene.scene import Scene
-from mainlobe.ui import assets
-from mainlobe.ui.cards import Card, Sheet, card_html
-from mainlobe.ui.chart import Chart
 from mainlobe.ui.frame import regions
-from mainlobe.ui.requests import Request, apply_request
+from mainlobe.ui.host import assets
+from mainlobe.ui.kit.cards import Card, Sheet, card_html
+from mainlobe.ui.kit.chart import Chart
+from mainlobe.ui.protocol import Request, apply_request
 from mainlobe.ui.store import Store
-from mainlobe.ui.views.spectrum import spectrum_band, spectrum_card
+from mainlobe.ui.views.two_tones.spectrum_card import spectrum_band, spectrum_card
 
 
 class Page(JSComponent):
-    """Markup from Python with Bokeh figures set into it; web/page.js is its other half."""
+    """Markup from Python with Bokeh figures set into it; web/page/page.js is its other half."""
 
     plots = Children()
     reply = param.String(doc="JSON: the answer to the last request, and the page's markup.")
     attachment = param.Bytes(doc="The file that the last request asked for, if any.")
 
-    _esm = assets.script("page.js")
+    _esm = assets.script("page/page.js")
     _stylesheets: ClassVar[list[str]] = ["".join(map(assets.read, assets.PAGE_STYLES))]
     _render_policy = "manual"
 
@@ -105,7 +105,7 @@ class Explorer(Viewer):
 
     def _render(self) -> Sheet:
         store, display = self._store, self._store.display
-        view = importlib.import_module(f"mainlobe.ui.views.{display.view.replace('-', '_')}")
+        view = importlib.import_module(f"mainlobe.ui.views.{display.view.replace('-', '_')}.view")
         store.forget_wanted_jobs()
         sheet: Sheet = view.render(store)
         # A choice of plots that names none of this view's is about another view.
@@ -113,7 +113,7 @@ class Explorer(Viewer):
         if cards:
             store.want_only([card.job for card in cards])
         elif display.lesson:
-            from mainlobe.ui.lessons import in_lesson_order  # the opening view does without
+            from mainlobe.ui.lesson_panel import in_lesson_order  # the opening view does without
 
             cards = in_lesson_order(sheet.cards, display.lesson)
             if cards[0] is not sheet.cards[0]:

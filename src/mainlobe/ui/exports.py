@@ -1,4 +1,4 @@
-"""Results to take away. Pictures are made in the page, by web/pictures.js."""
+"""Results to take away. Pictures are made in the page, by web/page/pictures.js."""
 
 import csv
 import io
@@ -8,13 +8,13 @@ from dataclasses import astuple, fields
 import numpy as np
 
 from mainlobe.errors import InputError
-from mainlobe.labs.analysis import analyze
-from mainlobe.labs.planning import plan
-from mainlobe.labs.sound import listening, signal_file
-from mainlobe.labs.windows import window_figures
+from mainlobe.labs.two_tones.analysis import analyze
+from mainlobe.labs.two_tones.listening import listening, signal_file
+from mainlobe.labs.windows.planning import plan
+from mainlobe.labs.windows.profiles import window_figures
 from mainlobe.scene.link import State
-from mainlobe.ui.cards import Sheet
-from mainlobe.ui.plots import Plot
+from mainlobe.ui.kit.cards import Sheet
+from mainlobe.ui.kit.plots import Plot
 from mainlobe.ui.store import Store
 
 _TYPES = {"csv": "text/csv", "json": "application/json", "wav": "audio/wav", "py": "text/x-python"}
@@ -33,7 +33,7 @@ def _make(store: Store, sheet: Sheet, what: str, card: str | None) -> tuple[str,
             raise InputError("That plot is still being computed; save it when it is done.")
         return f"{card}.csv", plot_csv(shown.plot).encode()
     if store.display.view == "recording":
-        from mainlobe.ui.recording_exports import recording_export
+        from mainlobe.ui.views.recording.saving import recording_export
 
         return recording_export(store, what)
     if what == "json":
@@ -117,7 +117,7 @@ def python_script(state: State) -> str:
             "    print(bins, mainlobe.min_padding(scene.window, bins))",
         ]
     elif display.view == "noise":
-        from mainlobe.ui.views.noise import STAND_IN_SNR_DB
+        from mainlobe.ui.views.noise.view import STAND_IN_SNR_DB
 
         lines += [
             *([f"scene = scene.replace(snr={STAND_IN_SNR_DB})"] if scene.snr is None else []),

@@ -1,9 +1,9 @@
 """The page around a view: header, controls, notices, lesson, verdict and cards."""
 
 from mainlobe.scene.parts import THEMES, VIEWS
-from mainlobe.ui.cards import Sheet, card_html
-from mainlobe.ui.fields import action, button, menu, segmented
-from mainlobe.ui.html import Html, join, tag
+from mainlobe.ui.kit.cards import Sheet, card_html
+from mainlobe.ui.kit.fields import action, button, menu, segmented
+from mainlobe.ui.kit.html import Html, join, tag
 from mainlobe.ui.store import Store
 
 
@@ -15,9 +15,9 @@ def regions(store: Store, sheet: Sheet) -> dict[str, str]:
     cards = join(map(card_html, sheet.cards))
     lesson = Html("")
     if name := store.display.lesson:
-        from mainlobe.ui import lessons  # the opening view does without
+        from mainlobe.ui import lesson_panel  # the opening view does without
 
-        lesson = lessons.lesson_panel(store.lessons, name)
+        lesson = lesson_panel.lesson_panel(store.lessons, name)
     return {
         "header": "" if store.display.compact else _header(store),
         "notices": _notices(store, join([controls, cards])),

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import param
 
-from mainlobe.labs.two_tones import Measured, measure
+from mainlobe.labs.two_tones.measured import Measured, measure
 from mainlobe.scene.display import Display
 from mainlobe.scene.link import State
 from mainlobe.scene.scene import Scene
 
 if TYPE_CHECKING:
-    from mainlobe.labs.recording import Recording
-    from mainlobe.scene.lessons import Lesson
+    from mainlobe.audio.recording import Recording
+    from mainlobe.lessons.file_format import Lesson
 
 T = TypeVar("T")
 
@@ -76,7 +76,7 @@ class Store(param.Parameterized):
     @cached_property
     def lessons(self) -> "tuple[Lesson, ...]":
         """A teacher's lessons, or else the built-in ones. They are read when first asked for."""
-        from mainlobe.scene.lessons import builtin_lessons, parse_lessons
+        from mainlobe.lessons.file_format import builtin_lessons, parse_lessons
 
         own = parse_lessons(self._lessons_toml, "lessons").lessons if self._lessons_toml else ()
         return own or builtin_lessons().lessons

@@ -1,4 +1,1 @@
-"""One module for each view, imported when the view is first opened.
-
-Each has `render(store) -> Sheet`.
-"""
+"""One package for each view, imported when it is first opened. No view imports another."""

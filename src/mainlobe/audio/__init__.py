@@ -1,0 +1,1 @@
+"""Bytes to samples and back. Decoders are imported here and nowhere else."""

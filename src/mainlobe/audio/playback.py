@@ -1,0 +1,47 @@
+"""Samples as a sound to play or to save, in the page too."""
+
+import io
+import wave
+from dataclasses import dataclass
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.music.loudness import faded, within_ceiling
+
+_FADE_S = 0.04
+_LISTENING_CEILING_DB = -9  # room for the browser's resampler, and kind to ears
+_FULL_SCALE = 2**23
+_BLOCK_SAMPLES = 1 << 16
+
+
+@dataclass(frozen=True, eq=False)
+class Sound:
+    """Samples within full scale: one column for each channel, or a plain row for mono."""
+
+    samples: Floats
+    sample_rate: int
+    down_db: int = 0  # how far it was turned down to fit
+
+    def file_name(self, stem: str) -> str:
+        """It tells of any change of level."""
+        return f"{stem}-down-{self.down_db}dB.wav" if self.down_db else f"{stem}.wav"
+
+    def to_wav(self) -> bytes:
+        """A 24-bit PCM file."""
+        stream = io.BytesIO()
+        with wave.open(stream, "wb") as file:
+            file.setnchannels(1 if self.samples.ndim == 1 else self.samples.shape[1])
+            file.setsampwidth(3)
+            file.setframerate(self.sample_rate)
+            for start in range(0, len(self.samples), _BLOCK_SAMPLES):
+                block = self.samples[start : start + _BLOCK_SAMPLES].astype(float) * _FULL_SCALE
+                whole = np.round(block).clip(-_FULL_SCALE, _FULL_SCALE - 1).astype("<i4")
+                file.writeframes(whole.reshape(-1, 1).view(np.uint8)[:, :3].tobytes())
+        return stream.getvalue()
+
+
+def for_listening(samples: Floats, sample_rate: int) -> Sound:
+    """Faded in and out, and well under full scale."""
+    quiet, down_db = within_ceiling(samples, _LISTENING_CEILING_DB)
+    return Sound(faded(quiet, round(_FADE_S * sample_rate)), sample_rate, down_db)

@@ -1,0 +1,84 @@
+"""Writing sound files."""
+
+import io
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats
+from mainlobe.errors import InputError
+from mainlobe.scene.numbers import echo
+
+# extension -> container, encoding, and the highest peak in dB: a lossy decoder overshoots
+FORMATS = {
+    ".wav": ("WAV", "PCM_24", 0),
+    ".flac": ("FLAC", "PCM_24", 0),
+    ".aif": ("AIFF", "PCM_24", 0),
+    ".aiff": ("AIFF", "PCM_24", 0),
+    ".ogg": ("OGG", "VORBIS", -1),
+    ".mp3": ("MP3", "MPEG_LAYER_III", -1),
+}
+_BLOCK_SAMPLES = 1 << 15
+
+
+def checked_target(out: str, file: str) -> Path:
+    """The file that OUT names, once it is known not to be the input under any name."""
+    target = Path(os.path.realpath(out))
+    try:
+        is_input = target.samefile(file)
+    except OSError:  # one of them does not exist
+        is_input = False
+    if is_input:
+        raise InputError(f"{echo(out)} is the input, which is never overwritten; use another name.")
+    if Path(out).suffix.lower() not in FORMATS:
+        raise InputError(f"{echo(out)} names no format; end it with one of {', '.join(FORMATS)}.")
+    return target
+
+
+def check_rate(sample_rate: int, container: str, encoding: str) -> None:
+    """Only the encoder knows which rates it takes, so try it on a moment of silence."""
+    import soundfile
+
+    try:
+        soundfile.write(io.BytesIO(), np.zeros(64), sample_rate, encoding, format=container)
+    except soundfile.SoundFileError:
+        raise InputError(f"{container} cannot hold {sample_rate} Hz; write a .wav file.") from None
+
+
+@contextmanager
+def replacing(target: Path, out: str) -> Iterator[Path]:
+    """A new file beside the target, which takes its place only if all goes well."""
+    partial = target.parent / f".{secrets.token_hex(8)}.partial"
+    try:
+        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+            raise InputError(f"{echo(out)} is not a file that may be replaced; use another name.")
+        partial.touch()
+    except OSError as error:
+        raise InputError(
+            f"{echo(out)} cannot be written ({error.strerror}); check its name and its folder."
+        ) from None
+    try:
+        yield partial
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write(
+    path: Path, samples: Floats, sample_rate: int, container: str, encoding: str
+) -> Iterator[tuple[float, Path | None]]:
+    import soundfile
+
+    name = str(path) if os.name == "nt" else os.fsencode(path)  # a folder's name may be any bytes
+    try:
+        with soundfile.SoundFile(name, "w", sample_rate, 1, encoding, format=container) as file:
+            for start in range(0, len(samples), _BLOCK_SAMPLES):
+                file.write(samples[start : start + _BLOCK_SAMPLES])
+                yield start / len(samples), None
+    except soundfile.SoundFileError:
+        raise OSError("The sound could not be written; is the disk full?") from None
+    yield 1, path

@@ -1,0 +1,1 @@
+"""How far off an estimate is, and whether that matters: bias, sweeps, hearing."""

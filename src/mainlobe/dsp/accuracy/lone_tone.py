@@ -1,0 +1,84 @@
+"""The bias of an estimator on one clean complex tone, and the padding that keeps it small."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.peaks.calibration import LoneTones
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.parabola import fit_parabola
+from mainlobe.dsp.units import to_db
+from mainlobe.dsp.windows.shapes import Window
+
+MOST_PADDING = 1024
+_PADDINGS = np.geomspace(1, MOST_PADDING, 81)
+_OFFSETS = np.linspace(0, 0.5, 129)  # the other half of the step mirrors this one
+
+
+class Bias(NamedTuple):
+    """Estimate minus truth. The phase is that at the middle of the frame."""
+
+    frequency_bins: Floats
+    level_db: Floats
+    phase_deg: Floats
+
+    def phase_at_start_deg(self, length: int) -> Floats:
+        """Carried back half a frame at the wrong frequency, the phase goes wrong too."""
+        return np.asarray(self.phase_deg - 180 * self.frequency_bins * (length - 1) / length)
+
+
+def lone_tone_bias(
+    window: Window,
+    padding: float,
+    offsets: Floats,
+    estimator: str = "qifft",
+    phase_interpolation: str = "linear",
+) -> Bias:
+    """The bias for a tone at each offset, in FFT samples, from the nearest sample."""
+    if ESTIMATORS[estimator].is_joint:
+        window = Window("rectangular", window.length)
+    offset, value = ESTIMATORS[estimator](
+        LoneTones(window, 1 / padding, offsets), phase_interpolation
+    )
+    return Bias((offset - offsets) / padding, to_db(value), np.degrees(np.angle(value)))
+
+
+@lru_cache(maxsize=2048)
+def worst_bias(window: Window, padding: float, estimator: str = "qifft") -> float:
+    """The largest frequency bias in bins, wherever the tone falls between FFT samples.
+
+    >>> round(worst_bias(Window("hann", 512), 1), 5)
+    0.01601
+    """
+    bias = np.abs(lone_tone_bias(window, padding, _OFFSETS, estimator).frequency_bins)
+    top = int(bias.argmax())
+    return float(
+        fit_parabola(*bias[top - 1 : top + 2]).height if 0 < top < len(bias) - 1 else bias[top]
+    )
+
+
+def min_padding(window: Window, max_bias_bins: float, estimator: str = "qifft") -> float | None:
+    """The least padding from which on the bias is within the limit; None if 1024 is too little.
+
+    >>> round(min_padding(Window("hann", 512), 0.001), 3)
+    2.339
+    """
+
+    def is_too_little(padding: float) -> bool:
+        return worst_bias(window, float(padding), estimator) > max_bias_bins
+
+    # From the top down, because more padding can be worse while a neighbour lies near a zero.
+    last = next(
+        (at for at in reversed(range(len(_PADDINGS))) if is_too_little(_PADDINGS[at])), None
+    )
+    if last is None:
+        return 1.0
+    if last == len(_PADDINGS) - 1:
+        return None
+    low, high = _PADDINGS[last : last + 2]
+    for _ in range(20):
+        middle = (low + high) / 2
+        low, high = (middle, high) if is_too_little(middle) else (low, middle)
+    return float(high)

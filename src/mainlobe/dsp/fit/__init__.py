@@ -1,0 +1,1 @@
+"""Fitting tones to unwindowed samples: projection, least squares, subspace starts, counting."""

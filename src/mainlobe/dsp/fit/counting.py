@@ -1,0 +1,123 @@
+"""How many tones? The Bayesian evidence for 0, 1, 2, ... tones in noise of unknown power.
+
+Another tone always fits better. The evidence averages the fit over all that the tone might have
+been, so a tone counts only if it explains more than a free choice of frequency would anyway.
+
+The priors: all counts alike; frequencies uniform over the band; Jeffreys' prior on the noise
+power; and Zellner's g-prior on the amplitudes, with log g uniform over 200 dB.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats, Samples
+from mainlobe.dsp.fit.least_squares import fit_tones
+from mainlobe.dsp.noise import whitening
+from mainlobe.dsp.tones import centered_times
+
+_G = np.logspace(0, 20, 81)  # how far a tone's energy may be expected to stand above the noise
+_ROUNDING = 1e-14  # a residual this far (140 dB) below the signal's energy is a perfect fit
+_PAST_BEST = 2  # counts that are tried beyond the best so far
+_PROMINENT = 100  # noise alone hardly ever peaks this far above its spectrum's lower quartile
+
+
+@dataclass(frozen=True, eq=False)
+class Hypothesis:
+    """One number of tones, at its best."""
+
+    log_evidence: float
+    polynomial: Samples  # the whitening filter A(z)
+    residual: Samples  # the noise that is left, after that filter
+
+
+def hypotheses(samples: Samples, most: int, *, whiten: bool) -> Iterator[Hypothesis]:
+    """0 tones, 1 tone, and so on up to `most`, until more tones are clearly no help.
+
+    With `whiten`, each count gets the noise shape that suits what its tones leave over.
+    """
+    if not samples.any():
+        yield Hypothesis(0.0, whitening.NO_FILTER, samples)
+        return
+    length = len(samples) - (whitening.highest_order(len(samples)) if whiten else 0)
+    values = length * (2 if np.iscomplexobj(samples) else 1)
+    floor = _ROUNDING * _energy(samples)
+    rough = whitening.rough_filter(samples) if whiten else None
+    scores = []
+    for count in range(min(most, (values - 1) // 3) + 1):  # a tone takes three real numbers
+        polynomial, cost = whitening.NO_FILTER, 0.0
+        if rough is None:
+            tones = _fitted_tones(samples, count)
+            residual = samples - tones.sum(axis=0)
+        else:
+            tones, polynomial = _tones_and_filter(samples, count, rough, floor)
+            residual = whitening.apply_filter(samples - tones.sum(axis=0), polynomial)
+            tones = np.array([whitening.apply_filter(tone, polynomial) for tone in tones])
+            cost = whitening.filter_cost(polynomial, len(samples))
+        rounding = floor * _energy(polynomial)  # it is white, and goes through the filter too
+        score = log_evidence(tones, residual, rounding) - cost if len(tones) == count else -math.inf
+        scores.append(score)
+        yield Hypothesis(score, polynomial, residual)
+        is_past_best = count >= np.argmax(scores) + _PAST_BEST
+        if is_past_best and (_energy(residual) <= rounding or not _has_peak(residual)):
+            return
+
+
+def log_evidence(tones: Samples, residual: Samples, floor: float = 0.0) -> float:
+    """log p(samples | this many tones), up to a constant, from the best fit: one tone a row."""
+    count = len(tones)
+    bins = len(residual) / (1 if np.iscomplexobj(residual) else 2)  # the width of the band
+    unexplained = _energy(residual) + floor
+    # The integrals over amplitudes and noise power are exact; the one over g is a sum.
+    by_g = -count * np.log1p(_G) - bins * np.log(unexplained + _energy(tones.sum(0)) / (1 + _G))
+    score = float(np.logaddexp.reduce(by_g)) - math.log(len(_G))
+    # Laplace's step: only a narrow stretch of the band, set by the Cramér-Rao bound of the tone
+    # on its own, fits as well as the best frequency. The tones may come in any order.
+    for tone in tones:
+        stretch_bins = math.sqrt(3 / math.pi / max(bins * _energy(tone) / unexplained, 1))
+        score += math.log(stretch_bins / bins)
+    return score + math.lgamma(count + 1)
+
+
+def probabilities(tried: Sequence[Hypothesis]) -> Floats:
+    """The probability of each count among those tried."""
+    scores = np.array([hypothesis.log_evidence for hypothesis in tried])
+    shares: Floats = np.exp(scores - np.logaddexp.reduce(scores))
+    return shares
+
+
+def _tones_and_filter(
+    samples: Samples, count: int, polynomial: Samples, floor: float
+) -> tuple[Samples, Samples]:
+    """Fit the tones through the filter, then the filter to what they leave, and both again."""
+    for _ in range(2):
+        tones = _fitted_tones(samples, count, polynomial)
+        noise = samples - tones.sum(axis=0)
+        polynomial = whitening.fit_filter(noise) if _energy(noise) > floor else whitening.NO_FILTER
+    return tones, polynomial
+
+
+def _fitted_tones(samples: Samples, count: int, polynomial: Samples | None = None) -> Samples:
+    """The least-squares tones, one a row. With a filter, they are fitted after it."""
+    if count == 0:
+        return np.zeros((0, len(samples)))
+    seen = samples if polynomial is None else whitening.apply_filter(samples, polynomial)
+    fit = fit_tones(seen, count)
+    cycles, amplitude = fit.bins / len(seen), fit.amplitude
+    if polynomial is not None:
+        amplitude = amplitude / whitening.response(polynomial, cycles)
+    times = centered_times(len(samples)) - (len(samples) - len(seen)) / 2
+    tones: Samples = amplitude[:, None] * np.exp(2j * np.pi * np.outer(cycles, times))
+    return tones if np.iscomplexobj(samples) else tones.real
+
+
+def _has_peak(residual: Samples) -> bool:
+    """Whether tones seem to be left. Of many equal ones, the first few explain little."""
+    density = whitening.periodogram(residual, len(residual))
+    return bool(density.max() > _PROMINENT * np.quantile(density, 0.25))
+
+
+def _energy(samples: Samples) -> float:
+    return float(np.vdot(samples, samples).real)

@@ -1,0 +1,201 @@
+"""Fit several tones together by least squares: maximum likelihood in white Gaussian noise.
+
+The cost has many local minima, so the optimiser gets two starts, a subspace method (good for close
+or very unequal tones) and one periodogram peak after another (good in heavy noise).
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Complexes, Floats, Mask, Samples
+from mainlobe.dsp.fit.subspace import esprit, spectral_pencil
+from mainlobe.dsp.fit.tone_model import Excerpt, Frame, Solution
+
+_LONG = 1024  # longer frames are searched in an excerpt of their spectrum
+_EDGE_BINS = 0.25  # a real tone nearer than this to DC or Nyquist may really be there
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Tones by frequency in bins, their A·e^(jφ) at the frame's middle, and what they leave."""
+
+    bins: Floats
+    amplitude: Complexes
+    residual: Samples
+
+
+def fit_tones(samples: Samples, count: int) -> Fit:
+    """The `count` tones nearest to one unwindowed frame, or fewer if the samples hold fewer.
+
+    Real tones lie in [0, M/2] bins and complex ones in [−M/2, M/2].
+
+    >>> turns = np.arange(64) / 64
+    >>> samples = np.cos(2 * np.pi * 10 * turns) + np.cos(2 * np.pi * 10.1 * turns)
+    >>> fit_tones(samples, 3).bins.round(6)
+    array([10. , 10.1])
+    """
+    is_complex = np.iscomplexobj(samples)
+    samples = np.asarray(samples, complex if is_complex else float)
+    peak = float(np.abs(samples).max())
+    count = min(count, len(samples) * (2 if is_complex else 1) // 3)  # three unknowns a tone
+    if count == 0 or peak == 0:
+        return Fit(np.zeros(0), np.zeros(0, complex), samples)
+    whole = Frame(samples / peak)
+    if whole.length <= _LONG:
+        best = _search(whole, count)
+    else:
+        best = _polish(whole, _search(Excerpt(whole.data, count), count).bins)
+    order = np.argsort(best.bins)
+    return Fit(best.bins[order], best.amplitude[order] * peak, best.residual * peak)
+
+
+def _rounding(frame: Frame) -> float:
+    """The relative error of computed samples, whose phase grows with the length."""
+    return 1e-15 * max(frame.length, 100)
+
+
+def _exact_cost(frame: Frame) -> float:
+    return frame.length * _rounding(frame) ** 2
+
+
+def _search(frame: Frame, count: int) -> Solution:
+    from_subspace = _settle(frame, _subspace_start(frame, count))
+    if from_subspace.cost <= _exact_cost(frame):
+        return _without_spares(frame, from_subspace)
+    greedy = frame.solve(np.zeros(0))
+    best = from_subspace
+    for _ in range(count):
+        found = frame.strongest_bins(greedy.residual)
+        if not frame.is_complex:  # the cost is level at the edges, so the optimiser would stay
+            found = min(max(found, _EDGE_BINS), frame.length / 2 - _EDGE_BINS)
+        greedy = _settle(frame, np.append(greedy.bins, found))
+        if greedy.cost <= _exact_cost(frame):
+            return _without_spares(frame, greedy)
+        best = min(best, greedy, key=lambda solution: solution.cost)
+    return best
+
+
+def _subspace_start(frame: Frame, count: int) -> Floats:
+    order = count if frame.is_complex else 2 * count
+    if isinstance(frame, Excerpt):
+        poles = spectral_pencil(frame.spectrum, frame.kept, order, _rounding(frame))
+    else:
+        poles = esprit(frame.data, order, _rounding(frame))
+    bins = np.angle(poles) / (2 * np.pi) * frame.length
+    if frame.is_complex:
+        return bins
+    bins = np.sort(np.abs(bins))
+    bins = bins[np.diff(bins, prepend=-1) > 1e-4]  # a tone and its mirror image count once
+    if len(bins) > count:
+        bins = bins[np.argsort(np.abs(frame.solve(bins).amplitude))[-count:]]
+    return np.asarray(bins)
+
+
+def _is_free(frame: Frame, bins: Floats) -> Mask:
+    """A real tone exactly at DC or Nyquist has no frequency to adjust."""
+    return np.asarray((bins % (frame.length / 2) != 0) | frame.is_complex)
+
+
+def _fold(frame: Frame, bins: Floats) -> Floats:
+    bins = bins - frame.length * np.round(bins / frame.length)
+    return bins if frame.is_complex else np.abs(bins)
+
+
+def _as_real(values: Samples) -> Floats:
+    return np.concatenate([values.real, values.imag]) if np.iscomplexobj(values) else values.real
+
+
+def _descend(frame: Frame, start: Floats) -> Solution:
+    """The nearest minimum, by Levenberg-Marquardt on the frequencies alone."""
+    from scipy.optimize import leastsq
+
+    free = _is_free(frame, start)
+    if not free.any():
+        return frame.solve(start)
+
+    # The optimiser's steps and tolerances are relative, so every unknown starts at 1.
+    @lru_cache(maxsize=2)
+    def at(*shift: float) -> Solution:
+        bins = start.copy()
+        bins[free] += np.array(shift) - 1
+        return frame.solve(bins)
+
+    shift = leastsq(
+        lambda shift: _as_real(at(*shift).residual),
+        np.ones(free.sum()),
+        Dfun=lambda shift: _as_real(at(*shift).jacobian[:, free]),
+        full_output=True,  # or running out of steps would warn
+        ftol=1e-9,
+        xtol=1e-13,
+        maxfev=60,
+        factor=0.5,
+        diag=np.ones(free.sum()),
+    )[0]
+    solution = at(*shift)
+    folded = _fold(frame, solution.bins)
+    return solution if np.array_equal(folded, solution.bins) else frame.solve(folded)
+
+
+def _settle(frame: Frame, start: Floats) -> Solution:
+    """Descend, then merge what has run together, with another tone or with its own image."""
+    with np.errstate(over="ignore", invalid="ignore"):  # in a covariance that we do not use
+        solution = _descend(frame, start)
+    bins, half = solution.bins, frame.length / 2
+    runaway = _runaways(frame, solution)
+    if not frame.is_complex:
+        edge = np.round(bins / half) * half
+        for tone in np.flatnonzero(_is_free(frame, bins) & (np.abs(bins - edge) < _EDGE_BINS)):
+            pinned = np.where(np.arange(len(bins)) == tone, edge, bins)
+            if runaway[tone] or frame.solve(pinned).cost <= solution.cost + _exact_cost(frame):
+                return _settle(frame, pinned)
+    if runaway.any():
+        return _settle(frame, np.delete(bins, np.abs(solution.amplitude * runaway).argmax()))
+    twins = np.flatnonzero(np.diff(np.sort(bins)) < 1e-8)
+    return _settle(frame, np.delete(np.sort(bins), twins)) if twins.size else solution
+
+
+def _runaways(frame: Frame, solution: Solution) -> Mask:
+    """Tones larger than the signal, cancelled by a neighbour that the data cannot tell from them.
+
+    In noise the cost may keep falling as two tones close in and grow without limit.
+    """
+    is_large = np.abs(solution.amplitude) > 2  # the samples were scaled to a peak of 1
+    if not is_large.any():
+        return is_large
+    bins = solution.bins
+    # A tone at DC or Nyquist is its own image, and no neighbour to itself.
+    others = bins if frame.is_complex else np.concatenate([bins, -bins[_is_free(frame, bins)]])
+    gaps = np.abs(_fold(frame, bins[:, None] - others))
+    gaps[np.diag_indices(len(bins))] = np.inf
+    variance = max(solution.cost, _exact_cost(frame)) / len(frame.data)
+    sensitivity = np.linalg.pinv(_as_real(solution.jacobian), rcond=1e-15)
+    uncertainty = np.sqrt(variance) * np.linalg.norm(sensitivity, axis=1)
+    return np.asarray(is_large & (gaps.min(axis=1) < np.maximum(uncertainty, 1e-6)))
+
+
+def _without_spares(frame: Frame, solution: Solution) -> Solution:
+    """An exact fit, less the tones that it stays exact without."""
+    while len(solution.bins) > 1 and np.abs(solution.amplitude).min() < 1e-3:
+        fewer = _settle(frame, np.delete(solution.bins, np.abs(solution.amplitude).argmin()))
+        if fewer.cost > _exact_cost(frame):
+            break
+        solution = fewer
+    return solution
+
+
+def _polish(whole: Frame, bins: Floats) -> Solution:
+    """One Gauss-Newton step on all the samples, for the little that an excerpt leaves out."""
+    solution = whole.solve(bins)
+    free = _is_free(whole, bins)
+    if solution.cost <= _exact_cost(whole) or not free.any():
+        return solution
+    jacobian, step = solution.jacobian[:, free], np.zeros(len(bins))
+    normal, gradient = (jacobian.conj().T @ part for part in (jacobian, solution.residual))
+    scale = 1 / np.sqrt(np.maximum(normal.real.diagonal(), 1e-200))
+    balanced = normal.real * scale * scale[:, None]
+    step[free] = scale * np.linalg.lstsq(balanced, scale * gradient.real, rcond=1e-12)[0]
+    stepped = whole.solve(_fold(whole, bins - step))
+    is_tame = np.abs(stepped.amplitude).max() <= 2 * np.abs(solution.amplitude).max()
+    return stepped if is_tame and stepped.cost < solution.cost else solution

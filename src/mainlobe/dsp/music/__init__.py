@@ -1,0 +1,1 @@
+"""Real sounds: onsets, tracks, groups, partials, stiffness, notes and synthesis."""

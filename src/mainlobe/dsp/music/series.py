@@ -1,0 +1,145 @@
+"""Give the peaks of a note their partial numbers, with no hint of its pitch.
+
+Each of the strongest peaks is tried as partial 1, 2, 3, ... of strings of every stiffness. A guess
+earns credit for each peak that it explains, but less after partials that it expects and does not
+find. So an octave too high loses half of the peaks, and an octave too low is full of gaps.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats, Indices
+from mainlobe.dsp.music.prominence import ClearPeaks, clear_peaks
+from mainlobe.dsp.music.stiffness import StringFit, fit_string, partial_hz, partial_number
+from mainlobe.dsp.units import from_db
+
+MOST_PARTIALS = 25  # higher up, real strings leave the law
+
+_LOWEST_HZ, _THUMP_HZ = 20.0, 500.0
+_STIFFNESSES = np.append(0, np.geomspace(1e-5, 0.04, 90))
+_ANCHORS, _VOTERS, _FINALISTS = 5, 40, 8
+_VOTING_DB = 50.0  # under the highest peak; fainter ones may be mere distortion
+_UNISON = 0.007  # the strings of one key lie within this share of each other
+_TOLERANCE, _WIDEST = 0.005, 0.1  # of a partial's frequency, and at most this share of f0
+_GAP_POWER = 0.7  # under 1, so that odd partials alone still beat three times their f0
+_WANDER, _BIAS_BINS = 1e-4, 0.02  # what a partial's frequency is good for even with no noise
+_SURE_DB = 24.0  # noise makes no peak this prominent...
+_SURE_COUNT = 4  # ...and no series of this many
+
+
+class Series(NamedTuple):
+    """The partials of one note, and the law that they follow."""
+
+    number: Indices
+    peaks: ClearPeaks
+    fit: StringFit
+
+
+def find_series(frame: Floats, sample_rate: float) -> Series | None:
+    """The main series of partials in a frame, or None if it has no pitch.
+
+    >>> time_s = np.arange(4000) / 8000
+    >>> series = find_series(sum(np.cos(2 * np.pi * hz * time_s) for hz in (400, 600, 800)), 8000)
+    >>> round(series.fit.fundamental_hz, 1), series.number.tolist()
+    (200.0, [2, 3, 4])
+    """
+    peaks, bin_hz = clear_peaks(frame, sample_rate), sample_rate / len(frame)
+    if not len(peaks.hz):
+        return None
+    voters = _voters(peaks)
+    finalists = [
+        series
+        for guess in _guesses(voters, max(_LOWEST_HZ, 3 * bin_hz))
+        if (series := _follow(voters, *guess, bin_hz))
+    ]
+    if not finalists:
+        return None
+    best = max(finalists, key=lambda series: float(_credit(voters, *_law(series.fit))))
+    if len(best.number) > 1:  # now that the law is known, it can pick out faint partials too
+        best = _follow(peaks, *_law(best.fit), bin_hz) or best
+    is_sure = best.peaks.prominence_db.max() > _SURE_DB or len(best.number) >= _SURE_COUNT
+    return best if is_sure else None
+
+
+def _law(fit: StringFit) -> tuple[float, float]:
+    return fit.fundamental_hz, fit.inharmonicity
+
+
+def _weight(peaks: ClearPeaks) -> Floats:
+    """A peak's say: enough for weak partials to count, too little for a crowd of faint strays.
+
+    Low peaks, where hum and thumps lie, and those barely out of the noise have less.
+    """
+    loudness = from_db(peaks.level_db - peaks.level_db.max()) * np.minimum(peaks.hz / _THUMP_HZ, 1)
+    return np.asarray(loudness**0.6 * from_db(np.minimum(peaks.prominence_db - _SURE_DB, 0)))
+
+
+def _voters(peaks: ClearPeaks) -> ClearPeaks:
+    """The strong peaks, one for each unison; of many, the low ones, which are easy to number."""
+    peaks = peaks.take(peaks.level_db > peaks.level_db.max() - _VOTING_DB)
+    strong = peaks.take(np.argsort(-_weight(peaks))[: 4 * _VOTERS])
+    is_near = np.abs(strong.hz[:, None] / strong.hz - 1) < _UNISON
+    strong = strong.take(np.flatnonzero(~np.tril(is_near, -1).any(axis=1))[: 2 * _VOTERS])
+    order = np.argsort(strong.hz)
+    return strong.take(order[(np.arange(len(order)) < _VOTERS) | (order < _ANCHORS)])
+
+
+def _guesses(voters: ClearPeaks, lowest_hz: float) -> list[tuple[float, float]]:
+    """The most promising pairs of f0 and B, no two with the same f0."""
+    anchor_hz = voters.hz[np.argsort(-_weight(voters))[:_ANCHORS]]
+    anchor, below = np.nonzero(anchor_hz[:, None] / np.arange(1, MOST_PARTIALS + 1) >= lowest_hz)
+    fundamental_hz = anchor_hz[anchor, None] / partial_hz(below[:, None] + 1, 1, _STIFFNESSES)
+    credit = _credit(voters, fundamental_hz[..., None], _STIFFNESSES[:, None])
+    guesses: list[tuple[float, float]] = []
+    for row in np.argsort(-credit.max(axis=1)):
+        column = np.argmax(credit[row])
+        hz = float(fundamental_hz[row, column])
+        if all(abs(hz / other_hz - 1) > _TOLERANCE / 2 for other_hz, _ in guesses):
+            guesses.append((hz, float(_STIFFNESSES[column])))
+        if len(guesses) == _FINALISTS:
+            break
+    return guesses
+
+
+def _match(
+    hz: Floats, fundamental_hz: float | Floats, inharmonicity: float | Floats
+) -> tuple[Floats, Floats]:
+    """Each peak's nearest partial number, and its closeness: 1 right on it, 0 out of reach."""
+    exact = partial_number(hz, fundamental_hz, inharmonicity)
+    number = np.maximum(np.rint(exact), 1)
+    miss = (exact - number) / np.minimum(_TOLERANCE * number, _WIDEST)
+    return number, np.maximum(1 - miss**2, 0)
+
+
+def _credit(
+    voters: ClearPeaks, fundamental_hz: float | Floats, inharmonicity: float | Floats
+) -> Floats:
+    """How well each guess explains the peaks, which lie along the last axis."""
+    number, closeness = _match(voters.hz, fundamental_hz, inharmonicity)
+    reached = np.maximum.accumulate(number * (closeness > 0), axis=-1)
+    step = np.diff(reached, axis=-1, prepend=0)  # 1 if the partial below was found too
+    share = np.where(step > 0, closeness / np.maximum(step, 1) ** _GAP_POWER, 0)
+    share /= 1 + (inharmonicity * number**2) ** 2  # enough stretch could explain any peaks
+    share *= np.minimum(MOST_PARTIALS / number, 1) ** 2  # and so could a fine enough comb
+    return np.asarray(np.sum(_weight(voters) * share, axis=-1))
+
+
+def _follow(
+    peaks: ClearPeaks, fundamental_hz: float, inharmonicity: float, bin_hz: float
+) -> Series | None:
+    """From a guess, pick the best peak for each number and fit the law; then do so again."""
+    series = None
+    for _ in range(2):
+        number, closeness = _match(peaks.hz, fundamental_hz, inharmonicity)
+        near = np.flatnonzero((closeness > 0) & (number <= MOST_PARTIALS))
+        if not near.size:
+            break
+        near = near[np.lexsort((-(closeness * _weight(peaks))[near], number[near]))]
+        chosen = near[np.diff(number[near], prepend=0) > 0]
+        partials, numbers = peaks.take(chosen), number[chosen].astype(np.intp)
+        noise_bins = 2 * from_db(-partials.prominence_db)
+        error_hz = np.hypot(bin_hz * np.hypot(noise_bins, _BIAS_BINS), _WANDER * partials.hz)
+        series = Series(numbers, partials, fit_string(numbers, partials.hz, error_hz))
+        fundamental_hz, inharmonicity = _law(series.fit)
+    return series

@@ -1,0 +1,1 @@
+"""From a spectrum to measured sinusoids: maxima, side lobes, estimators, pairing with the truth."""

@@ -1,0 +1,85 @@
+"""What a window does to a lone tone, and the corrections that estimators draw from that."""
+
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Complexes, Floats
+from mainlobe.dsp.peaks.maxima import NEIGHBORS
+from mainlobe.dsp.peaks.parabola import fit_peak
+from mainlobe.dsp.windows.shapes import Window, window_transform
+
+
+@dataclass(frozen=True, eq=False)
+class LoneTones:
+    """The `Summits` of complex tones of amplitude 1, each at an offset from its FFT sample."""
+
+    window: Window
+    step_bins: float
+    offsets: Floats
+
+    @cached_property
+    def values(self) -> Complexes:
+        return window_transform(self.window)((NEIGHBORS - self.offsets) * self.step_bins)
+
+    @cached_property
+    def magnitudes(self) -> Floats:
+        return np.abs(self.values)
+
+    def transform(self, offset: Floats) -> tuple[Complexes, Complexes]:
+        return window_transform(self.window).with_slope((offset - self.offsets) * self.step_bins)
+
+
+@lru_cache(maxsize=64)
+def best_power(window: Window, step_bins: float) -> float:
+    """The power of the magnitude on which a parabola has the least mean frequency bias.
+
+    >>> round(best_power(Window("hann", 512), 1.0), 3)
+    0.229
+    """
+    tones = LoneTones(window, step_bins, np.linspace(0.005, 0.495, 99))
+
+    def mean_bias(power: float) -> float:
+        return float(np.abs(fit_peak(tones.magnitudes, power=power).offset - tones.offsets).mean())
+
+    best, reach = 0.75, 0.75
+    for _ in range(7):  # each round searches a quarter as far around the best so far
+        best = min((max(best + reach * share, 0) for share in np.linspace(-1, 1, 9)), key=mean_bias)
+        reach /= 4
+    return float(best)
+
+
+@lru_cache(maxsize=8)
+def bias_curve(window: Window, step_bins: float) -> tuple[float, Floats, Floats] | None:
+    """A parabola's scale, the offsets that it reports, and the true offsets that cause them.
+
+    The curve has to rise to be inverted. On the dB scale it does not if a neighbour passes through
+    a zero of the transform; then the linear scale serves. On a flat top neither does.
+    """
+    # Closest near zero, where the rectangular window's curve is steepest.
+    near, far = 0.1 * np.linspace(0.0216, 1, 1500)[:-1] ** 3, np.linspace(0.1, 0.5, 3000)
+    true = np.concatenate([[0], near, far])
+    magnitudes = LoneTones(window, step_bins, true[1:]).magnitudes
+    for power in (0.0, 1.0):
+        reported = np.append(0, fit_peak(magnitudes, power=power).offset)
+        rising = np.maximum.accumulate(reported)
+        if np.all(rising - reported < 1e-7) and abs(reported[-1] - 0.5) < 1e-6:
+            return power, rising, true
+    return None
+
+
+def jacobsen_ratio(values: Complexes) -> Floats:
+    """Jacobsen's three-sample ratio. Zero-centring flips the sign of both neighbours in it."""
+    left, center, right = values
+    total = 2 * center + left + right
+    ratio: Complexes = np.divide(right - left, total, out=np.zeros_like(total), where=total != 0)
+    return ratio.real
+
+
+@lru_cache(maxsize=64)
+def jacobsen_gain(window: Window, step_bins: float) -> float:
+    """Candan's correction: the factor that makes the ratio exact for small offsets."""
+    small = 1e-3
+    ratio = float(jacobsen_ratio(LoneTones(window, step_bins, np.array([small])).values)[0])
+    return small / ratio if ratio else 0.0

@@ -1,0 +1,88 @@
+"""Curves at screen resolution, however long the frame, with their peaks intact."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats, Indices
+from mainlobe.dsp.peaks.pairing import Truth
+from mainlobe.dsp.spectrum import Spectrum
+from mainlobe.dsp.units import wrap
+from mainlobe.dsp.windows.lobes import leakage_envelope
+
+POINTS = 720
+_SMOOTH_BINS = POINTS / 6  # up to this width, a grid of POINTS shows every side lobe
+
+
+def extremes(values: Floats, points: int = POINTS) -> Indices:
+    """At most about `points` positions that keep the highest and lowest value of every stretch.
+
+    >>> extremes(np.array([0.0, 9, 1, 1, 2, 2, -5, 2]), points=4)
+    array([0, 1, 4, 6])
+    """
+    if len(values) <= points:
+        return np.arange(len(values))
+    stretch = math.ceil(2 * len(values) / points)
+    rows = np.pad(values, (0, -len(values) % stretch), mode="edge").reshape(-1, stretch)
+    picks = np.sort(np.stack([rows.argmin(axis=1), rows.argmax(axis=1)], axis=1), axis=1)
+    return np.asarray((picks + stretch * np.arange(len(rows))[:, None]).ravel())
+
+
+def samples_between(spectrum: Spectrum, low_bins: float, high_bins: float) -> Indices:
+    """The indices of the FFT samples in a band."""
+    step = spectrum.step_bins
+    return np.arange(math.ceil(low_bins / step), math.floor(high_bins / step) + 1)
+
+
+def magnitude_curve(spectrum: Spectrum, low_bins: float, high_bins: float) -> tuple[Floats, Floats]:
+    """The two-sided magnitude of one frame across a band: frequencies in bins, and heights."""
+    if high_bins - low_bins <= _SMOOTH_BINS:
+        bins = np.linspace(low_bins, high_bins, POINTS)
+        return bins, np.abs(spectrum.dtft(bins))
+    if spectrum.step_bins > 1 / 4:  # too coarse: its samples would miss the tops of the lobes
+        size = 1 << (4 * spectrum.window.length - 1).bit_length()
+        spectrum = Spectrum(spectrum.frames, spectrum.window, size)
+    index = samples_between(spectrum, low_bins, high_bins)
+    magnitude = spectrum.magnitude_at(index)
+    kept = extremes(magnitude, 2 * POINTS)
+    return index[kept] * spectrum.step_bins, magnitude[kept]
+
+
+@dataclass(frozen=True, eq=False)
+class ToneCurves:
+    """Magnitudes across a band, scaled so that a lone tone reads its own amplitude."""
+
+    bins: Floats
+    total: Floats
+    lobe_bins: Floats
+    lobes: Floats  # a row for each tone: its own lobe, or its mirror image where that is higher
+
+    @property
+    def overlap(self) -> Floats:
+        """The height up to which two lobes or more cover each frequency."""
+        return np.sort(self.lobes, axis=0)[-2] if len(self.lobes) > 1 else 0 * self.lobe_bins
+
+
+def tone_curves(
+    spectrum: Spectrum, truth: Truth, low_bins: float, high_bins: float, *, is_clean: bool
+) -> ToneCurves:
+    """The spectrum and the lobes that it is made of. `is_clean` says that there is no noise."""
+    centers = wrap(truth.bins, truth.window.length)
+    if not truth.is_complex:
+        centers = np.concatenate([centers, -centers])
+    visible = centers[(low_bins < centers) & (centers < high_bins)]
+    grid = np.sort(np.concatenate([np.linspace(low_bins, high_bins, POINTS), visible]))
+
+    if high_bins - low_bins <= _SMOOTH_BINS:
+        own, image = truth.lobes(grid)
+        lobes = np.maximum(np.abs(own), np.abs(image))
+        if is_clean:  # the transform is linear, so the lobes add up to it
+            return ToneCurves(grid, np.abs((own + image).sum(axis=0)), grid, lobes)
+    else:  # side lobes are narrower than a pixel: draw their outline
+        away = truth.distances(grid)
+        if not truth.is_complex:
+            away = np.minimum(away, truth.distances(-grid))
+        lobes = np.abs(truth.amplitude)[:, None] * np.interp(away, *leakage_envelope(truth.window))
+    bins, magnitude = magnitude_curve(spectrum, low_bins, high_bins)
+    return ToneCurves(bins, magnitude * (1 if truth.is_complex else 2), grid, lobes)

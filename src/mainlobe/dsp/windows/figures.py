@@ -1,0 +1,157 @@
+"""A window's figures of merit, measured on its own transform. All widths are full, and in bins."""
+
+from dataclasses import asdict, dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.roots import find_root
+from mainlobe.dsp.units import to_db
+from mainlobe.dsp.windows.lobes import (
+    ROUNDING,
+    SCAN_STEP_BINS,
+    main_lobe,
+    scan_bins,
+    second_moment_width,
+)
+from mainlobe.dsp.windows.shapes import Window, window_transform
+
+_REFINED_LOBES = 64  # a grid misses each top by a little, so its highest lobe may not be the one
+_ROLL_OFF_LENGTH = 8192
+_ROLL_OFF_BINS = 256  # far from the main lobe, and far from Nyquist, where aliasing flattens all
+_FFT_ROUNDING = 1e-15
+
+
+@dataclass(frozen=True)
+class WindowFigures:
+    """What a window costs and what it buys. None stands for "this window has no such figure"."""
+
+    main_lobe_bins: float | None  # K: from zero to zero
+    stationary_point_bins: float | None  # K*: from the centre to the first flat spot
+    side_lobe_level_bins: float | None  # the main lobe's width at the highest side lobe's level
+    second_moment_bins: float  # twice the standard deviation of |W|²
+    half_power_bins: float | None  # the width at -3 dB
+    side_lobe_db: float | None  # the highest, relative to W(0)
+    roll_off_db_per_octave: float | None
+    enbw_bins: float  # equivalent noise bandwidth
+    scalloping_db: float  # what a tone midway between two bins reads
+
+    def to_dict(self) -> dict[str, float | None]:
+        """The object that `mainlobe window --json` prints."""
+        return asdict(self)
+
+
+@lru_cache(maxsize=64)
+def measure_window(window: Window) -> WindowFigures:
+    """All the figures of one window.
+
+    >>> figures = measure_window(Window("hann", 512))
+    >>> round(figures.side_lobe_db, 2), round(figures.enbw_bins, 9)
+    (-31.47, 1.5)
+    """
+    lobe, samples = main_lobe(window), window.samples
+    bins, heights = _whole_band(window)
+    # A lobe that only fades has no side lobes, though aliasing may ripple its far skirt.
+    only_fades = lobe.width_bins is None and lobe.stationary_point_bins is None
+    side_lobe = None if only_fades else _highest_side_lobe(window, bins, heights)
+    return WindowFigures(
+        main_lobe_bins=lobe.width_bins,
+        stationary_point_bins=lobe.stationary_point_bins,
+        side_lobe_level_bins=side_lobe and _width_at(side_lobe, window, bins, heights),
+        second_moment_bins=second_moment_width(window),
+        half_power_bins=_width_at(0.5**0.5, window, bins, heights),
+        side_lobe_db=side_lobe and float(to_db(side_lobe)),
+        roll_off_db_per_octave=_roll_off(Window(window.name, _ROLL_OFF_LENGTH, window.parameter)),
+        enbw_bins=float(window.length * np.sum(samples**2) / samples.sum() ** 2),
+        scalloping_db=float(to_db(window_transform(window)(0.5))),
+    )
+
+
+def phases_deg(window: Window, bins: Floats) -> tuple[Floats, Floats]:
+    """The transform's phase with t = 0 in the middle of the window, and at its first sample.
+
+    >>> [phase.round(6) for phase in phases_deg(Window("rectangular", 5), np.array([0.5, 1.25]))]
+    [array([  0., 180.]), array([-72.,   0.])]
+    """
+    about_frame = window_transform(window)(bins)
+    turn_per_sample = 2j * np.pi * bins / window.length
+    centered = np.angle(about_frame * np.exp(turn_per_sample * window.delay), deg=True)
+    causal = np.angle(about_frame * np.exp(-turn_per_sample * (window.length - 1) / 2), deg=True)
+    # Rounding would make a negative value flicker between -180 and 180 degrees.
+    return np.where(centered < -179.9, 180, centered).round(6) + 0, causal.round(6) + 0
+
+
+def outline(window: Window, points: int = 512) -> tuple[Floats, Floats]:
+    """Times from the middle as shares of the length, and heights, with a zero on either side.
+
+    >>> outline(Window("bartlett", 4))[1]
+    array([0.  , 0.25, 0.75, 0.75, 0.25, 0.  ])
+    """
+    kept = np.linspace(0, window.length - 1, min(points, window.length)).round().astype(int)
+    times = (kept - (window.length - 1) / 2) / window.length
+    return np.pad(times, 1, mode="edge"), np.pad(window.samples[kept], 1)
+
+
+def _whole_band(window: Window) -> tuple[Floats, Floats]:
+    """|W| from 0 to Nyquist: finely near the main lobe, and from one FFT beyond."""
+    nyquist = window.length / 2
+    near = np.append(0, scan_bins(window))
+    if near[-1] >= nyquist:  # a short window can squeeze its side lobes up against Nyquist
+        closing_in = nyquist - SCAN_STEP_BINS / 2 ** np.arange(0.25, 12, 0.5)
+        near = np.sort(np.concatenate([near[near < nyquist], closing_in, [nyquist]]))
+    size = 1 << (4 * window.length - 1).bit_length()
+    far = np.arange(size // 2 + 1) * (window.length / size)
+    far_heights = np.abs(np.fft.rfft(window.samples / window.samples.sum(), size))
+    beyond = far > near[-1]
+    return (
+        np.concatenate([near, far[beyond]]),
+        np.concatenate([np.abs(window_transform(window)(near)), far_heights[beyond]]),
+    )
+
+
+def _highest_side_lobe(window: Window, bins: Floats, heights: Floats) -> float | None:
+    """A side lobe is a summit that rises from a valley; ripples on a flat top are not."""
+    lowest_so_far = np.minimum.accumulate(heights)
+    is_summit = (lowest_so_far < 0.5) & (heights > lowest_so_far + ROUNDING)
+    is_summit[1:] &= heights[1:] >= heights[:-1]
+    is_summit[:-1] &= heights[:-1] >= heights[1:]
+    summits = np.flatnonzero(is_summit)
+    if not summits.size:
+        return None
+    summits = summits[np.argsort(heights[summits])[-_REFINED_LOBES:]]
+    transform = window_transform(window)
+
+    def slope_of_power(at: Floats) -> Floats:
+        value, slope = transform.with_slope(at)
+        return np.asarray((value.conj() * slope).real)
+
+    after = np.minimum(summits + 1, len(bins) - 1)
+    tops = find_root(slope_of_power, bins[summits - 1], bins[after])
+    return float(max(np.abs(transform(tops)).max(), heights[summits].max()))
+
+
+def _width_at(height: float, window: Window, bins: Floats, heights: Floats) -> float | None:
+    """The main lobe's width where it first falls to `height`."""
+    first = int(np.argmax(heights < height))
+    if first == 0:
+        return None
+    transform = window_transform(window)
+    edge = find_root(lambda at: np.abs(transform(at)) - height, bins[first - 1], bins[first])
+    return 2 * float(edge)
+
+
+@lru_cache(maxsize=16)
+def _roll_off(window: Window) -> float | None:
+    """How far the skirt of a long window falls in one octave.
+
+    It depends on how smooth the shape is, not on M, and a short window has no room to show it.
+    """
+    per_bin = 16
+    heights = np.abs(np.fft.rfft(window.samples / window.samples.sum(), per_bin * window.length))
+    # Two bins hold a whole side lobe of any window.
+    near, far = (
+        heights[per_bin * start : per_bin * (start + 2)].max()
+        for start in (_ROLL_OFF_BINS, 2 * _ROLL_OFF_BINS)
+    )
+    return float(to_db(far / near)) if far > _FFT_ROUNDING else None

@@ -1,0 +1,1 @@
+"""How far an estimator is off, and how much padding cures that."""

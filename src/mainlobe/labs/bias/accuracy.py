@@ -1,0 +1,132 @@
+"""What the Bias view shows: how far an estimator is off, and how much padding cures that."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from mainlobe.dsp.accuracy.hearing import MEASURED_HZ, just_noticeable_hz
+from mainlobe.dsp.accuracy.lone_tone import Bias, lone_tone_bias, min_padding, worst_bias
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.peaks.estimators import ESTIMATORS, PHASE_INTERPOLATIONS
+from mainlobe.dsp.units import wrap
+from mainlobe.dsp.windows.shapes import Window
+from mainlobe.labs.two_tones.analysis import Analysis, analyze
+from mainlobe.scene.scene import Scene
+
+PADDINGS = np.geomspace(1, 32, 46)
+TABLE_WINDOWS = ("rectangular", "hann", "hamming", "blackman")
+TABLE_PERCENTS = (1, 0.1)  # of a bin: table 5.3
+TABLE_FREQUENCIES_HZ = (1000, 500, 250, 125, 62.5)  # 1 Hz with a window of one period: table 5.4
+_TABLE_LENGTH = 512
+
+
+@dataclass(frozen=True, eq=False)
+class OffsetCurves:
+    """The bias of one clean complex tone as it moves from one FFT sample to the next."""
+
+    offsets: Floats
+    bias: Bias
+    phase_at_start_deg: Floats
+    tone_offsets: Floats  # where the scene's own tones fall
+    at_tones: Bias
+    worst_bins: float
+
+
+@lru_cache(maxsize=1)
+def offset_curves(scene: Scene) -> OffsetCurves:
+    """Frequency, level and phase bias at the scene's window, padding and estimator."""
+    window, padding = scene.analysis_window, scene.fft_length / scene.length
+
+    def bias_at(offsets: Floats) -> Bias:
+        return lone_tone_bias(window, padding, offsets, scene.estimator, scene.phase_interpolation)
+
+    offsets = np.linspace(-0.5, 0.5, 161)
+    frequencies = np.array([tone.frequency_hz for tone in scene.tones])
+    tone_offsets = wrap(frequencies / scene.sample_rate * scene.fft_length, 1)
+    bias = bias_at(offsets)
+    worst_bins = worst_bias(window, padding, scene.estimator)
+    return OffsetCurves(
+        offsets,
+        bias,
+        bias.phase_at_start_deg(scene.length),
+        tone_offsets,
+        bias_at(tone_offsets),
+        worst_bins,
+    )
+
+
+def padding_curve(window: Window, estimator: str) -> Iterator[tuple[float, Floats | None]]:
+    """The worst bias in bins at each of `PADDINGS`."""
+    worst: list[float] = []
+    for padding in PADDINGS:
+        yield len(worst) / len(PADDINGS), None
+        worst.append(worst_bias(window, float(padding), estimator))
+    yield 1.0, np.array(worst)
+
+
+PaddingTable = dict[str, list[float | None]]
+
+
+def padding_table(window: Window) -> Iterator[tuple[float, PaddingTable | None]]:
+    """For the chapter's windows and one more, QIFFT's least padding for each tabled limit."""
+    limits_bins = [percent / 100 for percent in TABLE_PERCENTS] + [
+        1 / hz for hz in TABLE_FREQUENCIES_HZ
+    ]
+    windows = [Window(name, _TABLE_LENGTH) for name in TABLE_WINDOWS]
+    if window.name not in TABLE_WINDOWS:
+        windows.append(replace(window, length=_TABLE_LENGTH, sampling="midpoint"))
+    table: PaddingTable = {}
+    for one in windows:
+        for limit in limits_bins:
+            yield len(table) / (len(windows) + 1), None
+            table.setdefault(one.label, []).append(min_padding(one, limit))
+    yield 1.0, table
+
+
+@dataclass(frozen=True, eq=False)
+class Audibility:
+    """A scene's frequency errors beside the least change that a listener notices."""
+
+    curve_hz: Floats
+    noticeable_hz: Floats
+    measured_hz: Floats  # where the listeners were tested
+    measured_noticeable_hz: Floats
+    audible: tuple[bool | None, ...]  # for each tone; None if it has no peak
+
+
+def audibility(analysis: Analysis) -> Audibility:
+    """Whether each tone, played at its estimate, would sound out of tune."""
+    curve_hz = np.geomspace(20, 20_000, 121)
+    audible = tuple(
+        None
+        if tone.frequency_error_hz is None
+        else bool(abs(tone.frequency_error_hz) >= just_noticeable_hz(tone.frequency_hz))
+        for tone in analysis.tones
+    )
+    return Audibility(
+        curve_hz,
+        just_noticeable_hz(curve_hz),
+        MEASURED_HZ,
+        just_noticeable_hz(MEASURED_HZ),
+        audible,
+    )
+
+
+def compare_estimators(scene: Scene) -> Iterator[tuple[float, dict[str, Analysis] | None]]:
+    """The scene analysed by each estimator. The quick ones show before SciPy is needed."""
+    results: dict[str, Analysis] = {}
+    for name, estimator in ESTIMATORS.items():
+        yield len(results) / len(ESTIMATORS), dict(results) if estimator.is_joint else None
+        results[name] = analyze(scene.replace(estimator=name))
+    yield 1.0, results
+
+
+def compare_phase_rules(scene: Scene) -> Iterator[tuple[float, dict[str, Analysis] | None]]:
+    """The scene analysed by QIFFT with each way to interpolate the phase."""
+    results: dict[str, Analysis] = {}
+    for name in PHASE_INTERPOLATIONS:
+        yield len(results) / len(PHASE_INTERPOLATIONS), None
+        results[name] = analyze(scene.replace(estimator="qifft", phase_interpolation=name))
+    yield 1.0, results

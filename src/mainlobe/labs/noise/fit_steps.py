@@ -1,0 +1,158 @@
+"""Least squares on one draw of a scene's noise: one tone step by step, then all together."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.fit import projection
+from mainlobe.dsp.noise.generation import noise_power
+from mainlobe.dsp.peaks.curves import extremes, magnitude_curve
+from mainlobe.dsp.peaks.pairing import errors, pair
+from mainlobe.dsp.peaks.search import search_band
+from mainlobe.dsp.spectrum import Spectrum
+from mainlobe.dsp.units import to_db, wrap
+from mainlobe.labs.signal import scene_samples, scene_truth
+from mainlobe.scene.scene import Scene
+
+_WIDEST_BINS = 128  # beyond this, the cost's ripples would be too fine to draw
+
+
+@dataclass(frozen=True, eq=False)
+class AmplitudeStep:
+    """The parabola J(A)."""
+
+    amplitudes: Floats
+    costs: Floats
+    parabola: projection.Parabola
+    true_amplitude: float
+
+
+@dataclass(frozen=True, eq=False)
+class ProjectionStep:
+    """Real parts of the samples, the fitted tone and the residual, each as (positions, values)."""
+
+    samples: tuple[Floats, Floats]
+    model: tuple[Floats, Floats]
+    residual: tuple[Floats, Floats]
+    level_error_db: float
+    phase_error_deg: float
+    inner_product: float
+    energies: tuple[float, float, float]  # of the samples, the model and the residual
+
+
+@dataclass(frozen=True, eq=False)
+class CostCurve:
+    """Cost and log-likelihood at some frequencies."""
+
+    frequency_hz: Floats
+    cost: Floats
+    log_likelihood: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class FrequencyStep:
+    """The cost over frequency, its lowest point, and the QIFFT estimates on it."""
+
+    curve: CostCurve
+    lowest: CostCurve
+    qifft: CostCurve
+    true_hz: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class JointFit:
+    """The spectrum around the tones, and each tone's frequency by estimator (NaN for none)."""
+
+    frequency_hz: Floats
+    level_db: Floats
+    true_hz: Floats
+    found_hz: dict[str, Floats]
+
+
+def amplitude_step(scene: Scene, tone: int) -> AmplitudeStep:
+    """Fit one tone's amplitude, given its frequency and phase."""
+    truth = scene_truth(scene)
+    true = complex(truth.amplitude[tone])
+    samples = scene_samples(scene)
+    parabola = projection.amplitude_cost(samples, truth.bins[tone], float(np.angle(true)))
+    reach = max(abs(true), 1.5 * abs(parabola.best - abs(true)))
+    amplitudes = abs(true) + np.linspace(-reach, reach, 101)
+    return AmplitudeStep(amplitudes, parabola(amplitudes), parabola, abs(true))
+
+
+def projection_step(scene: Scene, tone: int) -> ProjectionStep:
+    """Fit one tone's amplitude and phase, given its frequency."""
+    truth, samples = scene_truth(scene), scene_samples(scene)
+    bins = float(truth.bins[tone])
+    fit = projection.project(samples, bins)
+    _, error_db, error_deg = errors(truth, tone, bins, fit.amplitude, scene.phase_origin)
+
+    def drawn(values: Floats) -> tuple[Floats, Floats]:
+        kept = extremes(values)
+        return kept.astype(float), values[kept]
+
+    return ProjectionStep(
+        drawn(samples.real),
+        drawn(fit.model.real),
+        drawn(fit.residual.real),
+        error_db,
+        error_deg,
+        fit.inner_product,
+        (projection.energy(samples), projection.energy(fit.model), projection.energy(fit.residual)),
+    )
+
+
+def frequency_step(scene: Scene, tone: int, snr_db: float) -> FrequencyStep:
+    """The cost of a single tone across the band, or around `tone` if the band is very wide."""
+    samples, length = scene_samples(scene), scene.length
+    variance = noise_power(scene.tones, snr_db, is_complex=scene.complex)
+    true_bins = scene_truth(scene).bins
+    low, high = -length / 2 if scene.complex else 0, length / 2
+    if scene.complex:
+        true_bins = wrap(true_bins, length)
+    if high - low > _WIDEST_BINS:
+        center = float(true_bins[tone])
+        low, high = max(low, center - _WIDEST_BINS / 4), min(high, center + _WIDEST_BINS / 4)
+
+    def at(bins: Floats) -> CostCurve:
+        cost = projection.frequency_cost(samples, bins) if bins.size else bins
+        likelihood = projection.log_likelihood(cost, length, variance, is_complex=scene.complex)
+        return CostCurve(bins * scene.bin_hz, cost, likelihood)
+
+    grid, step = np.linspace(low, high, 1025, retstep=True)
+    curve = at(grid)
+    fine = (grid[curve.cost.argmin()] + np.linspace(-step, step, 257)).clip(low, high)
+    peaks = _search(scene, "qifft")
+    peaks = wrap(peaks, length) if scene.complex else peaks
+    return FrequencyStep(
+        curve,
+        at(fine[[at(fine).cost.argmin()]]),
+        at(peaks[(low <= peaks) & (peaks <= high)]),
+        true_bins * scene.bin_hz,
+    )
+
+
+def joint_fit(scene: Scene) -> Iterator[tuple[float, JointFit]]:
+    """All tones at once, by QIFFT and by least squares. It is slow work, as it needs SciPy."""
+    true_bins, length = scene_truth(scene).bins, scene.length
+    found_hz: dict[str, Floats] = {}
+    for estimator in ("qifft", "least-squares"):
+        found = _search(scene, estimator)
+        peak = pair(found, np.zeros(len(found), np.intp), true_bins[None], length, np.inf)[0]
+        error_bins = wrap(np.append(found, np.nan)[peak] - true_bins, length)
+        found_hz[estimator] = (true_bins + error_bins) * scene.bin_hz
+    low, high = float(true_bins.min()) - 5, float(true_bins.max()) + 5
+    if not scene.complex:
+        low, high = max(low, 0), min(high, length / 2)
+    spectrum = Spectrum(scene_samples(scene)[None], scene.analysis_window, scene.fft_length)
+    bins, magnitude = magnitude_curve(spectrum, low, high)
+    level_db = to_db(magnitude * (1 if scene.complex else 2))
+    yield 1.0, JointFit(bins * scene.bin_hz, level_db, true_bins * scene.bin_hz, found_hz)
+
+
+def _search(scene: Scene, estimator: str) -> Floats:
+    frames = scene_samples(scene)[None]
+    window, count = scene.analysis_window, len(scene.tones)
+    return search_band(frames, window, scene.fft_length, count, estimator)[0]

@@ -1,0 +1,119 @@
+"""How many tones a scene's samples hold, with and without pre-whitening."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats, Samples
+from mainlobe.dsp.fit import counting
+from mainlobe.dsp.noise import whitening
+from mainlobe.dsp.noise.generation import colour_density, noise_power
+from mainlobe.dsp.units import to_db
+from mainlobe.labs.signal import scene_samples
+from mainlobe.scene import limits
+from mainlobe.scene.scene import Scene
+from mainlobe.scene.values import as_switch
+
+MOST_SAMPLES = 512  # of a longer frame, the middle is used
+_CURVE_POINTS = 1024
+
+
+@dataclass(frozen=True)
+class ToneCount:
+    """`probabilities[k]` is that of k tones, judged from the middle `length` samples."""
+
+    probabilities: tuple[float, ...]
+    length: int
+
+    @property
+    def count(self) -> int:
+        """The most probable number of tones."""
+        return self.probabilities.index(max(self.probabilities))
+
+
+@dataclass(frozen=True, eq=False)
+class Whitened:
+    """Both counts, and power densities in dB on which white noise reads its variance."""
+
+    plain: ToneCount
+    whitened: ToneCount
+    order: int  # of the filter; 0 if the noise looks white
+    frequency_hz: Floats
+    before_db: Floats
+    after_db: Floats
+    estimated_noise_db: Floats
+    true_noise_db: Floats
+    white_level_db: float  # of the noise after the filter
+
+
+def count_tones(scene: Scene, *, whiten: bool = False) -> ToneCount:
+    """The probabilities of 0, 1, 2, ... tones, from the scene's unwindowed samples alone.
+
+    The noise is taken to be white, unless `whiten` asks for its shape to be estimated as well.
+
+    >>> count_tones(Scene(tones=[1000, 1200, 3000], snr=20)).count
+    3
+    """
+    samples = _middle(scene)
+    tried = counting.hypotheses(samples, limits.MAX_TONES, whiten=as_switch(whiten, "whiten"))
+    return _tone_count(list(tried), samples)
+
+
+def without_analysis(scene: Scene) -> Scene:
+    """The same samples, with the settings that counting ignores at their defaults."""
+    return Scene(
+        tones=scene.tones,
+        sample_rate=scene.sample_rate,
+        length=scene.length,
+        complex=scene.complex,
+        phase_origin=scene.phase_origin,
+        snr=scene.snr,
+        noise=scene.noise,
+        seed=scene.seed,
+    )
+
+
+def count_both_ways(scene: Scene) -> Iterator[tuple[float, Whitened | None]]:
+    """Count without whitening and with it, one hypothesis a step."""
+    samples = _middle(scene)
+    plain: list[counting.Hypothesis] = []
+    whitened: list[counting.Hypothesis] = []
+    for start, tried in ((0.0, plain), (0.5, whitened)):
+        for hypothesis in counting.hypotheses(samples, limits.MAX_TONES, whiten=tried is whitened):
+            tried.append(hypothesis)
+            yield start + 0.5 * len(tried) / (len(tried) + 3), None  # the end is not known yet
+
+    after = _tone_count(whitened, samples)
+    best = whitened[after.count]
+    steps = np.arange(-_CURVE_POINTS if scene.complex else 0, _CURVE_POINTS)
+    cycles = steps / (2 * _CURVE_POINTS)
+
+    def density_db(signal: Samples) -> Floats:
+        return to_db(np.sqrt(whitening.periodogram(signal, 2 * _CURVE_POINTS)[steps]))
+
+    power = 0.0
+    if scene.snr is not None:
+        power = noise_power(scene.tones, scene.snr, is_complex=scene.complex)
+    white_level_db = float(to_db(np.sqrt(np.mean(np.abs(best.residual) ** 2))))
+    result = Whitened(
+        plain=_tone_count(plain, samples),
+        whitened=after,
+        order=len(best.polynomial) - 1,
+        frequency_hz=cycles * scene.sample_rate,
+        before_db=density_db(samples),
+        after_db=density_db(whitening.apply_filter(samples, best.polynomial)),
+        estimated_noise_db=white_level_db - to_db(whitening.response(best.polynomial, cycles)),
+        true_noise_db=to_db(np.sqrt(power * colour_density(scene.noise, cycles))),
+        white_level_db=white_level_db,
+    )
+    yield 1.0, result
+
+
+def _middle(scene: Scene) -> Samples:
+    start = max(0, scene.length - MOST_SAMPLES) // 2
+    return scene_samples(scene)[start : start + MOST_SAMPLES]
+
+
+def _tone_count(tried: Sequence[counting.Hypothesis], samples: Samples) -> ToneCount:
+    return ToneCount(tuple(counting.probabilities(tried).tolist()), len(samples))

@@ -1,0 +1,1 @@
+"""One's own samples: their peaks, their pitch, and their sinusoidal model."""

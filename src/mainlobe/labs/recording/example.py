@@ -1,0 +1,27 @@
+"""The note that the Recording view offers before any file is opened."""
+
+from functools import cache
+
+import numpy as np
+
+from mainlobe.audio.recording import Recording
+from mainlobe.dsp.music.struck_string import struck_string
+
+FUNDAMENTAL_HZ = 220.0
+INHARMONICITY = 4e-4
+
+_SAMPLE_RATE = 22_050
+_SILENCE_S, _NOTE_S = 0.1, 2.4
+_PEAK, _HISS = 0.5, 3e-4  # of full scale
+
+
+@cache
+def example_note() -> Recording:
+    """A synthetic piano-like A3, after a short silence and over a little hiss."""
+    length = round(_NOTE_S * _SAMPLE_RATE)
+    note = struck_string(FUNDAMENTAL_HZ, INHARMONICITY, length, _SAMPLE_RATE)
+    samples = np.concatenate([np.zeros(round(_SILENCE_S * _SAMPLE_RATE)), _PEAK * note])
+    samples += _HISS * np.random.default_rng(0).standard_normal(len(samples))
+    channels = samples.astype(np.float32)[None]
+    channels.flags.writeable = False  # every caller gets this same array
+    return Recording("Synthetic stiff string", _SAMPLE_RATE, channels)

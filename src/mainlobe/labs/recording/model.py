@@ -1,0 +1,124 @@
+"""A recording as tracks of sinusoids, and the sounds that can be made from them.
+
+The long functions yield (share done, None) as they go, and (1, result) at the end.
+"""
+
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+import numpy as np
+
+from mainlobe.audio.recording import Mono
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.music.groups import Group, group_tracks
+from mainlobe.dsp.music.synthesis import add_tracks
+from mainlobe.dsp.music.tracks import Framing, Steps, Track, track_peaks
+from mainlobe.dsp.units import from_db
+from mainlobe.errors import InputError
+
+T = TypeVar("T")
+
+GAIN_RANGE_DB = (-60, 24)
+_MOST_DRAWN_TRACKS = 600
+_MOST_DRAWN_KNOTS = 6000
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """A sound's tracks. `numbers` has each track's group: from 1, or 0 for none."""
+
+    sound: Mono
+    framing: Framing
+    tracks: list[Track]
+    groups: tuple[Group, ...]
+    numbers: list[int]
+    loudest: list[int]  # positions of tracks, by falling energy
+
+    @cached_property
+    def outlines(self) -> dict[int, tuple[Floats, Floats]]:
+        """By group number: seconds and Hz along the loudest tracks, thinned, with NaN between."""
+        drawn = self.loudest[:_MOST_DRAWN_TRACKS]
+        stride = 1 + sum(len(self.tracks[index].knots) for index in drawn) // _MOST_DRAWN_KNOTS
+        pieces: dict[int, list[Floats]] = {}
+        for index in drawn:
+            track = self.tracks[index]
+            last = len(track.knots) - 1
+            knots = np.array([*range(0, last, stride), last, last])
+            piece = np.array(
+                [(track.first_knot + knots) * self.framing.hop_s, track.frequency_hz[knots]]
+            )
+            piece[:, -1] = np.nan
+            pieces.setdefault(self.numbers[index], []).append(piece)
+        joined = {number: np.hstack(pieces[number]) for number in sorted(pieces)}
+        return {number: (points[0], points[1]) for number, points in joined.items()}
+
+    def check_group(self, number: int, key: str) -> None:
+        """Refuse the number of a group that this sound does not have."""
+        count = len(self.groups)
+        if not 1 <= number <= count:
+            remedy = f"choose from 1 to {count}" if count > 1 else "it has only group 1"
+            raise InputError(
+                f"{key}: this sound has no group {number}; "
+                f"{remedy if count else 'no notes were found in it'}.",
+                key,
+            )
+
+
+def build_model(sound: Mono) -> Iterator[tuple[float, Model | None]]:
+    """Track the sound's peaks and group the tracks."""
+    framing = Framing(len(sound.samples), sound.sample_rate)
+    tracks = yield from _stage(track_peaks(sound.samples, framing), 0, 0.9)
+    grouping = yield from _stage(group_tracks(tracks), 0.9, 0.99)
+    loudest = np.argsort(-grouping.energies).tolist()
+    yield 1, Model(sound, framing, tracks, grouping.groups, grouping.numbers.tolist(), loudest)
+
+
+def render_tones(model: Model) -> Iterator[tuple[float, Floats | None]]:
+    """All the tracks, and nothing else."""
+    return _render(model, [1.0] * (len(model.groups) + 1), with_original=False)
+
+
+def render_remainder(model: Model) -> Iterator[tuple[float, Floats | None]]:
+    """The original without its tones."""
+    return _render(model, [-1.0] * (len(model.groups) + 1), with_original=True)
+
+
+def remainder(sound: Mono, tones: Floats) -> Floats:
+    """The same, at once, for a caller who has the tones already."""
+    return np.subtract(sound.samples, tones, dtype=np.float32)
+
+
+def render_mix(
+    model: Model, gains_db: tuple[float, ...] = (), solo: int = 0
+) -> Iterator[tuple[float, Floats | None]]:
+    """The original with groups 1, 2, ... raised or lowered; or one group alone, at its gain."""
+    gains = from_db([0, *gains_db, *[0] * len(model.groups)])[: len(model.groups) + 1]
+    if solo:
+        model.check_group(solo, "solo")
+        return _render(
+            model, (gains * (np.arange(len(gains)) == solo)).tolist(), with_original=False
+        )
+    return _render(model, (gains - 1).tolist(), with_original=True)
+
+
+def _render(
+    model: Model, group_gains: list[float], *, with_original: bool
+) -> Iterator[tuple[float, Floats | None]]:
+    samples = model.sound.samples
+    out = samples.astype(np.float32) if with_original else np.zeros(len(samples), np.float32)
+    gains = [group_gains[number] for number in model.numbers]
+    yield from _stage(add_tracks(out, model.tracks, gains, model.framing), 0, 0.99)
+    yield 1, out
+
+
+def _stage(steps: Steps[T], start: float, end: float) -> Generator[tuple[float, None], None, T]:
+    """Report a part's progress as a share of the whole, and hand on its result."""
+    while True:
+        try:
+            done = next(steps)
+        except StopIteration as stop:
+            result: T = stop.value
+            return result
+        yield start + (end - start) * done, None

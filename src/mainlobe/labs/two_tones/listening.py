@@ -1,0 +1,57 @@
+"""A scene as a sound, to save or to listen to."""
+
+import numpy as np
+
+from mainlobe.audio.playback import Sound, for_listening
+from mainlobe.dsp.arrays import Samples
+from mainlobe.dsp.music.loudness import within_ceiling
+from mainlobe.dsp.tones import center_time, synthesize
+from mainlobe.errors import InputError
+from mainlobe.labs.signal import scene_noise
+from mainlobe.scene import limits
+from mainlobe.scene.numbers import format_number
+from mainlobe.scene.scene import Scene
+
+SECONDS = 4
+_PLAYABLE_RATES_HZ = (8000, 96_000)  # what every browser accepts
+_AUDIBLE_HZ = (20, 20_000)
+_MOST_WAV_RATE_HZ = 10_000_000
+
+
+def signal_file(scene: Scene) -> Sound:
+    """The signal from the frame's first sample on. Complex tones make two channels, real first."""
+    if scene.sample_rate % 1 or scene.sample_rate > _MOST_WAV_RATE_HZ:
+        raise InputError(
+            f"A WAV file cannot have a sample rate of {format_number(scene.sample_rate)} Hz; "
+            f"use a whole number up to {_MOST_WAV_RATE_HZ}.",
+            "sample-rate",
+        )
+    samples = _continued(scene)
+    channels = np.column_stack([samples.real, samples.imag]) if scene.complex else samples
+    fitted, down_db = within_ceiling(channels, 0)
+    return Sound(fitted, int(scene.sample_rate), down_db)
+
+
+def listening(scene: Scene) -> Sound:
+    """The scene's real part at its true pitch."""
+    tones = [
+        tone for tone in scene.tones if _AUDIBLE_HZ[0] <= abs(tone.frequency_hz) <= _AUDIBLE_HZ[1]
+    ]
+    if not tones:
+        raise InputError(
+            "No tone lies between 20 Hz and 20 kHz, so there is nothing to hear.", "tone"
+        )
+    if not _PLAYABLE_RATES_HZ[0] <= scene.sample_rate <= _PLAYABLE_RATES_HZ[1]:
+        scene = scene.replace(tones=tones, sample_rate=48_000)
+    return for_listening(_continued(scene).real, round(scene.sample_rate))
+
+
+def _continued(scene: Scene) -> Samples:
+    """The frame, and what follows it."""
+    length = max(scene.length, min(round(SECONDS * scene.sample_rate), limits.MAX_LENGTH))
+    start = center_time(scene.length, scene.phase_origin) - (scene.length - 1) / 2
+    tones = synthesize(
+        scene.tones, start + np.arange(length), scene.sample_rate, is_complex=scene.complex
+    )
+    longer = scene.replace(length=length, padding=1)
+    return np.asarray(tones + scene_noise(longer, 1, np.random.default_rng(scene.seed))[0])

@@ -1,0 +1,192 @@
+"""What the "Two tones" view shows: the spectrum, a close-up of one peak, and the signal in time."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.peaks.beats import beat_envelope
+from mainlobe.dsp.peaks.curves import POINTS, ToneCurves, extremes, samples_between, tone_curves
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.pairing import Truth
+from mainlobe.dsp.peaks.parabola import fitted_curve
+from mainlobe.dsp.spectrum import Spectrum
+from mainlobe.dsp.tones import center_time
+from mainlobe.dsp.units import from_db, to_db, wrap
+from mainlobe.dsp.windows.lobes import MainLobe, leakage_envelope, main_lobe
+from mainlobe.dsp.windows.shapes import window_transform
+from mainlobe.labs.signal import scene_truth
+from mainlobe.labs.two_tones.analysis import Analysis, analyze_spectrum, scene_spectrum
+from mainlobe.scene.scene import Scene
+
+MOST_FFT_SAMPLES = 300  # any more would only thicken the line
+MOST_BEATS = 60
+
+
+@dataclass(frozen=True, eq=False)
+class Measured:
+    """A scene and all that follows from its one FFT."""
+
+    scene: Scene
+    spectrum: Spectrum
+    truth: Truth
+    analysis: Analysis
+    lobe: MainLobe
+
+
+def measure(scene: Scene) -> Measured:
+    """Analyse the scene, and keep what the plots need."""
+    spectrum = scene_spectrum(scene)
+    analysis = analyze_spectrum(scene, spectrum)
+    return Measured(scene, spectrum, scene_truth(scene), analysis, main_lobe(spectrum.window))
+
+
+def band_around_tones(measured: Measured, lobes: float) -> tuple[float, float]:
+    """The band in Hz that reaches this many half main lobes past the outermost tones."""
+    scene = measured.scene
+    margin_hz = lobes * max(measured.lobe.half_width_bins, 1.5) * scene.bin_hz
+    frequencies = [tone.frequency_hz for tone in measured.analysis.tones]
+    nyquist_hz = scene.sample_rate / 2
+    # A little past the edge, so that a tone there keeps its whole lobe.
+    edge_hz = nyquist_hz + min(margin_hz, nyquist_hz / 4)
+    lowest_hz = -edge_hz if scene.complex else nyquist_hz - edge_hz
+    return max(min(frequencies) - margin_hz, lowest_hz), min(max(frequencies) + margin_hz, edge_hz)
+
+
+def level_range(measured: Measured) -> tuple[float, float]:
+    """Levels in dB that show every tone and the window's side lobes, in whole tens."""
+    levels = [tone.level_db for tone in measured.scene.tones]
+    side_lobe = np.interp(measured.lobe.half_width_bins, *leakage_envelope(measured.truth.window))
+    depth_db = float(np.clip(25 - to_db(side_lobe), 50, 140))
+    low_db = min(max(levels) - depth_db, min(levels) - 25)
+    return 10 * float(np.floor(low_db / 10)), 10 * float(np.ceil(max(levels) / 10)) + 10
+
+
+@dataclass(frozen=True, eq=False)
+class SpectrumCurves:
+    """The spectrum across a band. `samples` is empty if they are too many to tell apart."""
+
+    curves: ToneCurves
+    sample_bins: Floats
+    samples: Floats
+
+
+@lru_cache(maxsize=1)
+def spectrum_curves(measured: Measured, band_hz: tuple[float, float]) -> SpectrumCurves:
+    """The sum, each tone's lobe and the FFT samples, as amplitudes."""
+    scene, spectrum = measured.scene, measured.spectrum
+    low, high = (edge_hz / scene.bin_hz for edge_hz in band_hz)
+    curves = tone_curves(spectrum, measured.truth, low, high, is_clean=scene.snr is None)
+    are_few = (high - low) / spectrum.step_bins <= MOST_FFT_SAMPLES
+    index = samples_between(spectrum, low, high) if are_few else np.arange(0)
+    return SpectrumCurves(curves, index * spectrum.step_bins, spectrum.one_sided(index))
+
+
+@lru_cache(maxsize=4)
+def other_length_curve(
+    scene: Scene, length: int, band_hz: tuple[float, float]
+) -> tuple[Floats, Floats]:
+    """The spectrum of the same tones under a window of another length: Hz and amplitudes."""
+    other = scene.replace(length=length, padding=1)
+    low, high = (edge_hz / other.bin_hz for edge_hz in band_hz)
+    curves = tone_curves(
+        scene_spectrum(other), scene_truth(other), low, high, is_clean=scene.snr is None
+    )
+    return curves.bins * other.bin_hz, curves.total
+
+
+@dataclass(frozen=True, eq=False)
+class CloseUp:
+    """One peak. Positions are FFT samples from its highest sample, and levels dB from that."""
+
+    offsets: Floats
+    spectrum_db: Floats
+    own_lobe_db: Floats
+    parabola_db: Floats | None  # None for an estimator that fits none
+    samples_db: Floats  # at -1, 0 and 1
+    true: tuple[float, float]
+    estimate: tuple[float, float]
+    depth_db: float  # how far a lone tone's lobe falls within the frame
+
+
+@lru_cache(maxsize=1)
+def close_up(measured: Measured, tone: int) -> CloseUp | None:
+    """The three samples around a tone's peak and what was made of them; None if it has no peak."""
+    scene, spectrum, truth = measured.scene, measured.spectrum, measured.truth
+    result = measured.analysis.tones[tone]
+    if result.peak is None or result.frequency_error_bins is None:
+        return None
+    step = spectrum.step_bins
+    true_at = truth.bins[tone] / step
+    estimate_at = true_at + result.frequency_error_bins / step
+    around = round(estimate_at) + np.arange(-1, 2)
+    top = int(around[np.argmax(spectrum.magnitude_at(around) * [1, 1 + 1e-9, 1])])
+    three = spectrum.magnitude_at(top + np.arange(-1, 2))
+    top_db = float(to_db(spectrum.one_sided(np.array(top))))
+
+    reach = max(2.0, 1.25 * abs(true_at - top))
+    offsets = np.linspace(-reach, reach, 81)
+    bins = (top + offsets) * step
+    own, image = truth.lobes(bins)
+    sides = 1 if scene.complex else 2
+    total = (own + image).sum(axis=0) / sides if scene.snr is None else spectrum.dtft(bins)
+    power = ESTIMATORS[scene.estimator].power
+    parabola = None if power is None else fitted_curve(offsets, three, power(truth.window, step))
+    fall_db = -float(to_db(window_transform(truth.window)(np.linspace(0, 1.7 * step, 9))).min())
+    return CloseUp(
+        offsets,
+        to_db(total) - to_db(three[1]),
+        to_db(own[tone]) - top_db,
+        None if parabola is None else to_db(parabola) - to_db(three[1]),
+        to_db(three) - to_db(three[1]),
+        (true_at - top, scene.tones[tone].level_db - top_db),
+        (estimate_at - top, result.peak.level_db - top_db),
+        min(max(fall_db, 1e-6), 40.0),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class TimeCurves:
+    """The frame in time: its real part under the window, and two outlines."""
+
+    signal_ms: Floats
+    signal: Floats
+    outline_ms: Floats
+    window: Floats  # scaled to the most that the tones can add up to
+    beats: Floats | None  # None if there are none, or too many to draw
+    cycles: float  # of the smallest difference frequency, within the frame
+    cycle_starts_ms: Floats
+
+
+@lru_cache(maxsize=1)
+def time_curves(measured: Measured) -> TimeCurves:
+    """The windowed signal, and the difference-frequency cycles that the window sees."""
+    scene, truth = measured.scene, measured.truth
+    length, heights = scene.length, truth.window.samples
+
+    def to_ms(position: Floats) -> Floats:
+        times = position - (length - 1) / 2 + center_time(length, scene.phase_origin)
+        return np.asarray(1000 * times / scene.sample_rate)
+
+    windowed = measured.spectrum.frames[0].real * heights
+    kept = extremes(windowed)
+    position = np.linspace(0, length - 1, POINTS // 2)
+    below = np.minimum(position.astype(np.intp), length - 2)
+    outline = heights[below] + (position - below) * (heights[below + 1] - heights[below])
+    cycles = float(truth.gaps.min()) if len(scene.tones) > 1 else 0.0
+    beats = None
+    if 0 < np.abs(wrap(truth.bins - truth.bins[0], length)).max() <= MOST_BEATS:
+        beats = outline * beat_envelope(truth, position - (length - 1) / 2)
+    starts = (
+        np.arange(1, cycles) * length / cycles - 0.5 if 0 < cycles <= MOST_BEATS else np.zeros(0)
+    )
+    return TimeCurves(
+        to_ms(kept.astype(float)),
+        windowed[kept],
+        to_ms(position),
+        outline * from_db([tone.level_db for tone in scene.tones]).sum(),
+        beats,
+        cycles,
+        to_ms(starts),
+    )

@@ -1,0 +1,107 @@
+"""How the error of two tones depends on their separation. It is slow, so it comes in steps."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from mainlobe.dsp.accuracy.sweeps import TonePair, pair_errors
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.units import wrap
+from mainlobe.labs.two_tones.measured import Measured
+
+_WIDEST_BINS = 32
+_FRAMES_AT_ONCE = 144
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where a scene lies in the sweep: one of its tones, and that tone's nearest neighbour."""
+
+    pair: TonePair
+    anchor: int
+    partner: int  # for a lone tone, the position that a second one would have
+    separation_bins: float
+    phase_deg: float
+    error_bins: float  # infinite if merged
+    span_bins: float
+
+
+def place(measured: Measured) -> Placement:
+    """The scene's closest two tones as a pair to sweep."""
+    scene, truth = measured.scene, measured.truth
+    anchor = partner = int(np.argmin(truth.gaps))
+    if len(scene.tones) > 1:
+        distances = truth.distances(truth.bins)[anchor]
+        distances[anchor] = np.inf
+        partner = int(np.argmin(distances))
+    apart = float(wrap(truth.bins[partner] - truth.bins[anchor], scene.length))
+    upward = apart > 0 if apart else truth.bins[anchor] <= scene.length / 4
+    pair = TonePair(
+        truth.window,
+        scene.fft_length,
+        scene.estimator,
+        scene.complex,
+        float(truth.bins[anchor]),
+        complex(truth.amplitude[anchor]),
+        scene.tones[partner].amplitude,
+        1 if upward else -1,
+    ).shortened()
+    span_bins = 4 * measured.lobe.half_width_bins
+    while span_bins < min(abs(apart), _WIDEST_BINS):
+        span_bins *= 2
+    errors = [measured.analysis.tones[tone].frequency_error_bins for tone in (anchor, partner)]
+    return Placement(
+        pair,
+        anchor,
+        partner if partner != anchor else 1,
+        abs(apart),
+        round(float(np.degrees(np.angle(truth.amplitude[partner] / truth.amplitude[anchor]))), 9),
+        max(np.inf if error is None else abs(error) for error in errors),
+        max(min(span_bins, pair.room_bins), 0.1),
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """Errors in bins, infinite where the peaks merge: rows are separations, columns phases."""
+
+    separations_bins: Floats
+    phases_deg: Floats
+    errors_bins: Floats
+
+
+def separation_curve(
+    pair: TonePair, span_bins: float, phase_deg: float
+) -> Iterator[tuple[float, Sweep | None]]:
+    """The sweep at the scene's own relative phase (the first column), and all round the circle."""
+    return _sweep(
+        pair,
+        span_bins,
+        phase_deg + np.linspace(0, 360, 4 if _is_slow(pair) else 12, endpoint=False),
+    )
+
+
+def error_map(pair: TonePair, span_bins: float) -> Iterator[tuple[float, Sweep | None]]:
+    """The sweep at the centres of equal cells from -180 to 180 degrees."""
+    count = 6 if _is_slow(pair) else 36
+    return _sweep(pair, span_bins, (np.arange(count) + 0.5) * 360 / count - 180)
+
+
+def _is_slow(pair: TonePair) -> bool:
+    return ESTIMATORS[pair.estimator].is_joint  # an optimiser runs for each point
+
+
+def _sweep(
+    pair: TonePair, span_bins: float, phases_deg: Floats
+) -> Iterator[tuple[float, Sweep | None]]:
+    """Yield the share done, and at the end the result."""
+    count = 24 if _is_slow(pair) else 120
+    at_once = 1 if _is_slow(pair) else _FRAMES_AT_ONCE // len(phases_deg)
+    separations = (np.arange(count) + 0.5) * span_bins / count
+    rows = []
+    for start in range(0, count, at_once):
+        yield start / count, None
+        rows.append(pair_errors(pair, separations[start : start + at_once], phases_deg))
+    yield 1.0, Sweep(separations, phases_deg, np.concatenate(rows))

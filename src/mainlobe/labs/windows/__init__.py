@@ -1,0 +1,1 @@
+"""Windows side by side, and the planner."""

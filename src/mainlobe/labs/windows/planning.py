@@ -1,0 +1,181 @@
+"""The planner: from what must be told apart, and how exactly, to a length and an FFT size."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from mainlobe.dsp.accuracy import lone_tone
+from mainlobe.dsp.spectrum import fast_size
+from mainlobe.dsp.units import round_up
+from mainlobe.dsp.windows.rules import (
+    RULE_LENGTH,
+    ByRule,
+    cautious_rule,
+    length_to_resolve,
+    separation_rules,
+)
+from mainlobe.dsp.windows.shapes import Window
+from mainlobe.errors import InputError
+from mainlobe.scene import limits
+from mainlobe.scene.numbers import format_number
+from mainlobe.scene.scene import Scene
+from mainlobe.scene.values import as_number, parse_window
+
+RULE_LABELS = {
+    "orthogonal": "Orthogonal",
+    "stationary_point": "Stationary point",
+    "side_lobe_level": "Side-lobe level",
+    "full_lobe": "Full main lobe",
+}
+NO_PADDING_HELPS = "No padding up to 1024 is enough; tolerate more bias or choose another window."
+_TRIED_HARMONICS = 4
+
+
+@dataclass(frozen=True)
+class Padding:
+    """The least padding for a tolerated bias. All is None if no padding is enough."""
+
+    min_padding: float | None
+    fft_size: int | None  # the first fast size with that much padding
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `mainlobe padding --json` prints."""
+        return asdict(self)
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The window length by each rule, and the padding and FFT size for `planned_length`."""
+
+    rule_bins: ByRule[float]
+    length: ByRule[int]
+    planned_length: int  # the full-lobe length, if the window has one
+    min_padding: float | None
+    fft_size: int | None
+    note: str  # for people: why something is missing, or empty
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `mainlobe plan --json` prints."""
+        by_rule = {"rule_bins": self.rule_bins._asdict(), "length": self.length._asdict()}
+        return asdict(self) | by_rule
+
+
+def min_padding(
+    window: str, max_bias: float, *, length: int = RULE_LENGTH, sampling: str = "midpoint"
+) -> Padding:
+    """The least padding at which the QIFFT is off by at most `max_bias` bins for a lone tone.
+
+    >>> round(min_padding("hann", 0.001).min_padding, 2)
+    2.34
+    """
+    shape = parse_window(window, length, sampling)
+    return _padding(shape, _positive(max_bias, "max-bias", "bins"))
+
+
+def plan(
+    window: str,
+    sample_rate: float,
+    separation: float,
+    *,
+    max_bias: float = 1.0,
+    sampling: str = "midpoint",
+) -> Plan:
+    """Sizes that resolve tones `separation` Hz apart and interpolate to within `max_bias` Hz.
+
+    The harmonics of a periodic signal are separated by its fundamental.
+
+    >>> result = plan("hann", 8000, 200, max_bias=0.1)
+    >>> result.length.stationary_point, result.length.full_lobe, result.fft_size
+    (95, 160, 300)
+    """
+    scene = Scene(
+        tones=0, sample_rate=sample_rate, window=window, length=RULE_LENGTH, sampling=sampling
+    )
+    shape, sample_rate = scene.analysis_window, scene.sample_rate
+    max_bias_hz = _positive(max_bias, "max-bias", "Hz")
+    rule, widest_bins = cautious_rule(shape)
+    separation_hz = _checked_separation(separation, widest_bins, sample_rate)
+
+    def length_for(bins: float) -> int:
+        return max(limits.MIN_LENGTH, length_to_resolve(bins, separation_hz, sample_rate))
+
+    rules, length = separation_rules(shape), length_for(widest_bins)
+    padding = _padding(
+        parse_window(window, length, sampling), max_bias_bins=max_bias_hz * length / sample_rate
+    )
+    notes = []
+    if rule != "full_lobe":
+        basis = f"the {RULE_LABELS[rule].lower()} rule" if rule else "the width of the faded lobe"
+        notes.append(
+            f"This window's main lobe ends in no zero, so the plan uses {basis}, "
+            f"{widest_bins:.2f} bins."
+        )
+    if padding.min_padding is None:
+        notes.append(NO_PADDING_HELPS)
+    lengths = ByRule(*(None if bins is None else length_for(bins) for bins in rules))
+    return Plan(rules, lengths, length, padding.min_padding, padding.fft_size, " ".join(notes))
+
+
+def plan_or_refusal(
+    window: str, sample_rate: float, separation: float, max_bias: float, sampling: str
+) -> Iterator[tuple[float, Plan | str]]:
+    """`plan` as slow work. A refusal is a result too: the rest of the view must still draw."""
+    try:
+        yield 1.0, plan(window, sample_rate, separation, max_bias=max_bias, sampling=sampling)
+    except InputError as error:
+        yield 1.0, str(error)
+
+
+def trial_tones(sample_rate: float, separation_hz: float, *, is_harmonic: bool) -> list[float]:
+    """Frequencies to try a plan on, as far from DC and Nyquist as they can be.
+
+    >>> trial_tones(8000, 200, is_harmonic=False), trial_tones(8000, 1500, is_harmonic=True)
+    ([1900.0, 2100.0], [1500, 3000])
+    """
+    if is_harmonic:
+        count = math.floor(sample_rate / 2 / separation_hz - 0.5)  # the last clears its own image
+        return [separation_hz * k for k in range(1, max(1, min(count, _TRIED_HARMONICS)) + 1)]
+    return [sample_rate / 4 - separation_hz / 2, sample_rate / 4 + separation_hz / 2]
+
+
+def _padding(window: Window, max_bias_bins: float) -> Padding:
+    padding = lone_tone.min_padding(window, max_bias_bins)
+    if padding is None:
+        return Padding(None, None)
+    size = fast_size(round_up(padding * window.length))
+    if size > limits.MAX_FFT_SIZE:
+        raise InputError(
+            f"max-bias: so little bias needs padding {padding:.4g} at length {window.length}, "
+            f"which is past the largest FFT size, {limits.MAX_FFT_SIZE}; tolerate more bias.",
+            "max-bias",
+        )
+    return Padding(float(padding), size)
+
+
+def _positive(value: object, key: str, unit: str) -> float:
+    number = as_number(value, key, unit)
+    if number <= 0:
+        raise InputError(
+            f"{key}: {format_number(number)} {unit} is not positive; give more than 0.", key
+        )
+    return number
+
+
+def _checked_separation(value: object, rule_bins: float, sample_rate: float) -> float:
+    separation_hz = _positive(value, "separation", "Hz")
+    least_hz = rule_bins * sample_rate / limits.MAX_LENGTH
+    if separation_hz < least_hz:
+        raise InputError(
+            f"separation: {format_number(separation_hz)} Hz needs a window past the longest, "
+            f"{limits.MAX_LENGTH} samples; use {1.001 * least_hz:.4g} Hz or more, a lower "
+            "sample rate or a window with a narrower main lobe.",
+            "separation",
+        )
+    if separation_hz > sample_rate / 2:
+        raise InputError(
+            f"separation: {format_number(separation_hz)} Hz is more than half the sample rate; "
+            f"use {format_number(sample_rate / 2)} Hz or less, or raise the sample rate.",
+            "separation",
+        )
+    return separation_hz

@@ -1,0 +1,98 @@
+"""Windows side by side: their figures of merit, and the curves of the Windows view."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.units import to_db
+from mainlobe.dsp.windows.figures import WindowFigures, measure_window, outline, phases_deg
+from mainlobe.dsp.windows.lobes import main_lobe, signed_transform
+from mainlobe.dsp.windows.rules import RULE_LENGTH, cautious_rule
+from mainlobe.dsp.windows.shapes import Window, window_transform
+from mainlobe.scene import limits
+from mainlobe.scene.values import parse_window
+
+WIDEST_BINS = 32  # how far from the centre the curves reach
+_POINTS_PER_BIN = 32
+_PERIOD_SAMPLES = 50  # of the signal under windows of equal effective length
+
+Curve = tuple[Floats, Floats]
+
+
+def window_figures(
+    window: str = "hann", length: int = RULE_LENGTH, *, sampling: str = "midpoint"
+) -> WindowFigures:
+    """Measure a window's main lobe, side lobes, noise bandwidth and scalloping.
+
+    >>> figures = window_figures("blackman")
+    >>> figures.main_lobe_bins, round(figures.side_lobe_db, 1)
+    (6.0, -58.1)
+    """
+    return measure_window(parse_window(window, length, sampling))
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """One window in time and in frequency. The curves over `bins` reach to both sides of 0."""
+
+    window: Window
+    figures: WindowFigures
+    half_width_bins: float
+    outline: Curve
+    bins: Floats
+    level_db: Floats
+    signed: Floats
+    centered_deg: Floats
+    causal_deg: Floats
+
+
+def compared_windows(names: Sequence[str], length: int, sampling: str) -> tuple[Window, ...]:
+    """The windows at `length`, or at the least length that all allow: DPSS needs M > 2·NW."""
+    shapes = [parse_window(name, limits.MAX_LENGTH, sampling) for name in names]
+    least = [math.floor(2 * shape.value) + 1 for shape in shapes if shape.name == "dpss"]
+    return tuple(replace(shape, length=max([length, *least])) for shape in shapes)
+
+
+@lru_cache(maxsize=16)
+def profile(window: Window) -> Profile:
+    """All that is drawn of one window."""
+    count = round(_POINTS_PER_BIN * min(WIDEST_BINS, window.length / 2))
+    # A hair beside whole bins: notches there look deep, yet have a phase, which a zero has not.
+    bins = np.arange(-count, count + 1) / _POINTS_PER_BIN * (1 - 1e-5)
+    return Profile(
+        window,
+        measure_window(window),
+        main_lobe(window).half_width_bins,
+        outline(window),
+        bins,
+        to_db(window_transform(window)(bins)),
+        signed_transform(window, bins)[0],
+        *phases_deg(window, bins),
+    )
+
+
+def profiles(windows: tuple[Window, ...]) -> Iterator[tuple[float, list[Profile] | None]]:
+    """The profiles of long windows, in steps."""
+    for done, window in enumerate(windows):
+        for share, step in ((0.3, window_transform), (0.8, profile)):
+            step(window)  # the results are cached
+            yield (done + share) / len(windows), None
+    yield 1.0, [profile(window) for window in windows]
+
+
+@lru_cache(maxsize=16)
+def effective_outline(window: Window) -> tuple[float, Curve]:
+    """How many periods the window needs to resolve harmonics, and its outline over periods."""
+    _, periods = cautious_rule(window)
+    times, heights = outline(replace(window, length=round(periods * _PERIOD_SAMPLES)))
+    return periods, (times * periods, heights)
+
+
+def periodic_signal(periods: float) -> Curve:
+    """A cosine over this many periods, centred on zero."""
+    times = np.linspace(-periods / 2, periods / 2, min(2000, round(periods * _PERIOD_SAMPLES)))
+    return times, np.cos(2 * np.pi * times)

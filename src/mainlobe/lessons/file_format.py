@@ -1,0 +1,225 @@
+"""Lessons are data: a TOML file of scenes, each with a few sentences. See docs/lessons.md."""
+
+import codecs
+import os
+import re
+import tomllib
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+
+from mainlobe.errors import InputError
+from mainlobe.scene.display import DISPLAY_KEYS
+from mainlobe.scene.link import State
+from mainlobe.scene.numbers import echo
+from mainlobe.scene.values import unknown
+
+_MENU = "menu"  # the one value of the link key `lesson` that is no lesson
+_MAX_ID_CHARACTERS = 80
+_MAX_FILE_BYTES = 1_000_000
+_FILE_KEYS = ("opening", "lesson")
+_LESSON_KEYS = ("id", "title", "scene", "text", "try", "question", "answer")
+_TOML_TYPES = {bool: "true or false", int: "a number", float: "a number", list: "a list"}
+
+Paragraphs = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Lesson:
+    """One guided step. All its words are plain text."""
+
+    id: str
+    title: str
+    state: State  # what opening the lesson shows, with the lesson itself open
+    text: Paragraphs = ()
+    try_this: Paragraphs = ()
+    question: Paragraphs = ()
+    answer: Paragraphs = ()
+
+
+@dataclass(frozen=True)
+class LessonFile:
+    """The lessons in their order, and the link fragment that the page opens with, if any."""
+
+    lessons: tuple[Lesson, ...]
+    opening: str = ""
+
+
+@cache
+def builtin_lessons() -> LessonFile:
+    """The lessons that come with Mainlobe."""
+    path = Path(__file__).with_name("built_in.toml")
+    return parse_lessons(path.read_text(encoding="utf-8"), path.name)
+
+
+def read_lessons(path: str | os.PathLike[str]) -> LessonFile:
+    """The lessons in a file, or an InputError that says where it is wrong."""
+    return parse_lessons(read_lesson_text(path), os.fspath(path))
+
+
+def read_lesson_text(path: str | os.PathLike[str]) -> str:
+    """The text of a file in UTF-8 or UTF-16, with or without a byte-order mark."""
+    name = os.fspath(path)
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(_MAX_FILE_BYTES + 1)
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{name}: {reason}. Give the path of a lessons file.") from None
+    if len(data) > _MAX_FILE_BYTES:
+        raise InputError(f"{name}: the file is over the limit of 1 MB; is it a lessons file?")
+    encoding = _encoding(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        text = data[: error.start].decode(encoding) + "\0"
+    text = _tidy(text)
+    if "\0" in text:  # where decoding failed, or a sign of UTF-32 or of a file that is no text
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{name}, line {line}: this is not UTF-8 text. Save the file as UTF-8.")
+    return text
+
+
+def parse_lessons(text: str, source_name: str) -> LessonFile:
+    """The lessons in TOML text. Messages call the text `source_name`.
+
+    >>> file = parse_lessons('[[lesson]]\\ntitle = "Too short!"\\nscene = "length=20"', "a.toml")
+    >>> file.lessons[0].id, file.lessons[0].state.scene.length
+    ('too-short', 20)
+    """
+    document = _load_toml(_tidy(text), source_name)
+    _check_keys(document, _FILE_KEYS, source_name)
+    opening = _string(document, "opening", source_name)
+    _state(opening, f"{source_name}, key 'opening'")
+    tables = document.get("lesson", [])
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise InputError(
+            f"{source_name}, key 'lesson': start each lesson with the line [[lesson]], "
+            "in double brackets."
+        )
+    if not tables and not opening:
+        raise InputError(f"{source_name}: there are no lessons. Start each one with [[lesson]].")
+
+    lessons: dict[str, Lesson] = {}
+    for number, table in enumerate(tables, 1):
+        title = table.get("title")
+        where = f"{source_name}, lesson {number}"
+        where += f" ({echo(title)})" if isinstance(title, str) and title.strip() else ""
+        lesson = _lesson(table, number, where)
+        if lesson.id in lessons:
+            raise InputError(
+                f"{where}, key 'id': lesson {list(lessons).index(lesson.id) + 1} is "
+                f"{echo(lesson.id)} too. Give one of them another id."
+            )
+        lessons[lesson.id] = lesson
+    return LessonFile(tuple(lessons.values()), opening)
+
+
+def _encoding(data: bytes) -> str:
+    if data.startswith(codecs.BOM_UTF16_LE):
+        return "utf-16-le"
+    if data.startswith(codecs.BOM_UTF16_BE):
+        return "utf-16-be"
+    # Without a mark, UTF-16 shows in TOML's own signs: each has a zero byte before or after it.
+    pairs = [data[at : at + 2] for at in range(0, len(data), 2)]
+    little, big = pairs.count(b"=\0"), pairs.count(b"\0=")
+    if max(little, big) > data.count(b"=") / 10 and data.count(0) > 2:
+        return "utf-16-le" if little >= big else "utf-16-be"
+    return "utf-8"
+
+
+def _tidy(text: str) -> str:
+    """The same text, whichever editor saved it."""
+    return unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff")))
+
+
+def _load_toml(text: str, source_name: str) -> dict[str, object]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        reason, _, place = str(error).rpartition(" (at ")
+        lines = text.rstrip("\n").split("\n")
+        found = re.match(r"line (\d+)", place)
+        number = min(int(found[1]), len(lines)) if found else len(lines)
+        line = lines[number - 1].strip(" \t")
+        raise InputError(
+            f"{source_name}, line {number}: {reason} in {echo(line)}. {_remedy(reason, line)}"
+        ) from None
+    except (RecursionError, ValueError):  # brackets without end, or a number without end
+        raise InputError(f"{source_name}: a value is unreadable; write each in quotes.") from None
+
+
+def _remedy(reason: str, line: str) -> str:
+    if "overwrite" in reason or "twice" in reason:
+        return "Give each key once, and start each lesson with [[lesson]]."
+    if re.match(r"[^\"']*[^\S \t]", line):
+        return "It has a special space, such as a no-break space; type a plain one."
+    if "\\" in line:
+        return "Write a backslash as \\\\."
+    if re.search(r"=\s*[“”„«‘’]", line):
+        return 'Put straight quotes (") around the value.'
+    return 'Write key = "text", with """ at both ends if the text has several lines or quotes.'
+
+
+def _lesson(table: Mapping[str, object], number: int, where: str) -> Lesson:
+    if "opening" in table:
+        raise InputError(f"{where}, key 'opening': move it above the first [[lesson]].")
+    _check_keys(table, _LESSON_KEYS, where)
+    values = {key: _string(table, key, where) for key in _LESSON_KEYS}
+    title = " ".join(values["title"].split())
+    if not title:
+        raise InputError(f"{where}, key 'title': it is missing. Add title = \"A few words\".")
+    if "scene" not in table:
+        raise InputError(f"{where}, key 'scene': it is missing. Add scene = \"length=80\", say.")
+    if values["answer"] and not values["question"]:
+        raise InputError(f"{where}, key 'question': it is missing. Add it, or remove the answer.")
+
+    name = values["id"] or _slug(title) or f"lesson-{number}"
+    if name.lower() == _MENU or len(name) > _MAX_ID_CHARACTERS or not name.isprintable():
+        raise InputError(
+            f"{where}, key 'id': {echo(name)} cannot be an id. Give one of at most "
+            f"{_MAX_ID_CHARACTERS} characters on one line, other than '{_MENU}'."
+        )
+    name = str(DISPLAY_KEYS["lesson"](name, "lesson"))  # as a link will spell it
+    state = _state(values["scene"], f"{where}, key 'scene'")
+    state = replace(state, display=replace(state.display, lesson=name))
+    prose = (_paragraphs(values[key]) for key in ("text", "try", "question", "answer"))
+    return Lesson(name, title, state, *prose)
+
+
+def _check_keys(table: Mapping[str, object], known: Sequence[str], where: str) -> None:
+    for key in table:
+        if key in known:
+            continue
+        if key in _LESSON_KEYS:
+            raise InputError(f"{where}, key {echo(key)}: put the line [[lesson]] above it.")
+        raise InputError(f"{where}: {unknown('key', key, {name: name for name in known}, key)}")
+
+
+def _string(table: Mapping[str, object], key: str, where: str) -> str:
+    value = table.get(key, "")
+    if not isinstance(value, str):
+        kind = _TOML_TYPES.get(type(value), "a table or a date")
+        raise InputError(f"{where}, key '{key}': it must be text in quotes, not {kind}.")
+    return value.strip()
+
+
+def _state(fragment: str, where: str) -> State:
+    try:
+        return State().with_text(fragment)
+    except InputError as error:
+        raise InputError(f"{where}: {error}") from None
+
+
+def _slug(title: str) -> str:
+    # Letters, digits, and the marks that many scripts spell their vowels with.
+    kept = (c if unicodedata.category(c)[0] in "LMN" else " " for c in title.lower())
+    return "-".join("".join(kept).split())[:_MAX_ID_CHARACTERS].rstrip("-")
+
+
+def _paragraphs(text: str) -> Paragraphs:
+    """Blank lines part paragraphs; any other line break is a space."""
+    parts = (re.sub(r"[ \t\n]+", " ", part).strip() for part in re.split(r"\n\s*\n", text))
+    return tuple(filter(None, parts))

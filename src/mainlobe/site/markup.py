@@ -1,0 +1,31 @@
+"""The HTML page that a hosted site and the single file have in common."""
+
+import json
+import re
+from collections.abc import Mapping
+from urllib.parse import quote
+
+from mainlobe.site.bundle import Bundle
+from mainlobe.ui.host import assets
+
+
+def page_html(bundle: Bundle, listing: Mapping[str, object], head: str = "", tail: str = "") -> str:
+    """The page, with more markup for its head and its end. `listing` is for web/shell/assets.js."""
+    site = bundle.site | {"assets": listing, "worker": assets.script("worker/worker.js")}
+    # Neither the data nor the script may end its element, whatever text it holds.
+    data = json.dumps(site, separators=(",", ":")).replace("<", "\\u003c")
+    script = re.sub(r"(?i)<(?=/script|!--)", r"\\x3c", assets.script("shell/shell.js"))
+    parts = {
+        "head": f'{head}<link rel="icon" href="{icon_url()}">\n'
+        f"<style>{assets.read('styles/theme.css')}{assets.read('styles/shell.css')}</style>",
+        "body": f'<script id="site" type="application/json">{data}</script>\n'
+        f'<script type="module">{script}</script>{tail}',
+    }
+    return re.sub(
+        r"<!--(head|body)-->", lambda slot: parts[slot[1]], assets.read("shell/index.html")
+    )
+
+
+def icon_url() -> str:
+    """The icon as an address that needs no request."""
+    return f"data:image/svg+xml,{quote(assets.read('shell/icon.svg'))}"

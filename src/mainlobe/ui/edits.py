@@ -1,0 +1,125 @@
+"""What one control or button does to the state. Most controls are named after a link key."""
+
+import math
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+from mainlobe.dsp.tones import Tone
+from mainlobe.dsp.units import to_db
+from mainlobe.errors import InputError
+from mainlobe.scene import limits
+from mainlobe.scene.link import State
+from mainlobe.scene.numbers import parse_number, parse_whole
+from mainlobe.scene.scene import Scene
+from mainlobe.scene.values import check_range, format_window, parse_window
+from mainlobe.ui.placing import PAIR_CONTROL, place_partner
+
+_TONE_CONTROL = re.compile(r"tone-(\d+)-(frequency|level|amplitude|phase)")
+_COMPARE_CONTROL = re.compile(r"compare-(\d+)(-parameter)?")
+_WORTH_COMPARING = ("hann", "blackman", "kaiser", "rectangular")  # what "add" offers, in order
+_START_CONTROL = "start-up-to-"
+_TONE_FIELDS = {
+    "frequency": ("frequency_hz", "Hz"),
+    "level": ("level_db", "dB"),
+    "phase": ("phase_deg", "deg"),
+}
+
+
+def apply_edit(state: State, control: str, text: str) -> State:
+    """The state after `text` was entered in a control.
+
+    >>> apply_edit(State(), "tone-2-level", "−6 dB").scene.tones[1]
+    Tone(frequency_hz=2200.0, level_db=-6.0, phase_deg=0.0)
+    """
+    if control == "set":  # several link keys at once
+        return state.with_text(text)
+    if (compared := _compared_after(state.display.compare, control, text)) is not None:
+        return state.with_pairs([("compare", ",".join(compared))])
+    scene = state.scene
+    if match := _TONE_CONTROL.fullmatch(control):
+        scene = _with_tone_part(scene, _tone_position(scene, match[1]), match[2], text)
+    elif match := PAIR_CONTROL.fullmatch(control):
+        scene = place_partner(scene, match, text)
+    elif control.startswith(_START_CONTROL):  # a click at TIME:HEIGHT, kept within the sound
+        latest_s = parse_number(control.removeprefix(_START_CONTROL), "start")
+        start_s = min(max(parse_number(text.partition(":")[0], "start"), 0.0), latest_s)
+        return replace(state, display=replace(state.display, start=start_s))
+    elif control == "add-tone":
+        scene = scene.replace(tones=(*scene.tones, _next_tone(scene)))
+    elif control == "remove-tone":
+        position = _tone_position(scene, text)
+        scene = scene.replace(tones=scene.tones[:position] + scene.tones[position + 1 :])
+    elif control == "window-parameter":
+        scene = scene.replace(window=f"{scene.analysis_window.name}:{text}")
+    elif control == "planner-sample-rate":
+        scene = _with_sample_rate(scene, text)
+    else:
+        return state.with_pairs([(control, text)])
+    return replace(state, scene=scene)
+
+
+def _compared_after(compared: tuple[str, ...], control: str, text: str) -> list[str] | None:
+    """The compared windows after an edit, or None if the control is not one of theirs."""
+    windows = list(compared)
+    if match := _COMPARE_CONTROL.fullmatch(control):
+        position = _compared_position(windows, match[1])
+        typed = f"{windows[position].partition(':')[0]}:{text}" if match[2] else text
+        # Read it here: in the list, a decimal comma would pass for the start of another window.
+        windows[position] = format_window(parse_window(typed, limits.MAX_LENGTH))
+    elif control == "add-compared":
+        names = [window.partition(":")[0] for window in windows]
+        windows.append(min(_WORTH_COMPARING, key=names.count))
+    elif control == "remove-compared":
+        del windows[_compared_position(windows, text)]
+    else:
+        return None
+    return windows
+
+
+def _compared_position(windows: list[str], text: str) -> int:
+    number = parse_whole(text, "compare")
+    check_range(number, 1, len(windows), "compare", what="window")
+    return number - 1
+
+
+def _with_sample_rate(scene: Scene, text: str) -> Scene:
+    """The planner shows no tones, so they must not stand in its way: they shrink with the rate."""
+    sample_rate = Scene(tones=0, sample_rate=parse_number(text, "sample-rate", "Hz")).sample_rate
+    tones = scene.tones
+    if any(abs(tone.frequency_hz) > sample_rate / 2 for tone in tones):
+        tones = tuple(
+            replace(tone, frequency_hz=tone.frequency_hz / scene.sample_rate * sample_rate)
+            for tone in tones
+        )
+    return scene.replace(sample_rate=sample_rate, tones=tones)
+
+
+def _tone_position(scene: Scene, text: str) -> int:
+    number = parse_whole(text, "tone")
+    if not 1 <= number <= len(scene.tones):
+        raise InputError(f"There is no tone {number}; the scene has {len(scene.tones)}.", "tone")
+    return number - 1
+
+
+def _with_tone_part(scene: Scene, position: int, part: str, text: str) -> Scene:
+    if part == "amplitude":  # a drag on the linear scale
+        field, value = "level_db", round(float(to_db(parse_number(text, part))), 1)
+    else:
+        field, unit = _TONE_FIELDS[part]
+        value = parse_number(text, part, unit)
+    tones = list(scene.tones)
+    tones[position] = replace(tones[position], **{field: value})
+    return scene.replace(tones=tones)
+
+
+def _next_tone(scene: Scene) -> Tone:
+    """A new tone a few bins beside the others, or else in the widest gap between them."""
+    taken = sorted(tone.frequency_hz for tone in scene.tones)
+    nyquist_hz = scene.sample_rate / 2
+    frequency_hz = taken[-1] + 3 * scene.bin_hz
+    if frequency_hz > nyquist_hz - scene.bin_hz:
+        edges = sorted([0.0, *(abs(hz) % nyquist_hz for hz in taken), nyquist_hz])
+        low, high = max(pairwise(edges), key=lambda gap: gap[1] - gap[0])
+        frequency_hz = (low + high) / 2
+    return Tone(round(frequency_hz, 2 - math.floor(math.log10(scene.bin_hz))))

@@ -1,0 +1,1 @@
+"""Where the explorer runs: a Pyodide worker, a notebook or `panel serve`."""

@@ -1,0 +1,40 @@
+"""The files of web/, which lie inside the package once it is installed."""
+
+import posixpath
+import re
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parents[2]
+WEB = _PACKAGE / "web" if (_PACKAGE / "web").is_dir() else _PACKAGE.parents[1] / "web"
+PAGE_STYLES = tuple(
+    f"styles/{name}.css" for name in ("theme", "page", "cards", "controls", "lessons", "narrow")
+)
+
+_IMPORT = re.compile(r'^import \{[^}]*\} from "([\w./-]+)";\n', re.MULTILINE)
+
+
+def read(name: str) -> str:
+    """One file's text."""
+    return (WEB / name).read_text(encoding="utf-8")
+
+
+def script(entry: str) -> str:
+    """A module with its imports put in front of it, since a page on file:// can import nothing.
+
+    The modules then share one scope, so their top-level names must differ.
+    """
+    parts: dict[str, str] = {}
+
+    def add(name: str) -> None:
+        source = read(name)
+        for relative in _IMPORT.findall(source):
+            imported = posixpath.normpath(posixpath.join(name, "..", relative))
+            if imported not in parts:
+                add(imported)
+        source = _IMPORT.sub("", source)
+        parts[name] = (
+            source if name == entry else re.sub(r"^export ", "", source, flags=re.MULTILINE)
+        )
+
+    add(entry)
+    return "\n".join(parts.values())

@@ -1,0 +1,1 @@
+"""The parts that views are made of: markup, fields, cards and plots. It knows no view."""

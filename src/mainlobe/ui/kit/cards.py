@@ -1,0 +1,98 @@
+"""What a view hands to the page: controls, a verdict and cards."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from mainlobe.ui.kit.fields import action, menu
+from mainlobe.ui.kit.html import Content, Html, tag
+from mainlobe.ui.kit.plots import Area, Line, Plot, Points, Series
+from mainlobe.ui.kit.theme import SYMBOLS
+from mainlobe.ui.store import Job
+
+_MOST_LEGEND_ENTRIES = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Card:
+    """A titled box with a plot, other content, or both."""
+
+    key: str
+    title: str
+    caption: str  # what to look for
+    plot: Plot | None = None
+    summary: str = ""  # the plot in words, for those who cannot see it
+    body: Content = None
+    tools: Content = None
+    overlay: Content = None  # handles that lie on the plot
+    pointer: Mapping[str, str] | None = None  # gesture on the plot -> the edit that it makes
+    is_wide: bool = False
+    job: Job[Any] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """One view."""
+
+    controls: Mapping[str, Content]
+    verdict: str
+    cards: Sequence[Card]
+    status: str = "note"
+
+
+def table(headings: Sequence[Content], rows: Iterable[Sequence[Content]], label: str) -> Html:
+    """A table whose rows each start with their own heading. It scrolls sideways if it must."""
+    head = tag("thead", tag("tr", [tag("th", text, scope="col") for text in headings]))
+    body = [
+        tag("tr", tag("th", first, scope="row"), [tag("td", cell) for cell in rest])
+        for first, *rest in rows
+    ]
+    return scrolling(tag("table", head, tag("tbody", body)), label)
+
+
+def scrolling(content: Html, label: str) -> Html:
+    """A box that the keyboard can scroll too."""
+    return tag("div.scroll", content, tabindex=0, role="group", aria_label=label)
+
+
+def card_html(card: Card) -> Html:
+    """The card's markup. The page puts the Bokeh figure into the `data-plot` element."""
+    figure = save = None
+    if card.plot:
+        formats = {"png": "Picture (PNG)", "svg": "Drawing (SVG)", "csv": "Data (CSV)"}
+        items = [action("save", name, text, data_card=card.key) for name, text in formats.items()]
+        save = menu(f"save-{card.key}", "Save", f"Save: {card.title}", items)
+        slot = tag("div.canvas", data_plot=card.key, role="img", aria_label=card.summary)
+        gestures = {f"data_{gesture}": key for gesture, key in (card.pointer or {}).items()}
+        figure = _legend(card.plot.series), tag("div.plot", slot, card.overlay, **gestures)
+    progress = None
+    if card.job and card.job.is_running:
+        progress = tag(
+            "progress", value=f"{card.job.done:.2f}", aria_label=f"Computing: {card.title}"
+        )
+    return tag(
+        "section.card.wide" if card.is_wide else "section.card",
+        tag("div.card-head", tag("h2", card.title), tag("div.tools", card.tools, save)),
+        figure,
+        card.body,
+        tag("p.caption", card.caption),
+        progress,
+        id=f"card-{card.key}",
+        data_stale=bool(card.job and card.job.is_stale),
+    )
+
+
+def _legend(series: Sequence[Series]) -> Html:
+    named = list({one.name: one for one in series if one.name}.values())
+    entries = [tag("li", _swatch(one), one.name) for one in named[-_MOST_LEGEND_ENTRIES:]]
+    return tag("ul.legend", entries, aria_hidden="true")
+
+
+def _swatch(series: Series) -> Html:
+    color = f"color:var(--{series.color})"
+    if isinstance(series, Points):
+        kind = "i.hollow" if series.is_hollow else "i.dot" if series.size < 6 else "i"
+        return tag(kind, SYMBOLS.get(series.marker, "✕"), style=color)
+    if isinstance(series, Area):
+        return tag("i.area", style=f"{color};opacity:{min(1, series.alpha + 0.25):.2f}")
+    return tag(f"i.line.{series.dash if isinstance(series, Line) else 'solid'}", style=color)

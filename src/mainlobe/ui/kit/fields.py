@@ -1,0 +1,161 @@
+"""Controls, as the browser's own inputs. `data-key` names the edit that each one makes."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+from mainlobe.scene.numbers import format_number
+from mainlobe.ui.kit.html import Content, Html, tag
+from mainlobe.ui.kit.plots import Range
+from mainlobe.ui.store import Store
+
+
+@dataclass(frozen=True)
+class Steps:
+    """A slider's evenly spaced positions. A sequence of numbers may stand for uneven ones."""
+
+    low: float
+    high: float
+    step: float
+
+
+def number(
+    store: Store,
+    key: str,
+    label: str,
+    value: float | str,
+    unit: str = "",
+    slider: Steps | Sequence[float] | None = None,
+    owner: str = "",
+) -> Html:
+    """A field to type in, with a slider beside it. `owner` completes the accessible name."""
+    typed, _ = store.refused.get(key, (None, None))
+    text = value if isinstance(value, str) else format_number(value)
+    name = f"{owner} {label.lower()}" if owner else label
+    field = tag(
+        "input",
+        id=key,
+        type="text",
+        data_key=key,
+        value=text if typed is None else typed,
+        aria_label=f"{name} in {unit}" if unit in ("Hz", "dB") else name,
+        autocomplete="off",
+        spellcheck="false",
+        **_refusal_attributes(store, key),
+    )
+    slide = (
+        None if slider is None else _slider(key, f"{name} slider", value, f"{text} {unit}", slider)
+    )
+    return _row(store, key, label, slide, field, tag("span.unit", unit, aria_hidden="true"))
+
+
+def select(store: Store, key: str, label: str, value: str, options: Mapping[str, str]) -> Html:
+    """A menu."""
+    entries = [
+        tag("option", text, value=name, selected=name == value) for name, text in options.items()
+    ]
+    choice = tag("select", entries, id=key, data_key=key, **_refusal_attributes(store, key))
+    return _row(store, key, label, choice)
+
+
+def button(key: str, value: object, text: Content, kind: str = "", **attributes: object) -> Html:
+    """A button that makes one edit."""
+    selector = f"button.{kind}" if kind else "button"
+    return tag(selector, text, type="button", data_key=key, value=str(value), **attributes)
+
+
+def action(name: str, value: str, text: Content, **attributes: object) -> Html:
+    """A button for something that the page does itself, such as saving: see web/page/actions.js."""
+    return tag("button", text, type="button", data_action=name, value=value, **attributes)
+
+
+def menu(key: str, text: str, label: str, *items: Content) -> Html:
+    """Buttons that drop down."""
+    return tag("details.menu", tag("summary", text, aria_label=label), tag("div", items), id=key)
+
+
+def segmented(key: str, label: str, value: object, options: Mapping[str, Content]) -> Html:
+    """A row of buttons, one of them pressed."""
+    buttons = [
+        button(key, name, text, aria_pressed=str(name == str(value)).lower())
+        for name, text in options.items()
+    ]
+    return tag("div.segmented", buttons, role="group", aria_label=label)
+
+
+def refusal(store: Store, key: str) -> Html | None:
+    """Why the last input to a control was refused."""
+    if key not in store.refused:
+        return None
+    return tag("p.refusal", store.refused[key][1], id=f"{key}-refusal", role="alert")
+
+
+def _row(store: Store, key: str, label: str, *inputs: Content) -> Html:
+    return tag(
+        "div.field", tag("label", label, for_=key), inputs, refusal(store, key), id=f"{key}-row"
+    )
+
+
+def _refusal_attributes(store: Store, key: str) -> dict[str, str]:
+    return (
+        {"aria_invalid": "true", "aria_describedby": f"{key}-refusal"}
+        if key in store.refused
+        else {}
+    )
+
+
+@cache
+def _stops(positions: tuple[float, ...]) -> str:
+    return " ".join(f"{stop:.10g}" for stop in positions)
+
+
+def _slider(
+    key: str, name: str, value: float | str, spoken: str, positions: Steps | Sequence[float]
+) -> Html:
+    if isinstance(positions, Steps):
+        at = positions.high if isinstance(value, str) else value
+        span: dict[str, object] = {
+            "min": positions.low,
+            "max": positions.high,
+            "step": positions.step,
+            "value": at,
+        }
+    else:
+        at = len(positions) if isinstance(value, str) else bisect_left(positions, value)
+        stops = _stops(tuple(positions))
+        span = {
+            "min": 0,
+            "max": len(positions) - 1,
+            "value": min(at, len(positions) - 1),
+            "data_stops": stops,
+        }
+    return tag(
+        "input",
+        id=f"{key}-slider",
+        type="range",
+        data_key=key,
+        aria_label=name,
+        aria_valuetext=spoken.strip(),
+        **span,
+    )
+
+
+def zoom_buttons(key: str, band_hz: Range, center_hz: float) -> Html:
+    """Buttons that halve and double the band about a frequency."""
+    width = band_hz[1] - band_hz[0]
+
+    def zoomed(factor: float) -> str:
+        digits = 2 - math.floor(math.log10(width * factor))
+        return ":".join(
+            str(round(center_hz + side * factor * width / 2, digits)) for side in (-1, 1)
+        )
+
+    buttons = (
+        button(key, zoomed(2), "−", aria_label="Zoom out", title="Zoom out"),
+        button(
+            key, zoomed(0.5), "+", aria_label="Zoom in", title="Zoom in, or drag across the plot"
+        ),
+    )
+    return tag("div.segmented", buttons, role="group", aria_label="Zoom")

@@ -1,0 +1,97 @@
+"""A plot as plain data. Its Bokeh figure, its legend and its CSV are all made from this."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from mainlobe.dsp.arrays import Floats
+
+Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """A label with its unit, and a range."""
+
+    label: str
+    low: float
+    high: float
+    is_log: bool = False
+    ticks: tuple[float, ...] = ()  # in place of the automatic ones; set once for a figure
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Points to draw. One with no name is a guide: it is left out of the legend and the CSV."""
+
+    name: str
+    x: ArrayLike
+    y: ArrayLike
+    color: str = "ink"
+
+
+@dataclass(frozen=True, eq=False)
+class Line(Series):
+    """NaN leaves a gap."""
+
+    width: float = 1.8
+    dash: str = "solid"
+
+
+@dataclass(frozen=True, eq=False)
+class Area(Series):
+    """Shading from a curve down to `base`, or to the bottom of the plot."""
+
+    alpha: float = 0.2
+    base: ArrayLike | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Points(Series):
+    """Markers."""
+
+    marker: str = "circle"
+    size: float = 9
+    is_hollow: bool = False
+
+
+@dataclass(frozen=True)
+class Label:
+    """Text whose top corner (or middle) is at a point."""
+
+    text: str
+    x: float
+    y: float
+    color: str = "muted"
+    align: str = "left"
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    """Cells that fill the frame, the first row lowest."""
+
+    label: str
+    values: Floats
+    shades: Floats  # from 0 to 1
+
+
+@dataclass(frozen=True, eq=False)
+class Plot:
+    """Two axes and what lies between them."""
+
+    x: Axis
+    y: Axis
+    series: Sequence[Series] = ()
+    labels: Sequence[Label] = ()
+    image: Image | None = None
+
+
+def upright(x: float, y: Axis, color: str = "muted", dash: str = "dashed") -> Line:
+    """A guide from the bottom of a plot to its top."""
+    return Line("", [x, x], [y.low, y.high], color, 1.2, dash)
+
+
+def level(y: float, x: Axis, color: str = "muted", dash: str = "dashed") -> Line:
+    """A guide across a plot."""
+    return Line("", [x.low, x.high], [y, y], color, 1.2, dash)

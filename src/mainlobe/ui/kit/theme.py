@@ -1,0 +1,26 @@
+"""Names of colours and marker shapes. The colours themselves are in web/styles/theme.css."""
+
+# The page gives each name the value of the CSS variable --NAME, so plots follow the theme.
+COLORS = ("ink", "muted", "line", "paper", *(f"tone-{number}" for number in range(1, 8)))
+
+SYMBOLS = {
+    "circle": "●",
+    "square": "■",
+    "triangle": "▲",
+    "diamond": "◆",
+    "inverted_triangle": "▼",
+    "star": "★",
+    "plus": "✚",
+    "hex": "⬢",
+}
+DASHES = ("solid", "dashed", "dotdash", "dotted")
+
+
+def tone_color(position: int) -> str:
+    """Seven colours and eight shapes, so that no two tones share both."""
+    return f"tone-{position % 7 + 1}"
+
+
+def tone_marker(position: int) -> str:
+    """The shape that marks a tone in every plot."""
+    return list(SYMBOLS)[position % len(SYMBOLS)]

@@ -1,0 +1,155 @@
+"""The Bias view: how far a peak estimate is off, whether that matters, and what cures it."""
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.peaks.estimators import ESTIMATORS, suits
+from mainlobe.labs.bias import accuracy as lab
+from mainlobe.labs.two_tones.analysis import UNSUITED
+from mainlobe.ui.kit import controls
+from mainlobe.ui.kit.cards import Card, Sheet
+from mainlobe.ui.kit.plots import Axis, Label, Line, Plot, Points, Series, level
+from mainlobe.ui.kit.theme import tone_color, tone_marker
+from mainlobe.ui.kit.wording import small
+from mainlobe.ui.store import Store
+from mainlobe.ui.views.bias.error_map import map_card
+from mainlobe.ui.views.bias.tables import estimators_card, padding_tables_card, phase_rules_card
+
+_OFFSET = Axis("Offset from the nearest FFT sample (FFT samples)", -0.53, 0.53)
+_LEAST_RANGE = 1e-6  # an exact estimator shows as a flat line, not as its rounding error
+
+
+def render(store: Store) -> Sheet:
+    """The view for the store's state."""
+    scene, curves = store.scene, lab.offset_curves(store.scene)
+    bias, at_tones = curves.bias, curves.at_tones
+    verdict = (
+        f"{ESTIMATORS[scene.estimator].label}: a lone tone is off by at most "
+        f"{small(100 * curves.worst_bins, '%', signed=False)} of a bin, which is "
+        f"{small(curves.worst_bins * scene.bin_hz, 'Hz', signed=False)} here."
+    )
+    is_suited = suits(scene.estimator, scene.analysis_window)
+    start = Line("at the start", curves.offsets, curves.phase_at_start_deg, "tone-4", dash="dashed")
+    return Sheet(
+        {
+            "window": controls.window_controls(store),
+            "estimator": controls.estimator_controls(store),
+            "tones": controls.tone_controls(store),
+            "more": controls.more_controls(store, controls.noise_controls(store)),
+        },
+        verdict if is_suited else f"{verdict} {UNSUITED}",
+        [
+            _offset_card(
+                store,
+                "Frequency",
+                "% of a bin",
+                100 * bias.frequency_bins,
+                100 * at_tones.frequency_bins,
+                "A parabola is exact on a sample, and half-way between two.",
+            ),
+            _padding_card(store),
+            _offset_card(
+                store,
+                "Level",
+                "dB",
+                bias.level_db,
+                at_tones.level_db,
+                "The level is worst half-way, where no sample is near the top.",
+            ),
+            _offset_card(
+                store,
+                "Phase",
+                "degrees",
+                bias.phase_deg,
+                at_tones.phase_deg,
+                "The phase at the centre has no bias; at the start it has some.",
+                start,
+            ),
+            map_card(store),
+            _audible_card(store),
+            estimators_card(store),
+            padding_tables_card(store),
+            phase_rules_card(store),
+        ],
+        "note" if is_suited else "biased",
+    )
+
+
+def _offset_card(
+    store: Store, name: str, unit: str, curve: Floats, at_tones: Floats, caption: str, *more: Line
+) -> Card:
+    key, curves = f"{name.lower()}-bias", lab.offset_curves(store.scene)
+    worst = max(float(np.abs(y).max()) for y in (curve, *(line.y for line in more)))
+    top = max(1.15 * worst, _LEAST_RANGE)
+    y = store.steady(key, Axis(f"Bias ({unit})", -top, top))
+    series: list[Series] = [
+        Line("at the centre" if more else "one complex tone", curves.offsets, curve),
+        *more,
+    ]
+    series += [
+        Points(f"tone {at + 1} if alone", offset, bias, tone_color(at), tone_marker(at))
+        for at, (offset, bias) in enumerate(zip(curves.tone_offsets, at_tones, strict=True))
+    ]
+    summary = f"{name} bias against offset: at most {small(worst, unit, signed=False)}."
+    return Card(key, f"{name} bias", caption, Plot(_OFFSET, y, series), summary)
+
+
+def _padding_card(store: Store) -> Card:
+    scene, worst_bins = store.scene, lab.offset_curves(store.scene).worst_bins
+    job = store.slow(lab.padding_curve, scene.analysis_window, scene.estimator)
+    padding = scene.fft_length / scene.length
+    x = Axis("Padding L", 1, float(lab.PADDINGS[-1]), is_log=True, ticks=(1, 2, 3, 5, 10, 20))
+    y = Axis("Worst bias (bins)", 1e-7, 1, is_log=True)
+    limits = [
+        ("1 %", 0.01, x.high),
+        ("0.1 %", 0.001, x.high),
+        ("1 Hz", 1 / scene.bin_hz, x.high / 2),
+    ]
+    series: list[Series] = [
+        level(bins, x, dash="dotted" if "Hz" in name else "dashed") for name, bins, _ in limits
+    ]
+    if job.result is not None:
+        series.append(Line("worst over all offsets", lab.PADDINGS, np.maximum(job.result, y.low)))
+    series.append(Points("this scene", padding, max(worst_bins, y.low), "tone-3", size=11))
+    labels = [
+        Label(name, at, bins, "ink", "right") for name, bins, at in limits if y.low < bins < y.high
+    ]
+    return Card(
+        "padding",
+        "Worst bias against padding",
+        "Each doubling of the padding divides a parabola's bias by about eight.",
+        Plot(x, y, series, labels),
+        f"Worst bias: {small(worst_bins, 'bins', signed=False)} at padding {padding:.3g}.",
+        job=job,
+    )
+
+
+def _audible_card(store: Store) -> Card:
+    analysis = store.measured.analysis
+    heard = lab.audibility(analysis)
+    x, y = (
+        Axis("Frequency (Hz)", 20, 20_000, is_log=True, ticks=(30, 100, 300, 1000, 3000, 10_000)),
+        Axis("Error (Hz)", 1e-3, 1e3, is_log=True),
+    )
+    worst_hz = max(lab.offset_curves(store.scene).worst_bins * store.scene.bin_hz, y.low)
+    series: list[Series] = [
+        Line("just noticeable", heard.curve_hz, heard.noticeable_hz),
+        Points("", heard.measured_hz, heard.measured_noticeable_hz, size=6, is_hollow=True),
+        Line("a lone tone's worst bias", [x.low, x.high], [worst_hz] * 2, "tone-3", dash="dashed"),
+    ]
+    words = []
+    for at, (tone, is_audible) in enumerate(zip(analysis.tones, heard.audible, strict=True)):
+        words.append(
+            f"Tone {at + 1}: "
+            + {None: "no peak", True: "audible", False: "not audible"}[is_audible]
+            + "."
+        )
+        if tone.frequency_error_hz is not None:
+            place = (
+                np.clip(abs(tone.frequency_hz), x.low, x.high),
+                np.clip(abs(tone.frequency_error_hz), y.low, y.high),
+            )
+            series.append(Points(f"tone {at + 1}", *place, tone_color(at), tone_marker(at), 11))
+    labels = [Label("audible", x.low, y.high), Label("not audible", x.low, 10 * y.low)]
+    caption = f"An error under the curve is too small to hear. {' '.join(words)}"
+    return Card("audible", "Audible or not", caption, Plot(x, y, series, labels), caption)

@@ -1,0 +1,1 @@
+"""The Noise view: least squares, the bound, and counting tones."""

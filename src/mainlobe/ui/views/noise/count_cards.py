@@ -1,0 +1,108 @@
+"""The cards for counting tones and for pre-whitening."""
+
+import math
+
+import numpy as np
+
+from mainlobe.labs.noise import tone_count as lab
+from mainlobe.scene.scene import Scene
+from mainlobe.ui.kit.cards import Card, table
+from mainlobe.ui.kit.fields import button
+from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Points, Series
+from mainlobe.ui.kit.wording import fixed
+from mainlobe.ui.store import Job, Store
+
+_BAR = 0.36  # a bar's width, in tones
+
+
+def count_cards(store: Store, scene: Scene) -> list[Card]:
+    """The probability of each count, and the spectrum before and after whitening."""
+    job = store.slow(lab.count_both_ways, lab.without_analysis(scene))
+    return [_count_card(job, scene), *_spectrum_cards(store, job, scene)]
+
+
+def _count_card(job: Job[lab.Whitened], scene: Scene) -> Card:
+    caption = "Each extra tone must explain more than chance would. 0 means only noise."
+    summary, body, true_count = "The probability of each number of tones.", None, len(scene.tones)
+    series: list[Series] = []
+    most = max(true_count + 1, 5)  # with fewer, the axis would mark half tones
+    if result := job.result:
+        ways = {"assuming white noise": result.plain, "after whitening": result.whitened}
+        most = max(most, *(len(way.probabilities) - 1 for way in ways.values()))
+        plain, whitened = _bars(result.plain, -_BAR), _bars(result.whitened, 0)
+        series += [
+            Line("assuming white noise (left, hollow)", *plain, "ink"),
+            Area("after whitening (right, filled)", *whitened, "tone-3", 0.75),
+        ]
+        rows = [
+            (name.capitalize(), str(way.count), _percent(way.probabilities[way.count]))
+            for name, way in ways.items()
+        ]
+        body = table(("Method", "Tones", "Probability"), rows, "Most probable number of tones")
+        summary += "".join(f" {name}: {count}, at {chance}." for name, count, chance in rows)
+        if result.plain.length < scene.length:
+            caption += f" Only the middle {result.plain.length} samples are used."
+    series.append(Points("true count", true_count, 108, "ink", "inverted_triangle"))
+    plot = Plot(Axis("Number of tones", -0.6, most + 0.6), Axis("Probability (%)", 0, 115), series)
+    return Card(
+        "tone-count", "How many tones?", caption, plot, summary, body, is_wide=True, job=job
+    )
+
+
+def _percent(probability: float) -> str:
+    return (
+        f"over {fixed(99.9, 1, '%')}" if probability > 0.999 else fixed(100 * probability, 1, "%")
+    )
+
+
+def _bars(way: lab.ToneCount, left: float) -> tuple[list[float], list[float]]:
+    """One outline that goes up, across and down at each count."""
+    edges = (left, left, left + _BAR, left + _BAR)
+    x = [count + edge for count in range(len(way.probabilities)) for edge in edges]
+    return x, [100 * chance * is_top for chance in way.probabilities for is_top in (0, 1, 1, 0)]
+
+
+def _spectrum_cards(store: Store, job: Job[lab.Whitened], scene: Scene) -> list[Card]:
+    nyquist_hz = scene.sample_rate / 2
+    x = Axis("Frequency (Hz)", -nyquist_hz if scene.complex else 0, nyquist_hz)
+    low_db, high_db = -60, 20
+    before: list[Series] = []
+    after: list[Series] = []
+    labels = []
+    if result := job.result:
+        frequency_hz, level_db = result.frequency_hz, result.white_level_db
+        low_db = 10 * math.floor(result.estimated_noise_db.min() / 10) - 20
+        highest_db = np.max([result.before_db, result.after_db, result.estimated_noise_db])
+        high_db = 10 * math.ceil(highest_db / 10) + 10
+        before = [
+            Line("spectrum", frequency_hz, result.before_db, "ink", 1.2),
+            Line("estimated noise", frequency_hz, result.estimated_noise_db, "tone-3", 2.6),
+            Line("true noise", frequency_hz, result.true_noise_db, "muted", dash="dashed"),
+        ]
+        after = [
+            Line("whitened spectrum", frequency_hz, result.after_db, "ink", 1.2),
+            Line("noise level", [x.low, x.high], [level_db, level_db], "tone-3", 2.6),
+        ]
+        note = f"filter of order {result.order}" if result.order else "looks white: no filter"
+        labels = [Label(note, x.low, high_db)]
+    y = store.steady("whitening", Axis("Power density (dB)", low_db, high_db))
+    colour_it = button("set", "noise=low", "Colour the noise", "quiet")
+    return [
+        Card(
+            "before-whitening",
+            "Before whitening",
+            "Humps of noise can pass for tones. Their shape is found from what the tones leave.",
+            Plot(x, y, before),
+            "The spectrum, with the estimated and the true shape of the noise.",
+            tools=colour_it if scene.noise == "white" else None,
+            job=job,
+        ),
+        Card(
+            "after-whitening",
+            "After whitening",
+            "With that shape divided out, the floor is flat and only tones stand above it.",
+            Plot(x, y, after, labels),
+            "The spectrum after the noise's shape is divided out.",
+            job=job,
+        ),
+    ]

@@ -1,0 +1,146 @@
+"""The least-squares cards: one tone step by step, and all tones fitted together."""
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats
+from mainlobe.labs.noise import fit_steps as lab
+from mainlobe.scene.scene import Scene
+from mainlobe.ui.kit.cards import Card, table
+from mainlobe.ui.kit.controls import tone_symbol
+from mainlobe.ui.kit.fields import segmented
+from mainlobe.ui.kit.plots import Axis, Label, Line, Plot, Points, Series, upright
+from mainlobe.ui.kit.theme import tone_color
+from mainlobe.ui.kit.wording import small
+from mainlobe.ui.store import Store
+
+_STEPS = {"amplitude": "1 Amplitude", "projection": "2 And phase", "frequency": "3 Frequency"}
+
+
+def step_cards(store: Store, scene: Scene, tone: int, snr_db: float) -> list[Card]:
+    """The chosen step. The last one comes with the likelihood, which is its mirror image."""
+    step, more = store.display.step, []
+    if step == "amplitude":
+        plot, caption = _amplitude(scene, tone)
+    elif step == "projection":
+        plot, caption = _projection(scene, tone)
+    else:
+        found = lab.frequency_step(scene, tone, snr_db)
+        plot = _over_frequency(found, "cost", "Cost J", "least cost")
+        caption = (
+            "With the frequency unknown too, the cost of one tone has many valleys, so going "
+            "downhill is not enough. QIFFT jumps to the deep ones."
+        )
+        more = [_likelihood_card(scene, found)]
+    tools = segmented("step", "What is unknown", step, _STEPS)
+    return [Card("fit-step", "Least squares", caption, plot, caption, tools=tools), *more]
+
+
+def _around(label: str, values: Floats) -> Axis:
+    low, high = float(values.min()), float(values.max())
+    margin = max(0.12 * (high - low), 1e-6 * max(abs(low), abs(high)), 1e-30)
+    return Axis(label, low - margin, high + margin)
+
+
+def _amplitude(scene: Scene, tone: int) -> tuple[Plot, str]:
+    step = lab.amplitude_step(scene, tone)
+    x, y = (
+        Axis("Amplitude A", step.amplitudes[0], step.amplitudes[-1]),
+        _around("Cost J", step.costs),
+    )
+    series = [
+        Line("J(A)", step.amplitudes, step.costs),
+        _truth(step.true_amplitude, y, tone),
+        Points("least cost", step.parabola.best, step.parabola.least_cost, is_hollow=True),
+    ]
+    return Plot(x, y, series), (
+        "With frequency and phase known, the sum of squared errors is a parabola. Its lowest "
+        f"point is at A = {step.parabola.best:.4g}; the truth is {step.true_amplitude:.4g}."
+    )
+
+
+def _projection(scene: Scene, tone: int) -> tuple[Plot, str]:
+    step = lab.projection_step(scene, tone)
+    heights = np.concatenate([step.samples[1], step.model[1], step.residual[1]])
+    series = [
+        Line("residual", *step.residual, "muted", 1, "dashed"),
+        Line("model", *step.model, tone_color(tone)),
+        Points("samples", *step.samples, size=3),
+    ]
+    y = _around("Real part" if scene.complex else "Amplitude", heights)
+    total, model, residual = step.energies
+    return Plot(Axis("Sample", 0, scene.length - 1), y, series), (
+        f"Projecting gives level and phase, off by {small(step.level_error_db, 'dB')} and "
+        f"{small(step.phase_error_deg, '°')}. The residual is orthogonal to the model: their inner "
+        f"product is {step.inner_product:.0e}, so energies add, "
+        f"{total:.4g} = {model:.4g} + {residual:.4g}."
+    )
+
+
+def _truth(x: float, y: Axis, tone: int) -> Line:
+    return Line(f"tone {tone + 1}", [x, x], [y.low, y.high], tone_color(tone), 1.2, "dashed")
+
+
+def _over_frequency(step: lab.FrequencyStep, field: str, label: str, best: str) -> Plot:
+    curve, lowest, qifft = (
+        (part.frequency_hz, getattr(part, field)) for part in (step.curve, step.lowest, step.qifft)
+    )
+    x = Axis("Frequency (Hz)", curve[0][0], curve[0][-1])
+    y = _around(label, np.append(curve[1], lowest[1]))
+    series: list[Series] = [_truth(hz, y, tone) for tone, hz in enumerate(step.true_hz)]
+    series += [
+        Line(label.lower().replace(" j", ""), *curve, width=1.4),
+        Points(best, *lowest, size=12, is_hollow=True),
+        Points("QIFFT", *qifft, marker="x", size=11),
+    ]
+    return Plot(x, y, series)
+
+
+def _likelihood_card(scene: Scene, step: lab.FrequencyStep) -> Card:
+    caption = (
+        "In white Gaussian noise this is the cost upside down, so the least-squares frequency is "
+        "also the most likely one."
+    )
+    if scene.noise != "white":
+        caption += " This noise is not white, so the curve rests on a wrong assumption."
+    plot = _over_frequency(step, "log_likelihood", "Log-likelihood", "most likely")
+    summary = f"The log-likelihood of one tone peaks at {step.lowest.frequency_hz[0]:.6g} Hz."
+    return Card("likelihood", "Maximum likelihood", caption, plot, summary)
+
+
+def joint_card(store: Store, scene: Scene) -> Card:
+    """Where QIFFT and the joint fit put the tones, in this draw of the noise."""
+    job = store.slow(lab.joint_fit, scene.replace(estimator="qifft"))
+    label = Label("Loading SciPy and fitting…", 0.5, -25, align="center")
+    plot = Plot(Axis("Frequency (Hz)", 0, 1), Axis("Level (dB)", -60, 0), labels=[label])
+    body = None
+    if fit := job.result:
+        top = float(fit.level_db.max())
+        x = Axis("Frequency (Hz)", fit.frequency_hz[0], fit.frequency_hz[-1])
+        y = Axis("Level (dB)", top - 50, top + 20)
+        qifft, joint = fit.found_hz["qifft"], fit.found_hz["least-squares"]
+        series: list[Series] = [upright(hz, y, tone_color(at)) for at, hz in enumerate(fit.true_hz)]
+        series += [
+            Line("spectrum", fit.frequency_hz, fit.level_db),
+            Points("QIFFT", qifft, np.full(len(qifft), top + 6), marker="x", size=11),
+            Points("least squares", joint, np.full(len(joint), top + 14), is_hollow=True),
+        ]
+        plot = Plot(x, y, series)
+        rows = [
+            [(tone_symbol(at), str(at + 1)), *(_error(found[at] - hz) for found in (qifft, joint))]
+            for at, hz in enumerate(fit.true_hz)
+        ]
+        body = table(["Tone", "QIFFT error", "Least-squares error"], rows, "Errors of the fits")
+    return Card(
+        "joint-fit",
+        "All tones fitted together",
+        "Bring the tones together: QIFFT loses one when the lobes merge, but the joint fit holds "
+        "on until the noise wins.",
+        plot,
+        "The spectrum, with the true frequencies and both sets of estimates.",
+        body=body,
+        job=job,
+    )
+
+
+def _error(error_hz: float) -> str:
+    return "not found" if np.isnan(error_hz) else small(error_hz, "Hz")

@@ -1,0 +1,130 @@
+"""The Monte Carlo cards. They fill in as the trials run."""
+
+import math
+
+import numpy as np
+
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.labs.noise import monte_carlo as lab
+from mainlobe.scene.scene import Scene
+from mainlobe.ui.kit.cards import Card
+from mainlobe.ui.kit.fields import button, segmented
+from mainlobe.ui.kit.html import Html, tag
+from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Points, Series, upright
+from mainlobe.ui.kit.theme import DASHES, SYMBOLS, tone_color, tone_marker
+from mainlobe.ui.kit.wording import small
+from mainlobe.ui.store import Job, Store
+
+# The two that the view opens with come first, where the styles differ most.
+_STYLES = list(dict.fromkeys(["qifft", "least-squares", *ESTIMATORS]))
+_SNRS = {str(snr_db): f"{snr_db} dB" for snr_db in (0, 10, 20, 40)}
+
+
+def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
+    """RMSE against SNR for the chosen estimators, over the Cramér-Rao bound."""
+    chosen = tuple(name for name in ESTIMATORS if name in store.display.estimators)
+    # The sweep sets these two itself, so changing them must not start it again.
+    swept = scene.replace(snr=None, estimator="qifft")
+    job = store.slow(lab.snr_sweep, swept, chosen, store.display.trials)
+    sweep = job.result if job.result and tone < job.result.bound_hz.shape[1] else None
+
+    series: list[Series] = []
+    labels = []
+    lowest_hz, summary = 1e-6 * scene.bin_hz, "Frequency error against SNR."
+    if sweep:
+        bound_hz = sweep.bound_hz[:, tone]
+        if np.isnan(bound_hz[-1]):
+            summary += " This tone has no bound."
+        else:
+            lowest_hz = min(bound_hz[-1] / 2, 1e-3 * scene.bin_hz)
+            series.append(Line("Cramér-Rao bound", lab.SNRS_DB, bound_hz, "line", 6))
+    x = Axis("SNR (dB)", lab.SNRS_DB[0] - 2, lab.SNRS_DB[-1] + 2)
+    low_hz = 10.0 ** math.floor(math.log10(lowest_hz))
+    y = Axis(f"RMSE of tone {tone + 1} (Hz)", low_hz, scene.sample_rate, is_log=True)
+    for name, rmse_hz in sweep.rmse_hz.items() if sweep else ():
+        style, label = _STYLES.index(name), ESTIMATORS[name].label
+        color, marker = tone_color(style + 1) if style else "ink", tone_marker(style)
+        heights = np.maximum(rmse_hz[:, tone], y.low)
+        series += [
+            Line(label, lab.SNRS_DB, heights, color, dash=DASHES[style % len(DASHES)]),
+            Points(label, lab.SNRS_DB, heights, color, marker, 8),
+        ]
+        if not np.isnan(heights[-1]):
+            summary += f" {label}: {small(heights[-1], 'Hz', signed=False)} at 80 dB."
+    if x.low < snr_db < x.high:
+        series.append(upright(snr_db, y))
+        labels.append(Label("this scene", snr_db, y.high))
+    caption = (
+        "On the left, noise peaks win and the error leaps: the threshold. "
+        "On the right, a curve that levels off has met its bias."
+    )
+    if scene.noise != "white":
+        caption += " The bound allows for the noise's colour; these estimators do not."
+    return Card(
+        "rmse",
+        "Error against SNR",
+        caption,
+        Plot(x, y, series, labels),
+        summary,
+        body=_toggles(chosen),
+        tools=segmented("snr", "SNR of this scene", f"{snr_db:g}", _SNRS),
+        is_wide=True,
+        job=job,
+    )
+
+
+def _toggles(chosen: tuple[str, ...]) -> Html:
+    buttons = []
+    for name, estimator in ESTIMATORS.items():
+        after = [other for other in ESTIMATORS if (other in chosen) != (other == name)]
+        buttons.append(
+            button(
+                "estimators",
+                ",".join(after or chosen),  # the last one stays on
+                (
+                    tag("span", SYMBOLS[tone_marker(_STYLES.index(name))], aria_hidden="true"),
+                    " ",
+                    estimator.label,
+                ),
+                id=f"compare-{name}",
+                aria_pressed=str(name in chosen).lower(),
+            )
+        )
+    return tag(
+        "div.segmented",
+        buttons,
+        role="group",
+        aria_label="Estimators to compare",
+    )
+
+
+def histogram_card(scene: Scene, tone: int, job: Job[lab.Trials]) -> Card:
+    """The errors of the scene's own estimator at its own SNR."""
+    x_label, y_label = f"Error of tone {tone + 1} (Hz)", "Trials (%)"
+    plot, summary = Plot(Axis(x_label, -1, 1), Axis(y_label, 0, 100)), "No trials yet."
+    if job.result and tone < len(job.result.tones):
+        result = job.result.tones[tone]
+        edges, shares = lab.histogram(job.result.errors_hz[:, tone], result.bound_hz)
+        outline = np.repeat(edges, 2)[1:-1], np.repeat(100 * shares, 2)
+        series: list[Series] = [
+            Area(ESTIMATORS[scene.estimator].label, *outline, tone_color(tone), 0.5)
+        ]
+        top = shares.max()
+        if result.bound_hz:
+            ideal = lab.gaussian_shares(edges, result.bound_hz)
+            series.append(Line("at the bound", (edges[1:] + edges[:-1]) / 2, 100 * ideal))
+            top = max(top, ideal.max())
+        x, y = Axis(x_label, edges[0], edges[-1]), Axis(y_label, 0, 120 * top)
+        summary = (
+            f"{job.result.count:,} trials: bias {small(result.bias_hz, 'Hz')}, "
+            f"RMSE {small(result.rmse_hz, 'Hz', signed=False)}"
+        )
+        plot = Plot(x, y, [*series, upright(0, y)], [Label(summary, x.low, y.high, "ink")])
+    return Card(
+        "histogram",
+        "Errors at this SNR",
+        "A shift is bias, and extra width is wasted data. The end bars collect the outliers.",
+        plot,
+        f"Histogram of frequency errors. {summary}",
+        job=job,
+    )

@@ -1,0 +1,1 @@
+"""The Recording view: the same estimators on a real sound."""

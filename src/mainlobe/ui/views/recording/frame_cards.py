@@ -1,0 +1,140 @@
+"""One frame of a recording: its spectrum, and the table of its peaks."""
+
+import csv
+import io
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from mainlobe.audio.recording import Mono
+from mainlobe.dsp.music.notes import nearest_note
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.errors import InputError
+from mainlobe.labs.recording import frame_peaks as lab
+from mainlobe.scene.scene import Scene
+from mainlobe.ui.kit.cards import Card, table
+from mainlobe.ui.kit.fields import action, button, segmented, zoom_buttons
+from mainlobe.ui.kit.html import Content, tag
+from mainlobe.ui.kit.plots import Axis, Line, Plot, Points, Range
+from mainlobe.ui.kit.wording import fixed
+from mainlobe.ui.store import Store
+
+_LONGEST_FITTED = 8192  # a longer fit would freeze the page for many seconds
+_COLUMNS = ("frequency_hz", "note", "cents", "level_db", "phase_deg")
+
+
+def frame_cards(store: Store, sound: Mono, start: int, length: int) -> list[Card]:
+    """The cards for `length` samples from sample `start` on."""
+    result = frame_result(store, sound, start, length)
+    return [_spectrum_card(store, result), _table_card(result)]
+
+
+def frame_peaks_csv(store: Store, sound: Mono, start: int, length: int) -> str:
+    """The table of peaks, with every digit."""
+    stream = io.StringIO()
+    writer = csv.DictWriter(stream, _COLUMNS)
+    writer.writeheader()
+    writer.writerows(frame_result(store, sound, start, length).rows())
+    return stream.getvalue()
+
+
+def frame_result(store: Store, sound: Mono, start: int, length: int) -> lab.FramePeaks:
+    frame = sound.samples[start : start + length].astype(float)
+    settings, changes = store.scene, []
+    if ESTIMATORS[settings.estimator].is_joint and length > _LONGEST_FITTED:
+        settings = settings.replace(estimator="qifft")
+        changes.append(
+            f"The QIFFT stands in: least squares is too slow past M = {_LONGEST_FITTED}."
+        )
+    try:
+        scene = lab.frame_scene(settings, sound.sample_rate, length)
+    except InputError as error:  # some windows need more samples than this frame has
+        scene = lab.frame_scene(settings.replace(window="hann"), sound.sample_rate, length)
+        changes.append(f"Hann stands in for this {error}")
+    return _measured(frame.tobytes(), scene, store.display.count, tuple(changes))
+
+
+@lru_cache(maxsize=1)  # by the frame's bytes, so that it keeps no closed recording in memory
+def _measured(frame: bytes, scene: Scene, count: int, changes: tuple[str, ...]) -> lab.FramePeaks:
+    result = lab.frame_peaks(np.frombuffer(frame), scene, count)
+    return replace(result, warnings=changes + result.warnings)
+
+
+_curve = lru_cache(maxsize=1)(lab.FramePeaks.curve)  # slow work elsewhere renders again and again
+
+
+def _band(store: Store, result: lab.FramePeaks) -> Range:
+    band, nyquist_hz = store.display.band, result.scene.sample_rate / 2
+    if isinstance(band, tuple) and max(band[0], 0) < min(band[1], nyquist_hz):
+        return max(band[0], 0), min(band[1], nyquist_hz)
+    if band == "full" or not result.clear_peaks:
+        return 0, nyquist_hz
+    low, high = result.clear_peaks[0].frequency_hz, result.clear_peaks[-1].frequency_hz
+    margin = max(12 * result.scene.bin_hz, (high - low) / 12)
+    return store.steady("frame-band", (max(0, low - margin), min(nyquist_hz, high + margin)))
+
+
+def _spectrum_card(store: Store, result: lab.FramePeaks) -> Card:
+    low, high = _band(store, result)
+    curve_hz, curve_db = _curve(result, low, high)
+    shown = [peak for peak in result.peaks if low <= peak.frequency_hz <= high]
+    levels_db = [peak.level_db for peak in shown]
+    highest_db = max([*levels_db, curve_db.max(initial=-400)]) if result.peaks else -10
+    top = 10 * math.ceil(highest_db / 10 + 0.3)
+    bottom = min(top - 90, 10 * math.floor(min(levels_db, default=top) / 10 - 1))
+    y = Axis("Level (dBFS)", *store.steady("frame-levels", (bottom, top)))
+    series = [
+        Line("spectrum", curve_hz, curve_db, width=1.2),
+        Points("peaks", [peak.frequency_hz for peak in shown], levels_db, "tone-2", "x", 11),
+    ]
+    tallest = max(shown, key=lambda peak: peak.level_db, default=None)
+    center_hz = tallest.frequency_hz if tallest else (low + high) / 2
+    summary = f"Spectrum of the frame from {low:.6g} to {high:.6g} Hz. Peaks: {len(shown)}"
+    return Card(
+        "frame-spectrum",
+        "Spectrum of the frame",
+        "Each ✕ is an interpolated peak; side lobes get none. Drag across the plot to zoom.",
+        Plot(Axis("Frequency (Hz)", low, high), y, series),
+        summary + (f", the highest at {fixed(center_hz, 2, 'Hz')}." if tallest else "."),
+        tools=(
+            segmented(
+                "band", "Band", store.display.band, {"tones": "Fit peaks", "full": "Full band"}
+            ),
+            zoom_buttons("band", (low, high), center_hz),
+        ),
+        pointer={"zoom": "band"},
+        is_wide=True,
+    )
+
+
+def _table_card(result: lab.FramePeaks) -> Card:
+    body: Content = tag("p", "This frame has no peaks. Choose another, or a longer one.")
+    if result.peaks:
+        headings = ("Hz", "Note", "Cents", "dBFS", "Phase", "Two tones")
+        body = table(headings, _rows(result), "Peaks of the frame")
+    return Card(
+        "frame-peaks",
+        "Peaks",
+        f"A full-scale sinusoid reads 0 dBFS. One bin, fs/M, is {result.scene.bin_hz:.4g} Hz.",
+        body=([tag("p.refusal", text, role="status") for text in result.warnings], body),
+        tools=action("save", "peaks", "Save as CSV"),
+    )
+
+
+@lru_cache(maxsize=1)
+def _rows(result: lab.FramePeaks) -> list[list[Content]]:
+    rows: list[list[Content]] = []
+    for position, (frequency_hz, level_db, phase_deg) in enumerate(result.peaks):
+        name, cents = nearest_note(frequency_hz)
+        send = None
+        if position + 1 < len(result.peaks):
+            link = f"view=two-tones&band=tones&{lab.pair_scene(result, position).to_text()}"
+            label = f"With next: send {frequency_hz:.2f} Hz and the next peak to Two tones"
+            send = button("set", link, "With next", aria_label=label, title=label)
+        note = [name, fixed(cents, 1, signed=True)]
+        rows.append(
+            [fixed(frequency_hz, 2), *note, fixed(level_db, 2), fixed(phase_deg, 1, "°"), send]
+        )
+    return rows

@@ -1,0 +1,168 @@
+"""The cards of the sinusoidal model: its tracks, and the sounds that are made from them."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+
+from mainlobe.audio.recording import Mono
+from mainlobe.dsp.arrays import Floats
+from mainlobe.errors import InputError
+from mainlobe.labs.recording import model as lab
+from mainlobe.scene.numbers import echo, format_number
+from mainlobe.ui.kit.cards import Card, table
+from mainlobe.ui.kit.fields import action, button
+from mainlobe.ui.kit.html import Content, Html
+from mainlobe.ui.kit.plots import Axis, Line, Plot
+from mainlobe.ui.kit.theme import DASHES, tone_color
+from mainlobe.ui.kit.wording import fixed
+from mainlobe.ui.store import Job, Store
+
+T = TypeVar("T")
+
+_STEP_DB = 6
+_SOUNDS = {"original": "Original", "tones": "Tones alone", "remainder": "Remainder", "mix": "Mix"}
+
+
+def model_cards(store: Store, sound: Mono) -> list[Card]:
+    """The tracks, and the resynthesis."""
+    job = store.slow(lab.build_model, sound) if store.display.model else None
+    model = _fresh(job)
+    jobs = _sound_jobs(store, model)
+    ready = {"original", *(name for name in jobs if not jobs[name].is_stale)}
+    # A card has one job, so the sounds are made one after another.
+    pending = next((one for one in (job, *jobs.values()) if one and one.is_running), None)
+    return [
+        _tracks_card(sound, model, job, _switch(store, is_busy=pending is not None)),
+        Card(
+            "resynthesis",
+            "Resynthesis",
+            "The remainder is the original minus the tones: noise, and the knock of each attack. "
+            "The mix is the original with its groups raised or lowered.",
+            body=[_sounds_table(ready), _groups_table(store, model) if model else None],
+            job=pending,
+        ),
+    ]
+
+
+def model_sound(store: Store, sound: Mono, name: str) -> Floats:
+    """The samples of original, tones, remainder or mix. They may pass full scale."""
+    if name not in _SOUNDS:
+        raise InputError(f"There is no sound {echo(name)}; choose from {', '.join(_SOUNDS)}.")
+    if name == "original":
+        return sound.samples
+    model = _fresh(store.slow(lab.build_model, sound)) if store.display.model else None
+    samples = _fresh(_sound_jobs(store, model).get(name))
+    if samples is None:
+        raise InputError(f"The sound “{_SOUNDS[name]}” is not ready; let the model finish first.")
+    return lab.remainder(sound, samples) if name == "remainder" else samples
+
+
+def _fresh(job: Job[T] | None) -> T | None:
+    """A stale result may be of another file."""
+    return None if job is None or job.is_stale else job.result
+
+
+def _sound_jobs(store: Store, model: lab.Model | None) -> dict[str, Job[Floats]]:
+    if model is None:
+        return {}
+    tones = store.slow(lab.render_tones, model)
+    mix = store.slow(lab.render_mix, model, *_mix_settings(store, model))
+    return {"tones": tones, "remainder": tones, "mix": mix}
+
+
+def _mix_settings(store: Store, model: lab.Model) -> tuple[tuple[float, ...], int]:
+    """A gain for each group, and the solo. A link may name groups that this sound lacks."""
+    count, display = len(model.groups), store.display
+    return (*display.gains, *[0.0] * count)[:count], display.solo if display.solo <= count else 0
+
+
+def _switch(store: Store, *, is_busy: bool) -> Html | None:
+    if not store.display.model:
+        return button("model", "true", "Build the model")
+    return button("model", "false", "Cancel") if is_busy else None
+
+
+def _tracks_card(
+    sound: Mono, model: lab.Model | None, job: Job[Any] | None, tools: Content
+) -> Card:
+    lines, top_hz = [], sound.sample_rate / 2
+    summary = "Tracking the peaks." if job else "The model is off."
+    if model:
+        for number, (seconds, frequency_hz) in model.outlines.items():
+            if number:
+                name = f"group {number}: {fixed(model.groups[number - 1].fundamental_hz, 1, 'Hz')}"
+                color, dash = tone_color(number - 1), DASHES[(number - 1) % len(DASHES)]
+                width = 1.8 if number <= len(DASHES) else 3.2
+                lines.append(Line(name, seconds, frequency_hz, color, width, dash))
+            else:
+                lines.append(Line("ungrouped", seconds, frequency_hz, "muted", 0.8))
+        if lines:
+            top_hz = min(top_hz, 1.1 * max(float(np.nanmax(line.y)) for line in lines))
+        summary = (
+            f"Tracks: {len(model.tracks):,}. Groups: {len(model.groups)}."
+            if lines
+            else "No lasting tone stands above the noise."
+        )
+    x = Axis("Time (s)", 0, max(1, len(sound.samples)) / sound.sample_rate)
+    return Card(
+        "tracks",
+        "Sinusoidal model",
+        f"{summary} A line follows one peak through time; a group is one note's partials.",
+        Plot(x, Axis("Frequency (Hz)", 0, top_hz), lines),
+        summary,
+        tools=tools,
+        job=job,
+    )
+
+
+def _sounds_table(ready: set[str]) -> Html:
+    rows = []
+    for name, title in _SOUNDS.items():
+        value, is_off = f"sound:{name}", name not in ready
+        listen = action(
+            "listen",
+            value,
+            "Listen",
+            aria_pressed="false",
+            aria_label=f"Listen: {title}",
+            disabled=is_off,
+        )
+        save = action("save", value, "Save", aria_label=f"Save: {title}", disabled=is_off)
+        rows.append([title, listen, save])
+    return table(["Sound", "Play", "WAV file"], rows, "Sounds")
+
+
+def _groups_table(store: Store, model: lab.Model) -> Html | None:
+    gains_db, solo = _mix_settings(store, model)
+
+    def nudge(number: int, verb: str, step_db: int) -> Html:
+        changed = list(gains_db)
+        changed[number - 1] = float(np.clip(changed[number - 1] + step_db, *lab.GAIN_RANGE_DB))
+        return button(
+            "gains",
+            ",".join(map(format_number, changed)),
+            fixed(step_db, 0, signed=True),
+            id=f"{verb.lower()}-{number}",
+            aria_label=f"{verb} group {number} by {_STEP_DB} dB",
+            disabled=tuple(changed) == gains_db,
+        )
+
+    rows: list[list[Content]] = [
+        [
+            str(number),
+            fixed(group.fundamental_hz, 1, "Hz"),
+            fixed(gains_db[number - 1], 0, "dB", signed=True),
+            [nudge(number, "Lower", -_STEP_DB), " ", nudge(number, "Raise", _STEP_DB)],
+            button(
+                "solo",
+                0 if number == solo else number,
+                "Solo",
+                id=f"solo-{number}",
+                aria_pressed=str(number == solo).lower(),
+                aria_label=f"Solo group {number}",
+            ),
+        ]
+        for number, group in enumerate(model.groups, start=1)
+    ]
+    headings = ["Group", "Fundamental", "Gain", "Change", "Alone"]
+    return table(headings, rows, "Groups in the mix") if rows else None

@@ -1,0 +1,80 @@
+"""The card for a recorded note's pitch, and the stretch of its partials."""
+
+import numpy as np
+
+from mainlobe.audio.recording import Mono
+from mainlobe.dsp.music.notes import nearest_note
+from mainlobe.dsp.music.stiffness import StringFit
+from mainlobe.labs.recording.pitch import Partials, string_stiffness
+from mainlobe.ui.kit.cards import Card
+from mainlobe.ui.kit.html import tag
+from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Series, level
+from mainlobe.ui.kit.wording import decimals_for, fixed
+from mainlobe.ui.store import Store
+
+_BAND_ERRORS = 2
+_LEAST_NUMBERS, _LEAST_CENTS = 6, 5.0  # on the axes, so that a harmonic sound looks flat
+_MOST_DECIMALS = 4
+
+
+def stiffness_card(store: Store, sound: Mono) -> Card:
+    """Each partial's stretch against its number, with the fitted law, f0 and B."""
+    job = store.slow(string_stiffness, sound)
+    # Another sound's pitch must not stand in for this one's.
+    note, fit = job.result if job.result and not job.is_stale else (None, None)
+    words, frame = "Measuring…", None
+    if note:
+        words = _in_words(note)
+        end_s = note.start_s + note.duration_s
+        frame = tag("p.note", f"Measured from {fixed(note.start_s, 2)} to {fixed(end_s, 2, 's')}.")
+    return Card(
+        "stiffness",
+        "Pitch and stiffness",
+        "A stiff string's partial k lies above k·f0, at k·f0·√(1 + B·k²). "
+        "Each ± is one standard error.",
+        _plot(note, fit),
+        f"Stretch of each partial against its number. {words}",
+        body=[tag("p", words, id="pitch"), frame],
+        job=job,
+    )
+
+
+def _in_words(note: Partials) -> str:
+    if note.fundamental_hz is None:
+        return "No pitch: no series of partials stands clear of the noise."
+    name, cents = nearest_note(note.fundamental_hz)
+    error_hz = max(note.fundamental_error_hz or 0, 10.0**-_MOST_DECIMALS)
+    decimals = decimals_for(error_hz)
+    pitch = (
+        f"f0 = {fixed(note.fundamental_hz, decimals)} ± {fixed(error_hz, decimals, 'Hz')} "
+        f"({name}, {fixed(cents, 0, 'cents', signed=True)})."
+    )
+    if note.inharmonicity is None:
+        return f"{pitch} B is unknown: it takes two partials or more."
+    return f"{pitch} B = {note.inharmonicity:.2e} ± {note.inharmonicity_error:.0e}."
+
+
+def _plot(note: Partials | None, fit: StringFit | None) -> Plot:
+    partials = note.partials if note else ()
+    number = np.array([partial.number for partial in partials])
+    cents = np.array([partial.stretch_cents for partial in partials])
+    is_fitted = np.array([partial.fitted for partial in partials], dtype=bool)
+
+    x = Axis("Partial number k", 0, number.max(initial=_LEAST_NUMBERS) + 1)
+    series: list[Series] = [level(0, x)]
+    top = cents.max(initial=_LEAST_CENTS)
+    if fit and len(partials) > 1:
+        along = np.linspace(0, x.high, 80)
+        curve, error = fit.curve_cents(along)
+        band, name = _BAND_ERRORS * error, f"± {_BAND_ERRORS} standard errors"
+        series.append(Area(name, along, curve + band, "tone-1", 0.25, curve - band))
+        series.append(Line("fit", along, curve, "tone-1"))
+        top = max(top, curve[-1])
+    if is_fitted.any():
+        series.append(Points("partials", number[is_fitted], cents[is_fitted], size=7))
+    if not is_fitted.all():
+        strays = number[~is_fitted], cents[~is_fitted]
+        series.append(Points("left out", *strays, "tone-2", is_hollow=True))
+    bottom = cents.min(initial=0)
+    margin = 0.08 * (top - bottom)
+    return Plot(x, Axis("Stretch (cents)", float(bottom - margin), float(top + margin)), series)

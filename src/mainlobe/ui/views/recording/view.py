@@ -1,0 +1,142 @@
+"""The Recording view: the same estimators on a real sound, which never leaves the browser."""
+
+import numpy as np
+
+from mainlobe.audio.recording import Mono, Recording
+from mainlobe.errors import InputError
+from mainlobe.labs.recording import overview as lab
+from mainlobe.scene import limits
+from mainlobe.ui.kit import controls
+from mainlobe.ui.kit.cards import Card, Sheet
+from mainlobe.ui.kit.fields import Steps, action, number, refusal, select
+from mainlobe.ui.kit.html import Content, tag
+from mainlobe.ui.kit.plots import Area, Axis, Image, Line, Plot, upright
+from mainlobe.ui.kit.wording import fixed
+from mainlobe.ui.store import Store
+from mainlobe.ui.views.recording import opening
+from mainlobe.ui.views.recording.frame_cards import frame_cards
+from mainlobe.ui.views.recording.model_cards import model_cards
+from mainlobe.ui.views.recording.pitch_card import stiffness_card
+
+_LENGTHS = tuple(2**power for power in range(6, limits.MAX_LENGTH.bit_length()))
+_SHADED_DB = 80
+_ACCEPTED = "audio/*,.wav,.flac,.ogg,.oga,.opus,.mp3"
+
+
+def render(store: Store) -> Sheet:
+    """The view for the store's state."""
+    recording, problem = opening.recording_of(store), ""
+    try:
+        sound, start, length = opening.chosen_frame(store)
+    except InputError as error:  # a link may have been made with another sound open
+        (sound, start, length), problem = (
+            opening.default_frame(store),
+            f"The link's choice is not used ({error})",
+        )
+    rate = sound.sample_rate
+    title = "Your sound" if store.recording else "A synthetic example"
+    verdict = (
+        f"{title}: {len(sound.samples) / rate:.2f} s at {rate} Hz. The frame starts at "
+        f"{start / rate:.3f} s and lasts {1000 * length / rate:.0f} ms, "
+        f"so a bin is {rate / length:.3g} Hz."
+    )
+    if store.recording and store.display.lesson not in ("", "menu"):
+        verdict += " The lesson's numbers are those of the example."
+    warning = " ".join(filter(None, [problem, sound.warning]))
+    return Sheet(
+        {
+            "file": _file_controls(store, recording),
+            "frame": _frame_controls(store, sound, start, length),
+            "window": controls.shape_controls(store),
+            "estimator": controls.estimator_controls(store),
+        },
+        f"{verdict} {warning}".strip(),
+        [
+            *_overview_cards(sound, start, length),
+            *frame_cards(store, sound, start, length),
+            stiffness_card(store, sound),
+            *model_cards(store, sound),
+        ],
+        "biased" if warning else "note",
+    )
+
+
+def _file_controls(store: Store, recording: Recording) -> Content:
+    picker = tag("input", id="file", type="file", accept=_ACCEPTED)
+    numbers = range(1, len(recording.channels) + 1)
+    channels = {"0": "Mean of all"} | {str(at): f"Channel {at}" for at in numbers}
+    return (
+        tag(
+            "label.drop",
+            picker,
+            tag("strong", "Choose a sound, or drop it here"),
+            tag("small", "WAV, FLAC, Ogg or MP3. It stays on this computer."),
+            id="drop",
+        ),
+        refusal(store, "file"),
+        tag("p.file-name", recording.name, id="file-name"),
+        action("example", "", "Back to the example", class_="quiet", id="example")
+        if store.recording
+        else None,
+        select(store, "channel", "Channel", str(store.display.channel), channels)
+        if len(numbers) > 1
+        else None,
+    )
+
+
+def _frame_controls(store: Store, sound: Mono, start: int, length: int) -> Content:
+    start_s = (
+        store.display.start
+        if store.display.start is not None
+        else round(start / sound.sample_rate, 3)
+    )
+    starts = Steps(0, lab.latest_start_s(sound, length), 0.001)
+    lengths = [one for one in _LENGTHS if one <= len(sound.samples)] or [length]
+    return (
+        number(store, "start", "Frame start", start_s, "s", starts),
+        number(store, "frame-length", "Length M", length, "", lengths),
+        number(store, "count", "Peaks", store.display.count, "", Steps(1, 40, 1)),
+    )
+
+
+def _overview_cards(sound: Mono, start: int, length: int) -> list[Card]:
+    shown, rate = lab.overview(sound), sound.sample_rate
+    time = Axis("Time (s)", 0, len(sound.samples) / rate)
+    edges_s = [start / rate, (start + length) / rate]
+    pointer = {"pick": f"start-up-to-{lab.latest_start_s(sound, length):.3f}"}
+    peak = float(max(shown.highest.max(), -shown.lowest.min()))
+    amplitude = Axis("Amplitude", -1.1 * (peak or 1), 1.1 * (peak or 1))
+    waveform = [
+        Area("frame", edges_s, [amplitude.high] * 2, "tone-5", 0.35),
+        Area("", shown.times_s, shown.highest, "tone-1", 0.7, shown.lowest),
+        Line("highest", shown.times_s, shown.highest, "tone-1", 1),
+        Line("lowest", shown.times_s, shown.lowest, "tone-1", 1),
+        upright(edges_s[0], amplitude, "ink", "solid"),
+    ]
+    frequency = Axis("Frequency (Hz)", 0, shown.top_hz)
+    top_db = float(max(shown.levels_db.max(), -_SHADED_DB))
+    image = Image(
+        "Level (dBFS)", shown.levels_db, np.asarray(1 + (shown.levels_db - top_db) / _SHADED_DB)
+    )
+    frame = [Line("frame", [edge_s] * 2, [0, shown.top_hz], "tone-5") for edge_s in edges_s]
+    key = tag("p.shades", fixed(top_db - _SHADED_DB, 0, "dBFS"), tag("i"), fixed(top_db, 0, "dBFS"))
+    where = f"The frame is from {edges_s[0]:.3f} to {edges_s[1]:.3f} s."
+    return [
+        Card(
+            "waveform",
+            "Waveform",
+            "Click to move the frame. The steady part after the attack suits best.",
+            Plot(time, amplitude, waveform),
+            f"Waveform, at most {peak:.3g} of full scale. {where}",
+            pointer=pointer,
+        ),
+        Card(
+            "spectrogram",
+            "Spectrogram",
+            "Each bright line is a partial. Click to move the frame.",
+            Plot(time, frequency, frame, image=image),
+            f"Spectrogram up to {shown.top_hz:.0f} Hz. {where}",
+            body=key,
+            pointer=pointer,
+        ),
+    ]

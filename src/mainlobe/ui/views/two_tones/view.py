@@ -1,0 +1,161 @@
+"""The opening view: two tones, their overlapping lobes, and what the estimator makes of them."""
+
+import numpy as np
+
+from mainlobe.labs.two_tones import measured as lab
+from mainlobe.labs.two_tones.analysis import ToneResult
+from mainlobe.ui.kit import controls
+from mainlobe.ui.kit.cards import Card, Sheet, scrolling
+from mainlobe.ui.kit.fields import number, segmented
+from mainlobe.ui.kit.html import Html, tag
+from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Points, Series, upright
+from mainlobe.ui.kit.theme import tone_color, tone_marker
+from mainlobe.ui.kit.wording import decimals_for, fixed, small
+from mainlobe.ui.store import Store
+from mainlobe.ui.views.two_tones.separation_card import separation_card
+from mainlobe.ui.views.two_tones.spectrum_card import spectrum_band, spectrum_card
+
+
+def render(store: Store) -> Sheet:
+    """The view for the store's state."""
+    analysis, band_hz = store.measured.analysis, spectrum_band(store)
+    overlay = number(store, "overlay", "Also draw M", ", ".join(map(str, store.display.overlay)))
+    return Sheet(
+        {
+            "tones": controls.tone_controls(store, band_hz),
+            "window": controls.window_controls(store),
+            "estimator": controls.estimator_controls(store),
+            "more": controls.more_controls(store, controls.noise_controls(store), overlay),
+        },
+        analysis.verdict,
+        [
+            spectrum_card(store, band_hz),
+            _table_card(store),
+            _close_up_card(store),
+            separation_card(store),
+            _time_card(store),
+        ],
+        analysis.status,
+    )
+
+
+def _table_card(store: Store) -> Card:
+    headings = [tag("th", text, scope="col") for text in ("Tone", "True", "Estimate", "Error")]
+    tones = [
+        _tone_rows(store, position, result)
+        for position, result in enumerate(store.measured.analysis.tones)
+    ]
+    return Card(
+        "table",
+        "True and estimated",
+        f"Error is estimate minus truth. One bin, fs/M, is {store.scene.bin_hz:.4g} Hz.",
+        body=scrolling(
+            tag("table.results", tag("thead", tag("tr", headings)), tones),
+            "True and estimated values",
+        ),
+    )
+
+
+def _tone_rows(store: Store, position: int, result: ToneResult) -> Html:
+    tone, decimals = store.scene.tones[position], decimals_for(store.scene.bin_hz / 1e4)
+    frequency_hz, level_db, phase_deg = result.peak or (None, None, None)
+    error_bins, cents = result.frequency_error_bins, result.frequency_error_cents
+    relative = error_bins is not None and tag(
+        "small",
+        f"{small(100 * error_bins, '%')} of a bin",
+        None if cents is None else f", {small(cents, 'cents')}",
+    )
+    rows = [
+        (
+            fixed(result.frequency_hz, decimals, "Hz"),
+            fixed(frequency_hz, decimals, "Hz"),
+            (small(result.frequency_error_hz, "Hz"), relative or None),
+        ),
+        (
+            fixed(tone.level_db, 2, "dB"),
+            fixed(level_db, 2, "dB"),
+            small(result.level_error_db, "dB"),
+        ),
+        (
+            fixed(tone.phase_deg, 1, "°"),
+            fixed(phase_deg, 1, "°"),
+            small(result.phase_error_deg, "°"),
+        ),
+    ]
+    status = tag("span.status", result.status, data_status=result.status)
+    heading = tag(
+        "th", controls.tone_symbol(position), str(position + 1), status, scope="rowgroup", rowspan=3
+    )
+    return tag(
+        "tbody",
+        [
+            tag("tr", None if line else heading, [tag("td", cell) for cell in row])
+            for line, row in enumerate(rows)
+        ],
+    )
+
+
+def _close_up_card(store: Store) -> Card:
+    count = len(store.scene.tones)
+    position = min(store.display.peak, count) - 1
+    color, result = tone_color(position), store.measured.analysis.tones[position]
+    x_label, y_label = "FFT samples from the highest", "dB from the highest"
+    if close := lab.close_up(store.measured, position):
+        depth = close.depth_db
+        levels = (close.true[1], close.estimate[1], 0.0)
+        y = Axis(y_label, min(-depth, min(levels) - depth / 4), max(levels) + depth / 3)
+        x, y = store.steady("close-up", (Axis(x_label, close.offsets[0], close.offsets[-1]), y))
+        series: list[Series] = [
+            Area("bias", sorted([close.true[0], close.estimate[0]]), [y.high] * 2, "muted", 0.3),
+            Line("spectrum", close.offsets, close.spectrum_db, "line", 5),
+            Line("true lobe", close.offsets, close.own_lobe_db, color),
+            upright(close.true[0], y, color),
+            upright(close.estimate[0], y, "ink", "dotted"),
+            Points("samples", [-1, 0, 1], close.samples_db, size=8, is_hollow=True),
+            Points("", *close.true, color, tone_marker(position), 11),
+            Points("estimate", *close.estimate, marker="x", size=12),
+        ]
+        if close.parabola_db is not None:
+            series.insert(3, Line("parabola", close.offsets, close.parabola_db, dash="dashed"))
+        summary = f"bias {small(result.frequency_error_hz, 'Hz')}"
+        plot = Plot(x, y, series, [Label(summary, x.high, y.high, "ink", "right")])
+    else:
+        summary = "no peak of its own"
+        label = Label(f"Tone {position + 1} has {summary}", 0, -0.4, align="center")
+        plot = Plot(Axis(x_label, -2, 2), Axis(y_label, -1, 0), labels=[label])
+    choices = {str(at + 1): (controls.tone_symbol(at), str(at + 1)) for at in range(count)}
+    return Card(
+        "close-up",
+        "Close-up of a peak",
+        "The bias is the gap between the true lobe's top and the estimate.",
+        plot,
+        f"Close-up of the peak of tone {position + 1}: {summary}.",
+        tools=segmented("peak", "Tone to show", position + 1, choices) if count > 1 else None,
+    )
+
+
+def _time_card(store: Store) -> Card:
+    curves = lab.time_curves(store.measured)
+    top = 1.1 * max(curves.window.max(), np.abs(curves.signal).max())
+    x = Axis("Time (ms)", curves.outline_ms[0], curves.outline_ms[-1])
+    y = store.steady("time", Axis("Real part" if store.scene.complex else "Amplitude", -top, top))
+    series: list[Series] = [
+        upright(start, y, "muted", "dotted") for start in curves.cycle_starts_ms
+    ]
+    if curves.beats is not None:
+        series.append(Area("beats", curves.outline_ms, curves.beats, "tone-5", 0.3, -curves.beats))
+    series += [
+        Line("window", curves.outline_ms, curves.window, "muted", dash="dashed"),
+        Line("", curves.outline_ms, -curves.window, "muted", dash="dashed"),
+        Line("windowed signal", curves.signal_ms, curves.signal, width=1),
+    ]
+    caption = "One tone has nothing to beat against."
+    if len(store.scene.tones) > 1:
+        caption = f"The window spans {curves.cycles:.2f} cycles of the difference frequency."
+    return Card(
+        "time",
+        "The signal under its window",
+        caption,
+        Plot(x, y, series),
+        f"The windowed signal. {caption}",
+    )

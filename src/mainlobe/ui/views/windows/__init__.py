@@ -1,0 +1,1 @@
+"""The Windows view: windows side by side, and the planner."""

@@ -1,0 +1,169 @@
+"""The planner's card, and the four separation rules drawn for the scene's window."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from mainlobe.dsp.windows.rules import RULE_LENGTH, cautious_rule, separation_rules
+from mainlobe.dsp.windows.shapes import Window
+from mainlobe.labs.windows import planning as lab
+from mainlobe.labs.windows.profiles import Profile, profile
+from mainlobe.scene import limits
+from mainlobe.scene.numbers import format_number
+from mainlobe.scene.text import join_link
+from mainlobe.ui.kit.cards import Card, table
+from mainlobe.ui.kit.controls import WINDOW_OPTIONS
+from mainlobe.ui.kit.fields import Steps, button, number, select
+from mainlobe.ui.kit.html import Content, tag
+from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Series, level, upright
+from mainlobe.ui.kit.theme import DASHES, tone_color
+from mainlobe.ui.kit.wording import fixed, round_step
+from mainlobe.ui.store import Store
+
+_CAPTIONS = {
+    "orthogonal": "K/2: each peak sits on the other's first zero, whose slope still pulls it.",
+    "stationary_point": "K*: each peak sits on a flat spot of the other, so it is not pulled.",
+    "side_lobe_level": "The main lobes cross at the level of the highest side lobe.",
+    "full_lobe": "K: the main lobes meet at their first zeros. Simple, and more than enough.",
+}
+_COLUMNS = "display:grid;gap:4px 32px;grid-template-columns:repeat(auto-fit,minmax(280px,1fr))"
+
+
+def window_fields(store: Store, key: str, window: Window, owner: str = "") -> Content:
+    """A menu of windows, and a slider if the chosen one has a parameter."""
+    rows = [select(store, key, "Window", window.name, WINDOW_OPTIONS)]
+    if parameter := window.kind.parameter:
+        step = round_step((parameter.high - parameter.low) / 150)
+        steps, label = Steps(parameter.low, parameter.high, step), f"Shape {parameter.name}"
+        rows.append(number(store, f"{key}-parameter", label, window.value, "", steps, owner))
+    return rows
+
+
+def floor_db(shown: Profile) -> float:
+    """A bottom for a dB axis that leaves room for the window's side lobes."""
+    return 20 * math.floor((shown.figures.side_lobe_db or -60) / 20) - 40
+
+
+def planner_cards(store: Store) -> list[Card]:
+    """The planner, then one card for each rule."""
+    shown = profile(replace(store.scene.analysis_window, length=RULE_LENGTH))
+    reach = cautious_rule(shown.window)[1] / 2 + 1.5 * shown.half_width_bins
+    axes = store.steady(
+        "rules",
+        (
+            Axis("Frequency (bins)", -math.ceil(reach), math.ceil(reach)),
+            Axis("Level (dB)", floor_db(shown) + 20, 5),
+        ),
+    )
+    rules = separation_rules(shown.window)._asdict()
+    return [
+        _planner_card(store),
+        *(_rule_card(rule, bins, shown, *axes) for rule, bins in rules.items()),
+    ]
+
+
+def _rule_card(rule: str, bins: float | None, shown: Profile, x: Axis, y: Axis) -> Card:
+    series: list[Series] = []
+    labels = []
+    if bins is None:
+        summary = f"{shown.window.label} has no such point"
+        labels.append(Label(summary, 0, y.low / 2, align="center"))
+    else:
+        summary = f"{shown.window.label}, {bins:.2f} bins apart"
+        for position, center in enumerate((-bins / 2, bins / 2)):
+            inside = np.abs(shown.bins + center) <= x.high
+            curve = shown.bins[inside] + center, shown.level_db[inside]
+            color = tone_color(position)
+            series += [
+                Area("", *curve, color, 0.12),
+                Line(f"tone {position + 1}", *curve, color, dash=DASHES[position]),
+                upright(center, y, color, "dotted"),
+            ]
+        if rule == "side_lobe_level" and shown.figures.side_lobe_db is not None:
+            series.append(level(shown.figures.side_lobe_db, x, "ink"))
+    title = f"{lab.RULE_LABELS[rule]}: {summary}"
+    key = f"rule-{rule.replace('_', '-')}"
+    return Card(key, title, _CAPTIONS[rule], Plot(x, y, series, labels), f"{title}.")
+
+
+def _planner_card(store: Store) -> Card:
+    scene, display = store.scene, store.display
+    job = store.slow(
+        lab.plan_or_refusal,
+        scene.window,
+        scene.sample_rate,
+        display.separation,
+        display.max_bias,
+        scene.sampling,
+    )
+    signals = {"false": "Any tones", "true": "Harmonics"}
+    gap = "Fundamental" if display.harmonic else "Separation"
+    inputs = (
+        window_fields(store, "window", scene.analysis_window),
+        number(store, "planner-sample-rate", "Sample rate", scene.sample_rate, "Hz"),
+        select(store, "harmonic", "Signal", str(display.harmonic).lower(), signals),
+        number(store, "separation", gap, display.separation, "Hz"),
+        number(store, "max-bias", "Bias at most", display.max_bias, "Hz"),
+    )
+    answer: Content = tag("p", "Planning…")
+    if isinstance(job.result, lab.Plan):
+        answer = _answer(store, job.result)
+    elif job.result:
+        answer = tag("p.refusal", job.result, role="alert")
+    formula = "M ≥ K·P: the window spans as many periods P as the rule has bins."
+    return Card(
+        "planner",
+        "Plan an analysis",
+        f"{formula if display.harmonic else 'M = rule × sample rate / separation, rounded up.'} "
+        "Padding limits the bias of interpolation, not the pull of one tone on another.",
+        body=tag("div", tag("div", inputs), tag("div", answer, id="plan"), style=_COLUMNS),
+        is_wide=True,
+        job=job,
+    )
+
+
+def _answer(store: Store, plan: lab.Plan) -> Content:
+    rows: list[list[Content]] = [
+        [label, fixed(bins, 2), fixed(length, 0), _try_button(store, plan, length, label)]
+        for label, bins, length in zip(
+            lab.RULE_LABELS.values(), plan.rule_bins, plan.length, strict=True
+        )
+    ]
+    if plan.planned_length not in plan.length:
+        trial = _try_button(store, plan, plan.planned_length, "Faded lobe")
+        rows.append(["Faded lobe", fixed(None, 2), str(plan.planned_length), trial])
+    sizes = None
+    if plan.min_padding is not None:
+        padding = tag("strong", f"L ≥ {_hundredths_up(plan.min_padding):.2f}")
+        size = tag("strong", f"N = {plan.fft_size}", style="white-space:nowrap")
+        sizes = tag(
+            "p", f"At M = {plan.planned_length}: pad by ", padding, "; fast FFT size ", size
+        )
+    headings = ["Rule", "Bins apart", "Length M", "In Two tones"]
+    return table(headings, rows, "Length by each rule"), sizes, plan.note and tag("p", plan.note)
+
+
+def _try_button(store: Store, plan: lab.Plan, length: int | None, label: str) -> Content:
+    if length is None:
+        return None
+    display = store.display
+    tones = lab.trial_tones(
+        store.scene.sample_rate,
+        min(display.separation, store.scene.sample_rate / 2),
+        is_harmonic=display.harmonic,
+    )
+    # A padding rather than the FFT size itself, so that the length stays free to grow afterwards.
+    padding = _hundredths_up(max(1, (plan.fft_size or 4 * length) / length))
+    pairs = [
+        ("view", "two-tones"),
+        *(("tone", format_number(frequency_hz)) for frequency_hz in tones),
+        ("length", str(length)),
+        ("padding", format_number(min(padding, limits.MAX_FFT_SIZE // length))),
+        *{"estimator": "qifft", "snr": "off", "band": "tones", "overlay": ""}.items(),
+    ]
+    return button("set", join_link(pairs), "Try", aria_label=f"Try the {label.lower()} rule")
+
+
+def _hundredths_up(padding: float) -> float:
+    return math.ceil(100 * padding) / 100

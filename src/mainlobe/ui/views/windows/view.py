@@ -1,0 +1,231 @@
+"""The Windows view: up to four windows side by side, then the planner for one of them."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.windows.shapes import SAMPLINGS
+from mainlobe.labs.windows import profiles as lab
+from mainlobe.scene.display import MOST_COMPARED
+from mainlobe.ui.kit.cards import Card, Sheet, table
+from mainlobe.ui.kit.controls import LENGTHS
+from mainlobe.ui.kit.fields import button, number, refusal, select
+from mainlobe.ui.kit.html import Content, Html, tag
+from mainlobe.ui.kit.plots import Axis, Line, Plot, level
+from mainlobe.ui.kit.theme import DASHES, tone_color
+from mainlobe.ui.kit.wording import fixed
+from mainlobe.ui.store import Store
+from mainlobe.ui.views.windows.planner_cards import floor_db, planner_cards, window_fields
+
+_QUICK_LENGTH = 2048  # longer windows are slow work, and this length stands in meanwhile
+_BINS = "Frequency (bins of fs/M)"
+_ROWS = (
+    ("main_lobe_bins", "Width K", 3),
+    ("side_lobe_level_bins", "… at side-lobe level", 3),
+    ("second_moment_bins", "… second moment", 3),
+    ("half_power_bins", "… at −3 dB", 3),
+    ("stationary_point_bins", "Flat spot K*", 3),
+    ("enbw_bins", "ENBW", 3),
+    ("side_lobe_db", "Side lobe (dB)", 2),
+    ("roll_off_db_per_octave", "Roll-off (dB/oct)", 0),
+    ("scalloping_db", "Scalloping (dB)", 2),
+)
+
+Profiles = Sequence[lab.Profile]
+
+
+def render(store: Store) -> Sheet:
+    """The view for the store's state."""
+    scene = store.scene
+    windows = lab.compared_windows(store.display.compare, scene.length, scene.sampling)
+    job = store.slow(lab.profiles, windows) if scene.length > _QUICK_LENGTH else None
+    if job and job.result and not job.is_stale:
+        shown = job.result
+    else:
+        shown = [lab.profile(replace(w, length=min(w.length, _QUICK_LENGTH))) for w in windows]
+    samplings = {name: name.capitalize() for name in SAMPLINGS}
+    return Sheet(
+        {
+            "compare": _compare_controls(store, shown),
+            "window": (
+                number(store, "length", "Length M", scene.length, "", LENGTHS),
+                select(store, "sampling", "Sampling", scene.sampling, samplings),
+            ),
+        },
+        _verdict(shown),
+        [
+            replace(_level_card(store, shown), job=job),
+            replace(_table_card(shown), job=job),
+            _time_card(shown),
+            _signed_card(store, shown),
+            _phase_card(store, shown[0]),
+            _effective_length_card(store, shown),
+            *planner_cards(store),
+        ],
+    )
+
+
+def _compare_controls(store: Store, shown: Profiles) -> Content:
+    groups = []
+    for position, one in enumerate(shown):
+        name, key = f"Window {position + 1}", f"compare-{position + 1}"
+        remove = button(
+            "remove-compared", position + 1, "✕", "quiet", aria_label=f"Remove {name.lower()}"
+        )
+        groups.append(
+            tag(
+                "div.group",
+                tag("div.group-name", _swatch(position), name, remove if len(shown) > 1 else None),
+                window_fields(store, key, one.window, name),
+                id=f"{key}-group",
+                role="group",
+                aria_label=name,
+                style=f"--slider:var(--{tone_color(position)})",
+            )
+        )
+    add = button(
+        "add-compared", "", "+ Add a window", "quiet", disabled=len(shown) >= MOST_COMPARED
+    )
+    return groups, tag("div.add", add, refusal(store, "add-compared"), id="add-compared")
+
+
+def _swatch(position: int) -> Html:
+    line = tag(f"i.line.{DASHES[position]}", style=f"color:var(--{tone_color(position)})")
+    return tag("span.legend.symbol", line, aria_hidden="true", style="display:inline-flex")
+
+
+def _verdict(shown: Profiles) -> str:
+    narrowest = min(shown, key=lambda one: one.half_width_bins)
+    quietest = min(shown, key=lambda one: one.figures.side_lobe_db or -math.inf)
+    width = f"{2 * narrowest.half_width_bins:.3g} bins"
+    level_db = quietest.figures.side_lobe_db
+    side_lobes = "none" if level_db is None else fixed(level_db, 0, "dB")
+    if narrowest is quietest:
+        return f"{narrowest.window.label}: main lobe {width} wide; highest side lobe {side_lobes}."
+    return (
+        f"A trade: {narrowest.window.label} has the narrowest main lobe ({width}), "
+        f"{quietest.window.label} the lowest side lobes ({side_lobes})."
+    )
+
+
+def _line(position: int, name: str, x: Floats, y: Floats) -> Line:
+    return Line(name, x, y, tone_color(position), dash=DASHES[position])
+
+
+def _frequency_axis(store: Store, key: str, shown: Profiles, least_bins: float) -> Axis:
+    reach = max(least_bins, math.ceil(2 * max(one.half_width_bins for one in shown)))
+    reach = min(store.steady(key, reach), lab.WIDEST_BINS, shown[0].window.length / 2)
+    return Axis(_BINS, -reach, reach)
+
+
+def _transforms(shown: Profiles, x: Axis, curve: Callable[[lab.Profile], Floats]) -> list[Line]:
+    inside = np.abs(shown[0].bins) <= x.high
+    return [
+        _line(position, one.window.label, one.bins[inside], curve(one)[inside])
+        for position, one in enumerate(shown)
+    ]
+
+
+def _level_card(store: Store, shown: Profiles) -> Card:
+    x = _frequency_axis(store, "window-levels-x", shown, 12)
+    y = store.steady("window-levels-y", Axis("Level (dB)", min(map(floor_db, shown)), 5))
+    return Card(
+        "window-levels",
+        "Window transforms",
+        "A tone's spectrum is this shape, moved to its frequency. "
+        "Lower side lobes cost a wider main lobe.",
+        Plot(x, y, _transforms(shown, x, lambda one: one.level_db)),
+        f"The transforms in dB. {_verdict(shown)}",
+        is_wide=True,
+    )
+
+
+def _table_card(shown: Profiles) -> Card:
+    figures = [one.figures.to_dict() for one in shown]
+    rows = [
+        [
+            tag("span", label, style="white-space:nowrap"),
+            *("none" if one[key] is None else fixed(one[key], decimals) for one in figures),
+        ]
+        for key, label, decimals in _ROWS
+    ]
+    names = [(_swatch(position), one.window.label) for position, one in enumerate(shown)]
+    return Card(
+        "window-figures",
+        "Figures of merit",
+        f"At M = {shown[0].window.length}, in bins unless marked. K runs from zero to zero, "
+        "ENBW is the noise bandwidth, and scalloping is the loss midway between two bins.",
+        body=table(["Figure", *names], rows, "Figures of merit of each window"),
+        is_wide=True,
+    )
+
+
+def _time_card(shown: Profiles) -> Card:
+    length = shown[0].window.length
+    lines = [
+        _line(position, one.window.label, length * one.outline[0], one.outline[1])
+        for position, one in enumerate(shown)
+    ]
+    lowest = min(one.outline[1].min() for one in shown)
+    x = Axis("Time (samples from the middle)", -0.55 * length, 0.55 * length)
+    return Card(
+        "window-shapes",
+        "In time",
+        "The more gently a window meets zero, the faster its side lobes fall.",
+        Plot(x, Axis("Height", lowest - 0.05, 1.08), lines),
+        "The windows in time, centred on zero.",
+    )
+
+
+def _signed_card(store: Store, shown: Profiles) -> Card:
+    x = _frequency_axis(store, "window-signed", shown, 5)
+    lines = _transforms(shown, x, lambda one: one.signed)
+    low, high = min(np.min(line.y) for line in lines), max(np.max(line.y) for line in lines)
+    return Card(
+        "window-signed",
+        "Transforms with their sign",
+        "A zero-centred window has a real transform. Each notch in dB is a zero here.",
+        Plot(x, Axis("Amplitude", min(-0.3, low - 0.05), high + 0.08), [level(0, x), *lines]),
+        "The real transforms of the zero-centred windows.",
+    )
+
+
+def _phase_card(store: Store, first: lab.Profile) -> Card:
+    x = _frequency_axis(store, "window-phase", [first], 4)
+    inside = np.abs(first.bins) <= x.high
+    lines = [
+        Line("zero-centred", first.bins[inside], first.centered_deg[inside], tone_color(0), 2.4),
+        Line("causal", first.bins[inside], first.causal_deg[inside], dash="dashed"),
+    ]
+    delay = (first.window.length - 1) / 2 + first.window.delay
+    caption = f"Starting at t = 0 delays it by {delay:g} samples, which adds a phase ramp."
+    return Card(
+        "window-phase",
+        f"Phase of window 1: {first.window.label}",
+        caption,
+        Plot(x, Axis("Phase (degrees)", -200, 200), lines),
+        f"The phase of the zero-centred and the causal window. {caption}",
+    )
+
+
+def _effective_length_card(store: Store, shown: Profiles) -> Card:
+    outlines = [lab.effective_outline(one.window) for one in shown]
+    span = store.steady("effective-length", math.ceil(max(periods for periods, _ in outlines)) + 1)
+    lines = [
+        _line(position, f"{one.window.label}: {periods:.3g}", *curve)
+        for position, (one, (periods, curve)) in enumerate(zip(shown, outlines, strict=True))
+    ]
+    return Card(
+        "effective-length",
+        "Equal resolving power",
+        "Each window is K periods long, so each just separates this signal's harmonics.",
+        Plot(
+            Axis("Time (periods)", -span / 2, span / 2),
+            Axis("Amplitude", -1.1, 1.1),
+            [Line("signal", *lab.periodic_signal(span), "line", 1.2), *lines],
+        ),
+        f"Lengths in periods that resolve harmonics. {'; '.join(line.name for line in lines)}.",
+    )

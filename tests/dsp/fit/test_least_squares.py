@@ -1,0 +1,85 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from mainlobe.dsp.fit.least_squares import fit_tones
+
+both_kinds = pytest.mark.parametrize("is_complex", [False, True])
+
+
+def frame(length, bins, amplitude, is_complex):
+    times = np.arange(length) - (length - 1) / 2
+    samples = np.exp(2j * np.pi * np.outer(times, bins) / length) @ np.array(amplitude, complex)
+    return samples if is_complex else samples.real
+
+
+@both_kinds
+@pytest.mark.parametrize("length", [64, 65, 4097, 262_144])
+@pytest.mark.parametrize(
+    ("bins", "amplitude"),
+    [
+        ([10.3, 10.4], [1, 1j]),
+        ([10.0, 10.1], [1, -1]),
+        ([0.7], [np.exp(1j)]),
+        ([10.3, 13.1], [1, 1e-6]),
+    ],
+)
+def test_clean_tones_come_back(length, bins, amplitude, is_complex):
+    fit = fit_tones(frame(length, bins, amplitude, is_complex), len(bins))
+    assert fit.bins == pytest.approx(bins, abs=1e-6)
+    assert fit.amplitude == pytest.approx(amplitude, rel=1e-5)
+    assert np.abs(fit.residual).max() < 1e-9
+
+
+@pytest.mark.parametrize("length", [16, 17, 2048, 2049])
+def test_real_tones_at_dc_and_nyquist(length):
+    samples = 0.5 + (-1.0) ** np.arange(length) + frame(length, [4.2], [1j], False)
+    fit = fit_tones(samples, 4)
+    assert fit.bins == pytest.approx([0, 4.2, length / 2], abs=1e-8)
+    assert np.abs(fit.amplitude) == pytest.approx([0.5, 1, 1])
+
+
+@both_kinds
+@pytest.mark.parametrize("length", [64, 5000])
+def test_fewer_tones_where_the_data_hold_fewer(length, is_complex):
+    fit = fit_tones(frame(length, [9.2, 9.2], [1, 1j], is_complex), 2)
+    assert fit.amplitude == pytest.approx([1 + 1j])
+    assert fit_tones(frame(length, [9.2], [0], is_complex), 2).bins.size == 0
+    assert fit_tones(frame(length, [9.2], [1], is_complex), 0).bins.size == 0
+
+
+@both_kinds
+def test_no_more_unknowns_than_samples(is_complex):
+    samples = frame(4, [0.3, 0.9, 1.6], [1, 2j, 1], is_complex)
+    assert 1 <= len(fit_tones(samples, 16).bins) <= (2 if is_complex else 1)
+
+
+@both_kinds
+@pytest.mark.parametrize("bins", [[0.0], [9.2, 9.2], [9.2, 9.25]])
+def test_noise_does_not_make_huge_opposing_tones(bins, is_complex):
+    generator = np.random.default_rng(1)
+    for _ in range(30):
+        samples = frame(64, bins, np.ones(len(bins)), is_complex) + generator.normal(0, 0.1, 64)
+        assert np.abs(fit_tones(samples, len(bins)).amplitude).max() < 5
+
+
+@settings(max_examples=40, deadline=None, derandomize=True)
+@given(st.integers(0, 2**32), st.sampled_from([48, 101, 1500]), st.integers(1, 5), st.booleans())
+def test_the_fit_is_no_worse_than_the_truth(seed, length, count, is_complex):
+    generator = np.random.default_rng(seed)
+    bins = 1 + np.cumsum(generator.uniform(1, 4, count))
+    noise = generator.normal(0, 0.1, length)
+    samples = frame(length, bins, np.exp(7j * generator.random(count)), is_complex) + noise
+    fit = fit_tones(samples, count)
+    assert np.linalg.norm(fit.residual) <= np.linalg.norm(noise)
+    assert frame(length, fit.bins, fit.amplitude, is_complex) + fit.residual == pytest.approx(
+        samples
+    )
+
+
+@pytest.mark.parametrize("length", [64, 1100])
+def test_a_cluster_at_dc(length):
+    bins = [0, 0.164, 0.685, length / 2 - 0.588]
+    fit = fit_tones(frame(length, bins, [0.84, -1, 0.01j, -0.01], False), 4)
+    assert fit.bins == pytest.approx(bins, abs=1e-4)

@@ -1,0 +1,88 @@
+import numpy as np
+import pytest
+
+from mainlobe import Scene
+from mainlobe.dsp.fit import counting
+from mainlobe.labs.noise.tone_count import count_both_ways, count_tones
+from mainlobe.labs.signal import scene_noise, scene_samples
+
+
+def random_samples(count, is_complex, colour, seed):
+    """Equal tones at 20 dB, M = 128, each 2 to 3 bins (odd seeds) or 2 to 18 from the next."""
+    generator = np.random.default_rng([count, seed])
+    bins = np.cumsum(generator.uniform(2, 3 if seed % 2 else 18, max(count, 1)))
+    bins += generator.uniform(-62 if is_complex else 0, 62 - bins[-1])
+    tones = [(at, 0, generator.uniform(-180, 180)) for at in bins]
+    scene = Scene(
+        tones=tones,
+        sample_rate=128,
+        length=128,
+        snr=20,
+        complex=is_complex,
+        noise=colour,
+        seed=seed,
+    )
+    return scene_samples(scene) if count else scene_noise(scene, 1, generator)[0]
+
+
+def share_right(count, is_complex, colour, whiten, trials, most=16):
+    right = 0
+    for seed in range(trials):
+        samples = random_samples(count, is_complex, colour, seed)
+        tried = list(counting.hypotheses(samples, most, whiten=whiten))
+        right += np.argmax(counting.probabilities(tried)) == count
+    return right / trials
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize("count", range(4))
+def test_count_is_right_in_white_noise(count, is_complex):
+    assert share_right(count, is_complex, "white", False, 40) >= 0.95
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize("colour", ["low", "high", "band"])
+def test_coloured_noise_needs_whitening(colour, is_complex):
+    # Any count above 2 is wrong, so there is no need to find out how far above it goes.
+    assert share_right(2, is_complex, colour, False, 10, most=6) <= 0.2
+    assert share_right(2, is_complex, colour, True, 10) >= 0.9
+
+
+@pytest.mark.parametrize("whiten", [False, True])
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize("snr", [None, 40, 80, 120])
+@pytest.mark.parametrize("tones", [[1010], [2000, 2030], [500, (1700, -20), 3000]])
+def test_clean_tones_are_neither_multiplied_nor_whitened_away(tones, snr, is_complex, whiten):
+    result = count_tones(Scene(tones=tones, snr=snr, complex=is_complex), whiten=whiten)
+    assert result.count == len(tones)
+    assert sum(result.probabilities) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("whiten", [False, True])
+def test_silence_has_no_tones(whiten):
+    assert count_tones(Scene(tones=[1000, (1000, 0, 180)]), whiten=whiten).probabilities == (1,)
+
+
+def test_many_equal_tones_are_all_counted():
+    assert count_tones(Scene(tones=range(300, 3900, 400), length=256, snr=20)).count == 9
+
+
+def test_estimated_noise_shape_is_near_the_true_one():
+    *_, (done, result) = count_both_ways(Scene(length=512, snr=20, noise="band"))
+    assert (done, result.whitened.count) == (1, 2)
+    assert np.abs(result.estimated_noise_db - result.true_noise_db).max() < 3
+
+
+if __name__ == "__main__":  # the table in docs/counting.md
+    for colour, whiten, trials in [
+        ("white", False, 200),
+        ("white", True, 50),
+        *((colour, whiten, 50) for colour in ("low", "high", "band") for whiten in (False, True)),
+    ]:
+        most = 16 if whiten or colour == "white" else 6
+        rates = [
+            f"{100 * share_right(count, is_complex, colour, whiten, trials, most):g}"
+            for is_complex in (False, True)
+            for count in range(4)
+        ]
+        print("", colour, "yes" if whiten else "no", trials, *rates, "", sep=" | ", flush=True)

@@ -1,0 +1,417 @@
+"""The lessons' file format, and every number that a built-in lesson states."""
+
+import re
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from mainlobe import analyze
+from mainlobe.dsp.accuracy.lone_tone import min_padding, worst_bias
+from mainlobe.dsp.windows.lobes import main_lobe
+from mainlobe.dsp.windows.rules import separation_rules
+from mainlobe.dsp.windows.shapes import window_transform
+from mainlobe.errors import InputError
+from mainlobe.labs.noise.fit_steps import joint_fit
+from mainlobe.labs.noise.monte_carlo import trials
+from mainlobe.labs.noise.tone_count import count_tones
+from mainlobe.labs.recording.example import example_note
+from mainlobe.labs.recording.pitch import find_partials
+from mainlobe.lessons.file_format import builtin_lessons, parse_lessons, read_lessons
+from mainlobe.scene.link import State
+from mainlobe.ui.edits import apply_edit
+from mainlobe.ui.explorer import Explorer
+
+ONE = '[[lesson]]\ntitle = "Été à 440"\nscene = "tone=440&view=bias"\n'
+FULL = f'opening = "length=80"\n{ONE}text = """\na\n  b\n \n音 = <i>"""\ntry = "c"\n'
+
+
+def test_the_format():
+    file = parse_lessons(FULL, "a.toml")
+    (lesson,) = file.lessons
+    assert file.opening == "length=80"
+    assert (lesson.id, lesson.text, lesson.try_this) == ("été-à-440", ("a b", "音 = <i>"), ("c",))
+    assert lesson.state == State().with_text("tone=440&view=bias&lesson=été-à-440")
+
+
+def test_the_manuals_example():
+    manual = (Path(__file__).parents[2] / "docs/lessons.md").read_text(encoding="utf-8")
+    first, second = parse_lessons(
+        re.search("```toml(.*?)```", manual, re.DOTALL)[1], "manual"
+    ).lessons
+    assert (analyze(first.state.scene).status, second.id) == ("merged", "side-lobes")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_any_editors_file_reads_the_same(tmp_path, encoding, mark, ending):
+    path = tmp_path / "a.toml"
+    path.write_bytes((mark + FULL.replace("\n", ending)).encode(encoding))
+    assert read_lessons(path) == parse_lessons(FULL, "a.toml")
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (ONE.encode("cp1252"), "line 2: .*UTF-8"),
+        (ONE.encode("utf-32"), "line 1: .*UTF-8"),
+        (ONE.encode("utf-32-be"), "line 1: .*UTF-8"),
+        (ONE.encode("utf-16")[:-1], "line 3: .*UTF-8"),
+        (b"#" * 1_000_001, "1 MB"),
+        (None, "No such file"),
+    ],
+    ids=["cp1252", "utf-32", "utf-32-be", "cut", "huge", "missing"],
+)
+def test_unreadable_files(tmp_path, data, message):
+    path = tmp_path / "a.toml"
+    if data:
+        path.write_bytes(data)
+    with pytest.raises(InputError, match=rf"a\.toml.*{message}"):
+        read_lessons(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "no lessons"),
+        (ONE + 'anwser = "a"', "lesson 1 .'Été à 440'.*'anwser'. Did you mean 'answer'"),
+        (ONE.replace("lesson", "lessons"), "Did you mean 'lesson'"),
+        (ONE.replace("[[lesson]]", "[lesson]"), "double brackets"),
+        (ONE.replace("[[lesson]]", ""), "key 'title': put the line"),
+        (ONE + 'opening = ""', "lesson 1.*'opening': move it"),
+        ('opening = "length=1"', "key 'opening': .*length"),
+        (ONE.replace("bias", "bais"), "lesson 1.*key 'scene': .*'bias'"),
+        (ONE + ONE, "lesson 2.*key 'id': lesson 1"),
+        (ONE + 'id = "Menu"', "lesson 1.*key 'id'"),
+        (ONE + "text = 3", "lesson 1.*key 'text'.*not a number"),
+        (ONE + 'answer = "a"', "lesson 1.*key 'question'"),
+        ('[[lesson]]\nscene = ""', "lesson 1, key 'title'"),
+        ('[[lesson]]\ntitle = "a"', "lesson 1.*key 'scene'"),
+        (ONE + 'title = "b"\n', "line 4.*each key once"),
+        (ONE + "text = “a”", "line 4.*straight quotes"),
+        (ONE + 'text =\N{NO-BREAK SPACE}"a"', "line 4.*no-break space"),
+        (ONE + 'text = "\\omega"', "line 4.*backslash"),
+        (ONE + 'text = """a\n', "line 4.*Unterminated"),
+    ],
+)
+def test_errors_say_where(text, message):
+    with pytest.raises(InputError, match=rf"^a\.toml.*{message}"):
+        parse_lessons(text, "a.toml")
+
+
+@given(st.text(st.characters(exclude_categories=["Cc", "Cs"], exclude_characters="'"), max_size=99))
+def test_any_title_gives_an_id_that_survives_a_link(title):
+    (lesson,) = parse_lessons(f"[[lesson]]\ntitle = '{title}?!x'\nscene = ''", "a").lessons
+    assert State().with_text(lesson.state.to_text()).display.lesson == lesson.id
+
+
+# What the built-in lessons say
+
+LESSONS = {lesson.id: lesson for lesson in builtin_lessons().lessons}
+CITATION = r"(figure|table)s? 5\.\d+( and 5\.\d+)?"
+NUMBER = r"\S*\d\S*|[½¼¾]|\b(three|four|five|six|seven|eight|nine|ten|hundred|half|twice|double)\b"
+
+
+@cache
+def controls_of(state):
+    explorer = Explorer()
+    reply, _ = explorer._respond({"id": 1, "kind": "open", "text": state.to_text()})
+    return reply.replace('\\"', '"')
+
+
+class Reader:
+    """Goes through a lesson, and strikes out each phrase that a computed value bears out."""
+
+    def __init__(self, lesson):
+        self.state, self.scene = lesson.state, lesson.state.scene
+        parts = (*lesson.text, *lesson.try_this, *lesson.question, *lesson.answer)
+        self.unchecked = re.sub(CITATION, "", " ".join(parts), flags=re.IGNORECASE)
+
+    def says(self, template, *values):
+        phrase = re.sub(r"-(?=\d)", "−", template.format(*values))
+        pattern = rf"(?<![\d.−]){re.escape(phrase)}(?!\.?\d)"
+        self.unchecked, found = re.subn(pattern, "|", self.unchecked, count=1)
+        assert found, f"The lesson does not say {phrase!r}: {self.unchecked}"
+
+    def tries(self, template, control, value, state=None):
+        """Do what the lesson suggests, with a control that is on the page."""
+        self.says(template, value)
+        state = state or self.state
+        assert f'data-key="{control}"' in controls_of(state)
+        return apply_edit(state, control, str(value))
+
+    def numbers_left(self):
+        return [found[0] for found in re.finditer(NUMBER, self.unchecked, re.IGNORECASE)]
+
+
+def peaks_hz(scene):
+    return [peak.frequency_hz for peak in analyze(scene).peaks]
+
+
+def errors_hz(scene):
+    return [abs(tone.frequency_error_hz) for tone in analyze(scene).tones]
+
+
+def lobe(scene):
+    return main_lobe(scene.analysis_window)
+
+
+def transform(scene, bins):
+    return window_transform(scene.analysis_window).with_slope(np.atleast_1d(bins))[0]
+
+
+def side_lobe_db(scene):
+    bins = np.arange(lobe(scene).width_bins / 2, 12, 0.01)
+    return 20 * np.log10(np.abs(transform(scene, bins)).max() / abs(transform(scene, 0.0)[0]))
+
+
+def finished(steps):
+    return [result for _, result in steps if result is not None][-1]
+
+
+def check_shifted_transform(r):
+    scene = r.scene
+    r.says("here {} samples", scene.length)
+    r.says("along to {:.0f} Hz", *peaks_hz(scene))
+    r.says("{:.0f} Hz from null to null", lobe(scene).width_bins * scene.bin_hz)
+    r.says("{:.0f} dB down", -side_lobe_db(scene))
+    r.tries("Window to {}", "window", "Hann")
+    longer = r.tries("Length M to {}", "length", 80).scene
+    assert lobe(longer).width_bins * longer.bin_hz == pytest.approx(
+        lobe(scene).width_bins * scene.bin_hz / 2
+    )
+    r.says("half its width")
+    r.says("from {:.0f} to {:.0f} Hz", scene.bin_hz, longer.bin_hz)
+    assert side_lobe_db(longer) == pytest.approx(side_lobe_db(scene), abs=0.1)
+
+
+def check_real_tone(r):
+    r.says("±{:.0f} Hz", r.scene.tones[0].frequency_hz)
+    r.says("off by {:.1f} Hz", *errors_hz(r.scene))
+    low = r.tries("Frequency to {} Hz", "tone-1-frequency", 150)
+    r.says("grows to {:.0f} Hz", *errors_hz(low.scene))
+    assert errors_hz(r.tries("Tones are to Complex", "complex", "true", low).scene)[0] < 1e-6
+    r.says("{:.0f} Hz, half the sample rate", r.scene.sample_rate / 2)
+
+
+def check_causal(r):
+    def tilt_deg(scene):
+        """The phase of the causal window's transform, a tenth of a bin from its top."""
+        spectrum = np.fft.fft(scene.analysis_window.samples, 10 * scene.length)
+        return -np.angle(spectrum[1], deg=True)
+
+    r.says("these {} samples", r.scene.length)
+    r.says("{:.0f} samples", tilt_deg(r.scene) * 10 / 360 * r.scene.length)
+    r.says("by {:.0f}° per bin", 10 * tilt_deg(r.scene))
+    r.says("to {:.0f}°", 10 * tilt_deg(r.tries("Length M to {}", "length", 257).scene))
+    r.says("off by {} bin", 1 / 10)
+    r.says("off by {:.0f}°", tilt_deg(r.scene))
+
+
+def check_two_cosines(r):
+    scene, lengths = r.scene, r.state.display.overlay
+    gap_hz = scene.tones[1].frequency_hz - scene.tones[0].frequency_hz
+    r.says("{:.0f} Hz apart", gap_hz)
+    r.says("{}, {}, {} and {} samples", *lengths, scene.length)
+    r.says("{:g} full beats", gap_hz / scene.bin_hz)
+    r.says("over {} Hz", int(min(errors_hz(scene))))
+    r.says("at {:.0f} and {:.0f} Hz", *peaks_hz(r.tries("Length M to {}", "length", 30).scene))
+    shortest = scene.replace(length=lengths[0])
+    r.says("{:g} of a beat", gap_hz / shortest.bin_hz)
+    (lump_hz,) = peaks_hz(shortest)
+    r.says("at {:.0f} Hz", lump_hz)
+
+
+def check_quadrature(r):
+    r.says("{} samples", r.scene.length)
+    r.says("at {:.0f} and {:.0f} Hz", *peaks_hz(r.scene))
+    r.says("at {:.0f} and {:.0f} Hz", *(tone.frequency_hz for tone in r.scene.tones))
+    in_phase = r.tries("lower tone to {}°", "tone-1-phase", 0).scene
+    assert len(peaks_hz(in_phase)) == 1
+    longest = r.tries("Length M to {}", "length", max(r.state.display.overlay)).scene
+    errors = errors_hz(longest) + errors_hz(in_phase.replace(length=longest.length))
+    r.says("within {:.0f} Hz", np.ceil(max(errors)))
+
+
+def check_weak_tone(r):
+    loud, weak = r.scene.tones
+    r.says("{:g} bins apart", (weak.frequency_hz - loud.frequency_hz) / r.scene.bin_hz)
+    r.says("{:g} dB weaker", loud.level_db - weak.level_db)
+    found = analyze(r.scene).tones[1]
+    assert found.status == "masked"
+    r.says("{:.0f} Hz away and {:.0f} dB too", found.frequency_error_hz, found.level_error_db)
+    blackman = r.tries("Window to {}", "window", "Blackman").scene
+    r.says("drop to {:.0f} dB", side_lobe_db(blackman))
+    r.says("within {:.0f} Hz", np.ceil(errors_hz(blackman)[1]))
+    widths = lobe(blackman).width_bins, lobe(r.scene).width_bins
+    r.says("{:.3g} bins wide, the rectangle's {:.3g}", *widths)
+
+
+def check_four_rules(r):
+    rules = separation_rules(r.scene.analysis_window)
+    r.says("{} rules", {4: "four"}[len(rules)])
+    for template, bins in zip(
+        ("({:.3g} bins", "K* ({:.3g})", "level ({:.3g})", "K ({:.3g})"), rules, strict=True
+    ):
+        r.says(template, bins)
+    printed = 2.02
+    r.says("K* = {}", printed)
+    assert (np.diff(np.abs(transform(r.scene, np.linspace(0.01, printed + 0.5)))) < 0).all()
+    rectangle = r.tries("Window to {}", "window", "Rectangular").scene
+    r.says(
+        "at {:.3g} bin, and the flat spot well beyond, at {:.3g}",
+        *separation_rules(rectangle.analysis_window)[:2],
+    )
+
+
+def check_harmonics(r):
+    scene = r.scene
+    (spacing_hz,) = set(np.diff([0, *(tone.frequency_hz for tone in scene.tones)]))
+    period = scene.sample_rate / spacing_hz
+    r.says("{0:g} Hz note are {0:g} Hz apart, and its period P is {1:g}", spacing_hz, period)
+    assert scene.length == pytest.approx(lobe(scene).width_bins * period)
+    r.says("K = {:.3g}, so these {} samples", lobe(scene).width_bins, scene.length)
+    blackman = r.tries("Window to {}", "window", "Blackman")
+    longer = r.tries("Length M to {}", "length", round(lobe(blackman.scene).width_bins * period))
+    assert analyze(longer.scene).status == analyze(scene).status == "resolved"
+    periods = lobe(scene.replace(window="rectangular")).width_bins
+    r.says("{:.3g} periods, or {:.0f} samples", periods, periods * period)
+    r.says("lower, {:.0f}", 2 * periods * period)
+
+
+def check_padding(r):
+    padded = r.tries("Padding L to {}", "padding", 16)
+    longer = r.tries("Length M to {}", "length", 120, padded).scene
+    unpadded = longer.replace(padding=1)
+    statuses = [analyze(scene).status for scene in (r.scene, padded.scene, longer, unpadded)]
+    assert statuses == ["merged", "merged", "resolved", "resolved"]
+    r.says("{} samples padded to {}, or {}", r.scene.length, padded.scene.fft_length, longer.length)
+
+
+def check_parabola(r):
+    r.says("misses it by {:.0f} Hz", *errors_hz(r.scene.replace(estimator="bin")))
+    assert r.scene.estimator == "qifft"
+    r.says("top three")
+    r.says("only {:.1f} Hz", *errors_hz(r.scene))
+    gaussian = r.tries("Window to {}", "window", "Gaussian")
+    narrow = r.tries("σ to {}", "window-parameter", 0.2, gaussian)
+    r.says("below {:g} Hz", 10 ** np.ceil(np.log10(errors_hz(narrow.scene)[0])))
+    wide = r.tries("σ to {}", "window-parameter", 0.5, gaussian)
+    r.says("error is {:.1f} Hz", *errors_hz(wide.scene))
+
+
+def check_how_much_padding(r):
+    window = r.scene.analysis_window
+    r.says("reaches {:.1f} %", 100 * worst_bias(window, r.scene.padding))
+    padded, limit_bins = r.tries("Padding L to {}", "padding", 2.4).scene, 0.001
+    assert worst_bias(window, padded.padding) < limit_bins
+    r.says("under {:g} %", 100 * limit_bins)
+    others = [r.scene.replace(window=name).analysis_window for name in ("rectangular", "blackman")]
+    r.says("{:.1f} against {:.1f}", *(min_padding(other, limit_bins) for other in others))
+
+
+def check_the_bound(r):
+    def tried(state):
+        return trials(state.scene, state.display.trials).tones[0]
+
+    here = tried(r.state)
+    r.says("here {:.1f} Hz", here.bound_hz)
+    r.says("within {:.0f} %", 10 * np.ceil(10 * abs(here.rmse_hz / here.bound_hz - 1)))
+    drowned = tried(r.tries("SNR to {} dB", "snr", -15))
+    r.says("past {:.0f} Hz", 10 ** np.floor(np.log10(drowned.rmse_hz)))
+    clean = tried(r.tries("SNR to {} dB", "snr", 80))
+    assert clean.rmse_hz == pytest.approx(abs(clean.bias_hz), rel=0.01)
+    r.says("bias of {:.2f} Hz", abs(clean.bias_hz))
+    r.says("Back at {:g} dB", r.scene.snr)
+    hann = tried(r.tries("a {} window", "window", "Hann"))
+    assert hann.rmse_hz > 1.3 * hann.bound_hz
+    r.says("over {} times", 1.3)
+
+
+def check_inside_a_lobe(r):
+    scene, count = r.scene, r.state.display.trials
+    true_hz = np.array([tone.frequency_hz for tone in scene.tones])
+    (gap_hz,) = np.diff(true_hz)
+    r.says("{:g} Hz apart, a mere {:g} bin", gap_hz, gap_hz / scene.bin_hz)
+    assert len(peaks_hz(scene.replace(estimator="qifft"))) == 1
+    worst_hz = np.abs(finished(joint_fit(scene)).found_hz["least-squares"] - true_hz).max()
+    r.says("within {:g} Hz", 10 ** np.ceil(np.log10(worst_hz)))
+    noisy = trials(r.tries("SNR to {} dB", "snr", 20).scene, count).tones
+    r.says("about {:.0f} Hz", np.mean([tone.rmse_hz for tone in noisy]))
+    drowned = r.tries("SNR to {} dB", "snr", 0).scene
+    lost = trials(drowned, 10).tones
+    assert min(tone.rmse_hz for tone in lost) > gap_hz
+    bound_hz = 10 * (min(tone.bound_hz for tone in lost) // 10)
+    r.says("at {:g} dB the bound itself is over {:.0f} Hz", drowned.snr, bound_hz)
+
+
+def both_counts(scene):
+    return [count_tones(scene, whiten=whiten).count for whiten in (False, True)]
+
+
+def check_counting(r):
+    found, levels_db = count_tones(r.scene), [tone.level_db for tone in r.scene.tones]
+    assert both_counts(r.scene) == [len(levels_db)] * 2
+    r.says("{} tones, with a probability of {:.0f} %", found.count, 100 * max(found.probabilities))
+    r.says("{:g} dB below", np.ptp(levels_db))
+    (fewer,) = set(both_counts(r.tries("SNR to {} dB", "snr", 10).scene))
+    r.says("drops to {}", fewer)
+    assert both_counts(r.tries("SNR to {} dB", "snr", -20).scene) == [0, 0]
+
+
+def check_coloured_noise(r):
+    plain, whitened = both_counts(r.scene)
+    assert plain > whitened == len(r.scene.tones)
+    r.says("finds {}", plain)
+    r.says("count is {}", whitened)
+    assert both_counts(r.tries("colour to {}", "noise", "Band").scene)[1] == whitened
+    assert both_counts(r.tries("it to {}", "noise", "White").scene) == [whitened] * 2
+
+
+def check_piano_stiffness(r):
+    example = example_note()
+    note = find_partials(example.channels[0], example.sample_rate)
+    partials = {partial.number: partial for partial in note.partials}
+    r.says("f0 = {:.0f} Hz and B = {:.4f}", note.fundamental_hz, note.inharmonicity)
+    r.says("k·f0·√(1 + B·k²)")
+    r.says("fundamental f0")
+    for k in (10, 20):
+        law_cents = 1200 * np.log2(np.sqrt(1 + note.inharmonicity * k**2))
+        assert partials[k].stretch_cents == pytest.approx(law_cents, abs=0.1)
+        r.says("artial {} is {:.0f} cents sharp", k, partials[k].stretch_cents)
+    assert partials[20].stretch_cents > 100
+    tenth_hz = partials[10].frequency_hz
+    page = controls_of(r.tries("Peaks to {}", "count", 20))
+    assert any(abs(float(cell) - tenth_hz) < 0.1 for cell in re.findall(r">(\d+\.\d+)<", page))
+    r.says("partial {}: it is at {:.0f} Hz, not {:.0f} Hz", 10, tenth_hz, 10 * note.fundamental_hz)
+    r.says("note's partial {}", 2)
+    for k in (2, 1):
+        r.says("partial {} is at {:.2f} Hz", k, partials[k].frequency_hz)
+    r.says("{:.1f} cent wide", partials[2].stretch_cents - partials[1].stretch_cents)
+
+
+@pytest.mark.parametrize("name", LESSONS)
+def test_every_number_in_a_lesson_is_computed(name):
+    reader = Reader(LESSONS[name])
+    globals()[f"check_{name.replace('-', '_')}"](reader)
+    assert reader.numbers_left() == []
+
+
+def test_a_wrong_or_unchecked_number_is_caught():
+    lesson = LESSONS["weak-tone"]
+    reader = Reader(replace(lesson, answer=(*lesson.answer, "Or 7 bins, or twice that.")))
+    check_weak_tone(reader)
+    assert reader.numbers_left() == ["7", "twice"]
+    wrong = tuple(part.replace("5.5", "15.5") for part in lesson.text)
+    with pytest.raises(AssertionError, match="does not say"):
+        check_weak_tone(Reader(replace(lesson, text=wrong)))
+
+
+def test_every_lesson_is_whole():
+    for lesson in LESSONS.values():
+        assert all((lesson.text, lesson.try_this, lesson.question, lesson.answer)), lesson.id

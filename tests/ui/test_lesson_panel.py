@@ -1,0 +1,168 @@
+"""The lessons in the app, without a browser."""
+
+import json
+import re
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+from mainlobe.lessons.file_format import builtin_lessons
+from mainlobe.scene.link import State
+from mainlobe.ui.explorer import Explorer
+from mainlobe.ui.lesson_panel import LEADING_CARDS
+
+OWN = """
+[[lesson]]
+title = "One <b>"
+scene = "tone=500&length=64"
+text = "<script>a</script>\\n\\n**b**"
+question = "Why?"
+answer = "Because."
+
+[[lesson]]
+id = "two"
+title = "Two"
+scene = "tone=3000&window=blackman&scale=linear"
+question = "How?"
+answer = "So."
+"""
+
+
+class App:
+    def __init__(self, lessons=None):
+        self.explorer = Explorer(_lessons=lessons)
+
+    def ask(self, **request):
+        answer = json.loads(self.explorer._respond({"id": 1, **request})[0])
+        self.error, self.regions = answer.get("error"), answer["regions"]
+        self.panel, self.state = self.regions["lesson"], State().with_text(answer["link"])
+        return self
+
+    def edit(self, control, text):
+        return self.ask(kind="edit", values={control: text})
+
+    def click(self, name):
+        markup = self.regions["header"] + self.panel
+        found = re.search(rf'data-key="(\w+)" value="([^"]*)" id="{name}"(?! disabled)', markup)
+        return self.edit(*found.groups())
+
+    @property
+    def band(self):
+        span = self.explorer._charts["spectrum"][0].figure.x_range
+        return span.start, span.end
+
+
+@pytest.fixture
+def app():
+    return App(OWN).ask(kind="get")
+
+
+def test_a_walk_through_the_lessons(app):
+    assert app.panel == ""
+    app.edit("length", "90").click("lessons")
+    assert app.panel.count("<li>") == 2
+    assert app.state.scene.length == 90
+
+    app.edit("lesson", "one-b")
+    assert "1 of 2" in app.panel
+    assert 'id="lesson-previous" disabled' in app.panel
+    assert 'id="answer-one-b"' in app.panel
+    opened = app.state
+    assert app.edit("window", "hamming").state.display.lesson == "one-b"
+    assert app.click("lesson-reset").state == opened
+
+    app.click("lesson-next")
+    assert app.state == State().with_text("tone=3000&window=blackman&scale=linear&lesson=two")
+    assert 'id="lesson-next" disabled' in app.panel
+    assert 'id="answer-two"' in app.panel
+    assert app.click("lesson-previous").state == opened
+    assert app.click("lesson-all").panel.count("<li>") == 2
+    assert app.click("lesson-close").panel == ""
+    assert app.state.scene == opened.scene
+
+
+def test_text_is_never_markup(app):
+    app.edit("lesson", "one-b")
+    assert "One &lt;b&gt;" in app.panel
+    assert '&lt;script&gt;a&lt;/script&gt;</p><p dir="auto">**b**' in app.panel
+
+
+@pytest.mark.parametrize("kind", ["open", "set"])
+@pytest.mark.parametrize(
+    ("link", "length"),
+    [("#lesson=two", 120), ("v=1&lesson=TWO", 120), ("length=99&lesson=two", 99)],
+)
+def test_a_link_opens_the_lessons_scene(app, kind, link, length):
+    app.edit("padding", "2").ask(kind=kind, text=link)
+    expected = f"tone=3000&window=blackman&scale=linear&lesson=two&length={length}"
+    assert app.state == State().with_text(expected)
+
+
+def test_a_complete_link_keeps_the_students_changes(app):
+    changed = app.edit("lesson", "two").edit("scale", "db").edit("length", "50").state
+    assert App(OWN).ask(kind="open", text=changed.to_text()).state == changed
+
+
+def test_a_bad_key_beside_a_lesson(app):
+    assert app.ask(kind="set", text="lesson=two&length=x").error
+    assert app.state == State()
+    assert "left out" in app.ask(kind="open", text="lesson=two&length=x").regions["notices"]
+    assert app.state.scene.window == "blackman"
+
+
+def test_an_unknown_id_shows_the_menu(app):
+    app.ask(kind="open", text="lesson=<i>")
+    assert "no lesson '&lt;i&gt;'" in app.panel
+    assert app.panel.count("<li>") == 2
+
+
+@pytest.mark.parametrize(
+    ("control", "text", "reframes"),
+    [
+        ("lesson", "one-b", True),
+        ("set", "seed=2", True),
+        ("view", "two-tones", True),
+        ("lesson", "menu", False),
+    ],
+)
+def test_axes_are_framed_afresh(app, control, text, reframes):
+    before = app.edit("lesson", "one-b").edit("tone-1-frequency", "600").band
+    if text == "one-b":
+        before = app.ask(kind="set", text="tone=600").band
+    assert (app.edit(control, text).band != before) == reframes
+
+
+@pytest.mark.parametrize("lesson", builtin_lessons().lessons, ids=lambda lesson: lesson.id)
+def test_every_builtin_lesson_opens(lesson):
+    app = App().edit("lesson", lesson.id)
+    assert app.error is None
+    assert app.state == lesson.state
+    cards, leading = (
+        re.findall('id="card-(.*?)"', app.regions["cards"]),
+        LEADING_CARDS.get(lesson.id, ()),
+    )
+    assert cards
+    assert tuple(cards[: len(leading)]) == leading
+    closed = replace(lesson.state.display, lesson="")
+    assert app.click("lesson-close").state.display == closed
+
+
+def test_a_lessons_own_plot_is_computed_first():
+    app = App().edit("lesson", "counting")
+    jobs = app.explorer._store._jobs
+    while jobs["count_both_ways"].is_running:
+        assert jobs["snr_sweep"].done == 0
+        app.ask(kind="work")
+    assert "Assuming white noise" in app.regions["cards"]
+
+
+def test_the_opening_view_imports_no_lessons():
+    code = (
+        "import sys, mainlobe; app = mainlobe.explorer();"
+        "app._respond({'id': 1, 'kind': 'open', 'text': 'length=80'});"
+        "print([name for name in sys.modules if 'lesson' in name])"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == "[]"

@@ -1,0 +1,46 @@
+"""The Bias view's labs and its map."""
+
+import numpy as np
+import pytest
+
+from mainlobe import Scene
+from mainlobe.dsp.windows.shapes import Window
+from mainlobe.labs.bias import accuracy
+from mainlobe.labs.two_tones import separation
+from mainlobe.labs.two_tones.measured import measure, other_length_curve
+from mainlobe.scene.link import State
+from mainlobe.ui.edits import apply_edit
+
+
+@pytest.mark.parametrize("origin", ["center", "start"])
+@pytest.mark.parametrize(
+    ("tones", "control"), [([2000], "pair-1-2-up"), ([(900, 0, 50), 700], "pair-1-2-down")]
+)
+def test_a_click_on_the_map_puts_the_scene_there(origin, tones, control):
+    state = apply_edit(State(Scene(tones=tones, phase_origin=origin)), control, "2.37:-125")
+    here = separation.place(measure(state.scene))
+    assert here.separation_bins == pytest.approx(2.37)
+    assert here.phase_deg == pytest.approx(-125, abs=0.05)
+
+
+def test_the_live_tables_are_the_chapters():
+    *_, (_, table) = accuracy.padding_table(Window("kaiser", 100))
+    assert table["Rectangular"] == pytest.approx([2.1, 4.1, 4.1, 3.3, 2.6, 2.1, 1.7], abs=0.1)
+    assert table["Blackman"] == pytest.approx([1, 1.8, 1.8, 1.5, 1.2, 1, 1], abs=0.1)
+    assert len(table) == 5
+
+
+def test_audibility_turns_at_the_just_noticeable_difference():
+    # The nearest FFT sample is 500 Hz, where 1.75 Hz is just noticeable.
+    scenes = [Scene(tones=[hz], length=160, padding=1, estimator="bin") for hz in (501.6, 501.9)]
+    assert [accuracy.audibility(measure(scene).analysis).audible for scene in scenes] == [
+        (False,),
+        (True,),
+    ]
+
+
+def test_an_overlaid_length_peaks_where_the_chapter_says():
+    scene = Scene(window="rect", length=80, phase_origin="start")
+    frequency_hz, amplitude = other_length_curve(scene, 20, (1500, 2700))
+    assert frequency_hz[amplitude.argmax()] == pytest.approx(2099, abs=1.5)
+    assert 20 * np.log10(amplitude.max()) == pytest.approx(2.763, abs=0.002)

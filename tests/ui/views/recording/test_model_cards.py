@@ -1,0 +1,79 @@
+"""The cards of the sinusoidal model."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mainlobe.audio.recording import Mono
+from mainlobe.errors import InputError
+from mainlobe.scene.link import State
+from mainlobe.ui.kit.cards import card_html
+from mainlobe.ui.store import Store
+from mainlobe.ui.views.recording.model_cards import model_cards, model_sound
+
+LOW, HIGH = (0.3 * np.cos(2 * np.pi * hz * np.arange(5000) / 8000) for hz in (400, 570))
+DUET = Mono(LOW + HIGH, 8000)
+
+
+def settled(store, sound=DUET):
+    while True:
+        store.forget_wanted_jobs()
+        cards = model_cards(store, sound)
+        store.want_only([card.job for card in cards])
+        if not store.is_busy:
+            return cards
+        store.work()
+
+
+def edit(store, key, text):
+    store.state = replace(store.state, display=store.display.with_text(key, text))
+
+
+def press(store, label):
+    html = card_html(settled(store)[1])
+    edit(store, *re.search(rf'data-key="(\w+)" value="([^"]*)"[^>]*"{label}"', html).groups())
+    settled(store)
+
+
+def test_the_buttons_change_the_mix():
+    store = Store(State())
+    tracks, _ = settled(store)
+    assert [line.dash for line in tracks.plot.series] == ["solid", "dashed"]
+    assert model_sound(store, DUET, "remainder") == pytest.approx(0 * LOW, abs=0.005)
+    press(store, "Lower group 2 by 6 dB")
+    assert model_sound(store, DUET, "mix") == pytest.approx(LOW + HIGH / 2, abs=0.005)
+    press(store, "Solo group 1")
+    assert model_sound(store, DUET, "mix") == pytest.approx(LOW, abs=0.005)
+    press(store, "Solo group 1")
+    assert store.display.solo == 0
+
+
+def test_nothing_of_the_previous_file_is_shown_or_played():
+    store, other = Store(State()), Mono(LOW, 8000)
+    settled(store)
+    tracks, sounds = model_cards(store, other)
+    assert not tracks.plot.series
+    assert "Cancel" in card_html(tracks)
+    assert card_html(sounds).count(" disabled") == 6
+    with pytest.raises(InputError, match="not ready"):
+        model_sound(store, other, "tones")
+
+
+def test_a_cancelled_model_does_no_work():
+    store = Store(State())
+    edit(store, "model", "false")
+    assert "Build the model" in card_html(model_cards(store, DUET)[0])
+    assert not store.is_busy
+    assert model_sound(store, DUET, "original") is DUET.samples
+
+
+@pytest.mark.parametrize("length", [1, 4000])
+def test_silence_draws_even_if_the_link_names_groups(length):
+    store = Store(State())
+    edit(store, "solo", "2")
+    edit(store, "gains", "6,-6")
+    tracks, sounds = settled(store, Mono(np.zeros(length), 8000))
+    assert "No lasting tone" in tracks.summary
+    assert " disabled" not in card_html(sounds)

@@ -1,0 +1,59 @@
+// Opens a sound file step by step with ui/views/recording/opening.py. The browser decodes all but plain WAV.
+
+let lastOpened = null; // to open again if Python has to restart
+
+export function watchFiles(root, client, mayReopen) {
+  let newest = null;
+
+  async function open(file, reopens = false) {
+    if (!file) return;
+    newest = file;
+    const step = (name, more) =>
+      client.submit({ kind: "file", step: name, name: file.name, ...more });
+    const goesOn = (answer) => !answer.error && newest === file;
+    root.classList.add("reads-file");
+    try {
+      if (!goesOn(await step("size", { size: file.size }))) return;
+      let answer = await step("header", { data: await file.arrayBuffer(), reopens });
+      if (goesOn(answer) && answer.decodeAt) {
+        const samples = await decodeFile(file, answer.decodeAt);
+        if (newest === file) answer = await step("samples", { ...samples, reopens });
+      }
+      if (goesOn(answer)) lastOpened = file;
+    } catch {
+      await step("undecodable");
+    } finally {
+      if (newest === file) root.classList.remove("reads-file");
+    }
+  }
+
+  root.addEventListener("change", ({ target }) => {
+    if (target.type !== "file") return;
+    open(target.files[0]);
+    target.value = ""; // so that the same file can be chosen again
+  });
+  root.addEventListener("dragover", (event) => {
+    if (event.dataTransfer.types.includes("Files")) event.preventDefault();
+  });
+  root.addEventListener("drop", (event) => {
+    if (!event.dataTransfer.files.length) return;
+    event.preventDefault();
+    open(event.dataTransfer.files[0]);
+  });
+  if (mayReopen) open(lastOpened, true);
+
+  return function openExample() {
+    lastOpened = null;
+    client.submit({ kind: "file", step: "example" });
+  };
+}
+
+// The decoder resamples to its context's rate, so the context gets the file's own.
+async function decodeFile(file, sampleRate) {
+  const context = new OfflineAudioContext(1, 1, sampleRate);
+  const sound = await context.decodeAudioData(await file.arrayBuffer());
+  const channels = sound.numberOfChannels;
+  const rows = new Float32Array(channels * sound.length);
+  for (let row = 0; row < channels; row++) rows.set(sound.getChannelData(row), row * sound.length);
+  return { data: rows.buffer, channels, sampleRate };
+}

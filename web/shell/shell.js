@@ -1,0 +1,155 @@
+// The static page: shows the prerendered document at once, and starts Python behind it.
+
+import { inflate } from "../worker/inflate.js";
+import { previewOfLink, recordInAddress } from "./address.js";
+import { Assets } from "./assets.js";
+import { answerParent, isFramed, reportHeight, tellParent, whenSeen } from "./embed.js";
+import { Engine } from "./engine.js";
+import { keepOffline } from "./offline.js";
+import { hideStatus, setState, showOffer, showProgress } from "./status.js";
+
+const LEAST_LIFE_MS = 20_000; // a worker that dies twice this quickly will die again
+
+const site = JSON.parse(document.getElementById("site").textContent);
+const assets = new Assets(site.assets);
+const container = document.getElementById("app");
+let engine;
+let page; // what page.js hands over: {client, root, figures}
+let bokehDocument;
+let live; // resolves once Python answers
+let onAttach;
+let link = location.hash; // the last good state
+let lastCrash = -Infinity;
+let hasBeenLive = false;
+
+globalThis.mainlobeHost = {
+  send: (request) => engine.send(request),
+  attach(attached) {
+    page = attached;
+    page.root.classList.toggle("framed", isFramed);
+    previewOfLink(page.root, link);
+    if (link.length > 1) page.opened = page.client.submit({ kind: "open", text: link });
+    onAttach();
+  },
+  onAnswer(answer, request) {
+    if (!request) {
+      // The prerendered page. Naming it in the address gives "back" a place to return to.
+      if (link.length <= 1) recordInAddress(answer.link, { kind: "open" }, isFramed);
+      return;
+    }
+    link = answer.link;
+    page.root.classList.remove("opens-link", "opens-compact");
+    document.documentElement.dataset.theme = answer.theme;
+    if (["edit", "set", "open"].includes(request.kind)) recordInAddress(link, request, isFramed);
+    if (document.documentElement.dataset.state === "live" && !engine.awaitsPack)
+      hideStatus("progress");
+  },
+};
+
+async function showPrerendered(scripts) {
+  if (scripts) {
+    const script = document.createElement("script");
+    script.textContent = new TextDecoder().decode(await inflate("bokeh.js", await scripts));
+    document.head.append(script);
+    // Bokeh looks for a CSS override of every colour and font at every paint, and we have none.
+    Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => "";
+  }
+  const { Document } = Bokeh.require("document");
+  const { add_document_standalone } = Bokeh.require("embed/standalone");
+  bokehDocument?.clear();
+  page = null;
+  const attached = new Promise((resolve, reject) => {
+    onAttach = resolve;
+    setTimeout(() => reject(new Error("The plots could not be drawn.")), 60_000);
+  });
+  bokehDocument = Document.from_json(JSON.parse(site.document));
+  await add_document_standalone(bokehDocument, container);
+  await attached;
+  await page.figures.painted();
+  performance.mark("mainlobe-plotted");
+}
+
+async function start() {
+  setState("loading");
+  showProgress("Loading", 0);
+  engine = new Engine(site, assets, {
+    progress: (share, text) => showProgress(text, share),
+    patch: (patch, buffers) => bokehDocument.apply_json_patch(patch, buffers),
+    pack: (name) =>
+      showProgress(name === "scipy.pack" ? "Loading SciPy, once" : "Loading more of the explorer"),
+    problem: (text) => showOffer(text, "Close", () => hideStatus()),
+    abandon: (text) => page.client.abandon(text),
+    resume: () => page.client.submit({ kind: "work" }),
+    crash: restart,
+  });
+  // The picture goes first on the network, and on the processor too unless there are cores to spare.
+  const scripts = globalThis.Bokeh?.Panel ? null : assets.load("bokeh.js");
+  const picture = showPrerendered(scripts);
+  const [fetched, drawn] = [scripts, picture].map((step) => Promise.allSettled([step]));
+  const python = engine.start(fetched, navigator.hardwareConcurrency > 2 ? fetched : drawn);
+  // Even if Python cannot start, the picture is worth showing.
+  await Promise.all([picture, python.catch((error) => picture.then(() => Promise.reject(error)))]);
+  const { error } = (await page.opened) ?? {};
+  if (!engine.isRunning) throw new Error(error ?? "Python stopped.");
+  hideStatus("progress");
+  setState("live");
+  performance.mark("mainlobe-live");
+  if (hasBeenLive) return;
+  hasBeenLive = true;
+  tellParent({ mainlobe: "live" });
+  keepOffline();
+}
+
+function restart(reason) {
+  const error = new Error(`Python stopped: ${reason}. The scene is kept.`);
+  const diesAgain = performance.now() - lastCrash < LEAST_LIFE_MS;
+  lastCrash = performance.now();
+  if (diesAgain || document.documentElement.dataset.state !== "live") return fail(error);
+  engine.stop();
+  page.client.close(error.message);
+  launch();
+}
+
+function fail(error) {
+  engine?.stop();
+  page?.client.close(error.message);
+  setState("failed");
+  showOffer(error.message, "Try again", launch);
+}
+
+function launch() {
+  live = start();
+  live.catch(fail);
+}
+
+function launchOnce() {
+  if (!live) launch();
+  return live;
+}
+
+async function ask(request) {
+  await launchOnce();
+  const answer = await page.client.submit(request);
+  if (answer.error) throw new Error(answer.error);
+  return answer.result;
+}
+
+window.mainlobe = {
+  async set(text) {
+    if (typeof text !== "string") throw new Error("A scene must be text such as 'tone=440'.");
+    return ask({ kind: "set", text });
+  },
+  get: () => ask({ kind: "get" }),
+};
+addEventListener("hashchange", () => {
+  link = location.hash;
+  if (engine?.isRunning) page?.client.submit({ kind: "open", text: link });
+});
+answerParent(window.mainlobe.set);
+if (isFramed) {
+  showOffer("Mainlobe", "Start", launchOnce, "offer");
+  reportHeight(container);
+  whenSeen(launchOnce);
+} else {
+  launch();
+}

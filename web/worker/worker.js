@@ -1,0 +1,120 @@
+// The worker that runs Python. It fetches nothing itself: it may have no origin to fetch from.
+
+import { inflate } from "./inflate.js";
+import { pythonOptions, startBridge, unpack } from "./python.js";
+
+const arrivals = new Map();
+const installations = new Map();
+let pyodide;
+let bridge;
+
+function arrival(name) {
+  if (!arrivals.has(name)) {
+    const entry = {};
+    entry.bytes = new Promise((resolve) => {
+      entry.resolve = resolve;
+    });
+    arrivals.set(name, entry);
+  }
+  return arrivals.get(name);
+}
+
+async function take(name) {
+  const bytes = await arrival(name).bytes;
+  arrivals.delete(name);
+  return bytes && inflate(name, bytes);
+}
+
+// A data: URL is the one kind that every browser lets a worker without an origin import.
+async function importAsset(name) {
+  const source = new TextDecoder().decode(await take(name)); // WebKit cannot read a Blob here
+  return import(`data:text/javascript;charset=utf-8,${encodeURIComponent(source)}`);
+}
+
+function crash(error) {
+  postMessage({ crashed: error.message });
+  throw error;
+}
+
+async function start(settings) {
+  globalThis.fetch = async (url) => {
+    const name = String(url).split("/").pop();
+    const type = name.endsWith(".wasm") ? "application/wasm" : "application/octet-stream";
+    // Pyodide would only log a failure here, too.
+    const bytes = await take(name).catch(crash);
+    return new Response(bytes, { headers: { "Content-Type": type } });
+  };
+  // Pyodide only logs a failure to start WebAssembly, and then waits for ever.
+  const instantiate = WebAssembly.instantiateStreaming;
+  WebAssembly.instantiateStreaming = (...args) => instantiate(...args).catch(crash);
+  const [loader, glue] = await Promise.all(["pyodide.mjs", "pyodide.asm.mjs"].map(importAsset));
+  pyodide = await loader.loadPyodide({
+    ...pythonOptions(),
+    indexURL: "https://packs.invalid/",
+    createPyodideModule: glue.default,
+  });
+  postMessage({ stage: "python" });
+  unpack(pyodide, await take("start.pack"));
+  pyodide.pyimport("mainlobe.ui.host.packs").watch(JSON.stringify(settings.packs));
+  bridge = startBridge(pyodide, settings);
+  postMessage({ ready: bridge.fingerprint() });
+}
+
+async function answer({ data, ...request }) {
+  postMessage({ received: true });
+  for (;;) {
+    const reply = bridge.handle(JSON.stringify(request), data && new Uint8Array(data));
+    if (typeof reply !== "string") {
+      const [patch, arrays] = reply.toJs();
+      reply.destroy();
+      const memoryBytes = pyodide._module.HEAPU8.length;
+      return postMessage({ patch, arrays: arrays.buffer, memoryBytes }, [arrays.buffer]);
+    }
+    // Python stopped at an import from a pack that is not here yet.
+    const installed = installWithBase(reply);
+    if (request.kind === "work") {
+      // Slow work must not hold up the user's input while a download runs.
+      postMessage({ postponed: true });
+      if (await installed) postMessage({ resume: true });
+      return;
+    }
+    if (!(await installed)) return postMessage({ postponed: true });
+  }
+}
+
+// SciPy cannot be stopped half way through its own import, so all that it builds on comes first.
+async function installWithBase(name) {
+  postMessage({ waitsFor: name });
+  const results = await Promise.all(["more.pack", name].map(install));
+  postMessage({ settled: true });
+  return results.every(Boolean);
+}
+
+function install(name) {
+  if (!installations.has(name)) installations.set(name, fetchAndUnpack(name));
+  return installations.get(name);
+}
+
+async function fetchAndUnpack(name) {
+  postMessage({ needs: name });
+  const pack = await take(name);
+  if (!pack || (name !== "more.pack" && !(await install("more.pack")))) {
+    installations.delete(name);
+    return false;
+  }
+  unpack(pyodide, pack);
+  pyodide.pyimport("mainlobe.ui.host.packs").arrived(name);
+  return true;
+}
+
+self.onmessage = async ({ data: message }) => {
+  try {
+    if (message.asset) arrival(message.asset).resolve(message.bytes);
+    else if (message.settings) await start(message.settings);
+    else await answer(message.request);
+  } catch (error) {
+    // After an exception in Python the interpreter is sound. After any other it is not.
+    const text = String(error.message ?? error).trim();
+    postMessage(bridge && error.name === "PythonError" ? { failed: text } : { crashed: text });
+  }
+};
