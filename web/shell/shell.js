@@ -141,8 +141,8 @@ window.mainlobe = {
   },
   get: () => ask({ kind: "get" }),
 };
-addEventListener("hashchange", () => {
-  link = location.hash;
+addEventListener("hashchange", ({ newURL }) => {
+  link = new URL(newURL).hash; // by now a late answer may have written another to the address
   if (engine?.isRunning) page?.client.submit({ kind: "open", text: link });
 });
 answerParent(window.mainlobe.set);
