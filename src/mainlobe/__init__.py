@@ -4,7 +4,6 @@ These names are the whole public API. Importing them loads neither Panel, Bokeh 
 """
 
 import importlib
-import sys
 from typing import TYPE_CHECKING, Any
 
 from mainlobe.dsp.tones import Tone
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
     from mainlobe.labs.recording.pitch import find_partials
     from mainlobe.labs.windows.planning import min_padding, plan
     from mainlobe.labs.windows.profiles import window_figures
-    from mainlobe.ui.explorer import Explorer
+    from mainlobe.ui.host.notebook import App
 
 __version__ = "0.1.0"
 __all__ = [
@@ -61,20 +60,19 @@ def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
 
 
-def explorer(scene: Scene | None = None) -> "Explorer":
-    """The interactive app, for a notebook or `panel serve`, opened on `scene`."""
-    from mainlobe.ui.explorer import Explorer
+def explorer(scene: Scene | None = None) -> "App":
+    """The interactive app: end a notebook's cell with it, or call `.servable()` for `panel serve`.
 
-    app = Explorer(scene)
-    app._finish_opening()
-    _prepare_notebook()
-    return app
+    Parameters
+    ----------
+    scene : what it opens on; by default two tones under a Hann window.
 
+    >>> app = explorer(Scene(tones=[440, 466], length=800))
+    >>> callable(app.servable)
+    True
+    """
+    from mainlobe.scene.link import State
+    from mainlobe.scene.scene import as_scene
+    from mainlobe.ui.host.notebook import App
 
-def _prepare_notebook() -> None:
-    """In a notebook, load Panel's scripts unless `panel.extension()` already has."""
-    import panel as pn
-
-    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if hasattr(shell, "kernel") and not pn.extension._loaded:
-        pn.extension(inline=True)  # inline, so that it needs no network
+    return App(State() if scene is None else State(as_scene(scene, "explorer")))

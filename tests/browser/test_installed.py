@@ -17,7 +17,7 @@ def test_a_site_built_from_the_wheel_goes_live(new_tab, tmp_path):
     (tmp_path / "site").mkdir()
     (tmp_path / "site" / "notes.txt").write_text("mine")
     script = (
-        "import mainlobe.cli, mainlobe.ui.assets as assets, sys;"
+        "import mainlobe.cli, mainlobe.ui.host.assets as assets, sys;"
         "assert 'installed' in assets.WEB.parts; sys.exit(mainlobe.cli.main())"
     )
     environment = os.environ | {"PYTHONPATH": str(installed)}

@@ -1,116 +1,26 @@
-"""The lessons' file format, and every number that a built-in lesson states."""
+"""Every number that a built-in lesson states."""
 
 import re
 from dataclasses import replace
 from functools import cache
-from pathlib import Path
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from settling import Session
 
 from mainlobe import analyze
 from mainlobe.dsp.accuracy.lone_tone import min_padding, worst_bias
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.rules import separation_rules
 from mainlobe.dsp.windows.shapes import window_transform
-from mainlobe.errors import InputError
 from mainlobe.labs.noise.fit_steps import joint_fit
 from mainlobe.labs.noise.monte_carlo import trials
 from mainlobe.labs.noise.tone_count import count_tones
 from mainlobe.labs.recording.example import example_note
 from mainlobe.labs.recording.pitch import find_partials
-from mainlobe.lessons.file_format import builtin_lessons, parse_lessons, read_lessons
-from mainlobe.scene.link import State
+from mainlobe.lessons.file_format import builtin_lessons
+from mainlobe.steps import finish
 from mainlobe.ui.edits import apply_edit
-from mainlobe.ui.explorer import Explorer
-
-ONE = '[[lesson]]\ntitle = "Été à 440"\nscene = "tone=440&view=bias"\n'
-FULL = f'opening = "length=80"\n{ONE}text = """\na\n  b\n \n音 = <i>"""\ntry = "c"\n'
-
-
-def test_the_format():
-    file = parse_lessons(FULL, "a.toml")
-    (lesson,) = file.lessons
-    assert file.opening == "length=80"
-    assert (lesson.id, lesson.text, lesson.try_this) == ("été-à-440", ("a b", "音 = <i>"), ("c",))
-    assert lesson.state == State().with_text("tone=440&view=bias&lesson=été-à-440")
-
-
-def test_the_manuals_example():
-    manual = (Path(__file__).parents[2] / "docs/lessons.md").read_text(encoding="utf-8")
-    first, second = parse_lessons(
-        re.search("```toml(.*?)```", manual, re.DOTALL)[1], "manual"
-    ).lessons
-    assert (analyze(first.state.scene).status, second.id) == ("merged", "side-lobes")
-
-
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
-@pytest.mark.parametrize("mark", ["", "\ufeff"])
-@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
-def test_any_editors_file_reads_the_same(tmp_path, encoding, mark, ending):
-    path = tmp_path / "a.toml"
-    path.write_bytes((mark + FULL.replace("\n", ending)).encode(encoding))
-    assert read_lessons(path) == parse_lessons(FULL, "a.toml")
-
-
-@pytest.mark.parametrize(
-    ("data", "message"),
-    [
-        (ONE.encode("cp1252"), "line 2: .*UTF-8"),
-        (ONE.encode("utf-32"), "line 1: .*UTF-8"),
-        (ONE.encode("utf-32-be"), "line 1: .*UTF-8"),
-        (ONE.encode("utf-16")[:-1], "line 3: .*UTF-8"),
-        (b"#" * 1_000_001, "1 MB"),
-        (None, "No such file"),
-    ],
-    ids=["cp1252", "utf-32", "utf-32-be", "cut", "huge", "missing"],
-)
-def test_unreadable_files(tmp_path, data, message):
-    path = tmp_path / "a.toml"
-    if data:
-        path.write_bytes(data)
-    with pytest.raises(InputError, match=rf"a\.toml.*{message}"):
-        read_lessons(path)
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("", "no lessons"),
-        (ONE + 'anwser = "a"', "lesson 1 .'Été à 440'.*'anwser'. Did you mean 'answer'"),
-        (ONE.replace("lesson", "lessons"), "Did you mean 'lesson'"),
-        (ONE.replace("[[lesson]]", "[lesson]"), "double brackets"),
-        (ONE.replace("[[lesson]]", ""), "key 'title': put the line"),
-        (ONE + 'opening = ""', "lesson 1.*'opening': move it"),
-        ('opening = "length=1"', "key 'opening': .*length"),
-        (ONE.replace("bias", "bais"), "lesson 1.*key 'scene': .*'bias'"),
-        (ONE + ONE, "lesson 2.*key 'id': lesson 1"),
-        (ONE + 'id = "Menu"', "lesson 1.*key 'id'"),
-        (ONE + "text = 3", "lesson 1.*key 'text'.*not a number"),
-        (ONE + 'answer = "a"', "lesson 1.*key 'question'"),
-        ('[[lesson]]\nscene = ""', "lesson 1, key 'title'"),
-        ('[[lesson]]\ntitle = "a"', "lesson 1.*key 'scene'"),
-        (ONE + 'title = "b"\n', "line 4.*each key once"),
-        (ONE + "text = “a”", "line 4.*straight quotes"),
-        (ONE + 'text =\N{NO-BREAK SPACE}"a"', "line 4.*no-break space"),
-        (ONE + 'text = "\\omega"', "line 4.*backslash"),
-        (ONE + 'text = """a\n', "line 4.*Unterminated"),
-    ],
-)
-def test_errors_say_where(text, message):
-    with pytest.raises(InputError, match=rf"^a\.toml.*{message}"):
-        parse_lessons(text, "a.toml")
-
-
-@given(st.text(st.characters(exclude_categories=["Cc", "Cs"], exclude_characters="'"), max_size=99))
-def test_any_title_gives_an_id_that_survives_a_link(title):
-    (lesson,) = parse_lessons(f"[[lesson]]\ntitle = '{title}?!x'\nscene = ''", "a").lessons
-    assert State().with_text(lesson.state.to_text()).display.lesson == lesson.id
-
-
-# What the built-in lessons say
 
 LESSONS = {lesson.id: lesson for lesson in builtin_lessons().lessons}
 CITATION = r"(figure|table)s? 5\.\d+( and 5\.\d+)?"
@@ -119,9 +29,7 @@ NUMBER = r"\S*\d\S*|[½¼¾]|\b(three|four|five|six|seven|eight|nine|ten|hundred
 
 @cache
 def controls_of(state):
-    explorer = Explorer()
-    reply, _ = explorer._respond({"id": 1, "kind": "open", "text": state.to_text()})
-    return reply.replace('\\"', '"')
+    return "".join(Session(state.to_text()).regions.values())
 
 
 class Reader:
@@ -168,10 +76,6 @@ def transform(scene, bins):
 def side_lobe_db(scene):
     bins = np.arange(lobe(scene).width_bins / 2, 12, 0.01)
     return 20 * np.log10(np.abs(transform(scene, bins)).max() / abs(transform(scene, 0.0)[0]))
-
-
-def finished(steps):
-    return [result for _, result in steps if result is not None][-1]
 
 
 def check_shifted_transform(r):
@@ -339,7 +243,7 @@ def check_inside_a_lobe(r):
     (gap_hz,) = np.diff(true_hz)
     r.says("{:g} Hz apart, a mere {:g} bin", gap_hz, gap_hz / scene.bin_hz)
     assert len(peaks_hz(scene.replace(estimator="qifft"))) == 1
-    worst_hz = np.abs(finished(joint_fit(scene)).found_hz["least-squares"] - true_hz).max()
+    worst_hz = np.abs(finish(joint_fit(scene)).found_hz["least-squares"] - true_hz).max()
     r.says("within {:g} Hz", 10 ** np.ceil(np.log10(worst_hz)))
     noisy = trials(r.tries("SNR to {} dB", "snr", 20).scene, count).tones
     r.says("about {:.0f} Hz", np.mean([tone.rmse_hz for tone in noisy]))

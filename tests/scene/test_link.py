@@ -12,9 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from mainlobe import Scene, analyze
-from mainlobe.scene.display import DISPLAY_KEYS
+from mainlobe.scene.keys import DISPLAY_KEYS, SCENE_KEYS
 from mainlobe.scene.link import State, open_link
-from mainlobe.scene.text import SCENE_KEYS
 
 STORED = tomllib.loads(Path(__file__).with_name("links_v1.toml").read_text(encoding="utf-8"))[
     "link"

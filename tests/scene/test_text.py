@@ -1,4 +1,3 @@
-import dataclasses
 from urllib.parse import quote
 
 import pytest
@@ -8,9 +7,14 @@ from hypothesis import strategies as st
 from mainlobe import InputError, Scene, Tone
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS
-from mainlobe.scene.text import SCENE_KEYS, apply_pairs, join_link, split_link
+from mainlobe.scene.link import State
+from mainlobe.scene.text import join_link, split_link
 
 FRAGMENT = "tone=440:-6&fft-size=512"
+
+
+def apply_pairs(scene, pairs):
+    return State(scene).with_pairs(pairs).scene
 
 
 @pytest.mark.parametrize(
@@ -73,11 +77,6 @@ def test_the_text_is_readable_and_spells_out_the_defaults():
         "&complex=false&phase-origin=center&sampling=midpoint&estimator=qifft"
         "&phase-interpolation=linear&snr=off&noise=white&seed=0"
     )
-
-
-def test_every_field_has_a_key():
-    fields = {field.name for field in dataclasses.fields(Scene)}
-    assert {key.field for key in SCENE_KEYS.values()} == fields
 
 
 scenes = st.builds(

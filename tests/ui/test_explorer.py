@@ -7,10 +7,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from settling import Session
 
 from mainlobe import Scene, explorer
 from mainlobe.dsp.windows.shapes import WINDOWS
 from mainlobe.scene.link import State
+from mainlobe.steps import Progress
 from mainlobe.ui.host.bridge import Bridge
 from mainlobe.ui.kit.html import tag
 from mainlobe.ui.store import Store
@@ -74,7 +76,7 @@ def test_any_scene_draws(bridge, scene, display):
     answer = finish(bridge, answer)
     assert "error" not in answer
     assert answer["regions"]["notices"] == ""
-    for chart, _ in bridge._explorer._charts.values():
+    for chart in bridge.explorer.charts.values():
         for span in (chart.figure.x_range, chart.figure.y_range):
             assert np.isfinite([span.start, span.end]).all()
             assert span.start < span.end
@@ -103,18 +105,40 @@ def test_text_is_escaped_everywhere():
 
 def test_a_job_that_fails_does_not_keep_the_others_waiting():
     def broken():
-        yield 1 / 0, None
+        yield Progress(1 / 0)
 
     def sound():
-        yield 1.0, "done"
+        yield Progress(0)
+        return "done"
 
     store = Store(State())
     jobs = store.slow(broken), store.slow(sound)
+    store.jobs.want(jobs)
     with pytest.raises(ZeroDivisionError):
-        store.work()
-    store.work()
-    assert (jobs[1].result, store.is_busy) == ("done", False)
+        store.jobs.work()
+    store.jobs.work()
+    assert (jobs[1].result, store.jobs.is_busy) == ("done", False)
 
 
 def test_a_served_explorer_opens_with_nothing_left_to_ask_for():
     assert not json.loads(explorer().__panel__().reply)["busy"]
+
+
+def test_labs_of_one_name_have_jobs_of_their_own():
+    def make_lab(result):
+        def lab():
+            yield Progress(0.5, "so far")
+            return result
+
+        return lab
+
+    store = Store(State())
+    jobs = [store.slow(make_lab(result)) for result in "ab"]
+    store.jobs.want(jobs)
+    store.jobs.work()
+    assert [job.result for job in jobs] == ["a", "b"]
+
+
+def test_the_verdicts_job_runs_even_if_its_card_is_hidden():
+    app = Session("view=noise&snr=20&trials=3&plots=fit-step").settle()
+    assert "misses tone 1" in app.regions["verdict"]

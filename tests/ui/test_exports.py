@@ -1,61 +1,64 @@
 """Every view's parts can be named in a link, and taken away."""
 
 import csv
-import importlib
+import dataclasses
 import io
 import json
+import re
 import subprocess
 import sys
 
 import numpy as np
 import pytest
 import soundfile
+from settling import Session
 
 from mainlobe import InputError, Scene
 from mainlobe.labs.signal import scene_samples
 from mainlobe.labs.two_tones.listening import listening, signal_file
-from mainlobe.scene.link import State
-from mainlobe.scene.parts import CONTROLS, PLOTS
-from mainlobe.ui.exports import export
-from mainlobe.ui.store import Store
+from mainlobe.scene.parts import PLOTS
 
 
 @pytest.mark.parametrize("view", PLOTS)
 def test_every_plot_has_its_name_and_its_data(view, capsys):
-    store = Store(State().with_text(f"view={view}&trials=3"))
-    render = importlib.import_module(f"mainlobe.ui.views.{view.replace('-', '_')}.view").render
-    sheet = render(store)
-    while store.is_busy:
-        store.work()
-        sheet = render(store)
-    assert tuple(card.key for card in sheet.cards) == PLOTS[view]
-    assert set(sheet.controls) <= set(CONTROLS)
+    app = Session(f"view={view}&trials=3").settle()
+    assert tuple(re.findall('id="card-(.*?)"', app.regions["cards"])) == PLOTS[view]
 
-    for card in filter(lambda card: card.plot, sheet.cards):
-        heading, *rows = csv.reader(io.StringIO(export(store, sheet, "csv", card.key)[1].decode()))
-        assert rows, card.key
+    for name in re.findall('data-plot="(.*?)"', app.regions["cards"]):
+        heading, *rows = csv.reader(io.StringIO(app.export("csv", card=name).decode()))
+        assert rows, name
         assert {len(row) for row in rows} == {len(heading)}
         assert np.isfinite(np.array([row[1:3] for row in rows], dtype=float)).all()
         assert not any(row[0].startswith(("=", "+", "-", "@")) for row in rows)  # no formulas
 
     if view == "recording":
         return  # its script runs on a file: see the next test
-    verdict = json.loads(export(store, sheet, "json", None)[1])["verdict"]
-    exec(export(store, sheet, "python", None)[1], {})
+    verdict = json.loads(app.export("json"))["verdict"]
+    exec(app.export("python"), {})
     assert verdict in capsys.readouterr().out
 
 
 def test_the_recording_script_prints_the_pages_numbers(tmp_path):
-    store = Store(State().with_text("view=recording&start=0.5&window=blackman"))
-    file, content = export(store, None, "sound:original", None)
-    (tmp_path / file["name"]).write_bytes(content)
-    script = export(store, None, "python", None)[1].decode()
-    printed = subprocess.check_output([sys.executable, "-c", script], cwd=tmp_path).decode(
-        errors="replace"
-    )
-    results = json.loads(export(store, None, "json", None)[1])
+    app = Session("view=recording&start=0.5&window=blackman")
+    content = app.export("sound:original")
+    (tmp_path / app.answer["file"]["name"]).write_bytes(content)
+    printed = subprocess.check_output([sys.executable, "-c", app.export("python")], cwd=tmp_path)
+    results = json.loads(app.export("json"))
     for frequency_hz in (results["peaks"][0]["frequency_hz"], results["fundamental_hz"]):
-        assert f"{frequency_hz:.6f}"[:-5] in printed
+        assert f"{frequency_hz:.6f}"[:-5].encode() in printed
+
+
+def test_the_recording_script_has_every_setting():
+    script = Session("view=recording&phase-interpolation=quadratic").export("python").decode()
+    assert "--phase-interpolation=quadratic" in script
+    for field in dataclasses.asdict(Scene().settings).keys() - {"sample_rate", "fft_size"}:
+        assert f"--{field.replace('_', '-')}=" in script
+
+
+def test_the_recordings_json_says_where_each_result_was_measured():
+    results = json.loads(Session("view=recording&start=1.5&frame-length=2205").export("json"))
+    assert (results["start_s"], results["duration_s"], results["length"]) == (1.5, 0.1, 2205)
+    assert results["partials_start_s"] == pytest.approx(0.14, abs=0.01)
 
 
 @pytest.mark.parametrize("text", ["", "complex=true&phase-origin=start", "snr=10&seed=4&length=33"])

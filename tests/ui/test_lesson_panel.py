@@ -1,17 +1,15 @@
 """The lessons in the app, without a browser."""
 
-import json
 import re
 import subprocess
 import sys
 from dataclasses import replace
 
 import pytest
+from settling import Session
 
 from mainlobe.lessons.file_format import builtin_lessons
 from mainlobe.scene.link import State
-from mainlobe.ui.explorer import Explorer
-from mainlobe.ui.lesson_panel import LEADING_CARDS
 
 OWN = """
 [[lesson]]
@@ -30,18 +28,14 @@ answer = "So."
 """
 
 
-class App:
+class App(Session):
     def __init__(self, lessons=None):
-        self.explorer = Explorer(_lessons=lessons)
+        super().__init__("", lessons)
 
     def ask(self, **request):
-        answer = json.loads(self.explorer._respond({"id": 1, **request})[0])
-        self.error, self.regions = answer.get("error"), answer["regions"]
-        self.panel, self.state = self.regions["lesson"], State().with_text(answer["link"])
+        super().ask(**request)
+        self.panel, self.state = self.regions["lesson"], State().with_text(self.answer["link"])
         return self
-
-    def edit(self, control, text):
-        return self.ask(kind="edit", values={control: text})
 
     def click(self, name):
         markup = self.regions["header"] + self.panel
@@ -50,7 +44,7 @@ class App:
 
     @property
     def band(self):
-        span = self.explorer._charts["spectrum"][0].figure.x_range
+        span = self.explorer.charts["spectrum"].figure.x_range
         return span.start, span.end
 
 
@@ -141,7 +135,7 @@ def test_every_builtin_lesson_opens(lesson):
     assert app.state == lesson.state
     cards, leading = (
         re.findall('id="card-(.*?)"', app.regions["cards"]),
-        LEADING_CARDS.get(lesson.id, ()),
+        lesson.first,
     )
     assert cards
     assert tuple(cards[: len(leading)]) == leading
@@ -151,17 +145,21 @@ def test_every_builtin_lesson_opens(lesson):
 
 def test_a_lessons_own_plot_is_computed_first():
     app = App().edit("lesson", "counting")
-    jobs = app.explorer._store._jobs
-    while jobs["count_both_ways"].is_running:
-        assert jobs["snr_sweep"].done == 0
+    while "Assuming white noise" not in app.regions["cards"]:
+        assert 'value="0.00" aria-label="Computing: Error against SNR"' in app.regions["cards"]
         app.ask(kind="work")
-    assert "Assuming white noise" in app.regions["cards"]
+
+
+@pytest.mark.parametrize(("line", "plot"), [("", "spectrum"), ('first = "time"', "time")])
+def test_a_lesson_names_its_own_first_plot(line, plot):
+    app = App(f'[[lesson]]\ntitle = "Parabola"\nscene = ""\n{line}').edit("lesson", "parabola")
+    assert re.search('id="card-(.*?)"', app.regions["cards"])[1] == plot
 
 
 def test_the_opening_view_imports_no_lessons():
     code = (
-        "import sys, mainlobe; app = mainlobe.explorer();"
-        "app._respond({'id': 1, 'kind': 'open', 'text': 'length=80'});"
+        "import sys, mainlobe.ui.explorer as ui; app = ui.Explorer(ui.State());"
+        "app.respond({'id': 1, 'kind': 'open', 'text': 'length=80'});"
         "print([name for name in sys.modules if 'lesson' in name])"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

@@ -55,5 +55,5 @@ async function decodeFile(file, sampleRate) {
   const channels = sound.numberOfChannels;
   const rows = new Float32Array(channels * sound.length);
   for (let row = 0; row < channels; row++) rows.set(sound.getChannelData(row), row * sound.length);
-  return { data: rows.buffer, channels, sampleRate };
+  return { data: rows.buffer, channels, rate: sampleRate };
 }

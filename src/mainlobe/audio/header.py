@@ -11,9 +11,8 @@ from typing import NamedTuple, Protocol
 
 from mainlobe.audio import mp3_frames
 from mainlobe.errors import InputError
+from mainlobe.scene.limits import MAX_FILE_BYTES, MAX_SECONDS
 
-MAX_BYTES = 300_000_000
-MAX_SECONDS = 30 * 60
 MIN_RATE_HZ, MAX_RATE_HZ = 8_000, 192_000
 
 _MOST_CHUNKS = 10_000  # before the sound begins; only a damaged file has more
@@ -66,7 +65,7 @@ def check_size(byte_count: int, name: str) -> None:
     """Refuse an empty or oversized file, before a byte of it is read."""
     if byte_count == 0:
         raise refusal(name, "is empty (0 bytes); choose a WAV, FLAC, Ogg or MP3 recording")
-    if byte_count > MAX_BYTES:
+    if byte_count > MAX_FILE_BYTES:
         size = f"{-(-byte_count // 100_000) / 10:g} MB"
         raise refusal(name, f"is {size}, past the limit of 300 MB; export a shorter part")
 

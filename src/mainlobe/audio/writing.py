@@ -12,6 +12,7 @@ import numpy as np
 from mainlobe.dsp.arrays import Floats
 from mainlobe.errors import InputError
 from mainlobe.scene.numbers import echo
+from mainlobe.steps import Progress, Steps
 
 # extension -> container, encoding, and the highest peak in dB: a lossy decoder overshoots
 FORMATS = {
@@ -70,7 +71,7 @@ def replacing(target: Path, out: str) -> Iterator[Path]:
 
 def write(
     path: Path, samples: Floats, sample_rate: int, container: str, encoding: str
-) -> Iterator[tuple[float, Path | None]]:
+) -> Steps[None]:
     import soundfile
 
     name = str(path) if os.name == "nt" else os.fsencode(path)  # a folder's name may be any bytes
@@ -78,7 +79,6 @@ def write(
         with soundfile.SoundFile(name, "w", sample_rate, 1, encoding, format=container) as file:
             for start in range(0, len(samples), _BLOCK_SAMPLES):
                 file.write(samples[start : start + _BLOCK_SAMPLES])
-                yield start / len(samples), None
+                yield Progress(start / len(samples))
     except soundfile.SoundFileError:
         raise OSError("The sound could not be written; is the disk full?") from None
-    yield 1, path

@@ -1,14 +1,13 @@
 """Flags that several commands share. The scene's flags come from the table that links use."""
 
-from collections.abc import Iterable
-from typing import Any
+from typing import Any, ClassVar
 
 import click
 
 from mainlobe.errors import InputError
+from mainlobe.scene.keys import SCENE_KEYS, Key, changes_of
 from mainlobe.scene.numbers import parse_whole
-from mainlobe.scene.scene import Scene
-from mainlobe.scene.text import SCENE_KEYS, SceneKey, apply_pairs, scene_pairs
+from mainlobe.scene.scene import Scene, Settings, pairs_of
 
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object in place of the table."
@@ -22,15 +21,17 @@ runtime_option = click.option(
 
 
 class SceneCommand(click.Command):
-    """A command that takes scene flags, and whose function gets them as one `scene`.
+    """A command that takes the scene's flags, and whose function gets them as one `scene`."""
 
-    `keys` names the flags to offer; by default, all of them.
-    """
+    defaults: ClassVar[Scene | Settings] = Scene()
+    other_defaults: ClassVar[dict[str, str]] = {}  # for the help
 
-    def __init__(self, *args: Any, keys: Iterable[str] = SCENE_KEYS, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self._keys = {SCENE_KEYS[name].field: SCENE_KEYS[name] for name in keys}
-        self.params[:0] = map(_scene_option, self._keys.values())
+        self._keys = {key.field: key for key in SCENE_KEYS.values()}
+        self.params[:0] = [
+            self._option(key) for key in SCENE_KEYS.values() if hasattr(self.defaults, key.field)
+        ]
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         # Click groups values by flag, but the order across flags matters: the later of --padding
@@ -39,19 +40,37 @@ class SceneCommand(click.Command):
         rest = super().parse_args(ctx, args)
         keys = [self._keys[flag.name] for flag in order if flag.name in self._keys]
         pairs = [(key.name, values[key.field].pop(0) if key.metavar else "true") for key in keys]
-        ctx.params["scene"] = apply_pairs(Scene(), pairs)
+        ctx.params |= self.arguments(changes_of(pairs)[0])
         return rest
 
+    def arguments(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """What the command's function gets for these flags."""
+        return {"scene": Scene(**changes)}
 
-def _scene_option(key: SceneKey) -> click.Option:
-    names = [f"--{key.name}", key.field]
-    if not key.metavar:
-        return click.Option(names, is_flag=True, expose_value=False, help=key.help)
-    default = " and ".join(text for name, text in scene_pairs(Scene()) if name == key.name)
-    described = f"{key.help} Default: {default}." if default else key.help
-    return click.Option(
-        names, multiple=True, metavar=key.metavar, expose_value=False, help=described
-    )
+    def _option(self, key: Key) -> click.Option:
+        names = [f"--{key.name}", key.field]
+        if not key.metavar:
+            return click.Option(names, is_flag=True, expose_value=False, help=key.help)
+        default = " and ".join(text for name, text in pairs_of(self.defaults) if name == key.name)
+        default = self.other_defaults.get(key.name, default)
+        described = f"{key.help} Default: {default}." if default else key.help
+        return click.Option(
+            names, multiple=True, metavar=key.metavar, expose_value=False, help=described
+        )
+
+
+class FrameCommand(SceneCommand):
+    """Takes the flags of `Settings`. They stay `changes` until a file has set rate and length."""
+
+    defaults = Scene().settings
+    other_defaults: ClassVar = {"length": "about 0.2 s, or what the file has left"}
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.params = [flag for flag in self.params if flag.name != "sample_rate"]
+
+    def arguments(self, changes: dict[str, Any]) -> dict[str, Any]:
+        return {"changes": changes}
 
 
 def _parse_channel(_context: click.Context, _flag: click.Parameter, text: str | None) -> int | None:

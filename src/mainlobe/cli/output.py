@@ -5,9 +5,13 @@ import io
 import json
 import sys
 from collections.abc import Mapping, Sequence
+from typing import TypeVar
 
 import click
 
+from mainlobe.steps import Steps, finish
+
+T = TypeVar("T")
 _IN_ASCII = str.maketrans(
     {"≥": ">=", "−": "-", "°": " deg", "α": "alpha", "β": "beta", "σ": "sigma"}
 )
@@ -42,3 +46,19 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 def fixed(value: float | None, decimals: int, *, signed: bool = False) -> str:
     """A table cell: a dash for what does not exist, and never a negative zero."""
     return "-" if value is None else f"{value:{'+' if signed else ''}z.{decimals}f}"
+
+
+def with_progress(doing: str, steps: Steps[T]) -> T:
+    """Run slow work, and show its progress meanwhile if standard error is a terminal."""
+    note = ""
+
+    def show(done: float) -> None:
+        nonlocal note
+        if note != (note := f"{doing}: {done:.0%}"):
+            click.echo(f"\r{note}", nl=False, err=True)
+
+    try:
+        return finish(steps, show if sys.stderr.isatty() else None)
+    finally:
+        if note:
+            click.echo(f"\r{' ' * len(note)}\r", nl=False, err=True)

@@ -1,9 +1,6 @@
 """mainlobe resynth: a recording rebuilt from its sinusoids, or what they leave, or a new mix."""
 
-import sys
-from collections.abc import Iterator
 from pathlib import Path
-from typing import TypeVar
 
 import click
 
@@ -11,15 +8,13 @@ from mainlobe.audio.decoding import read_recording
 from mainlobe.audio.recording import mono
 from mainlobe.audio.writing import FORMATS, check_rate, checked_target, replacing, write
 from mainlobe.cli.options import channel_option, json_option
-from mainlobe.cli.output import fixed, print_json, print_table
+from mainlobe.cli.output import fixed, print_json, print_table, with_progress
 from mainlobe.dsp.music.groups import MOST_GROUPS
 from mainlobe.dsp.music.loudness import within_ceiling
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import model as lab
-from mainlobe.scene.numbers import echo, parse_number, parse_whole
-from mainlobe.scene.values import check_range, choose
-
-T = TypeVar("T")
+from mainlobe.scene.numbers import echo, parse_whole
+from mainlobe.scene.values import as_gain, check_range, choose
 
 
 @click.command("resynth")
@@ -61,7 +56,7 @@ def command(
         click.echo(f"mainlobe: {sound.warning}", err=True)
 
     with replacing(target, out) as partial:
-        model = _run("Tracking", lab.build_model(sound))
+        model = with_progress("Tracking", lab.build_model(sound))
         for number in gains_db:
             model.check_group(number, "gain")
         in_order = tuple(gains_db.get(number, 0) for number in range(1, MOST_GROUPS + 1))
@@ -69,8 +64,8 @@ def command(
             steps = lab.render_mix(model, in_order, soloed)
         else:
             steps = lab.render_tones(model) if part == "tones" else lab.render_remainder(model)
-        samples, down_db = within_ceiling(_run("Synthesising", steps), ceiling_db)
-        _run("Writing", write(partial, samples, sound.sample_rate, container, encoding))
+        samples, down_db = within_ceiling(with_progress("Synthesising", steps), ceiling_db)
+        with_progress("Writing", write(partial, samples, sound.sample_rate, container, encoding))
 
     if down_db:
         click.echo(f"mainlobe: turned down by {down_db} dB so that it does not clip.", err=True)
@@ -122,9 +117,7 @@ def _parse_gain(text: str) -> tuple[int, float]:
     group, colon, level = text.partition(":")
     if not colon:
         raise InputError(f"gain: {echo(text)} is not GROUP:DB; write it like 2:-12.", "gain")
-    gain_db = parse_number(level, "gain", "dB")
-    check_range(gain_db, *lab.GAIN_RANGE_DB, "gain", "dB")
-    return _parse_group(group, "gain"), gain_db
+    return _parse_group(group, "gain"), as_gain(level, "gain")
 
 
 def _choose_part(text: str | None, *, is_mixed: bool) -> str:
@@ -134,18 +127,3 @@ def _choose_part(text: str | None, *, is_mixed: bool) -> str:
     if is_mixed and part != "mix":
         raise InputError(f"part: --gain and --solo make a mix; leave out --part {part}.", "part")
     return part
-
-
-def _run(doing: str, steps: Iterator[tuple[float, T | None]]) -> T:
-    """The result of long work, whose progress a terminal shows meanwhile."""
-    note, is_terminal = "", sys.stderr.isatty()
-    try:
-        for done, result in steps:
-            if result is not None:
-                return result
-            if is_terminal and note != (note := f"{doing}: {done:.0%}"):
-                click.echo(f"\r{note}", nl=False, err=True)
-    finally:
-        if note:
-            click.echo(f"\r{' ' * len(note)}\r", nl=False, err=True)
-    raise AssertionError("the last step always has a result")

@@ -1,11 +1,9 @@
 """mainlobe trials: how well an estimator does in noise, beside the best that any could."""
 
-import sys
-
 import click
 
 from mainlobe.cli.options import SceneCommand, json_option
-from mainlobe.cli.output import fixed, print_json, print_table
+from mainlobe.cli.output import fixed, print_json, print_table, with_progress
 from mainlobe.labs.noise.monte_carlo import Trials, trials_so_far
 from mainlobe.scene.limits import MAX_TRIALS
 from mainlobe.scene.numbers import format_number
@@ -23,25 +21,11 @@ def command(scene: Scene, count: str, as_json: bool) -> None:
 
     Example: mainlobe trials --tone 1000 --snr 20 --estimator least-squares --count 500
     """
-    result = _run(scene, as_whole(count, "count"))
+    result = with_progress("Running the trials", trials_so_far(scene, as_whole(count, "count")))
     if as_json:
         print_json(result.to_dict())
     else:
         _print_report(scene, result)
-
-
-def _run(scene: Scene, count: int) -> Trials:
-    note = ""
-    try:
-        for done, result in trials_so_far(scene, count):
-            if done == 1 and result:
-                return result
-            if sys.stderr.isatty() and note != (note := f"Running {count:,} trials: {done:.0%}"):
-                click.echo(f"\r{note}", nl=False, err=True)
-    finally:
-        if note:
-            click.echo(f"\r{' ' * len(note)}\r", nl=False, err=True)
-    raise AssertionError("the last step always has a result")
 
 
 def _print_report(scene: Scene, result: Trials) -> None:

@@ -10,7 +10,17 @@ from mainlobe.dsp.arrays import Floats, Samples
 
 @dataclass(frozen=True)
 class Tone:
-    """A·cos(2πft + φ), or A·exp(j(2πft + φ)) in complex mode, with A = 10^(level/20)."""
+    """A·cos(2πft + φ), or A·exp(j(2πft + φ)) in complex mode, with A = 10^(level/20).
+
+    Parameters
+    ----------
+    frequency_hz : f.
+    level_db : 0 dB is amplitude 1.
+    phase_deg : φ, at the scene's phase origin.
+
+    >>> round(Tone(440, level_db=-6).amplitude, 2)
+    0.5
+    """
 
     frequency_hz: float
     level_db: float = 0.0

@@ -6,7 +6,8 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Samples
 from mainlobe.dsp.noise.generation import draw_noise, noise_power
-from mainlobe.dsp.peaks.pairing import Truth
+from mainlobe.dsp.peaks.truth import Truth
+from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.tones import center_time, centered_times, synthesize
 from mainlobe.scene.scene import Scene
 
@@ -47,3 +48,8 @@ def scene_truth(scene: Scene) -> Truth:
         scene.phase_origin,
         is_complex=scene.complex,
     )
+
+
+def scene_spectrum(scene: Scene) -> Spectrum:
+    """The zero-padded FFT of the scene's samples."""
+    return scene.settings.spectrum(scene_samples(scene))

@@ -11,16 +11,17 @@ from functools import cache
 from pathlib import Path
 
 from mainlobe.errors import InputError
-from mainlobe.scene.display import DISPLAY_KEYS
+from mainlobe.scene.keys import DISPLAY_KEYS
 from mainlobe.scene.link import State
 from mainlobe.scene.numbers import echo
+from mainlobe.scene.text import join_link
 from mainlobe.scene.values import unknown
 
 _MENU = "menu"  # the one value of the link key `lesson` that is no lesson
 _MAX_ID_CHARACTERS = 80
 _MAX_FILE_BYTES = 1_000_000
 _FILE_KEYS = ("opening", "lesson")
-_LESSON_KEYS = ("id", "title", "scene", "text", "try", "question", "answer")
+_LESSON_KEYS = ("id", "title", "scene", "text", "try", "question", "answer", "first")
 _TOML_TYPES = {bool: "true or false", int: "a number", float: "a number", list: "a list"}
 
 Paragraphs = tuple[str, ...]
@@ -37,6 +38,7 @@ class Lesson:
     try_this: Paragraphs = ()
     question: Paragraphs = ()
     answer: Paragraphs = ()
+    first: tuple[str, ...] = ()  # the plots that it is about, which go ahead of the others
 
 
 @dataclass(frozen=True)
@@ -182,11 +184,14 @@ def _lesson(table: Mapping[str, object], number: int, where: str) -> Lesson:
             f"{where}, key 'id': {echo(name)} cannot be an id. Give one of at most "
             f"{_MAX_ID_CHARACTERS} characters on one line, other than '{_MENU}'."
         )
-    name = str(DISPLAY_KEYS["lesson"](name, "lesson"))  # as a link will spell it
+    name = DISPLAY_KEYS["lesson"].check(name)  # as a link will spell it
     state = _state(values["scene"], f"{where}, key 'scene'")
     state = replace(state, display=replace(state.display, lesson=name))
-    prose = (_paragraphs(values[key]) for key in ("text", "try", "question", "answer"))
-    return Lesson(name, title, state, *prose)
+    text, try_this, question, answer = (
+        _paragraphs(values[key]) for key in ("text", "try", "question", "answer")
+    )
+    first = _state(join_link([("plots", values["first"])]), f"{where}, key 'first'").display.plots
+    return Lesson(name, title, state, text, try_this, question, answer, first)
 
 
 def _check_keys(table: Mapping[str, object], known: Sequence[str], where: str) -> None:
@@ -195,7 +200,7 @@ def _check_keys(table: Mapping[str, object], known: Sequence[str], where: str) -
             continue
         if key in _LESSON_KEYS:
             raise InputError(f"{where}, key {echo(key)}: put the line [[lesson]] above it.")
-        raise InputError(f"{where}: {unknown('key', key, {name: name for name in known}, key)}")
+        raise InputError(f"{where}: {unknown('key', key, known, key)}")
 
 
 def _string(table: Mapping[str, object], key: str, where: str) -> str:

@@ -16,3 +16,11 @@ MAX_PHASE_DEG = 1e6
 MIN_SNR_DB = -100.0
 MAX_SNR_DB = 300.0
 MAX_SEED = 10**15  # a link's numbers are read as floats, which hold every whole number up to here
+
+
+MAX_GAIN_DB = 120.0  # of a group in a mix, up or down
+MAX_COMPARED = 4  # windows, or lengths, in one plot
+MAX_CHANNELS = 255
+MAX_LISTED_PEAKS = 200
+MAX_FILE_BYTES = 300_000_000
+MAX_SECONDS = 30 * 60  # of a recording

@@ -1,18 +1,13 @@
 """A link holds the page's whole state: a scene, and how it is shown."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from mainlobe.errors import InputError
-from mainlobe.scene.display import DISPLAY_KEYS, Display
-from mainlobe.scene.numbers import echo
-from mainlobe.scene.scene import Scene
-from mainlobe.scene.text import SCENE_KEYS, apply_pairs, join_link, scene_pairs, split_link
-from mainlobe.scene.values import unknown
-
-FORMAT_VERSION = "1"
-
-Pairs = list[tuple[str, str]]
+from mainlobe.scene.display import Display
+from mainlobe.scene.keys import FORMAT_VERSION, Pairs, changes_of
+from mainlobe.scene.scene import Scene, pairs_of
+from mainlobe.scene.text import join_link, split_link
 
 
 @dataclass(frozen=True)
@@ -24,7 +19,7 @@ class State:
 
     def to_text(self) -> str:
         """The state as a fragment, without its #."""
-        return join_link([("v", FORMAT_VERSION), *scene_pairs(self.scene), *self.display.pairs()])
+        return join_link([("v", FORMAT_VERSION), *pairs_of(self.scene), *self.display.pairs()])
 
     def with_text(self, text: str) -> "State":
         """This state with a fragment applied over it, or an InputError for the first bad value."""
@@ -32,22 +27,10 @@ class State:
 
     def with_pairs(self, pairs: Iterable[tuple[str, str]]) -> "State":
         """`with_text`, for a fragment that is already split."""
-        display, for_scene = self.display, []
-        for key, text in pairs:
-            if key in SCENE_KEYS:
-                for_scene.append((key, text))
-            elif key in DISPLAY_KEYS:
-                display = display.with_text(key, text)
-            elif key != "v":
-                names = {name: name for name in (*SCENE_KEYS, *DISPLAY_KEYS)}
-                raise unknown("key", key, names, key)
-            elif text != FORMAT_VERSION:
-                raise InputError(
-                    f"v: the link has format {echo(text)} and this Mainlobe reads format "
-                    f"{FORMAT_VERSION}; open it in a newer Mainlobe to be sure of its meaning.",
-                    "v",
-                )
-        return State(apply_pairs(self.scene, for_scene) if for_scene else self.scene, display)
+        scene, display = changes_of(pairs)
+        return State(
+            self.scene.replace(**scene) if scene else self.scene, replace(self.display, **display)
+        )
 
 
 def open_link(text: str, opening: State) -> tuple[State, list[str]]:

@@ -31,3 +31,6 @@ PLOTS = {
 
 CONTROLS = ("tones", "window", "estimator", "noise", "compare", "file", "frame", "more")
 THEMES = ("system", "light", "dark")
+
+
+FIT_STEPS = {"amplitude": "1 Amplitude", "projection": "2 And phase", "frequency": "3 Frequency"}

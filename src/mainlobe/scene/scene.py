@@ -1,52 +1,130 @@
-"""The Scene: tones, window, lengths, estimator and noise. If one exists, it is valid."""
+"""The Scene, and the Settings that are its analysis alone. If one exists, it is valid."""
 
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields
 from functools import cached_property
-from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from mainlobe.dsp import windows
-from mainlobe.dsp.noise.generation import COLOURS
-from mainlobe.dsp.peaks.estimators import ESTIMATORS, PHASE_INTERPOLATIONS
+from mainlobe.dsp.arrays import Samples
+from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.tones import Tone
 from mainlobe.dsp.units import round_up
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
+from mainlobe.scene.keys import RIVALS, SCENE_KEYS, Pairs, changes_of
 from mainlobe.scene.numbers import format_number
-from mainlobe.scene.values import (
-    ToneLike,
-    as_length,
-    as_number,
-    as_switch,
-    as_tone,
-    as_whole,
-    check_range,
-    choose,
-    format_window,
-    parse_window,
-    unknown,
-)
+from mainlobe.scene.text import join_link, split_link
+from mainlobe.scene.tone_parts import ToneLike
+from mainlobe.scene.values import check_range, parse_window, unknown
 
-__all__ = ["PHASE_INTERPOLATIONS", "PHASE_ORIGINS", "Scene", "choose", "parse_window"]
-
-PHASE_ORIGINS = ("center", "start")
 DEFAULT_PADDING = 4.0
 
 # The first release pickled a used scene with its window, which it kept under this name.
 vars(windows)["Window"] = Window
 
 
-@dataclass(frozen=True, init=False)
-class Scene:
-    """Everything that an analysis depends on. Immutable and hashable.
+class _Checked:
+    """What a Scene and its Settings have in common. Each field is checked by its key."""
 
-    A tone is a `Tone`, a frequency in Hz, a (Hz, dB, degrees) tuple or text such as "440:-6".
-    Give `padding` or `fft_size`, not both; the other one stays None. `snr=None` means no noise.
+    if TYPE_CHECKING:
+        sample_rate: float
+        window: str
+        length: int
+        padding: float | None
+        fft_size: int | None
+        sampling: str
+
+    def __init__(self, **given: Any) -> None:
+        values = {
+            key.field: key.check(given[key.field])
+            for key in SCENE_KEYS.values()
+            if key.field in given
+        }
+        parse_window(values["window"], values["length"])  # some need a least length
+        sizes = _checked_padding(values["padding"], values["fft_size"], values["length"])
+        values["padding"], values["fft_size"] = sizes
+        vars(self).update(values)  # the only write: a frozen dataclass refuses assignment
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+
+    def __setstate__(self, state: Mapping[str, Any]) -> None:
+        """A field that a pickle lacks takes its default."""
+        names = [key.field for key in SCENE_KEYS.values() if key.field in state]
+        type(self).__init__(self, **{name: state[name] for name in names})
+
+    @property
+    def fft_length(self) -> int:
+        """The FFT size N, whether it was given as such or as a padding."""
+        return self.fft_size or round_up((self.padding or DEFAULT_PADDING) * self.length)
+
+    @property
+    def bin_hz(self) -> float:
+        """The width of a bin, fs/M."""
+        return self.sample_rate / self.length
+
+    @cached_property
+    def analysis_window(self) -> Window:
+        """The window at this length and sampling."""
+        return parse_window(self.window, self.length, self.sampling)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed. `padding` and `fft_size` replace each other.
+
+        >>> Scene().replace(fft_size=1024).padding is None
+        True
+        """
+        values = self.__getstate__()
+        for name in changes:
+            if name not in values:
+                raise unknown("field", name, values, name)
+        if any(changes.get(name) is not None for name in RIVALS):
+            values.update(dict.fromkeys(RIVALS))
+        return type(self)(**(values | changes))
+
+
+@dataclass(frozen=True, init=False)
+class Settings(_Checked):
+    """How a frame is analysed, whatever is in it."""
+
+    sample_rate: float
+    window: str
+    length: int
+    padding: float | None
+    fft_size: int | None
+    phase_origin: str
+    sampling: str
+    estimator: str
+    phase_interpolation: str
+
+    def spectrum(self, frames: Samples) -> Spectrum:
+        """The zero-padded FFT of one frame, or of each row of several."""
+        return Spectrum(np.atleast_2d(frames), self.analysis_window, self.fft_length)
+
+
+@dataclass(frozen=True, init=False)
+class Scene(_Checked):
+    """A signal and how it is analysed. Immutable, hashable, and checked when it is made.
+
+    Parameters
+    ----------
+    tones : 1 to 16 of `Tone`, a frequency in Hz, a (Hz, dB, degrees) tuple or text like "440:-6".
+    sample_rate : fs, in Hz.
+    window : a name, with its parameter if it has one: "hann", "kaiser:8.6".
+    length : M, in samples.
+    padding, fft_size : the FFT size N, as a multiple of M (4 by default) or in samples. Give one.
+    complex : complex exponentials in place of real sinusoids.
+    phase_origin : where t = 0 lies, "center" or "start".
+    sampling : where the window's shape is sampled: "midpoint", "symmetric" or "periodic".
+    estimator : how a peak is refined, such as "qifft", "jacobsen" or "least-squares".
+    phase_interpolation : how a parabola reads phase: "linear", "quadratic" or "real-imaginary".
+    snr : the strongest tone's power over the noise's, in dB; None for no noise.
+    noise, seed : the noise's colour ("white", "low", "high" or "band"), and which draw of it.
 
     >>> scene = Scene(tones=[440, (466.2, -6)], window="Kaiser:8.6", length=1000)
     >>> scene.window, scene.fft_length, scene.bin_hz
@@ -86,64 +164,15 @@ class Scene:
         noise: str = "white",
         seed: int = 0,
     ) -> None:
-        sample_rate = _checked_sample_rate(sample_rate)
-        is_complex = as_switch(complex, "complex")
-        shape = parse_window(window, length, sampling)
-        length = as_length(length)
-        padding, fft_size = _checked_padding(padding, fft_size, length)
-        if snr is not None:
-            snr = as_number(snr, "snr", "dB")
-            check_range(snr, limits.MIN_SNR_DB, limits.MAX_SNR_DB, "snr", "dB")
-        seed = as_whole(seed, "seed")
-        check_range(seed, 0, limits.MAX_SEED, "seed")
-
-        vars(self).update(  # the only write: a frozen dataclass refuses assignment
-            tones=_checked_tones(tones, sample_rate, is_complex),
-            sample_rate=sample_rate,
-            window=format_window(shape),
-            length=length,
-            padding=padding,
-            fft_size=fft_size,
-            complex=is_complex,
-            phase_origin=choose(phase_origin, PHASE_ORIGINS, "phase-origin"),
-            sampling=shape.sampling,
-            estimator=choose(estimator, ESTIMATORS, "estimator"),
-            phase_interpolation=choose(
-                phase_interpolation, PHASE_INTERPOLATIONS, "phase-interpolation"
-            ),
-            snr=snr,
-            noise=choose(noise, COLOURS, "noise"),
-            seed=seed,
-        )
-
-    @property
-    def fft_length(self) -> int:
-        """The FFT size N, whether it was given as such or as a padding."""
-        return self.fft_size or round_up((self.padding or DEFAULT_PADDING) * self.length)
-
-    @property
-    def bin_hz(self) -> float:
-        """The width of a bin, fs/M."""
-        return self.sample_rate / self.length
+        given = locals()
+        super().__init__(**{key.field: given[key.field] for key in SCENE_KEYS.values()})
+        for tone in self.tones:
+            _check_frequency(tone.frequency_hz, self.sample_rate, self.complex)
 
     @cached_property
-    def analysis_window(self) -> Window:
-        """The window at this scene's length and sampling."""
-        return parse_window(self.window, self.length, self.sampling)
-
-    def replace(self, **changes: Any) -> "Scene":
-        """A copy with some fields changed. `padding` and `fft_size` replace each other.
-
-        >>> Scene().replace(fft_size=1024).padding is None
-        True
-        """
-        values = {field.name: getattr(self, field.name) for field in fields(self)}
-        for name in changes:
-            if name not in values:
-                raise unknown("field", name, {field: field for field in values}, name)
-        if changes.get("padding") is not None or changes.get("fft_size") is not None:
-            values.update(padding=None, fft_size=None)
-        return Scene(**(values | changes))
+    def settings(self) -> Settings:
+        """The analysis without the signal."""
+        return Settings(**{field.name: getattr(self, field.name) for field in fields(Settings)})
 
     @classmethod
     def from_text(cls, text: str) -> "Scene":
@@ -152,34 +181,33 @@ class Scene:
         >>> Scene.from_text("#tone=440&length=80").length
         80
         """
-        from mainlobe.scene.link import State  # that module imports this one
-
-        return State().with_text(text).scene
+        return cls(**changes_of(split_link(text))[0])
 
     def to_text(self) -> str:
         """The whole scene as a link's fragment, which `from_text` reads back exactly."""
-        from mainlobe.scene.text import join_link, scene_pairs
-
-        return join_link(scene_pairs(self))
+        return join_link(pairs_of(self))
 
 
-def _checked_sample_rate(value: object) -> float:
-    rate_hz = as_number(value, "sample-rate", "Hz")
-    check_range(rate_hz, limits.MIN_SAMPLE_RATE_HZ, limits.MAX_SAMPLE_RATE_HZ, "sample-rate", "Hz")
-    return rate_hz
+def pairs_of(value: Scene | Settings) -> Pairs:
+    """Every key, defaults too, so that a link keeps its meaning if a default changes."""
+    values = vars(value)
+    return [
+        pair
+        for key in SCENE_KEYS.values()
+        if key.field in values and (values[key.field] is not None or key.field not in RIVALS)
+        for pair in key.pairs(values[key.field])
+    ]
 
 
-def _checked_tones(given: object, sample_rate: float, is_complex: bool) -> tuple[Tone, ...]:
-    is_many = np.iterable(given) and not isinstance(given, str | bytes | Mapping)
-    many: Any = given if is_many else [given]
-    values = list(islice(many, limits.MAX_TONES + 1))  # enough to refuse, however many there are
-    if not 1 <= len(values) <= limits.MAX_TONES:
-        count = len(many) if hasattr(many, "__len__") else "too many" if values else 0
-        raise InputError(f"tone: {count} tones were given; use 1 to {limits.MAX_TONES}.", "tone")
-    tones = tuple(map(as_tone, values))
-    for tone in tones:
-        _check_frequency(tone.frequency_hz, sample_rate, is_complex)
-    return tones
+def as_scene(value: object, function: str) -> Scene:
+    """The value, if it is the Scene that a public function needs."""
+    if not isinstance(value, Scene):
+        raise InputError(
+            f"{function}() takes a mainlobe.Scene, not {type(value).__name__}; "
+            "make one with Scene(tones=[440]) or Scene.from_text(link).",
+            "scene",
+        )
+    return value
 
 
 def _check_frequency(frequency_hz: float, sample_rate: float, is_complex: bool) -> None:
@@ -200,23 +228,22 @@ def _check_frequency(frequency_hz: float, sample_rate: float, is_complex: bool) 
 
 
 def _checked_padding(
-    padding: object, fft_size: object, length: int
+    padding: float | None, fft_size: int | None, length: int
 ) -> tuple[float | None, int | None]:
     """The pair (padding, fft_size), with exactly one of them set."""
     if fft_size is not None:
         if padding is not None:
             raise InputError("padding and fft_size both set the FFT size; give one.", "fft-size")
-        size = as_whole(fft_size, "fft-size", "samples")
-        if size < length:
+        if fft_size < length:
             raise InputError(
-                f"fft-size: {format_number(size)} is less than the window length {length}; "
+                f"fft-size: {format_number(fft_size)} is less than the window length {length}; "
                 f"use at least {length}, or a shorter window.",
                 "fft-size",
             )
-        check_range(size, length, limits.MAX_FFT_SIZE, "fft-size", "samples")
-        return None, size
+        check_range(fft_size, length, limits.MAX_FFT_SIZE, "fft-size", "samples")
+        return None, fft_size
 
-    factor = DEFAULT_PADDING if padding is None else as_number(padding, "padding", "x")
+    factor = DEFAULT_PADDING if padding is None else padding
     if factor < 1:
         raise InputError(
             f"padding: {format_number(factor)} would make the FFT shorter than the window; "

@@ -2,19 +2,15 @@
 
 import difflib
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from numbers import Real
-from typing import TypeAlias
 
 import numpy as np
 
-from mainlobe.dsp.tones import Tone
 from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS, Window
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo, format_number, parse_number, parse_whole
-
-ToneLike: TypeAlias = Tone | float | str | Sequence[float]
 
 _WINDOW_NAMES = {
     spelling: name for name, kind in WINDOWS.items() for spelling in (name, *kind.aliases)
@@ -31,12 +27,15 @@ def choose(text: str, options: Iterable[str], key: str) -> str:
     """
     names = {_fold(option): option for option in options}
     if _fold(text) not in names:
-        raise unknown(key, text, names, key)
+        raise unknown(key, text, names.values(), key)
     return names[_fold(text)]
 
 
-def unknown(what: str, text: str, names: Mapping[str, str], key: str) -> InputError:
-    """The refusal of an unknown name. `names` maps each spelling to the name to suggest for it."""
+def unknown(
+    what: str, text: str, known: Iterable[str], key: str, aliases: Mapping[str, str] | None = None
+) -> InputError:
+    """The refusal of an unknown name, which suggests the nearest known one."""
+    names = {_fold(name): name for name in known} | dict(aliases or {})
     nearest = difflib.get_close_matches(_fold(text)[:100], names, n=1)
     hint = f"Did you mean '{names[nearest[0]]}'? " if nearest else ""
     choices = ", ".join(dict.fromkeys(names.values()))
@@ -88,53 +87,25 @@ def check_range(
         )
 
 
+def as_sample_rate(value: object, key: str = "sample-rate") -> float:
+    """A sample rate within its limits, or another frequency that is held to the same."""
+    rate_hz = as_number(value, key, "Hz")
+    check_range(rate_hz, limits.MIN_SAMPLE_RATE_HZ, limits.MAX_SAMPLE_RATE_HZ, key, "Hz")
+    return rate_hz
+
+
+def as_gain(value: object, key: str) -> float:
+    """A group's gain in dB within its limits."""
+    gain_db = as_number(value, key, "dB")
+    check_range(gain_db, -limits.MAX_GAIN_DB, limits.MAX_GAIN_DB, key, "dB")
+    return gain_db
+
+
 def as_length(value: object) -> int:
     """A window length M within its limits."""
     length = as_whole(value, "length", "samples")
     check_range(length, limits.MIN_LENGTH, limits.MAX_LENGTH, "length", "samples")
     return length
-
-
-def as_tone(value: object) -> Tone:
-    """A tone from a Tone, a frequency, a (Hz, dB, degrees) tuple or the text HZ[:DB[:DEG]].
-
-    >>> as_tone("440:-6")
-    Tone(frequency_hz=440.0, level_db=-6.0, phase_deg=0.0)
-    """
-    parts: list[object]
-    if isinstance(value, Tone):
-        parts = [value.frequency_hz, value.level_db, value.phase_deg]
-    elif isinstance(value, str):
-        frequency, *rest = value.split(":")
-        parts = [frequency, *(part.strip() or 0 for part in rest)]  # 440::90 skips the level
-    elif isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim):
-        parts = list(value[:4])
-    else:
-        parts = [value]
-    if not 1 <= len(parts) <= 3:
-        raise InputError(
-            f"tone: {echo(value)} is not a tone; give HZ, HZ:DB or HZ:DB:DEG, such as 440:-6:90.",
-            "tone",
-        )
-    units = ("Hz", "dB", "deg")
-    tone = Tone(*(as_number(part, "tone", unit) for part, unit in zip(parts, units, strict=False)))
-    check_range(tone.level_db, -limits.MAX_LEVEL_DB, limits.MAX_LEVEL_DB, "tone", "dB", "level")
-    check_range(
-        tone.phase_deg, -limits.MAX_PHASE_DEG, limits.MAX_PHASE_DEG, "tone", "degrees", "phase"
-    )
-    return tone
-
-
-def format_tone(tone: Tone) -> str:
-    """HZ[:DB[:DEG]], without the zeros at the end.
-
-    >>> format_tone(Tone(440.0, -6.0))
-    '440:-6'
-    """
-    parts = [tone.frequency_hz, tone.level_db, tone.phase_deg]
-    while len(parts) > 1 and parts[-1] == 0:
-        parts.pop()
-    return ":".join(map(format_number, parts))
 
 
 def parse_window(text: str, length: int, sampling: str = "midpoint") -> Window:
@@ -149,7 +120,7 @@ def parse_window(text: str, length: int, sampling: str = "midpoint") -> Window:
         text = ":".join(map(str, text))
     typed_name, _, typed_parameter = str(text).partition(":")
     if _fold(typed_name) not in _WINDOW_NAMES:
-        raise unknown("window", typed_name, _WINDOW_NAMES, "window")
+        raise unknown("window", typed_name, WINDOWS, "window", _WINDOW_NAMES)
 
     name = _WINDOW_NAMES[_fold(typed_name)]
     parameter = WINDOWS[name].parameter

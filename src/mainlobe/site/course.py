@@ -30,5 +30,5 @@ def _opening(file: LessonFile) -> str:
         return file.opening
     states = {lesson.id: lesson.state for lesson in file.lessons or builtin_lessons().lessons}
     if name not in states:
-        raise unknown("lesson", name, {known: known for known in states}, "lesson")
+        raise unknown("lesson", name, states, "lesson")
     return states[name].with_text(file.opening).to_text()

@@ -8,22 +8,18 @@ from itertools import pairwise
 from mainlobe.dsp.tones import Tone
 from mainlobe.dsp.units import to_db
 from mainlobe.errors import InputError
-from mainlobe.scene import limits
+from mainlobe.scene.keys import KEYS
 from mainlobe.scene.link import State
 from mainlobe.scene.numbers import parse_number, parse_whole
 from mainlobe.scene.scene import Scene
-from mainlobe.scene.values import check_range, format_window, parse_window
+from mainlobe.scene.tone_parts import TONE_PARTS
+from mainlobe.scene.values import as_sample_rate, check_range
 from mainlobe.ui.placing import PAIR_CONTROL, place_partner
 
-_TONE_CONTROL = re.compile(r"tone-(\d+)-(frequency|level|amplitude|phase)")
+_TONE_CONTROL = re.compile(rf"tone-(\d+)-(amplitude|{'|'.join(TONE_PARTS)})")
 _COMPARE_CONTROL = re.compile(r"compare-(\d+)(-parameter)?")
 _WORTH_COMPARING = ("hann", "blackman", "kaiser", "rectangular")  # what "add" offers, in order
 _START_CONTROL = "start-up-to-"
-_TONE_FIELDS = {
-    "frequency": ("frequency_hz", "Hz"),
-    "level": ("level_db", "dB"),
-    "phase": ("phase_deg", "deg"),
-}
 
 
 def apply_edit(state: State, control: str, text: str) -> State:
@@ -32,8 +28,6 @@ def apply_edit(state: State, control: str, text: str) -> State:
     >>> apply_edit(State(), "tone-2-level", "−6 dB").scene.tones[1]
     Tone(frequency_hz=2200.0, level_db=-6.0, phase_deg=0.0)
     """
-    if control == "set":  # several link keys at once
-        return state.with_text(text)
     if (compared := _compared_after(state.display.compare, control, text)) is not None:
         return state.with_pairs([("compare", ",".join(compared))])
     scene = state.scene
@@ -66,7 +60,7 @@ def _compared_after(compared: tuple[str, ...], control: str, text: str) -> list[
         position = _compared_position(windows, match[1])
         typed = f"{windows[position].partition(':')[0]}:{text}" if match[2] else text
         # Read it here: in the list, a decimal comma would pass for the start of another window.
-        windows[position] = format_window(parse_window(typed, limits.MAX_LENGTH))
+        windows[position] = KEYS["window"].check(typed)
     elif control == "add-compared":
         names = [window.partition(":")[0] for window in windows]
         windows.append(min(_WORTH_COMPARING, key=names.count))
@@ -85,7 +79,7 @@ def _compared_position(windows: list[str], text: str) -> int:
 
 def _with_sample_rate(scene: Scene, text: str) -> Scene:
     """The planner shows no tones, so they must not stand in its way: they shrink with the rate."""
-    sample_rate = Scene(tones=0, sample_rate=parse_number(text, "sample-rate", "Hz")).sample_rate
+    sample_rate = as_sample_rate(text)
     tones = scene.tones
     if any(abs(tone.frequency_hz) > sample_rate / 2 for tone in tones):
         tones = tuple(
@@ -106,8 +100,7 @@ def _with_tone_part(scene: Scene, position: int, part: str, text: str) -> Scene:
     if part == "amplitude":  # a drag on the linear scale
         field, value = "level_db", round(float(to_db(parse_number(text, part))), 1)
     else:
-        field, unit = _TONE_FIELDS[part]
-        value = parse_number(text, part, unit)
+        field, value = TONE_PARTS[part].field, parse_number(text, part, TONE_PARTS[part].unit)
     tones = list(scene.tones)
     tones[position] = replace(tones[position], **{field: value})
     return scene.replace(tones=tones)

@@ -1,8 +1,9 @@
 """The page around a view: header, controls, notices, lesson, verdict and cards."""
 
-from mainlobe.scene.parts import THEMES, VIEWS
+from mainlobe.scene.parts import VIEWS
 from mainlobe.ui.kit.cards import Sheet, card_html
-from mainlobe.ui.kit.fields import action, button, menu, segmented
+from mainlobe.ui.kit.controls import switch
+from mainlobe.ui.kit.fields import action, button, menu
 from mainlobe.ui.kit.html import Html, join, tag
 from mainlobe.ui.store import Store
 
@@ -47,7 +48,6 @@ def _header(store: Store) -> Html:
 
 
 def _share_menu(store: Store) -> Html:
-    themes = {name: name.capitalize() for name in THEMES}
     return menu(
         "share",
         "Share",
@@ -57,7 +57,7 @@ def _share_menu(store: Store) -> Html:
         action("copy", "python", "Copy as Python"),
         action("save", "json", "Save the results (JSON)"),
         action("save", "wav", "Save the signal (WAV)"),
-        segmented("theme", "Theme", store.display.theme, themes),
+        switch(store, "theme"),
         action("licences", "", "Licences"),
     )
 

@@ -5,27 +5,8 @@ from collections.abc import Sequence
 from mainlobe.lessons.file_format import Lesson
 from mainlobe.scene.numbers import echo
 from mainlobe.scene.parts import VIEWS
-from mainlobe.ui.kit.cards import Card
 from mainlobe.ui.kit.fields import button
 from mainlobe.ui.kit.html import Content, Html, tag
-
-_RULES = ("orthogonal", "stationary-point", "side-lobe-level", "full-lobe")
-# Lesson -> the cards that it is about, where its view would put them out of sight.
-LEADING_CARDS = {
-    "causal": ("window-phase", "window-signed"),
-    "four-rules": (*(f"rule-{rule}" for rule in _RULES), "planner"),
-    "parabola": ("close-up", "table"),
-    "inside-a-lobe": ("joint-fit", "histogram"),
-    "counting": ("tone-count",),
-    "coloured-noise": ("tone-count", "before-whitening", "after-whitening"),
-    "piano-stiffness": ("stiffness", "frame-peaks"),
-}
-
-
-def in_lesson_order(cards: Sequence[Card], name: str) -> list[Card]:
-    """The cards, with those that the lesson is about first."""
-    keys = LEADING_CARDS.get(name, ())
-    return sorted(cards, key=lambda card: keys.index(card.key) if card.key in keys else len(keys))
 
 
 def lesson_panel(lessons: Sequence[Lesson], name: str) -> Html:

@@ -1,88 +1,121 @@
-"""What a request from the page does to the store."""
+"""What the page may ask for. Each message is parsed once into one of these, or refused."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple, get_origin
 
 from mainlobe.errors import InputError
-from mainlobe.scene.display import Display
-from mainlobe.scene.link import FORMAT_VERSION, Pairs, State, open_link
-from mainlobe.scene.text import SCENE_KEYS, join_link, split_link
-from mainlobe.ui.edits import apply_edit
-from mainlobe.ui.store import Store
+from mainlobe.scene.values import unknown
 
-Request = Mapping[str, Any]
-
-_MOST_NOTICES = 5
+Data = bytes | memoryview
 
 
-def apply_request(store: Store, request: Request) -> dict[str, Any]:
-    """`edit` comes from a control, `set` from a script, `open` from the address bar.
+class Get(NamedTuple):
+    """Change nothing, and answer."""
 
-    Returns anything that the page has to be told besides what to show.
+
+class Work(NamedTuple):
+    """Advance the slow work."""
+
+
+class Edit(NamedTuple):
+    """What was entered in one control, or in two that move together."""
+
+    values: dict[str, str]
+    dragging: bool = False
+    brief: bool = False  # redraw only what is under the hand
+
+
+class Set(NamedTuple):
+    """A script's fragment, to be applied over the present state."""
+
+    text: str
+
+
+class Open(NamedTuple):
+    """The address bar's fragment."""
+
+    text: str
+
+
+class Export(NamedTuple):
+    """A file from the open view's `FILES`, or the CSV of one of its cards."""
+
+    format: str
+    card: str = ""
+
+
+class FileSize(NamedTuple):
+    """The first step of opening a sound, before a byte of it is read."""
+
+    name: str
+    size: int
+
+
+class FileHeader(NamedTuple):
+    """The second: the whole file, to be read if it is plain and described if it is not."""
+
+    name: str
+    data: Data
+    reopens: bool = False  # after a restart, when the link's choices still apply
+
+
+class FileSamples(NamedTuple):
+    """The third: what the browser decoded, as 32-bit floats, one channel after another."""
+
+    name: str
+    data: Data
+    channels: int
+    rate: int
+    reopens: bool = False
+
+
+class FileUndecodable(NamedTuple):
+    """In place of the third: the browser failed."""
+
+    name: str
+
+
+class FileExample(NamedTuple):
+    """Close the user's sound."""
+
+
+_KINDS: dict[str, Any] = {
+    "get": Get,
+    "work": Work,
+    "edit": Edit,
+    "set": Set,
+    "open": Open,
+    "export": Export,
+    "file size": FileSize,
+    "file header": FileHeader,
+    "file samples": FileSamples,
+    "file undecodable": FileUndecodable,
+    "file example": FileExample,
+}
+_ENVELOPE = ("id", "kind", "step", "repeats", "brief")  # these may ride on any message
+
+
+def parse(message: Mapping[str, Any]) -> Any:
+    """The request that a message from web/page/client.js stands for.
+
+    >>> parse({"id": 1, "kind": "export", "format": "json"})
+    Export(format='json', card='')
     """
-    kind = request["kind"]
-    if kind == "file":
-        from mainlobe.ui.views.recording.opening import open_file  # the opening view does without
-
-        return open_file(store, request)
-    if kind == "work":
-        store.work()
-    elif kind == "edit":
-        store.is_dragging, store.refused, store.notices = bool(request.get("dragging")), {}, []
-        for control, text in request["values"].items():
-            _edit(store, control, text)
-    elif kind in ("set", "open"):
-        if kind == "set":
-            store.state, store.notices = _with_text(store, request.get("text")), []
-        else:
-            store.state, problems = _open_link(store, request["text"])
-            store.notices = [
-                f"Part of the link was left out. {why}" for why in problems[:_MOST_NOTICES]
-            ]
-        store.is_dragging, store.refused = False, {}
-        store.reframe()
-    return {}
+    name = " ".join(str(message[part]) for part in ("kind", "step") if part in message)
+    if name not in _KINDS:
+        raise unknown("request", name, _KINDS, "request")
+    kind = _KINDS[name]
+    given = {key: value for key, value in message.items() if value is not None}
+    for key in given.keys() - {*kind._fields, *_ENVELOPE}:
+        raise unknown(f"part of the request '{name}':", key, kind._fields, "request")
+    values = kind._field_defaults | {key: given[key] for key in kind._fields if key in given}
+    for key, expected in kind.__annotations__.items():
+        if not _is_a(values.get(key), expected):
+            raise InputError(f"The request '{name}' has no usable '{key}'; reload the page.")
+    return kind(**values)
 
 
-def _edit(store: Store, control: str, text: str) -> None:
-    before = store.scene
-    if control == "lesson":
-        store.state = _with_text(store, join_link([(control, text)]))
-    elif control == "set":
-        store.state = _with_text(store, text)
-    elif control != "dismiss":
-        store.state = apply_edit(store.state, control, text)
-    if control in ("start", "frame-length", "channel"):
-        from mainlobe.ui.views.recording.opening import chosen_frame
-
-        chosen_frame(store)  # refuses a frame that the sound does not have
-    # A lesson brings its own scene; the menu and closing leave the scene, and so the axes, be.
-    has_new_scene = control == "lesson" and store.scene is not before
-    if has_new_scene or control in ("band", "set", "view"):
-        store.reframe()
-
-
-def _with_text(store: Store, text: Any) -> State:
-    pairs = split_link(text)
-    return (_lesson_named(store, pairs) or store.state).with_pairs(pairs)
-
-
-def _open_link(store: Store, text: str) -> tuple[State, list[str]]:
-    try:
-        pairs = split_link(text)
-    except InputError:
-        pairs = []  # open_link will say what is wrong
-    if lesson := _lesson_named(store, pairs):
-        return open_link(join_link(pair for pair in pairs if pair != ("v", FORMAT_VERSION)), lesson)
-    return open_link(text, store.opening)
-
-
-def _lesson_named(store: Store, pairs: Pairs) -> State | None:
-    """The state of the lesson that a link starts from. A complete link needs none."""
-    values = dict(pairs)
-    if "v" in values and values.keys() & SCENE_KEYS:
-        return None
-    state = store.lesson_state(Display().with_text("lesson", values.get("lesson", "")).lesson)
-    # The theme and the frame are the reader's and the host page's, whatever the lesson.
-    kept = [pair for pair in store.display.pairs() if pair[0] in ("theme", "compact")]
-    return state and state.with_pairs(kept)
+def _is_a(value: object, expected: Any) -> bool:
+    if get_origin(expected) is dict:
+        return isinstance(value, dict) and set(map(type, value.values())) == {str}
+    return isinstance(value, expected)

@@ -1,60 +1,45 @@
 """The one store: the state, what went wrong with the last input, and slow work in progress."""
 
-import time
-from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
-import param
-
+from mainlobe.errors import InputError
 from mainlobe.labs.two_tones.measured import Measured, measure
 from mainlobe.scene.display import Display
-from mainlobe.scene.link import State
+from mainlobe.scene.keys import FORMAT_VERSION, KEYS, SCENE_KEYS, Pairs
+from mainlobe.scene.link import State, open_link
 from mainlobe.scene.scene import Scene
+from mainlobe.scene.text import join_link, split_link
+from mainlobe.steps import Steps
+from mainlobe.ui import protocol
+from mainlobe.ui.edits import apply_edit
+from mainlobe.ui.jobs import Job, Jobs
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # the opening view needs neither, so they are imported where they are used
     from mainlobe.audio.recording import Recording
     from mainlobe.lessons.file_format import Lesson
 
 T = TypeVar("T")
 
-_SLICE_S = 0.04  # slow work gives way to new input this often
+_MOST_NOTICES = 5
+# These belong to one sound, and start afresh with the next.
+_FOR_A_NEW_SOUND = "view=recording&channel=0&start=auto&frame-length=0&gains=&solo=0&band=tones"
 
 
-@dataclass
-class Job(Generic[T]):
-    """Slow work that a view asked for. Until it has a result, the one before it stands in."""
-
-    arguments: tuple[Hashable, ...]
-    steps: Iterator[tuple[float, T | None]]
-    result: T | None = None
-    done: float = 0.0
-    is_stale: bool = True
-
-    @property
-    def is_running(self) -> bool:
-        """Whether there is more to come."""
-        return self.done < 1
-
-
-class Store(param.Parameterized):
-    """Views read from here, and never from each other."""
-
-    state: State = param.ClassSelector(class_=State)  # type: ignore[assignment]
+class Store:
+    """Requests change it, and views read from it."""
 
     def __init__(self, state: State, lessons_toml: str | None = None) -> None:
-        super().__init__(state=state)
-        self.opening = state
+        self.state = self.opening = state
         self.refused: dict[str, tuple[str, str]] = {}  # control -> what was typed, and why not
         self.notices: list[str] = []
         self.is_dragging = False
         self.recording: Recording | None = None  # the user's file; a link cannot hold it
+        self.jobs = Jobs()
         self._lessons_toml = lessons_toml
         self._measured: Measured | None = None
         self._steady: dict[str, Any] = {}
-        self._jobs: dict[str, Job[Any]] = {}
-        self._wanted: set[str] = set()
 
     @property
     def scene(self) -> Scene:
@@ -81,11 +66,13 @@ class Store(param.Parameterized):
         own = parse_lessons(self._lessons_toml, "lessons").lessons if self._lessons_toml else ()
         return own or builtin_lessons().lessons
 
-    def lesson_state(self, name: str) -> State | None:
-        """The state that a lesson opens with, if there is a lesson with this id."""
-        if not name:
-            return None
-        return next((lesson.state for lesson in self.lessons if lesson.id == name), None)
+    def lesson(self, name: str) -> "Lesson | None":
+        """The lesson with this id, if there is one."""
+        return next((one for one in self.lessons if one.id == name), None) if name else None
+
+    def slow(self, lab: Callable[..., Steps[T]], *arguments: Hashable) -> Job[T]:
+        """The job for this call of a slow lab. It runs once a card on show holds it."""
+        return self.jobs.of(lab, *arguments)
 
     def steady(self, name: str, value: T, still_fits: Callable[[T], bool] | None = None) -> T:
         """`value`, or the one before it during a drag or while it fits: axes must not jump."""
@@ -95,60 +82,103 @@ class Store(param.Parameterized):
         result: T = self._steady[name]
         return result
 
-    def reframe(self) -> None:
-        """Let every axis find its own range again."""
+    def apply(self, request: object) -> dict[str, Any]:
+        """Carry out a request. Returns anything that the page must be told besides what to show."""
+        handlers: dict[type, Callable[[Any], Any]] = {
+            protocol.Get: lambda _: None,
+            protocol.Export: lambda _: None,
+            protocol.Work: lambda _: self.jobs.work(),
+            protocol.Edit: self._edit,
+            protocol.Set: self._set,
+            protocol.Open: self._open,
+            protocol.FileSize: self._read_file,
+            protocol.FileHeader: self._read_file,
+            protocol.FileSamples: self._read_file,
+            protocol.FileUndecodable: self._read_file,
+            protocol.FileExample: lambda _: self._use(None, _FOR_A_NEW_SOUND),
+        }
+        return handlers[type(request)](request) or {}
+
+    def refuse(self, request: object, why: str) -> None:
+        """Keep the reason, for the page to show beside the control that it concerns."""
+        if isinstance(request, protocol.Edit):
+            control, text = next(iter(request.values.items()))
+            self.refused = {control: (text, why)}
+        elif hasattr(request, "name"):
+            self.refused = {"file": ("", why)}
+        elif not isinstance(request, protocol.Set):  # a script hears of its own mistakes
+            self.notices = [why]
+
+    def _edit(self, request: protocol.Edit) -> None:
+        self.is_dragging, self.refused, self.notices = request.dragging, {}, []
+        for control, text in request.values.items():
+            before = self.scene
+            if control in ("lesson", "set"):
+                self.state = self._with_pairs(
+                    split_link(text) if control == "set" else [(control, text)]
+                )
+            elif control != "dismiss":
+                self.state = apply_edit(self.state, control, text)
+            if control in ("start", "frame-length", "channel"):
+                from mainlobe.labs.recording.overview import chosen_frame
+
+                chosen_frame(self.recording, self.display)  # refuses one that the sound lacks
+            # A lesson brings its own scene; the menu and closing leave the scene and the axes be.
+            has_new_scene = control == "lesson" and self.scene is not before
+            if has_new_scene or control in ("band", "set", "view"):
+                self._steady.clear()
+
+    def _set(self, request: protocol.Set) -> None:
+        self._replace(self._with_pairs(split_link(request.text)), [])
+
+    def _open(self, request: protocol.Open) -> None:
+        try:
+            pairs = split_link(request.text)
+        except InputError:
+            pairs = []  # open_link will say what is wrong
+        text, base = request.text, self._lesson_state(pairs)
+        if base:
+            text = join_link(pair for pair in pairs if pair != ("v", FORMAT_VERSION))
+        state, problems = open_link(text, base or self.opening)
+        notices = [f"Part of the link was left out. {why}" for why in problems[:_MOST_NOTICES]]
+        self._replace(state, notices)
+
+    def _read_file(self, request: Any) -> dict[str, int] | None:
+        from mainlobe.audio import in_page
+        from mainlobe.audio.header import check_size
+
+        if isinstance(request, protocol.FileSize):
+            check_size(request.size, request.name)
+            return None
+        if isinstance(request, protocol.FileUndecodable):
+            raise in_page.undecodable(request.name)
+        if isinstance(request, protocol.FileHeader):
+            found = in_page.read_plain(request.name, request.data)
+        else:
+            found = in_page.take_decoded(request.name, request.data, request.channels, request.rate)
+        if isinstance(found, int):
+            return {"decodeAt": found}
+        # A lesson speaks of the example, so it closes.
+        self._use(found, "" if request.reopens else f"{_FOR_A_NEW_SOUND}&lesson=")
+        return None
+
+    def _use(self, recording: "Recording | None", link: str) -> None:
+        self.recording, self.jobs = recording, Jobs()
+        self._replace(self.state.with_text(link), [])
+
+    def _replace(self, state: State, notices: list[str]) -> None:
+        self.state, self.notices, self.refused, self.is_dragging = state, notices, {}, False
         self._steady.clear()
 
-    def start_afresh(self) -> None:
-        """Forget the axes and all slow results: they are of another sound."""
-        self.reframe()
-        self._jobs.clear()
-        self._wanted.clear()
+    def _with_pairs(self, pairs: Pairs) -> State:
+        return (self._lesson_state(pairs) or self.state).with_pairs(pairs)
 
-    def slow(
-        self, lab: Callable[..., Iterator[tuple[float, T | None]]], *arguments: Hashable
-    ) -> Job[T]:
-        """The job for this call of a lab, which yields (share done, result so far) as it goes.
-
-        Calling with other arguments cancels the earlier job. Nothing runs until `work`.
-        """
-        name = lab.__name__
-        self._wanted.add(name)
-        job = self._jobs.get(name)
-        if job is None or job.arguments != arguments:
-            job = self._jobs[name] = Job(arguments, lab(*arguments), job and job.result)
-        return job
-
-    def hurry(self, job: Job[Any] | None) -> None:
-        """Put a job at the head of the queue."""
-        self._jobs = dict(sorted(self._jobs.items(), key=lambda entry: entry[1] is not job))
-
-    def want_only(self, jobs: list[Job[Any] | None]) -> None:
-        """Do not work for cards that are hidden."""
-        self._wanted = {
-            name for name in self._wanted if any(self._jobs[name] is job for job in jobs)
-        }
-
-    def forget_wanted_jobs(self) -> None:
-        """Before a render: only the jobs that it asks for will run."""
-        self._wanted.clear()
-
-    @property
-    def is_busy(self) -> bool:
-        """Whether the open view is waiting for slow work."""
-        return any(self._jobs[name].is_running for name in self._wanted)
-
-    def work(self) -> None:
-        """Advance the slow work for a moment, the oldest kind first."""
-        deadline = time.perf_counter() + _SLICE_S
-        for name, job in list(self._jobs.items()):
-            while name in self._wanted and job.is_running and time.perf_counter() < deadline:
-                del self._jobs[name]  # a step that waits for a download starts its job afresh
-                try:
-                    job.done, result = next(job.steps)
-                except Exception:  # it would only fail again, and keep the others waiting
-                    self._jobs[name], job.done = job, 1.0
-                    raise
-                self._jobs[name] = job
-                if result is not None:
-                    job.result, job.is_stale = result, False
+    def _lesson_state(self, pairs: Pairs) -> State | None:
+        """The state of the lesson that a link starts from. A complete link needs none."""
+        values = dict(pairs)
+        if "v" in values and values.keys() & SCENE_KEYS:
+            return None
+        lesson = self.lesson(KEYS["lesson"].check(values.get("lesson", "")))
+        # The theme and the frame are the reader's and the host page's, whatever the lesson.
+        kept = [pair for pair in self.display.pairs() if pair[0] in ("theme", "compact")]
+        return lesson.state.with_pairs(kept) if lesson else None

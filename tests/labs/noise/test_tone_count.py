@@ -5,6 +5,7 @@ from mainlobe import Scene
 from mainlobe.dsp.fit import counting
 from mainlobe.labs.noise.tone_count import count_both_ways, count_tones
 from mainlobe.labs.signal import scene_noise, scene_samples
+from mainlobe.steps import finish
 
 
 def random_samples(count, is_complex, colour, seed):
@@ -68,8 +69,8 @@ def test_many_equal_tones_are_all_counted():
 
 
 def test_estimated_noise_shape_is_near_the_true_one():
-    *_, (done, result) = count_both_ways(Scene(length=512, snr=20, noise="band"))
-    assert (done, result.whitened.count) == (1, 2)
+    result = finish(count_both_ways(Scene(length=512, snr=20, noise="band")))
+    assert result.whitened.count == 2
     assert np.abs(result.estimated_noise_db - result.true_noise_db).max() < 3
 
 

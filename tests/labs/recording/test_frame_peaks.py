@@ -19,7 +19,7 @@ def tone(hz, phase=0.0, length=8192, decay=0.0):
 
 
 def measure(samples, **settings):
-    return frame_peaks(samples, Scene(sample_rate=RATE, length=len(samples), **settings))
+    return frame_peaks(samples, Scene(sample_rate=RATE, length=len(samples), **settings).settings)
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
@@ -75,7 +75,7 @@ def test_only_a_strong_peak_near_0_hz_raises_a_warning():
 
 def test_noise_raises_no_warning():
     samples = tone(1000) + 0.01 * np.random.default_rng(0).normal(size=8192)
-    result = frame_peaks(samples, Scene(sample_rate=RATE, length=8192), 500)
+    result = frame_peaks(samples, Scene(sample_rate=RATE, length=8192).settings, 500)
     assert (len(result.clear_peaks), result.warnings) == (1, ())
 
 

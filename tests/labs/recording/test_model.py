@@ -10,16 +10,18 @@ from hypothesis import strategies as st
 from mainlobe.audio.recording import Mono
 from mainlobe.errors import InputError
 from mainlobe.labs.recording.model import build_model, render_mix, render_remainder, render_tones
+from mainlobe.steps import finish
 
 RATE = 16_000
 TIME = np.arange(RATE + 123) / RATE
 
 
 def finished(steps):
-    shares, results = zip(*steps, strict=True)
-    assert list(shares) == sorted(shares)
-    assert shares.index(1) == len(shares) - 1
-    return results[-1]
+    shares = []
+    result = finish(steps, shares.append)
+    assert shares == sorted(shares)
+    assert all(0 <= share <= 1 for share in shares)
+    return result
 
 
 def model_of(samples, rate=RATE):
@@ -141,10 +143,10 @@ def test_working_memory_does_not_grow_with_duration():
         sound = Mono((note(220, time=time) + noise(len(time), 0.01)).astype(np.float32), 8000)
         tracemalloc.start()
         try:
-            model = next(model for _, model in build_model(sound) if model)
+            model = finish(build_model(sound))
             analysis = tracemalloc.get_traced_memory()[1]
             tracemalloc.reset_peak()
-            out = next(out for _, out in render_remainder(model) if out is not None)
+            out = finish(render_remainder(model))
             synthesis = tracemalloc.get_traced_memory()[1] - out.nbytes
         finally:
             tracemalloc.stop()

@@ -37,8 +37,7 @@ def lone_tone_bias(
     phase_interpolation: str = "linear",
 ) -> Bias:
     """The bias for a tone at each offset, in FFT samples, from the nearest sample."""
-    if ESTIMATORS[estimator].is_joint:
-        window = Window("rectangular", window.length)
+    window = ESTIMATORS[estimator].window_used(window)
     offset, value = ESTIMATORS[estimator](
         LoneTones(window, 1 / padding, offsets), phase_interpolation
     )

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Complexes, Floats, Mask, Samples
+from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask, Samples
 from mainlobe.dsp.fit.subspace import esprit, spectral_pencil
 from mainlobe.dsp.fit.tone_model import Excerpt, Frame, Solution
 
@@ -49,6 +49,16 @@ def fit_tones(samples: Samples, count: int) -> Fit:
         best = _polish(whole, _search(Excerpt(whole.data, count), count).bins)
     order = np.argsort(best.bins)
     return Fit(best.bins[order], best.amplitude[order] * peak, best.residual * peak)
+
+
+def fit_frames(frames: Samples, counts: Indices) -> tuple[Floats, Complexes, Indices]:
+    """The frequency in bins, the amplitude and the frame of every tone fitted."""
+    fits = [fit_tones(samples, int(count)) for samples, count in zip(frames, counts, strict=True)]
+    return (
+        np.concatenate([fit.bins for fit in fits]),
+        np.concatenate([fit.amplitude for fit in fits]).astype(complex),
+        np.repeat(np.arange(len(fits)), [len(fit.bins) for fit in fits]),
+    )
 
 
 def _rounding(frame: Frame) -> float:

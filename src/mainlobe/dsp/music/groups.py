@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices, Mask
-from mainlobe.dsp.music.tracks import Steps, Track
+from mainlobe.dsp.music.tracks import Track
+from mainlobe.steps import Progress, Steps
 
 MOST_GROUPS = 6
 
@@ -56,7 +57,7 @@ def group_tracks(tracks: Sequence[Track]) -> Steps[Grouping]:
         )
         starts[index], stops[index] = track.knots.start, track.knots.stop
         if index % 256 == 0:
-            yield 0.0
+            yield Progress(0.0)
 
     notes: list[tuple[float, float]] = []
     owner, odds = np.full(len(tracks), -1), np.zeros(len(tracks))
@@ -71,7 +72,7 @@ def group_tracks(tracks: Sequence[Track]) -> Steps[Grouping]:
             ratio, size[row] = _beside(tracks[index], tracks[seed])
             frequency_hz[row] = ratio * mean_hz[seed]
             if row % 128 == 0:
-                yield position / len(seeds)
+                yield Progress(position / len(seeds))
 
         loud = np.argsort(-size)[:_MOST_FITTED]
         loud = loud[size[loud] > 0.01 * size.max()]

@@ -6,15 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mainlobe.dsp.arrays import Floats, Indices
+from mainlobe.dsp.noise.floor import noise_floor
 from mainlobe.dsp.peaks.finding import measure_peaks
+from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import to_db
 from mainlobe.dsp.windows.shapes import Window
 
 _WINDOW, _HALF_LOBE_BINS = "blackman", 3
 _SIDE_HZ, _SIDE_BINS = 150.0, (12, 40)  # the floor is judged this far to either side, within limits
-_CLEAR_DB = 15.0  # over the floor's lower quartile; a maximum of noise seldom gets there
+_QUARTILE_DB = 3.0  # prominence counts from this far under the noise's mean power
+_CLEAR_DB = 15.0  # of prominence; a maximum of noise seldom gets there
 _RANGE_DB = 80.0  # below this lie the products of rounding and of lossy coding
 _LOWEST_HZ = 18.0
+_DC_BINS = 2.0  # taking the offset out leaves a hole at 0 Hz, which is no floor
 
 
 class ClearPeaks(NamedTuple):
@@ -38,24 +42,15 @@ def clear_peaks(frame: Floats, sample_rate: float) -> ClearPeaks:
     fft_size = 1 << (2 * len(frame) - 1).bit_length()
     peaks = measure_peaks(frame, sample_rate, window, fft_size, within_db=_RANGE_DB)
 
-    spectrum_db = to_db(2 * np.fft.rfft(frame * window.samples, fft_size) / window.samples.sum())
-    by_bin = (np.arange(len(frame) // 2, dtype=np.int64) * fft_size // len(frame)).astype(np.intp)
-    top_db = np.maximum.reduceat(spectrum_db, by_bin)  # the nulls between side lobes are no floor
-    side_bins = int(np.clip(_SIDE_HZ / bin_hz, *_SIDE_BINS))
-    floor_db = _floor_db(top_db, np.rint(peaks.frequency_hz / bin_hz).astype(int), side_bins)
+    # The higher of the floors on its two sides counts: a slope or a cliff is no peak.
+    side_bins = float(np.clip(_SIDE_HZ / bin_hz, *_SIDE_BINS))
+    edges = peaks.frequency_hz / bin_hz + np.array(
+        [[-_HALF_LOBE_BINS - side_bins], [_HALF_LOBE_BINS]]
+    )
+    spectrum = Spectrum(frame[None], window, fft_size)
+    floor = noise_floor(spectrum, 0, edges, np.maximum(edges + side_bins, _DC_BINS)).max(axis=0)
+    floor_db = to_db(2 * floor) - _QUARTILE_DB
     found = ClearPeaks(peaks.frequency_hz, peaks.level_db, peaks.level_db - floor_db)
     edge_hz = _HALF_LOBE_BINS * bin_hz
     is_inside = (found.hz > max(_LOWEST_HZ, edge_hz)) & (found.hz < sample_rate / 2 - edge_hz)
     return found.take(is_inside & (found.prominence_db > _CLEAR_DB))
-
-
-def _floor_db(spectrum_db: Floats, bins: Indices, side_bins: int) -> Floats:
-    """The lower quartile beside each peak, on the higher side: a slope or a cliff is no peak."""
-    away, last = np.arange(side_bins), len(spectrum_db) - 1
-    sides = []
-    for edge, end in ((bins - _HALF_LOBE_BINS, 0), (bins + _HALF_LOBE_BINS, last)):
-        nearest = np.clip(edge, 0, last)[:, None]
-        reach = np.clip(end - nearest, -side_bins, side_bins)  # less, near either end
-        sides.append(spectrum_db[nearest + reach * away // side_bins])
-    quartile = side_bins // 4
-    return np.asarray(np.partition(sides, quartile)[..., quartile].max(axis=0))

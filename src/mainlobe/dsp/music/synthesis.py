@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats
-from mainlobe.dsp.music.tracks import Framing, Steps, Track
+from mainlobe.dsp.music.tracks import Framing, Track
+from mainlobe.steps import Progress, Steps
 
 _BLOCK_SAMPLES = 1 << 15
 
@@ -28,7 +29,7 @@ def add_tracks(
             start = (track.first_knot + first) * framing.hop
             target = out[start : start + len(wave)]
             target += wave[: len(target)]
-            yield (done + first) / total
+            yield Progress((done + first) / total)
         done += len(track.knots)
 
 

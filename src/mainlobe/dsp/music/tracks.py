@@ -4,22 +4,19 @@ Time is counted in knots: knot j is sample j·hop. A frame is four hops long and
 """
 
 from array import array
-from collections.abc import Generator
 from dataclasses import dataclass, field
 from functools import cache
-from typing import TypeAlias, TypeVar
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from mainlobe.dsp.arrays import Complexes, Floats
-from mainlobe.dsp.peaks.finding import describe, local_maxima, refine, strongest
-from mainlobe.dsp.spectrum import Spectrum
+from mainlobe.dsp.arrays import Complexes, Floats, Mask
+from mainlobe.dsp.noise.floor import noise_floor
+from mainlobe.dsp.peaks.finding import measure_peaks
+from mainlobe.dsp.peaks.maxima import Maxima
 from mainlobe.dsp.units import from_db, to_db
 from mainlobe.dsp.windows.shapes import Window
-
-T = TypeVar("T")
-Steps: TypeAlias = Generator[float, None, T]  # yields the share done, and returns its result
+from mainlobe.steps import Progress, Steps
 
 _HOP_S = 0.03  # a frame of 0.12 s puts the partials of a 55 Hz note 6.6 bins apart
 _LEAST_HOP = 4
@@ -31,7 +28,7 @@ _LOWEST_BINS = 2.0  # below this a peak lies in the main lobe of DC
 _SKIRT_BINS, _SKIRT_DB = 12, 45.0
 _BAND_BINS = 64
 _FLOOR_SHARE = 0.2  # this much of a band lies between its partials, even for a low note
-_CLEARANCE_DB = 15.0  # over that level; the mean power of noise is 6.5 dB over it
+_CLEARANCE_DB = 8.5  # over the noise's mean power
 _BLOCK_SAMPLES = 1 << 16
 
 
@@ -118,7 +115,7 @@ def track_peaks(samples: Floats, framing: Framing) -> Steps[list[Track]]:
         for frame, peaks in enumerate(_tonal_peaks(frames, framing, fft_size), first):
             trails, ended = _link(trails, peaks, frame, framing.bin_hz)
             finish(ended)
-        yield first / framing.count
+        yield Progress(first / framing.count)
     finish(trails)
     return tracks
 
@@ -127,21 +124,34 @@ def _tonal_peaks(frames: Floats, framing: Framing, fft_size: int) -> list[Floats
     """For each frame, rows of (Hz, dB, degrees): the peaks that are neither noise nor DC."""
     window = framing.window
     frames = frames - (frames * window.weights).sum(axis=1, keepdims=True)
-    spectrum = Spectrum(frames, window, fft_size)
-    # The steps of measure_peaks, but noise goes first: sifting it for side lobes is slow.
-    maxima = local_maxima(spectrum, _WITHIN_DB)
-    centers_bins, floors_db = _noise_floor(spectrum)
-    bins, floor_db = maxima.index * spectrum.step_bins, np.zeros(len(maxima.index))
-    for frame, levels_db in enumerate(floors_db):
-        is_here = maxima.frame == frame
-        floor_db[is_here] = np.interp(bins[is_here], centers_bins, levels_db)
-    is_clear = to_db(maxima.heights) > np.maximum(floor_db + _CLEARANCE_DB, _QUIETEST_DB)
-    maxima = strongest(maxima.take(np.flatnonzero(is_clear)), _MOST_PEAKS)
-    bins, amplitude = refine(maxima, "qifft")
-    peaks = describe(bins, amplitude, maxima.frame, spectrum, framing.sample_rate, "center")
+    peaks = measure_peaks(
+        frames,
+        framing.sample_rate,
+        window,
+        fft_size,
+        count=_MOST_PEAKS,
+        within_db=_WITHIN_DB,
+        is_wanted=_is_clear,
+    )
     table = np.column_stack([peaks.frequency_hz, peaks.level_db, peaks.phase_deg])
-    kept = [table[(peaks.frame == frame) & (bins >= _LOWEST_BINS)] for frame in range(len(frames))]
+    is_tone = peaks.frequency_hz >= _LOWEST_BINS * framing.bin_hz
+    kept = [table[(peaks.frame == frame) & is_tone] for frame in range(len(frames))]
     return [_without_skirts(rows, framing.bin_hz) for rows in kept]
+
+
+def _is_clear(maxima: Maxima) -> Mask:
+    spectrum, half = maxima.spectrum, _BAND_BINS / 2
+    centers = np.arange(half, max(spectrum.window.length / 2 - half, half) + 1, half)
+    frames = np.arange(len(spectrum.frames))[:, None]
+    floors = noise_floor(spectrum, frames, centers - half, centers + half, _FLOOR_SHARE)
+    floor_db = np.concatenate(
+        [
+            np.interp(maxima.bins[maxima.frame == frame], centers, levels_db)
+            for frame, levels_db in enumerate(to_db(floors))
+        ]
+    )
+    least_db = np.maximum(floor_db + _CLEARANCE_DB, _QUIETEST_DB)
+    return np.asarray(to_db(maxima.heights) > least_db)
 
 
 def _without_skirts(peaks: Floats, bin_hz: float) -> Floats:
@@ -149,15 +159,6 @@ def _without_skirts(peaks: Floats, bin_hz: float) -> Floats:
     is_close = np.abs(peaks[:, :1] - peaks[:, 0]) < _SKIRT_BINS * bin_hz
     is_faint = peaks[:, 1:2] < peaks[:, 1] - _SKIRT_DB
     return peaks[~(is_close & is_faint).any(axis=1)]
-
-
-def _noise_floor(spectrum: Spectrum) -> tuple[Floats, Floats]:
-    """The middles of some bands, in bins, and each frame's level between the peaks there."""
-    width = min(round(_BAND_BINS / spectrum.step_bins), spectrum.magnitude.shape[1])
-    bands = sliding_window_view(spectrum.magnitude, width, axis=1)[:, :: width // 2]
-    rank = int(_FLOOR_SHARE * width)
-    centers = np.arange(bands.shape[1]) * (width // 2) + width / 2
-    return centers * spectrum.step_bins, to_db(np.partition(bands, rank)[..., rank])
 
 
 def _link(

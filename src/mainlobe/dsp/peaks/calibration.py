@@ -69,17 +69,17 @@ def bias_curve(window: Window, step_bins: float) -> tuple[float, Floats, Floats]
     return None
 
 
-def jacobsen_ratio(values: Complexes) -> Floats:
+def jacobsen_ratio(values: Complexes) -> Complexes:
     """Jacobsen's three-sample ratio. Zero-centring flips the sign of both neighbours in it."""
     left, center, right = values
     total = 2 * center + left + right
     ratio: Complexes = np.divide(right - left, total, out=np.zeros_like(total), where=total != 0)
-    return ratio.real
+    return ratio
 
 
 @lru_cache(maxsize=64)
 def jacobsen_gain(window: Window, step_bins: float) -> float:
     """Candan's correction: the factor that makes the ratio exact for small offsets."""
     small = 1e-3
-    ratio = float(jacobsen_ratio(LoneTones(window, step_bins, np.array([small])).values)[0])
+    ratio = float(jacobsen_ratio(LoneTones(window, step_bins, np.array([small])).values)[0].real)
     return small / ratio if ratio else 0.0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices
-from mainlobe.dsp.peaks.pairing import Truth
+from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import wrap
 from mainlobe.dsp.windows.lobes import leakage_envelope

@@ -1,17 +1,20 @@
 """Ways to refine a local maximum of the FFT. None of them sees the true tones."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Complexes, Floats
+from mainlobe.dsp.arrays import Complexes, Floats, Indices
+from mainlobe.dsp.fit.least_squares import fit_frames
 from mainlobe.dsp.peaks.calibration import best_power, bias_curve, jacobsen_gain, jacobsen_ratio
-from mainlobe.dsp.peaks.maxima import Summits
+from mainlobe.dsp.peaks.maxima import Maxima, Summits
 from mainlobe.dsp.peaks.parabola import fit_peak, parabola_at
 from mainlobe.dsp.roots import find_root
 from mainlobe.dsp.units import wrap
+from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.shapes import Window, window_transform
 
 PhaseRule = Callable[[Complexes, Floats], Floats]  # (three samples, offset) -> radians
@@ -22,6 +25,14 @@ class Refined(NamedTuple):
 
     offset: Floats
     value: Complexes
+
+
+class Found(NamedTuple):
+    """Sinusoids in order of frame: each one's frequency, and its A·e^(jφ) at the frame's middle."""
+
+    bins: Floats
+    amplitude: Complexes
+    frame: Indices
 
 
 def _linear_phase(values: Complexes, offset: Floats) -> Floats:
@@ -67,7 +78,7 @@ def _corrected(summits: Summits) -> Refined:
 
 
 def _jacobsen(summits: Summits) -> Refined:
-    offset = jacobsen_gain(summits.window, summits.step_bins) * jacobsen_ratio(summits.values)
+    offset = jacobsen_gain(summits.window, summits.step_bins) * jacobsen_ratio(summits.values).real
     return _with_exact_height(summits, np.clip(offset, -1, 1))
 
 
@@ -84,16 +95,18 @@ def _dtft_peak(summits: Summits) -> Refined:
 
 @dataclass(frozen=True)
 class Estimator:
-    """One row of the table of estimators: a way to `refine`, or the `power` of a parabola."""
+    """One row of the table of estimators: a way to `refine`, or the `power` of a parabola.
+
+    These methods are all that the rest of Mainlobe knows about any estimator.
+    """
 
     label: str
     refine: Callable[[Summits], Refined] | None = None
     power: Callable[[Window, float], float] | None = None  # for a window and a step; 0 means dB
-    is_joint: bool = (
-        False  # fits all tones at once to the unwindowed samples: see dsp/fit/least_squares.py
-    )
+    most_tones: float = math.inf  # in one frame
 
     def __call__(self, summits: Summits, phase_interpolation: str = "linear") -> Refined:
+        """Refine each summit as if it were a lone tone."""
         if self.refine:
             return self.refine(summits)
         assert self.power
@@ -102,6 +115,51 @@ class Estimator:
         )
         phase = PHASE_INTERPOLATIONS[phase_interpolation](summits.values, offset)
         return Refined(offset, height * np.exp(1j * phase))
+
+    def measure(self, maxima: Maxima, tones: Indices, phase_interpolation: str = "linear") -> Found:
+        """The sinusoids of some frames, given their maxima and how many `tones` each one holds."""
+        spectrum, length = maxima.spectrum, maxima.window.length
+        offset, value = self(maxima, phase_interpolation)
+        bins = (maxima.index + offset) * spectrum.step_bins
+        # A real peak beyond DC or Nyquist is the image of one inside.
+        if not spectrum.is_complex and (np.abs(bins - length / 4) > length / 4).any():
+            value = np.where(bins < 0, value.conj(), value)
+            value = np.where(bins > length / 2, value.conj() * (1 if length % 2 else -1), value)
+            bins = np.minimum(np.abs(bins), length - bins)
+        return Found(bins, value * spectrum.sides(maxima.index), maxima.frame)
+
+    def window_used(self, window: Window) -> Window:
+        """The window through which it sees the samples when this one is chosen."""
+        return window
+
+    def needed_bins(self, window: Window) -> float:
+        """How far apart it needs two equal tones to be; 0 if they do not disturb each other."""
+        return main_lobe(window).needed_bins
+
+    def cost(self, length: int, fft_size: int, tones: int) -> int:
+        """The work for one frame, as the size of an FFT that would take about as long."""
+        return fft_size
+
+    def suits(self, window: Window) -> bool:
+        """Whether it can tell frequency: a flat top's ripples are higher than its centre."""
+        top = np.abs(window_transform(self.window_used(window))(np.linspace(0, 0.5, 11)))
+        return bool(top.max() < top[0] * (1 + 1e-9))
+
+
+class _JointFit(Estimator):
+    """Fits all tones at once to the unwindowed samples, wherever the maxima may be."""
+
+    def measure(self, maxima: Maxima, tones: Indices, phase_interpolation: str = "linear") -> Found:
+        return Found(*fit_frames(maxima.spectrum.frames, np.minimum(tones, int(self.most_tones))))
+
+    def window_used(self, window: Window) -> Window:
+        return Window("rectangular", window.length)
+
+    def needed_bins(self, window: Window) -> float:
+        return 0.0
+
+    def cost(self, length: int, fft_size: int, tones: int) -> int:
+        return 8192 * tones * math.ceil(length / 256)
 
 
 ESTIMATORS = {
@@ -113,11 +171,5 @@ ESTIMATORS = {
     "jacobsen": Estimator("Jacobsen", _jacobsen),
     "dtft-peak": Estimator("DTFT peak", _dtft_peak),
     # For one complex tone, least squares is the peak of the unwindowed DTFT.
-    "least-squares": Estimator("Least squares", _dtft_peak, is_joint=True),
+    "least-squares": _JointFit("Least squares", _dtft_peak, most_tones=16),
 }
-
-
-def suits(estimator: str, window: Window) -> bool:
-    """Whether the estimator can tell frequency: a flat top's ripples are higher than its centre."""
-    top = np.abs(window_transform(window)(np.linspace(0, 0.5, 11)))
-    return ESTIMATORS[estimator].is_joint or bool(top.max() < top[0] * (1 + 1e-9))

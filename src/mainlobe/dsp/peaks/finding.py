@@ -1,25 +1,21 @@
-"""Find the peaks of a spectrum and measure them."""
+"""The one way from samples to peaks: spectrum, maxima, a choice among them, and an estimator."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Complexes, Floats, Indices, Samples
-from mainlobe.dsp.fit.joint import fit_frames
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
-from mainlobe.dsp.peaks.maxima import Maxima
+from mainlobe.dsp.arrays import Floats, Indices, Mask, Samples
+from mainlobe.dsp.peaks.estimators import ESTIMATORS, Found
+from mainlobe.dsp.peaks.maxima import ROUNDING_DB, Maxima, highest, local_maxima, without_ripples
 from mainlobe.dsp.peaks.side_lobes import without_side_lobes
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.tones import center_time
 from mainlobe.dsp.units import to_db, wrap
+from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.shapes import Window
 
-MOST_FITTED = 16  # tones in one least-squares fit
-
-_ROUNDING_DB = 240.0  # this far under the strongest sample there is only rounding error
-_TIE = 1 + 1e-12  # samples closer than this are equal, so that rounding cannot break a tie
 _BLOCK_SAMPLES = 1 << 17  # many frames go through in blocks that fit the processor's cache
 
 
@@ -51,78 +47,47 @@ class Peaks:
         return (self[position] for position in range(len(self)))
 
 
-def local_maxima(spectrum: Spectrum, within_db: float = _ROUNDING_DB) -> Maxima:
-    """Every FFT sample above both its neighbours. Of two equal ones at the top, the first."""
-    magnitude, width = spectrum.magnitude, spectrum.magnitude.shape[1]
-    # The neighbours beyond each end: round the circle, or in the mirror.
-    before, after = (-1, 0) if spectrum.is_complex else (1, spectrum.fft_size - width)
-    ring = np.concatenate(
-        [magnitude[:, before, None], magnitude, magnitude[:, after, None]], axis=1
-    )
-    np.maximum(
-        ring, 10 ** (-min(within_db, _ROUNDING_DB) / 20) * ring.max(axis=1, keepdims=True), out=ring
-    )
-    rises = ring[:, 1:] > ring[:, :-1] * _TIE
-    frame, index = np.divmod(np.flatnonzero(rises[:, :-1] & ~rises[:, 1:]), width)
-    return Maxima(spectrum, frame, index)
-
-
-def highest(maxima: Maxima, count: int) -> Maxima:
-    """The highest `count` maxima of each frame."""
-    return maxima.take(_top(maxima.frame, maxima.heights, count))
-
-
-def _top(frame: Indices, heights: Floats, count: int) -> Indices:
-    order = np.lexsort((-heights, frame))
-    rank = np.arange(len(frame)) - np.searchsorted(frame, frame)
-    return np.sort(order[rank < count])
-
-
-def without_ripples(maxima: Maxima) -> Maxima:
-    """One maximum for each flat top: drop those with a higher one within 1.5 bins."""
-    spectrum, heights = maxima.spectrum, maxima.heights
-    is_ripple = np.zeros(len(heights), dtype=bool)
-    position = np.arange(len(heights))
-    for other in (np.roll(position, shift) for shift in (-2, -1, 1, 2)):
-        apart = np.abs(wrap(maxima.index - maxima.index[other], spectrum.fft_size))
-        is_close = (maxima.frame == maxima.frame[other]) & (apart * spectrum.step_bins < 1.5)
-        is_lower = heights * np.where(other < position, 1 / _TIE, _TIE) < heights[other]
-        is_ripple |= is_close & is_lower
-    return maxima.take(np.flatnonzero(~is_ripple))
-
-
-def strongest(maxima: Maxima, count: int | None = None) -> Maxima:
-    """The highest `count` maxima of each frame that are not side lobes of higher ones."""
-    peaks = without_side_lobes(maxima, count)
-    return peaks if count is None or len(peaks.index) <= count else highest(peaks, count)
-
-
-def refine(
-    maxima: Maxima, estimator: str, phase_interpolation: str = "linear"
-) -> tuple[Floats, Complexes]:
-    """Each peak's frequency in bins and its complex amplitude at the middle of the frame."""
-    spectrum = maxima.spectrum
-    offset, value = ESTIMATORS[estimator](maxima, phase_interpolation)
-    bins = (maxima.index + offset) * spectrum.step_bins
-    length = spectrum.window.length
-    # A real peak beyond DC or Nyquist is the image of one inside.
-    if not spectrum.is_complex and (np.abs(bins - length / 4) > length / 4).any():
-        value = np.where(bins < 0, value.conj(), value)
-        value = np.where(bins > length / 2, value.conj() * (1 if length % 2 else -1), value)
-        bins = np.minimum(np.abs(bins), length - bins)
-    return bins, value * spectrum.sides(maxima.index)
-
-
-def describe(
-    bins: Floats,
-    amplitude: Complexes,
-    frame: Indices,
+def choose_maxima(
     spectrum: Spectrum,
-    sample_rate: float,
-    phase_origin: str,
-) -> Peaks:
+    *,
+    count: int | None = None,
+    within_db: float = ROUNDING_DB,
+    is_wanted: Callable[[Maxima], Mask] | None = None,
+    keep_side_lobes: bool = False,
+) -> Maxima:
+    """The highest `count` maxima of each frame, among those `within_db` of its highest.
+
+    Those that `is_wanted` rejects are left out first, and then the side lobes of higher ones.
+    """
+    maxima = local_maxima(spectrum, within_db)
+    if is_wanted:
+        maxima = maxima.take(is_wanted(maxima))
+    if not keep_side_lobes:
+        maxima = without_side_lobes(maxima, count)
+    elif main_lobe(spectrum.window).is_flat:
+        maxima = without_ripples(maxima)
+    return maxima if count is None else highest(maxima, count)
+
+
+def locate_peaks(
+    spectrum: Spectrum,
+    estimator: str = "qifft",
+    phase_interpolation: str = "linear",
+    *,
+    count: int | None = None,
+    **choice: Any,
+) -> Found:
+    """Measure the maxima that `choose_maxima` picks. `count` is also the number of tones."""
+    maxima = choose_maxima(spectrum, count=count, **choice)
+    tones = np.bincount(maxima.frame, minlength=len(spectrum.frames))
+    if count is not None:  # merged tones have too few maxima
+        tones[:] = count
+    return ESTIMATORS[estimator].measure(maxima, tones, phase_interpolation)
+
+
+def describe(found: Found, spectrum: Spectrum, sample_rate: float, phase_origin: str) -> Peaks:
     """Put refined peaks into Hz, dB and degrees, each in its conventional range."""
-    length = spectrum.window.length
+    (bins, amplitude, frame), length = found, spectrum.window.length
     if spectrum.is_complex:
         # Rounding must not decide on which end of the band a tone at Nyquist is reported.
         reported = np.maximum(wrap(bins + 1e-9, length) - 1e-9, -length / 2)
@@ -145,13 +110,10 @@ def measure_peaks(
     window: Window,
     fft_size: int,
     *,
-    estimator: str = "qifft",
-    count: int | None = None,
-    within_db: float = _ROUNDING_DB,
     phase_origin: str = "center",
-    phase_interpolation: str = "linear",
+    **how: Any,
 ) -> Peaks:
-    """The sinusoids in one frame, or in each row of several. Side lobes are left out.
+    """The sinusoids in one frame, or in each row of several. `how` is for `locate_peaks`.
 
     >>> samples = np.cos(2 * np.pi * 0.2 * np.arange(100))
     >>> measure_peaks(samples, 1000, Window("hann", 100), 400).frequency_hz.round(2)
@@ -162,17 +124,9 @@ def measure_peaks(
     blocks = []
     for start in range(0, len(frames), rows):
         spectrum = Spectrum(frames[start : start + rows], window, fft_size)
-        maxima = strongest(local_maxima(spectrum, within_db), count)
-        if ESTIMATORS[estimator].is_joint:  # as many tones as asked for, or as there are peaks
-            found = np.bincount(maxima.frame, minlength=len(spectrum.frames))
-            counts = np.minimum(found if count is None else np.sign(found) * count, MOST_FITTED)
-            bins, amplitude, frame = fit_frames(spectrum.frames, counts)
-        else:
-            (bins, amplitude), frame = refine(maxima, estimator, phase_interpolation), maxima.frame
+        bins, amplitude, frame = locate_peaks(spectrum, **how)
         blocks.append((bins, amplitude, frame + start))
-    bins, amplitude, frame = (np.concatenate(column) for column in zip(*blocks, strict=True))
-    peaks = describe(bins, amplitude, frame, spectrum, sample_rate, phase_origin)
+    found = Found(*(np.concatenate(column) for column in zip(*blocks, strict=True)))
+    peaks = describe(found, spectrum, sample_rate, phase_origin)
     order = np.lexsort((peaks.frequency_hz, peaks.frame))
-    return Peaks(
-        peaks.frequency_hz[order], peaks.level_db[order], peaks.phase_deg[order], frame[order]
-    )
+    return Peaks(*(column[order] for column in vars(peaks).values()))

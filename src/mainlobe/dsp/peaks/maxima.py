@@ -6,11 +6,14 @@ from typing import Protocol
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Complexes, Floats, Indices
+from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask
 from mainlobe.dsp.spectrum import Spectrum
+from mainlobe.dsp.units import wrap
 from mainlobe.dsp.windows.shapes import Window
 
 NEIGHBORS = np.array([[-1], [0], [1]])
+ROUNDING_DB = 240.0  # this far under the strongest sample there is only rounding error
+_TIE = 1 + 1e-12  # samples closer than this are equal, so that rounding cannot break a tie
 
 
 class Summits(Protocol):
@@ -64,10 +67,53 @@ class Maxima:
         return self.spectrum.dtft.with_slope((self.index + offset) * self.step_bins, self.frame)
 
     @property
+    def bins(self) -> Floats:
+        """The frequency of each maximum's FFT sample."""
+        return self.index * self.step_bins
+
+    @property
     def heights(self) -> Floats:
         """The magnitude of each maximum."""
         return self.spectrum.magnitude[self.frame, self.index]
 
-    def take(self, chosen: Indices) -> "Maxima":
+    def take(self, chosen: Indices | Mask) -> "Maxima":
         """Some of these maxima."""
         return Maxima(self.spectrum, self.frame[chosen], self.index[chosen])
+
+
+def local_maxima(spectrum: Spectrum, within_db: float = ROUNDING_DB) -> Maxima:
+    """Every FFT sample above both its neighbours. Of two equal ones at the top, the first."""
+    magnitude, width = spectrum.magnitude, spectrum.magnitude.shape[1]
+    # The neighbours beyond each end: round the circle, or in the mirror.
+    before, after = (-1, 0) if spectrum.is_complex else (1, spectrum.fft_size - width)
+    ring = np.concatenate(
+        [magnitude[:, before, None], magnitude, magnitude[:, after, None]], axis=1
+    )
+    np.maximum(
+        ring, 10 ** (-min(within_db, ROUNDING_DB) / 20) * ring.max(axis=1, keepdims=True), out=ring
+    )
+    rises = ring[:, 1:] > ring[:, :-1] * _TIE
+    frame, index = np.divmod(np.flatnonzero(rises[:, :-1] & ~rises[:, 1:]), width)
+    return Maxima(spectrum, frame, index)
+
+
+def highest(maxima: Maxima, count: int) -> Maxima:
+    """The highest `count` maxima of each frame."""
+    frame = maxima.frame
+    if len(frame) <= count:
+        return maxima
+    rank = np.arange(len(frame)) - np.searchsorted(frame, frame)
+    return maxima.take(np.sort(np.lexsort((-maxima.heights, frame))[rank < count]))
+
+
+def without_ripples(maxima: Maxima) -> Maxima:
+    """One maximum for each flat top: drop those with a higher one within 1.5 bins."""
+    spectrum, heights = maxima.spectrum, maxima.heights
+    is_ripple = np.zeros(len(heights), dtype=bool)
+    position = np.arange(len(heights))
+    for other in (np.roll(position, shift) for shift in (-2, -1, 1, 2)):
+        apart = np.abs(wrap(maxima.index - maxima.index[other], spectrum.fft_size))
+        is_close = (maxima.frame == maxima.frame[other]) & (apart * spectrum.step_bins < 1.5)
+        is_lower = heights * np.where(other < position, 1 / _TIE, _TIE) < heights[other]
+        is_ripple |= is_close & is_lower
+    return maxima.take(~is_ripple)

@@ -5,11 +5,13 @@ from functools import lru_cache
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices
+from mainlobe.dsp.peaks.calibration import jacobsen_gain, jacobsen_ratio
 from mainlobe.dsp.peaks.maxima import Maxima
 from mainlobe.dsp.windows.lobes import leakage_envelope, main_lobe
 from mainlobe.dsp.windows.shapes import Window
 
 _MARGIN = 1.3  # a peak must stand this far above what stronger ones may leak to it
+_MOST_NEPERS = 12.0
 _MOST_SOURCES = 200  # weaker peaks than these many are not checked for side lobes of their own
 
 
@@ -36,20 +38,32 @@ def without_side_lobes(maxima: Maxima, enough: int | None = None) -> Maxima:
         if rank == enough:
             waiting = waiting[best]
             break
-        is_settled = (gain * side_lobe * heights[waiting[best]] < lowest)[group]
+        tilt = _edge_gain(maxima.take(waiting[best]))
+        is_settled = (gain * side_lobe * heights[waiting[best]] * tilt < lowest)[group]
         if is_settled.all():
             break
         source = waiting[best][group]
         spill = leak(maxima.index[waiting] - maxima.index[source])
         if not spectrum.is_complex:
             spill += leak(maxima.index[waiting] + maxima.index[source])
-        leakage[waiting] += gain * heights[source] * spill
+        leakage[waiting] += (gain * heights[waiting[best]] * tilt)[group] * spill
         is_peak = is_settled | (waiting == source)
         kept.append(waiting[is_peak])
         waiting = waiting[~is_peak & (heights[waiting] > leakage[waiting])]
         if not waiting.size:
             break
     return maxima.take(np.sort(np.concatenate([*kept, waiting])))
+
+
+def _edge_gain(maxima: Maxima) -> Floats:
+    """How much more than a steady tone each one leaks, because it fades or swells.
+
+    Side lobes come from the frame's two ends, and a fading tone is louder there, on average, than
+    in the middle. Fading makes a frequency complex, so Jacobsen's ratio measures it too.
+    """
+    gain_bins = jacobsen_gain(maxima.window, maxima.step_bins) * maxima.step_bins
+    nepers = 2 * np.pi * gain_bins * jacobsen_ratio(maxima.values).imag  # across the frame
+    return np.asarray(np.cosh(np.minimum(np.abs(nepers), _MOST_NEPERS) / 2))
 
 
 @lru_cache(maxsize=16)

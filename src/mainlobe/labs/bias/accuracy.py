@@ -1,6 +1,5 @@
 """What the Bias view shows: how far an estimator is off, and how much padding cures that."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -14,6 +13,7 @@ from mainlobe.dsp.units import wrap
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.labs.two_tones.analysis import Analysis, analyze
 from mainlobe.scene.scene import Scene
+from mainlobe.steps import Progress, Steps
 
 PADDINGS = np.geomspace(1, 32, 46)
 TABLE_WINDOWS = ("rectangular", "hann", "hamming", "blackman")
@@ -57,19 +57,19 @@ def offset_curves(scene: Scene) -> OffsetCurves:
     )
 
 
-def padding_curve(window: Window, estimator: str) -> Iterator[tuple[float, Floats | None]]:
+def padding_curve(window: Window, estimator: str) -> Steps[Floats]:
     """The worst bias in bins at each of `PADDINGS`."""
     worst: list[float] = []
     for padding in PADDINGS:
-        yield len(worst) / len(PADDINGS), None
+        yield Progress(len(worst) / len(PADDINGS))
         worst.append(worst_bias(window, float(padding), estimator))
-    yield 1.0, np.array(worst)
+    return np.array(worst)
 
 
 PaddingTable = dict[str, list[float | None]]
 
 
-def padding_table(window: Window) -> Iterator[tuple[float, PaddingTable | None]]:
+def padding_table(window: Window) -> Steps[PaddingTable]:
     """For the chapter's windows and one more, QIFFT's least padding for each tabled limit."""
     limits_bins = [percent / 100 for percent in TABLE_PERCENTS] + [
         1 / hz for hz in TABLE_FREQUENCIES_HZ
@@ -80,9 +80,9 @@ def padding_table(window: Window) -> Iterator[tuple[float, PaddingTable | None]]
     table: PaddingTable = {}
     for one in windows:
         for limit in limits_bins:
-            yield len(table) / (len(windows) + 1), None
+            yield Progress(len(table) / (len(windows) + 1))
             table.setdefault(one.label, []).append(min_padding(one, limit))
-    yield 1.0, table
+    return table
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,19 +114,19 @@ def audibility(analysis: Analysis) -> Audibility:
     )
 
 
-def compare_estimators(scene: Scene) -> Iterator[tuple[float, dict[str, Analysis] | None]]:
+def compare_estimators(scene: Scene) -> Steps[dict[str, Analysis]]:
     """The scene analysed by each estimator. The quick ones show before SciPy is needed."""
     results: dict[str, Analysis] = {}
-    for name, estimator in ESTIMATORS.items():
-        yield len(results) / len(ESTIMATORS), dict(results) if estimator.is_joint else None
+    for name in ESTIMATORS:
+        yield Progress(len(results) / len(ESTIMATORS), dict(results) or None)
         results[name] = analyze(scene.replace(estimator=name))
-    yield 1.0, results
+    return results
 
 
-def compare_phase_rules(scene: Scene) -> Iterator[tuple[float, dict[str, Analysis] | None]]:
+def compare_phase_rules(scene: Scene) -> Steps[dict[str, Analysis]]:
     """The scene analysed by QIFFT with each way to interpolate the phase."""
     results: dict[str, Analysis] = {}
     for name in PHASE_INTERPOLATIONS:
-        yield len(results) / len(PHASE_INTERPOLATIONS), None
+        yield Progress(len(results) / len(PHASE_INTERPOLATIONS))
         results[name] = analyze(scene.replace(estimator="qifft", phase_interpolation=name))
-    yield 1.0, results
+    return results

@@ -1,6 +1,5 @@
 """Least squares on one draw of a scene's noise: one tone step by step, then all together."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,11 +9,11 @@ from mainlobe.dsp.fit import projection
 from mainlobe.dsp.noise.generation import noise_power
 from mainlobe.dsp.peaks.curves import extremes, magnitude_curve
 from mainlobe.dsp.peaks.pairing import errors, pair
-from mainlobe.dsp.peaks.search import search_band
-from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import to_db, wrap
-from mainlobe.labs.signal import scene_samples, scene_truth
+from mainlobe.labs.noise.monte_carlo import search_band
+from mainlobe.labs.signal import scene_samples, scene_spectrum, scene_truth
 from mainlobe.scene.scene import Scene
+from mainlobe.steps import Progress, Steps
 
 _WIDEST_BINS = 128  # beyond this, the cost's ripples would be too fine to draw
 
@@ -134,8 +133,9 @@ def frequency_step(scene: Scene, tone: int, snr_db: float) -> FrequencyStep:
     )
 
 
-def joint_fit(scene: Scene) -> Iterator[tuple[float, JointFit]]:
+def joint_fit(scene: Scene) -> Steps[JointFit]:
     """All tones at once, by QIFFT and by least squares. It is slow work, as it needs SciPy."""
+    yield Progress(0)
     true_bins, length = scene_truth(scene).bins, scene.length
     found_hz: dict[str, Floats] = {}
     for estimator in ("qifft", "least-squares"):
@@ -146,13 +146,11 @@ def joint_fit(scene: Scene) -> Iterator[tuple[float, JointFit]]:
     low, high = float(true_bins.min()) - 5, float(true_bins.max()) + 5
     if not scene.complex:
         low, high = max(low, 0), min(high, length / 2)
-    spectrum = Spectrum(scene_samples(scene)[None], scene.analysis_window, scene.fft_length)
+    spectrum = scene_spectrum(scene)
     bins, magnitude = magnitude_curve(spectrum, low, high)
     level_db = to_db(magnitude * (1 if scene.complex else 2))
-    yield 1.0, JointFit(bins * scene.bin_hz, level_db, true_bins * scene.bin_hz, found_hz)
+    return JointFit(bins * scene.bin_hz, level_db, true_bins * scene.bin_hz, found_hz)
 
 
 def _search(scene: Scene, estimator: str) -> Floats:
-    frames = scene_samples(scene)[None]
-    window, count = scene.analysis_window, len(scene.tones)
-    return search_band(frames, window, scene.fft_length, count, estimator)[0]
+    return search_band(scene.replace(estimator=estimator), scene_samples(scene)).bins

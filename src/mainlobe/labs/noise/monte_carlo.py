@@ -7,21 +7,22 @@ from typing import Any
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.arrays import Floats, Samples
 from mainlobe.dsp.noise.bounds import frequency_bounds
 from mainlobe.dsp.noise.generation import noise_power
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
-from mainlobe.dsp.peaks.search import errors_bins, search_band
+from mainlobe.dsp.peaks.estimators import ESTIMATORS, Found
+from mainlobe.dsp.peaks.finding import locate_peaks
+from mainlobe.dsp.peaks.pairing import frequency_errors
 from mainlobe.errors import InputError
 from mainlobe.labs.signal import clean_samples, scene_noise, scene_truth
 from mainlobe.scene import limits
-from mainlobe.scene.scene import Scene
+from mainlobe.scene.scene import Scene, as_scene
 from mainlobe.scene.values import as_whole, check_range
+from mainlobe.steps import Progress, Steps, finish
 
 SNRS_DB = (-20.0, -15.0, -10.0, -5.0, 0.0, 5.0, 10.0, 20.0, 30.0, 40.0, 60.0, 80.0)
 
 _BATCH_SAMPLES = 1 << 16  # of FFT: bounds the memory, and the wait between two steps
-_BATCH_FITS = 8  # of one tone each, in about the same time
 
 
 @dataclass(frozen=True)
@@ -60,20 +61,28 @@ class Sweep:
 
 
 def trials(scene: Scene, count: int = 1000) -> Trials:
-    """Estimate the scene's frequencies in `count` draws of its noise, searching the whole band.
+    """Estimate a scene's frequencies in many draws of its noise, searching the whole band.
+
+    Parameters
+    ----------
+    scene : it needs an `snr`. Its `seed` decides all the draws.
+    count : the number of draws, 1 to 100,000.
+
+    Returns
+    -------
+    In `tones`, each one's `rmse_hz`, `bias_hz` and Cramér-Rao `bound_hz`; in `errors_hz`, a row of
+    errors for each draw.
 
     >>> tone = trials(Scene(tones=[1000], complex=True, window="rect", snr=10)).tones[0]
     >>> round(tone.rmse_hz / tone.bound_hz, 1)
     1.0
     """
-    return next(result for done, result in trials_so_far(scene, count) if done == 1 and result)
+    return finish(trials_so_far(scene, count))
 
 
-def trials_so_far(scene: Scene, count: int) -> Iterator[tuple[float, Trials | None]]:
+def trials_so_far(scene: Scene, count: int) -> Steps[Trials]:
     """`trials` in steps: the share done, and now and then the result up to there."""
-    if not isinstance(scene, Scene):
-        raise InputError(f"trials() takes a mainlobe.Scene, not {type(scene).__name__}.")
-    count = as_whole(count, "count")
+    scene, count = as_scene(scene, "trials"), as_whole(count, "count")
     check_range(count, 1, limits.MAX_TRIALS, "count")
     if scene.snr is None:
         raise InputError(
@@ -84,11 +93,12 @@ def trials_so_far(scene: Scene, count: int) -> Iterator[tuple[float, Trials | No
     for batch in _batches(scene, count):
         errors_hz[done : done + len(batch)] = batch
         done += len(batch)
-        if done == count or done > 1.1 * shown:
+        if done > 1.1 * shown:
             shown = done
-            yield done / count, _summary(scene, errors_hz[:done], bound_hz)
+            yield Progress(done / count, _summary(scene, errors_hz[:done], bound_hz))
         else:
-            yield done / count, None
+            yield Progress(done / count)
+    return _summary(scene, errors_hz, bound_hz)
 
 
 def bounds_hz(scene: Scene, snr_db: float) -> Floats:
@@ -105,9 +115,7 @@ def bounds_hz(scene: Scene, snr_db: float) -> Floats:
     )
 
 
-def snr_sweep(
-    scene: Scene, estimators: tuple[str, ...], count: int
-) -> Iterator[tuple[float, Sweep]]:
+def snr_sweep(scene: Scene, estimators: tuple[str, ...], count: int) -> Steps[Sweep]:
     """RMSE against SNR. All points advance in turn, so that whole curves appear, then settle."""
     bound_hz = bounds_hz(scene, 0) * 10 ** (-np.array(SNRS_DB)[:, None] / 20)
     squares = np.zeros((len(estimators), *bound_hz.shape))
@@ -124,10 +132,15 @@ def snr_sweep(
         squares[point] += (batch**2).sum(axis=0)
         done[point] += len(batch)
         rmse_hz = np.sqrt(squares / np.where(done, done, np.nan))
-        yield (
-            float(done.mean()) / count,
-            Sweep(dict(zip(estimators, rmse_hz, strict=True)), bound_hz),
-        )
+        sweep = Sweep(dict(zip(estimators, rmse_hz, strict=True)), bound_hz)
+        yield Progress(float(done.mean()) / count, sweep)
+    return sweep
+
+
+def search_band(scene: Scene, frames: Samples) -> Found:
+    """Look for the scene's number of tones in each frame, not knowing where they are."""
+    spectrum = scene.settings.spectrum(frames)
+    return locate_peaks(spectrum, scene.estimator, count=len(scene.tones), keep_side_lobes=True)
 
 
 def histogram(errors_hz: Floats, bound_hz: float | None, bars: int = 31) -> tuple[Floats, Floats]:
@@ -146,16 +159,14 @@ def _batches(scene: Scene, count: int) -> Iterator[Floats]:
     """The errors in Hz, some trials at a time. One stream of noise runs through all batches."""
     generator, tones = np.random.default_rng(scene.seed), len(scene.tones)
     true_bins = scene_truth(scene).bins
-    size = _BATCH_SAMPLES // scene.fft_length
-    if ESTIMATORS[scene.estimator].is_joint:
-        size = _BATCH_FITS // (tones * math.ceil(scene.length / 256))
-    size = max(size, 1)
+    cost = ESTIMATORS[scene.estimator].cost(scene.length, scene.fft_length, tones)
+    size = max(_BATCH_SAMPLES // cost, 1)
     clean = clean_samples(scene)
 
     def errors_hz(rows: int) -> Floats:
         frames = clean + scene_noise(scene, rows, generator)
-        found = search_band(frames, scene.analysis_window, scene.fft_length, tones, scene.estimator)
-        return errors_bins(*found, true_bins, rows, scene.length) * scene.bin_hz
+        found = search_band(scene, frames)
+        return frequency_errors(found, true_bins, rows, scene.length) * scene.bin_hz
 
     return (errors_hz(min(size, count - start)) for start in range(0, count, size))
 

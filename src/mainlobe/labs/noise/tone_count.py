@@ -1,7 +1,7 @@
 """How many tones a scene's samples hold, with and without pre-whitening."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from mainlobe.dsp.noise.generation import colour_density, noise_power
 from mainlobe.dsp.units import to_db
 from mainlobe.labs.signal import scene_samples
 from mainlobe.scene import limits
-from mainlobe.scene.scene import Scene
+from mainlobe.scene.scene import Scene, as_scene
 from mainlobe.scene.values import as_switch
+from mainlobe.steps import Progress, Steps
 
 MOST_SAMPLES = 512  # of a longer frame, the middle is used
 _CURVE_POINTS = 1024
@@ -48,33 +49,32 @@ class Whitened:
 
 
 def count_tones(scene: Scene, *, whiten: bool = False) -> ToneCount:
-    """The probabilities of 0, 1, 2, ... tones, from the scene's unwindowed samples alone.
+    """Judge how many tones a scene holds, from its unwindowed samples alone.
 
-    The noise is taken to be white, unless `whiten` asks for its shape to be estimated as well.
+    Parameters
+    ----------
+    scene : its tones and noise make the samples; the window and the estimator play no part.
+    whiten : estimate the noise's colour too. Otherwise it is taken to be white.
+
+    Returns
+    -------
+    The `probabilities` of 0, 1, 2, ... tones, and the most probable `count`.
 
     >>> count_tones(Scene(tones=[1000, 1200, 3000], snr=20)).count
     3
     """
-    samples = _middle(scene)
+    samples = _middle(as_scene(scene, "count_tones"))
     tried = counting.hypotheses(samples, limits.MAX_TONES, whiten=as_switch(whiten, "whiten"))
     return _tone_count(list(tried), samples)
 
 
 def without_analysis(scene: Scene) -> Scene:
     """The same samples, with the settings that counting ignores at their defaults."""
-    return Scene(
-        tones=scene.tones,
-        sample_rate=scene.sample_rate,
-        length=scene.length,
-        complex=scene.complex,
-        phase_origin=scene.phase_origin,
-        snr=scene.snr,
-        noise=scene.noise,
-        seed=scene.seed,
-    )
+    shaping = {name: getattr(scene, name) for name in ("sample_rate", "length", "phase_origin")}
+    return scene.replace(**asdict(Scene().settings) | shaping)
 
 
-def count_both_ways(scene: Scene) -> Iterator[tuple[float, Whitened | None]]:
+def count_both_ways(scene: Scene) -> Steps[Whitened]:
     """Count without whitening and with it, one hypothesis a step."""
     samples = _middle(scene)
     plain: list[counting.Hypothesis] = []
@@ -82,7 +82,7 @@ def count_both_ways(scene: Scene) -> Iterator[tuple[float, Whitened | None]]:
     for start, tried in ((0.0, plain), (0.5, whitened)):
         for hypothesis in counting.hypotheses(samples, limits.MAX_TONES, whiten=tried is whitened):
             tried.append(hypothesis)
-            yield start + 0.5 * len(tried) / (len(tried) + 3), None  # the end is not known yet
+            yield Progress(start + 0.5 * len(tried) / (len(tried) + 3))  # the end is not known yet
 
     after = _tone_count(whitened, samples)
     best = whitened[after.count]
@@ -107,7 +107,7 @@ def count_both_ways(scene: Scene) -> Iterator[tuple[float, Whitened | None]]:
         true_noise_db=to_db(np.sqrt(power * colour_density(scene.noise, cycles))),
         white_level_db=white_level_db,
     )
-    yield 1.0, result
+    return result
 
 
 def _middle(scene: Scene) -> Samples:

@@ -1,35 +1,38 @@
 """The peaks of one frame of a recording."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music.notes import nearest_note
-from mainlobe.dsp.peaks import recorded
+from mainlobe.dsp.noise.floor import noise_floor
 from mainlobe.dsp.peaks.curves import magnitude_curve
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
-from mainlobe.dsp.peaks.finding import MOST_FITTED, Peak, measure_peaks
+from mainlobe.dsp.peaks.finding import Peak, choose_maxima, describe
+from mainlobe.dsp.peaks.maxima import highest
+from mainlobe.dsp.peaks.offset import LOWEST_BINS, constant_offset
 from mainlobe.dsp.spectrum import Spectrum
-from mainlobe.dsp.units import from_db, round_up, to_db
+from mainlobe.dsp.units import round_up, to_db
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
-from mainlobe.scene.scene import Scene
+from mainlobe.scene.scene import Scene, Settings
 
 DEFAULT_COUNT = 12
 
 _LEAST_SECONDS = 1 / 6  # Hann then resolves the partials of a piano's lowest note, 27.5 Hz apart
 _RANGE_DB = 120.0  # further under the highest peak there is only the rounding of the samples
 _RUMBLE_DB = 20.0  # most rooms rumble near 0 Hz; this far under the highest peak, it is no news
-_SPARE_PEAKS = 64  # measured beyond those asked for, since some will turn out to be false
+_SPARE_PEAKS = 2  # chosen beyond those asked for, since some may lie too near 0 Hz
+_STANDS_OUT = 4.16  # times its RMS magnitude: noise gets there in one FFT sample of 30 million
 
 
 @dataclass(frozen=True, eq=False)
 class FramePeaks:
     """A frame without its offset, and its highest peaks in order of frequency."""
 
-    scene: Scene  # how it was analysed; the scene's tones play no part
+    settings: Settings
     samples: Floats
     peaks: tuple[Peak, ...]
     clear_peaks: tuple[Peak, ...]  # those that stand out from the noise
@@ -43,12 +46,27 @@ class FramePeaks:
             for peak, note in zip(self.peaks, notes, strict=True)
         ]
 
+    def to_dict(self, start_s: float) -> dict[str, object]:
+        """What `mainlobe peaks --json` prints for a frame that starts at `start_s`."""
+        settings = self.settings
+        return {
+            "peaks": self.rows(),
+            "sample_rate": round(settings.sample_rate),
+            "start_s": start_s,
+            "duration_s": settings.length / settings.sample_rate,
+            "length": settings.length,
+            "fft_size": settings.fft_length,
+            "warnings": list(self.warnings),
+        }
+
     def curve(self, low_hz: float, high_hz: float) -> tuple[Floats, Floats]:
         """The spectrum across a band: Hz, and dB relative to a full-scale sinusoid."""
-        scene = self.scene
-        spectrum = Spectrum(self.samples[None], scene.analysis_window, scene.length)
-        bins, heights = magnitude_curve(spectrum, low_hz / scene.bin_hz, high_hz / scene.bin_hz)
-        return bins * scene.bin_hz, to_db(2 * heights)
+        settings = self.settings
+        spectrum = Spectrum(self.samples[None], settings.analysis_window, settings.length)
+        bins, heights = magnitude_curve(
+            spectrum, low_hz / settings.bin_hz, high_hz / settings.bin_hz
+        )
+        return bins * settings.bin_hz, to_db(2 * heights)
 
 
 def default_length(sample_rate: float, available: int) -> int:
@@ -76,74 +94,51 @@ def check_frame(start: int, length: int, total: int, sample_rate: float) -> None
         )
 
 
-def frame_scene(settings: Scene, sample_rate: float, length: int) -> Scene:
-    """A scene's window, padding and estimator for this frame, with less padding if need be."""
-    padding = settings.padding or settings.fft_length / settings.length
-    return settings.replace(
-        tones=0.0,
-        sample_rate=sample_rate,
-        length=length,
-        padding=min(padding, limits.MAX_FFT_SIZE // length),
-        complex=False,
-        snr=None,
+def frame_settings(chosen: Settings, sample_rate: float, length: int) -> Settings:
+    """The chosen window, padding and estimator for this frame, with less padding if need be."""
+    padding = min(
+        chosen.padding or chosen.fft_length / chosen.length, limits.MAX_FFT_SIZE // length
     )
+    return chosen.replace(sample_rate=sample_rate, length=length, padding=padding)
 
 
-def frame_peaks(samples: Floats, scene: Scene, count: int = DEFAULT_COUNT) -> FramePeaks:
-    """The `count` highest peaks of `scene.length` samples: no side lobes, skirts or offset."""
+def frame_peaks(samples: Floats, settings: Settings, count: int = DEFAULT_COUNT) -> FramePeaks:
+    """The `count` highest peaks of `settings.length` samples: no side lobes, skirts or offset."""
     frame = np.asarray(samples, dtype=float)
     if np.ptp(frame) == 0:  # silence, with or without an offset
-        return FramePeaks(scene, np.zeros_like(frame), (), (), ())
-    frame = frame - recorded.constant_offset(frame)
-    is_joint = ESTIMATORS[scene.estimator].is_joint
-    found = _measure(frame, scene, "qifft" if is_joint else scene.estimator, count + _SPARE_PEAKS)
-    frequency_hz, level_db, _ = np.reshape(found, (-1, 3)).T
-    is_false = recorded.on_skirts(
-        frame, scene.analysis_window, frequency_hz / scene.bin_hz, from_db(level_db)
-    )
-    peaks = sorted(
-        found[at] for at in [i for i in np.argsort(-level_db) if not is_false[i]][:count]
-    )
+        return FramePeaks(settings, np.zeros_like(frame), (), (), ())
+    frame = frame - constant_offset(frame)
+    spectrum, estimator = settings.spectrum(frame), ESTIMATORS[settings.estimator]
+    maxima = choose_maxima(spectrum, count=count + _SPARE_PEAKS, within_db=_RANGE_DB)
+    maxima = highest(maxima.take(maxima.bins > LOWEST_BINS - maxima.step_bins / 2), count)
+    noise = _STANDS_OUT * float(noise_floor(spectrum, 0, share=0.5))
+    # Told of more tones than there are, a joint fit would split the true ones.
+    tones = max(int(np.sum(maxima.heights > noise)), min(len(maxima.index), 1))
+    found = estimator.measure(maxima, np.array([tones]), settings.phase_interpolation)
+    measured = describe(found, spectrum, settings.sample_rate, settings.phase_origin)
+    peaks = sorted(peak for peak in measured if peak.frequency_hz >= LOWEST_BINS * settings.bin_hz)
 
-    noise_db = to_db(recorded.noise_ceiling(frame, scene.analysis_window))
-    warnings = []
-    if is_joint and peaks:  # given more tones than there are, a fit would split the true ones
-        tones = max(1, sum(peak.level_db > noise_db for peak in peaks))
-        peaks = _measure(frame, scene, scene.estimator, tones)
-        if tones > MOST_FITTED:
-            warnings.append(f"Least squares fits {MOST_FITTED} tones at most; qifft lists more.")
-    clear = [peak for peak in peaks if peak.level_db > noise_db]
-    warnings += _crowding(clear, scene)
-    return FramePeaks(scene, frame, tuple(peaks), tuple(clear), tuple(warnings))
+    clear = [peak for peak in peaks if peak.level_db > to_db(2 * noise)]
+    warnings = _crowding(clear, settings)
+    if tones > estimator.most_tones:
+        most = f"{estimator.label} fits {estimator.most_tones} tones at most; qifft lists more."
+        warnings.insert(0, most)
+    return FramePeaks(settings, frame, tuple(peaks), tuple(clear), tuple(warnings))
 
 
 def pair_scene(result: FramePeaks, position: int) -> Scene:
     """The peak at `position` and the next, as two tones under the same analysis."""
     most_db = limits.MAX_LEVEL_DB
-    return result.scene.replace(
+    return Scene(
+        **asdict(result.settings),
         tones=[
             (round(hz, 4), min(max(round(db, 2), -most_db), most_db), round(deg, 1))
             for hz, db, deg in result.peaks[position : position + 2]
-        ]
+        ],
     )
 
 
-def _measure(frame: Floats, scene: Scene, estimator: str, count: int) -> list[Peak]:
-    peaks = measure_peaks(
-        frame,
-        scene.sample_rate,
-        scene.analysis_window,
-        scene.fft_length,
-        estimator=estimator,
-        count=count,
-        within_db=_RANGE_DB,
-        phase_origin=scene.phase_origin,
-        phase_interpolation=scene.phase_interpolation,
-    )
-    return [peak for peak in peaks if peak.frequency_hz >= recorded.LOWEST_BINS * scene.bin_hz]
-
-
-def _crowding(peaks: list[Peak], scene: Scene) -> list[str]:
+def _crowding(peaks: list[Peak], settings: Settings) -> list[str]:
     """A warning about the narrowest gap, if the window does not resolve it. 0 Hz counts too."""
     frequencies_hz = [peak.frequency_hz for peak in peaks]
     if peaks and peaks[0].level_db > max(peak.level_db for peak in peaks) - _RUMBLE_DB:
@@ -152,10 +147,10 @@ def _crowding(peaks: list[Peak], scene: Scene) -> list[str]:
         return []
     closest = int(np.argmin(np.diff(frequencies_hz)))
     low_hz, high_hz = frequencies_hz[closest : closest + 2]
-    needed_hz = main_lobe(scene.analysis_window).needed_bins * scene.bin_hz
+    needed_hz = main_lobe(settings.analysis_window).needed_bins * settings.bin_hz
     if high_hz - low_hz >= needed_hz:
         return []
-    length = round_up(scene.length * needed_hz / max(high_hz - low_hz, 1e-9))
+    length = round_up(settings.length * needed_hz / max(high_hz - low_hz, 1e-9))
     remedy = f"use a length of {length} or more"
     if length > limits.MAX_LENGTH:
         remedy = f"that takes a length of {length}, past the limit of {limits.MAX_LENGTH}"

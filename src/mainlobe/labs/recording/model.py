@@ -1,12 +1,7 @@
-"""A recording as tracks of sinusoids, and the sounds that can be made from them.
+"""A recording as tracks of sinusoids, and the sounds that can be made from them."""
 
-The long functions yield (share done, None) as they go, and (1, result) at the end.
-"""
-
-from collections.abc import Generator, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 
@@ -14,13 +9,11 @@ from mainlobe.audio.recording import Mono
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music.groups import Group, group_tracks
 from mainlobe.dsp.music.synthesis import add_tracks
-from mainlobe.dsp.music.tracks import Framing, Steps, Track, track_peaks
+from mainlobe.dsp.music.tracks import Framing, Track, track_peaks
 from mainlobe.dsp.units import from_db
 from mainlobe.errors import InputError
+from mainlobe.steps import Steps, stage
 
-T = TypeVar("T")
-
-GAIN_RANGE_DB = (-60, 24)
 _MOST_DRAWN_TRACKS = 600
 _MOST_DRAWN_KNOTS = 6000
 
@@ -66,21 +59,21 @@ class Model:
             )
 
 
-def build_model(sound: Mono) -> Iterator[tuple[float, Model | None]]:
+def build_model(sound: Mono) -> Steps[Model]:
     """Track the sound's peaks and group the tracks."""
     framing = Framing(len(sound.samples), sound.sample_rate)
-    tracks = yield from _stage(track_peaks(sound.samples, framing), 0, 0.9)
-    grouping = yield from _stage(group_tracks(tracks), 0.9, 0.99)
+    tracks = yield from stage(track_peaks(sound.samples, framing), 0, 0.9)
+    grouping = yield from stage(group_tracks(tracks), 0.9, 0.99)
     loudest = np.argsort(-grouping.energies).tolist()
-    yield 1, Model(sound, framing, tracks, grouping.groups, grouping.numbers.tolist(), loudest)
+    return Model(sound, framing, tracks, grouping.groups, grouping.numbers.tolist(), loudest)
 
 
-def render_tones(model: Model) -> Iterator[tuple[float, Floats | None]]:
+def render_tones(model: Model) -> Steps[Floats]:
     """All the tracks, and nothing else."""
     return _render(model, [1.0] * (len(model.groups) + 1), with_original=False)
 
 
-def render_remainder(model: Model) -> Iterator[tuple[float, Floats | None]]:
+def render_remainder(model: Model) -> Steps[Floats]:
     """The original without its tones."""
     return _render(model, [-1.0] * (len(model.groups) + 1), with_original=True)
 
@@ -90,9 +83,7 @@ def remainder(sound: Mono, tones: Floats) -> Floats:
     return np.subtract(sound.samples, tones, dtype=np.float32)
 
 
-def render_mix(
-    model: Model, gains_db: tuple[float, ...] = (), solo: int = 0
-) -> Iterator[tuple[float, Floats | None]]:
+def render_mix(model: Model, gains_db: tuple[float, ...] = (), solo: int = 0) -> Steps[Floats]:
     """The original with groups 1, 2, ... raised or lowered; or one group alone, at its gain."""
     gains = from_db([0, *gains_db, *[0] * len(model.groups)])[: len(model.groups) + 1]
     if solo:
@@ -103,22 +94,9 @@ def render_mix(
     return _render(model, (gains - 1).tolist(), with_original=True)
 
 
-def _render(
-    model: Model, group_gains: list[float], *, with_original: bool
-) -> Iterator[tuple[float, Floats | None]]:
+def _render(model: Model, group_gains: list[float], *, with_original: bool) -> Steps[Floats]:
     samples = model.sound.samples
     out = samples.astype(np.float32) if with_original else np.zeros(len(samples), np.float32)
     gains = [group_gains[number] for number in model.numbers]
-    yield from _stage(add_tracks(out, model.tracks, gains, model.framing), 0, 0.99)
-    yield 1, out
-
-
-def _stage(steps: Steps[T], start: float, end: float) -> Generator[tuple[float, None], None, T]:
-    """Report a part's progress as a share of the whole, and hand on its result."""
-    while True:
-        try:
-            done = next(steps)
-        except StopIteration as stop:
-            result: T = stop.value
-            return result
-        yield start + (end - start) * done, None
+    yield from stage(add_tracks(out, model.tracks, gains, model.framing), 0, 0.99)
+    return out

@@ -4,16 +4,19 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
-from mainlobe.audio.recording import Mono
+from mainlobe.audio.recording import Mono, Recording, mono
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music.spectrogram import outline, spectrogram
 from mainlobe.dsp.peaks.curves import POINTS
+from mainlobe.labs.recording.example import example_note
 from mainlobe.labs.recording.frame_peaks import check_frame, default_length
 from mainlobe.labs.recording.pitch import note_frame
+from mainlobe.scene.display import Display
 
 _COLUMNS = 240
 _FRAME_S = 0.04
 _HIGHEST_HZ = 6000  # most of what makes a note lies below
+_mono = lru_cache(maxsize=1)(mono)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,16 +44,17 @@ def overview(sound: Mono) -> Overview:
     )
 
 
-def frame_of(sound: Mono, start_s: float | None, length: int) -> tuple[int, int]:
-    """The frame's first sample and its length. None and 0 leave either to be chosen."""
+def chosen_frame(recording: Recording | None, display: Display) -> tuple[Mono, int, int]:
+    """A channel of the recording or of the example, and its frame's first sample and length."""
+    sound = _mono(recording or example_note(), display.channel or None)
     total, rate = len(sound.samples), sound.sample_rate
-    length = length or default_length(rate, total)
-    if start_s is None:
+    length = display.frame_length or default_length(rate, total)
+    if display.start is None:
         start = max(min(overview(sound).onset, total - length), 0)
     else:
-        start = round(start_s * rate)
+        start = round(display.start * rate)
     check_frame(start, length, total, rate)
-    return start, length
+    return sound, start, length
 
 
 def latest_start_s(sound: Mono, length: int) -> float:

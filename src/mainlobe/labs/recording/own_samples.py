@@ -12,7 +12,7 @@ from mainlobe.dsp.peaks.finding import Peaks, measure_peaks
 from mainlobe.errors import InputError
 from mainlobe.labs.samples import as_numbers, check_finite, refusal
 from mainlobe.scene import limits
-from mainlobe.scene.scene import Scene
+from mainlobe.scene.scene import Settings
 from mainlobe.scene.values import as_number, as_whole
 
 
@@ -29,12 +29,21 @@ def find_peaks(
     phase_origin: str = "center",
     sampling: str = "midpoint",
 ) -> Peaks:
-    """The frequency, level and phase of each sinusoid in `samples`. Side lobes are left out.
+    """Measure the frequency, level and phase of each sinusoid in some samples.
 
-    `samples` is one frame, real or complex, or a 2-D array with one frame in each row. The window
-    spans the whole frame. `count` keeps only that many of each frame's highest peaks, and
-    `within_db` only those that close to its highest. The other settings mean what they do in a
-    `Scene`. Silence has no peaks.
+    Parameters
+    ----------
+    samples : one frame, real or complex, or a 2-D array with one frame in each row.
+    sample_rate : in Hz.
+    window, padding, fft_size, estimator, phase_origin, sampling : as in a `Scene`. The window
+        spans the whole frame.
+    count : keep only this many of each frame's highest peaks.
+    within_db : keep only the peaks this close to the frame's highest, in dB.
+
+    Returns
+    -------
+    The arrays `frequency_hz`, `level_db` (amplitude 1 reads 0), `phase_deg` and `frame`. Side
+    lobes are left out, and silence has no peaks.
 
     >>> samples = 0.5 * np.cos(2 * np.pi * 440 * np.arange(1000) / 8000)
     >>> [(round(hz, 1), round(db, 1)) for hz, db, _ in find_peaks(samples, 8000)]
@@ -71,9 +80,8 @@ def find_peaks(
 
 
 @lru_cache(maxsize=16)  # for one short frame, checking would take as long as measuring
-def _settings(**given: Any) -> Scene:
-    """Holds the settings to the same rules as everywhere; the scene's tone is not used."""
-    return Scene(tones=0.0, **given)
+def _settings(**given: Any) -> Settings:
+    return Settings(phase_interpolation="linear", **given)
 
 
 def _checked_frames(samples: ArrayLike) -> Samples:

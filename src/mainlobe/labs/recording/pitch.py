@@ -1,6 +1,5 @@
 """The pitch of a note and the stiffness of its string."""
 
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -13,7 +12,8 @@ from mainlobe.dsp.music.series import Series, find_series
 from mainlobe.dsp.music.stiffness import StringFit, stretch_cents
 from mainlobe.labs.samples import as_numbers, check_finite, refusal
 from mainlobe.scene import limits
-from mainlobe.scene.scene import Scene
+from mainlobe.scene.values import as_sample_rate
+from mainlobe.steps import Progress, Steps
 
 Sound = NDArray[np.floating[Any]]
 
@@ -47,9 +47,16 @@ class Partials:
 
 
 def find_partials(samples: ArrayLike, sample_rate: float) -> Partials:
-    """Number the partials of the note in `samples`, and fit f(k) = k·f0·√(1 + B·k²) to them.
+    """Number the partials of a note, and fit f(k) = k·f0·√(1 + B·k²) to them.
 
-    `samples` is one real channel of any length; the frame is chosen after the note's onset.
+    Parameters
+    ----------
+    samples : one real channel of any length. The frame is chosen after the note's onset.
+    sample_rate : in Hz.
+
+    Returns
+    -------
+    `fundamental_hz` and the `inharmonicity` B with their standard errors, and the `partials`.
     Noise and silence have no f0 and no partials, and a lone sinusoid has no B.
 
     >>> k, time_s = np.arange(1, 9)[:, None], np.arange(8000) / 8000
@@ -58,7 +65,7 @@ def find_partials(samples: ArrayLike, sample_rate: float) -> Partials:
     >>> round(note.fundamental_hz, 2), round(note.inharmonicity, 5), len(note.partials)
     (220.0, 0.001, 8)
     """
-    rate = Scene(tones=0.0, sample_rate=sample_rate).sample_rate  # the same rules as everywhere
+    rate = as_sample_rate(sample_rate)
     return _measure(_checked(samples), rate)[0]
 
 
@@ -67,9 +74,10 @@ def note_frame(sound: Mono) -> tuple[int, int]:
     return _frame(sound.samples, sound.sample_rate)
 
 
-def string_stiffness(sound: Mono) -> Iterator[tuple[float, tuple[Partials, StringFit | None]]]:
+def string_stiffness(sound: Mono) -> Steps[tuple[Partials, StringFit | None]]:
     """The note and the fit behind it, as one step of slow work."""
-    yield 1.0, _measure(sound.samples, sound.sample_rate)
+    yield Progress(0)
+    return _measure(sound.samples, sound.sample_rate)
 
 
 def _frame(samples: Sound, sample_rate: float) -> tuple[int, int]:

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from mainlobe.dsp.peaks import pairing
-from mainlobe.dsp.peaks.estimators import ESTIMATORS, suits
+from mainlobe.dsp.peaks.estimators import ESTIMATORS, Found
 from mainlobe.dsp.peaks.finding import Peak, describe
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import cents, wrap
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.rules import length_to_resolve
-from mainlobe.labs.signal import scene_samples, scene_truth
-from mainlobe.scene.scene import Scene
+from mainlobe.labs.signal import scene_spectrum, scene_truth
+from mainlobe.scene.scene import Scene, as_scene
 
 UNSUITED = "A flat top has no summit to find: trust this estimator's level, not its frequency."
 
@@ -61,13 +61,21 @@ class Analysis:
 
 
 def analyze(scene: Scene) -> Analysis:
-    """Estimate the scene's tones from its samples, and compare them with the truth."""
-    return analyze_spectrum(scene, scene_spectrum(scene))
+    """Estimate a scene's tones from its samples, and compare them with the truth.
 
+    Parameters
+    ----------
+    scene : the tones and how they are analysed.
 
-def scene_spectrum(scene: Scene) -> Spectrum:
-    """The zero-padded FFT of the scene's samples."""
-    return Spectrum(scene_samples(scene)[None], scene.analysis_window, scene.fft_length)
+    Returns
+    -------
+    The `peaks` (Hz, dB, degrees), each tone's status and errors in `tones`, and a `verdict`.
+
+    >>> result = analyze(Scene(tones=[2000, 2200], length=120))
+    >>> result.status, [round(peak.frequency_hz, 2) for peak in result.peaks]
+    ('resolved', [1998.02, 2201.98])
+    """
+    return analyze_spectrum(scene, scene_spectrum(as_scene(scene, "analyze")))
 
 
 def analyze_spectrum(scene: Scene, spectrum: Spectrum) -> Analysis:
@@ -80,9 +88,9 @@ def analyze_spectrum(scene: Scene, spectrum: Spectrum) -> Analysis:
     )
     bins, amplitude = (values[0, np.argsort(order)] for values in measured)
     frame = np.zeros(len(bins), dtype=np.intp)
-    peaks = describe(bins, amplitude, frame, spectrum, scene.sample_rate, scene.phase_origin)
-    # A joint fit models the other tones, so nothing leaks.
-    gaps, masked = truth.gaps, truth.masked & (not ESTIMATORS[scene.estimator].is_joint)
+    peaks = describe(Found(bins, amplitude, frame), spectrum, scene.sample_rate, scene.phase_origin)
+    estimator = ESTIMATORS[scene.estimator]
+    gaps, masked = truth.gaps, truth.masked & (estimator.needed_bins(truth.window) > 0)
 
     tones = []
     for tone in range(len(bins)):
@@ -110,7 +118,7 @@ def analyze_spectrum(scene: Scene, spectrum: Spectrum) -> Analysis:
         )
     status = min((tone.status for tone in tones), key=_WORST_FIRST.index)
     verdict = _verdict(scene, status, float(gaps.min()), is_silent=not np.any(spectrum.frames))
-    if main_lobe(truth.window).is_flat and not suits(scene.estimator, truth.window):
+    if main_lobe(truth.window).is_flat and not estimator.suits(truth.window):
         verdict += f" {UNSUITED}"
     return Analysis(tuple(tones), scene.fft_length, status, verdict)
 
@@ -123,9 +131,9 @@ def _verdict(scene: Scene, status: str, gap_bins: float, *, is_silent: bool) -> 
         return f"{opening}: one tone, and a bin is {scene.bin_hz:.4g} Hz wide."
     if gap_bins == 0:
         return f"{opening}: two tones share one frequency, and no length can part them."
-    if ESTIMATORS[scene.estimator].is_joint:
+    needed_bins = ESTIMATORS[scene.estimator].needed_bins(window)
+    if not needed_bins:
         return f"{opening}: {gap_bins:.3g} bins apart; only noise limits least squares."
-    needed_bins = main_lobe(window).needed_bins
     apart = f"{gap_bins:.1f}" if gap_bins >= 2 * needed_bins else f"{gap_bins:.2f}"
     advice = "far more samples"
     if gap_bins * _LONGEST_WORTH_NAMING > scene.length:

@@ -6,18 +6,17 @@ from functools import lru_cache
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.peaks.beats import beat_envelope
 from mainlobe.dsp.peaks.curves import POINTS, ToneCurves, extremes, samples_between, tone_curves
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
-from mainlobe.dsp.peaks.pairing import Truth
 from mainlobe.dsp.peaks.parabola import fitted_curve
+from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.tones import center_time
 from mainlobe.dsp.units import from_db, to_db, wrap
 from mainlobe.dsp.windows.lobes import MainLobe, leakage_envelope, main_lobe
 from mainlobe.dsp.windows.shapes import window_transform
-from mainlobe.labs.signal import scene_truth
-from mainlobe.labs.two_tones.analysis import Analysis, analyze_spectrum, scene_spectrum
+from mainlobe.labs.signal import scene_spectrum, scene_truth
+from mainlobe.labs.two_tones.analysis import Analysis, analyze_spectrum
 from mainlobe.scene.scene import Scene
 
 MOST_FFT_SAMPLES = 300  # any more would only thicken the line
@@ -177,7 +176,7 @@ def time_curves(measured: Measured) -> TimeCurves:
     cycles = float(truth.gaps.min()) if len(scene.tones) > 1 else 0.0
     beats = None
     if 0 < np.abs(wrap(truth.bins - truth.bins[0], length)).max() <= MOST_BEATS:
-        beats = outline * beat_envelope(truth, position - (length - 1) / 2)
+        beats = outline * truth.envelope(position - (length - 1) / 2)
     starts = (
         np.arange(1, cycles) * length / cycles - 0.5 if 0 < cycles <= MOST_BEATS else np.zeros(0)
     )

@@ -1,6 +1,5 @@
 """How the error of two tones depends on their separation. It is slow, so it comes in steps."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,9 +9,11 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.units import wrap
 from mainlobe.labs.two_tones.measured import Measured
+from mainlobe.steps import Progress, Steps
 
 _WIDEST_BINS = 32
 _FRAMES_AT_ONCE = 144
+_DEAR_FRAME = 10_000  # as `Estimator.cost` counts; a sweep of dearer ones is made coarse
 
 
 @dataclass(frozen=True)
@@ -72,9 +73,7 @@ class Sweep:
     errors_bins: Floats
 
 
-def separation_curve(
-    pair: TonePair, span_bins: float, phase_deg: float
-) -> Iterator[tuple[float, Sweep | None]]:
+def separation_curve(pair: TonePair, span_bins: float, phase_deg: float) -> Steps[Sweep]:
     """The sweep at the scene's own relative phase (the first column), and all round the circle."""
     return _sweep(
         pair,
@@ -83,25 +82,22 @@ def separation_curve(
     )
 
 
-def error_map(pair: TonePair, span_bins: float) -> Iterator[tuple[float, Sweep | None]]:
+def error_map(pair: TonePair, span_bins: float) -> Steps[Sweep]:
     """The sweep at the centres of equal cells from -180 to 180 degrees."""
     count = 6 if _is_slow(pair) else 36
     return _sweep(pair, span_bins, (np.arange(count) + 0.5) * 360 / count - 180)
 
 
 def _is_slow(pair: TonePair) -> bool:
-    return ESTIMATORS[pair.estimator].is_joint  # an optimiser runs for each point
+    return ESTIMATORS[pair.estimator].cost(pair.window.length, pair.fft_size, 2) > _DEAR_FRAME
 
 
-def _sweep(
-    pair: TonePair, span_bins: float, phases_deg: Floats
-) -> Iterator[tuple[float, Sweep | None]]:
-    """Yield the share done, and at the end the result."""
+def _sweep(pair: TonePair, span_bins: float, phases_deg: Floats) -> Steps[Sweep]:
     count = 24 if _is_slow(pair) else 120
     at_once = 1 if _is_slow(pair) else _FRAMES_AT_ONCE // len(phases_deg)
     separations = (np.arange(count) + 0.5) * span_bins / count
     rows = []
     for start in range(0, count, at_once):
-        yield start / count, None
+        yield Progress(start / count)
         rows.append(pair_errors(pair, separations[start : start + at_once], phases_deg))
-    yield 1.0, Sweep(separations, phases_deg, np.concatenate(rows))
+    return Sweep(separations, phases_deg, np.concatenate(rows))

@@ -1,7 +1,6 @@
 """The planner: from what must be told apart, and how exactly, to a length and an FFT size."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -19,8 +18,8 @@ from mainlobe.dsp.windows.shapes import Window
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import format_number
-from mainlobe.scene.scene import Scene
-from mainlobe.scene.values import as_number, parse_window
+from mainlobe.scene.values import as_number, as_sample_rate, parse_window
+from mainlobe.steps import Progress, Steps
 
 RULE_LABELS = {
     "orthogonal": "Orthogonal",
@@ -64,7 +63,16 @@ class Plan:
 def min_padding(
     window: str, max_bias: float, *, length: int = RULE_LENGTH, sampling: str = "midpoint"
 ) -> Padding:
-    """The least padding at which the QIFFT is off by at most `max_bias` bins for a lone tone.
+    """Find the least zero padding that keeps the QIFFT's frequency bias within a limit.
+
+    Parameters
+    ----------
+    window, length, sampling : as in a `Scene`.
+    max_bias : the tolerated bias for one clean complex tone, in bins of fs/M.
+
+    Returns
+    -------
+    `min_padding` and a fast `fft_size`, or None for both if no padding is enough.
 
     >>> round(min_padding("hann", 0.001).min_padding, 2)
     2.34
@@ -81,18 +89,24 @@ def plan(
     max_bias: float = 1.0,
     sampling: str = "midpoint",
 ) -> Plan:
-    """Sizes that resolve tones `separation` Hz apart and interpolate to within `max_bias` Hz.
+    """Find the window length that resolves two tones, and then the padding and FFT size.
 
-    The harmonics of a periodic signal are separated by its fundamental.
+    Parameters
+    ----------
+    window, sampling : as in a `Scene`.
+    sample_rate : in Hz.
+    separation : the smallest gap between two tones, in Hz. For harmonics, their fundamental.
+    max_bias : the tolerated frequency bias, in Hz.
+
+    Returns
+    -------
+    The `length` by each of four rules, and `min_padding` and `fft_size` for `planned_length`.
 
     >>> result = plan("hann", 8000, 200, max_bias=0.1)
     >>> result.length.stationary_point, result.length.full_lobe, result.fft_size
     (95, 160, 300)
     """
-    scene = Scene(
-        tones=0, sample_rate=sample_rate, window=window, length=RULE_LENGTH, sampling=sampling
-    )
-    shape, sample_rate = scene.analysis_window, scene.sample_rate
+    shape, sample_rate = parse_window(window, RULE_LENGTH, sampling), as_sample_rate(sample_rate)
     max_bias_hz = _positive(max_bias, "max-bias", "Hz")
     rule, widest_bins = cautious_rule(shape)
     separation_hz = _checked_separation(separation, widest_bins, sample_rate)
@@ -119,12 +133,13 @@ def plan(
 
 def plan_or_refusal(
     window: str, sample_rate: float, separation: float, max_bias: float, sampling: str
-) -> Iterator[tuple[float, Plan | str]]:
+) -> Steps[Plan | str]:
     """`plan` as slow work. A refusal is a result too: the rest of the view must still draw."""
+    yield Progress(0)
     try:
-        yield 1.0, plan(window, sample_rate, separation, max_bias=max_bias, sampling=sampling)
+        return plan(window, sample_rate, separation, max_bias=max_bias, sampling=sampling)
     except InputError as error:
-        yield 1.0, str(error)
+        return str(error)
 
 
 def trial_tones(sample_rate: float, separation_hz: float, *, is_harmonic: bool) -> list[float]:

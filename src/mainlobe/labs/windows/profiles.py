@@ -1,7 +1,7 @@
 """Windows side by side: their figures of merit, and the curves of the Windows view."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -15,6 +15,7 @@ from mainlobe.dsp.windows.rules import RULE_LENGTH, cautious_rule
 from mainlobe.dsp.windows.shapes import Window, window_transform
 from mainlobe.scene import limits
 from mainlobe.scene.values import parse_window
+from mainlobe.steps import Progress, Steps
 
 WIDEST_BINS = 32  # how far from the centre the curves reach
 _POINTS_PER_BIN = 32
@@ -27,6 +28,16 @@ def window_figures(
     window: str = "hann", length: int = RULE_LENGTH, *, sampling: str = "midpoint"
 ) -> WindowFigures:
     """Measure a window's main lobe, side lobes, noise bandwidth and scalloping.
+
+    Parameters
+    ----------
+    window : a name, with its parameter if it has one: "hann", "kaiser:8.6".
+    length : M, in samples.
+    sampling : "midpoint", "symmetric" or "periodic".
+
+    Returns
+    -------
+    Widths in bins of fs/M and levels in dB; None for a figure that the window does not have.
 
     >>> figures = window_figures("blackman")
     >>> figures.main_lobe_bins, round(figures.side_lobe_db, 1)
@@ -75,13 +86,13 @@ def profile(window: Window) -> Profile:
     )
 
 
-def profiles(windows: tuple[Window, ...]) -> Iterator[tuple[float, list[Profile] | None]]:
+def profiles(windows: tuple[Window, ...]) -> Steps[list[Profile]]:
     """The profiles of long windows, in steps."""
     for done, window in enumerate(windows):
         for share, step in ((0.3, window_transform), (0.8, profile)):
             step(window)  # the results are cached
-            yield (done + share) / len(windows), None
-    yield 1.0, [profile(window) for window in windows]
+            yield Progress((done + share) / len(windows))
+    return [profile(window) for window in windows]
 
 
 @lru_cache(maxsize=16)

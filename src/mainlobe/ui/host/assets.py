@@ -18,6 +18,11 @@ def read(name: str) -> str:
     return (WEB / name).read_text(encoding="utf-8")
 
 
+def page_styles() -> str:
+    """The component's style sheet."""
+    return "".join(map(read, PAGE_STYLES))
+
+
 def script(entry: str) -> str:
     """A module with its imports put in front of it, since a page on file:// can import nothing.
 

@@ -21,6 +21,8 @@ from bokeh.document.events import (
 
 from mainlobe.scene.link import State
 from mainlobe.ui.explorer import Explorer
+from mainlobe.ui.host import assets
+from mainlobe.ui.host.component import Page
 from mainlobe.ui.host.packs import PackNeeded
 
 _DTYPE_NAMES = {"f": "float32", "d": "float64", "B": "uint8"}  # `dtype.name` is slow
@@ -32,11 +34,13 @@ class Bridge:
     def __init__(self, settings_json: str) -> None:
         settings = json.loads(settings_json)
         opening = State().with_text(settings["opening"])
-        self._explorer = Explorer(opening, _lessons=settings.get("lessons"))
+        self.explorer = Explorer(opening, settings.get("lessons"))
+        self._page = Page()
+        self._show_opening(finished=False)
         self._document = Document()
-        self._root = self._explorer.__panel__().get_root(self._document, preprocess=False)
+        self._root = self._page.get_root(self._document, preprocess=False)
         # Panel links to stylesheets on its CDN, for widgets that this app does not have.
-        self._root.stylesheets = list(self._explorer.__panel__()._stylesheets)
+        self._root.stylesheets = [assets.page_styles()]
         self._root.bundle = "page"  # plain JavaScript: Panel need not compile it in the browser
         self._document.add_root(self._root)
         self._document.models.flush_synced()
@@ -52,7 +56,7 @@ class Bridge:
 
     def prerender(self) -> str:
         """The whole document as JSON, with the slow plot that the worker need not compute again."""
-        self._explorer._finish_opening()
+        self._show_opening(finished=True)
         self._events.clear()
         return json.dumps(self._document.to_json(deferred=False), separators=(",", ":"))
 
@@ -66,7 +70,8 @@ class Bridge:
         }
         self._document.hold("collect")  # else Panel drops its changes, seeing no connected session
         try:
-            reply, attachment = self._explorer._respond(request)
+            reply, attachment = self.explorer.respond(request)
+            self._page.hold(self.explorer.shown)
         except PackNeeded as needed:
             return str(needed)
         finally:
@@ -82,6 +87,10 @@ class Bridge:
         self._has_attachment = bool(attachment)
         patch.set(self._root.data, "reply", reply)
         return patch.finish()
+
+    def _show_opening(self, *, finished: bool) -> None:
+        self._page.reply = self.explorer.opening_reply(finished=finished)
+        self._page.hold(self.explorer.shown)
 
     def _collect(self, event: DocumentChangedEvent) -> None:
         if isinstance(event, DocumentPatchedEvent):

@@ -4,11 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.fields import action, menu
 from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.kit.plots import Area, Line, Plot, Points, Series
 from mainlobe.ui.kit.theme import SYMBOLS
-from mainlobe.ui.store import Job
 
 _MOST_LEGEND_ENTRIES = 12
 
@@ -38,6 +38,7 @@ class Sheet:
     verdict: str
     cards: Sequence[Card]
     status: str = "note"
+    job: Job[Any] | None = None  # that the verdict waits for
 
 
 def table(headings: Sequence[Content], rows: Iterable[Sequence[Content]], label: str) -> Html:

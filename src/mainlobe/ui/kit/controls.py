@@ -1,28 +1,81 @@
 """The controls for a scene, in groups that each view picks from."""
 
 import math
+from collections.abc import Mapping
 
-from mainlobe.dsp.noise.generation import COLOURS
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
-from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS
+from mainlobe.dsp.windows.shapes import WINDOWS, Window
 from mainlobe.scene import limits
-from mainlobe.ui.kit.fields import Steps, button, number, refusal, select
+from mainlobe.scene.keys import KEYS, SCENE_KEYS
+from mainlobe.scene.tone_parts import TONE_PARTS
+from mainlobe.ui.kit.fields import Slider, Stops, button, number, refusal, segmented, select
 from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.kit.theme import SYMBOLS, tone_color, tone_marker
 from mainlobe.ui.kit.wording import decimals_for, round_step
 from mainlobe.ui.store import Store
 
-WINDOW_OPTIONS = {name: kind.label for name, kind in WINDOWS.items()}
+_WINDOW_OPTIONS = {name: kind.label for name, kind in WINDOWS.items()}
 
 # Fine where lobes are seen to part, then four steps to the octave.
-LENGTHS = (
+_LENGTHS = (
     *range(limits.MIN_LENGTH, 40),
     *range(40, 128, 2),
     *range(128, 256, 8),
     *(quarters << octave for octave in range(6, 16) for quarters in (4, 5, 6, 7)),
     limits.MAX_LENGTH,
 )
-PADDINGS = (*(tenths / 10 for tenths in range(10, 30)), 3, 3.5, 4, 4.5, 5, 6, 7, 8, 10, 12, 16)
+_PADDINGS = (*(tenths / 10 for tenths in range(10, 30)), 3, 3.5, 4, 4.5, 5, 6, 7, 8, 10, 12, 16)
+_SLIDERS: dict[str, Slider] = {"length": _LENGTHS, "padding": _PADDINGS, "snr": Stops(-20, 100, 1)}
+
+
+def setting(
+    store: Store,
+    name: str,
+    slider: Slider | None = None,
+    value: float | None = None,
+    options: Mapping[str, str] | None = None,
+) -> Content:
+    """The control of a link key. `value` is shown in place of one that is left to be chosen."""
+    key = KEYS[name]
+    if name == "window":
+        return window_fields(store, name, store.scene.analysis_window)
+    if value is None:
+        value = getattr(store.scene if name in SCENE_KEYS else store.display, key.field)
+    if options := options or key.options:
+        return select(store, name, key.label, key.write(value), options)
+    shown = value if isinstance(value, int | float) else key.write(value)
+    return number(store, name, key.label, shown, key.unit, slider or _SLIDERS.get(name))
+
+
+def switch(store: Store, name: str) -> Html:
+    """A display key's few options as a row of buttons."""
+    key = KEYS[name]
+    return segmented(name, key.label, getattr(store.display, key.field), key.options or {})
+
+
+def group(store: Store, name: str) -> Content:
+    """The controls of the scene's keys that the table puts into this group."""
+    scene = store.scene  # it holds only one of the two sizes
+    sizes = {
+        "padding": scene.padding or round(scene.fft_length / scene.length, 3),
+        "fft-size": scene.fft_length,
+    }
+    names = [key.name for key in SCENE_KEYS.values() if key.group == name]
+    return [setting(store, key, value=sizes.get(key)) for key in names]
+
+
+def more_controls(store: Store, *extra: Content) -> Html:
+    """The settings that are seldom changed."""
+    return tag("details.more", tag("summary", "More"), group(store, "more"), extra, id="more")
+
+
+def window_fields(store: Store, key: str, window: Window, owner: str = "") -> Content:
+    """A menu of windows, and a slider if the chosen one has a parameter."""
+    rows = [select(store, key, "Window", window.name, _WINDOW_OPTIONS)]
+    if parameter := window.kind.parameter:
+        step = round_step((parameter.high - parameter.low) / 150)
+        steps, label = Stops(parameter.low, parameter.high, step), f"Shape {parameter.name}"
+        rows.append(number(store, f"{key}-parameter", label, window.value, "", steps, owner))
+    return rows
 
 
 def tone_symbol(position: int) -> Html:
@@ -40,7 +93,7 @@ def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> C
     lowest_hz = -nyquist_hz if scene.complex else 0
     low, high = band_hz or (lowest_hz, nyquist_hz)
     step = round_step((high - low) / 400)
-    frequencies = Steps(
+    frequencies = Stops(
         round(math.ceil(max(low, lowest_hz) / step) * step, decimals_for(step)),
         min(high, nyquist_hz),
         step,
@@ -65,21 +118,18 @@ def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> C
                     name,
                     remove if len(scene.tones) > 1 else None,
                 ),
-                number(
-                    store,
-                    f"{key}-frequency",
-                    "Frequency",
-                    tone.frequency_hz,
-                    "Hz",
-                    frequencies,
-                    name,
-                ),
-                number(
-                    store, f"{key}-level", "Level", tone.level_db, "dB", Steps(-120, 20, 0.5), name
-                ),
-                number(
-                    store, f"{key}-phase", "Phase", tone.phase_deg, "°", Steps(-180, 180, 1), name
-                ),
+                [
+                    number(
+                        store,
+                        f"{key}-{word}",
+                        word.capitalize(),
+                        getattr(tone, part.field),
+                        part.unit,
+                        Stops(*part.slider) if part.slider else frequencies,
+                        name,
+                    )
+                    for word, part in TONE_PARTS.items()
+                ],
                 id=key,
                 role="group",
                 aria_label=name,
@@ -89,74 +139,3 @@ def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> C
     is_full = len(scene.tones) >= limits.MAX_TONES
     add = button("add-tone", "", "+ Add a tone", "quiet", disabled=is_full)
     return groups, tag("div.add", add, refusal(store, "add-tone"), id="add-tone")
-
-
-def window_controls(store: Store) -> Content:
-    """The window and its length."""
-    return shape_controls(store), number(
-        store, "length", "Length M", store.scene.length, "", LENGTHS
-    )
-
-
-def shape_controls(store: Store) -> Content:
-    """The window, and its parameter if it has one."""
-    window = store.scene.analysis_window
-    rows = [select(store, "window", "Window", window.name, WINDOW_OPTIONS)]
-    if parameter := window.kind.parameter:
-        steps = Steps(
-            parameter.low, parameter.high, round_step((parameter.high - parameter.low) / 150)
-        )
-        rows.append(
-            number(store, "window-parameter", f"Shape {parameter.name}", window.value, "", steps)
-        )
-    return rows
-
-
-def estimator_controls(store: Store) -> Content:
-    """The padding and the estimator."""
-    scene = store.scene
-    padding = scene.padding or round(scene.fft_length / scene.length, 3)
-    estimators = {name: estimator.label for name, estimator in ESTIMATORS.items()}
-    return (
-        number(store, "padding", "Padding L", padding, "×", PADDINGS),
-        select(store, "estimator", "Estimator", scene.estimator, estimators),
-    )
-
-
-def noise_controls(store: Store) -> Content:
-    """How much noise, its colour, and which draw of it."""
-    scene = store.scene
-    colours = {name: colour.label for name, colour in COLOURS.items()}
-    return (
-        number(
-            store, "snr", "SNR", "off" if scene.snr is None else scene.snr, "dB", Steps(-20, 100, 1)
-        ),
-        select(store, "noise", "Noise colour", scene.noise, colours),
-        number(store, "seed", "Noise seed", scene.seed),
-    )
-
-
-def more_controls(store: Store, *extra: Content) -> Html:
-    """The settings that are seldom changed."""
-    scene = store.scene
-    signals = {"false": "Real", "true": "Complex"}
-    origins = {"center": "Centre of the window", "start": "Start (causal)"}
-    phases = {"linear": "Linear", "quadratic": "Quadratic", "real-imaginary": "Real and imaginary"}
-    return tag(
-        "details.more",
-        tag("summary", "More"),
-        number(store, "sample-rate", "Sample rate", scene.sample_rate, "Hz"),
-        number(store, "fft-size", "FFT size N", scene.fft_length),
-        select(store, "complex", "Tones are", str(scene.complex).lower(), signals),
-        select(store, "phase-origin", "Phase origin", scene.phase_origin, origins),
-        select(store, "phase-interpolation", "Phase reading", scene.phase_interpolation, phases),
-        select(
-            store,
-            "sampling",
-            "Sampling",
-            scene.sampling,
-            {name: name.capitalize() for name in SAMPLINGS},
-        ),
-        extra,
-        id="more",
-    )

@@ -13,12 +13,15 @@ from mainlobe.ui.store import Store
 
 
 @dataclass(frozen=True)
-class Steps:
+class Stops:
     """A slider's evenly spaced positions. A sequence of numbers may stand for uneven ones."""
 
     low: float
     high: float
     step: float
+
+
+Slider = Stops | Sequence[float]
 
 
 def number(
@@ -27,7 +30,7 @@ def number(
     label: str,
     value: float | str,
     unit: str = "",
-    slider: Steps | Sequence[float] | None = None,
+    slider: Slider | None = None,
     owner: str = "",
 ) -> Html:
     """A field to type in, with a slider beside it. `owner` completes the accessible name."""
@@ -111,10 +114,8 @@ def _stops(positions: tuple[float, ...]) -> str:
     return " ".join(f"{stop:.10g}" for stop in positions)
 
 
-def _slider(
-    key: str, name: str, value: float | str, spoken: str, positions: Steps | Sequence[float]
-) -> Html:
-    if isinstance(positions, Steps):
+def _slider(key: str, name: str, value: float | str, spoken: str, positions: Slider) -> Html:
+    if isinstance(positions, Stops):
         at = positions.high if isinstance(value, str) else value
         span: dict[str, object] = {
             "min": positions.low,

@@ -9,6 +9,7 @@ from mainlobe.labs.bias import accuracy
 from mainlobe.labs.two_tones import separation
 from mainlobe.labs.two_tones.measured import measure, other_length_curve
 from mainlobe.scene.link import State
+from mainlobe.steps import finish
 from mainlobe.ui.edits import apply_edit
 
 
@@ -24,7 +25,7 @@ def test_a_click_on_the_map_puts_the_scene_there(origin, tones, control):
 
 
 def test_the_live_tables_are_the_chapters():
-    *_, (_, table) = accuracy.padding_table(Window("kaiser", 100))
+    table = finish(accuracy.padding_table(Window("kaiser", 100)))
     assert table["Rectangular"] == pytest.approx([2.1, 4.1, 4.1, 3.3, 2.6, 2.1, 1.7], abs=0.1)
     assert table["Blackman"] == pytest.approx([1, 1.8, 1.8, 1.5, 1.2, 1, 1], abs=0.1)
     assert len(table) == 5

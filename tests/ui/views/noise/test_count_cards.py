@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from settling import settled
 
 from mainlobe import Scene
 from mainlobe.scene.link import State
@@ -14,10 +15,7 @@ from mainlobe.ui.views.noise.count_cards import count_cards
 def test_cards_draw_for_awkward_scenes(tones, length, is_complex):
     scene = Scene(tones=tones, length=length, complex=is_complex, snr=10)
     store = Store(State(scene))
-    count_cards(store, scene)
-    while store.is_busy:
-        store.work()
-    cards = count_cards(store, scene)
+    cards = settled(store, lambda: count_cards(store, scene))
     assert ("middle" in cards[0].caption) == (length == 5000)
     for card in cards:
         assert card.title in str(card_html(card))

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from settling import settled
 
 from mainlobe.scene.link import State
 from mainlobe.scene.text import split_link
@@ -13,11 +14,7 @@ def state(text):
 
 
 def finished(store):
-    sheet = render(store)
-    while store.is_busy:
-        store.work()
-        sheet = render(store)
-    return sheet
+    return settled(store, lambda: render(store))
 
 
 @pytest.mark.filterwarnings("error")

@@ -1,10 +1,10 @@
 """The cards of the sinusoidal model."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 import pytest
+from settling import settled
 
 from mainlobe.audio.recording import Mono
 from mainlobe.errors import InputError
@@ -17,29 +17,23 @@ LOW, HIGH = (0.3 * np.cos(2 * np.pi * hz * np.arange(5000) / 8000) for hz in (40
 DUET = Mono(LOW + HIGH, 8000)
 
 
-def settled(store, sound=DUET):
-    while True:
-        store.forget_wanted_jobs()
-        cards = model_cards(store, sound)
-        store.want_only([card.job for card in cards])
-        if not store.is_busy:
-            return cards
-        store.work()
+def finished(store, sound=DUET):
+    return settled(store, lambda: model_cards(store, sound))
 
 
 def edit(store, key, text):
-    store.state = replace(store.state, display=store.display.with_text(key, text))
+    store.state = store.state.with_pairs([(key, text)])
 
 
 def press(store, label):
-    html = card_html(settled(store)[1])
+    html = card_html(finished(store)[1])
     edit(store, *re.search(rf'data-key="(\w+)" value="([^"]*)"[^>]*"{label}"', html).groups())
-    settled(store)
+    finished(store)
 
 
 def test_the_buttons_change_the_mix():
     store = Store(State())
-    tracks, _ = settled(store)
+    tracks, _ = finished(store)
     assert [line.dash for line in tracks.plot.series] == ["solid", "dashed"]
     assert model_sound(store, DUET, "remainder") == pytest.approx(0 * LOW, abs=0.005)
     press(store, "Lower group 2 by 6 dB")
@@ -52,7 +46,7 @@ def test_the_buttons_change_the_mix():
 
 def test_nothing_of_the_previous_file_is_shown_or_played():
     store, other = Store(State()), Mono(LOW, 8000)
-    settled(store)
+    finished(store)
     tracks, sounds = model_cards(store, other)
     assert not tracks.plot.series
     assert "Cancel" in card_html(tracks)
@@ -65,7 +59,7 @@ def test_a_cancelled_model_does_no_work():
     store = Store(State())
     edit(store, "model", "false")
     assert "Build the model" in card_html(model_cards(store, DUET)[0])
-    assert not store.is_busy
+    assert [card.job for card in model_cards(store, DUET)] == [None, None]
     assert model_sound(store, DUET, "original") is DUET.samples
 
 
@@ -74,6 +68,13 @@ def test_silence_draws_even_if_the_link_names_groups(length):
     store = Store(State())
     edit(store, "solo", "2")
     edit(store, "gains", "6,-6")
-    tracks, sounds = settled(store, Mono(np.zeros(length), 8000))
+    tracks, sounds = finished(store, Mono(np.zeros(length), 8000))
     assert "No lasting tone" in tracks.summary
     assert " disabled" not in card_html(sounds)
+
+
+def test_the_buttons_go_as_far_as_a_link():
+    store = Store(State().with_text("gains=-118,30"))
+    press(store, "Lower group 1 by 6 dB")
+    press(store, "Raise group 2 by 6 dB")
+    assert store.display.gains == (-120, 36)

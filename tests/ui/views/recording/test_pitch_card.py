@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from settling import settled
 
 from mainlobe.audio.recording import Mono, mono
 from mainlobe.labs.recording.example import INHARMONICITY, example_note
@@ -14,8 +15,7 @@ from mainlobe.ui.views.recording.pitch_card import stiffness_card
 def finished(sound, store=None):
     store = store or Store(State())
     assert 'id="pitch">Measuring' in card_html(stiffness_card(store, sound))
-    store.work()
-    card = stiffness_card(store, sound)
+    card = settled(store, lambda: stiffness_card(store, sound))
     assert -np.inf < card.plot.y.low < card.plot.y.high < np.inf
     return card_html(card), {series.name: series for series in card.plot.series}
 

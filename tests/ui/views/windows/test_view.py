@@ -3,6 +3,7 @@ import re
 
 import numpy as np
 import pytest
+from settling import settled
 
 from mainlobe import InputError, analyze
 from mainlobe.dsp.windows.shapes import WINDOWS
@@ -15,10 +16,7 @@ from mainlobe.ui.views.windows.view import render
 
 def draw(text):
     store = Store(State().with_text(f"view=windows&{text}"))
-    render(store)
-    while store.is_busy:
-        store.work()
-    sheet = render(store)
+    sheet = settled(store, lambda: render(store))
     for plot in (card.plot for card in sheet.cards if card.plot):
         for axis in (plot.x, plot.y):
             assert -np.inf < axis.low < axis.high < np.inf
@@ -52,7 +50,7 @@ def test_a_refused_plan_leaves_the_rest_of_the_view():
 def test_try_opens_each_rule_in_two_tones(signal):
     state, cards = draw(f"separation=100&max-bias=0.1&harmonic={signal}")
     links = re.findall(r'data-key="set" value="([^"]+)"', cards)
-    tried = [apply_edit(state, "set", html.unescape(link)) for link in links]
+    tried = [state.with_text(html.unescape(link)) for link in links]
     assert [one.scene.length for one in tried] == [160, 189, 300, 320]
     for one in tried:
         assert one.display.view == "two-tones"

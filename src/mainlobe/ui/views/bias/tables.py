@@ -1,6 +1,6 @@
 """The tables of the Bias view: estimators and phase rules side by side, and the least padding."""
 
-from mainlobe.dsp.peaks.estimators import ESTIMATORS, suits
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.bias import accuracy as lab
 from mainlobe.labs.two_tones.analysis import Analysis
 from mainlobe.ui.kit.cards import Card, table
@@ -32,7 +32,7 @@ def estimators_card(store: Store) -> Card:
                 small(_largest(analysis, "level_error_db"), signed=False),
                 small(_largest(analysis, "phase_error_deg"), signed=False),
                 analysis.status
-                if suits(name, scene.analysis_window)
+                if estimator.suits(scene.analysis_window)
                 else "does not suit a flat top",
             ]
         rows.append([choice, *cells])

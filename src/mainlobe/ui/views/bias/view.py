@@ -3,7 +3,7 @@
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.peaks.estimators import ESTIMATORS, suits
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.bias import accuracy as lab
 from mainlobe.labs.two_tones.analysis import UNSUITED
 from mainlobe.ui.kit import controls
@@ -28,14 +28,14 @@ def render(store: Store) -> Sheet:
         f"{small(100 * curves.worst_bins, '%', signed=False)} of a bin, which is "
         f"{small(curves.worst_bins * scene.bin_hz, 'Hz', signed=False)} here."
     )
-    is_suited = suits(scene.estimator, scene.analysis_window)
+    is_suited = ESTIMATORS[scene.estimator].suits(scene.analysis_window)
     start = Line("at the start", curves.offsets, curves.phase_at_start_deg, "tone-4", dash="dashed")
     return Sheet(
         {
-            "window": controls.window_controls(store),
-            "estimator": controls.estimator_controls(store),
+            "window": controls.group(store, "window"),
+            "estimator": controls.group(store, "estimator"),
             "tones": controls.tone_controls(store),
-            "more": controls.more_controls(store, controls.noise_controls(store)),
+            "more": controls.more_controls(store, controls.group(store, "noise")),
         },
         verdict if is_suited else f"{verdict} {UNSUITED}",
         [

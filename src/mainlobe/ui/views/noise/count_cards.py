@@ -6,11 +6,12 @@ import numpy as np
 
 from mainlobe.labs.noise import tone_count as lab
 from mainlobe.scene.scene import Scene
+from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.fields import button
 from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Points, Series
 from mainlobe.ui.kit.wording import fixed
-from mainlobe.ui.store import Job, Store
+from mainlobe.ui.store import Store
 
 _BAR = 0.36  # a bar's width, in tones
 

@@ -6,14 +6,11 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.labs.noise import fit_steps as lab
 from mainlobe.scene.scene import Scene
 from mainlobe.ui.kit.cards import Card, table
-from mainlobe.ui.kit.controls import tone_symbol
-from mainlobe.ui.kit.fields import segmented
+from mainlobe.ui.kit.controls import switch, tone_symbol
 from mainlobe.ui.kit.plots import Axis, Label, Line, Plot, Points, Series, upright
 from mainlobe.ui.kit.theme import tone_color
 from mainlobe.ui.kit.wording import small
 from mainlobe.ui.store import Store
-
-_STEPS = {"amplitude": "1 Amplitude", "projection": "2 And phase", "frequency": "3 Frequency"}
 
 
 def step_cards(store: Store, scene: Scene, tone: int, snr_db: float) -> list[Card]:
@@ -31,7 +28,7 @@ def step_cards(store: Store, scene: Scene, tone: int, snr_db: float) -> list[Car
             "downhill is not enough. QIFFT jumps to the deep ones."
         )
         more = [_likelihood_card(scene, found)]
-    tools = segmented("step", "What is unknown", step, _STEPS)
+    tools = switch(store, "step")
     return [Card("fit-step", "Least squares", caption, plot, caption, tools=tools), *more]
 
 

@@ -7,13 +7,14 @@ import numpy as np
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.noise import monte_carlo as lab
 from mainlobe.scene.scene import Scene
+from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card
 from mainlobe.ui.kit.fields import button, segmented
 from mainlobe.ui.kit.html import Html, tag
 from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Points, Series, upright
 from mainlobe.ui.kit.theme import DASHES, SYMBOLS, tone_color, tone_marker
 from mainlobe.ui.kit.wording import small
-from mainlobe.ui.store import Job, Store
+from mainlobe.ui.store import Store
 
 # The two that the view opens with come first, where the styles differ most.
 _STYLES = list(dict.fromkeys(["qifft", "least-squares", *ESTIMATORS]))

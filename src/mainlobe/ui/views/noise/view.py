@@ -3,12 +3,13 @@
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.noise.monte_carlo import Trials, trials_so_far
 from mainlobe.scene.scene import Scene
+from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Sheet
-from mainlobe.ui.kit.fields import number, segmented
+from mainlobe.ui.kit.fields import segmented
 from mainlobe.ui.kit.html import Content, tag
 from mainlobe.ui.kit.wording import fixed, small
-from mainlobe.ui.store import Job, Store
+from mainlobe.ui.store import Store
 from mainlobe.ui.views.noise.count_cards import count_cards
 from mainlobe.ui.views.noise.fit_cards import joint_card, step_cards
 from mainlobe.ui.views.noise.trial_cards import histogram_card, rmse_card
@@ -26,12 +27,12 @@ def render(store: Store) -> Sheet:
     return Sheet(
         {
             "noise": (
-                controls.noise_controls(store),
-                number(store, "trials", "Trials", store.display.trials, "", _TRIALS),
+                controls.group(store, "noise"),
+                controls.setting(store, "trials", _TRIALS),
                 _tone_choice(len(scene.tones), tone),
             ),
-            "window": controls.window_controls(store),
-            "estimator": controls.estimator_controls(store),
+            "window": controls.group(store, "window"),
+            "estimator": controls.group(store, "estimator"),
             "tones": controls.tone_controls(store),
             "more": controls.more_controls(store),
         },
@@ -43,6 +44,7 @@ def render(store: Store) -> Sheet:
             *step_cards(store, scene, tone, snr_db),
             *count_cards(store, scene),
         ],
+        job=job,
     )
 
 

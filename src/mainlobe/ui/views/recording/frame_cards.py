@@ -13,7 +13,8 @@ from mainlobe.dsp.music.notes import nearest_note
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import frame_peaks as lab
-from mainlobe.scene.scene import Scene
+from mainlobe.scene import limits
+from mainlobe.scene.scene import Settings
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.fields import action, button, segmented, zoom_buttons
 from mainlobe.ui.kit.html import Content, tag
@@ -21,7 +22,6 @@ from mainlobe.ui.kit.plots import Axis, Line, Plot, Points, Range
 from mainlobe.ui.kit.wording import fixed
 from mainlobe.ui.store import Store
 
-_LONGEST_FITTED = 8192  # a longer fit would freeze the page for many seconds
 _COLUMNS = ("frequency_hz", "note", "cents", "level_db", "phase_deg")
 
 
@@ -42,23 +42,27 @@ def frame_peaks_csv(store: Store, sound: Mono, start: int, length: int) -> str:
 
 def frame_result(store: Store, sound: Mono, start: int, length: int) -> lab.FramePeaks:
     frame = sound.samples[start : start + length].astype(float)
-    settings, changes = store.scene, []
-    if ESTIMATORS[settings.estimator].is_joint and length > _LONGEST_FITTED:
-        settings = settings.replace(estimator="qifft")
+    chosen, changes = store.scene.settings, []
+    estimator = ESTIMATORS[chosen.estimator]
+    # No step may take longer than the largest FFT, or it would freeze the page for many seconds.
+    if estimator.cost(length, length, limits.MAX_TONES) > limits.MAX_FFT_SIZE:
+        chosen = chosen.replace(estimator="qifft")
         changes.append(
-            f"The QIFFT stands in: least squares is too slow past M = {_LONGEST_FITTED}."
+            f"The QIFFT stands in: {estimator.label.lower()} is too slow at M = {length}."
         )
     try:
-        scene = lab.frame_scene(settings, sound.sample_rate, length)
+        settings = lab.frame_settings(chosen, sound.sample_rate, length)
     except InputError as error:  # some windows need more samples than this frame has
-        scene = lab.frame_scene(settings.replace(window="hann"), sound.sample_rate, length)
+        settings = lab.frame_settings(chosen.replace(window="hann"), sound.sample_rate, length)
         changes.append(f"Hann stands in for this {error}")
-    return _measured(frame.tobytes(), scene, store.display.count, tuple(changes))
+    return _measured(frame.tobytes(), settings, store.display.count, tuple(changes))
 
 
 @lru_cache(maxsize=1)  # by the frame's bytes, so that it keeps no closed recording in memory
-def _measured(frame: bytes, scene: Scene, count: int, changes: tuple[str, ...]) -> lab.FramePeaks:
-    result = lab.frame_peaks(np.frombuffer(frame), scene, count)
+def _measured(
+    frame: bytes, settings: Settings, count: int, changes: tuple[str, ...]
+) -> lab.FramePeaks:
+    result = lab.frame_peaks(np.frombuffer(frame), settings, count)
     return replace(result, warnings=changes + result.warnings)
 
 
@@ -66,13 +70,13 @@ _curve = lru_cache(maxsize=1)(lab.FramePeaks.curve)  # slow work elsewhere rende
 
 
 def _band(store: Store, result: lab.FramePeaks) -> Range:
-    band, nyquist_hz = store.display.band, result.scene.sample_rate / 2
+    band, nyquist_hz = store.display.band, result.settings.sample_rate / 2
     if isinstance(band, tuple) and max(band[0], 0) < min(band[1], nyquist_hz):
         return max(band[0], 0), min(band[1], nyquist_hz)
     if band == "full" or not result.clear_peaks:
         return 0, nyquist_hz
     low, high = result.clear_peaks[0].frequency_hz, result.clear_peaks[-1].frequency_hz
-    margin = max(12 * result.scene.bin_hz, (high - low) / 12)
+    margin = max(12 * result.settings.bin_hz, (high - low) / 12)
     return store.steady("frame-band", (max(0, low - margin), min(nyquist_hz, high + margin)))
 
 
@@ -117,7 +121,7 @@ def _table_card(result: lab.FramePeaks) -> Card:
     return Card(
         "frame-peaks",
         "Peaks",
-        f"A full-scale sinusoid reads 0 dBFS. One bin, fs/M, is {result.scene.bin_hz:.4g} Hz.",
+        f"A full-scale sinusoid reads 0 dBFS. One bin, fs/M, is {result.settings.bin_hz:.4g} Hz.",
         body=([tag("p.refusal", text, role="status") for text in result.warnings], body),
         tools=action("save", "peaks", "Save as CSV"),
     )

@@ -1,6 +1,6 @@
 """The cards of the sinusoidal model: its tracks, and the sounds that are made from them."""
 
-from typing import Any, TypeVar
+from typing import Any
 
 import numpy as np
 
@@ -8,25 +8,25 @@ from mainlobe.audio.recording import Mono
 from mainlobe.dsp.arrays import Floats
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import model as lab
-from mainlobe.scene.numbers import echo, format_number
+from mainlobe.scene.limits import MAX_GAIN_DB
+from mainlobe.scene.numbers import format_number
+from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.fields import action, button
 from mainlobe.ui.kit.html import Content, Html
 from mainlobe.ui.kit.plots import Axis, Line, Plot
 from mainlobe.ui.kit.theme import DASHES, tone_color
 from mainlobe.ui.kit.wording import fixed
-from mainlobe.ui.store import Job, Store
-
-T = TypeVar("T")
+from mainlobe.ui.store import Store
 
 _STEP_DB = 6
-_SOUNDS = {"original": "Original", "tones": "Tones alone", "remainder": "Remainder", "mix": "Mix"}
+SOUNDS = {"original": "Original", "tones": "Tones alone", "remainder": "Remainder", "mix": "Mix"}
 
 
 def model_cards(store: Store, sound: Mono) -> list[Card]:
     """The tracks, and the resynthesis."""
     job = store.slow(lab.build_model, sound) if store.display.model else None
-    model = _fresh(job)
+    model = job.fresh if job else None  # a stand-in may be of another file
     jobs = _sound_jobs(store, model)
     ready = {"original", *(name for name in jobs if not jobs[name].is_stale)}
     # A card has one job, so the sounds are made one after another.
@@ -46,20 +46,13 @@ def model_cards(store: Store, sound: Mono) -> list[Card]:
 
 def model_sound(store: Store, sound: Mono, name: str) -> Floats:
     """The samples of original, tones, remainder or mix. They may pass full scale."""
-    if name not in _SOUNDS:
-        raise InputError(f"There is no sound {echo(name)}; choose from {', '.join(_SOUNDS)}.")
     if name == "original":
         return sound.samples
-    model = _fresh(store.slow(lab.build_model, sound)) if store.display.model else None
-    samples = _fresh(_sound_jobs(store, model).get(name))
+    model = store.slow(lab.build_model, sound).fresh if store.display.model else None
+    samples = _sound_jobs(store, model)[name].fresh if model else None
     if samples is None:
-        raise InputError(f"The sound “{_SOUNDS[name]}” is not ready; let the model finish first.")
+        raise InputError(f"The sound “{SOUNDS[name]}” is not ready; let the model finish first.")
     return lab.remainder(sound, samples) if name == "remainder" else samples
-
-
-def _fresh(job: Job[T] | None) -> T | None:
-    """A stale result may be of another file."""
-    return None if job is None or job.is_stale else job.result
 
 
 def _sound_jobs(store: Store, model: lab.Model | None) -> dict[str, Job[Floats]]:
@@ -117,7 +110,7 @@ def _tracks_card(
 
 def _sounds_table(ready: set[str]) -> Html:
     rows = []
-    for name, title in _SOUNDS.items():
+    for name, title in SOUNDS.items():
         value, is_off = f"sound:{name}", name not in ready
         listen = action(
             "listen",
@@ -137,7 +130,7 @@ def _groups_table(store: Store, model: lab.Model) -> Html | None:
 
     def nudge(number: int, verb: str, step_db: int) -> Html:
         changed = list(gains_db)
-        changed[number - 1] = float(np.clip(changed[number - 1] + step_db, *lab.GAIN_RANGE_DB))
+        changed[number - 1] = min(max(changed[number - 1] + step_db, -MAX_GAIN_DB), MAX_GAIN_DB)
         return button(
             "gains",
             ",".join(map(format_number, changed)),

@@ -21,7 +21,7 @@ def stiffness_card(store: Store, sound: Mono) -> Card:
     """Each partial's stretch against its number, with the fitted law, f0 and B."""
     job = store.slow(string_stiffness, sound)
     # Another sound's pitch must not stand in for this one's.
-    note, fit = job.result if job.result and not job.is_stale else (None, None)
+    note, fit = job.fresh or (None, None)
     words, frame = "Measuring…", None
     if note:
         words = _in_words(note)

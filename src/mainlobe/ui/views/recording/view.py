@@ -5,15 +5,16 @@ import numpy as np
 from mainlobe.audio.recording import Mono, Recording
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import overview as lab
+from mainlobe.labs.recording.example import example_note
 from mainlobe.scene import limits
+from mainlobe.scene.display import Display
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Card, Sheet
-from mainlobe.ui.kit.fields import Steps, action, number, refusal, select
+from mainlobe.ui.kit.fields import Stops, action, refusal
 from mainlobe.ui.kit.html import Content, tag
 from mainlobe.ui.kit.plots import Area, Axis, Image, Line, Plot, upright
 from mainlobe.ui.kit.wording import fixed
 from mainlobe.ui.store import Store
-from mainlobe.ui.views.recording import opening
 from mainlobe.ui.views.recording.frame_cards import frame_cards
 from mainlobe.ui.views.recording.model_cards import model_cards
 from mainlobe.ui.views.recording.pitch_card import stiffness_card
@@ -25,12 +26,12 @@ _ACCEPTED = "audio/*,.wav,.flac,.ogg,.oga,.opus,.mp3"
 
 def render(store: Store) -> Sheet:
     """The view for the store's state."""
-    recording, problem = opening.recording_of(store), ""
+    recording, problem = store.recording or example_note(), ""
     try:
-        sound, start, length = opening.chosen_frame(store)
+        sound, start, length = lab.chosen_frame(recording, store.display)
     except InputError as error:  # a link may have been made with another sound open
         (sound, start, length), problem = (
-            opening.default_frame(store),
+            lab.chosen_frame(recording, Display()),
             f"The link's choice is not used ({error})",
         )
     rate = sound.sample_rate
@@ -47,8 +48,8 @@ def render(store: Store) -> Sheet:
         {
             "file": _file_controls(store, recording),
             "frame": _frame_controls(store, sound, start, length),
-            "window": controls.shape_controls(store),
-            "estimator": controls.estimator_controls(store),
+            "window": controls.window_fields(store, "window", store.scene.analysis_window),
+            "estimator": controls.group(store, "estimator"),
         },
         f"{verdict} {warning}".strip(),
         [
@@ -78,9 +79,7 @@ def _file_controls(store: Store, recording: Recording) -> Content:
         action("example", "", "Back to the example", class_="quiet", id="example")
         if store.recording
         else None,
-        select(store, "channel", "Channel", str(store.display.channel), channels)
-        if len(numbers) > 1
-        else None,
+        controls.setting(store, "channel", options=channels) if len(numbers) > 1 else None,
     )
 
 
@@ -90,12 +89,12 @@ def _frame_controls(store: Store, sound: Mono, start: int, length: int) -> Conte
         if store.display.start is not None
         else round(start / sound.sample_rate, 3)
     )
-    starts = Steps(0, lab.latest_start_s(sound, length), 0.001)
+    starts = Stops(0, lab.latest_start_s(sound, length), 0.001)
     lengths = [one for one in _LENGTHS if one <= len(sound.samples)] or [length]
     return (
-        number(store, "start", "Frame start", start_s, "s", starts),
-        number(store, "frame-length", "Length M", length, "", lengths),
-        number(store, "count", "Peaks", store.display.count, "", Steps(1, 40, 1)),
+        controls.setting(store, "start", starts, start_s),
+        controls.setting(store, "frame-length", lengths, length),
+        controls.setting(store, "count", Stops(1, 40, 1)),
     )
 
 

@@ -9,6 +9,7 @@ from mainlobe.dsp.units import from_db, to_db
 from mainlobe.labs.two_tones import measured as lab
 from mainlobe.scene import limits
 from mainlobe.ui.kit.cards import Card
+from mainlobe.ui.kit.controls import switch
 from mainlobe.ui.kit.fields import action, segmented, zoom_buttons
 from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Range, Series
@@ -169,7 +170,7 @@ def _tools(store: Store, band_hz: Range) -> Content:
     inside = inside or list(band_hz)
     return (
         action("listen", "scene", "Listen", aria_pressed="false"),
-        segmented("scale", "Level scale", display.scale, {"db": "dB", "linear": "Linear"}),
+        switch(store, "scale"),
         segmented("band", "Band", display.band, {"tones": "Fit tones", "full": "Full band"}),
         zoom_buttons("band", band_hz, (min(inside) + max(inside)) / 2),
     )

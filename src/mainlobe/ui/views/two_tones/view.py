@@ -6,7 +6,7 @@ from mainlobe.labs.two_tones import measured as lab
 from mainlobe.labs.two_tones.analysis import ToneResult
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Card, Sheet, scrolling
-from mainlobe.ui.kit.fields import number, segmented
+from mainlobe.ui.kit.fields import segmented
 from mainlobe.ui.kit.html import Html, tag
 from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Points, Series, upright
 from mainlobe.ui.kit.theme import tone_color, tone_marker
@@ -19,13 +19,13 @@ from mainlobe.ui.views.two_tones.spectrum_card import spectrum_band, spectrum_ca
 def render(store: Store) -> Sheet:
     """The view for the store's state."""
     analysis, band_hz = store.measured.analysis, spectrum_band(store)
-    overlay = number(store, "overlay", "Also draw M", ", ".join(map(str, store.display.overlay)))
+    overlay = controls.setting(store, "overlay")
     return Sheet(
         {
             "tones": controls.tone_controls(store, band_hz),
-            "window": controls.window_controls(store),
-            "estimator": controls.estimator_controls(store),
-            "more": controls.more_controls(store, controls.noise_controls(store), overlay),
+            "window": controls.group(store, "window"),
+            "estimator": controls.group(store, "estimator"),
+            "more": controls.more_controls(store, controls.group(store, "noise"), overlay),
         },
         analysis.verdict,
         [
@@ -37,6 +37,11 @@ def render(store: Store) -> Sheet:
         ],
         analysis.status,
     )
+
+
+def dragged_card(store: Store) -> Card:
+    """The card that follows every step of a drag."""
+    return spectrum_card(store, spectrum_band(store))
 
 
 def _table_card(store: Store) -> Card:

@@ -6,19 +6,18 @@ from dataclasses import replace
 import numpy as np
 
 from mainlobe.dsp.windows.rules import RULE_LENGTH, cautious_rule, separation_rules
-from mainlobe.dsp.windows.shapes import Window
 from mainlobe.labs.windows import planning as lab
 from mainlobe.labs.windows.profiles import Profile, profile
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import format_number
 from mainlobe.scene.text import join_link
 from mainlobe.ui.kit.cards import Card, table
-from mainlobe.ui.kit.controls import WINDOW_OPTIONS
-from mainlobe.ui.kit.fields import Steps, button, number, select
+from mainlobe.ui.kit.controls import setting, window_fields
+from mainlobe.ui.kit.fields import button, number
 from mainlobe.ui.kit.html import Content, tag
 from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Series, level, upright
 from mainlobe.ui.kit.theme import DASHES, tone_color
-from mainlobe.ui.kit.wording import fixed, round_step
+from mainlobe.ui.kit.wording import fixed
 from mainlobe.ui.store import Store
 
 _CAPTIONS = {
@@ -28,16 +27,6 @@ _CAPTIONS = {
     "full_lobe": "K: the main lobes meet at their first zeros. Simple, and more than enough.",
 }
 _COLUMNS = "display:grid;gap:4px 32px;grid-template-columns:repeat(auto-fit,minmax(280px,1fr))"
-
-
-def window_fields(store: Store, key: str, window: Window, owner: str = "") -> Content:
-    """A menu of windows, and a slider if the chosen one has a parameter."""
-    rows = [select(store, key, "Window", window.name, WINDOW_OPTIONS)]
-    if parameter := window.kind.parameter:
-        step = round_step((parameter.high - parameter.low) / 150)
-        steps, label = Steps(parameter.low, parameter.high, step), f"Shape {parameter.name}"
-        rows.append(number(store, f"{key}-parameter", label, window.value, "", steps, owner))
-    return rows
 
 
 def floor_db(shown: Profile) -> float:
@@ -97,14 +86,13 @@ def _planner_card(store: Store) -> Card:
         display.max_bias,
         scene.sampling,
     )
-    signals = {"false": "Any tones", "true": "Harmonics"}
     gap = "Fundamental" if display.harmonic else "Separation"
     inputs = (
         window_fields(store, "window", scene.analysis_window),
         number(store, "planner-sample-rate", "Sample rate", scene.sample_rate, "Hz"),
-        select(store, "harmonic", "Signal", str(display.harmonic).lower(), signals),
+        setting(store, "harmonic"),
         number(store, "separation", gap, display.separation, "Hz"),
-        number(store, "max-bias", "Bias at most", display.max_bias, "Hz"),
+        setting(store, "max-bias"),
     )
     answer: Content = tag("p", "Planning…")
     if isinstance(job.result, lab.Plan):

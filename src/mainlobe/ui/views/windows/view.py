@@ -7,18 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.windows.shapes import SAMPLINGS
 from mainlobe.labs.windows import profiles as lab
-from mainlobe.scene.display import MOST_COMPARED
+from mainlobe.scene.limits import MAX_COMPARED
 from mainlobe.ui.kit.cards import Card, Sheet, table
-from mainlobe.ui.kit.controls import LENGTHS
-from mainlobe.ui.kit.fields import button, number, refusal, select
+from mainlobe.ui.kit.controls import setting, window_fields
+from mainlobe.ui.kit.fields import button, refusal
 from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.kit.plots import Axis, Line, Plot, level
 from mainlobe.ui.kit.theme import DASHES, tone_color
 from mainlobe.ui.kit.wording import fixed
 from mainlobe.ui.store import Store
-from mainlobe.ui.views.windows.planner_cards import floor_db, planner_cards, window_fields
+from mainlobe.ui.views.windows.planner_cards import floor_db, planner_cards
 
 _QUICK_LENGTH = 2048  # longer windows are slow work, and this length stands in meanwhile
 _BINS = "Frequency (bins of fs/M)"
@@ -42,17 +41,16 @@ def render(store: Store) -> Sheet:
     scene = store.scene
     windows = lab.compared_windows(store.display.compare, scene.length, scene.sampling)
     job = store.slow(lab.profiles, windows) if scene.length > _QUICK_LENGTH else None
-    if job and job.result and not job.is_stale:
-        shown = job.result
+    if job and job.fresh:
+        shown = job.fresh
     else:
         shown = [lab.profile(replace(w, length=min(w.length, _QUICK_LENGTH))) for w in windows]
-    samplings = {name: name.capitalize() for name in SAMPLINGS}
     return Sheet(
         {
             "compare": _compare_controls(store, shown),
             "window": (
-                number(store, "length", "Length M", scene.length, "", LENGTHS),
-                select(store, "sampling", "Sampling", scene.sampling, samplings),
+                setting(store, "length"),
+                setting(store, "sampling"),
             ),
         },
         _verdict(shown),
@@ -86,9 +84,7 @@ def _compare_controls(store: Store, shown: Profiles) -> Content:
                 style=f"--slider:var(--{tone_color(position)})",
             )
         )
-    add = button(
-        "add-compared", "", "+ Add a window", "quiet", disabled=len(shown) >= MOST_COMPARED
-    )
+    add = button("add-compared", "", "+ Add a window", "quiet", disabled=len(shown) >= MAX_COMPARED)
     return groups, tag("div.add", add, refusal(store, "add-compared"), id="add-compared")
 
 

@@ -1,0 +1,248 @@
+"""The one table of keys. Links, flags, controls and exported scripts are all made from it.
+
+A key's default is that of the field of `Scene` or `Display` that has its name.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from mainlobe.dsp.noise.generation import COLOURS
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS
+from mainlobe.errors import InputError
+from mainlobe.scene import limits, readers
+from mainlobe.scene.numbers import echo, format_number
+from mainlobe.scene.parts import CONTROLS, FIT_STEPS, PLOTS, THEMES, VIEWS
+from mainlobe.scene.tone_parts import as_tones, format_tone
+from mainlobe.scene.values import as_gain, as_sample_rate, as_switch, choose, unknown
+
+FORMAT_VERSION = "1"
+
+Pairs = list[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Key:
+    """One setting: `name=value` in a link, `--name METAVAR` as a flag, and a control."""
+
+    name: str
+    read: readers.Reader | None = None  # not needed for one that has `options`
+    label: str = ""  # of its control
+    unit: str = ""
+    options: Mapping[str, str] | None = None  # value -> label
+    group: str = "more"  # of controls
+    metavar: str = "NAME"  # empty for a switch, whose flag takes no value
+    help: str = ""  # of its flag
+    write: Callable[[Any], str] = readers.as_text
+    repeats: bool = False
+
+    @cached_property
+    def field(self) -> str:
+        """fft_size for fft-size, and tones for the repeating tone."""
+        return self.name.replace("-", "_") + ("s" if self.repeats else "")
+
+    def check(self, value: Any) -> Any:
+        """The value from text or from a Python object, if it is within the key's limits."""
+        if self.read:
+            return self.read(value, self.name)
+        return choose(value, self.options or (), self.name)
+
+    def pairs(self, value: Any) -> Pairs:
+        """How a link spells the value."""
+        return [(self.name, self.write(one)) for one in (value if self.repeats else [value])]
+
+
+def _capitalized(names: Iterable[str]) -> dict[str, str]:
+    return {name: name.capitalize() for name in names}
+
+
+_WINDOW_FORMS = ", ".join(
+    f"{name}:{format_number(kind.parameter.default)}" if kind.parameter else name
+    for name, kind in WINDOWS.items()
+)
+_ALL_PLOTS = [name for names in PLOTS.values() for name in names]
+_read_length = readers.whole(limits.MIN_LENGTH, limits.MAX_LENGTH, "samples")
+
+_SCENE = (
+    Key(
+        "tone",
+        as_tones,
+        group="tones",
+        metavar="HZ[:DB[:DEG]]",
+        help="A tone's frequency, level and phase. Repeat it for each tone.",
+        write=format_tone,
+        repeats=True,
+    ),
+    Key(
+        "sample-rate",
+        as_sample_rate,
+        "Sample rate",
+        "Hz",
+        metavar="HZ",
+        help="Samples per second, fs.",
+    ),
+    Key(
+        "window",
+        readers.window,
+        "Window",
+        group="window",
+        help=f"One of {_WINDOW_FORMS}. The number may be changed or left out.",
+    ),
+    Key(
+        "length",
+        _read_length,
+        "Length M",
+        group="window",
+        metavar="M",
+        help="Window length in samples.",
+    ),
+    Key(
+        "padding",
+        readers.optional(readers.number(unit="x")),
+        "Padding L",
+        "×",
+        group="estimator",
+        metavar="L",
+        help="Zero-padding factor: the FFT size is L times M, rounded up.",
+    ),
+    Key(
+        "fft-size",
+        readers.optional(readers.whole(unit="samples")),
+        "FFT size N",
+        metavar="N",
+        help="FFT size, in place of a padding factor.",
+    ),
+    Key(
+        "complex",
+        as_switch,
+        "Tones are",
+        options={"false": "Real", "true": "Complex"},
+        metavar="",
+        help="Complex exponentials in place of real sinusoids.",
+    ),
+    Key(
+        "phase-origin",
+        label="Phase origin",
+        options={"center": "Centre of the window", "start": "Start (causal)"},
+        metavar="center|start",
+        help="Where in the window t = 0 lies, for tones and estimates alike.",
+    ),
+    Key(
+        "sampling",
+        label="Sampling",
+        options=_capitalized(SAMPLINGS),
+        metavar="|".join(SAMPLINGS),
+        help="Where the window's shape is sampled.",
+    ),
+    Key(
+        "estimator",
+        label="Estimator",
+        options={name: estimator.label for name, estimator in ESTIMATORS.items()},
+        group="estimator",
+        help=f"One of {', '.join(ESTIMATORS)}.",
+    ),
+    Key(
+        "phase-interpolation",
+        label="Phase reading",
+        options=_capitalized(["linear", "quadratic"]) | {"real-imaginary": "Real and imaginary"},
+        help="How phase is read between FFT samples: linear, quadratic, real-imaginary.",
+    ),
+    Key(
+        "snr",
+        readers.optional(readers.number(limits.MIN_SNR_DB, limits.MAX_SNR_DB, "dB"), "off", "none"),
+        "SNR",
+        "dB",
+        group="noise",
+        metavar="DB",
+        help="The strongest tone's power over the noise power, or off for no noise.",
+        write=lambda snr_db: "off" if snr_db is None else format_number(snr_db),
+    ),
+    Key(
+        "noise",
+        label="Noise colour",
+        options={name: colour.label for name, colour in COLOURS.items()},
+        group="noise",
+        metavar="COLOUR",
+        help=f"The noise's spectrum: {', '.join(COLOURS)}.",
+    ),
+    Key(
+        "seed",
+        readers.whole(0, limits.MAX_SEED),
+        "Noise seed",
+        group="noise",
+        metavar="N",
+        help="Seed of the noise.",
+    ),
+)
+
+_DISPLAY = (
+    Key("view", options=VIEWS),
+    Key("scale", label="Level scale", options={"db": "dB", "linear": "Linear"}),
+    Key("band", readers.band, write=lambda band: readers.as_text(band).replace(",", ":")),
+    Key("peak", readers.whole(1, limits.MAX_TONES)),
+    Key("overlay", readers.several(_read_length, 0, limits.MAX_COMPARED), "Also draw M"),
+    Key("compare", readers.several(readers.window, 1, limits.MAX_COMPARED)),
+    Key("separation", as_sample_rate, "Separation", "Hz"),
+    Key("harmonic", as_switch, "Signal", options={"false": "Any tones", "true": "Harmonics"}),
+    Key("max-bias", as_sample_rate, "Bias at most", "Hz"),
+    Key("step", label="What is unknown", options=FIT_STEPS),
+    Key("estimators", readers.some_of(ESTIMATORS, least=1)),
+    Key("trials", readers.whole(1, limits.MAX_TRIALS), "Trials"),
+    Key("channel", readers.whole(0, limits.MAX_CHANNELS), "Channel"),
+    Key(
+        "start",
+        readers.optional(readers.number(0, limits.MAX_SECONDS, "s"), "auto", ""),
+        "Frame start",
+        "s",
+    ),
+    Key(
+        "frame-length",
+        readers.optional(_read_length, "auto", "", "0", nothing=0),
+        "Length M",
+        write=lambda length: str(length or "auto"),
+    ),
+    Key("count", readers.whole(1, limits.MAX_LISTED_PEAKS), "Peaks"),
+    Key("model", as_switch),
+    Key("gains", readers.several(as_gain, 0, limits.MAX_TONES)),
+    Key("solo", readers.whole(0, limits.MAX_TONES)),
+    Key("lesson", lambda text, _: text.strip().lower()[:80]),
+    Key("plots", readers.some_of(_ALL_PLOTS)),
+    Key("controls", readers.some_of([*CONTROLS, "none"])),
+    Key("theme", label="Theme", options=_capitalized(THEMES)),
+    Key("compact", as_switch),
+)
+
+SCENE_KEYS = {key.name: key for key in _SCENE}
+DISPLAY_KEYS = {key.name: key for key in _DISPLAY}
+KEYS = SCENE_KEYS | DISPLAY_KEYS
+RIVALS = {"padding": "fft_size", "fft_size": "padding"}  # a scene holds one or the other
+
+
+def changes_of(pairs: Iterable[tuple[str, str]]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """What a link's pairs change in a scene, and in its display. The later of two rivals wins.
+
+    The scene's values stay text, since only the scene can check them against each other.
+
+    >>> changes_of([("fft-size", "8"), ("padding", "2"), ("peak", "2")])
+    ({'fft_size': None, 'padding': '2'}, {'peak': 2})
+    """
+    scene: dict[str, Any] = {}
+    display = {}
+    for name, text in pairs:
+        if key := DISPLAY_KEYS.get(name):
+            display[key.field] = key.check(text)
+        elif key := SCENE_KEYS.get(name):
+            scene[key.field] = [*scene.get(key.field, []), text] if key.repeats else text
+            if key.field in RIVALS:
+                scene[RIVALS[key.field]] = None
+        elif name != "v":
+            raise unknown("key", name, KEYS, name)
+        elif text != FORMAT_VERSION:
+            raise InputError(
+                f"v: the link has format {echo(text)} and this Mainlobe reads format "
+                f"{FORMAT_VERSION}; open it in a newer Mainlobe to be sure of its meaning.",
+                "v",
+            )
+    return scene, display

@@ -1,0 +1,97 @@
+"""The pieces from which the table of keys builds each key's reader."""
+
+import math
+from collections.abc import Callable, Collection
+from typing import Any
+
+from mainlobe.errors import InputError
+from mainlobe.scene import limits
+from mainlobe.scene.numbers import echo, format_number, parse_number
+from mainlobe.scene.values import (
+    as_number,
+    as_whole,
+    check_range,
+    choose,
+    format_window,
+    parse_window,
+)
+
+Reader = Callable[[Any, str], Any]  # (text or a Python value, the key's name) -> the checked value
+Band = str | tuple[float, float]
+
+
+def number(
+    low: float = -math.inf, high: float = math.inf, unit: str = "", convert: Any = as_number
+) -> Reader:
+    """A number within limits."""
+
+    def read(value: object, key: str) -> Any:
+        converted = convert(value, key, unit)
+        check_range(converted, low, high, key, unit)
+        return converted
+
+    return read
+
+
+def whole(low: float = -math.inf, high: float = math.inf, unit: str = "") -> Reader:
+    """A whole number within limits."""
+    return number(low, high, unit, as_whole)
+
+
+def optional(read: Reader, *words: str, nothing: object = None) -> Reader:
+    """The same, or `nothing` for None and for any of these words."""
+
+    def read_optional(value: object, key: str) -> Any:
+        is_word = isinstance(value, str) and value.strip().lower() in words
+        return nothing if value is None or is_word else read(value, key)
+
+    return read_optional
+
+
+def several(read: Reader, least: int, most: int) -> Reader:
+    """A list with commas."""
+
+    def read_all(text: str, key: str) -> tuple[object, ...]:
+        parts = [part for part in text.split(",") if part.strip()]
+        if not least <= len(parts) <= most:
+            raise InputError(
+                f"{key}: {echo(text)} has {len(parts)} entries; give {least} to {most}.", key
+            )
+        return tuple(read(part, key) for part in parts)
+
+    return read_all
+
+
+def some_of(names: Collection[str], least: int = 0) -> Reader:
+    """A list of names."""
+    return several(lambda text, key: choose(text, names, key), least, len(names))
+
+
+def window(text: str, _key: str) -> str:
+    """A window's own name, with its parameter."""
+    return format_window(parse_window(text, limits.MAX_LENGTH))
+
+
+def band(text: str, key: str) -> Band:
+    """tones, full or LOW:HIGH."""
+    if ":" not in text:
+        return choose(text, ("tones", "full"), key)
+    low, high = (parse_number(part, key, "Hz") for part in text.split(":", 1))
+    if not high - low > 1e-9 * max(abs(low), abs(high)):
+        raise InputError(f"{key}: {echo(text)} is empty; give LOW:HIGH, such as 1500:2500.", key)
+    return low, high
+
+
+def as_text(value: object) -> str:
+    """A value as a link spells it.
+
+    >>> as_text((1.0, 0.5)), as_text(True), as_text(None)
+    ('1,0.5', 'true', 'auto')
+    """
+    if isinstance(value, tuple):
+        return ",".join(map(as_text, value))
+    if isinstance(value, bool):
+        return "true" if value else "false"
+    if value is None:
+        return "auto"
+    return format_number(value) if isinstance(value, float) else str(value)

@@ -1,0 +1,84 @@
+"""The parts of a tone, in the order of its text form. A new field of `Tone` is one row here."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import astuple
+from itertools import islice
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from mainlobe.dsp.tones import Tone
+from mainlobe.errors import InputError
+from mainlobe.scene import limits
+from mainlobe.scene.numbers import echo, format_number
+from mainlobe.scene.values import as_number, check_range
+
+ToneLike: TypeAlias = Tone | float | str | Sequence[float]
+
+
+class TonePart(NamedTuple):
+    """One field of `Tone`, which may be as far from zero as `limit`."""
+
+    field: str
+    unit: str
+    limit: float
+    slider: tuple[float, float, float] | None = None  # from, to and step, if they are fixed
+
+
+TONE_PARTS = {
+    "frequency": TonePart("frequency_hz", "Hz", math.inf),  # the sample rate limits it
+    "level": TonePart("level_db", "dB", limits.MAX_LEVEL_DB, (-120, 20, 0.5)),
+    "phase": TonePart("phase_deg", "°", limits.MAX_PHASE_DEG, (-180, 180, 1)),
+}
+
+
+def as_tone(value: object) -> Tone:
+    """A tone from a Tone, a frequency, a (Hz, dB, degrees) tuple or the text HZ[:DB[:DEG]].
+
+    >>> as_tone("440:-6")
+    Tone(frequency_hz=440.0, level_db=-6.0, phase_deg=0.0)
+    """
+    given: list[object]
+    if isinstance(value, Tone):
+        given = list(vars(value).values())
+    elif isinstance(value, str):
+        frequency, *rest = value.split(":")
+        given = [frequency, *(part.strip() or 0 for part in rest)]  # 440::90 skips the level
+    elif isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim):
+        given = list(value[: len(TONE_PARTS) + 1])
+    else:
+        given = [value]
+    if not 1 <= len(given) <= len(TONE_PARTS):
+        raise InputError(
+            f"tone: {echo(value)} is not a tone; give HZ, HZ:DB or HZ:DB:DEG, such as 440:-6:90.",
+            "tone",
+        )
+    numbers = []
+    for one, (name, part) in zip(given, TONE_PARTS.items(), strict=False):
+        numbers.append(as_number(one, "tone", part.unit))
+        check_range(numbers[-1], -part.limit, part.limit, "tone", part.unit, name)
+    return Tone(*numbers)
+
+
+def as_tones(given: Any, key: str) -> tuple[Tone, ...]:
+    """One tone or several."""
+    is_many = np.iterable(given) and not isinstance(given, str | bytes | Mapping)
+    many: Any = given if is_many else [given]
+    values = list(islice(many, limits.MAX_TONES + 1))  # enough to refuse, however many there are
+    if not 1 <= len(values) <= limits.MAX_TONES:
+        count = len(many) if hasattr(many, "__len__") else "too many" if values else 0
+        raise InputError(f"{key}: {count} tones were given; use 1 to {limits.MAX_TONES}.", key)
+    return tuple(map(as_tone, values))
+
+
+def format_tone(tone: Tone) -> str:
+    """HZ[:DB[:DEG]], without the zeros at the end.
+
+    >>> format_tone(Tone(440.0, -6.0))
+    '440:-6'
+    """
+    parts = list(astuple(tone))
+    while len(parts) > 1 and parts[-1] == 0:
+        parts.pop()
+    return ":".join(map(format_number, parts))

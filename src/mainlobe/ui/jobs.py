@@ -1,0 +1,75 @@
+"""Slow work in the page. It runs in short slices, and only for the cards that are on show."""
+
+import time
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from mainlobe.steps import Steps
+
+T = TypeVar("T")
+
+_SLICE_S = 0.04  # slow work gives way to new input this often
+
+
+@dataclass(eq=False)
+class Job(Generic[T]):
+    """One call of a slow lab. Until it has a result, that of the call before it stands in."""
+
+    lab: Callable[..., Steps[T]]
+    arguments: tuple[Hashable, ...]
+    result: T | None = None
+    done: float = 0.0
+    is_stale: bool = True
+    is_running: bool = True
+    _steps: Steps[T] | None = None
+
+    @property
+    def fresh(self) -> T | None:
+        """The result, unless it is only a stand-in."""
+        return None if self.is_stale else self.result
+
+    def advance(self) -> None:
+        """Take one step. If a download interrupts it, the job starts afresh the next time."""
+        steps, self._steps = self._steps or self.lab(*self.arguments), None
+        try:
+            self.done, result = next(steps)
+            self._steps = steps
+        except StopIteration as stop:
+            self.is_running, result = False, stop.value
+        except Exception:  # it would only fail again, and keep the others waiting
+            self.is_running = False
+            raise
+        if result is not None:
+            self.result, self.is_stale = result, False
+
+
+class Jobs:
+    """The latest job of each lab, and the queue of those that are wanted."""
+
+    def __init__(self) -> None:
+        self._latest: dict[object, Job[Any]] = {}
+        self._queue: list[Job[Any]] = []
+
+    def of(self, lab: Callable[..., Steps[T]], *arguments: Hashable) -> Job[T]:
+        """The job for this call. Calling the lab with other arguments cancels the earlier job."""
+        job = self._latest.get(lab)
+        if job is None or job.arguments != arguments:
+            job = self._latest[lab] = Job(lab, arguments, job and job.result)
+        return job
+
+    def want(self, jobs: Iterable[Job[Any] | None]) -> None:
+        """From now on work on these jobs alone, in this order."""
+        self._queue = [job for job in jobs if job]
+
+    @property
+    def is_busy(self) -> bool:
+        """Whether a wanted job has more to do."""
+        return any(job.is_running for job in self._queue)
+
+    def work(self) -> None:
+        """Advance the queue for a moment."""
+        deadline = time.perf_counter() + _SLICE_S
+        for job in self._queue:
+            while job.is_running and time.perf_counter() < deadline:
+                job.advance()

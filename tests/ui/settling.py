@@ -1,0 +1,48 @@
+"""Runs a view's slow work to its end, as the page would."""
+
+import json
+
+from mainlobe.scene.link import State
+from mainlobe.ui.explorer import Explorer
+
+
+def settled(store, render):
+    """What `render()` gives, a sheet or some cards, once none of it waits for a job."""
+    while True:
+        shown = render()
+        cards = getattr(shown, "cards", shown)
+        store.jobs.want(card.job for card in (cards if isinstance(cards, list) else [cards]))
+        if not store.jobs.is_busy:
+            return shown
+        while store.jobs.is_busy:
+            store.jobs.work()
+
+
+class Session:
+    """An explorer, driven by the page's messages."""
+
+    def __init__(self, link="", lessons=None):
+        self.explorer = Explorer(State(), lessons)
+        self.store = self.explorer.store
+        self.ask(kind="open", text=link)
+
+    def ask(self, **message):
+        reply, self.file = self.explorer.respond({"id": 1, **message})
+        self.answer = json.loads(reply)
+        self.error, self.regions = self.answer.get("error"), self.answer.get("regions")
+        return self
+
+    def edit(self, control, text):
+        return self.ask(kind="edit", values={control: text})
+
+    def settle(self):
+        while self.answer["busy"]:
+            while self.store.jobs.is_busy:
+                self.store.jobs.work()
+            self.ask(kind="get")
+        return self
+
+    def export(self, name, **more):
+        self.ask(kind="export", format=name, **more)
+        assert self.error is None
+        return self.file
