@@ -1,8 +1,6 @@
-import doctest
 import subprocess
 import sys
 from importlib.metadata import version
-from pathlib import Path
 
 import mainlobe
 
@@ -20,9 +18,3 @@ def test_the_version_is_that_of_the_package():
 def test_importing_loads_no_heavy_package():
     script = "import sys, mainlobe; print({'panel', 'bokeh', 'scipy', 'click'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
-
-
-def test_the_examples_in_the_manual_run():
-    manual = Path(__file__).parents[1] / "docs" / "cli.md"
-    failed, attempted = doctest.testfile(str(manual), module_relative=False, encoding="utf-8")
-    assert failed == 0 < attempted

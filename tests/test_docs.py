@@ -1,0 +1,92 @@
+"""The manual's examples run, and its links lead somewhere."""
+
+import doctest
+import re
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+
+import pytest
+
+from mainlobe.scene.link import State
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FENCED = re.compile(
+    r"^ *(?P<fence>`{3,})(?P<kind>.*)\n(?P<code>(?s:.*?))^ *(?P=fence)$", re.MULTILINE
+)
+
+
+def read(page):
+    return page.read_text(encoding="utf-8")
+
+
+def examples(page):
+    """The page's pycon blocks, each with the number of lines above it."""
+    text = read(page)
+    return [
+        (block["code"], text.count("\n", 0, block.start("code")))
+        for block in FENCED.finditer(text)
+        if block["kind"] == "pycon"
+    ]
+
+
+def anchors(page):
+    """The anchors that GitHub gives to the page's headings."""
+    found = set()
+    for heading in re.findall(r"^#+ (.*)", FENCED.sub("", read(page)), re.MULTILINE):
+        anchor = name = re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+        repeats = 0
+        while anchor in found:
+            repeats += 1
+            anchor = f"{name}-{repeats}"
+        found.add(anchor)
+    return found
+
+
+def broken_links(page):
+    prose = re.sub(r"`[^`]*`", "", FENCED.sub("", read(page)))
+    broken = []
+    for link in re.findall(r"\]\(([^)\s]+)", prose):
+        parts = urlsplit(link)
+        if parts.scheme:
+            continue
+        target = page.parent / unquote(parts.path) if parts.path else page
+        anchor = unquote(parts.fragment)
+        if not target.exists() or (anchor and anchor not in anchors(target)):
+            broken.append(link)
+    return broken
+
+
+@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
+def test_the_examples_run(page):
+    names = {}  # a block may use what the blocks above it define
+    for code, line in examples(page):
+        test = doctest.DocTestParser().get_doctest(code, names, page.name, str(page), line)
+        failed, attempted = doctest.DocTestRunner(verbose=False).run(test, clear_globs=False)
+        assert failed == 0 < attempted
+        names = test.globs
+
+
+def test_no_example_is_overlooked():
+    for page in PAGES:
+        found = sum(code.count(">>> ") for code, _ in examples(page))
+        assert found == read(page).count(">>> "), page.name
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_links_resolve(page):
+    assert broken_links(page) == []
+
+
+def test_a_broken_link_is_found(tmp_path):
+    page = tmp_path / "a.md"
+    good = "[a](#é---json) [`b`](a.md#é---json-1) [c](https://example.org/#x) `[d](code.md)`"
+    bad = "![e](gone.png) [f](#comment) [g](a.md#gone)"
+    text = f"# É `--json`\n## É `--json`\n```sh\n# comment\n```\n{good}\n{bad}\n"
+    page.write_text(text, encoding="utf-8")
+    assert broken_links(page) == ["gone.png", "#comment", "a.md#gone"]
+
+
+def test_the_links_of_the_tour_open():
+    links = re.findall(r"`#(v=1[^`]*)`", read(ROOT / "docs" / "tour.md"))
+    assert len({State().with_text(link) for link in links}) == len(links) > 0
