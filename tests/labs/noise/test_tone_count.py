@@ -74,7 +74,7 @@ def test_estimated_noise_shape_is_near_the_true_one():
     assert np.abs(result.estimated_noise_db - result.true_noise_db).max() < 3
 
 
-if __name__ == "__main__":  # the table in docs/counting.md
+if __name__ == "__main__":  # the table in docs/noise.md
     for colour, whiten, trials in [
         ("white", False, 200),
         ("white", True, 50),
