@@ -9,8 +9,9 @@ from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
 import mainlobe
-from mainlobe.site.atomic import write_atomically
-from mainlobe.site.runtime import PYODIDE_VERSION, _from_pypi, cache_dir
+from mainlobe.atomic import write_atomically
+from mainlobe.site.cache import cache_dir
+from mainlobe.site.runtime import PYODIDE_VERSION, _from_pypi
 from mainlobe.ui.host.assets import WEB
 
 _WASM = "cp314-cp314-pyemscripten_2026_0_wasm32.whl"

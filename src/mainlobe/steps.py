@@ -4,7 +4,7 @@ Whoever runs it may pause between two steps, to answer a user or to show how far
 """
 
 from collections.abc import Callable, Generator
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 T = TypeVar("T")
 
@@ -19,7 +19,7 @@ class Progress(NamedTuple):
 Steps: TypeAlias = Generator[Progress, None, T]
 
 
-def finish(steps: Steps[T], report: Callable[[float], object] | None = None) -> T:
+def finish(steps: Steps[T], report: Callable[[float], object] = lambda _: None) -> T:
     """Run the work to its end, telling `report` each share done, and return its result.
 
     >>> def work():
@@ -31,20 +31,15 @@ def finish(steps: Steps[T], report: Callable[[float], object] | None = None) -> 
     """
     while True:
         try:
-            done = next(steps).done
+            report(next(steps).done)
         except StopIteration as stop:
-            result: T = stop.value
-            return result
-        if report:
-            report(done)
+            return cast(T, stop.value)
 
 
 def stage(steps: Steps[T], start: float, end: float) -> Steps[T]:
     """The same work as one part of a whole, in which it spans the shares `start` to `end`."""
     while True:
         try:
-            done = next(steps).done
+            yield Progress(start + (end - start) * next(steps).done)
         except StopIteration as stop:
-            result: T = stop.value
-            return result
-        yield Progress(start + (end - start) * done)
+            return cast(T, stop.value)

@@ -9,11 +9,15 @@ from hypothesis import strategies as st
 
 from mainlobe import analyze
 from mainlobe.errors import InputError
-from mainlobe.lessons.file_format import parse_lessons, read_lessons
+from mainlobe.lessons.file_format import parse_lessons, read_lesson_text
 from mainlobe.scene.link import State
 
 ONE = '[[lesson]]\ntitle = "Été à 440"\nscene = "tone=440&view=bias"\n'
 FULL = f'opening = "length=80"\n{ONE}text = """\na\n  b\n \n音 = <i>"""\ntry = "c"\n'
+
+
+def read_lessons(path):
+    return parse_lessons(read_lesson_text(path), str(path))
 
 
 def test_the_format():

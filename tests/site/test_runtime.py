@@ -14,7 +14,8 @@ import pytest
 
 from mainlobe.errors import InputError
 from mainlobe.site import runtime
-from mainlobe.site.runtime import cache_dir, fetch_runtime
+from mainlobe.site.cache import cache_dir
+from mainlobe.site.runtime import fetch_runtime
 from mainlobe.site.server import make_server
 
 FILES = {name: name.encode() * 1000 for name in runtime.PINS}

@@ -1,6 +1,6 @@
 // Runs under Node at build time, in the same Python that the page will have.
 //   compile RUNTIME IN OUT               turn the sources in a pack into bytecode
-//   render RUNTIME IN OUT PACK...        open the explorer; report its document and its imports
+//   render RUNTIME IN OUT STDLIB PACK    open the explorer; report its document and its imports
 
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
@@ -13,7 +13,7 @@ process.on("uncaughtException", (error) => {
   process.exit(1);
 });
 
-const [task, runtime, input, output, ...packs] = process.argv.slice(2);
+const [task, runtime, input, output, stdlib, pack] = process.argv.slice(2);
 const { loadPyodide } = await import(pathToFileURL(join(runtime, "pyodide.mjs")));
 const options = { ...pythonOptions(), indexURL: runtime };
 
@@ -29,9 +29,9 @@ def compile_all(text):
 compile_all`);
   writeFileSync(output, compileAll(readFileSync(input, "utf8")));
 } else {
-  const { settings, stdlib, requests } = JSON.parse(readFileSync(input, "utf8"));
+  const { settings, requests } = JSON.parse(readFileSync(input, "utf8"));
   const pyodide = await loadPyodide({ ...options, stdLibURL: stdlib });
-  for (const pack of packs) unpack(pyodide, new Uint8Array(readFileSync(pack)).buffer);
+  unpack(pyodide, new Uint8Array(readFileSync(pack)).buffer);
   // An optional import that fails leaves nothing in sys.modules, but its file is still read.
   pyodide.runPython(`
 import json, sys, types

@@ -2,9 +2,7 @@
 
 import io
 import os
-import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -27,7 +25,7 @@ _BLOCK_SAMPLES = 1 << 15
 
 
 def checked_target(out: str, file: str) -> Path:
-    """The file that OUT names, once it is known not to be the input under any name."""
+    """The file that OUT names, if it may be written and is not the input under any name."""
     target = Path(os.path.realpath(out))
     try:
         is_input = target.samefile(file)
@@ -37,6 +35,13 @@ def checked_target(out: str, file: str) -> Path:
         raise InputError(f"{echo(out)} is the input, which is never overwritten; use another name.")
     if Path(out).suffix.lower() not in FORMATS:
         raise InputError(f"{echo(out)} names no format; end it with one of {', '.join(FORMATS)}.")
+    try:
+        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+            raise InputError(f"{echo(out)} is not a file that may be replaced; use another name.")
+        tempfile.TemporaryFile(dir=target.parent).close()
+    except OSError as error:
+        reason = f"cannot be written ({error.strerror}); check its name and its folder"
+        raise InputError(f"{echo(out)} {reason}.") from None
     return target
 
 
@@ -48,25 +53,6 @@ def check_rate(sample_rate: int, container: str, encoding: str) -> None:
         soundfile.write(io.BytesIO(), np.zeros(64), sample_rate, encoding, format=container)
     except soundfile.SoundFileError:
         raise InputError(f"{container} cannot hold {sample_rate} Hz; write a .wav file.") from None
-
-
-@contextmanager
-def replacing(target: Path, out: str) -> Iterator[Path]:
-    """A new file beside the target, which takes its place only if all goes well."""
-    partial = target.parent / f".{secrets.token_hex(8)}.partial"
-    try:
-        if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-            raise InputError(f"{echo(out)} is not a file that may be replaced; use another name.")
-        partial.touch()
-    except OSError as error:
-        raise InputError(
-            f"{echo(out)} cannot be written ({error.strerror}); check its name and its folder."
-        ) from None
-    try:
-        yield partial
-        partial.replace(target)
-    finally:
-        partial.unlink(missing_ok=True)
 
 
 def write(

@@ -58,7 +58,7 @@ def with_progress(doing: str, steps: Steps[T]) -> T:
             click.echo(f"\r{note}", nl=False, err=True)
 
     try:
-        return finish(steps, show if sys.stderr.isatty() else None)
+        return finish(steps, show) if sys.stderr.isatty() else finish(steps)
     finally:
         if note:
             click.echo(f"\r{' ' * len(note)}\r", nl=False, err=True)

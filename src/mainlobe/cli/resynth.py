@@ -4,9 +4,10 @@ from pathlib import Path
 
 import click
 
+from mainlobe.atomic import replacing
 from mainlobe.audio.decoding import read_recording
 from mainlobe.audio.recording import mono
-from mainlobe.audio.writing import FORMATS, check_rate, checked_target, replacing, write
+from mainlobe.audio.writing import FORMATS, check_rate, checked_target, write
 from mainlobe.cli.options import channel_option, json_option
 from mainlobe.cli.output import fixed, print_json, print_table, with_progress
 from mainlobe.dsp.music.groups import MOST_GROUPS
@@ -55,7 +56,7 @@ def command(
     if sound.warning:
         click.echo(f"mainlobe: {sound.warning}", err=True)
 
-    with replacing(target, out) as partial:
+    with replacing(target) as partial:
         model = with_progress("Tracking", lab.build_model(sound))
         for number in gains_db:
             model.check_group(number, "gain")

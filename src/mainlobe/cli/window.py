@@ -6,7 +6,7 @@ from mainlobe.cli.options import json_option
 from mainlobe.cli.output import fixed, print_json, print_table
 from mainlobe.dsp.windows.rules import RULE_LENGTH
 from mainlobe.dsp.windows.shapes import SAMPLINGS
-from mainlobe.labs.windows.profiles import window_figures
+from mainlobe.labs.windows.profiles import FIGURES, window_figures
 from mainlobe.scene.values import as_length, format_window, parse_window
 
 window_option = click.option(
@@ -23,18 +23,6 @@ sampling_option = click.option(
     metavar="|".join(SAMPLINGS),
     default="midpoint",
     help="Where the window's shape is sampled. Default: midpoint.",
-)
-
-_ROWS = (
-    ("main_lobe_bins", "main lobe, zero to zero (K)", "bins"),
-    ("side_lobe_level_bins", "main lobe at the side-lobe level", "bins"),
-    ("second_moment_bins", "main lobe by second moment", "bins"),
-    ("half_power_bins", "main lobe at -3 dB", "bins"),
-    ("stationary_point_bins", "first stationary point (K*)", "bins"),
-    ("side_lobe_db", "highest side lobe", "dB"),
-    ("roll_off_db_per_octave", "roll-off", "dB/octave"),
-    ("enbw_bins", "equivalent noise bandwidth", "bins"),
-    ("scalloping_db", "scalloping", "dB"),
 )
 
 
@@ -55,7 +43,7 @@ def command(name: str, length: str, sampling: str, as_json: bool) -> None:
         return
     click.echo(f"{format_window(window)}, M = {window.length}, {window.sampling} sampling\n")
     rows = []
-    for key, label, unit in _ROWS:
+    for key, (label, unit) in FIGURES.items():
         value = figures[key]
         shown = "none" if value is None else fixed(value, 4 if unit == "bins" else 2)
         rows.append([label, shown, unit])

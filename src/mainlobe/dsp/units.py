@@ -1,11 +1,11 @@
-"""Decibels, cents, and values that wrap around."""
+"""Energy, decibels, cents, and values that wrap around."""
 
 import math
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.arrays import Floats, Samples
 
 SILENCE_DB = -400.0
 
@@ -54,3 +54,8 @@ def round_up(value: float) -> int:
     (110, 111)
     """
     return math.ceil(value * (1 - 1e-10))
+
+
+def energy(samples: Samples) -> float:
+    """The sum of squared magnitudes."""
+    return float(np.vdot(samples, samples).real)

@@ -56,11 +56,6 @@ def builtin_lessons() -> LessonFile:
     return parse_lessons(path.read_text(encoding="utf-8"), path.name)
 
 
-def read_lessons(path: str | os.PathLike[str]) -> LessonFile:
-    """The lessons in a file, or an InputError that says where it is wrong."""
-    return parse_lessons(read_lesson_text(path), os.fspath(path))
-
-
 def read_lesson_text(path: str | os.PathLike[str]) -> str:
     """The text of a file in UTF-8 or UTF-16, with or without a byte-order mark."""
     name = os.fspath(path)

@@ -3,7 +3,7 @@
 import json
 
 from mainlobe.site.bundle import Bundle
-from mainlobe.site.compression import gzipped, short_hash
+from mainlobe.site.cache import gzipped, short_hash
 from mainlobe.site.markup import page_html
 from mainlobe.site.packing import pack
 from mainlobe.site.sources import Files

@@ -10,8 +10,8 @@ import json
 from collections.abc import Mapping
 from pathlib import Path
 
+from mainlobe.atomic import write_atomically
 from mainlobe.errors import InputError
-from mainlobe.site.atomic import write_atomically
 
 # A file's name and the hashes that mark it as ours: more than one while a build is under way.
 Manifest = dict[str, list[str]]

@@ -17,8 +17,9 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
+from mainlobe.atomic import write_atomically
 from mainlobe.errors import InputError
-from mainlobe.site.atomic import write_atomically
+from mainlobe.site.cache import cache_dir
 from mainlobe.site.progress import counted, say
 
 PYODIDE_VERSION = "314.0.3"
@@ -45,19 +46,6 @@ MAX_FILE_BYTES = 64_000_000  # several times the largest pinned file
 REMEDY = "Set MAINLOBE_RUNTIME or --runtime to official, pypi, a mirror's URL or a folder."
 
 Files = Iterator[tuple[str, bytes]]
-
-
-def cache_dir() -> Path:
-    """Where downloads are kept: MAINLOBE_CACHE, or else the platform's place for caches."""
-    if chosen := os.environ.get("MAINLOBE_CACHE"):
-        return Path(chosen).expanduser().absolute()
-    platform = sys.platform
-    if platform == "win32":
-        local = os.environ.get("LOCALAPPDATA") or Path.home() / "AppData" / "Local"
-        return Path(local) / "mainlobe" / "Cache"
-    if platform == "darwin":
-        return Path.home() / "Library" / "Caches" / "mainlobe"
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "mainlobe"
 
 
 def fetch_runtime(source: str | None = None) -> Path:

@@ -5,10 +5,10 @@ import hashlib
 import html
 from pathlib import Path
 
+from mainlobe.atomic import write_atomically
 from mainlobe.errors import InputError
-from mainlobe.site.atomic import write_atomically
 from mainlobe.site.bundle import Bundle
-from mainlobe.site.compression import gzipped
+from mainlobe.site.cache import gzipped
 from mainlobe.site.markup import page_html
 from mainlobe.site.progress import MEGABYTE
 

@@ -5,8 +5,8 @@ import re
 from dataclasses import replace
 from itertools import pairwise
 
-from mainlobe.dsp.tones import Tone
-from mainlobe.dsp.units import to_db
+from mainlobe.dsp.tones import Tone, center_time
+from mainlobe.dsp.units import to_db, wrap
 from mainlobe.errors import InputError
 from mainlobe.scene.keys import KEYS
 from mainlobe.scene.link import State
@@ -14,9 +14,9 @@ from mainlobe.scene.numbers import parse_number, parse_whole
 from mainlobe.scene.scene import Scene
 from mainlobe.scene.tone_parts import TONE_PARTS
 from mainlobe.scene.values import as_sample_rate, check_range
-from mainlobe.ui.placing import PAIR_CONTROL, place_partner
 
 _TONE_CONTROL = re.compile(rf"tone-(\d+)-(amplitude|{'|'.join(TONE_PARTS)})")
+_PAIR_CONTROL = re.compile(r"pair-(\d+)-(\d+)-(up|down)")  # a click on the error map
 _COMPARE_CONTROL = re.compile(r"compare-(\d+)(-parameter)?")
 _WORTH_COMPARING = ("hann", "blackman", "kaiser", "rectangular")  # what "add" offers, in order
 _START_CONTROL = "start-up-to-"
@@ -33,8 +33,8 @@ def apply_edit(state: State, control: str, text: str) -> State:
     scene = state.scene
     if match := _TONE_CONTROL.fullmatch(control):
         scene = _with_tone_part(scene, _tone_position(scene, match[1]), match[2], text)
-    elif match := PAIR_CONTROL.fullmatch(control):
-        scene = place_partner(scene, match, text)
+    elif match := _PAIR_CONTROL.fullmatch(control):
+        scene = _with_partner(scene, match, text)
     elif control.startswith(_START_CONTROL):  # a click at TIME:HEIGHT, kept within the sound
         latest_s = parse_number(control.removeprefix(_START_CONTROL), "start")
         start_s = min(max(parse_number(text.partition(":")[0], "start"), 0.0), latest_s)
@@ -116,3 +116,30 @@ def _next_tone(scene: Scene) -> Tone:
         low, high = max(pairwise(edges), key=lambda gap: gap[1] - gap[0])
         frequency_hz = (low + high) / 2
     return Tone(round(frequency_hz, 2 - math.floor(math.log10(scene.bin_hz))))
+
+
+def _with_partner(scene: Scene, control: re.Match[str], text: str) -> Scene:
+    """`text` is BINS:DEGREES, with the phases compared at the frame's middle.
+
+    A partner that does not exist yet is added.
+    """
+    anchor_at, partner_at = int(control[1]) - 1, int(control[2]) - 1
+    if not (0 <= anchor_at < len(scene.tones) and 0 <= partner_at <= len(scene.tones)):
+        raise InputError("The tones have changed since the map was drawn; click again.", "tone")
+    separation_bins, _, relative_deg = text.partition(":")
+    apart_hz = (
+        parse_number(separation_bins, "separation")
+        * scene.bin_hz
+        * (1 if control[3] == "up" else -1)
+    )
+    lead_deg = 360 * apart_hz / scene.sample_rate * center_time(scene.length, scene.phase_origin)
+    anchor, tones = scene.tones[anchor_at], list(scene.tones)
+    phase_deg = anchor.phase_deg + parse_number(relative_deg, "phase") - lead_deg
+    tones[partner_at : partner_at + 1] = [
+        replace(
+            tones[partner_at] if partner_at < len(tones) else anchor,
+            frequency_hz=float(f"{anchor.frequency_hz + apart_hz:.10g}"),
+            phase_deg=round(float(wrap(phase_deg, 360)), 1),
+        )
+    ]
+    return scene.replace(tones=tones)

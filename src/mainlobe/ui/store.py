@@ -52,6 +52,11 @@ class Store:
         return self.state.display
 
     @property
+    def followed_tone(self) -> int:
+        """The position of the tone that cards about one tone show."""
+        return min(self.display.peak, len(self.scene.tones)) - 1
+
+    @property
     def measured(self) -> Measured:
         """The current scene's analysis, computed once."""
         if self._measured is None or self._measured.scene != self.scene:

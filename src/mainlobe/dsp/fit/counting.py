@@ -17,6 +17,7 @@ from mainlobe.dsp.arrays import Floats, Samples
 from mainlobe.dsp.fit.least_squares import fit_tones
 from mainlobe.dsp.noise import whitening
 from mainlobe.dsp.tones import centered_times
+from mainlobe.dsp.units import energy
 
 _G = np.logspace(0, 20, 81)  # how far a tone's energy may be expected to stand above the noise
 _ROUNDING = 1e-14  # a residual this far (140 dB) below the signal's energy is a perfect fit
@@ -43,7 +44,7 @@ def hypotheses(samples: Samples, most: int, *, whiten: bool) -> Iterator[Hypothe
         return
     length = len(samples) - (whitening.highest_order(len(samples)) if whiten else 0)
     values = length * (2 if np.iscomplexobj(samples) else 1)
-    floor = _ROUNDING * _energy(samples)
+    floor = _ROUNDING * energy(samples)
     rough = whitening.rough_filter(samples) if whiten else None
     scores = []
     for count in range(min(most, (values - 1) // 3) + 1):  # a tone takes three real numbers
@@ -56,12 +57,12 @@ def hypotheses(samples: Samples, most: int, *, whiten: bool) -> Iterator[Hypothe
             residual = whitening.apply_filter(samples - tones.sum(axis=0), polynomial)
             tones = np.array([whitening.apply_filter(tone, polynomial) for tone in tones])
             cost = whitening.filter_cost(polynomial, len(samples))
-        rounding = floor * _energy(polynomial)  # it is white, and goes through the filter too
+        rounding = floor * energy(polynomial)  # it is white, and goes through the filter too
         score = log_evidence(tones, residual, rounding) - cost if len(tones) == count else -math.inf
         scores.append(score)
         yield Hypothesis(score, polynomial, residual)
         is_past_best = count >= np.argmax(scores) + _PAST_BEST
-        if is_past_best and (_energy(residual) <= rounding or not _has_peak(residual)):
+        if is_past_best and (energy(residual) <= rounding or not _has_peak(residual)):
             return
 
 
@@ -69,14 +70,14 @@ def log_evidence(tones: Samples, residual: Samples, floor: float = 0.0) -> float
     """log p(samples | this many tones), up to a constant, from the best fit: one tone a row."""
     count = len(tones)
     bins = len(residual) / (1 if np.iscomplexobj(residual) else 2)  # the width of the band
-    unexplained = _energy(residual) + floor
+    unexplained = energy(residual) + floor
     # The integrals over amplitudes and noise power are exact; the one over g is a sum.
-    by_g = -count * np.log1p(_G) - bins * np.log(unexplained + _energy(tones.sum(0)) / (1 + _G))
+    by_g = -count * np.log1p(_G) - bins * np.log(unexplained + energy(tones.sum(0)) / (1 + _G))
     score = float(np.logaddexp.reduce(by_g)) - math.log(len(_G))
     # Laplace's step: only a narrow stretch of the band, set by the Cramér-Rao bound of the tone
     # on its own, fits as well as the best frequency. The tones may come in any order.
     for tone in tones:
-        stretch_bins = math.sqrt(3 / math.pi / max(bins * _energy(tone) / unexplained, 1))
+        stretch_bins = math.sqrt(3 / math.pi / max(bins * energy(tone) / unexplained, 1))
         score += math.log(stretch_bins / bins)
     return score + math.lgamma(count + 1)
 
@@ -95,7 +96,7 @@ def _tones_and_filter(
     for _ in range(2):
         tones = _fitted_tones(samples, count, polynomial)
         noise = samples - tones.sum(axis=0)
-        polynomial = whitening.fit_filter(noise) if _energy(noise) > floor else whitening.NO_FILTER
+        polynomial = whitening.fit_filter(noise) if energy(noise) > floor else whitening.NO_FILTER
     return tones, polynomial
 
 
@@ -117,7 +118,3 @@ def _has_peak(residual: Samples) -> bool:
     """Whether tones seem to be left. Of many equal ones, the first few explain little."""
     density = whitening.periodogram(residual, len(residual))
     return bool(density.max() > _PROMINENT * np.quantile(density, 0.25))
-
-
-def _energy(samples: Samples) -> float:
-    return float(np.vdot(samples, samples).real)

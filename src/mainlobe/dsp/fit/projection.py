@@ -8,6 +8,7 @@ from mainlobe.dsp.arrays import Floats, Samples
 from mainlobe.dsp.dtft import Dtft
 from mainlobe.dsp.fit.tone_model import Frame, dirichlet
 from mainlobe.dsp.tones import centered_times
+from mainlobe.dsp.units import energy
 
 
 class Parabola(NamedTuple):
@@ -29,11 +30,6 @@ class Projection(NamedTuple):
     model: Samples
     residual: Samples
     inner_product: float  # |⟨residual, model⟩|, which is zero but for rounding
-
-
-def energy(samples: Samples) -> float:
-    """The sum of squared magnitudes."""
-    return float(np.vdot(samples, samples).real)
 
 
 def amplitude_cost(samples: Samples, bins: float, phase: float) -> Parabola:

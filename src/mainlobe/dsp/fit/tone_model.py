@@ -10,6 +10,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Samples
 from mainlobe.dsp.tones import centered_times
+from mainlobe.dsp.units import energy
 
 _RANK = 1e-10  # a direction this much weaker than the strongest is rounding error
 _NEIGHBORHOOD = np.arange(-10, 11)  # the DFT samples kept around each peak of a long frame
@@ -26,7 +27,7 @@ class Solution(NamedTuple):
     @property
     def cost(self) -> float:
         """The sum of squared errors."""
-        return float(np.vdot(self.residual, self.residual).real)
+        return energy(self.residual)
 
 
 class Frame:

@@ -9,7 +9,7 @@ from mainlobe.dsp.fit import projection
 from mainlobe.dsp.noise.generation import noise_power
 from mainlobe.dsp.peaks.curves import extremes, magnitude_curve
 from mainlobe.dsp.peaks.pairing import errors, pair
-from mainlobe.dsp.units import to_db, wrap
+from mainlobe.dsp.units import energy, to_db, wrap
 from mainlobe.labs.noise.monte_carlo import search_band
 from mainlobe.labs.signal import scene_samples, scene_spectrum, scene_truth
 from mainlobe.scene.scene import Scene
@@ -99,7 +99,7 @@ def projection_step(scene: Scene, tone: int) -> ProjectionStep:
         error_db,
         error_deg,
         fit.inner_product,
-        (projection.energy(samples), projection.energy(fit.model), projection.energy(fit.residual)),
+        (energy(samples), energy(fit.model), energy(fit.residual)),
     )
 
 

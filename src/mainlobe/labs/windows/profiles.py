@@ -21,6 +21,18 @@ WIDEST_BINS = 32  # how far from the centre the curves reach
 _POINTS_PER_BIN = 32
 _PERIOD_SAMPLES = 50  # of the signal under windows of equal effective length
 
+FIGURES = {
+    "main_lobe_bins": ("Main lobe K, zero to zero", "bins"),
+    "side_lobe_level_bins": ("Width at the side-lobe level", "bins"),
+    "second_moment_bins": ("Width by second moment", "bins"),
+    "half_power_bins": ("Width at −3 dB", "bins"),
+    "stationary_point_bins": ("First flat spot K*", "bins"),
+    "enbw_bins": ("Noise bandwidth, ENBW", "bins"),
+    "side_lobe_db": ("Highest side lobe", "dB"),
+    "roll_off_db_per_octave": ("Roll-off", "dB/octave"),
+    "scalloping_db": ("Scalloping", "dB"),
+}
+
 Curve = tuple[Floats, Floats]
 
 

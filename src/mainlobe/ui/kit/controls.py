@@ -78,12 +78,37 @@ def window_fields(store: Store, key: str, window: Window, owner: str = "") -> Co
     return rows
 
 
+def numbered_group(
+    noun: str, key: str, position: int, symbol: Html, fields: Content, *, remove: str
+) -> Html:
+    """The controls of one tone or one window. `remove` is the edit that takes it away, if any."""
+    name = f"{noun} {position + 1}"
+    cross = remove and button(
+        remove, position + 1, "✕", "quiet", aria_label=f"Remove {name.lower()}", title="Remove"
+    )
+    heading, color = tag("div.group-name", symbol, name, cross), tone_color(position)
+    style = f"--slider:var(--{color})"
+    return tag("div.group", heading, fields, id=key, role="group", aria_label=name, style=style)
+
+
+def add_button(store: Store, key: str, noun: str, *, is_full: bool) -> Html:
+    """The button below such groups."""
+    add = button(key, "", f"+ Add a {noun}", "quiet", disabled=is_full)
+    return tag("div.add", add, refusal(store, key), id=key)
+
+
 def tone_symbol(position: int) -> Html:
     """A tone's marker shape in its colour."""
     symbol = SYMBOLS[tone_marker(position)]
     return tag(
         "span.symbol", symbol, style=f"color:var(--{tone_color(position)})", aria_hidden="true"
     )
+
+
+def tone_choice(store: Store, label: str) -> Html | None:
+    """Buttons that choose the tone to follow, if there are several."""
+    choices = {str(at + 1): (tone_symbol(at), str(at + 1)) for at in range(len(store.scene.tones))}
+    return segmented("peak", label, store.followed_tone + 1, choices) if choices.get("2") else None
 
 
 def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> Content:
@@ -101,41 +126,18 @@ def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> C
     groups: list[Content] = []
     for position, tone in enumerate(scene.tones):
         name, key = f"Tone {position + 1}", f"tone-{position + 1}"
-        remove = button(
-            "remove-tone",
-            position + 1,
-            "✕",
-            "quiet",
-            aria_label=f"Remove {name.lower()}",
-            title="Remove",
-        )
-        groups.append(
-            tag(
-                "div.group",
-                tag(
-                    "div.group-name",
-                    tone_symbol(position),
-                    name,
-                    remove if len(scene.tones) > 1 else None,
-                ),
-                [
-                    number(
-                        store,
-                        f"{key}-{word}",
-                        word.capitalize(),
-                        getattr(tone, part.field),
-                        part.unit,
-                        Stops(*part.slider) if part.slider else frequencies,
-                        name,
-                    )
-                    for word, part in TONE_PARTS.items()
-                ],
-                id=key,
-                role="group",
-                aria_label=name,
-                style=f"--slider:var(--{tone_color(position)})",
+        fields = [
+            number(
+                store,
+                f"{key}-{word}",
+                word.capitalize(),
+                getattr(tone, part.field),
+                part.unit,
+                Stops(*part.slider) if part.slider else frequencies,
+                name,
             )
-        )
-    is_full = len(scene.tones) >= limits.MAX_TONES
-    add = button("add-tone", "", "+ Add a tone", "quiet", disabled=is_full)
-    return groups, tag("div.add", add, refusal(store, "add-tone"), id="add-tone")
+            for word, part in TONE_PARTS.items()
+        ]
+        remove, symbol = "remove-tone" if len(scene.tones) > 1 else "", tone_symbol(position)
+        groups.append(numbered_group("Tone", key, position, symbol, fields, remove=remove))
+    return groups, add_button(store, "add-tone", "tone", is_full=len(groups) >= limits.MAX_TONES)

@@ -6,8 +6,7 @@ from mainlobe.scene.scene import Scene
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Sheet
-from mainlobe.ui.kit.fields import segmented
-from mainlobe.ui.kit.html import Content, tag
+from mainlobe.ui.kit.html import tag
 from mainlobe.ui.kit.wording import fixed, small
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.noise.count_cards import count_cards
@@ -22,14 +21,16 @@ def render(store: Store) -> Sheet:
     """The view for the store's state."""
     snr_db = STAND_IN_SNR_DB if store.scene.snr is None else store.scene.snr
     scene = store.scene.replace(snr=snr_db)
-    tone = min(store.display.peak, len(scene.tones)) - 1
+    tone = store.followed_tone
+    choice = controls.tone_choice(store, "Tone to follow")
     job = store.slow(trials_so_far, scene, store.display.trials)
     return Sheet(
         {
             "noise": (
                 controls.group(store, "noise"),
                 controls.setting(store, "trials", _TRIALS),
-                _tone_choice(len(scene.tones), tone),
+                choice
+                and tag("div.card-head", tag("span", "Tone to follow"), choice, id="peak-row"),
             ),
             "window": controls.group(store, "window"),
             "estimator": controls.group(store, "estimator"),
@@ -46,14 +47,6 @@ def render(store: Store) -> Sheet:
         ],
         job=job,
     )
-
-
-def _tone_choice(count: int, tone: int) -> Content:
-    if count == 1:
-        return None
-    choices = {str(at + 1): (controls.tone_symbol(at), str(at + 1)) for at in range(count)}
-    buttons = segmented("peak", "Tone to follow", tone + 1, choices)
-    return tag("div.card-head", tag("span", "Tone to follow"), buttons, id="peak-row")
 
 
 def _verdict(store: Store, scene: Scene, tone: int, job: Job[Trials]) -> str:

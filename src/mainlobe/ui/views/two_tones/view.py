@@ -6,7 +6,6 @@ from mainlobe.labs.two_tones import measured as lab
 from mainlobe.labs.two_tones.analysis import ToneResult
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Card, Sheet, scrolling
-from mainlobe.ui.kit.fields import segmented
 from mainlobe.ui.kit.html import Html, tag
 from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Points, Series, upright
 from mainlobe.ui.kit.theme import tone_color, tone_marker
@@ -101,8 +100,7 @@ def _tone_rows(store: Store, position: int, result: ToneResult) -> Html:
 
 
 def _close_up_card(store: Store) -> Card:
-    count = len(store.scene.tones)
-    position = min(store.display.peak, count) - 1
+    position = store.followed_tone
     color, result = tone_color(position), store.measured.analysis.tones[position]
     x_label, y_label = "FFT samples from the highest", "dB from the highest"
     if close := lab.close_up(store.measured, position):
@@ -128,14 +126,13 @@ def _close_up_card(store: Store) -> Card:
         summary = "no peak of its own"
         label = Label(f"Tone {position + 1} has {summary}", 0, -0.4, align="center")
         plot = Plot(Axis(x_label, -2, 2), Axis(y_label, -1, 0), labels=[label])
-    choices = {str(at + 1): (controls.tone_symbol(at), str(at + 1)) for at in range(count)}
     return Card(
         "close-up",
         "Close-up of a peak",
         "The bias is the gap between the true lobe's top and the estimate.",
         plot,
         f"Close-up of the peak of tone {position + 1}: {summary}.",
-        tools=segmented("peak", "Tone to show", position + 1, choices) if count > 1 else None,
+        tools=controls.tone_choice(store, "Tone to show"),
     )
 
 

@@ -10,8 +10,7 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.labs.windows import profiles as lab
 from mainlobe.scene.limits import MAX_COMPARED
 from mainlobe.ui.kit.cards import Card, Sheet, table
-from mainlobe.ui.kit.controls import setting, window_fields
-from mainlobe.ui.kit.fields import button, refusal
+from mainlobe.ui.kit.controls import add_button, numbered_group, setting, window_fields
 from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.kit.plots import Axis, Line, Plot, level
 from mainlobe.ui.kit.theme import DASHES, tone_color
@@ -20,18 +19,8 @@ from mainlobe.ui.store import Store
 from mainlobe.ui.views.windows.planner_cards import floor_db, planner_cards
 
 _QUICK_LENGTH = 2048  # longer windows are slow work, and this length stands in meanwhile
+_DECIMALS = {"bins": 3, "dB": 2, "dB/octave": 0}
 _BINS = "Frequency (bins of fs/M)"
-_ROWS = (
-    ("main_lobe_bins", "Width K", 3),
-    ("side_lobe_level_bins", "… at side-lobe level", 3),
-    ("second_moment_bins", "… second moment", 3),
-    ("half_power_bins", "… at −3 dB", 3),
-    ("stationary_point_bins", "Flat spot K*", 3),
-    ("enbw_bins", "ENBW", 3),
-    ("side_lobe_db", "Side lobe (dB)", 2),
-    ("roll_off_db_per_octave", "Roll-off (dB/oct)", 0),
-    ("scalloping_db", "Scalloping (dB)", 2),
-)
 
 Profiles = Sequence[lab.Profile]
 
@@ -67,25 +56,14 @@ def render(store: Store) -> Sheet:
 
 
 def _compare_controls(store: Store, shown: Profiles) -> Content:
-    groups = []
-    for position, one in enumerate(shown):
-        name, key = f"Window {position + 1}", f"compare-{position + 1}"
-        remove = button(
-            "remove-compared", position + 1, "✕", "quiet", aria_label=f"Remove {name.lower()}"
-        )
+    groups, remove = [], "remove-compared" if len(shown) > 1 else ""
+    for at, one in enumerate(shown):
+        key = f"compare-{at + 1}"
+        fields = window_fields(store, key, one.window, f"Window {at + 1}")
         groups.append(
-            tag(
-                "div.group",
-                tag("div.group-name", _swatch(position), name, remove if len(shown) > 1 else None),
-                window_fields(store, key, one.window, name),
-                id=f"{key}-group",
-                role="group",
-                aria_label=name,
-                style=f"--slider:var(--{tone_color(position)})",
-            )
+            numbered_group("Window", f"{key}-group", at, _swatch(at), fields, remove=remove)
         )
-    add = button("add-compared", "", "+ Add a window", "quiet", disabled=len(shown) >= MAX_COMPARED)
-    return groups, tag("div.add", add, refusal(store, "add-compared"), id="add-compared")
+    return groups, add_button(store, "add-compared", "window", is_full=len(shown) >= MAX_COMPARED)
 
 
 def _swatch(position: int) -> Html:
@@ -143,10 +121,12 @@ def _table_card(shown: Profiles) -> Card:
     figures = [one.figures.to_dict() for one in shown]
     rows = [
         [
-            tag("span", label, style="white-space:nowrap"),
-            *("none" if one[key] is None else fixed(one[key], decimals) for one in figures),
+            tag(
+                "span", label if unit == "bins" else f"{label} ({unit})", style="white-space:nowrap"
+            ),
+            *("none" if one[key] is None else fixed(one[key], _DECIMALS[unit]) for one in figures),
         ]
-        for key, label, decimals in _ROWS
+        for key, (label, unit) in lab.FIGURES.items()
     ]
     names = [(_swatch(position), one.window.label) for position, one in enumerate(shown)]
     return Card(
