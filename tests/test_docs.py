@@ -7,6 +7,8 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.windows.shapes import WINDOWS
 from mainlobe.scene.link import State
 
 ROOT = Path(__file__).parents[1]
@@ -90,3 +92,9 @@ def test_a_broken_link_is_found(tmp_path):
 def test_the_links_of_the_tour_open():
     links = re.findall(r"`#(v=1[^`]*)`", read(ROOT / "docs" / "tour.md"))
     assert len({State().with_text(link) for link in links}) == len(links) > 0
+
+
+def test_the_manual_has_every_window_and_estimator():
+    for page, names in {"windows.md": WINDOWS, "estimators.md": ESTIMATORS}.items():
+        text = (Path(__file__).parents[1] / "docs" / page).read_text("utf-8")
+        assert [name for name in names if not re.search(f"`{name}[`:]", text)] == []

@@ -8,13 +8,14 @@ from mainlobe.dsp.arrays import Samples
 from mainlobe.dsp.noise.generation import draw_noise, noise_power
 from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.spectrum import Spectrum
-from mainlobe.dsp.tones import center_time, centered_times, synthesize
+from mainlobe.dsp.tones import center_time, synthesize
 from mainlobe.scene.scene import Scene
 
 
-def clean_samples(scene: Scene) -> Samples:
-    """The M samples of the tones alone."""
-    times = centered_times(scene.length) + center_time(scene.length, scene.phase_origin)
+def clean_samples(scene: Scene, count: int | None = None) -> Samples:
+    """The tones alone: the frame's M samples, or `count` from its first one on."""
+    start = center_time(scene.length, scene.phase_origin) - (scene.length - 1) / 2
+    times = start + np.arange(count or scene.length)
     return synthesize(scene.tones, times, scene.sample_rate, is_complex=scene.complex)
 
 

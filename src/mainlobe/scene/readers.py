@@ -86,12 +86,12 @@ def as_text(value: object) -> str:
     """A value as a link spells it.
 
     >>> as_text((1.0, 0.5)), as_text(True), as_text(None)
-    ('1,0.5', 'true', 'auto')
+    ('1,0.5', 'true', 'off')
     """
     if isinstance(value, tuple):
         return ",".join(map(as_text, value))
     if isinstance(value, bool):
         return "true" if value else "false"
     if value is None:
-        return "auto"
+        return "off"
     return format_number(value) if isinstance(value, float) else str(value)

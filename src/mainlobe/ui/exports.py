@@ -11,6 +11,7 @@ import numpy as np
 from mainlobe.audio.playback import Sound
 from mainlobe.errors import InputError
 from mainlobe.labs.two_tones.listening import listening, signal_file
+from mainlobe.scene.keys import RIVALS
 from mainlobe.scene.values import unknown
 from mainlobe.ui.kit.cards import Sheet
 from mainlobe.ui.kit.plots import Plot
@@ -70,7 +71,11 @@ def scene_files(
             "import mainlobe",
             "",
             "scene = mainlobe.Scene(",
-            *(f"    {name}={value!r}," for name, value in settings.items() if value is not None),
+            *(
+                f"    {name}={value!r},"
+                for name, value in settings.items()
+                if value or name not in RIVALS
+            ),
             ")",
             "analysis = mainlobe.analyze(scene)",
             "print(analysis.verdict)",

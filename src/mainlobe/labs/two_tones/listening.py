@@ -5,9 +5,8 @@ import numpy as np
 from mainlobe.audio.playback import Sound, for_listening
 from mainlobe.dsp.arrays import Samples
 from mainlobe.dsp.music.loudness import within_ceiling
-from mainlobe.dsp.tones import center_time, synthesize
 from mainlobe.errors import InputError
-from mainlobe.labs.signal import scene_noise
+from mainlobe.labs.signal import clean_samples, scene_noise
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import format_number
 from mainlobe.scene.scene import Scene
@@ -49,9 +48,6 @@ def listening(scene: Scene) -> Sound:
 def _continued(scene: Scene) -> Samples:
     """The frame, and what follows it."""
     length = max(scene.length, min(round(SECONDS * scene.sample_rate), limits.MAX_LENGTH))
-    start = center_time(scene.length, scene.phase_origin) - (scene.length - 1) / 2
-    tones = synthesize(
-        scene.tones, start + np.arange(length), scene.sample_rate, is_complex=scene.complex
-    )
     longer = scene.replace(length=length, padding=1)
-    return np.asarray(tones + scene_noise(longer, 1, np.random.default_rng(scene.seed))[0])
+    noise = scene_noise(longer, 1, np.random.default_rng(scene.seed))[0]
+    return np.asarray(clean_samples(scene, length) + noise)
