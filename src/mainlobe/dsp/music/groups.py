@@ -1,4 +1,4 @@
-"""Sort tracks into notes: series of partials at f(k) = k·f0·√(1 + B·k²).
+"""Sort tracks into notes: series of partials, which `series.py` finds and fits.
 
 The loudest track that no series explains yet is the seed of the next one. Other tracks are
 compared with it while both sound, so a series holds together through a glide or a vibrato.
@@ -10,8 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Floats, Indices, Mask
+from mainlobe.dsp.arrays import Floats, Indices
+from mainlobe.dsp.music.prominence import ClearPeaks
+from mainlobe.dsp.music.series import best_series, match_partials
 from mainlobe.dsp.music.tracks import Steps, Track
+from mainlobe.dsp.units import to_db
 
 MOST_GROUPS = 6
 
@@ -21,10 +24,7 @@ _WEAKEST_BRIEF_GROUP = 0.02  # a weaker one that does not last is the knock of a
 _BRIEF_KNOTS = 16
 _SAME_NOTE = 0.015  # fundamentals this close are one note, played again
 _LOWEST_HZ = 25.0
-_HIGHEST_SEED = 8  # the seed is one of the first few partials
-_TELLING_PARTIALS = 12  # gaps among these speak against a fundamental
-_MOST_FITTED = 80
-_INHARMONICITIES = np.concatenate([[0], np.geomspace(1e-5, 2e-2, 63)])
+_BIN_HZ, _FLOOR_DB = 8.0, 50.0  # for weighing tracks: a frame's bin, and noise under the loudest
 
 
 class Group(NamedTuple):
@@ -73,14 +73,13 @@ def group_tracks(tracks: Sequence[Track]) -> Steps[Grouping]:
             if row % 128 == 0:
                 yield position / len(seeds)
 
-        loud = np.argsort(-size)[:_MOST_FITTED]
-        loud = loud[size[loud] > 0.01 * size.max()]
-        note = _best_series(mean_hz[seed], frequency_hz[loud], size[loud], owner[near[loud]] < 0)
-        number, misfit = _place(frequency_hz, *note)
-        misfit[near == seed] = 0
+        is_free = (owner[near] < 0) & (frequency_hz >= _LOWEST_HZ)
+        note = _note(mean_hz[seed], frequency_hz[is_free], size[is_free])
+        number, closeness = match_partials(frequency_hz, *note)
+        closeness[near == seed] = 1
         # Likelier: a closer fit, a louder note, a lower partial (by 12 dB an octave).
         expected = energy[seed] ** 0.5 / number**2
-        likelihood = np.where(misfit < 1, np.exp(-4 * misfit**2), 0) * expected
+        likelihood = closeness**12 * expected
         wins = likelihood > odds[near]
         owner[near[wins]], odds[near[wins]] = _position(notes, note), likelihood[wins]
     return _loudest(notes, owner, energy, stops - starts)
@@ -99,74 +98,11 @@ def _beside(track: Track, seed: Track) -> tuple[float, float]:
     return ratios[order[so_far.searchsorted(so_far[-1] / 2)]], so_far[-1] ** 0.5
 
 
-def _place(
-    frequency_hz: Floats, fundamental_hz: Floats | float, inharmonicity: Floats | float
-) -> tuple[Floats, Floats]:
-    """The nearest partial's number, and the distance to it: under 1 is a fit.
-
-    >>> _place(np.array([200.0, 340.0]), 100.0, 0.0)[1].round(1)
-    array([ 0. , 13.2])
-    """
-    squared = (frequency_hz / fundamental_hz) ** 2
-    exact = np.sqrt(2 * squared / (1 + np.sqrt(1 + 4 * inharmonicity * squared)))
-    number = np.maximum(np.rint(exact), 1)
-    partial_hz = number * fundamental_hz * np.sqrt(1 + inharmonicity * number**2)
-    tolerance_hz = np.minimum(2 + 0.003 * frequency_hz, 0.12 * fundamental_hz)
-    return number, np.abs(frequency_hz - partial_hz) / tolerance_hz
-
-
-def _best_series(
-    seed_hz: float, frequency_hz: Floats, size: Floats, is_free: Mask
-) -> tuple[float, float]:
-    """The f0 and B that explain the most with the fewest gaps, and have the seed as a partial."""
-    best_score, best = 0.0, (seed_hz, 0.0)
-    weight = np.sqrt(size) * np.where(is_free, 1, 0.2)
-    for seed_number in range(1, min(_HIGHEST_SEED, int(seed_hz / _LOWEST_HZ)) + 1):
-        # Only short strings are very stiff. Without this bound, any two tones make a series.
-        stiffest = 2e-3 * max(1, seed_hz / seed_number / 300)
-        stiffness = _INHARMONICITIES[stiffest >= _INHARMONICITIES, None]
-        fundamental_hz = seed_hz / seed_number / np.sqrt(1 + stiffness * seed_number**2)
-        number, misfit = _place(frequency_hz, fundamental_hz, stiffness)
-        explained = weight * np.maximum(1 - misfit**2, 0)
-        row = explained.sum(axis=1).argmax()
-        score = _score(number[row], explained[row], seed_number)
-        if score > best_score:
-            best_score, best = score, (float(fundamental_hz[row, 0]), float(stiffness[row, 0]))
-    for _ in range(3):  # each fit may reach higher partials than the one before
-        best = _refined(frequency_hz, weight, *best)
-    return best
-
-
-def _score(number: Floats, explained: Floats, seed_number: int) -> float:
-    """What a series explains, less for its gaps: half the true f0 explains as much, with gaps.
-
-    The series may end early, since a stray match high up would count as many gaps.
-    """
-    number = np.minimum(number, _TELLING_PARTIALS + 1)
-    present = sorted({seed_number, *number[explained > 0].tolist()})
-    return max(
-        float(explained[number <= last].sum() * (count / last) ** 2.5)
-        for count, last in enumerate(present, start=1)
-        if last >= seed_number
-    )
-
-
-def _refined(
-    frequency_hz: Floats, weight: Floats, fundamental_hz: float, inharmonicity: float
-) -> tuple[float, float]:
-    """Least squares on the partials that fit: (f/k)² is a line in k²."""
-    number, misfit = _place(frequency_hz, fundamental_hz, inharmonicity)
-    fits = misfit < 1
-    if len(set(number[fits].tolist())) < 3:
-        return fundamental_hz, inharmonicity
-    x, y = number[fits] ** 2, (frequency_hz / number)[fits] ** 2
-    weight = (weight * (1 - misfit**2))[fits] ** 2
-    x_mean, y_mean = np.average(x, weights=weight), np.average(y, weights=weight)
-    slope = max(0, (weight * (x - x_mean) * y).sum() / (weight * (x - x_mean) ** 2).sum())
-    intercept = y_mean - slope * x_mean
-    if intercept <= 0:
-        return fundamental_hz, inharmonicity
-    return float(intercept**0.5), float(slope / intercept)
+def _note(seed_hz: float, frequency_hz: Floats, size: Floats) -> tuple[float, float]:
+    """The f0 and B of the best series through the seed."""
+    level_db = to_db(size / size.max())
+    series = best_series(ClearPeaks(frequency_hz, level_db, level_db + _FLOOR_DB), _BIN_HZ, seed_hz)
+    return (series.fit.fundamental_hz, series.fit.inharmonicity) if series else (seed_hz, 0.0)
 
 
 def _position(notes: list[tuple[float, float]], note: tuple[float, float]) -> int:

@@ -19,6 +19,7 @@ MOST_PARTIALS = 25  # higher up, real strings leave the law
 _LOWEST_HZ, _THUMP_HZ = 20.0, 500.0
 _STIFFNESSES = np.append(0, np.geomspace(1e-5, 0.04, 90))
 _ANCHORS, _VOTERS, _FINALISTS = 5, 40, 8
+_HIGHEST_SEED = 8  # a seed is one of the first few partials
 _VOTING_DB = 50.0  # under the highest peak; fainter ones may be mere distortion
 _UNISON = 0.007  # the strings of one key lie within this share of each other
 _TOLERANCE, _WIDEST = 0.005, 0.1  # of a partial's frequency, and at most this share of f0
@@ -26,6 +27,7 @@ _GAP_POWER = 0.7  # under 1, so that odd partials alone still beat three times t
 _WANDER, _BIAS_BINS = 1e-4, 0.02  # what a partial's frequency is good for even with no noise
 _SURE_DB = 24.0  # noise makes no peak this prominent...
 _SURE_COUNT = 4  # ...and no series of this many
+_USUAL_STIFFNESS, _SHORT_STRING_HZ = 2e-3, 300.0  # above this f0, the usual B grows with it
 
 
 class Series(NamedTuple):
@@ -45,21 +47,26 @@ def find_series(frame: Floats, sample_rate: float) -> Series | None:
     (200.0, [2, 3, 4])
     """
     peaks, bin_hz = clear_peaks(frame, sample_rate), sample_rate / len(frame)
-    if not len(peaks.hz):
+    best = best_series(peaks, bin_hz) if len(peaks.hz) else None
+    if best is None:
         return None
-    voters = _voters(peaks)
-    finalists = [
-        series
-        for guess in _guesses(voters, max(_LOWEST_HZ, 3 * bin_hz))
-        if (series := _follow(voters, *guess, bin_hz))
-    ]
-    if not finalists:
-        return None
-    best = max(finalists, key=lambda series: float(_credit(voters, *_law(series.fit))))
     if len(best.number) > 1:  # now that the law is known, it can pick out faint partials too
         best = _follow(peaks, *_law(best.fit), bin_hz) or best
     is_sure = best.peaks.prominence_db.max() > _SURE_DB or len(best.number) >= _SURE_COUNT
     return best if is_sure else None
+
+
+def best_series(peaks: ClearPeaks, bin_hz: float, seed_hz: float | None = None) -> Series | None:
+    """The series that explains most of one note's peaks; or, in a mixture, that of the seed."""
+    voters, is_mixture = _voters(peaks), seed_hz is not None
+    anchor_hz = np.array([seed_hz] if seed_hz else voters.hz[np.argsort(-_weight(voters))])
+    guesses = _guesses(voters, anchor_hz[:_ANCHORS], max(_LOWEST_HZ, 3 * bin_hz), is_mixture)
+    if is_mixture:  # it has many seeds, and fitting more guesses groups it no better
+        return _follow(voters, *guesses[0], bin_hz) if guesses else None
+    finalists = [series for guess in guesses if (series := _follow(voters, *guess, bin_hz))]
+    return max(
+        finalists, key=lambda series: _credit(voters, *_law(series.fit)).item(), default=None
+    )
 
 
 def _law(fit: StringFit) -> tuple[float, float]:
@@ -85,12 +92,14 @@ def _voters(peaks: ClearPeaks) -> ClearPeaks:
     return strong.take(order[(np.arange(len(order)) < _VOTERS) | (order < _ANCHORS)])
 
 
-def _guesses(voters: ClearPeaks, lowest_hz: float) -> list[tuple[float, float]]:
+def _guesses(
+    voters: ClearPeaks, anchor_hz: Floats, lowest_hz: float, is_mixture: bool
+) -> list[tuple[float, float]]:
     """The most promising pairs of f0 and B, no two with the same f0."""
-    anchor_hz = voters.hz[np.argsort(-_weight(voters))[:_ANCHORS]]
-    anchor, below = np.nonzero(anchor_hz[:, None] / np.arange(1, MOST_PARTIALS + 1) >= lowest_hz)
+    numbers = np.arange(1, (_HIGHEST_SEED if is_mixture else MOST_PARTIALS) + 1)
+    anchor, below = np.nonzero(anchor_hz[:, None] / numbers >= lowest_hz)
     fundamental_hz = anchor_hz[anchor, None] / partial_hz(below[:, None] + 1, 1, _STIFFNESSES)
-    credit = _credit(voters, fundamental_hz[..., None], _STIFFNESSES[:, None])
+    credit = _credit(voters, fundamental_hz[..., None], _STIFFNESSES[:, None], is_mixture)
     guesses: list[tuple[float, float]] = []
     for row in np.argsort(-credit.max(axis=1)):
         column = np.argmax(credit[row])
@@ -102,7 +111,7 @@ def _guesses(voters: ClearPeaks, lowest_hz: float) -> list[tuple[float, float]]:
     return guesses
 
 
-def _match(
+def match_partials(
     hz: Floats, fundamental_hz: float | Floats, inharmonicity: float | Floats
 ) -> tuple[Floats, Floats]:
     """Each peak's nearest partial number, and its closeness: 1 right on it, 0 out of reach."""
@@ -113,15 +122,24 @@ def _match(
 
 
 def _credit(
-    voters: ClearPeaks, fundamental_hz: float | Floats, inharmonicity: float | Floats
+    voters: ClearPeaks,
+    fundamental_hz: float | Floats,
+    inharmonicity: float | Floats,
+    is_mixture: bool = False,
 ) -> Floats:
     """How well each guess explains the peaks, which lie along the last axis."""
-    number, closeness = _match(voters.hz, fundamental_hz, inharmonicity)
+    number, closeness = match_partials(voters.hz, fundamental_hz, inharmonicity)
     reached = np.maximum.accumulate(number * (closeness > 0), axis=-1)
     step = np.diff(reached, axis=-1, prepend=0)  # 1 if the partial below was found too
     share = np.where(step > 0, closeness / np.maximum(step, 1) ** _GAP_POWER, 0)
     share /= 1 + (inharmonicity * number**2) ** 2  # enough stretch could explain any peaks
     share *= np.minimum(MOST_PARTIALS / number, 1) ** 2  # and so could a fine enough comb
+    if is_mixture:
+        density = np.minimum(np.cumsum(step > 0, axis=-1) / number, 1)
+        share *= density**1.5  # the common root of two notes is a series too, but a sparse one
+        # Some B joins any two tones, so an unusual one needs three partials that follow no gap.
+        usual = _USUAL_STIFFNESS * np.maximum(fundamental_hz / _SHORT_STRING_HZ, 1)
+        share *= (inharmonicity <= usual) | (np.sum(step == 1, axis=-1, keepdims=True) >= 3)
     return np.asarray(np.sum(_weight(voters) * share, axis=-1))
 
 
@@ -131,13 +149,15 @@ def _follow(
     """From a guess, pick the best peak for each number and fit the law; then do so again."""
     series = None
     for _ in range(2):
-        number, closeness = _match(peaks.hz, fundamental_hz, inharmonicity)
+        number, closeness = match_partials(peaks.hz, fundamental_hz, inharmonicity)
         near = np.flatnonzero((closeness > 0) & (number <= MOST_PARTIALS))
         if not near.size:
             break
         near = near[np.lexsort((-(closeness * _weight(peaks))[near], number[near]))]
         chosen = near[np.diff(number[near], prepend=0) > 0]
         partials, numbers = peaks.take(chosen), number[chosen].astype(np.intp)
+        if series and np.array_equal((numbers, partials.hz), (series.number, series.peaks.hz)):
+            break  # the same partials would give the same fit
         noise_bins = 2 * from_db(-partials.prominence_db)
         error_hz = np.hypot(bin_hz * np.hypot(noise_bins, _BIAS_BINS), _WANDER * partials.hz)
         series = Series(numbers, partials, fit_string(numbers, partials.hz, error_hz))
