@@ -7,7 +7,7 @@ from driver import Tab, assert_matches, hosted
 from playwright.sync_api import expect
 
 from mainlobe import Scene, analyze
-from mainlobe.scene.display import VIEWS
+from mainlobe.scene.parts import VIEWS
 from mainlobe.site.builder import build_site
 
 MARKUP = "</script><!--body--><!--<script><b>x</b>"

@@ -78,7 +78,7 @@ def test_help_and_version(capsys):
 
 def test_build_and_serve_hand_over_their_flags(monkeypatch, tmp_path):
     site = Mock(**{"cache_dir.return_value": tmp_path})
-    for module in ("builder", "runtime", "server"):
+    for module in ("builder", "cache", "server"):
         monkeypatch.setitem(sys.modules, f"mainlobe.site.{module}", site)
     assert main(["build"]) == 0
     site.build_site.assert_called_with(Path("site"), None, lessons=None, single_file=False)
