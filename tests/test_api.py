@@ -13,6 +13,7 @@ import mainlobe
 def test_the_public_names():
     promised = {"InputError", "Scene", "Tone", "__version__", "analyze", "explorer", "find_peaks"}
     promised |= {"count_tones", "find_partials", "min_padding", "plan", "trials", "window_figures"}
+    promised |= {"explain"}
     assert set(mainlobe.__all__) == promised <= set(dir(mainlobe))
 
 
@@ -30,6 +31,7 @@ GOOD_CALLS = {
     "Scene": {},
     "analyze": {"scene": mainlobe.Scene()},
     "count_tones": {"scene": mainlobe.Scene(length=16)},
+    "explain": {"scene": mainlobe.Scene()},
     "explorer": {},
     "find_partials": {"samples": SAMPLES, "sample_rate": 8000},
     "find_peaks": {"samples": SAMPLES, "sample_rate": 8000},

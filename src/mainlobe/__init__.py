@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from mainlobe.labs.noise.tone_count import count_tones
     from mainlobe.labs.recording.own_samples import find_peaks
     from mainlobe.labs.recording.pitch import find_partials
+    from mainlobe.labs.two_tones.explanation import explain
     from mainlobe.labs.windows.planning import min_padding, plan
     from mainlobe.labs.windows.profiles import window_figures
     from mainlobe.ui.host.notebook import App
@@ -28,6 +29,7 @@ __all__ = [
     "__version__",
     "analyze",
     "count_tones",
+    "explain",
     "explorer",
     "find_partials",
     "find_peaks",
@@ -40,6 +42,7 @@ __all__ = [
 # Imported when first used, since the page imports this package on its way to live.
 _LAB_OF = {
     "count_tones": "noise.tone_count",
+    "explain": "two_tones.explanation",
     "find_partials": "recording.pitch",
     "find_peaks": "recording.own_samples",
     "min_padding": "windows.planning",

@@ -11,6 +11,8 @@ def test_bytes_and_modules_on_the_way_to_live(new_tab, address, site_folder):
     tab = new_tab().open(address)
     tab.drag("#tone-2-handle", 40)
     tab.settle()
+    tab.type("length", "40")
+    tab.page.get_by_role("button", name="Fit by least squares").wait_for()
     names = {
         url.removeprefix(address) or "index.html" for url in tab.requests if url.startswith(address)
     }

@@ -152,3 +152,17 @@ def test_a_finger_drags_a_tone_on_a_phone(new_tab, address):
     assert 1780 < tab.get()["tones"][0]["frequency_hz"] < 1880
     assert tab.page.evaluate("document.documentElement.scrollWidth") <= 390
     assert tab.problems == []
+
+
+def test_a_remedy_is_a_button_that_can_be_undone(tab):
+    top = tab.page.locator("#card-spectrum").bounding_box()["y"]
+    before = tab.type("length", "40")
+    remedy = tab.page.get_by_role("button", name="Lengthen to")
+    remedy.wait_for()
+    assert tab.page.locator("#card-spectrum").bounding_box()["y"] == top
+    expect(tab.page.locator(".budget[role=img]")).to_have_count(1)
+    remedy.click()
+    expect(tab.page.locator(".verdict")).to_contain_text("Resolved")
+    expect(tab.page.get_by_role("button", name="Undo")).to_be_focused()
+    tab.page.keyboard.press("Enter")
+    assert tab.get() == before

@@ -25,12 +25,12 @@ def assert_plots_drawn(tab):
 def test_scipy_waits_until_it_is_needed_and_comes_with_a_note(new_tab, address):
     tab, held = new_tab(), []
     tab.page.route("**/scipy.pack.*", lambda route: held.extend([route]))
-    tab.open(address).page.get_by_role("button", name="Bias", exact=True).click()
+    tab.open(address).page.select_option("select#window", "dpss")
     expect(tab.page.locator("#status")).to_contain_text("SciPy", timeout=60_000)
-    assert_matches(tab.type("length", "80"), analyze(Scene(length=80)))  # it still answers
+    while not held:
+        tab.page.wait_for_timeout(50)
     held[0].continue_()
-    tab.settle()
-    expect(tab.page.locator("#card-estimators tr").last).to_contain_text("resolved")
+    assert_matches(tab.settle(), analyze(Scene(window="dpss")))
     assert tab.problems == []
 
 

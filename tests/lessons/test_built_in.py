@@ -138,8 +138,17 @@ def check_quadrature(r):
     in_phase = r.tries("lower tone to {}°", "tone-1-phase", 0).scene
     assert len(peaks_hz(in_phase)) == 1
     longest = r.tries("Length M to {}", "length", max(r.state.display.overlay)).scene
-    errors = errors_hz(longest) + errors_hz(in_phase.replace(length=longest.length))
-    r.says("within {:.0f} Hz", np.ceil(max(errors)))
+    assert lobe(longest).width_bins * longest.bin_hz == pytest.approx(200)
+
+    def worst_hz(length):
+        turned = ([(2000, 0, phase_deg), 2200] for phase_deg in range(0, 360, 5))
+        scenes = [r.scene.replace(length=length, tones=tones) for tones in turned]
+        return max(max(errors_hz(scene)) for scene in scenes)
+
+    r.says("still {:.0f} Hz off", worst_hz(longest.length))
+    flat_spot = int(np.ceil(lobe(longest).stationary_point_bins * 40))
+    r.says("At {}, each", flat_spot)
+    r.says("worst is {:.0f} Hz", worst_hz(flat_spot))
 
 
 def check_weak_tone(r):

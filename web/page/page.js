@@ -16,7 +16,10 @@ const SKELETON = `
     <div class="top">
       <div data-region="notices" role="alert"></div>
       <div data-region="lesson"></div>
-      <div data-region="verdict" class="verdict" role="status"></div>
+      <div class="answer">
+        <div data-region="verdict" class="verdict" role="status"></div>
+        <div data-region="remedies" class="remedies"></div>
+      </div>
     </div>
     <div data-region="cards" class="cards"></div>
     <section data-region="controls" class="controls" aria-label="Controls"></section>
@@ -84,6 +87,10 @@ export function render({ model, view, el }) {
   function refocus(region) {
     if (region.dataset.region === "lesson") {
       (root.querySelector("#lesson-title") ?? root.querySelector("#lessons")).focus();
+      return;
+    }
+    if (region.dataset.region === "remedies" && region.querySelector("#undo")) {
+      region.querySelector("#undo").focus();
       return;
     }
     const isShown = region.hasChildNodes() && region.getClientRects().length > 0;

@@ -10,6 +10,7 @@ from mainlobe import __version__
 from mainlobe.cli import (
     analyze,
     build,
+    explain,
     padding,
     partials,
     peaks,
@@ -33,6 +34,7 @@ _MAX_USAGE_MESSAGE = 200
         module.command
         for module in (
             analyze,
+            explain,
             window,
             plan,
             padding,

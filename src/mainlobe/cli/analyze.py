@@ -1,11 +1,9 @@
 """mainlobe analyze: find a scene's peaks and compare them with its tones."""
 
-import math
-
 import click
 
 from mainlobe.cli.options import SceneCommand, json_option
-from mainlobe.cli.output import fixed, print_json, print_table
+from mainlobe.cli.output import fixed, hz_decimals, print_json, print_table
 from mainlobe.labs.two_tones.analysis import Analysis, analyze
 from mainlobe.scene.numbers import format_number
 from mainlobe.scene.scene import Scene
@@ -23,6 +21,10 @@ def command(scene: Scene, as_json: bool) -> None:
         print_json(analysis.to_dict())
     else:
         _print_report(scene, analysis)
+        if analysis.status != "resolved":
+            click.echo(
+                "\nFor the causes and some remedies, give the same flags to: mainlobe explain"
+            )
 
 
 def _print_report(scene: Scene, analysis: Analysis) -> None:
@@ -33,15 +35,15 @@ def _print_report(scene: Scene, analysis: Analysis) -> None:
         f"bin = {scene.bin_hz:.6g} Hz, {scene.estimator}{noise}\n"
     )
     result = analysis.to_dict()
-    hz_decimals = max(3, 4 - math.floor(math.log10(scene.bin_hz)))  # to 0.01 % of a bin or finer
+    decimals = hz_decimals(scene.bin_hz)
     print_table(
         ["tone", "true Hz", "status", "error Hz", "error dB", "error deg"],
         [
             [
                 str(number),
-                fixed(tone["frequency_hz"], hz_decimals),
+                fixed(tone["frequency_hz"], decimals),
                 tone["status"],
-                fixed(tone["frequency_error_hz"], hz_decimals, signed=True),
+                fixed(tone["frequency_error_hz"], decimals, signed=True),
                 fixed(tone["level_error_db"], 3, signed=True),
                 fixed(tone["phase_error_deg"], 2, signed=True),
             ]
@@ -56,7 +58,7 @@ def _print_report(scene: Scene, analysis: Analysis) -> None:
         ["peak Hz", "level dB", "phase deg"],
         [
             [
-                fixed(peak["frequency_hz"], hz_decimals),
+                fixed(peak["frequency_hz"], decimals),
                 fixed(peak["level_db"], 3),
                 fixed(peak["phase_deg"], 2),
             ]

@@ -3,6 +3,7 @@
 import codecs
 import io
 import json
+import math
 import sys
 from collections.abc import Mapping, Sequence
 from typing import TypeVar
@@ -62,3 +63,8 @@ def with_progress(doing: str, steps: Steps[T]) -> T:
     finally:
         if note:
             click.echo(f"\r{' ' * len(note)}\r", nl=False, err=True)
+
+
+def hz_decimals(bin_hz: float) -> int:
+    """Enough decimals to show 0.01 % of a bin."""
+    return max(3, 4 - math.floor(math.log10(bin_hz)))

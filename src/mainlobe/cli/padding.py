@@ -38,4 +38,5 @@ def command(window: str, max_bias: str, length: str, sampling: str, as_json: boo
 def describe(padding: float, length: int, fft_size: int | None) -> str:
     """The padding is rounded up, so that the number shown is enough."""
     shown = math.ceil(1000 * padding) / 1000
-    return f"Least padding at M = {length}: L = {shown:.3f}. Fast FFT size: N = {fft_size}."
+    least = f"Least padding for a lone tone at M = {length}: L = {shown:.3f}"
+    return f"{least}. Fast FFT size: N = {fft_size}."

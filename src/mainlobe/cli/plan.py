@@ -7,7 +7,7 @@ from mainlobe.cli.output import fixed, print_json, print_table
 from mainlobe.cli.padding import describe
 from mainlobe.cli.window import sampling_option, window_option
 from mainlobe.errors import InputError
-from mainlobe.labs.windows.planning import RULE_LABELS, Plan, plan
+from mainlobe.labs.windows.planning import LEFT_OUT, RULE_LABELS, Plan, plan
 from mainlobe.scene.values import as_number
 
 
@@ -17,6 +17,9 @@ from mainlobe.scene.values import as_number
 @click.option("--separation", metavar="HZ", help="The smallest gap between two tones.")
 @click.option("--fundamental", metavar="HZ", help="In place of --separation, for harmonics.")
 @click.option("--max-bias", metavar="HZ", default="1", help="The tolerated bias. Default: 1.")
+@click.option(
+    "--level-difference", metavar="DB", default="0", help="How much weaker one tone is. Default: 0."
+)
 @sampling_option
 @json_option
 def command(
@@ -26,6 +29,7 @@ def command(
     separation: str | None,
     fundamental: str | None,
     max_bias: str,
+    level_difference: str,
     sampling: str,
     as_json: bool,
 ) -> None:
@@ -42,6 +46,7 @@ def command(
             as_number(fundamental if separation is None else separation, "separation", "Hz"),
             max_bias=as_number(max_bias, "max-bias", "Hz"),
             sampling=sampling,
+            level_difference=as_number(level_difference, "level-difference", "dB"),
         )
     except InputError as error:
         if error.key != "separation" or fundamental is None:
@@ -61,8 +66,12 @@ def _print_report(result: Plan) -> None:
         ["rule", "bins apart", "length M"],
         [[label, fixed(bins, 3), fixed(length, 0)] for label, bins, length in rules],
     )
-    click.echo()
-    if result.note:
-        click.echo(result.note)
+    click.echo(f"\n{LEFT_OUT}\n")
     if result.min_padding is not None:
         click.echo(describe(result.min_padding, result.planned_length, result.fft_size))
+    if sizes := result.verified:
+        click.echo(
+            f"Verified for both tones at every phase: M = {sizes.length}, N = {sizes.fft_size}."
+        )
+    if result.note:
+        click.echo(result.note)

@@ -34,18 +34,31 @@ def _print_report(scene: Scene, result: Trials) -> None:
         f"{scene.noise} noise, SNR {format_number(scene.snr or 0)} dB, trials: {result.count:,}\n"
     )
     print_table(
-        ["tone", "true Hz", "RMSE Hz", "bias Hz", "bound Hz", "RMSE/bound"],
+        ["tone", "true Hz", "RMSE Hz", "95 % within", "mean Hz", "bound Hz", "RMSE/bound"],
         [
             [
                 str(number),
                 format_number(tone.frequency_hz),
                 f"{tone.rmse_hz:.4g}",
+                f"{_digits(tone.rmse_low_hz)} to {_digits(tone.rmse_high_hz)}",
                 f"{tone.bias_hz:+z.4g}",
-                "-" if tone.bound_hz is None else f"{tone.bound_hz:.4g}",
+                _digits(tone.bound_hz),
                 fixed(tone.rmse_hz / tone.bound_hz if tone.bound_hz else None, 2),
             ]
             for number, tone in enumerate(result.tones, start=1)
         ],
     )
+    click.echo()
+    print_table(
+        ["tone", "RMSE dB", "bound dB", "RMSE deg", "bound deg"],
+        [
+            [str(number), *map(_digits, [one.rmse_db, one.bound_db, one.rmse_deg, one.bound_deg])]
+            for number, one in enumerate(result.tones, start=1)
+        ],
+    )
     if any(tone.bound_hz is None for tone in result.tones):
         click.echo("\nA dash: no bound, as the samples cannot determine all of that tone's values.")
+
+
+def _digits(value: float | None) -> str:
+    return "-" if value is None else f"{value:.4g}"

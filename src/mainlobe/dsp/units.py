@@ -42,7 +42,7 @@ def cents(frequency_hz: float, reference_hz: float) -> float | None:
     >>> round(cents(880, 440), 9)
     1200.0
     """
-    if frequency_hz * reference_hz <= 0:
+    if not frequency_hz * reference_hz > 0:
         return None
     return 1200 * (math.log2(abs(frequency_hz)) - math.log2(abs(reference_hz)))
 

@@ -19,6 +19,7 @@ class Display:
     separation: float = 200.0  # the planner's smallest separation in Hz,
     harmonic: bool = False  # which is the fundamental if this is set,
     max_bias: float = 1.0  # and the bias in Hz that it may leave
+    level_difference: float = 0.0  # in dB, between its two tones
     step: str = "frequency"  # of the least-squares walk-through
     estimators: tuple[str, ...] = ("qifft", "least-squares")  # in the Monte Carlo
     trials: int = 200  # at each SNR

@@ -114,6 +114,8 @@ _DISPLAY = (
     Key("separation", as_sample_rate, "Separation", "Hz"),
     Key("harmonic", as_switch, "Signal", options={"false": "Any tones", "true": "Harmonics"}),
     Key("max-bias", as_sample_rate, "Bias at most", "Hz"),
+    Key("level-difference", readers.number(-limits.MAX_LEVEL_DB, limits.MAX_LEVEL_DB, "dB"),
+        "Level gap", "dB"),
     Key("step", label="What is unknown", options=FIT_STEPS),
     Key("estimators", readers.some_of(ESTIMATORS, least=1)),
     Key("trials", readers.whole(1, limits.MAX_TRIALS), "Trials"),

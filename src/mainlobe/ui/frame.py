@@ -24,6 +24,7 @@ def regions(store: Store, sheet: Sheet) -> dict[str, str]:
         "notices": _notices(store, join([controls, cards])),
         "lesson": lesson,
         "verdict": tag("p", _lead(sheet.verdict), data_status=sheet.status),
+        "remedies": join(sheet.remedies),
         "controls": join(controls),
         "cards": cards,
     }

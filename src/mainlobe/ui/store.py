@@ -1,6 +1,7 @@
 """The one store: the state, what went wrong with the last input, and slow work in progress."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -39,6 +40,7 @@ class Store:
         self.jobs = Jobs()
         self._lessons_toml = lessons_toml
         self._measured: Measured | None = None
+        self._remedied: tuple[Scene, Scene] | None = None  # before and after the last remedy
         self._steady: dict[str, Any] = {}
 
     @property
@@ -55,6 +57,11 @@ class Store:
     def followed_tone(self) -> int:
         """The position of the tone that cards about one tone show."""
         return min(self.display.peak, len(self.scene.tones)) - 1
+
+    @property
+    def can_undo(self) -> bool:
+        """Whether the scene is as a remedy left it."""
+        return self._remedied is not None and self._remedied[1] == self.scene
 
     @property
     def measured(self) -> Measured:
@@ -122,6 +129,12 @@ class Store:
                 self.state = self._with_pairs(
                     split_link(text) if control == "set" else [(control, text)]
                 )
+            elif control == "remedy":
+                self.state = self.state.with_text(text)
+                self._remedied = before, self.scene
+            elif control == "undo":
+                if self.can_undo and self._remedied:
+                    self.state = replace(self.state, scene=self._remedied[0])
             elif control != "dismiss":
                 self.state = apply_edit(self.state, control, text)
             if control in ("start", "frame-length", "channel"):
@@ -130,7 +143,7 @@ class Store:
                 chosen_frame(self.recording, self.display)  # refuses one that the sound lacks
             # A lesson brings its own scene; the menu and closing leave the scene and the axes be.
             has_new_scene = control == "lesson" and self.scene is not before
-            if has_new_scene or control in ("band", "set", "view"):
+            if has_new_scene or control in ("band", "set", "view", "remedy", "undo"):
                 self._steady.clear()
 
     def _set(self, request: protocol.Set) -> None:

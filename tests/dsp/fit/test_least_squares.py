@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import least_squares
 
 from mainlobe.dsp.fit.least_squares import fit_tones
 
@@ -83,3 +84,20 @@ def test_a_cluster_at_dc(length):
     bins = [0, 0.164, 0.685, length / 2 - 0.588]
     fit = fit_tones(frame(length, bins, [0.84, -1, 0.01j, -0.01], False), 4)
     assert fit.bins == pytest.approx(bins, abs=1e-4)
+
+
+@both_kinds
+@pytest.mark.parametrize("seed", range(10))
+def test_scipy_cannot_improve_the_fit(seed, is_complex):
+    generator = np.random.default_rng(seed)
+    samples = frame(80, [9.2, 9.9, 20], [1, 0.5j, 0.1], is_complex) + generator.normal(0, 0.05, 80)
+    fit = fit_tones(samples, 3)
+
+    def residual(values):
+        bins, real, imaginary = values.reshape(3, -1)
+        left = samples - frame(80, bins, real + 1j * imaginary, is_complex)
+        return np.concatenate([left.real, left.imag])
+
+    start = np.concatenate([fit.bins, fit.amplitude.real, fit.amplitude.imag])
+    best = least_squares(residual, start + 1e-3, method="lm", xtol=1e-14, ftol=1e-14)
+    assert best.x == pytest.approx(start, abs=1e-6)

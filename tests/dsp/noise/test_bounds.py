@@ -3,8 +3,12 @@ import pytest
 from scipy.linalg import toeplitz
 
 from mainlobe.dsp.noise import bounds
-from mainlobe.dsp.noise.bounds import frequency_bounds
+from mainlobe.dsp.noise.bounds import tone_bounds
 from mainlobe.dsp.noise.generation import COLOURS, colour_density
+
+
+def frequency_bounds(*arguments, **settings):
+    return tone_bounds(*arguments, **settings).bins
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@ from mainlobe.dsp.accuracy.lone_tone import lone_tone_bias, min_padding, worst_b
 from mainlobe.dsp.peaks.calibration import best_power
 from mainlobe.dsp.peaks.estimators import ESTIMATORS, PHASE_INTERPOLATIONS
 from mainlobe.dsp.peaks.pairing import measure_tones
+from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.windows.shapes import Window
 
@@ -163,7 +164,8 @@ def first_tone_error(window, first_bins, separation):
         np.exp(2j * np.pi * bins * times / 512) for bins in (first_bins, first_bins + separation)
     ]
     spectrum = Spectrum(tones[0] + tones[1] * np.exp(1j * phases), Window(window, 512), 4096)
-    bins, _ = measure_tones(
-        spectrum, np.tile([first_bins, first_bins + separation], (36, 1)), "qifft"
+    truth = Truth(
+        first_bins + np.array([0, separation]), np.ones(2), spectrum.window, is_complex=True
     )
+    bins, _ = measure_tones(spectrum, truth, "qifft")
     return np.nanmax(np.abs(bins[:, 0] - first_bins))

@@ -1,10 +1,14 @@
+import json
+
 import numpy as np
 import pytest
 
 from mainlobe import Scene
+from mainlobe.dsp.noise.spread import rms_interval
 from mainlobe.errors import InputError
 from mainlobe.labs.noise import monte_carlo as lab
 from mainlobe.labs.noise.monte_carlo import trials
+from mainlobe.steps import finish
 
 ONE = Scene(tones=[(10.3, 0, 40)], sample_rate=64, length=64, padding=5, complex=True)
 
@@ -62,12 +66,53 @@ def test_a_tone_without_a_peak_counts_against_the_nearest():
         assert tone["bound_hz"] is None
 
 
-def test_the_sweep_ends_with_the_same_numbers_as_trials():
-    *_, (done, sweep) = lab.snr_sweep(Scene(), ("qifft", "bin"), 150)
-    expected, row = trials(Scene(snr=20, estimator="bin"), 150).tones[1], lab.SNRS_DB.index(20)
-    assert done == 1
-    assert sweep.rmse_hz["bin"][row, 1] == pytest.approx(expected.rmse_hz)
-    assert sweep.bound_hz[row, 1] == pytest.approx(expected.bound_hz)
+def test_the_sweeps_points_scatter_about_the_bound_on_their_own():
+    sweep = finish(lab.snr_sweep(ONE.replace(window="rect"), ("dtft-peak",), 200))
+    rmse_hz, low_hz, high_hz = (values[5:, 0] for values in sweep.curves["dtft-peak"])
+    ratios = rmse_hz / sweep.bound_hz[5:, 0]
+    assert ratios.min() < 1 < ratios.max()
+    assert ratios.std() > 0.02  # shared draws would give one ratio all along
+    assert np.sum((low_hz < sweep.bound_hz[5:, 0]) & (sweep.bound_hz[5:, 0] < high_hz)) >= 6
+    saved = json.loads(json.dumps(sweep.to_dict(), allow_nan=False))
+    assert saved["estimators"]["dtft-peak"]["rmse_high_hz"][-1] == [high_hz[-1]]
+
+
+@pytest.mark.parametrize(("snr", "count"), [(20, 10), (20, 200), (55, 50), (-9, 200)])
+def test_the_interval_holds_the_true_rmse_95_times_in_100(snr, count):
+    errors_hz = trials(ONE.replace(window="rect", snr=snr), 200 * count).errors_hz
+    low_hz, high_hz = rms_interval(errors_hz.reshape(count, 200))
+    true_hz = np.sqrt(np.mean(errors_hz**2))
+    assert 0.9 <= np.mean((low_hz < true_hz) & (true_hz < high_hz)) < 0.995
+    assert trials(ONE.replace(snr=snr), 1).tones[0].rmse_low_hz is None
+
+
+@pytest.mark.parametrize("origin", ["center", "start"])
+def test_least_squares_reaches_the_bounds_of_level_and_phase(origin):
+    scene = Scene(tones=[2000, (2090, -6, 50)], snr=40, estimator="least-squares")
+    for tone in trials(scene.replace(phase_origin=origin), 300).tones:
+        assert tone.rmse_db / tone.bound_db == pytest.approx(1, abs=0.12)
+        assert tone.rmse_deg / tone.bound_deg == pytest.approx(1, abs=0.12)
+
+
+def test_the_bounds_of_one_complex_tone_are_the_closed_forms():
+    center, start = (
+        trials(ONE.replace(snr=20, phase_origin=at), 1).tones[0] for at in ("center", "start")
+    )
+    relative = np.sqrt(1 / (2 * 100 * 64))
+    assert [center.bound_db, start.bound_db] == pytest.approx([20 / np.log(10) * relative] * 2)
+    assert center.bound_deg == pytest.approx(np.degrees(relative))
+    assert start.bound_deg == pytest.approx(np.degrees(np.sqrt(127 / (100 * 64 * 65))))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_strong_tones_side_lobes_are_not_taken_for_a_weak_tone(seed):
+    generator = np.random.default_rng(seed)
+    tones = [
+        generator.uniform(500, 1500),
+        (generator.uniform(2500, 3500), generator.uniform(-50, -32)),
+    ]
+    scene = Scene(tones=tones if seed else [1000, (3000, -35)], snr=60)
+    assert max(tone.rmse_hz for tone in trials(scene, 50).tones) < 10
 
 
 @pytest.mark.parametrize(

@@ -64,6 +64,19 @@ def test_silence_has_no_tones(whiten):
     assert count_tones(Scene(tones=[1000, (1000, 0, 180)]), whiten=whiten).probabilities == (1,)
 
 
+@pytest.mark.parametrize(
+    "link",
+    [
+        "tone=347:0:150&tone=2339:-6:-90&tone=2653:0:-60&tone=2849:0:-120&length=64&complex&snr=20&seed=60",
+        "tone=1009&tone=1377:0:90&tone=2146:-10&length=32&complex&snr=20&seed=49",
+        "tone=391&tone=784:0:30&tone=928&length=64&snr=40&seed=67",
+    ],
+)
+def test_a_cluster_of_tones_is_not_taken_for_coloured_noise(link):
+    scene = Scene.from_text(link)
+    assert count_tones(scene, whiten=True).count == len(scene.tones)
+
+
 def test_many_equal_tones_are_all_counted():
     assert count_tones(Scene(tones=range(300, 3900, 400), length=256, snr=20)).count == 9
 

@@ -104,3 +104,39 @@ def test_a_frame_gives_the_same_peaks_alone_and_among_others():
 def test_within_db_leaves_out_weak_peaks():
     samples = np.cos(np.arange(400)) + 0.01 * np.cos(2 * np.arange(400))
     assert [len(find_peaks(samples, 1, within_db=range_db)) for range_db in (39, 41)] == [1, 2]
+
+
+def test_side_lobes_of_several_tones_add_up():
+    samples = np.cos(2 * np.pi * np.outer([440, 1000], np.arange(256)) / 8000).sum(axis=0)
+    peaks = find_peaks(samples, 8000, window="chebyshev")
+    assert peaks.frequency_hz == pytest.approx([440, 1000], abs=0.1)
+
+
+@pytest.mark.parametrize("window", WINDOWS)
+@pytest.mark.parametrize("padding", [1, 4])
+def test_each_steady_fading_or_swelling_tone_is_one_peak(window, padding):
+    generator, turns = np.random.default_rng(1), np.arange(1024) / 1024
+    for count, decay_db in [(1, 20), (1, -20), (1, 40), (3, 6), (5, 0)] * 4:
+        bins = 20 + (np.arange(count) + generator.uniform(0.2, 0.8, count)) * 470 / count
+        waves = np.cos(2 * np.pi * (np.outer(bins, turns) + generator.random((count, 1))))
+        samples = generator.uniform(0.3, 1, count) @ waves * 10 ** (-decay_db * turns / 20)
+        peaks = find_peaks(samples, 1024, window=window, padding=padding)
+        assert peaks.frequency_hz == pytest.approx(bins, abs=1.5 if window == "flattop" else 0.3)
+
+
+@pytest.mark.parametrize("window", WINDOWS)
+@pytest.mark.parametrize("count", [None, 2])
+def test_an_offset_hides_no_tone(window, count):
+    samples = 9.81 + 0.1 * np.sin(2 * np.pi * 0.5 * np.arange(500) / 50)
+    frames = np.stack([samples, samples - 9.81, -samples])
+    peaks = find_peaks(frames, 50, window=window, count=count)
+    assert peaks.frame.tolist() == [0, 0, 1, 2, 2]
+    assert peaks.frequency_hz == pytest.approx([0, 0.5, 0.5, 0, 0.5], abs=0.03)
+    assert peaks.level_db == pytest.approx([19.83, -20, -20, 19.83, -20], abs=0.1)
+
+
+@pytest.mark.parametrize("window", ["rectangular", "hann", "blackman-harris", "chebyshev"])
+def test_a_drift_is_one_peak(window):
+    for phase in (0, 0.3, 3):
+        samples = np.cos(2 * np.pi * 0.2 * np.linspace(-0.5, 0.5, 500) + phase)
+        assert len(find_peaks(samples, 1, window=window)) == 1

@@ -96,7 +96,8 @@ def test_a_tone_exactly_half_way_is_one_peak(window, length):
     )
     (peak,) = analyze(scene).peaks
     assert peak.frequency_hz == pytest.approx(10.5, abs=1e-9)
-    assert statuses(scene.replace(estimator="bin")) == ["resolved"]
+    scalloped = window == "rectangular"  # by 3.9 dB
+    assert statuses(scene.replace(estimator="bin")) == ["biased" if scalloped else "resolved"]
 
 
 @pytest.mark.parametrize(("length", "fft_size"), PARITIES)
@@ -162,11 +163,6 @@ def test_a_tone_120_db_down_needs_low_side_lobes():
     assert statuses(scene.replace(window="hamming")) == ["resolved", "masked"]
 
 
-def test_the_verdict_names_the_length_that_the_window_needs():
-    assert "3.00 bins" in analyze(Scene()).verdict
-    assert "M ≥ 95" in analyze(Scene()).verdict  # 2.3619 bins · 8000 Hz / 200 Hz = 94.5
-
-
 @pytest.mark.parametrize("is_complex", [False, True])
 def test_noise_is_seeded_and_has_the_stated_snr(is_complex):
     scene = Scene(tones=[(1000, 6), (2000, -20)], length=100_000, snr=10, complex=is_complex)
@@ -208,7 +204,9 @@ def scenes(draw):
 def test_every_scene_has_a_finite_result_in_the_conventional_ranges(scene):
     result = json.loads(json.dumps(analyze(scene).to_dict(), allow_nan=False))
     assert len(result["tones"]) == len(scene.tones)
-    assert len(result["peaks"]) == sum(tone["status"] != "merged" for tone in result["tones"])
+    paired = [tone for tone in result["tones"] if tone["frequency_error_hz"] is not None]
+    assert len(result["peaks"]) == len(paired)
+    assert "merged" not in [tone["status"] for tone in paired]
     for peak in result["peaks"]:
         assert -180 <= peak["phase_deg"] < 180
         hz = peak["frequency_hz"]

@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -5,6 +6,7 @@ from scipy.fft import next_fast_len
 
 from mainlobe import InputError, Scene, analyze
 from mainlobe.dsp.spectrum import fast_size
+from mainlobe.dsp.windows.shapes import WINDOWS
 from mainlobe.labs.windows.planning import min_padding, plan
 
 
@@ -64,3 +66,64 @@ def test_refusals_name_the_setting(changes, key):
     with pytest.raises(InputError) as refusal:
         plan(**{"window": "hann", "sample_rate": 8000, "separation": 200} | changes)
     assert refusal.value.key == key
+
+
+def worst_error_hz(scene, frequencies_hz, levels_db, generator):
+    scene = scene.replace(
+        tones=list(zip(frequencies_hz, levels_db, generator.uniform(0, 360, 2), strict=False))
+    )
+    result = analyze(scene)
+    assert len(result.peaks) == len(frequencies_hz)
+    return max(abs(tone.frequency_error_hz) for tone in result.tones)
+
+
+@pytest.mark.parametrize("window", WINDOWS)
+@pytest.mark.parametrize(
+    ("lead_db", "separation", "max_bias"), [(0, 200, 1), (20, 730, 3), (40, 90, 0.3)]
+)
+def test_the_verified_sizes_hold_for_both_tones(window, lead_db, separation, max_bias):
+    sizes = plan(window, 8000, separation, max_bias=max_bias, level_difference=lead_db).verified
+    generator = np.random.default_rng(0)
+    for trial in range(24):
+        scene = Scene(
+            window=window, length=sizes.length, fft_size=sizes.fft_size, complex=trial % 2
+        )
+        low_hz, wider = (
+            generator.uniform(500, 2000),
+            generator.choice([1, 1, generator.uniform(1, 2)]),
+        )
+        levels_db = generator.permutation([0, -lead_db])
+        assert (
+            worst_error_hz(scene, [low_hz, low_hz + wider * separation], levels_db, generator)
+            <= max_bias
+        )
+
+
+@pytest.mark.parametrize(("window", "lead_db"), [("hann", 0), ("hann", 40), ("rectangular", 0)])
+def test_the_verified_length_is_not_wasteful(window, lead_db):
+    length = plan(window, 8000, 200, level_difference=lead_db).verified.length
+    scene, generator = Scene(window=window, length=round(0.6 * length)), np.random.default_rng(0)
+    errors_hz = [
+        worst_error_hz(scene, [1900, hz], [0, -lead_db], generator) for hz in range(2100, 2200)
+    ]
+    assert max(errors_hz) > 1
+
+
+def test_what_cannot_be_verified_says_why():
+    result = plan("rectangular", 8000, 200, level_difference=120).to_dict()
+    assert result["verified"] is None
+    assert "both tones" in result["note"]
+    assert plan("hann", 8000, 200).to_dict()["verified"].keys() == {"length", "fft_size"}
+
+
+def test_a_flat_top_is_promised_no_accuracy_that_it_lacks():
+    result = plan("flattop", 8000, 200)
+    assert (result.min_padding, result.fft_size) == (None, None)
+    assert (
+        abs(
+            analyze(Scene(tones=2003, complex=True, window="flattop", length=400, fft_size=4050))
+            .tones[0]
+            .frequency_error_hz
+        )
+        > 5
+    )

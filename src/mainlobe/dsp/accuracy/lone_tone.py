@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.peaks.calibration import LoneTones
+from mainlobe.dsp.peaks.calibration import LoneTones, vanishing_offsets
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.parabola import fit_parabola
 from mainlobe.dsp.units import to_db
-from mainlobe.dsp.windows.shapes import Window
+from mainlobe.dsp.windows.lobes import main_lobe
+from mainlobe.dsp.windows.shapes import Window, window_transform
 
 MOST_PADDING = 1024
 _PADDINGS = np.geomspace(1, MOST_PADDING, 81)
@@ -38,10 +39,30 @@ def lone_tone_bias(
 ) -> Bias:
     """The bias for a tone at each offset, in FFT samples, from the nearest sample."""
     window = ESTIMATORS[estimator].window_used(window)
+    offsets = offsets - _highest_sample(window, padding, offsets)
     offset, value = ESTIMATORS[estimator](
         LoneTones(window, 1 / padding, offsets), phase_interpolation
     )
     return Bias((offset - offsets) / padding, to_db(value), np.degrees(np.angle(value)))
+
+
+def _highest_sample(window: Window, padding: float, offsets: Floats) -> Floats:
+    """Which FFT sample is highest: the nearest, 0, unless the lobe's top lies off its middle."""
+    top = _top_bins(window) * padding
+    if not top:
+        return np.zeros_like(offsets)
+    near = np.floor(offsets + np.array([[-top], [top]]))
+    samples = np.concatenate([near, near + 1])
+    heights = np.abs(window_transform(window)((samples - offsets) / padding))
+    return np.asarray(samples[heights.argmax(axis=0), np.arange(len(offsets))])
+
+
+@lru_cache(maxsize=64)
+def _top_bins(window: Window) -> float:
+    transform = window_transform(window)
+    if np.abs(transform(np.linspace(0.05, 0.5, 10))).max() < 1:
+        return 0.0
+    return float(np.abs(transform(np.arange(2000) / 2000)).argmax() / 2000)
 
 
 @lru_cache(maxsize=2048)
@@ -51,7 +72,25 @@ def worst_bias(window: Window, padding: float, estimator: str = "qifft") -> floa
     >>> round(worst_bias(Window("hann", 512), 1), 5)
     0.01601
     """
-    bias = np.abs(lone_tone_bias(window, padding, _OFFSETS, estimator).frequency_bins)
+
+    def bias_at(offsets: Floats) -> Floats:
+        return np.abs(lone_tone_bias(window, padding, offsets, estimator).frequency_bins)
+
+    used = ESTIMATORS[estimator].window_used(window)
+    # The curve jumps where another sample becomes the highest, and has a spike wherever a
+    # neighbour passes through a zero of the transform. Otherwise it is smooth.
+    may_spike = 1.5 / padding > 0.9 * main_lobe(used).half_width_bins
+    if may_spike or _top_bins(used):
+        close = np.geomspace(1e-10, 1e-3, 60)
+        spikes = vanishing_offsets(used, 1 / padding)[:, None] + np.append(close, -close)
+        offsets = np.sort(np.append(np.linspace(0, 0.5, 513), spikes.clip(0, 0.5)))
+        for _ in range(4):
+            bias = bias_at(offsets)
+            top = int(bias.argmax())
+            around = offsets[max(top - 1, 0) : top + 2]
+            offsets = np.sort(np.append(np.linspace(around[0], around[-1], 32), offsets[top]))
+        return float(bias[top]) * (1 + 1e-6)
+    bias = bias_at(_OFFSETS)
     top = int(bias.argmax())
     return float(
         fit_parabola(*bias[top - 1 : top + 2]).height if 0 < top < len(bias) - 1 else bias[top]

@@ -1,18 +1,20 @@
-"""The frequency error of two clean tones, as their separation and relative phase vary."""
+"""The errors of clean tones, as their separation, their phases and their place vary."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.peaks.pairing import measure_tones
+from mainlobe.dsp.peaks.pairing import errors, measure_tones
+from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.spectrum import Spectrum
-from mainlobe.dsp.tones import centered_times
 from mainlobe.dsp.units import wrap
 from mainlobe.dsp.windows.shapes import Window
 
 _LONGEST = 256  # errors in bins hardly depend on M beyond this
 _MOST_PADDING = 32  # nor on the padding beyond this
+# The roots of primes have no common measure, so their multiples never fall into step.
+_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53)
 
 
 @dataclass(frozen=True)
@@ -62,20 +64,36 @@ def pair_errors(pair: TonePair, separations_bins: Floats, phases_deg: Floats) ->
 
     Rows are separations. Columns are the partner's phase minus the anchor's, at the frame's middle.
     """
-    length = pair.window.length
-    turn = 2j * np.pi * centered_times(length) / length
-    partner_bins = pair.anchor_bins + pair.direction * separations_bins
-    amplitudes = pair.partner_amplitude * np.exp(
-        1j * (np.angle(pair.anchor_amplitude) + np.radians(phases_deg))
+    partner_bins = np.repeat(pair.anchor_bins + pair.direction * separations_bins, len(phases_deg))
+    phases = np.angle(pair.anchor_amplitude) + np.radians(
+        np.tile(phases_deg, len(separations_bins))
     )
-    partners = amplitudes[:, None] * np.exp(partner_bins[:, None, None] * turn)
-    frames = (pair.anchor_amplitude * np.exp(pair.anchor_bins * turn) + partners).reshape(
-        -1, length
+    truth = Truth(
+        np.column_stack(np.broadcast_arrays(pair.anchor_bins, partner_bins)),
+        np.column_stack(
+            np.broadcast_arrays(pair.anchor_amplitude, pair.partner_amplitude * np.exp(1j * phases))
+        ),
+        pair.window,
+        pair.is_complex,
     )
-    true_bins = np.column_stack(
-        [np.full(len(frames), pair.anchor_bins), np.repeat(partner_bins, len(phases_deg))]
-    )
-    spectrum = Spectrum(frames if pair.is_complex else frames.real, pair.window, pair.fft_size)
-    bins, _ = measure_tones(spectrum, true_bins, pair.estimator)
-    worst = np.abs(wrap(bins - true_bins, length)).max(axis=1)
+    spectrum = Spectrum(truth.samples(), pair.window, pair.fft_size)
+    found = errors(truth, *measure_tones(spectrum, truth, pair.estimator), "center")
+    worst = np.abs(found.bins).max(axis=1)
     return np.where(np.isnan(worst), np.inf, worst).reshape(len(separations_bins), -1)
+
+
+def at_other_phases(truth: Truth, rows: range) -> Truth:
+    """The same tones at phases that fill all combinations evenly, row after row. Row 0 is `truth`.
+
+    A real tone at DC or Nyquist keeps its phase, since there that is a part of its level.
+    """
+    turns = np.outer(rows, np.sqrt(_PRIMES[: len(truth.bins)])) % 1
+    turns *= truth.is_complex | np.isfinite(truth.image_gaps)
+    return replace(truth, amplitude=truth.amplitude * np.exp(2j * np.pi * turns))
+
+
+def between_samples(truth: Truth, step_bins: float, count: int) -> Truth:
+    """The same tones, moved together to `count` places across the step between two FFT samples."""
+    shifts = np.linspace(-0.5, 0.5, count, endpoint=False)[:, None] * step_bins
+    bins = truth.bins + shifts
+    return replace(truth, bins=bins if truth.is_complex else bins.clip(0, truth.window.length / 2))

@@ -22,6 +22,7 @@ from mainlobe.dsp.units import energy
 _G = np.logspace(0, 20, 81)  # how far a tone's energy may be expected to stand above the noise
 _ROUNDING = 1e-14  # a residual this far (140 dB) below the signal's energy is a perfect fit
 _PAST_BEST = 2  # counts that are tried beyond the best so far
+_MOST_PAST_BEST = 5  # while the fit without a filter still gains
 _PROMINENT = 100  # noise alone hardly ever peaks this far above its spectrum's lower quartile
 
 
@@ -46,24 +47,47 @@ def hypotheses(samples: Samples, most: int, *, whiten: bool) -> Iterator[Hypothe
     values = length * (2 if np.iscomplexobj(samples) else 1)
     floor = _ROUNDING * energy(samples)
     rough = whitening.rough_filter(samples) if whiten else None
-    scores = []
+    scores, plain_scores = [], []
     for count in range(min(most, (values - 1) // 3) + 1):  # a tone takes three real numbers
-        polynomial, cost = whitening.NO_FILTER, 0.0
-        if rough is None:
-            tones = _fitted_tones(samples, count)
-            residual = samples - tones.sum(axis=0)
-        else:
-            tones, polynomial = _tones_and_filter(samples, count, rough, floor)
-            residual = whitening.apply_filter(samples - tones.sum(axis=0), polynomial)
-            tones = np.array([whitening.apply_filter(tone, polynomial) for tone in tones])
-            cost = whitening.filter_cost(polynomial, len(samples))
-        rounding = floor * energy(polynomial)  # it is white, and goes through the filter too
-        score = log_evidence(tones, residual, rounding) - cost if len(tones) == count else -math.inf
-        scores.append(score)
-        yield Hypothesis(score, polynomial, residual)
-        is_past_best = count >= np.argmax(scores) + _PAST_BEST
-        if is_past_best and (energy(residual) <= rounding or not _has_peak(residual)):
+        tones = _fitted_tones(samples, count)
+        fits = [(tones, whitening.NO_FILTER)]
+        if rough is not None:
+            # Either start may fail: a first filter can take close tones for a hump of noise, and
+            # an unfiltered fit a hump for a tone.
+            fits += [(tones, _filter_for(samples, tones, floor))]
+            fits += [_tones_and_filter(samples, count, rough, floor)]
+        tried = [_judged(samples, *fit, floor, count, is_filtered=whiten) for fit in fits]
+        best = max(tried, key=lambda hypothesis: hypothesis.log_evidence)
+        scores.append(best.log_evidence)
+        plain_scores.append(tried[0].log_evidence)
+        yield best
+        is_exact = energy(best.residual) <= floor * energy(best.polynomial)
+        past_best = count - np.argmax(scores)
+        # Several like tones explain little until the last of them is found too.
+        is_hopeful = past_best < _MOST_PAST_BEST and (
+            count < np.argmax(plain_scores) + _PAST_BEST or _has_peak(tried[0].residual)
+        )
+        if past_best >= _PAST_BEST and (is_exact or not (is_hopeful or _has_peak(best.residual))):
             return
+
+
+def _judged(
+    samples: Samples,
+    tones: Samples,
+    polynomial: Samples,
+    floor: float,
+    count: int,
+    *,
+    is_filtered: bool,
+) -> Hypothesis:
+    residual, cost = samples - tones.sum(axis=0), 0.0
+    if is_filtered:
+        residual = whitening.apply_filter(residual, polynomial)
+        tones = np.array([whitening.apply_filter(tone, polynomial) for tone in tones])
+        cost = whitening.filter_cost(polynomial, len(samples))
+    rounding = floor * energy(polynomial)  # it is white, and goes through the filter too
+    score = log_evidence(tones, residual, rounding) - cost if len(tones) == count else -math.inf
+    return Hypothesis(score, polynomial, residual)
 
 
 def log_evidence(tones: Samples, residual: Samples, floor: float = 0.0) -> float:
@@ -95,9 +119,13 @@ def _tones_and_filter(
     """Fit the tones through the filter, then the filter to what they leave, and both again."""
     for _ in range(2):
         tones = _fitted_tones(samples, count, polynomial)
-        noise = samples - tones.sum(axis=0)
-        polynomial = whitening.fit_filter(noise) if energy(noise) > floor else whitening.NO_FILTER
+        polynomial = _filter_for(samples, tones, floor)
     return tones, polynomial
+
+
+def _filter_for(samples: Samples, tones: Samples, floor: float) -> Samples:
+    noise = samples - tones.sum(axis=0)
+    return whitening.fit_filter(noise) if energy(noise) > floor else whitening.NO_FILTER
 
 
 def _fitted_tones(samples: Samples, count: int, polynomial: Samples | None = None) -> Samples:

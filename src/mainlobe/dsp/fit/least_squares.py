@@ -4,16 +4,18 @@ The cost has many local minima, so the optimiser gets two starts, a subspace met
 or very unequal tones) and one periodogram peak after another (good in heavy noise).
 """
 
+import math
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask, Samples
 from mainlobe.dsp.fit.subspace import esprit, spectral_pencil
 from mainlobe.dsp.fit.tone_model import Excerpt, Frame, Solution
+from mainlobe.dsp.units import energy
 
 _LONG = 1024  # longer frames are searched in an excerpt of their spectrum
+_MOST_STEPS = 60
 _EDGE_BINS = 0.25  # a real tone nearer than this to DC or Nyquist may really be there
 
 
@@ -119,39 +121,41 @@ def _as_real(values: Samples) -> Floats:
 
 def _descend(frame: Frame, start: Floats) -> Solution:
     """The nearest minimum, by Levenberg-Marquardt on the frequencies alone."""
-    from scipy.optimize import leastsq
-
-    free = _is_free(frame, start)
-    if not free.any():
-        return frame.solve(start)
-
-    # The optimiser's steps and tolerances are relative, so every unknown starts at 1.
-    @lru_cache(maxsize=2)
-    def at(*shift: float) -> Solution:
-        bins = start.copy()
-        bins[free] += np.array(shift) - 1
-        return frame.solve(bins)
-
-    shift = leastsq(
-        lambda shift: _as_real(at(*shift).residual),
-        np.ones(free.sum()),
-        Dfun=lambda shift: _as_real(at(*shift).jacobian[:, free]),
-        full_output=True,  # or running out of steps would warn
-        ftol=1e-9,
-        xtol=1e-13,
-        maxfev=60,
-        factor=0.5,
-        diag=np.ones(free.sum()),
-    )[0]
-    solution = at(*shift)
+    free, solution = _is_free(frame, start), frame.solve(start)
+    radius_bins = 0.5  # how far the cost is trusted to be a parabola
+    for _ in range(_MOST_STEPS if free.any() else 0):
+        jacobian, residual = _as_real(solution.jacobian[:, free]), _as_real(solution.residual)
+        step = _damped_step(jacobian, residual, radius_bins)
+        expected = solution.cost - energy(residual + jacobian @ step)
+        bins = solution.bins.copy()
+        bins[free] += step
+        stepped, size_bins = frame.solve(bins), math.sqrt(energy(step))
+        gained = solution.cost - stepped.cost
+        radius_bins = 2 * size_bins if gained > expected / 4 else size_bins / 4
+        solution = stepped if gained > 0 else solution
+        if expected <= 1e-11 * solution.cost or size_bins < 1e-13:
+            break
     folded = _fold(frame, solution.bins)
     return solution if np.array_equal(folded, solution.bins) else frame.solve(folded)
 
 
+def _damped_step(jacobian: Floats, residual: Floats, radius: float) -> Floats:
+    """The Gauss-Newton step, damped until it is about within the radius."""
+    basis, strength, turn = np.linalg.svd(jacobian, full_matrices=False)
+    slope, damping = strength * (basis.T @ residual), 0.0
+    curvature = np.maximum(strength**2, 1e-30 * strength[0] ** 2 + 1e-100)
+    for _ in range(20):
+        step = slope / (curvature + damping)
+        if (size := math.sqrt(energy(step))) <= 1.1 * radius:
+            break
+        # Newton's method on 1/size, which is nearly a line in the damping.
+        damping += (size / radius - 1) * size**2 / np.sum(step**2 / (curvature + damping))
+    return np.asarray(-turn.T @ step)
+
+
 def _settle(frame: Frame, start: Floats) -> Solution:
     """Descend, then merge what has run together, with another tone or with its own image."""
-    with np.errstate(over="ignore", invalid="ignore"):  # in a covariance that we do not use
-        solution = _descend(frame, start)
+    solution = _descend(frame, start)
     bins, half = solution.bins, frame.length / 2
     runaway = _runaways(frame, solution)
     if not frame.is_complex:

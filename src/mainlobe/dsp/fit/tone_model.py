@@ -116,7 +116,7 @@ def _near_peaks(samples: Samples, spectrum: Complexes, count: int) -> Indices:
     near = (np.concatenate(tops)[:, None] + _NEIGHBORHOOD).ravel()
     near = near if is_complex else np.concatenate([near, -near])
     # Counting from −M/2 keeps the distance from a low tone to its mirror image precise.
-    return np.unique((near + length // 2) % length - length // 2)
+    return np.array(sorted(set(((near + length // 2) % length - length // 2).tolist())))
 
 
 def dirichlet(bins: Floats, length: int) -> tuple[Floats, Floats]:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.spectrum import Spectrum
 
+STANDS_OUT = 4.16  # times its RMS magnitude: noise gets there in one FFT sample of 30 million
 _MOST_SAMPLES = 512  # of one band, which tell its floor within a decibel
 
 

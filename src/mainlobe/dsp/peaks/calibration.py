@@ -8,6 +8,8 @@ import numpy as np
 from mainlobe.dsp.arrays import Complexes, Floats
 from mainlobe.dsp.peaks.maxima import NEIGHBORS
 from mainlobe.dsp.peaks.parabola import fit_peak
+from mainlobe.dsp.roots import find_root
+from mainlobe.dsp.windows.lobes import signed_transform
 from mainlobe.dsp.windows.shapes import Window, window_transform
 
 
@@ -50,6 +52,17 @@ def best_power(window: Window, step_bins: float) -> float:
     return float(best)
 
 
+def vanishing_offsets(window: Window, step_bins: float) -> Floats:
+    """The offsets at which a neighbour of the highest sample lies on a zero of the transform."""
+    bins = np.linspace(0.5, 1.5, 129) * step_bins
+    signs = signed_transform(window, bins)[0] > 0
+    before = np.flatnonzero(signs[1:] != signs[:-1])
+    if not before.size:
+        return np.zeros(0)
+    zeros = find_root(lambda at: signed_transform(window, at)[0], bins[before], bins[before + 1])
+    return np.abs(1 - zeros / step_bins)
+
+
 @lru_cache(maxsize=8)
 def bias_curve(window: Window, step_bins: float) -> tuple[float, Floats, Floats] | None:
     """A parabola's scale, the offsets that it reports, and the true offsets that cause them.
@@ -59,7 +72,8 @@ def bias_curve(window: Window, step_bins: float) -> tuple[float, Floats, Floats]
     """
     # Closest near zero, where the rectangular window's curve is steepest.
     near, far = 0.1 * np.linspace(0.0216, 1, 1500)[:-1] ** 3, np.linspace(0.1, 0.5, 3000)
-    true = np.concatenate([[0], near, far])
+    kinks = vanishing_offsets(window, step_bins)
+    true = np.sort(np.concatenate([[0], near, far, kinks[kinks > 1e-3]]))
     magnitudes = LoneTones(window, step_bins, true[1:]).magnitudes
     for power in (0.0, 1.0):
         reported = np.append(0, fit_peak(magnitudes, power=power).offset)

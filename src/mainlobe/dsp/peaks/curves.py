@@ -56,12 +56,12 @@ class ToneCurves:
     bins: Floats
     total: Floats
     lobe_bins: Floats
-    lobes: Floats  # a row for each tone: its own lobe, or its mirror image where that is higher
+    lobes: Floats  # a row for each tone
+    images: Floats  # and for its mirror image, which is all zeros for a complex tone
 
-    @property
-    def overlap(self) -> Floats:
-        """The height up to which two lobes or more cover each frequency."""
-        return np.sort(self.lobes, axis=0)[-2] if len(self.lobes) > 1 else 0 * self.lobe_bins
+    def overlap(self, images: list[int]) -> Floats:
+        """The height up to which two lobes or more cover each frequency, with these images."""
+        return np.asarray(np.sort(np.concatenate([self.lobes, self.images[images]]), axis=0)[-2])
 
 
 def tone_curves(
@@ -76,13 +76,13 @@ def tone_curves(
 
     if high_bins - low_bins <= _SMOOTH_BINS:
         own, image = truth.lobes(grid)
-        lobes = np.maximum(np.abs(own), np.abs(image))
+        lobes, images = np.abs(own), np.abs(image)
         if is_clean:  # the transform is linear, so the lobes add up to it
-            return ToneCurves(grid, np.abs((own + image).sum(axis=0)), grid, lobes)
+            return ToneCurves(grid, np.abs((own + image).sum(axis=0)), grid, lobes, images)
     else:  # side lobes are narrower than a pixel: draw their outline
-        away = truth.distances(grid)
-        if not truth.is_complex:
-            away = np.minimum(away, truth.distances(-grid))
-        lobes = np.abs(truth.amplitude)[:, None] * np.interp(away, *leakage_envelope(truth.window))
+        away = np.array([truth.distances(grid), truth.distances(-grid)])
+        outlines = np.interp(away, *leakage_envelope(truth.window))
+        lobes, images = np.abs(truth.amplitude)[:, None] * outlines
+        images *= not truth.is_complex
     bins, magnitude = magnitude_curve(spectrum, low_bins, high_bins)
-    return ToneCurves(bins, magnitude * (1 if truth.is_complex else 2), grid, lobes)
+    return ToneCurves(bins, magnitude * (1 if truth.is_complex else 2), grid, lobes, images)

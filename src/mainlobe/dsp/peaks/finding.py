@@ -111,9 +111,10 @@ def measure_peaks(
     fft_size: int,
     *,
     phase_origin: str = "center",
+    locate: Callable[..., Found] = locate_peaks,
     **how: Any,
 ) -> Peaks:
-    """The sinusoids in one frame, or in each row of several. `how` is for `locate_peaks`.
+    """The sinusoids in one frame, or in each row of several. `how` is for `locate`.
 
     >>> samples = np.cos(2 * np.pi * 0.2 * np.arange(100))
     >>> measure_peaks(samples, 1000, Window("hann", 100), 400).frequency_hz.round(2)
@@ -124,7 +125,7 @@ def measure_peaks(
     blocks = []
     for start in range(0, len(frames), rows):
         spectrum = Spectrum(frames[start : start + rows], window, fft_size)
-        bins, amplitude, frame = locate_peaks(spectrum, **how)
+        bins, amplitude, frame = locate(spectrum, **how)
         blocks.append((bins, amplitude, frame + start))
     found = Found(*(np.concatenate(column) for column in zip(*blocks, strict=True)))
     peaks = describe(found, spectrum, sample_rate, phase_origin)

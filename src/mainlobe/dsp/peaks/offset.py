@@ -1,18 +1,27 @@
-"""The constant offset of a recorded frame, whose leakage would make false peaks."""
+"""The constant offset of a recorded frame, whose leakage makes false peaks and hides true ones."""
+
+import math
+from typing import Any
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.peaks.finding import measure_peaks
-from mainlobe.dsp.spectrum import fast_size
+from mainlobe.dsp.arrays import Floats, Mask
+from mainlobe.dsp.noise.floor import STANDS_OUT, noise_floor
+from mainlobe.dsp.peaks.estimators import ESTIMATORS, Found
+from mainlobe.dsp.peaks.finding import locate_peaks
+from mainlobe.dsp.peaks.maxima import ROUNDING_DB, Maxima
+from mainlobe.dsp.spectrum import Spectrum, fast_size
 from mainlobe.dsp.tones import centered_times
 from mainlobe.dsp.units import from_db
+from mainlobe.dsp.windows.lobes import leakage_envelope
 from mainlobe.dsp.windows.shapes import Window
 
 LOWEST_BINS = 1.0  # less than one cycle in the frame cannot be told from an offset or a drift
 
 _LOW_BINS = 12  # under Hann, a higher tone leaks less than 0.02 % of itself into the mean
 _OFFSET_PASSES = 8
+_DC_BINS = 0.35  # a flat top's ripples lie this far from its middle
+_DRIFT_BINS, _DRIFT_GAIN = 1.5, 40.0
 
 
 def constant_offset(frame: Floats) -> float:
@@ -25,13 +34,58 @@ def constant_offset(frame: Floats) -> float:
     hann, turns = Window("hann", length), centered_times(length) / length
     offset = mean = float(frame @ hann.weights)
     for _ in range(_OFFSET_PASSES):
-        peaks = measure_peaks(frame - offset, length, hann, fast_size(4 * length), count=4)
+        found = locate_peaks(Spectrum(frame[None] - offset, hann, fast_size(4 * length)), count=4)
         leaked = sum(
-            from_db(db) * np.cos(2 * np.pi * bins * turns + np.radians(deg)) @ hann.weights
-            for bins, db, deg in peaks
+            (amplitude * np.exp(2j * np.pi * bins * turns)).real @ hann.weights
+            for bins, amplitude, _ in zip(*found, strict=True)
             if LOWEST_BINS <= bins < min(_LOW_BINS, length / 4)
         )
         before, offset = offset, mean - float(leaked)
         if abs(offset - before) <= 1e-4 * np.ptp(frame):
             break
     return offset
+
+
+def locate_over_offsets(spectrum: Spectrum, **how: Any) -> Found:
+    """`locate_peaks`, for real frames that may ride on a constant, as a sensor's do.
+
+    An offset is the one tone whose frequency is known exactly, so it can be listed, and then
+    taken out before its side lobes hide or move the others.
+    """
+    found = locate_peaks(spectrum, **how)
+    window, magnitude, count = spectrum.window, spectrum.magnitude, how.get("count")
+    rows = found.frame[found.bins < _DC_BINS]
+    is_untroubled = count and not ESTIMATORS[how.get("estimator", "qifft")].needed_bins(window)
+    if spectrum.is_complex or count == 1 or is_untroubled or not rows.size:
+        return found
+    rows = np.flatnonzero(np.bincount(rows))
+    least = np.maximum(STANDS_OUT * noise_floor(spectrum, rows), 0.99 * magnitude[rows, 1])
+    if not (rows := rows[magnitude[rows, 0] > least]).size:
+        return found
+    offsets = spectrum.fft[rows, 0]
+    rest = Spectrum(spectrum.frames[rows] - offsets.real[:, None], window, spectrum.fft_size)
+    # What is left near 0 Hz is a drift. It may be largest at the ends, where side lobes come from.
+    near_dc = rest.magnitude[:, : math.ceil(_DRIFT_BINS / rest.step_bins) + 1].max(axis=1)
+    drift = np.minimum(_DRIFT_GAIN * near_dc, 2 * np.abs(rest.frames).max(axis=1))
+    within = magnitude[rows].max(axis=1) * from_db(-min(how.get("within_db", np.inf), ROUNDING_DB))
+    was_seen = np.zeros((len(magnitude), window.length // 2 + 2), dtype=bool)
+    for nearest in (np.floor, np.ceil):
+        was_seen[found.frame, nearest(found.bins).astype(np.intp)] = True
+    was_seen[:, :2] = False
+
+    def is_no_drift(maxima: Maxima) -> Mask:
+        leak = np.interp(maxima.bins - _DRIFT_BINS, *leakage_envelope(window))
+        is_clear = maxima.heights > np.maximum(drift[maxima.frame] * leak, within[maxima.frame])
+        return np.asarray(
+            is_clear | was_seen[rows[maxima.frame], np.rint(maxima.bins).astype(np.intp)]
+        )
+
+    others: dict[str, Any] = {"count": count and count - 1, "is_wanted": is_no_drift}
+    again = locate_peaks(rest, **how | others)
+    is_kept = ~np.isin(found.frame, rows)
+    parts: Any = (
+        [column[is_kept] for column in found],
+        (np.zeros(len(rows)), offsets, rows),
+        again._replace(frame=rows[again.frame]),
+    )
+    return Found(*(np.concatenate(column) for column in zip(*parts, strict=True)))

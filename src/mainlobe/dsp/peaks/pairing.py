@@ -1,5 +1,7 @@
 """Compare measured peaks with the true tones."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask
@@ -10,21 +12,25 @@ from mainlobe.dsp.peaks.parabola import fit_peak
 from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.tones import center_time
-from mainlobe.dsp.units import wrap
+from mainlobe.dsp.units import to_db, wrap
 from mainlobe.dsp.windows.lobes import main_lobe
 
 NO_PEAK = -1
+TOLERANCE_DB = 3.0  # of a resolved tone's level
 
 
 def measure_tones(
-    spectrum: Spectrum, true_bins: Floats, estimator: str, phase_interpolation: str = "linear"
+    spectrum: Spectrum, truth: Truth, estimator: str, phase_interpolation: str = "linear"
 ) -> tuple[Floats, Complexes]:
     """The frequency in bins and the amplitude of each tone's peak, or NaN if it has none.
 
     Of the maxima within half a main lobe of a tone, the highest count: as many as there are tones.
-    `true_bins` and both results have a row for each frame and a column for each tone.
+    Both results have a row for each frame and a column for each tone.
     """
     length, half_lobe_bins = spectrum.window.length, main_lobe(spectrum.window).half_width_bins
+    # The louder tone goes first, so that it gets a peak that lies exactly between two.
+    order = np.argsort(-to_db(np.atleast_2d(truth.amplitude)[0]).round(9), kind="stable")
+    true_bins = np.broadcast_to(truth.bins[..., order], (len(spectrum.frames), len(order)))
 
     def is_near_a_tone(maxima: Maxima) -> Mask:
         bins = maxima.bins + fit_peak(maxima.magnitudes).offset * maxima.step_bins
@@ -40,6 +46,7 @@ def measure_tones(
         keep_side_lobes=True,
     )
     peak = pair(bins, frame, true_bins, length, half_lobe_bins + spectrum.step_bins)
+    peak = peak[:, np.argsort(order)]
     return np.append(bins, np.nan)[peak], np.append(amplitude, np.nan)[peak]
 
 
@@ -66,45 +73,51 @@ def pair(
     return peak_of_tone
 
 
-def errors(
-    truth: Truth, tone: int, peak_bins: float, peak_amplitude: complex, phase_origin: str
-) -> tuple[float, float, float]:
-    """Estimate minus truth: in bins, in dB and in degrees."""
+class Errors(NamedTuple):
+    """Estimate minus truth for each tone, and maybe for each frame. NaN if it has no peak."""
+
+    bins: Floats
+    db: Floats
+    deg: Floats
+
+    def shortfall(self, gap_bins: Floats) -> Floats:
+        """The worse of the two errors, over what a resolved tone may have: up to 1 is resolved.
+
+        >>> Errors(np.array([0.1, np.nan]), np.array([-6, np.nan]), 0).shortfall(2.0)
+        array([ 2., inf])
+        """
+        frequency = np.abs(self.bins) / (tolerance_bins(gap_bins) + 1e-9)
+        worse = np.maximum(frequency, np.abs(self.db) / TOLERANCE_DB)
+        return np.where(np.isnan(worse) | (gap_bins == 0), np.inf, worse)
+
+
+def tolerance_bins(gap_bins: Floats) -> Floats:
+    """How far off a resolved tone may be: a tenth of the way to a neighbour, or half a bin."""
+    return np.asarray(np.minimum(gap_bins / 10, 0.5))
+
+
+def errors(truth: Truth, bins: Floats, amplitude: Complexes, phase_origin: str) -> Errors:
+    """The errors of one peak for each tone."""
     length = truth.window.length
-    error_bins = float(wrap(peak_bins - truth.bins[tone], length))
-    aliases = round((peak_bins - truth.bins[tone]) / length)
+    error_bins = wrap(bins - truth.bins, length)
+    aliases = np.rint((bins - truth.bins) / length)
     turns = aliases * (length - 1) / 2 + error_bins * center_time(length, phase_origin) / length
-    ratio = peak_amplitude / truth.amplitude[tone]
-    error_deg = float(wrap(np.degrees(np.angle(ratio)) - 360 * turns, 360))
-    return error_bins, float(20 * np.log10(max(abs(ratio), 1e-300))), error_deg
+    ratio = amplitude / truth.amplitude
+    error_deg = wrap(np.angle(ratio, deg=True) - 360 * turns, 360)
+    return Errors(error_bins, to_db(ratio, floor_db=-6000), error_deg)
 
 
-def status(error_bins: float | None, gap_bins: float, *, is_masked: bool) -> str:
-    """One word for how a tone fared.
+def nearest_peaks(
+    found: Found, true_bins: Floats, frames: int, length: int
+) -> tuple[Floats, Complexes]:
+    """A frequency and an amplitude for each frame (rows) and tone (columns), however far off.
 
-    >>> status(0.2, 1.0, is_masked=False), status(0.2, 3.0, is_masked=False)
-    ('biased', 'resolved')
+    No failure is left out: a tone without a peak of its own gets the nearest peak, or silence at
+    0 Hz if the frame has none.
     """
-    if error_bins is None:
-        return "merged"
-    if is_masked:
-        return "masked"
-    if gap_bins == 0 or abs(error_bins) > min(gap_bins / 10, 0.5) + 1e-9:
-        return "biased"
-    return "resolved"
-
-
-def frequency_errors(found: Found, true_bins: Floats, frames: int, length: int) -> Floats:
-    """Estimate minus truth, with a row for each frame and a column for each tone.
-
-    No failure is left out: a tone without a peak of its own counts against the nearest peak, and
-    against 0 Hz if the frame has none.
-    """
-    (found_bins, _, frame), tones = found, len(true_bins)
-    peak = pair(found_bins, frame, np.tile(true_bins, (frames, 1)), length, np.inf)
-    paired = np.append(found_bins, np.nan)[peak]
-    paired[(peak == NO_PEAK).all(axis=1)] = 0
-    errors = wrap(paired[:, None, :] - true_bins[:, None], length)  # frame, tone, peak
-    nearest = np.nanargmin(np.abs(errors), axis=2)
-    chosen = np.where(peak == NO_PEAK, nearest, np.arange(tones))
-    return np.take_along_axis(errors, chosen[..., None], axis=2)[..., 0]
+    peak = pair(found.bins, found.frame, np.tile(true_bins, (frames, 1)), length, np.inf)
+    bins, amplitude = np.append(found.bins, 0), np.append(found.amplitude, 0)
+    apart = np.abs(wrap(bins[peak][:, None, :] - true_bins[:, None], length))  # frame, tone, peak
+    nearest = np.where(peak[:, None, :] == NO_PEAK, np.inf, apart).argmin(axis=2)
+    peak = np.where(peak == NO_PEAK, np.take_along_axis(peak, nearest, axis=1), peak)
+    return bins[peak], amplitude[peak]

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Complexes, Floats, Mask
-from mainlobe.dsp.tones import Tone, center_time
+from mainlobe.dsp.arrays import Complexes, Floats, Samples
+from mainlobe.dsp.tones import Tone, center_time, centered_times
 from mainlobe.dsp.units import wrap
 from mainlobe.dsp.windows.shapes import Window, window_transform
 
@@ -41,7 +42,7 @@ class Truth:
         """From each tone (rows) to each frequency (columns), the short way round the circle."""
         return np.abs(wrap(bins - self.bins[:, None], self.window.length))
 
-    @property
+    @cached_property
     def gaps(self) -> Floats:
         """From each tone to its nearest neighbour; infinite for a lone tone."""
         distances = self.distances(self.bins)
@@ -51,18 +52,35 @@ class Truth:
     def lobes(self, bins: Floats) -> tuple[Complexes, Complexes]:
         """Each tone's (rows) shifted window transform at `bins`, and that of its mirror image."""
         transform, amplitude = window_transform(self.window), self.amplitude[:, None]
-        own = amplitude * transform(bins - self.bins[:, None])
         if self.is_complex:
+            own = amplitude * transform(bins - self.bins[:, None])
             return own, np.zeros_like(own)
-        return own, amplitude.conj() * transform(bins + self.bins[:, None])
+        own, image = transform(bins + np.array([-self.bins, self.bins])[..., None])
+        return amplitude * own, amplitude.conj() * image
 
-    @property
-    def masked(self) -> Mask:
-        """Whether the other tones leak more to each tone's frequency than the tone itself has."""
-        own, image = self.lobes(self.bins)
-        leakage = own + image
-        np.fill_diagonal(leakage, 0)
-        return np.asarray(np.abs(leakage.sum(axis=0)) > np.abs(self.amplitude) * (1 + 1e-9))
+    @cached_property
+    def image_gaps(self) -> Floats:
+        """From each tone to its own mirror image; infinite if it has none apart from itself."""
+        gaps = np.abs(wrap(2 * self.bins, self.window.length))
+        return np.where(self.is_complex | (gaps == 0), np.inf, gaps)
+
+    def leakage(self, bins: Floats) -> Floats:
+        """What all the other tones add up to at each tone's frequency, in each row of `bins`."""
+        own, image = self.lobes(bins.ravel())
+        others = 1 - np.eye(len(self.bins))[:, None, :]
+        return np.asarray(np.abs(((own + image).reshape(-1, *bins.shape) * others).sum(axis=0)))
+
+    @cached_property
+    def waves(self) -> Complexes:
+        """Each tone at amplitude 1 and phase 0, with time along the last axis."""
+        length = self.window.length
+        return np.exp(2j * np.pi / length * self.bins[..., None] * centered_times(length))
+
+    def samples(self, amplitude: Complexes | None = None) -> Samples:
+        """The frame. With rows of frequencies or of amplitudes, one frame for each row."""
+        weights = self.amplitude if amplitude is None else amplitude
+        frames: Samples = np.einsum("...k,...kn->...n", weights, self.waves)
+        return frames if self.is_complex else frames.real
 
     def envelope(self, times: Floats) -> Floats:
         """The outline of the tones' sum, which beats, at zero-centred times in samples."""

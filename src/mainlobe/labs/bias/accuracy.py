@@ -2,16 +2,20 @@
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from mainlobe.dsp.accuracy.hearing import MEASURED_HZ, just_noticeable_hz
 from mainlobe.dsp.accuracy.lone_tone import Bias, lone_tone_bias, min_padding, worst_bias
+from mainlobe.dsp.accuracy.sweeps import at_other_phases, between_samples
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.peaks.estimators import ESTIMATORS, PHASE_INTERPOLATIONS
 from mainlobe.dsp.units import wrap
 from mainlobe.dsp.windows.shapes import Window
+from mainlobe.labs.signal import scene_truth
 from mainlobe.labs.two_tones.analysis import Analysis, analyze
+from mainlobe.labs.two_tones.diagnosis import scene_errors
 from mainlobe.scene.scene import Scene
 from mainlobe.steps import Progress, Steps
 
@@ -20,6 +24,8 @@ TABLE_WINDOWS = ("rectangular", "hann", "hamming", "blackman")
 TABLE_PERCENTS = (1, 0.1)  # of a bin: table 5.3
 TABLE_FREQUENCIES_HZ = (1000, 500, 250, 125, 62.5)  # 1 Hz with a window of one period: table 5.4
 _TABLE_LENGTH = 512
+_PLACES = 16  # between two FFT samples
+_BATCH_COST = 1 << 16  # as `Estimator.cost` counts
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +61,11 @@ def offset_curves(scene: Scene) -> OffsetCurves:
         bias_at(tone_offsets),
         worst_bins,
     )
+
+
+def worst_with_twice_the_padding(scene: Scene) -> float:
+    """The worst bias in bins."""
+    return worst_bias(scene.analysis_window, 2 * scene.fft_length / scene.length, scene.estimator)
 
 
 def padding_curve(window: Window, estimator: str) -> Steps[Floats]:
@@ -114,19 +125,49 @@ def audibility(analysis: Analysis) -> Audibility:
     )
 
 
-def compare_estimators(scene: Scene) -> Steps[dict[str, Analysis]]:
-    """The scene analysed by each estimator. The quick ones show before SciPy is needed."""
-    results: dict[str, Analysis] = {}
+class Standing(NamedTuple):
+    """The largest error among a scene's tones: as it is, and at its worst nearby. Inf if lost."""
+
+    here: Analysis
+    worst: float
+
+
+def compare_estimators(scene: Scene) -> Steps[dict[str, Standing]]:
+    """Each estimator on the scene, ranked by its worst error in Hz between FFT samples."""
+    results: dict[str, Standing] = {}
     for name in ESTIMATORS:
-        yield Progress(len(results) / len(ESTIMATORS), dict(results) or None)
-        results[name] = analyze(scene.replace(estimator=name))
-    return results
+        yield Progress(len(results) / len(ESTIMATORS))
+        changed = scene.replace(estimator=name)
+        worst_bins = yield from _worst(changed, "bins", len(results) / len(ESTIMATORS))
+        results[name] = Standing(analyze(changed), worst_bins * scene.bin_hz)
+    return dict(sorted(results.items(), key=lambda entry: round(entry[1].worst / scene.bin_hz, 9)))
 
 
-def compare_phase_rules(scene: Scene) -> Steps[dict[str, Analysis]]:
-    """The scene analysed by QIFFT with each way to interpolate the phase."""
-    results: dict[str, Analysis] = {}
+def compare_phase_rules(scene: Scene) -> Steps[dict[str, Standing]]:
+    """Each way to read QIFFT's phase, with its worst error in degrees at any place and phase."""
+    results: dict[str, Standing] = {}
     for name in PHASE_INTERPOLATIONS:
-        yield Progress(len(results) / len(PHASE_INTERPOLATIONS))
-        results[name] = analyze(scene.replace(estimator="qifft", phase_interpolation=name))
+        changed = scene.replace(estimator="qifft", phase_interpolation=name)
+        worst_deg = yield from _worst(changed, "deg", len(results) / len(PHASE_INTERPOLATIONS))
+        results[name] = Standing(analyze(changed), worst_deg)
     return results
+
+
+def is_on_samples(scene: Scene) -> bool:
+    """Whether every tone lies exactly on an FFT sample, where none needs interpolating."""
+    return bool(np.abs(offset_curves(scene).tone_offsets).max() < 1e-6)
+
+
+def _worst(scene: Scene, error: str, done: float) -> Steps[float]:
+    """Over places between FFT samples, and for phase over phases too. There is no noise."""
+    truth = scene_truth(scene)
+    cost = ESTIMATORS[scene.estimator].cost(scene.length, scene.fft_length, len(scene.tones))
+    moved = between_samples(truth, scene.length / scene.fft_length, _PLACES)
+    turned = at_other_phases(truth, range(_PLACES) if error == "deg" else range(1)).amplitude
+    amplitude, worst = np.broadcast_to(turned, moved.bins.shape), 0.0
+    for rows in np.array_split(np.arange(_PLACES), min(_PLACES, 1 + cost * _PLACES // _BATCH_COST)):
+        yield Progress(done)
+        some = replace(truth, bins=moved.bins[rows], amplitude=amplitude[rows])
+        errors = np.abs(getattr(scene_errors(scene, some, some.samples()), error))
+        worst = max(worst, float(np.nan_to_num(errors, nan=np.inf, posinf=np.inf).max()))
+    return worst

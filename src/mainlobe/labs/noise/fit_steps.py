@@ -86,7 +86,7 @@ def projection_step(scene: Scene, tone: int) -> ProjectionStep:
     truth, samples = scene_truth(scene), scene_samples(scene)
     bins = float(truth.bins[tone])
     fit = projection.project(samples, bins)
-    _, error_db, error_deg = errors(truth, tone, bins, fit.amplitude, scene.phase_origin)
+    off = errors(truth, truth.bins, np.full(len(truth.bins), fit.amplitude), scene.phase_origin)
 
     def drawn(values: Floats) -> tuple[Floats, Floats]:
         kept = extremes(values)
@@ -96,8 +96,8 @@ def projection_step(scene: Scene, tone: int) -> ProjectionStep:
         drawn(samples.real),
         drawn(fit.model.real),
         drawn(fit.residual.real),
-        error_db,
-        error_deg,
+        float(off.db[tone]),
+        float(off.deg[tone]),
         fit.inner_product,
         (energy(samples), energy(fit.model), energy(fit.residual)),
     )
@@ -134,7 +134,7 @@ def frequency_step(scene: Scene, tone: int, snr_db: float) -> FrequencyStep:
 
 
 def joint_fit(scene: Scene) -> Steps[JointFit]:
-    """All tones at once, by QIFFT and by least squares. It is slow work, as it needs SciPy."""
+    """All tones at once, by QIFFT and by least squares."""
     yield Progress(0)
     true_bins, length = scene_truth(scene).bins, scene.length
     found_hz: dict[str, Floats] = {}

@@ -3,16 +3,18 @@
 import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Samples
-from mainlobe.dsp.noise.bounds import frequency_bounds
+from mainlobe.dsp.noise.bounds import Bounds, tone_bounds
 from mainlobe.dsp.noise.generation import noise_power
+from mainlobe.dsp.noise.spread import rms, rms_interval
 from mainlobe.dsp.peaks.estimators import ESTIMATORS, Found
 from mainlobe.dsp.peaks.finding import locate_peaks
-from mainlobe.dsp.peaks.pairing import frequency_errors
+from mainlobe.dsp.peaks.pairing import errors, nearest_peaks
+from mainlobe.dsp.units import SILENCE_DB, from_db
 from mainlobe.errors import InputError
 from mainlobe.labs.signal import clean_samples, scene_noise, scene_truth
 from mainlobe.scene import limits
@@ -27,12 +29,18 @@ _BATCH_SAMPLES = 1 << 16  # of FFT: bounds the memory, and the wait between two 
 
 @dataclass(frozen=True)
 class ToneTrials:
-    """How well one tone's frequency was estimated, and how well it could be."""
+    """How well one tone was estimated, and how well it could be."""
 
     frequency_hz: float
     rmse_hz: float
     bias_hz: float
     bound_hz: float | None  # the root of the Cramér-Rao bound; None if there is none
+    rmse_low_hz: float | None = None  # the RMSE's 95 % confidence interval; None from one trial
+    rmse_high_hz: float | None = None
+    rmse_db: float | None = None  # the same two figures for its level
+    bound_db: float | None = None
+    rmse_deg: float | None = None  # and for its phase
+    bound_deg: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,12 +60,32 @@ class Trials:
         return {"count": self.count, "tones": [asdict(tone) for tone in self.tones]}
 
 
+class Curve(NamedTuple):
+    """One estimator's RMSE in Hz, and the ends of its 95 % confidence interval."""
+
+    rmse_hz: Floats
+    rmse_low_hz: Floats
+    rmse_high_hz: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Sweep:
     """Errors at each of `SNRS_DB` (rows) for each tone (columns). NaN is not yet known, or none."""
 
-    rmse_hz: dict[str, Floats]  # by estimator
+    curves: dict[str, Curve]  # by estimator
     bound_hz: Floats
+
+    def to_dict(self) -> dict[str, Any]:
+        """What the Noise view saves."""
+
+        def listed(values: Floats) -> list[list[float | None]]:
+            return [[None if math.isnan(one) else one for one in row] for row in values.tolist()]
+
+        curves = {
+            name: dict(zip(Curve._fields, map(listed, curve), strict=True))
+            for name, curve in self.curves.items()
+        }
+        return {"snr_db": list(SNRS_DB), "bound_hz": listed(self.bound_hz), "estimators": curves}
 
 
 def trials(scene: Scene, count: int = 1000) -> Trials:
@@ -70,8 +98,8 @@ def trials(scene: Scene, count: int = 1000) -> Trials:
 
     Returns
     -------
-    In `tones`, each one's `rmse_hz`, `bias_hz` and Cramér-Rao `bound_hz`; in `errors_hz`, a row of
-    errors for each draw.
+    In `tones`, each one's `rmse_hz`, `bias_hz` and Cramér-Rao `bound_hz`, the RMSE's 95 % interval,
+    and the RMSE and bound of level and phase; in `errors_hz`, a row of errors for each draw.
 
     >>> tone = trials(Scene(tones=[1000], complex=True, window="rect", snr=10)).tones[0]
     >>> round(tone.rmse_hz / tone.bound_hz, 1)
@@ -88,59 +116,63 @@ def trials_so_far(scene: Scene, count: int) -> Steps[Trials]:
         raise InputError(
             "snr: trials need noise, and there is none; give an SNR such as 20.", "snr"
         )
-    bound_hz = bounds_hz(scene, scene.snr)
-    errors_hz, done, shown = np.empty((count, len(scene.tones))), 0, 0
+    bounds = scene_bounds(scene, scene.snr)
+    found, done, shown = np.empty((3, count, len(scene.tones))), 0, 0
     for batch in _batches(scene, count):
-        errors_hz[done : done + len(batch)] = batch
-        done += len(batch)
+        found[:, done : done + batch.shape[1]] = batch
+        done += batch.shape[1]
         if done > 1.1 * shown:
             shown = done
-            yield Progress(done / count, _summary(scene, errors_hz[:done], bound_hz))
+            yield Progress(done / count, _summary(scene, found[:, :done], bounds))
         else:
             yield Progress(done / count)
-    return _summary(scene, errors_hz, bound_hz)
+    return _summary(scene, found, bounds)
 
 
-def bounds_hz(scene: Scene, snr_db: float) -> Floats:
-    """The root of each tone's Cramér-Rao bound in the scene's colour of noise; NaN for none."""
+def scene_bounds(scene: Scene, snr_db: float) -> Bounds:
+    """The roots of each tone's Cramér-Rao bounds in the scene's colour of noise."""
     truth = scene_truth(scene)
-    variance = noise_power(scene.tones, snr_db, is_complex=scene.complex)
-    return scene.bin_hz * frequency_bounds(
+    return tone_bounds(
         truth.bins,
         truth.amplitude,
         scene.length,
-        variance,
+        noise_power(scene.tones, snr_db, is_complex=scene.complex),
         is_complex=scene.complex,
         colour=scene.noise,
+        phase_origin=scene.phase_origin,
     )
 
 
 def snr_sweep(scene: Scene, estimators: tuple[str, ...], count: int) -> Steps[Sweep]:
-    """RMSE against SNR. All points advance in turn, so that whole curves appear, then settle."""
-    bound_hz = bounds_hz(scene, 0) * 10 ** (-np.array(SNRS_DB)[:, None] / 20)
-    squares = np.zeros((len(estimators), *bound_hz.shape))
-    done = np.zeros((len(estimators), len(SNRS_DB), 1))
+    """RMSE against SNR. All points advance in turn, so that whole curves appear, then settle.
+
+    Each SNR has draws of its own, or one lucky set would put a whole curve under the bound.
+    """
+    bound_hz = scene.bin_hz * scene_bounds(scene, 0).bins * from_db(-np.array(SNRS_DB)[:, None])
+    rmse_hz = np.full((len(estimators), 3, *bound_hz.shape), np.nan)
     runs = {
-        (row, column): _batches(scene.replace(estimator=estimator, snr=snr_db), count)
+        (row, column): _batches(scene.replace(estimator=estimator, snr=snr_db), count, column)
         for row, estimator in enumerate(estimators)
         for column, snr_db in enumerate(SNRS_DB)
     }
-    while point := min(
-        (at for at in runs if done[at][0] < count), key=lambda at: done[at][0], default=None
-    ):
-        batch = next(runs[point])
-        squares[point] += (batch**2).sum(axis=0)
-        done[point] += len(batch)
-        rmse_hz = np.sqrt(squares / np.where(done, done, np.nan))
-        sweep = Sweep(dict(zip(estimators, rmse_hz, strict=True)), bound_hz)
-        yield Progress(float(done.mean()) / count, sweep)
+    errors_hz = dict.fromkeys(runs, np.zeros((0, len(scene.tones))))
+    while len(errors_hz[at := min(runs, key=lambda at: len(errors_hz[at]))]) < count:
+        errors_hz[at] = so_far = np.concatenate([errors_hz[at], next(runs[at])[0]])
+        rmse_hz[at[0], :, at[1]] = rms(so_far), *rms_interval(so_far)
+        sweep = Sweep(
+            {name: Curve(*rows) for name, rows in zip(estimators, rmse_hz.copy(), strict=True)},
+            bound_hz,
+        )
+        yield Progress(sum(map(len, errors_hz.values())) / (count * len(runs)), sweep)
     return sweep
 
 
 def search_band(scene: Scene, frames: Samples) -> Found:
     """Look for the scene's number of tones in each frame, not knowing where they are."""
     spectrum = scene.settings.spectrum(frames)
-    return locate_peaks(spectrum, scene.estimator, count=len(scene.tones), keep_side_lobes=True)
+    return locate_peaks(
+        spectrum, scene.estimator, scene.phase_interpolation, count=len(scene.tones)
+    )
 
 
 def histogram(errors_hz: Floats, bound_hz: float | None, bars: int = 31) -> tuple[Floats, Floats]:
@@ -155,31 +187,42 @@ def gaussian_shares(edges_hz: Floats, deviation_hz: float) -> Floats:
     return np.diff([math.erf(edge / deviation_hz / math.sqrt(2)) / 2 for edge in edges_hz])
 
 
-def _batches(scene: Scene, count: int) -> Iterator[Floats]:
-    """The errors in Hz, some trials at a time. One stream of noise runs through all batches."""
-    generator, tones = np.random.default_rng(scene.seed), len(scene.tones)
-    true_bins = scene_truth(scene).bins
-    cost = ESTIMATORS[scene.estimator].cost(scene.length, scene.fft_length, tones)
+def _batches(scene: Scene, count: int, stream: int | None = None) -> Iterator[Floats]:
+    """Errors in Hz, dB and degrees, by trial and by tone, some trials at a time.
+
+    One stream of noise runs through all batches: the seed's own, or another that follows from it.
+    """
+    generator = np.random.default_rng(scene.seed if stream is None else [scene.seed, 1 + stream])
+    truth, clean = scene_truth(scene), clean_samples(scene)
+    cost = ESTIMATORS[scene.estimator].cost(scene.length, scene.fft_length, len(scene.tones))
     size = max(_BATCH_SAMPLES // cost, 1)
-    clean = clean_samples(scene)
-
-    def errors_hz(rows: int) -> Floats:
-        frames = clean + scene_noise(scene, rows, generator)
-        found = search_band(scene, frames)
-        return frequency_errors(found, true_bins, rows, scene.length) * scene.bin_hz
-
-    return (errors_hz(min(size, count - start)) for start in range(0, count, size))
-
-
-def _summary(scene: Scene, errors_hz: Floats, bound_hz: Floats) -> Trials:
-    errors_hz.flags.writeable = False
-    tones = tuple(
-        ToneTrials(
-            tone.frequency_hz,
-            float(np.sqrt(np.mean(errors**2))),
-            float(errors.mean()),
-            None if np.isnan(bound) else float(bound),
+    for start in range(0, count, size):
+        rows = min(size, count - start)
+        found = search_band(scene, clean + scene_noise(scene, rows, generator))
+        off = errors(
+            truth, *nearest_peaks(found, truth.bins, rows, scene.length), scene.phase_origin
         )
-        for tone, errors, bound in zip(scene.tones, errors_hz.T, bound_hz, strict=True)
+        yield np.array([off.bins * scene.bin_hz, np.maximum(off.db, SILENCE_DB), off.deg])
+
+
+def _summary(scene: Scene, found: Floats, bounds: Bounds) -> Trials:
+    errors_hz, errors_db, errors_deg = found
+    errors_hz.flags.writeable = False
+    columns = (
+        rms(errors_hz),
+        errors_hz.mean(axis=0),
+        bounds.bins * scene.bin_hz,
+        *rms_interval(errors_hz),
+        rms(errors_db),
+        bounds.db,
+        rms(errors_deg),
+        bounds.deg,
     )
-    return Trials(tones, errors_hz)
+    rows: Any = [
+        [None if math.isnan(value) else value for value in row]
+        for row in np.transpose(columns).tolist()
+    ]
+    tones = (
+        ToneTrials(tone.frequency_hz, *row) for tone, row in zip(scene.tones, rows, strict=True)
+    )
+    return Trials(tuple(tones), errors_hz)

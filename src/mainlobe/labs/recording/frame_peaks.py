@@ -6,7 +6,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music.notes import nearest_note
-from mainlobe.dsp.noise.floor import noise_floor
+from mainlobe.dsp.noise.floor import STANDS_OUT, noise_floor
 from mainlobe.dsp.peaks.curves import magnitude_curve
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.finding import Peak, choose_maxima, describe
@@ -25,7 +25,6 @@ _LEAST_SECONDS = 1 / 6  # Hann then resolves the partials of a piano's lowest no
 _RANGE_DB = 120.0  # further under the highest peak there is only the rounding of the samples
 _RUMBLE_DB = 20.0  # most rooms rumble near 0 Hz; this far under the highest peak, it is no news
 _SPARE_PEAKS = 2  # chosen beyond those asked for, since some may lie too near 0 Hz
-_STANDS_OUT = 4.16  # times its RMS magnitude: noise gets there in one FFT sample of 30 million
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,7 +110,7 @@ def frame_peaks(samples: Floats, settings: Settings, count: int = DEFAULT_COUNT)
     spectrum, estimator = settings.spectrum(frame), ESTIMATORS[settings.estimator]
     maxima = choose_maxima(spectrum, count=count + _SPARE_PEAKS, within_db=_RANGE_DB)
     maxima = highest(maxima.take(maxima.bins > LOWEST_BINS - maxima.step_bins / 2), count)
-    noise = _STANDS_OUT * float(noise_floor(spectrum, 0, share=0.5))
+    noise = STANDS_OUT * float(noise_floor(spectrum, 0, share=0.5))
     # Told of more tones than there are, a joint fit would split the true ones.
     tones = max(int(np.sum(maxima.heights > noise)), min(len(maxima.index), 1))
     found = estimator.measure(maxima, np.array([tones]), settings.phase_interpolation)
@@ -151,7 +150,7 @@ def _crowding(peaks: list[Peak], settings: Settings) -> list[str]:
     if high_hz - low_hz >= needed_hz:
         return []
     length = round_up(settings.length * needed_hz / max(high_hz - low_hz, 1e-9))
-    remedy = f"use a length of {length} or more"
+    remedy = f"its rule of thumb asks for a length of {length}"
     if length > limits.MAX_LENGTH:
         remedy = f"that takes a length of {length}, past the limit of {limits.MAX_LENGTH}"
     which = (

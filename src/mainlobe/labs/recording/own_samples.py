@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from mainlobe.dsp.arrays import Samples
 from mainlobe.dsp.peaks.finding import Peaks, measure_peaks
+from mainlobe.dsp.peaks.offset import locate_over_offsets
 from mainlobe.errors import InputError
 from mainlobe.labs.samples import as_numbers, check_finite, refusal
 from mainlobe.scene import limits
@@ -72,6 +73,7 @@ def find_peaks(
         settings.sample_rate,
         settings.analysis_window,
         settings.fft_length,
+        locate=locate_over_offsets,
         estimator=settings.estimator,
         count=count,
         within_db=range_db,

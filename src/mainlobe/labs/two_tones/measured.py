@@ -17,6 +17,7 @@ from mainlobe.dsp.windows.lobes import MainLobe, leakage_envelope, main_lobe
 from mainlobe.dsp.windows.shapes import window_transform
 from mainlobe.labs.signal import scene_spectrum, scene_truth
 from mainlobe.labs.two_tones.analysis import Analysis, analyze_spectrum
+from mainlobe.labs.two_tones.diagnosis import Diagnosis
 from mainlobe.scene.scene import Scene
 
 MOST_FFT_SAMPLES = 300  # any more would only thicken the line
@@ -31,14 +32,17 @@ class Measured:
     spectrum: Spectrum
     truth: Truth
     analysis: Analysis
+    diagnosis: Diagnosis
     lobe: MainLobe
 
 
 def measure(scene: Scene) -> Measured:
     """Analyse the scene, and keep what the plots need."""
     spectrum = scene_spectrum(scene)
-    analysis = analyze_spectrum(scene, spectrum)
-    return Measured(scene, spectrum, scene_truth(scene), analysis, main_lobe(spectrum.window))
+    analysis, diagnosis = analyze_spectrum(scene, spectrum)
+    return Measured(
+        scene, spectrum, diagnosis.truth, analysis, diagnosis, main_lobe(spectrum.window)
+    )
 
 
 def band_around_tones(measured: Measured, lobes: float) -> tuple[float, float]:
@@ -51,6 +55,17 @@ def band_around_tones(measured: Measured, lobes: float) -> tuple[float, float]:
     edge_hz = nyquist_hz + min(margin_hz, nyquist_hz / 4)
     lowest_hz = -edge_hz if scene.complex else nyquist_hz - edge_hz
     return max(min(frequencies) - margin_hz, lowest_hz), min(max(frequencies) + margin_hz, edge_hz)
+
+
+def images_in(measured: Measured, band_hz: tuple[float, float]) -> dict[int, float]:
+    """By tone, the frequency of each mirror image whose main lobe reaches into a band."""
+    scene, found = measured.scene, {}
+    reach_hz = measured.lobe.half_width_bins * scene.bin_hz
+    for at, tone in enumerate(() if scene.complex else scene.tones):
+        for image_hz in (scene.sample_rate - tone.frequency_hz, -tone.frequency_hz):
+            if band_hz[0] - reach_hz < image_hz < band_hz[1] + reach_hz:
+                found[at] = image_hz
+    return found
 
 
 def level_range(measured: Measured) -> tuple[float, float]:

@@ -72,6 +72,12 @@ class Sweep:
     phases_deg: Floats
     errors_bins: Floats
 
+    def dips_at(self, bins: float | None) -> bool:
+        """Whether the worst error near there is at most half of that a little to either side."""
+        away, worst = self.separations_bins - (bins or np.nan), self.errors_bins.max(axis=1)
+        near, *sides = (worst[np.abs(away - center) < 0.15] for center in (0, -0.35, 0.35))
+        return bool(near.size) and all(side.size and side.max() > 2 * near.min() for side in sides)
+
 
 def separation_curve(pair: TonePair, span_bins: float, phase_deg: float) -> Steps[Sweep]:
     """The sweep at the scene's own relative phase (the first column), and all round the circle."""

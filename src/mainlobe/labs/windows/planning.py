@@ -1,12 +1,17 @@
 """The planner: from what must be told apart, and how exactly, to a length and an FFT size."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+import numpy as np
+
 from mainlobe.dsp.accuracy import lone_tone
+from mainlobe.dsp.accuracy.two_tones import worst_pair_error
+from mainlobe.dsp.peaks.pairing import tolerance_bins
 from mainlobe.dsp.spectrum import fast_size
 from mainlobe.dsp.units import round_up
+from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.rules import (
     RULE_LENGTH,
     ByRule,
@@ -17,9 +22,10 @@ from mainlobe.dsp.windows.rules import (
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
+from mainlobe.scene.keys import KEYS
 from mainlobe.scene.numbers import format_number
 from mainlobe.scene.values import as_number, as_sample_rate, parse_window
-from mainlobe.steps import Progress, Steps
+from mainlobe.steps import Progress, Steps, finish
 
 RULE_LABELS = {
     "orthogonal": "Orthogonal",
@@ -28,7 +34,25 @@ RULE_LABELS = {
     "full_lobe": "Full main lobe",
 }
 NO_PADDING_HELPS = "No padding up to 1024 is enough; tolerate more bias or choose another window."
+NOT_VERIFIED = (
+    f"No length up to {limits.MAX_LENGTH:,} keeps both tones within that bias at every phase; "
+    "tolerate more, or choose a window with lower side lobes."
+)
+LEFT_OUT = (
+    "The four rules are for equal tones and promise no accuracy: they leave out the difference in "
+    "level, the pull of side lobes, mirror images and noise."
+)
 _TRIED_HARMONICS = 4
+_LEAST_VERIFIED = 16  # samples; DPSS needs 15
+_PADDINGS = (1, 2, 3, 4, 8)
+
+
+@dataclass(frozen=True)
+class Sizes:
+    """A window length M and an FFT size N."""
+
+    length: int
+    fft_size: int
 
 
 @dataclass(frozen=True)
@@ -53,6 +77,7 @@ class Plan:
     min_padding: float | None
     fft_size: int | None
     note: str  # for people: why something is missing, or empty
+    verified: Sizes | None = None  # meets the tolerance for both tones at every phase
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `mainlobe plan --json` prints."""
@@ -88,6 +113,7 @@ def plan(
     *,
     max_bias: float = 1.0,
     sampling: str = "midpoint",
+    level_difference: float = 0.0,
 ) -> Plan:
     """Find the window length that resolves two tones, and then the padding and FFT size.
 
@@ -97,23 +123,39 @@ def plan(
     sample_rate : in Hz.
     separation : the smallest gap between two tones, in Hz. For harmonics, their fundamental.
     max_bias : the tolerated frequency bias, in Hz.
+    level_difference : how much weaker one tone may be than the other, in dB.
 
     Returns
     -------
     The `length` by each of four rules, and `min_padding` and `fft_size` for `planned_length`.
+    Those bound one tone's error. `verified` has a length and an FFT size that keep both tones
+    within `max_bias` at every phase, or is None, and then `note` says why.
 
     >>> result = plan("hann", 8000, 200, max_bias=0.1)
     >>> result.length.stationary_point, result.length.full_lobe, result.fft_size
     (95, 160, 300)
     """
+    return finish(_plan(window, sample_rate, separation, max_bias, sampling, level_difference))
+
+
+def _plan(
+    window: str,
+    sample_rate: float,
+    separation: float,
+    max_bias: float,
+    sampling: str,
+    level_difference: float,
+) -> Steps[Plan]:
     shape, sample_rate = parse_window(window, RULE_LENGTH, sampling), as_sample_rate(sample_rate)
     max_bias_hz = _positive(max_bias, "max-bias", "Hz")
+    lead_db = KEYS["level-difference"].check(level_difference)
     rule, widest_bins = cautious_rule(shape)
     separation_hz = _checked_separation(separation, widest_bins, sample_rate)
 
     def length_for(bins: float) -> int:
         return max(limits.MIN_LENGTH, length_to_resolve(bins, separation_hz, sample_rate))
 
+    yield Progress(0)
     rules, length = separation_rules(shape), length_for(widest_bins)
     padding = _padding(
         parse_window(window, length, sampling), max_bias_bins=max_bias_hz * length / sample_rate
@@ -127,17 +169,47 @@ def plan(
         )
     if padding.min_padding is None:
         notes.append(NO_PADDING_HELPS)
+    verified = yield from _verified(
+        shape, separation_hz / sample_rate, max_bias_hz / sample_rate, abs(lead_db)
+    )
+    if verified is None:
+        notes.append(NOT_VERIFIED)
     lengths = ByRule(*(None if bins is None else length_for(bins) for bins in rules))
-    return Plan(rules, lengths, length, padding.min_padding, padding.fft_size, " ".join(notes))
+    return Plan(
+        rules, lengths, length, padding.min_padding, padding.fft_size, " ".join(notes), verified
+    )
 
 
-def plan_or_refusal(
-    window: str, sample_rate: float, separation: float, max_bias: float, sampling: str
-) -> Steps[Plan | str]:
+def _verified(shape: Window, gap: float, max_error: float, lead_db: float) -> Steps[Sizes | None]:
+    """About the least sizes that measure both tones well enough. Frequencies are shares of fs."""
+
+    def holds(length: int, padding: float) -> Sizes | None:
+        size = min(fast_size(round_up(padding * length)), limits.MAX_FFT_SIZE)
+        allowed_bins = min(max_error * length, float(tolerance_bins(np.array(gap * length))))
+        window = replace(shape, length=length)
+        error_bins = worst_pair_error(window, size / length, gap * length, lead_db)
+        return Sizes(length, size) if error_bins <= allowed_bins else None
+
+    # No window parts tones that are closer than this at every phase.
+    low = max(round_up(main_lobe(shape).half_width_bins / gap), _LEAST_VERIFIED) - 1
+    high = min(2 * low, limits.MAX_LENGTH)
+    while not holds(high, _PADDINGS[-1]):
+        if high == limits.MAX_LENGTH:
+            return None
+        low, high = high, min(3 * high, limits.MAX_LENGTH)
+        yield Progress(0.3)
+    while high - low > max(1, high // 32):
+        yield Progress(0.6)
+        middle = (low + high) // 2
+        low, high = (low, middle) if holds(middle, _PADDINGS[-1]) else (middle, high)
+    yield Progress(0.9)
+    return next(filter(None, (holds(high, padding) for padding in _PADDINGS)))
+
+
+def plan_or_refusal(*arguments: Any) -> Steps[Plan | str]:
     """`plan` as slow work. A refusal is a result too: the rest of the view must still draw."""
-    yield Progress(0)
     try:
-        return plan(window, sample_rate, separation, max_bias=max_bias, sampling=sampling)
+        return (yield from _plan(*arguments))
     except InputError as error:
         return str(error)
 
@@ -159,6 +231,11 @@ def _padding(window: Window, max_bias_bins: float) -> Padding:
     if padding is None:
         return Padding(None, None)
     size = fast_size(round_up(padding * window.length))
+    while (
+        size <= limits.MAX_FFT_SIZE
+        and lone_tone.worst_bias(window, size / window.length) > max_bias_bins
+    ):
+        size = fast_size(size + 1)  # a little more padding can be worse
     if size > limits.MAX_FFT_SIZE:
         raise InputError(
             f"max-bias: so little bias needs padding {padding:.4g} at length {window.length}, "

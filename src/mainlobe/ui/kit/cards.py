@@ -38,7 +38,8 @@ class Sheet:
     verdict: str
     cards: Sequence[Card]
     status: str = "note"
-    job: Job[Any] | None = None  # that the verdict waits for
+    job: Job[Any] | None = None  # that the verdict or the remedies wait for
+    remedies: Content = None  # a row under the verdict
 
 
 def table(headings: Sequence[Content], rows: Iterable[Sequence[Content]], label: str) -> Html:
@@ -84,7 +85,7 @@ def card_html(card: Card) -> Html:
 
 
 def _legend(series: Sequence[Series]) -> Html:
-    named = list({one.name: one for one in series if one.name}.values())
+    named = list({one.name: one for one in series if one.name and one.in_legend}.values())
     entries = [tag("li", _swatch(one), one.name) for one in named[-_MOST_LEGEND_ENTRIES:]]
     return tag("ul.legend", entries, aria_hidden="true")
 

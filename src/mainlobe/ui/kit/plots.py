@@ -1,7 +1,7 @@
 """A plot as plain data. Its Bokeh figure, its legend and its CSV are all made from this."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
@@ -29,6 +29,7 @@ class Series:
     x: ArrayLike
     y: ArrayLike
     color: str = "ink"
+    in_legend: bool = field(default=True, kw_only=True)
 
 
 @dataclass(frozen=True, eq=False)

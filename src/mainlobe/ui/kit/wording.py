@@ -14,10 +14,16 @@ def fixed(value: float | None, decimals: int, unit: str = "", *, signed: bool = 
     return f"{sign}{abs(rounded):.{decimals}f}{_suffix(unit)}"
 
 
-def small(value: float | None, unit: str = "", *, signed: bool = True) -> str:
-    """An error: three digits however small it is, until only rounding is left."""
+def small(value: float | None, unit: str = "", *, signed: bool = True, up: bool = False) -> str:
+    """An error: three digits however small it is, until only rounding is left.
+
+    A bound is rounded `up`, so that it still holds.
+    """
     if value is None:
         return MISSING
+    if up and value > 0:
+        step = 10.0 ** (math.floor(math.log10(value)) - (2 if value >= 1e-4 else 1))
+        value = math.ceil(value / step - 1e-9) * step
     if abs(value) < 1e-10:
         return f"0{_suffix(unit)}"
     if abs(value) < 1e-4:

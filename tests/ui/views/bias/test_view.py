@@ -1,9 +1,12 @@
 """The Bias view's labs and its map."""
 
+import re
+
 import numpy as np
 import pytest
+from settling import Session
 
-from mainlobe import Scene
+from mainlobe import Scene, analyze
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.labs.bias import accuracy
 from mainlobe.labs.two_tones import separation
@@ -45,3 +48,40 @@ def test_an_overlaid_length_peaks_where_the_chapter_says():
     frequency_hz, amplitude = other_length_curve(scene, 20, (1500, 2700))
     assert frequency_hz[amplitude.argmax()] == pytest.approx(2099, abs=1.5)
     assert 20 * np.log10(amplitude.max()) == pytest.approx(2.763, abs=0.002)
+
+
+def test_estimators_are_ranked_between_the_samples():
+    cards = Session("view=bias&plots=estimators,phase-rules").settle().regions["cards"]
+    assert cards.count("This scene is lucky") == 2
+    order = re.findall('data-key="estimator" value="(.*?)"', cards)
+    assert (order[0], order[-1]) == ("least-squares", "bin")
+    assert (
+        "lucky"
+        not in Session("view=bias&tone=2003&tone=2200:0:40&plots=estimators,phase-rules")
+        .settle()
+        .regions["cards"]
+    )
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        "window=rect&padding=1.25",
+        "padding=1",
+        "window=flattop",
+        "estimator=qifft-linear&padding=1",
+        "estimator=bin",
+    ],
+)
+def test_the_captions_hold_for_real_tones_on_the_screen(link):
+    app = Session(f"view=bias&complex&{link}")
+    scene, words = app.store.scene, "".join(app.regions.values())
+    offsets = np.linspace(0, 0.5, 81)
+    tones = [
+        analyze(scene.replace(tones=(40 + at) * 8000 / scene.fft_length)).tones[0] for at in offsets
+    ]
+    at_most_hz = float(re.search(r"which is ([\d.e−]+)", words)[1].replace("−", "-"))
+    assert max(abs(tone.frequency_error_hz) for tone in tones) <= at_most_hz
+    stated = re.search(r"Level bias\. It is worst near offset ±([\d.]+)", words)
+    level_db = np.abs([tone.level_error_db for tone in tones])
+    assert offsets[level_db.argmax()] == pytest.approx(float(stated[1]), abs=0.011)

@@ -3,7 +3,7 @@ import re
 
 import numpy as np
 import pytest
-from settling import settled
+from settling import Session, settled
 
 from mainlobe import InputError, analyze
 from mainlobe.dsp.windows.shapes import WINDOWS
@@ -51,7 +51,7 @@ def test_try_opens_each_rule_in_two_tones(signal):
     state, cards = draw(f"separation=100&max-bias=0.1&harmonic={signal}")
     links = re.findall(r'data-key="set" value="([^"]+)"', cards)
     tried = [state.with_text(html.unescape(link)) for link in links]
-    assert [one.scene.length for one in tried] == [160, 189, 300, 320]
+    assert [one.scene.length for one in tried[:4]] == [160, 189, 300, 320]
     for one in tried:
         assert one.display.view == "two-tones"
         assert set(np.diff([tone.frequency_hz for tone in one.scene.tones])) == {100}
@@ -79,3 +79,16 @@ def test_hidden_tones_do_not_block_the_planners_sample_rate():
         assert (
             apply_edit(State(), "planner-sample-rate", rate).scene.tones[0].frequency_hz == first_hz
         )
+
+
+def test_a_window_that_is_as_narrow_and_quieter_is_no_trade():
+    assert Session("view=windows&compare=hann,hamming").regions["verdict"].count("Hamming:") == 1
+    assert "A trade" in Session("view=windows&compare=hann,blackman").regions["verdict"]
+
+
+def test_the_verified_sizes_can_be_tried():
+    app = Session("view=windows&level-difference=40&plots=planner").settle()
+    link = re.search(r'value="([^"]*)" aria-label="Try these sizes"', app.regions["cards"])[1]
+    tones = app.edit("set", html.unescape(link)).answer["result"]["tones"]
+    assert [tone.level_db for tone in app.store.scene.tones] == [0, -40]
+    assert max(abs(tone["frequency_error_hz"]) for tone in tones) <= 1

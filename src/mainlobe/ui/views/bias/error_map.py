@@ -32,7 +32,7 @@ def map_card(store: Store) -> Card:
     return Card(
         "map",
         "Two tones: error map",
-        "Click a point to put the tones there. Dark stripes, from K* on, suit any phase.",
+        "Click a point to put the tones there. A column that is dark all the way suits any phase.",
         Plot(
             x,
             y,

@@ -1,79 +1,65 @@
 """The tables of the Bias view: estimators and phase rules side by side, and the least padding."""
 
+import math
+
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.bias import accuracy as lab
 from mainlobe.labs.two_tones.analysis import Analysis
+from mainlobe.scene.keys import KEYS
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.fields import button
-from mainlobe.ui.kit.html import Content
+from mainlobe.ui.kit.html import Content, Html
 from mainlobe.ui.kit.wording import fixed, small
 from mainlobe.ui.store import Store
 
+_ERRORS = (("frequency", "hz"), ("level", "db"), ("phase", "deg"))
+
 
 def estimators_card(store: Store) -> Card:
-    """Every estimator on the current scene."""
+    """Every estimator on the current scene, the best between FFT samples first."""
     scene = store.scene
     job = store.slow(lab.compare_estimators, scene.replace(estimator="qifft"))
     rows: list[list[Content]] = []
-    for name, estimator in ESTIMATORS.items():
-        choice = button(
-            "estimator",
-            name,
-            estimator.label,
-            "quiet",
-            aria_pressed=str(name == scene.estimator).lower(),
-        )
-        cells = ["…"] * 5
-        if analysis := (job.result or {}).get(name):
-            error_bins = _largest(analysis, "frequency_error_bins")
+    for name in job.result or ESTIMATORS:
+        estimator, cells = ESTIMATORS[name], ["…"] * 5
+        if job.fresh:
+            analysis, worst_hz = job.fresh[name]
             cells = [
-                small(_largest(analysis, "frequency_error_hz"), signed=False),
-                small(error_bins and 100 * error_bins, signed=False),
-                small(_largest(analysis, "level_error_db"), signed=False),
-                small(_largest(analysis, "phase_error_deg"), signed=False),
-                analysis.status
-                if estimator.suits(scene.analysis_window)
-                else "does not suit a flat top",
+                _worst(worst_hz),
+                *(_largest(analysis, f"{part}_error_{unit}") for part, unit in _ERRORS),
+                analysis.status if estimator.suits(scene.analysis_window) else "unsuited",
             ]
-        rows.append([choice, *cells])
+        rows.append([_choice("estimator", name, estimator.label, scene.estimator), *cells])
+    headings = ["Estimator", "Worst (Hz)", "Here (Hz)", "dB", "Degrees", "Status"]
+    caption = (
+        "Ranked by the worst error as the tones slide together between FFT samples, without noise."
+    )
+    if lab.is_on_samples(scene):
+        caption += " This scene is lucky: every tone lies exactly on an FFT sample."
+    body = table(headings, rows, "Estimators")
     return Card(
-        "estimators",
-        "Eight estimators on this scene",
-        "The largest error among the tones. Only least squares removes one tone's pull on another.",
-        body=table(
-            ["Estimator", "Hz", "% of a bin", "dB", "Degrees", "Status"], rows, "Estimators"
-        ),
-        is_wide=True,
-        job=job,
+        "estimators", "The estimators on this scene", caption, body=body, is_wide=True, job=job
     )
 
 
 def phase_rules_card(store: Store) -> Card:
     """QIFFT's phase error with each way to interpolate it."""
-    job = store.slow(
-        lab.compare_phase_rules,
-        store.scene.replace(estimator="qifft", phase_interpolation="linear"),
-    )
+    scene, labels = store.scene, KEYS["phase-interpolation"].options or {}
+    plain = scene.replace(estimator="qifft", phase_interpolation="linear")
+    job = store.slow(lab.compare_phase_rules, plain)
     rows: list[list[Content]] = [
         [
-            button(
-                "phase-interpolation",
-                name,
-                name.replace("-", " and ").capitalize(),
-                "quiet",
-                aria_pressed=str(name == store.scene.phase_interpolation).lower(),
-            ),
-            small(_largest(analysis, "phase_error_deg"), signed=False),
+            _choice("phase-interpolation", name, labels[name], scene.phase_interpolation),
+            _worst(worst_deg),
+            _largest(analysis, "phase_error_deg"),
         ]
-        for name, analysis in (job.result or {}).items()
+        for name, (analysis, worst_deg) in (job.fresh or {}).items()
     ]
-    return Card(
-        "phase-rules",
-        "Three ways to read the phase",
-        "They differ only where lobes overlap with unequal phases, or in noise.",
-        body=table(["Interpolation", "Largest error (degrees)"], rows, "Phase interpolations"),
-        job=job,
-    )
+    caption = "QIFFT's largest phase error. Worst is over other places and phases, without noise."
+    if rows and all(row[2] == "0" for row in rows):
+        caption += " This scene is lucky: at these phases nothing turns the spectrum."
+    body = table(["Interpolation", "Worst (°)", "Here (°)"], rows, "Phase interpolations")
+    return Card("phase-rules", "Three ways to read the phase", caption, body=body, job=job)
 
 
 def padding_tables_card(store: Store) -> Card:
@@ -95,6 +81,14 @@ def padding_tables_card(store: Store) -> Card:
     )
 
 
-def _largest(analysis: Analysis, error: str) -> float | None:
+def _choice(key: str, name: str, label: str, chosen: str) -> Html:
+    return button(key, name, label, "quiet", aria_pressed=str(name == chosen).lower())
+
+
+def _worst(error: float) -> str:
+    return "a tone is lost" if math.isinf(error) else small(error, signed=False)
+
+
+def _largest(analysis: Analysis, error: str) -> str:
     errors = [getattr(tone, error) for tone in analysis.tones]
-    return max((abs(value) for value in errors if value is not None), default=None)
+    return _worst(max(math.inf if value is None else abs(value) for value in errors))

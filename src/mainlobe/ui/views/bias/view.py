@@ -5,7 +5,7 @@ import numpy as np
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.bias import accuracy as lab
-from mainlobe.labs.two_tones.analysis import UNSUITED
+from mainlobe.labs.two_tones.verdict import UNSUITED
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Card, Sheet
 from mainlobe.ui.kit.plots import Axis, Label, Line, Plot, Points, Series, level
@@ -23,10 +23,11 @@ def render(store: Store) -> Sheet:
     """The view for the store's state."""
     scene, curves = store.scene, lab.offset_curves(store.scene)
     bias, at_tones = curves.bias, curves.at_tones
+    worst_bins = max(curves.worst_bins, _LEAST_RANGE)
     verdict = (
-        f"{ESTIMATORS[scene.estimator].label}: a lone tone is off by at most "
-        f"{small(100 * curves.worst_bins, '%', signed=False)} of a bin, which is "
-        f"{small(curves.worst_bins * scene.bin_hz, 'Hz', signed=False)} here."
+        f"{ESTIMATORS[scene.estimator].label}: one clean complex tone is off by at most "
+        f"{small(100 * worst_bins, '%', signed=False, up=True)} of a bin, which is "
+        f"{small(worst_bins * scene.bin_hz, 'Hz', signed=False, up=True)} here."
     )
     is_suited = ESTIMATORS[scene.estimator].suits(scene.analysis_window)
     start = Line("at the start", curves.offsets, curves.phase_at_start_deg, "tone-4", dash="dashed")
@@ -45,7 +46,6 @@ def render(store: Store) -> Sheet:
                 "% of a bin",
                 100 * bias.frequency_bins,
                 100 * at_tones.frequency_bins,
-                "A parabola is exact on a sample, and half-way between two.",
             ),
             _padding_card(store),
             _offset_card(
@@ -54,7 +54,6 @@ def render(store: Store) -> Sheet:
                 "dB",
                 bias.level_db,
                 at_tones.level_db,
-                "The level is worst half-way, where no sample is near the top.",
             ),
             _offset_card(
                 store,
@@ -62,7 +61,6 @@ def render(store: Store) -> Sheet:
                 "degrees",
                 bias.phase_deg,
                 at_tones.phase_deg,
-                "The phase at the centre has no bias; at the start it has some.",
                 start,
             ),
             map_card(store),
@@ -76,7 +74,7 @@ def render(store: Store) -> Sheet:
 
 
 def _offset_card(
-    store: Store, name: str, unit: str, curve: Floats, at_tones: Floats, caption: str, *more: Line
+    store: Store, name: str, unit: str, curve: Floats, at_tones: Floats, *more: Line
 ) -> Card:
     key, curves = f"{name.lower()}-bias", lab.offset_curves(store.scene)
     worst = max(float(np.abs(y).max()) for y in (curve, *(line.y for line in more)))
@@ -90,8 +88,18 @@ def _offset_card(
         Points(f"tone {at + 1} if alone", offset, bias, tone_color(at), tone_marker(at))
         for at, (offset, bias) in enumerate(zip(curves.tone_offsets, at_tones, strict=True))
     ]
-    summary = f"{name} bias against offset: at most {small(worst, unit, signed=False)}."
-    return Card(key, f"{name} bias", caption, Plot(_OFFSET, y, series), summary)
+    caption = _where_worst(curves.offsets, curve, unit, "At the centre it" if more else "It")
+    for line in more:
+        caption += " " + _where_worst(curves.offsets, np.asarray(line.y), unit, "At the start it")
+    return Card(key, f"{name} bias", caption, Plot(_OFFSET, y, series), f"{name} bias. {caption}")
+
+
+def _where_worst(offsets: Floats, curve: Floats, unit: str, subject: str) -> str:
+    at = int(np.abs(curve).argmax())
+    if abs(curve[at]) < _LEAST_RANGE:
+        return f"{subject} is too small to see."
+    worst = small(abs(float(curve[at])), unit, signed=False)
+    return f"{subject} is worst near offset ±{abs(offsets[at]):.2f}, at about {worst}."
 
 
 def _padding_card(store: Store) -> Card:
@@ -117,11 +125,22 @@ def _padding_card(store: Store) -> Card:
     return Card(
         "padding",
         "Worst bias against padding",
-        "Each doubling of the padding divides a parabola's bias by about eight.",
+        _doubling(store),
         Plot(x, y, series, labels),
         f"Worst bias: {small(worst_bins, 'bins', signed=False)} at padding {padding:.3g}.",
         job=job,
     )
+
+
+def _doubling(store: Store) -> str:
+    scene = store.scene
+    now, doubled = lab.offset_curves(scene).worst_bins, lab.worst_with_twice_the_padding(scene)
+    if now < _LEAST_RANGE:
+        return "This estimator has no bias left for more padding to remove."
+    if doubled > now / 1.1:
+        return "Twice this scene's padding would hardly lessen the worst bias, if at all."
+    factor = "more than 100" if doubled < now / 100 else f"{now / doubled:.1f}"
+    return f"Twice this scene's padding would divide the worst bias by {factor}."
 
 
 def _audible_card(store: Store) -> Card:

@@ -101,7 +101,7 @@ def _spectrum_cards(store: Store, job: Job[lab.Whitened], scene: Scene) -> list[
         Card(
             "after-whitening",
             "After whitening",
-            "With that shape divided out, the floor is flat and only tones stand above it.",
+            "With that shape divided out, each peak is judged against the noise around it.",
             Plot(x, y, after, labels),
             "The spectrum after the noise's shape is divided out.",
             job=job,

@@ -25,7 +25,7 @@ def step_cards(store: Store, scene: Scene, tone: int, snr_db: float) -> list[Car
         plot = _over_frequency(found, "cost", "Cost J", "least cost")
         caption = (
             "With the frequency unknown too, the cost of one tone has many valleys, so going "
-            "downhill is not enough. QIFFT jumps to the deep ones."
+            "downhill is not enough. The spectrum's peaks (QIFFT) show where to start."
         )
         more = [_likelihood_card(scene, found)]
     tools = switch(store, "step")
@@ -107,7 +107,7 @@ def _likelihood_card(scene: Scene, step: lab.FrequencyStep) -> Card:
 def joint_card(store: Store, scene: Scene) -> Card:
     """Where QIFFT and the joint fit put the tones, in this draw of the noise."""
     job = store.slow(lab.joint_fit, scene.replace(estimator="qifft"))
-    label = Label("Loading SciPy and fitting…", 0.5, -25, align="center")
+    label = Label("Fitting…", 0.5, -25, align="center")
     plot = Plot(Axis("Frequency (Hz)", 0, 1), Axis("Level (dB)", -60, 0), labels=[label])
     body = None
     if fit := job.result:
@@ -130,8 +130,8 @@ def joint_card(store: Store, scene: Scene) -> Card:
     return Card(
         "joint-fit",
         "All tones fitted together",
-        "Bring the tones together: QIFFT loses one when the lobes merge, but the joint fit holds "
-        "on until the noise wins.",
+        "When two lobes merge, QIFFT loses a tone; the joint fit holds on until the noise wins. "
+        "These errors are those of one draw.",
         plot,
         "The spectrum, with the true frequencies and both sets of estimates.",
         body=body,

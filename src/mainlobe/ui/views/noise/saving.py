@@ -2,6 +2,7 @@
 
 from mainlobe.ui.exports import scene_files
 from mainlobe.ui.store import Store
+from mainlobe.ui.views.noise.trial_cards import sweep_job
 from mainlobe.ui.views.noise.view import STAND_IN_SNR_DB
 
 
@@ -13,4 +14,10 @@ def _lines(store: Store) -> list[str]:
     ]
 
 
-FILES = scene_files(_lines)
+def _results(store: Store) -> dict[str, object]:
+    """The curves as far as they have come."""
+    sweep = sweep_job(store).fresh
+    return {"sweep": sweep.to_dict() if sweep else None}
+
+
+FILES = scene_files(_lines, _results)

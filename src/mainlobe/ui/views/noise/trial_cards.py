@@ -21,12 +21,18 @@ _STYLES = list(dict.fromkeys(["qifft", "least-squares", *ESTIMATORS]))
 _SNRS = {str(snr_db): f"{snr_db} dB" for snr_db in (0, 10, 20, 40)}
 
 
+def sweep_job(store: Store) -> Job[lab.Sweep]:
+    """The trials at each SNR, for the chosen estimators."""
+    chosen = tuple(name for name in ESTIMATORS if name in store.display.estimators)
+    # The sweep sets these two itself, so changing them must not start it again.
+    swept = store.scene.replace(snr=None, estimator="qifft")
+    return store.slow(lab.snr_sweep, swept, chosen, store.display.trials)
+
+
 def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
     """RMSE against SNR for the chosen estimators, over the Cramér-Rao bound."""
     chosen = tuple(name for name in ESTIMATORS if name in store.display.estimators)
-    # The sweep sets these two itself, so changing them must not start it again.
-    swept = scene.replace(snr=None, estimator="qifft")
-    job = store.slow(lab.snr_sweep, swept, chosen, store.display.trials)
+    job = sweep_job(store)
     sweep = job.result if job.result and tone < job.result.bound_hz.shape[1] else None
 
     series: list[Series] = []
@@ -40,15 +46,25 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
             lowest_hz = min(bound_hz[-1] / 2, 1e-3 * scene.bin_hz)
             series.append(Line("Cramér-Rao bound", lab.SNRS_DB, bound_hz, "line", 6))
     x = Axis("SNR (dB)", lab.SNRS_DB[0] - 2, lab.SNRS_DB[-1] + 2)
-    low_hz = 10.0 ** math.floor(math.log10(lowest_hz))
-    y = Axis(f"RMSE of tone {tone + 1} (Hz)", low_hz, scene.sample_rate, is_log=True)
-    for name, rmse_hz in sweep.rmse_hz.items() if sweep else ():
+    floor_hz = 10.0 ** math.floor(math.log10(lowest_hz))
+    y = Axis(f"RMSE of tone {tone + 1} (Hz)", floor_hz, scene.sample_rate, is_log=True)
+    for name, (rmse_hz, low_hz, high_hz) in sweep.curves.items() if sweep else ():
         style, label = _STYLES.index(name), ESTIMATORS[name].label
         color, marker = tone_color(style + 1) if style else "ink", tone_marker(style)
         heights = np.maximum(rmse_hz[:, tone], y.low)
+        gaps = np.full(len(heights), np.nan)
+        bars = np.column_stack([low_hz[:, tone], high_hz[:, tone], gaps]).ravel()
         series += [
+            Line(
+                f"{label}, 95 % interval",
+                np.repeat(lab.SNRS_DB, 3),
+                bars,
+                color,
+                2.5,
+                in_legend=False,
+            ),
             Line(label, lab.SNRS_DB, heights, color, dash=DASHES[style % len(DASHES)]),
-            Points(label, lab.SNRS_DB, heights, color, marker, 8),
+            Points(label, lab.SNRS_DB, heights, color, marker, 6),
         ]
         if not np.isnan(heights[-1]):
             summary += f" {label}: {small(heights[-1], 'Hz', signed=False)} at 80 dB."
@@ -56,8 +72,8 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
         series.append(upright(snr_db, y))
         labels.append(Label("this scene", snr_db, y.high))
     caption = (
-        "On the left, noise peaks win and the error leaps: the threshold. "
-        "On the right, a curve that levels off has met its bias."
+        "Where a curve leaps, noise peaks have won; where it levels off on the right, it has met "
+        "its bias. Bars are 95 % intervals: a point can fall under the bound by chance, or by bias."
     )
     if scene.noise != "white":
         caption += " The bound allows for the noise's colour; these estimators do not."
@@ -117,14 +133,14 @@ def histogram_card(scene: Scene, tone: int, job: Job[lab.Trials]) -> Card:
             top = max(top, ideal.max())
         x, y = Axis(x_label, edges[0], edges[-1]), Axis(y_label, 0, 120 * top)
         summary = (
-            f"{job.result.count:,} trials: bias {small(result.bias_hz, 'Hz')}, "
+            f"{job.result.count:,} trials: mean {small(result.bias_hz, 'Hz')}, "
             f"RMSE {small(result.rmse_hz, 'Hz', signed=False)}"
         )
         plot = Plot(x, y, [*series, upright(0, y)], [Label(summary, x.low, y.high, "ink")])
     return Card(
         "histogram",
         "Errors at this SNR",
-        "A shift is bias, and extra width is wasted data. The end bars collect the outliers.",
+        "A shift that outlasts more trials is bias. The end bars collect the outliers.",
         plot,
         f"Histogram of frequency errors. {summary}",
         job=job,

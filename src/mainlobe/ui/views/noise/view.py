@@ -60,6 +60,9 @@ def _verdict(store: Store, scene: Scene, tone: int, job: Job[Trials]) -> str:
     against = "There is no bound: the samples cannot determine this tone"
     if result.bound_hz:
         against = f"That is {small(result.rmse_hz / result.bound_hz, signed=False)} times the bound"
+        if result.rmse_low_hz and result.rmse_high_hz:
+            low, high = (hz / result.bound_hz for hz in (result.rmse_low_hz, result.rmse_high_hz))
+            against += f" ({small(low, signed=False)} to {small(high, signed=False)}, at 95 %)"
     return (
         f"{opening} {ESTIMATORS[scene.estimator].label} misses tone {tone + 1} by "
         f"{small(result.rmse_hz, 'Hz', signed=False)} RMS. {against}."

@@ -99,7 +99,7 @@ def _spectrum_card(store: Store, result: lab.FramePeaks) -> Card:
     return Card(
         "frame-spectrum",
         "Spectrum of the frame",
-        "Each ✕ is an interpolated peak; side lobes get none. Drag across the plot to zoom.",
+        "Each ✕ is a peak that leakage does not explain. Drag across the plot to zoom.",
         Plot(Axis("Frequency (Hz)", low, high), y, series),
         summary + (f", the highest at {fixed(center_hz, 2, 'Hz')}." if tallest else "."),
         tools=(

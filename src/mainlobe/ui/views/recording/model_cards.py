@@ -100,7 +100,7 @@ def _tracks_card(
     return Card(
         "tracks",
         "Sinusoidal model",
-        f"{summary} A line follows one peak through time; a group is one note's partials.",
+        f"{summary} A line follows one peak through time; a group has those that fit one note.",
         Plot(x, Axis("Frequency (Hz)", 0, top_hz), lines),
         summary,
         tools=tools,

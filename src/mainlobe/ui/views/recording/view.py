@@ -132,7 +132,7 @@ def _overview_cards(sound: Mono, start: int, length: int) -> list[Card]:
         Card(
             "spectrogram",
             "Spectrogram",
-            "Each bright line is a partial. Click to move the frame.",
+            "A partial shows as a bright line. Click to move the frame.",
             Plot(time, frequency, frame, image=image),
             f"Spectrogram up to {shown.top_hz:.0f} Hz. {where}",
             body=key,

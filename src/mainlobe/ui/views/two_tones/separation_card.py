@@ -41,12 +41,14 @@ def separation_card(store: Store) -> Card:
             else f"off by {small(here.error_bins, 'bins', signed=False)}"
         )
         summary += f" This scene: {here.separation_bins:.2f} bins apart, {fared}."
-    caption = "The error dips at K*, where each peak sits on a flat spot of the other lobe."
+    caption = "Two tones like these, moved apart. The shade reaches the worst phase tried."
+    if job.fresh and job.fresh.dips_at(lobe.stationary_point_bins):
+        caption = "The error dips near K*, where each peak sits on a flat spot of the other lobe."
     if len(store.scene.tones) != 2 or store.scene.snr is not None:
         caption += " The curves are for two tones alone, without noise."
     return Card(
         "separation",
-        "Bias against separation",
+        "Error against separation",
         caption,
         Plot(x, y, series, labels),
         summary,

@@ -61,8 +61,14 @@ def spectrum_card(store: Store, band_hz: Range) -> Card:
     for position, lobe in enumerate(map(scaled, [] if others else curves.lobes)):
         series.append(Area(f"tone {position + 1} alone", lobe_hz, lobe, tone_color(position)))
         series.append(Line("", lobe_hz, lobe, tone_color(position), 1))
-    if len(scene.tones) > 1 and not others:
-        series.append(Area("overlap", lobe_hz, scaled(curves.overlap), "muted", 0.35))
+    images = {} if others else lab.images_in(store.measured, band_hz)
+    for position, image_hz in images.items():
+        color, tone = tone_color(position), scene.tones[position]
+        name, top = f"image of tone {position + 1}", tone.level_db if is_db else tone.amplitude
+        series.append(Line(name, lobe_hz, scaled(curves.images[position]), color, 1.4, "dashed"))
+        series.append(Points("", image_hz, top, color, tone_marker(position), 10, is_hollow=True))
+    if images or (len(scene.tones) > 1 and not others):
+        series.append(Area("overlap", lobe_hz, scaled(curves.overlap([*images])), "muted", 0.35))
     series.append(
         Line(
             f"M = {scene.length}" if others else "spectrum",
@@ -94,7 +100,7 @@ def spectrum_card(store: Store, band_hz: Range) -> Card:
     return Card(
         "spectrum",
         "Spectrum",
-        _caption(store),
+        _caption(store, has_image=bool(images)),
         Plot(x, y, series),
         f"Spectrum from {x.low:.6g} to {x.high:.6g} Hz. Peaks: {'; '.join(peaks) or 'none'}.",
         tools=_tools(store, band_hz),
@@ -121,17 +127,17 @@ def _level_axis(store: Store) -> Axis:
     return Axis("Level (dB)", *store.steady("levels", (low, high), still_fits))
 
 
-def _caption(store: Store) -> str:
+def _caption(store: Store, *, has_image: bool) -> str:
     scene = store.scene
     if not scene.complex and any(
         tone.frequency_hz % (scene.sample_rate / 2) == 0 for tone in scene.tones
     ):
         return "At 0 Hz and Nyquist a tone lies on its own image, so that sample is not doubled."
-    if store.display.band == "full" and not scene.complex:
-        return (
-            "Each real tone is two complex ones: its lobe has an image at the negative frequency."
-        )
-    return "Drag the ringed tones together: where their lobes overlap, the peaks (✕) move or merge."
+    if has_image:
+        return "Each real tone is two complex ones: it has a mirror image beyond 0 Hz and Nyquist."
+    if len(scene.tones) == 1:
+        return "Drag the ringed tone: its lobe follows, and ✕ marks the estimate."
+    return "Drag the ringed tones together: overlapping lobes move or merge the spectrum's peaks."
 
 
 def _handle(store: Store, position: int, at: Range, y: Axis) -> Html:

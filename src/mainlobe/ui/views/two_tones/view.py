@@ -4,6 +4,7 @@ import numpy as np
 
 from mainlobe.labs.two_tones import measured as lab
 from mainlobe.labs.two_tones.analysis import ToneResult
+from mainlobe.labs.two_tones.explanation import budgets
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Card, Sheet, scrolling
 from mainlobe.ui.kit.html import Html, tag
@@ -11,6 +12,7 @@ from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Points, Series,
 from mainlobe.ui.kit.theme import tone_color, tone_marker
 from mainlobe.ui.kit.wording import decimals_for, fixed, small
 from mainlobe.ui.store import Store
+from mainlobe.ui.views.two_tones import advice
 from mainlobe.ui.views.two_tones.separation_card import separation_card
 from mainlobe.ui.views.two_tones.spectrum_card import spectrum_band, spectrum_card
 
@@ -19,6 +21,7 @@ def render(store: Store) -> Sheet:
     """The view for the store's state."""
     analysis, band_hz = store.measured.analysis, spectrum_band(store)
     overlay = controls.setting(store, "overlay")
+    remedies, job = advice.remedies_row(store)
     return Sheet(
         {
             "tones": controls.tone_controls(store, band_hz),
@@ -35,6 +38,8 @@ def render(store: Store) -> Sheet:
             _time_card(store),
         ],
         analysis.status,
+        job,
+        remedies,
     )
 
 
@@ -45,8 +50,11 @@ def dragged_card(store: Store) -> Card:
 
 def _table_card(store: Store) -> Card:
     headings = [tag("th", text, scope="col") for text in ("Tone", "True", "Estimate", "Error")]
+    job = store.slow(budgets, store.measured)
+    shares = job.fresh or [None] * len(store.scene.tones)
+    reach_hz = advice.budget_reach_hz(shares)
     tones = [
-        _tone_rows(store, position, result)
+        _tone_rows(store, position, result, advice.budget_bar(shares[position], reach_hz))
         for position, result in enumerate(store.measured.analysis.tones)
     ]
     return Card(
@@ -57,10 +65,12 @@ def _table_card(store: Store) -> Card:
             tag("table.results", tag("thead", tag("tr", headings)), tones),
             "True and estimated values",
         ),
+        tools=advice.budget_key(shares, reach_hz),
+        job=job,
     )
 
 
-def _tone_rows(store: Store, position: int, result: ToneResult) -> Html:
+def _tone_rows(store: Store, position: int, result: ToneResult, bar: Html) -> Html:
     tone, decimals = store.scene.tones[position], decimals_for(store.scene.bin_hz / 1e4)
     frequency_hz, level_db, phase_deg = result.peak or (None, None, None)
     error_bins, cents = result.frequency_error_bins, result.frequency_error_cents
@@ -73,7 +83,7 @@ def _tone_rows(store: Store, position: int, result: ToneResult) -> Html:
         (
             fixed(result.frequency_hz, decimals, "Hz"),
             fixed(frequency_hz, decimals, "Hz"),
-            (small(result.frequency_error_hz, "Hz"), relative or None),
+            (bar, small(result.frequency_error_hz, "Hz"), relative or None),
         ),
         (
             fixed(tone.level_db, 2, "dB"),
@@ -102,6 +112,7 @@ def _tone_rows(store: Store, position: int, result: ToneResult) -> Html:
 def _close_up_card(store: Store) -> Card:
     position = store.followed_tone
     color, result = tone_color(position), store.measured.analysis.tones[position]
+    word = "bias" if store.scene.snr is None else "error"  # one draw of noise shows no bias
     x_label, y_label = "FFT samples from the highest", "dB from the highest"
     if close := lab.close_up(store.measured, position):
         depth = close.depth_db
@@ -109,7 +120,7 @@ def _close_up_card(store: Store) -> Card:
         y = Axis(y_label, min(-depth, min(levels) - depth / 4), max(levels) + depth / 3)
         x, y = store.steady("close-up", (Axis(x_label, close.offsets[0], close.offsets[-1]), y))
         series: list[Series] = [
-            Area("bias", sorted([close.true[0], close.estimate[0]]), [y.high] * 2, "muted", 0.3),
+            Area(word, sorted([close.true[0], close.estimate[0]]), [y.high] * 2, "muted", 0.3),
             Line("spectrum", close.offsets, close.spectrum_db, "line", 5),
             Line("true lobe", close.offsets, close.own_lobe_db, color),
             upright(close.true[0], y, color),
@@ -120,7 +131,7 @@ def _close_up_card(store: Store) -> Card:
         ]
         if close.parabola_db is not None:
             series.insert(3, Line("parabola", close.offsets, close.parabola_db, dash="dashed"))
-        summary = f"bias {small(result.frequency_error_hz, 'Hz')}"
+        summary = f"{word} {small(result.frequency_error_hz, 'Hz')}"
         plot = Plot(x, y, series, [Label(summary, x.high, y.high, "ink", "right")])
     else:
         summary = "no peak of its own"
@@ -129,7 +140,7 @@ def _close_up_card(store: Store) -> Card:
     return Card(
         "close-up",
         "Close-up of a peak",
-        "The bias is the gap between the true lobe's top and the estimate.",
+        f"The {word} is the gap between the true lobe's top and the estimate.",
         plot,
         f"Close-up of the peak of tone {position + 1}: {summary}.",
         tools=controls.tone_choice(store, "Tone to show"),
@@ -153,7 +164,10 @@ def _time_card(store: Store) -> Card:
     ]
     caption = "One tone has nothing to beat against."
     if len(store.scene.tones) > 1:
-        caption = f"The window spans {curves.cycles:.2f} cycles of the difference frequency."
+        smallest = "smallest " * (len(store.scene.tones) > 2)
+        caption = (
+            f"The window spans {curves.cycles:.2f} cycles of the {smallest}difference frequency."
+        )
     return Card(
         "time",
         "The signal under its window",

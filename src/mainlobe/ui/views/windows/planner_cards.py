@@ -5,12 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from mainlobe.dsp.tones import Tone
 from mainlobe.dsp.windows.rules import RULE_LENGTH, cautious_rule, separation_rules
 from mainlobe.labs.windows import planning as lab
 from mainlobe.labs.windows.profiles import Profile, profile
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import format_number
 from mainlobe.scene.text import join_link
+from mainlobe.scene.tone_parts import format_tone
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.controls import setting, window_fields
 from mainlobe.ui.kit.fields import button, number
@@ -21,10 +23,10 @@ from mainlobe.ui.kit.wording import fixed
 from mainlobe.ui.store import Store
 
 _CAPTIONS = {
-    "orthogonal": "K/2: each peak sits on the other's first zero, whose slope still pulls it.",
-    "stationary_point": "K*: each peak sits on a flat spot of the other, so it is not pulled.",
+    "orthogonal": "K/2: each peak sits on the other's first zero, where any slope still pulls it.",
+    "stationary_point": "K*: each peak sits on a flat spot of the other, which hardly pulls it.",
     "side_lobe_level": "The main lobes cross at the level of the highest side lobe.",
-    "full_lobe": "K: the main lobes meet at their first zeros. Simple, and more than enough.",
+    "full_lobe": "K: the main lobes meet at their first zeros. Side lobes still reach across.",
 }
 _COLUMNS = "display:grid;gap:4px 32px;grid-template-columns:repeat(auto-fit,minmax(280px,1fr))"
 
@@ -72,8 +74,9 @@ def _rule_card(rule: str, bins: float | None, shown: Profile, x: Axis, y: Axis) 
         if rule == "side_lobe_level" and shown.figures.side_lobe_db is not None:
             series.append(level(shown.figures.side_lobe_db, x, "ink"))
     title = f"{lab.RULE_LABELS[rule]}: {summary}"
+    caption = _CAPTIONS[rule] if bins else "This rule does not apply to this window."
     key = f"rule-{rule.replace('_', '-')}"
-    return Card(key, title, _CAPTIONS[rule], Plot(x, y, series, labels), f"{title}.")
+    return Card(key, title, caption, Plot(x, y, series, labels), f"{title}.")
 
 
 def _planner_card(store: Store) -> Card:
@@ -85,6 +88,7 @@ def _planner_card(store: Store) -> Card:
         display.separation,
         display.max_bias,
         scene.sampling,
+        display.level_difference,
     )
     gap = "Fundamental" if display.harmonic else "Separation"
     inputs = (
@@ -92,6 +96,7 @@ def _planner_card(store: Store) -> Card:
         number(store, "planner-sample-rate", "Sample rate", scene.sample_rate, "Hz"),
         setting(store, "harmonic"),
         number(store, "separation", gap, display.separation, "Hz"),
+        setting(store, "level-difference"),
         setting(store, "max-bias"),
     )
     answer: Content = tag("p", "Planning…")
@@ -99,12 +104,10 @@ def _planner_card(store: Store) -> Card:
         answer = _answer(store, job.result)
     elif job.result:
         answer = tag("p.refusal", job.result, role="alert")
-    formula = "M ≥ K·P: the window spans as many periods P as the rule has bins."
     return Card(
         "planner",
         "Plan an analysis",
-        f"{formula if display.harmonic else 'M = rule × sample rate / separation, rounded up.'} "
-        "Padding limits the bias of interpolation, not the pull of one tone on another.",
+        f"Each rule's M is its bins × sample rate / {gap.lower()}, rounded up. {lab.LEFT_OUT}",
         body=tag("div", tag("div", inputs), tag("div", answer, id="plan"), style=_COLUMNS),
         is_wide=True,
         job=job,
@@ -113,44 +116,56 @@ def _planner_card(store: Store) -> Card:
 
 def _answer(store: Store, plan: lab.Plan) -> Content:
     rows: list[list[Content]] = [
-        [label, fixed(bins, 2), fixed(length, 0), _try_button(store, plan, length, label)]
+        [label, fixed(bins, 2), fixed(length, 0), _try_rule(store, plan, length, label)]
         for label, bins, length in zip(
             lab.RULE_LABELS.values(), plan.rule_bins, plan.length, strict=True
         )
     ]
     if plan.planned_length not in plan.length:
-        trial = _try_button(store, plan, plan.planned_length, "Faded lobe")
+        trial = _try_rule(store, plan, plan.planned_length, "Faded lobe")
         rows.append(["Faded lobe", fixed(None, 2), str(plan.planned_length), trial])
     sizes = None
     if plan.min_padding is not None:
         padding = tag("strong", f"L ≥ {_hundredths_up(plan.min_padding):.2f}")
         size = tag("strong", f"N = {plan.fft_size}", style="white-space:nowrap")
         sizes = tag(
-            "p", f"At M = {plan.planned_length}: pad by ", padding, "; fast FFT size ", size
+            "p",
+            f"For a lone tone at M = {plan.planned_length}: pad by ",
+            padding,
+            "; fast FFT size ",
+            size,
         )
     headings = ["Rule", "Bins apart", "Length M", "In Two tones"]
-    return table(headings, rows, "Length by each rule"), sizes, plan.note and tag("p", plan.note)
+    verified = None
+    if both := plan.verified:
+        trial = _try_button(store, both.length, ("fft-size", str(both.fft_size)), "Try these sizes")
+        words = tag("strong", f"M = {both.length}, N = {both.fft_size} ")
+        verified = tag("p.verified", "For two tones at every phase: ", words, trial)
+    rules = table(headings, rows, "Length by each rule")
+    return rules, sizes, verified, plan.note and tag("p", plan.note)
 
 
-def _try_button(store: Store, plan: lab.Plan, length: int | None, label: str) -> Content:
+def _try_rule(store: Store, plan: lab.Plan, length: int | None, label: str) -> Content:
     if length is None:
         return None
-    display = store.display
-    tones = lab.trial_tones(
-        store.scene.sample_rate,
-        min(display.separation, store.scene.sample_rate / 2),
-        is_harmonic=display.harmonic,
-    )
     # A padding rather than the FFT size itself, so that the length stays free to grow afterwards.
     padding = _hundredths_up(max(1, (plan.fft_size or 4 * length) / length))
+    size = "padding", format_number(min(padding, limits.MAX_FFT_SIZE // length))
+    return _try_button(store, length, size, f"Try the {label.lower()} rule")
+
+
+def _try_button(store: Store, length: int, size: tuple[str, str], label: str) -> Content:
+    display, rate = store.display, store.scene.sample_rate
+    tones = lab.trial_tones(rate, min(display.separation, rate / 2), is_harmonic=display.harmonic)
+    levels_db = [0, *[-abs(display.level_difference)] * len(tones)]
     pairs = [
         ("view", "two-tones"),
-        *(("tone", format_number(frequency_hz)) for frequency_hz in tones),
+        *(("tone", format_tone(Tone(*tone))) for tone in zip(tones, levels_db, strict=False)),
         ("length", str(length)),
-        ("padding", format_number(min(padding, limits.MAX_FFT_SIZE // length))),
+        size,
         *{"estimator": "qifft", "snr": "off", "band": "tones", "overlay": ""}.items(),
     ]
-    return button("set", join_link(pairs), "Try", aria_label=f"Try the {label.lower()} rule")
+    return button("set", join_link(pairs), "Try", aria_label=label)
 
 
 def _hundredths_up(padding: float) -> float:

@@ -13,6 +13,7 @@ def _limits(store: Store) -> dict[str, Any]:
     return {
         "separation": display.separation,
         "max_bias": display.max_bias,
+        "level_difference": display.level_difference,
         "sampling": store.scene.sampling,
     }
 

@@ -72,9 +72,12 @@ def _swatch(position: int) -> Html:
 
 
 def _verdict(shown: Profiles) -> str:
-    narrowest = min(shown, key=lambda one: one.half_width_bins)
-    quietest = min(shown, key=lambda one: one.figures.side_lobe_db or -math.inf)
-    width = f"{2 * narrowest.half_width_bins:.3g} bins"
+    def rank(one: lab.Profile) -> tuple[float, float]:
+        return round(one.half_width_bins, 2), round(one.figures.side_lobe_db or -math.inf, 1)
+
+    narrowest, quietest = min(shown, key=rank), min(shown, key=lambda one: rank(one)[::-1])
+    about = "about " * (narrowest.figures.main_lobe_bins is None)
+    width = f"{about}{2 * narrowest.half_width_bins:.3g} bins"
     level_db = quietest.figures.side_lobe_db
     side_lobes = "none" if level_db is None else fixed(level_db, 0, "dB")
     if narrowest is quietest:
@@ -110,7 +113,7 @@ def _level_card(store: Store, shown: Profiles) -> Card:
         "window-levels",
         "Window transforms",
         "A tone's spectrum is this shape, moved to its frequency. "
-        "Lower side lobes cost a wider main lobe.",
+        "Lower side lobes tend to cost a wider main lobe.",
         Plot(x, y, _transforms(shown, x, lambda one: one.level_db)),
         f"The transforms in dB. {_verdict(shown)}",
         is_wide=True,
@@ -163,7 +166,7 @@ def _signed_card(store: Store, shown: Profiles) -> Card:
     return Card(
         "window-signed",
         "Transforms with their sign",
-        "A zero-centred window has a real transform. Each notch in dB is a zero here.",
+        "A zero-centred window has a real transform. Each zero here is a notch in dB.",
         Plot(x, Axis("Amplitude", min(-0.3, low - 0.05), high + 0.08), [level(0, x), *lines]),
         "The real transforms of the zero-centred windows.",
     )
@@ -197,7 +200,7 @@ def _effective_length_card(store: Store, shown: Profiles) -> Card:
     return Card(
         "effective-length",
         "Equal resolving power",
-        "Each window is K periods long, so each just separates this signal's harmonics.",
+        "Each window spans as many periods as its main lobe has bins, to hold harmonics apart.",
         Plot(
             Axis("Time (periods)", -span / 2, span / 2),
             Axis("Amplitude", -1.1, 1.1),

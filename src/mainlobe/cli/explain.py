@@ -1,0 +1,35 @@
+"""mainlobe explain: why a scene's estimates are off, and what would help."""
+
+import click
+
+from mainlobe.cli.options import SceneCommand, json_option
+from mainlobe.cli.output import fixed, hz_decimals, print_json, print_table
+from mainlobe.labs.two_tones.diagnosis import Budget
+from mainlobe.labs.two_tones.explanation import explain
+from mainlobe.scene.readers import as_text
+from mainlobe.scene.scene import Scene
+
+
+@click.command("explain", cls=SceneCommand)
+@json_option
+def command(scene: Scene, as_json: bool) -> None:
+    """Split each tone's error into its causes, and offer changes that are proved to resolve it.
+
+    Example: mainlobe explain --tone 2000 --tone 2330:-50 --window hamming
+    """
+    result, decimals = explain(scene), hz_decimals(scene.bin_hz)
+    if as_json:
+        print_json(result.to_dict())
+        return
+    click.echo(f"{result.verdict}\n")
+    rows = []
+    for number, tone in enumerate(result.tones, start=1):
+        errors = [tone.frequency_error_hz, *(tone.error_budget_hz or [None] * len(Budget._fields))]
+        named = [str(number), fixed(tone.frequency_hz, decimals), tone.status, tone.cause or "-"]
+        rows.append([*named, *(fixed(error, decimals, signed=True) for error in errors)])
+    terms = [f"{sign} {name}" for sign, name in zip("=++++", Budget._fields, strict=False)]
+    print_table(["tone", "true Hz", "status", "cause", "error Hz", *terms], rows)
+    click.echo(f"\n{result.note or 'Each of these resolves every tone, at other phases too:'}")
+    for remedy in result.remedies:
+        flags = " ".join(f"--{name} {as_text(value)}" for name, value in remedy.change.items())
+        click.echo(f"  {remedy.text}: {flags}")

@@ -1,0 +1,60 @@
+"""The QIFFT's worst error for a tone beside a stronger one: at any phase, and any greater gap.
+
+Only the FFT samples near the weaker tone are made, from the window's transform, so the work hardly
+depends on the length.
+"""
+
+import math
+
+import numpy as np
+
+from mainlobe.dsp.accuracy.lone_tone import worst_bias
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.peaks.parabola import fit_peak
+from mainlobe.dsp.units import from_db, to_db
+from mainlobe.dsp.windows.lobes import main_lobe
+from mainlobe.dsp.windows.shapes import Window, window_transform
+
+IMAGE_SHARE = 1 / 8  # real tones are taken to be at least this share of fs from their images
+
+_OFFSETS = np.linspace(-0.5, 0.5, 6, endpoint=False)[:, None] + 0.04  # in FFT samples
+_PHASES = np.exp(2j * np.pi * np.arange(8) / 8)[:, None, None, None]
+_RIPPLE_BINS = np.linspace(0, 1, 7)  # side lobes repeat about once a bin
+_BETWEEN = 1.15  # for the cases that fall between those tried
+_MOST_LEVEL_ERROR_DB = 2.5
+
+
+def worst_pair_error(window: Window, padding: float, gap_bins: float, lead_db: float) -> float:
+    """In bins, if the other tone is `lead_db` stronger. Infinite if the weaker may be lost."""
+    lead, alone = float(from_db(lead_db)), worst_bias(window, padding)
+    neighbour = _worst_from(window, padding, gap_bins, lead)
+    # The two mirror images are more neighbours, further away.
+    image = _worst_from(window, padding, max(gap_bins, IMAGE_SHARE * window.length), lead + 1)
+    return _BETWEEN * (max(neighbour, alone) + max(image - alone, 0))
+
+
+def _worst_from(window: Window, padding: float, least_bins: float, lead: float) -> float:
+    """The worst over the nearest gaps, and over those where the transform is steepest."""
+    transform, reach_bins = window_transform(window), main_lobe(window).half_width_bins
+    beyond = np.arange(
+        least_bins, max(min(least_bins + 24, window.length / 2), least_bins + 1), 0.2
+    )
+    steepest = beyond[np.abs(transform.with_slope(beyond)[1]).argmax()]
+    gaps = np.append(least_bins + _RIPPLE_BINS, max(steepest - 0.5, least_bins) + _RIPPLE_BINS)
+    step = 1 / padding
+    reach = math.ceil(reach_bins / step) + 1
+    bins = (np.arange(-reach, reach + 1) - _OFFSETS) * step
+    heights = np.abs(transform(bins) + lead * _PHASES * transform(bins - gaps[:, None, None]))
+    return _worst_peak(heights, np.broadcast_to(bins, heights.shape), step)
+
+
+def _worst_peak(heights: Floats, bins: Floats, step: float) -> float:
+    """Of each row's highest maximum, the largest distance from 0; infinite if one is no tone."""
+    heights, bins = heights.reshape(-1, heights.shape[-1]), bins.reshape(-1, heights.shape[-1])
+    middle = heights[:, 1:-1]
+    is_maximum = (middle > heights[:, :-2]) & (middle >= heights[:, 2:])
+    rows, top = np.arange(len(heights)), (middle * is_maximum).argmax(axis=1) + 1
+    offset, height = fit_peak(heights[rows, top + np.array([[-1], [0], [1]])])
+    if not is_maximum.any(axis=1).all() or np.abs(to_db(height)).max() > _MOST_LEVEL_ERROR_DB:
+        return math.inf
+    return float(np.abs(bins[rows, top] + offset * step).max())

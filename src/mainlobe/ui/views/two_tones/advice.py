@@ -1,0 +1,76 @@
+"""The remedies under the verdict, and the bar that splits a tone's error among its causes."""
+
+from typing import Any
+
+from mainlobe.dsp.peaks.pairing import TOLERANCE_DB, tolerance_bins
+from mainlobe.labs.two_tones import explanation as lab
+from mainlobe.labs.two_tones.diagnosis import Budget
+from mainlobe.scene.readers import as_text
+from mainlobe.scene.text import join_link
+from mainlobe.ui.jobs import Job
+from mainlobe.ui.kit.fields import button
+from mainlobe.ui.kit.html import Content, Html, tag
+from mainlobe.ui.kit.wording import small
+from mainlobe.ui.store import Store
+
+_COLORS = dict(zip(Budget._fields, ("tone-3", "tone-4", "ink", "tone-5"), strict=True))
+_LEAST_SHARE = 0.01  # a smaller part of a bar is not named in the key
+
+
+def remedies_row(store: Store) -> tuple[Content, Job[Any] | None]:
+    """What stands under the verdict, and the job that it waits for."""
+    measured = store.measured
+    undo = button("undo", "", "Undo", "quiet", id="undo") if store.can_undo else None
+    if measured.analysis.status == "resolved":
+        limit_hz = tolerance_bins(measured.diagnosis.gaps).max() * store.scene.bin_hz
+        within = f"{small(limit_hz, 'Hz', signed=False, up=True)} and {TOLERANCE_DB:g} dB"
+        return (tag("span", f"No estimate is off by more than {within}."), undo), None
+    job = store.slow(lab.advice, measured)
+    if job.fresh is None:
+        return tag("span", "Trying remedies…", aria_busy="true"), job
+    remedies, note = job.fresh
+    buttons = [
+        button(
+            "remedy",
+            join_link((name, as_text(value)) for name, value in remedy.change.items()),
+            remedy.text,
+        )
+        for remedy in remedies
+    ]
+    return (tag("span", note or "To resolve it:"), buttons), job
+
+
+def budget_bar(budget: Budget | None, reach_hz: float) -> Html:
+    """Parts that raise the estimate stack to the right of zero, and the others to the left."""
+    if budget is None or not reach_hz:
+        return tag("span.budget")
+    parts, ends = [], {True: 50.0, False: 50.0}
+    for name, part_hz in budget._asdict().items():
+        start, is_up = ends[part_hz > 0], part_hz > 0
+        ends[is_up] += 50 * part_hz / reach_hz
+        place = f"left:{min(start, ends[is_up]):.1f}%;width:{abs(ends[is_up] - start):.1f}%"
+        parts.append(tag("i", style=f"{place};background:var(--{_COLORS[name]})"))
+    words = ", ".join(f"{name} {small(hz, 'Hz')}" for name, hz in budget._asdict().items())
+    return tag("span.budget", parts, role="img", aria_label=words, title=words)
+
+
+def budget_reach_hz(budgets: list[Budget | None]) -> float:
+    """The one scale of all bars; 0 if there is only rounding error to show."""
+    sides = [
+        sum(max(sign * part, 0) for part in budget)
+        for budget in budgets
+        if budget
+        for sign in (1, -1)
+    ]
+    return max((side for side in sides if side > 1e-9), default=0.0)
+
+
+def budget_key(budgets: list[Budget | None], reach_hz: float) -> Html:
+    """The causes that show in the bars."""
+    entries = [
+        tag("li", tag("i.area", style=f"color:var(--{color})"), name)
+        for name, color in _COLORS.items()
+        if reach_hz
+        and any(one and abs(getattr(one, name)) > _LEAST_SHARE * reach_hz for one in budgets)
+    ]
+    return tag("ul.legend", tag("li", "Error from:") if entries else None, entries)

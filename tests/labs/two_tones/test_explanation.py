@@ -1,0 +1,249 @@
+"""Each status, cause, budget and remedy is held against what `analyze` measures.
+
+To check the first 10,000 random scenes and print the counts, run this file with: 0 10000
+"""
+
+import collections
+import json
+import re
+import sys
+import traceback
+
+import numpy as np
+import pytest
+
+from mainlobe import Scene, Tone, analyze, explain, window_figures
+from mainlobe.cli import main
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.windows.lobes import main_lobe
+from mainlobe.dsp.windows.shapes import WINDOWS
+
+
+def random_scene(seed):
+    generator = np.random.default_rng(seed)
+    length, is_complex = int(generator.integers(24, 300)), bool(generator.integers(2))
+    bin_hz, tones = 8000 / length, []
+    near_edge = generator.uniform(0, 4 * bin_hz)
+    first_hz = generator.choice(
+        [generator.uniform(300, 3700), near_edge, 4000 - near_edge], p=[0.6, 0.2, 0.2]
+    )
+    for at in range(generator.choice([1, 2, 3], p=[0.25, 0.6, 0.15])):
+        away_hz = bin_hz * 10 ** generator.uniform(-0.5, 1.2) * generator.choice([-1, 1]) * bool(at)
+        hz = abs((first_hz + away_hz + 4000) % 8000 - 4000)
+        level_db = generator.choice([0, generator.uniform(-80, 0)]) if at else 0
+        tones.append((round(hz, 2), round(level_db, 1), round(generator.uniform(-180, 180))))
+    return Scene(
+        tones=tones,
+        window=generator.choice(list(WINDOWS)),
+        length=length,
+        padding=generator.choice([1, 1.25, 2, 4, 8]),
+        complex=is_complex,
+        estimator=generator.choice([*ESTIMATORS, "qifft", "qifft"]),
+        snr=generator.choice([None, None, round(generator.uniform(-20, 80))]),
+        noise=generator.choice(["white", "white", "low", "band"]),
+        seed=seed,
+    )
+
+
+def gaps_hz(scene, at):
+    """To the nearest other tone, and to the tone's own image."""
+    hz = scene.tones[at].frequency_hz
+    apart = [abs(hz - other.frequency_hz) for other in scene.tones[:at] + scene.tones[at + 1 :]]
+    image = 2 * min(hz, 4000 - hz)
+    return min(apart, default=np.inf), np.inf if scene.complex or not image else image
+
+
+def is_within(result, scene, at):
+    """The definition of resolved, with the tolerance that the tone has in `scene`."""
+    limit_hz = min(min(gaps_hz(scene, at)) / 10, scene.bin_hz / 2) + 1e-6
+    error_hz = result.frequency_error_hz
+    return error_hz is not None and abs(error_hz) <= limit_hz and abs(result.level_error_db) <= 3
+
+
+def built_up(scene, at):
+    """The tone's result at each step of the budget."""
+    alone = scene.replace(tones=scene.tones[at], snr=None)
+    steps = (alone.replace(complex=True), alone, scene.replace(snr=None), scene)
+    return [analyze(step).tones[at if step.tones[1:] else 0] for step in steps]
+
+
+def check_tone(scene, at, tone):
+    steps = built_up(scene, at)
+    good = [is_within(step, scene, at) for step in steps]
+    assert (tone["cause"] is None) == (tone["status"] == "resolved")
+    assert tone["status"] == steps[3].status
+    assert good[3] or tone["status"] != "resolved"
+    assert not good[3] or tone["status"] in ("resolved", "masked")  # masked: right by luck
+    if tone["status"] == "merged":
+        assert steps[3].peak is None
+    if tone["status"] != "resolved" and steps[2].status == "resolved":
+        assert (tone["status"], tone["cause"]) == ("masked", "noise")
+
+    if tone["cause"] == "noise":
+        assert scene.snr is not None
+    elif tone["cause"] == "interpolation":
+        assert not good[0]
+    elif tone["cause"] == "image":
+        assert not scene.complex
+        assert not good[1]
+    elif tone["cause"]:
+        assert steps[2].status != "resolved"
+        half_hz = main_lobe(scene.analysis_window).half_width_bins * scene.bin_hz
+        if tone["cause"] == "overlap" and scene.estimator != "least-squares":
+            assert gaps_hz(scene, at)[0] < 2 * half_hz
+        elif len(scene.tones) == 2 and tone["cause"] == "side-lobes":
+            assert half_hz <= gaps_hz(scene, at)[0] < np.inf
+
+    budget = tone["error_budget_hz"]
+    assert (budget is None) == (steps[3].peak is None)
+    if budget:
+        assert list(budget) == ["interpolation", "image", "neighbours", "noise"]
+        for step, share, total in zip(
+            steps, budget.values(), np.cumsum([*budget.values()]), strict=True
+        ):
+            assert (
+                total == pytest.approx(step.frequency_error_hz, abs=1e-7)
+                if step.peak
+                else share == 0
+            )
+
+
+def check_verdict(scene, result):
+    verdict, status = result["verdict"], result["verdict"].partition(":")[0].lower()
+    assert "≥" not in verdict
+    assert "noise" not in verdict or scene.snr is not None
+    assert "image" not in verdict or not scene.complex
+    named = re.match(r"\w+: tones? (\d)", verdict)
+    at = int(named[1]) - 1 if named else 0
+    tone = result["tones"][at]
+    if status == "resolved":
+        assert {one["status"] for one in result["tones"]} == {"resolved"}
+    elif "share one frequency" not in verdict:
+        assert tone["status"] == status
+        words = {"side-lobes": "side lobes", "overlap": "overlaps|cannot tell"}
+        assert re.search(words.get(tone["cause"], tone["cause"]), verdict.lower())
+        assert tone["cause"] != "noise" or "bias" not in verdict.lower()
+        if stated := re.match(r"[^.]*? reads ([\d.]+) Hz too (\w+)", verdict):
+            signed_hz = float(stated[1]) * (1 if stated[2] == "high" else -1)
+            assert signed_hz == pytest.approx(tone["frequency_error_hz"], rel=0.006)
+
+
+def check_remedy(scene, change):
+    assert change
+    assert change.keys() <= {"length", "window", "padding", "estimator"}
+    changed, generator = scene.replace(**change), np.random.default_rng(99)
+    assert analyze(changed).status == "resolved"
+    draws = []
+    for seed in range(6):
+        tones = [
+            Tone(tone.frequency_hz, tone.level_db, generator.uniform(-180, 180))
+            if scene.complex or tone.frequency_hz % 4000
+            else tone
+            for tone in scene.tones
+        ]
+        assert analyze(changed.replace(tones=tones, snr=None)).status == "resolved"
+        if scene.snr is not None:
+            draws += [
+                analyze(changed.replace(tones=tones, seed=seed + more)).status for more in (0, 9)
+            ]
+    assert not draws or draws.count("resolved") > len(draws) / 2
+
+
+def check_scene(scene):
+    result = json.loads(json.dumps(explain(scene).to_dict(), allow_nan=False))
+    for at, tone in enumerate(result["tones"]):
+        check_tone(scene, at, tone)
+    check_verdict(scene, result)
+    is_resolved = result["verdict"].startswith("Resolved")
+    assert len(result["remedies"]) <= (0 if is_resolved else 3)
+    assert bool(result["note"]) != bool(result["remedies"])
+    for remedy in result["remedies"]:
+        check_remedy(scene, remedy["change"])
+    if scene.snr is None and not is_resolved:  # least squares parts any two clean tones
+        assert result["remedies"] or "one frequency" in result["note"]
+    return result
+
+
+@pytest.mark.parametrize("seed", range(120))
+def test_all_that_is_said_of_a_random_scene_is_true(seed):
+    check_scene(random_scene(seed))
+
+
+@pytest.mark.parametrize(
+    ("link", "status", "cause"),
+    [
+        ("tone=2000&tone=2330:-50&window=hamming", "masked", "side-lobes"),
+        ("tone=1000&snr=-100", "masked", "noise"),
+        ("tone=1000&tone=3000:-60&snr=0&seed=1", "masked", "noise"),
+        ("tone=30", "biased", "image"),
+        ("tone=3970:0:90", "biased", "image"),
+        ("tone=2000&tone=60", "biased", "image"),
+        ("tone=4000", "merged", "image"),
+        ("tone=2200&tone=2000&length=40&phase-origin=start&padding=3", None, "overlap"),
+        ("tone=2000&tone=2000.01", None, "overlap"),
+        ("tone=2000&tone=2000", "merged", "overlap"),
+        ("tone=2000&tone=2200:-30&length=170", None, "side-lobes"),
+        ("tone=2030&tone=2230&estimator=bin&padding=1", "biased", "interpolation"),
+        ("tone=2033&window=rect&estimator=bin&padding=1", "biased", "interpolation"),
+    ],
+)
+def test_known_cases(link, status, cause):
+    tone = check_scene(Scene.from_text(link))["tones"][-1]
+    assert (tone["status"], tone["cause"]) == (status or tone["status"], cause)
+
+
+def test_noise_alone_merges_nothing():
+    scenes = [Scene(tones=1000, snr=-30, window="rect", padding=1, seed=seed) for seed in range(40)]
+    results = [analyze(scene) for scene in scenes]
+    assert {result.status for result in results} == {"masked"}
+    assert any(not result.peaks for result in results)
+
+
+def test_the_rule_is_stated_as_a_rule():
+    verdict = analyze(Scene()).verdict
+    rule_bins = window_figures("hann").stationary_point_bins
+    assert (
+        f"rule of thumb under Hann is {rule_bins:.2f} bins, or M = {rule_bins * 40 // 1 + 1:g}"
+        in verdict
+    )
+
+
+def test_remedies_are_of_different_kinds_and_the_smallest_comes_first():
+    changes = [remedy.change for remedy in explain(Scene(length=76)).remedies]
+    assert [list(change) for change in changes] == [["length"], ["window"], ["estimator"]]
+
+
+def test_a_longer_frame_outgrows_a_given_fft_size():
+    result = check_scene(Scene(length=40, fft_size=64))
+    assert any(remedy["change"].keys() == {"length", "padding"} for remedy in result["remedies"])
+
+
+def test_the_commands(capsys):
+    flags = ["--tone", "2000", "--tone", "2330:-50", "--window", "hamming"]
+    assert main(["explain", *flags, "--json"]) == 0
+    expected = explain(Scene(tones=[2000, "2330:-50"], window="hamming")).to_dict()
+    assert json.loads(capsys.readouterr().out) == expected
+    assert main(["explain", *flags]) == 0
+    offered = re.findall(r": (--.*)", capsys.readouterr().out)
+    assert len(offered) == 3
+    for more in ("", *offered):
+        assert main(["analyze", *flags, *more.split()]) == 0
+        assert ("mainlobe explain" in capsys.readouterr().out) == (not more)
+
+
+if __name__ == "__main__":
+    counts = collections.Counter()
+    for seed in range(int(sys.argv[1]), int(sys.argv[2])):
+        scene = random_scene(seed)
+        try:
+            result = check_scene(scene)
+        except AssertionError as error:
+            print(seed, traceback.extract_tb(error.__traceback__)[-1].line, scene.to_text())
+            counts["untrue"] += 1
+            continue
+        counts.update(f"{tone['status']} ({tone['cause']})" for tone in result["tones"])
+        if not result["verdict"].startswith("Resolved"):
+            kind = "clean" if scene.snr is None else "noisy"
+            counts[f"{kind} scenes with{'' if result['remedies'] else 'out'} a remedy"] += 1
+            counts["remedies"] += len(result["remedies"])
+    print(*(f"{name}: {count}" for name, count in sorted(counts.items())), sep="\n")
