@@ -14,7 +14,8 @@ from mainlobe.dsp.windows.shapes import Window
 _LONGEST = 256  # errors in bins hardly depend on M beyond this
 _MOST_PADDING = 32  # nor on the padding beyond this
 # The roots of primes have no common measure, so their multiples never fall into step.
-_PRIMES = (2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53)
+# Of these, no two differ by nearly a simple fraction, which would leave them few relative phases.
+_PRIMES = (311, 653, 739, 1283, 239, 397, 1499, 857, 1321, 1163, 41, 1447, 953, 1279, 587, 1367)
 
 
 @dataclass(frozen=True)

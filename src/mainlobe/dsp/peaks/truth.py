@@ -70,6 +70,13 @@ class Truth:
         others = 1 - np.eye(len(self.bins))[:, None, :]
         return np.asarray(np.abs(((own + image).reshape(-1, *bins.shape) * others).sum(axis=0)))
 
+    def most_leakage(self) -> Floats:
+        """The most that the other tones can add up to at each tone's frequency, at any phases."""
+        own, image = self.lobes(self.bins)
+        return np.asarray(
+            ((np.abs(own) + np.abs(image)) * (1 - np.eye(len(self.bins)))).sum(axis=0)
+        )
+
     @cached_property
     def waves(self) -> Complexes:
         """Each tone at amplitude 1 and phase 0, with time along the last axis."""

@@ -93,6 +93,9 @@ def _holds(scene: Scene, done: float) -> Steps[bool]:
     runs, batch = _RUNS // (4 if is_dear else 1), max(1, _BATCH_COST // cost)
     if _noise_share(scene, truth) > _MOST_NOISE / (2 if is_dear else 1):
         return False
+    suffers_leakage = ESTIMATORS[scene.estimator].needed_bins(truth.window)
+    if suffers_leakage and np.any(truth.most_leakage() > np.abs(truth.amplitude)):
+        return False  # masked at some phase, however well it reads
     gaps = neighbour_gaps(truth)
     passes: list[tuple[Any, float, int]] = [
         (None, _MARGIN if tones < 3 and not is_dear else _WIDE_MARGIN, 0)
