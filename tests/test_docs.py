@@ -98,3 +98,9 @@ def test_the_manual_has_every_window_and_estimator():
     for page, names in {"windows.md": WINDOWS, "estimators.md": ESTIMATORS}.items():
         text = (Path(__file__).parents[1] / "docs" / page).read_text("utf-8")
         assert [name for name in names if not re.search(f"`{name}[`:]", text)] == []
+
+
+def test_the_manual_quotes_the_height_script_as_it_is():
+    root = Path(__file__).parents[1]
+    script = (root / "web" / "shell" / "frame-height.js").read_text("utf-8")
+    assert script in (root / "docs" / "teaching.md").read_text("utf-8")

@@ -5,6 +5,7 @@ import threading
 from contextlib import contextmanager
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 
 from mainlobe.site.server import make_server
 
@@ -119,3 +120,22 @@ def assert_matches(result, analysis):
     for key in ("peaks", "tones"):
         assert result[key] == [pytest.approx(entry, abs=1e-9) for entry in native[key]]
     assert (result["fft_size"], result["verdict"]) == (native["fft_size"], native["verdict"])
+
+
+def in_sight(page, selector):
+    """Whether all of an element is within the window, with nothing lying over its middle."""
+    return page.locator(selector).evaluate("""(element) => {
+        const {left, right, top, bottom} = element.getBoundingClientRect();
+        const over = element.getRootNode().elementFromPoint((left + right) / 2, (top + bottom) / 2);
+        return left >= 0 && top >= 0 && right <= innerWidth + 1 && bottom <= innerHeight + 1
+            && (element.contains(over) || getComputedStyle(element).pointerEvents === "none");
+    }""")
+
+
+def serious_violations(tab):
+    violations = Axe().run(tab.page).response["violations"]
+    return [
+        (one["id"], [node["html"] for node in one["nodes"]])
+        for one in violations
+        if one["impact"] in ("serious", "critical")
+    ]

@@ -1,7 +1,9 @@
 """Mainlobe in a frame of another origin's page."""
 
+import re
+
 import pytest
-from driver import assert_matches, hosted
+from driver import assert_matches, hosted, in_sight, serious_violations
 from playwright.sync_api import expect
 
 from mainlobe import Scene, analyze
@@ -82,3 +84,66 @@ def test_frames_start_only_when_seen(course, address):
     tab.page.locator("iframe").nth(4).scroll_into_view_if_needed()
     tab.run("received((message) => message.mainlobe === 'live')")
     assert sum("start.pack" in url for url in tab.requests) == 1
+
+
+def test_a_figure_fits_and_never_shows_another_scene(course, address):
+    tab, held = course(""), []
+    tab.page.route("**/start.pack.*", lambda route: held.extend([route]))
+    link = f"{address}#length=40&compact=true&plots=spectrum&controls=length"
+    tab.page.evaluate(
+        "(markup) => { document.body.innerHTML = markup }",
+        f'<iframe src="{link}" width="700" height="480" style="border:0"></iframe>',
+    )
+    frame = tab.page.locator("iframe").element_handle().content_frame()
+    frame.wait_for_function("performance.getEntriesByName('mainlobe-plotted').length")
+    assert (
+        frame.locator(".card:visible, .handle:visible, input:visible, .answer:visible").all() == []
+    )
+    assert tab.page.evaluate("inbox") == []
+    while not held:
+        tab.page.wait_for_timeout(50)
+    held[0].continue_()
+    tab.wait_for("live", frame)
+    expect(frame.locator(".verdict")).to_contain_text("Merged")
+    assert all(in_sight(frame, part) for part in (".verdict", ".plot", "#length-slider"))
+    assert frame.evaluate("document.documentElement.scrollHeight") <= 480
+
+
+def test_an_exercise_tells_its_host_and_the_script_follows_its_height(course, address):
+    tab = course(
+        f'<iframe sandbox="allow-scripts" src="{address}#lesson=part-the-tones&compact=true" '
+        f'width="700" style="border:0"></iframe><script src="{address}frame-height.js"></script>'
+    )
+    tab.run("received((message) => message.mainlobe === 'live')")
+    frame = tab.page.frames[1]
+    for length in ("50", "120", "122", "200"):
+        frame.fill("input#length", length)
+        frame.press("input#length", "Enter")
+    tab.run("ask(1, '')")
+    told = [message for message in tab.page.evaluate("inbox") if "met" in message]
+    assert told == [
+        {"mainlobe": "goal", "lesson": "part-the-tones", "met": met} for met in (False, True, False)
+    ]
+    expect(frame.locator(".solved")).to_be_visible()
+    frame.wait_for_function("Math.abs(innerHeight - document.body.offsetHeight) < 2")
+
+
+def test_the_builder_previews_the_figure_that_it_writes(tab):
+    tab.set("length=80")
+    tab.page.locator("#share summary").click()
+    tab.page.get_by_role("button", name="Build a figure").click()
+    builder = tab.page.locator("dialog.builder")
+    preview, markup = builder.frame_locator("iframe"), builder.locator("textarea")
+    expect(preview.locator(".verdict")).to_contain_text("Biased")
+    for label in ("Tone 2 level", "Verdict and remedies", "Script to follow"):
+        builder.get_by_label(label).click()
+    expect(preview.locator(".verdict")).to_be_hidden()
+    expect(preview.locator("[type=range]")).to_have_count(2)
+    height = round(preview.locator("#app").bounding_box()["height"] + 0.49)
+    ending = "&amp;plots=spectrum&amp;controls=length,tone-2-level&amp;verdict=false&amp;compact="
+    expect(markup).to_have_value(
+        re.compile(f'length=80.*{ending}.*"{height}".*<script>', re.DOTALL)
+    )
+    assert serious_violations(tab) == []
+    builder.get_by_role("button", name="Close").click()
+    expect(builder).to_have_count(0)

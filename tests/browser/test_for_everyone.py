@@ -1,8 +1,7 @@
 """The keyboard, axe, themes, small screens, and browsers that fall short."""
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
-from driver import Tab, assert_matches
+from driver import Tab, assert_matches, serious_violations
 from playwright.sync_api import expect
 
 from build import find_browser
@@ -19,15 +18,6 @@ def tab_to(tab, selector):
             assert tab.page.evaluate(f"getComputedStyle({FOCUSED}).outlineStyle") == "solid"
             return
     raise AssertionError(f"Tab never reaches {selector}")
-
-
-def serious_violations(tab):
-    violations = Axe().run(tab.page).response["violations"]
-    return [
-        (one["id"], [node["html"] for node in one["nodes"]])
-        for one in violations
-        if one["impact"] in ("serious", "critical")
-    ]
 
 
 def test_keyboard_alone(tab):
@@ -53,7 +43,7 @@ def test_keyboard_alone(tab):
     assert tab.page.evaluate(f"{FOCUSED}.tagName") == "SUMMARY"
     tab_to(tab, "nav [value=windows]")
     keys.press("Space")
-    expect(tab.page.locator("#card-planner")).to_be_visible(timeout=30_000)
+    expect(tab.page.locator("#card-window-levels")).to_be_visible(timeout=30_000)
 
 
 @pytest.mark.parametrize("view", VIEWS)

@@ -13,7 +13,7 @@ from mainlobe import Scene, analyze
 def test_real_plots_show_first_and_early_input_counts(new_tab, address):
     tab, held = new_tab(), []
     tab.page.route("**/start.pack.*", lambda route: held.extend([route]))
-    tab.page.goto(f"{address}#tone=1000&tone=1300:-6")
+    tab.page.goto(address)
     expect(tab.page.locator("#tone-1-handle")).to_be_visible(timeout=60_000)
     assert tab.plot("spectrum", "view.model.renderers[1].data_source.data.xs.at(0).length") > 500
     assert tab.page.get_attribute("html", "data-state") == "loading"
@@ -23,7 +23,7 @@ def test_real_plots_show_first_and_early_input_counts(new_tab, address):
     tab.plot("spectrum", "view.wasPrerendered = true")
     held[0].continue_()
     tab.wait_for("live")
-    assert_matches(tab.get(), analyze(Scene(tones=[1000, (1300, -6)], window="hamming")))
+    assert_matches(tab.get(), analyze(Scene(window="hamming")))
     assert tab.plot("spectrum", "view.wasPrerendered")
     assert tab.problems == []
 

@@ -17,10 +17,10 @@ opening = "lesson=mine&length=90"
 [[lesson]]
 id = "mine"
 title = "Mine {MARKUP}"
-scene = "view=bias&tone=1000&tone=1300:-6&estimator=least-squares"
+scene = "view=bias&tone=1000&tone=1300:-6&window=dpss"
 text = "Text {MARKUP}"
 """
-TEACHERS_SCENE = Scene(tones=[1000, (1300, -6)], length=90, estimator="least-squares")
+TEACHERS_SCENE = Scene(tones=[1000, (1300, -6)], length=90, window="dpss")
 
 
 @pytest.fixture(scope="module")
@@ -39,8 +39,10 @@ def install(tab):
     """Have the host's service worker installed, and return the state in which that ends."""
     return tab.run("""(async () => {
         const registration = await navigator.serviceWorker.register("service-worker.js");
-        if (!registration.installing) await registration.update();
-        const worker = registration.installing ?? registration.waiting ?? registration.active;
+        let found = registration.installing;  // it may be refused before update() returns
+        registration.onupdatefound = () => { found = registration.installing ?? found };
+        if (!found) await registration.update();
+        const worker = found ?? registration.installing ?? registration.active;
         while (!["activated", "redundant"].includes(worker.state))
             await new Promise((done) => worker.addEventListener("statechange", done));
         return worker.state;

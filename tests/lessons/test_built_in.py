@@ -37,7 +37,7 @@ class Reader:
 
     def __init__(self, lesson):
         self.state, self.scene = lesson.state, lesson.state.scene
-        parts = (*lesson.text, *lesson.try_this, *lesson.question, *lesson.answer)
+        parts = (*lesson.text, *lesson.try_this, *lesson.question, *lesson.answer, *lesson.hints)
         self.unchecked = re.sub(CITATION, "", " ".join(parts), flags=re.IGNORECASE)
 
     def says(self, template, *values):
@@ -308,10 +308,15 @@ def check_piano_stiffness(r):
     r.says("{:.1f} cent wide", partials[2].stretch_cents - partials[1].stretch_cents)
 
 
+def check_find_the_whisper(r):
+    r.says("is {:.0f} dB weaker", -r.scene.tones[1].level_db)
+
+
 @pytest.mark.parametrize("name", LESSONS)
 def test_every_number_in_a_lesson_is_computed(name):
     reader = Reader(LESSONS[name])
-    globals()[f"check_{name.replace('-', '_')}"](reader)
+    if not LESSONS[name].goal or name == "find-the-whisper":  # other exercises state none
+        globals()[f"check_{name.replace('-', '_')}"](reader)
     assert reader.numbers_left() == []
 
 

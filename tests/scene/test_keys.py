@@ -12,8 +12,8 @@ from mainlobe import Scene, Tone
 from mainlobe.cli import commands
 from mainlobe.lessons.file_format import builtin_lessons
 from mainlobe.scene.display import Display
-from mainlobe.scene.keys import DISPLAY_KEYS, KEYS, SCENE_KEYS
-from mainlobe.scene.parts import CONTROLS, PLOTS
+from mainlobe.scene.keys import DISPLAY_KEYS, KEYS, SCENE_KEYS, SINGLE_CONTROLS
+from mainlobe.scene.parts import CONTROLS, PLOTS, TOPICS
 from mainlobe.scene.scene import Settings, pairs_of
 from mainlobe.scene.tone_parts import TONE_PARTS
 
@@ -70,5 +70,10 @@ def test_the_manual_has_every_key_with_its_default():
 
 def test_the_manual_has_every_name_that_a_link_may_hold():
     names = [name for plots in PLOTS.values() for name in plots]
-    names += [*CONTROLS, *(lesson.id for lesson in builtin_lessons().lessons)]
+    names += [
+        *CONTROLS,
+        *SINGLE_CONTROLS,
+        *TOPICS,
+        *(lesson.id for lesson in builtin_lessons().lessons),
+    ]
     assert [name for name in names if f"`{name}`" not in MANUAL] == []

@@ -94,7 +94,7 @@ def test_slow_plots_wait_for_their_turn(bridge):
     finish(bridge, ask(bridge, kind="open", text="")[0])
     answer, _ = ask(bridge, kind="edit", values={"length": "90"})
     assert answer["busy"]
-    assert "2.25 bins" in answer["regions"]["verdict"]
+    assert "2.25 " in answer["regions"]["verdict"]
     assert "data-stale" in answer["regions"]["cards"]
     assert "data-stale" not in finish(bridge, answer)["regions"]["cards"]
 

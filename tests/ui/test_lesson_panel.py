@@ -9,6 +9,7 @@ import pytest
 from settling import Session
 
 from mainlobe.lessons.file_format import builtin_lessons
+from mainlobe.scene.display import Display
 from mainlobe.scene.link import State
 
 OWN = """
@@ -139,12 +140,13 @@ def test_every_builtin_lesson_opens(lesson):
     )
     assert cards
     assert tuple(cards[: len(leading)]) == leading
-    closed = replace(lesson.state.display, lesson="")
+    closed = Display() if lesson.goal else replace(lesson.state.display, lesson="")
+    closed = replace(closed, band=lesson.state.display.band)
     assert app.click("lesson-close").state.display == closed
 
 
 def test_a_lessons_own_plot_is_computed_first():
-    app = App().edit("lesson", "counting")
+    app = App().edit("lesson", "counting").edit("topic", "all")
     while "Assuming white noise" not in app.regions["cards"]:
         assert 'value="0.00" aria-label="Computing: Error against SNR"' in app.regions["cards"]
         app.ask(kind="work")
@@ -160,7 +162,7 @@ def test_the_opening_view_imports_no_lessons():
     code = (
         "import sys, mainlobe.ui.explorer as ui; app = ui.Explorer(ui.State());"
         "app.respond({'id': 1, 'kind': 'open', 'text': 'length=80'});"
-        "print([name for name in sys.modules if 'lesson' in name])"
+        "print([name for name in sys.modules if 'lesson_panel' in name or 'file_format' in name])"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert done.stdout.strip() == "[]"

@@ -1,9 +1,10 @@
 // Buttons for what the page does itself: copy, save, listen. Also the menus that hold them.
 
+import { frameSnippet, openBuilder } from "./builder.js";
 import { pictureOf } from "./pictures.js";
 import { Player } from "./player.js";
 
-// `page` has root, client, figures, openExample(), and link(), the fragment for what is on show.
+// `page` has root, client, figures, openExample(), dismissHint(), and link() for what is on show.
 export function watchActions(page) {
   const { root, client, figures } = page;
   const player = new Player();
@@ -26,6 +27,11 @@ export function watchActions(page) {
       const address = `${location.href.split(/[#?]/)[0]}#${page.link()}`;
       return offerCopy(root, value === "link" ? address : frameSnippet(address));
     },
+    async embed() {
+      const { bytes, file } = await fromPython("embed");
+      if (file) openBuilder(root, new TextDecoder().decode(bytes), toClipboard);
+    },
+    dismissHint: page.dismissHint,
     licences() {
       const text = document.getElementById("licenses")?.content.textContent; // in the single file
       if (text) download(new Blob([text], { type: "text/plain" }), "licenses.txt");
@@ -54,30 +60,24 @@ export function watchActions(page) {
   return player;
 }
 
-function frameSnippet(address) {
-  const compact = address.includes("&compact=true") ? address : `${address}&compact=true`;
-  const source = compact.replaceAll("&", "&amp;").replaceAll('"', "%22");
-  return (
-    `<iframe src="${source}" title="Mainlobe" width="100%" height="720" style="border:0" ` +
-    'allow="clipboard-write" loading="lazy"></iframe>'
-  );
-}
-
 // The text is shown too, selected, for where the clipboard is out of reach.
 async function offerCopy(root, text) {
   const dialog = root.querySelector("dialog");
   const field = dialog.querySelector("textarea");
-  let note = "Copied to the clipboard.";
-  try {
-    await navigator.clipboard.writeText(text);
-  } catch {
-    note = "The clipboard is blocked here. Copy the selected text with Ctrl+C or ⌘C.";
-  }
-  dialog.querySelector("p").textContent = note;
+  dialog.querySelector("p").textContent = await toClipboard(text);
   field.value = text;
   field.rows = Math.min(text.split("\n").length + 4, 18);
   if (!dialog.open) dialog.showModal();
   field.select();
+}
+
+async function toClipboard(text) {
+  try {
+    await navigator.clipboard.writeText(text);
+    return "Copied to the clipboard.";
+  } catch {
+    return "The clipboard is blocked here. Copy the selected text with Ctrl+C or ⌘C.";
+  }
 }
 
 function download(blob, name) {

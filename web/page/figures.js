@@ -1,10 +1,12 @@
 // Sets Bokeh's figures into their slots in the markup, and gives them the theme's colours.
 
 import { placeHandle } from "./handles.js";
+import { tickLabels } from "./numbers.js";
 
 // A hidden page never paints.
 const LONGEST_PAINT_MS = 1000;
 const LONGEST_FRAME_MS = 250;
+const LEAST_BORDER_PIXELS = 58;
 
 export class Figures {
   #known = new WeakSet();
@@ -50,7 +52,13 @@ export class Figures {
       this.#sight.observe(view.el);
       this.#holdUntilLaidOut(view);
       this.#recolor(view);
-      view.repainted.connect(() => this.#placeHandles(view));
+      for (const axis of [...view.model.left, ...view.model.below]) {
+        axis.formatter.doFormat = (ticks) => tickLabels(ticks, axis.type === "LogAxis");
+      }
+      view.repainted.connect(() => {
+        this.#placeHandles(view);
+        makeRoomForTicks(view);
+      });
     }
     for (const view of this.views) this.#placeHandles(view);
   }
@@ -102,7 +110,7 @@ export class Figures {
 
   #recolor(view) {
     const color = (name) => {
-      this.root.style.caretColor = `var(--${name})`; // a way to have light-dark() worked out
+      this.root.style.caretColor = `var(--${name})`; // a way to have it worked out as rgb()
       return getComputedStyle(this.root).caretColor;
     };
     const set = (model, values) => model.setv(values, { sync: false });
@@ -125,6 +133,16 @@ export class Figures {
     }
     this.root.style.caretColor = "";
   }
+}
+
+// Bokeh keeps its layout when only a range changes, and wider ticks then push the label out.
+function makeRoomForTicks(view) {
+  const axis = view.axis_views.find(({ model }) => model === view.model.left[0]);
+  const wanted = Math.ceil(axis.get_size().width) + 2;
+  const border = Math.max(LEAST_BORDER_PIXELS, wanted);
+  const now = view.model.min_border_left;
+  if (border > now || border < now - 24)
+    view.model.setv({ min_border_left: border }, { sync: false });
 }
 
 function afterNextFrame() {

@@ -1,4 +1,4 @@
-// Opens a sound file step by step with ui/views/recording/opening.py. The browser decodes all but plain WAV.
+// Opens a sound file step by step with ui/store.py. The browser decodes all but plain WAV.
 
 let lastOpened = null; // to open again if Python has to restart
 

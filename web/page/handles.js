@@ -109,7 +109,7 @@ export function placeHandle(handle, view) {
   const x = x_scale.compute(Number(handle.dataset.x));
   const y = y_scale.compute(Number(handle.dataset.y));
   handle.style.translate = `${x}px ${clamp(y, bbox.top, bbox.bottom)}px`;
-  handle.style.visibility = x >= bbox.left - 1 && x <= bbox.right + 1 ? "visible" : "hidden";
+  handle.style.visibility = x >= bbox.left - 1 && x <= bbox.right + 1 ? "inherit" : "hidden";
 }
 
 // Calls `end` with the last move, or with null if the pointer never moved.

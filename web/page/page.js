@@ -1,4 +1,4 @@
-// The browser's half of the Page component in ui/explorer.py. It shows the markup and figures that
+// The browser's half of the Page component in ui/host. It shows the markup and figures that
 // Python sends, and sends back what the user does. It runs in the static site, in a notebook and
 // under `panel serve`; only the static site has a host, which carries requests to its worker.
 
@@ -7,8 +7,10 @@ import { Client } from "./client.js";
 import { Figures } from "./figures.js";
 import { watchFiles } from "./files.js";
 import { watchGestures } from "./handles.js";
+import { markSolved, watchHelp } from "./help.js";
 import { watchInputs } from "./inputs.js";
 import { morph, morphOne } from "./morph.js";
+import { watchReadouts } from "./readout.js";
 
 const SKELETON = `
   <header data-region="header"></header>
@@ -16,6 +18,8 @@ const SKELETON = `
     <div class="top">
       <div data-region="notices" role="alert"></div>
       <div data-region="lesson"></div>
+      <div data-region="goals" class="goals" role="status"></div>
+      <div data-region="topics" class="topics"></div>
       <div class="answer">
         <div data-region="verdict" class="verdict" role="status"></div>
         <div data-region="remedies" class="remedies"></div>
@@ -24,6 +28,8 @@ const SKELETON = `
     <div data-region="cards" class="cards"></div>
     <section data-region="controls" class="controls" aria-label="Controls"></section>
   </main>
+  <div class="readout" hidden><p role="status"></p></div>
+  <p class="meaning" role="status"></p>
   <dialog aria-label="Text to copy">
     <form method="dialog">
       <p role="status"></p>
@@ -43,11 +49,15 @@ export function render({ model, view, el }) {
   const figures = new Figures(root, view);
   const fieldInUse = watchInputs(root, client);
   const handleInUse = watchGestures(root, client, (element) => figures.under(element));
+  const refreshReadout = watchReadouts(root, (element) => figures.under(element));
+  const { dismissHint } = watchHelp(root);
+  keepStillInDrags(root);
   let openExample;
   const player = watchActions({
     root,
     client,
     figures,
+    dismissHint,
     link: () => latest.link,
     openExample: () => openExample(),
   });
@@ -71,6 +81,7 @@ export function render({ model, view, el }) {
         return isInUse(element);
       });
     }
+    root.classList.toggle("has-topic", answer.topic !== "all");
     if (theme !== (latest?.theme ?? "system")) {
       root.dataset.theme = theme;
       figures.recolor();
@@ -110,8 +121,10 @@ export function render({ model, view, el }) {
       }
       draw(answer);
       figures.holdUnseen(Boolean(request?.dragging));
+      markSolved(root, request?.dragging ? null : answer.goal);
       host?.onAnswer(answer, request);
       await figures.painted();
+      refreshReadout();
     });
   }
 
@@ -120,7 +133,24 @@ export function render({ model, view, el }) {
   // The reply is part of a patch: wait until the figures have their part too.
   model.on("reply", () => queueMicrotask(receive));
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => figures.recolor());
-  host?.attach({ client, root, figures });
+  host?.attach({ client, root, figures }, JSON.parse(model.reply).link);
   openExample = watchFiles(root, client, Boolean(host)); // a file follows the link, not leads it
   receive();
+}
+
+// A verdict that grows by a line must not move the plot or the slider under the hand.
+function keepStillInDrags(root) {
+  const { style } = root.querySelector(".answer");
+  root.addEventListener("pointerdown", ({ target }) => {
+    if (!target.closest(".handle, [type=range]")) return;
+    style.height = `${root.querySelector(".answer").getBoundingClientRect().height}px`;
+    const drag = new AbortController();
+    const release = () => {
+      drag.abort();
+      style.height = "";
+    };
+    for (const ending of ["pointerup", "pointercancel"]) {
+      window.addEventListener(ending, release, { signal: drag.signal });
+    }
+  });
 }

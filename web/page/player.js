@@ -16,6 +16,7 @@ export class Player {
     const wasOn = this.isOn(button);
     this.stop();
     if (wasOn) return;
+    if (navigator.audioSession) navigator.audioSession.type = "playback"; // iOS's silent mode
     this.#context ??= new AudioContext(); // now: a browser allows it only during the click
     this.#context.resume();
     const playing = { button };

@@ -1,34 +1,64 @@
 // Keeps the address equal to the page's state, so that reload restores it and back undoes.
 
 const SAME_STEP_MS = 800; // key presses on one control this close together are one step
+const LEAST_GAP_MS = 400; // Safari allows 100 writes in 30 s, which a held key would pass
 
 let lastStep = { control: null, time: 0 };
+let lastWriteTime = -Infinity;
+let unwritten = null; // {link, isNewStep, timer}
+
+addEventListener("hashchange", forgetUnwritten);
 
 export function recordInAddress(link, request, isFramed) {
-  // A drag is written when it ends: it is one step, and browsers limit how often a page may write.
-  if (request.dragging || location.hash === `#${link}`) return;
+  if (request.dragging) return; // a drag is one step, written when it ends
   const control = request.repeats ? Object.keys(request.values)[0] : null;
   const continues =
     control && control === lastStep.control && performance.now() - lastStep.time < SAME_STEP_MS;
-  lastStep = { control, time: performance.now() };
+  if (unwritten && !continues) write(unwritten.link, unwritten.isNewStep); // it ends its own step
   // A frame shares its history with the page around it, whose back button is not ours to take.
-  const isNewStep = request.kind !== "open" && !continues && !isFramed;
+  const isNewStep = (request.kind !== "open" && !continues && !isFramed) || unwritten?.isNewStep;
+  forgetUnwritten();
+  if (location.hash === `#${link}`) return;
+  lastStep = { control, time: performance.now() };
+  const waitMs = continues ? lastWriteTime + LEAST_GAP_MS - performance.now() : 0;
+  if (waitMs > 0) writeLater(link, isNewStep, waitMs);
+  else write(link, isNewStep);
+}
+
+function write(link, isNewStep) {
+  forgetUnwritten();
+  lastWriteTime = performance.now();
   try {
-    history[isNewStep ? "pushState" : "replaceState"](
-      null,
-      "",
-      `${location.href.split("#")[0]}#${link}`,
-    );
+    const address = `${location.href.split("#")[0]}#${link}`;
+    history[isNewStep ? "pushState" : "replaceState"](null, "", address);
   } catch {
-    // A srcdoc frame has no address to write to.
+    // Safari's limit passes. A srcdoc frame never has an address to write to.
+    if (location.protocol !== "about:") writeLater(link, isNewStep, 5 * LEAST_GAP_MS);
   }
 }
 
-// The theme and the header cannot wait for Python, which reads these keys properly later.
-export function previewOfLink(root, link) {
+function writeLater(link, isNewStep, waitMs) {
+  unwritten = { link, isNewStep, timer: setTimeout(write, waitMs, link, isNewStep) };
+}
+
+function forgetUnwritten() {
+  clearTimeout(unwritten?.timer);
+  unwritten = null;
+}
+
+// What a link does to the prerendered page cannot wait for Python, which reads it properly later.
+export function previewOfLink(link, openingLink) {
   const text = link.toLowerCase().replaceAll("%3d", "=");
+  const rest = link.slice(1).replace(/(^|&)(theme|compact)=\w*/g, "");
+  const isCompact = /compact(=(true|yes|on|1|&|$)|&|$)/.test(text);
+  const isOther = rest !== "" && rest !== openingLink;
+  const page = document.documentElement;
   const theme = text.match(/theme=(light|dark)/)?.[1];
-  if (theme) root.dataset.theme = document.documentElement.dataset.theme = theme;
-  root.classList.toggle("opens-compact", /compact=(true|yes|on|1)/.test(text));
-  root.classList.toggle("opens-link", text.length > 1);
+  if (theme) page.dataset.theme = theme;
+  return {
+    theme,
+    "opens-compact": isCompact,
+    "opens-link": isOther,
+    "opens-figure": isOther && (isCompact || /(plots|controls)=/.test(text)),
+  };
 }

@@ -1,6 +1,8 @@
 // The site's big files: fetched beside the page, or taken from inside it in the single file.
 // They come back gzipped: the worker inflates its own, so that the page is free to draw.
 
+import { addMissingSlash, FROM_A_FOLDER } from "./hosting.js";
+
 const STALL_MS = 30_000;
 
 export class Assets {
@@ -17,6 +19,9 @@ export class Assets {
       return joinChunks(chunks);
     } catch (error) {
       const { url } = this.manifest[name];
+      if (location.protocol === "file:" && url.startsWith("assets/"))
+        throw new Error(FROM_A_FOLDER);
+      if (await addMissingSlash(url)) return this.load(name, onBytes);
       throw new Error(`${url} could not be loaded (${error.message || error.name}).`);
     }
   }

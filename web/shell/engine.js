@@ -1,5 +1,7 @@
 // The page's end of the worker: feeds it its files, and turns its answers into Bokeh patches.
 
+import { POLICY_ADVICE } from "./hosting.js";
+
 const START_FILES = [
   "pyodide.mjs",
   "pyodide.asm.mjs",
@@ -71,8 +73,13 @@ export class Engine {
     }, withinMs);
   }
 
-  stop() {
+  expectNothing() {
     clearTimeout(this.watchdog);
+    this.watchdog = null;
+  }
+
+  stop() {
+    this.expectNothing();
     this.worker?.terminate();
     this.worker = null;
   }
@@ -83,7 +90,7 @@ export class Engine {
   }
 
   receive(message) {
-    if (message.patch || message.postponed || message.failed) clearTimeout(this.watchdog);
+    if (message.patch || message.postponed || message.failed) this.expectNothing();
     if (message.received) {
       this.expectNews(LONGEST_ANSWER_MS);
     } else if (message.settled) {
@@ -105,7 +112,9 @@ export class Engine {
     } else if (message.resume) {
       this.on.resume();
     } else if (message.needs) {
-      this.feed(message.needs).catch((error) => {
+      // On a slow link a pack takes longer than any answer may, but each byte is a sign of life.
+      const onBytes = () => this.watchdog && this.expectNews(LONGEST_ANSWER_MS);
+      this.feed(message.needs, onBytes).catch((error) => {
         this.worker?.postMessage({ asset: message.needs, bytes: null });
         this.on.problem(`${error.message} Check the connection and try again, or reload the page.`);
       });
@@ -120,7 +129,8 @@ export class Engine {
       this.on.crash(explain(message.crashed));
     } else {
       console.error(message.crashed);
-      this.started.reject(new Error(`Python could not start: ${explain(message.crashed)}.`));
+      const text = `Python could not start: ${explain(message.crashed)}.`;
+      this.started.reject(new Error(text.replace(/:\.$/, ":")));
     }
   }
 }
@@ -137,6 +147,8 @@ function splitPatch({ patch, arrays }) {
 }
 
 function explain(text) {
+  if (/content.security|CSP|unsafe-eval/i.test(text))
+    return `this site's Content-Security-Policy blocked WebAssembly. ${POLICY_ADVICE}`;
   const line = text.split("\n").at(-1).slice(0, 200);
   return /memory|allocat|\bOOM\b/i.test(line) ? NO_MEMORY : line;
 }

@@ -5,6 +5,7 @@ import { previewOfLink, recordInAddress } from "./address.js";
 import { Assets } from "./assets.js";
 import { answerParent, isFramed, reportHeight, tellParent, whenSeen } from "./embed.js";
 import { Engine } from "./engine.js";
+import { watchPolicy } from "./hosting.js";
 import { keepOffline } from "./offline.js";
 import { hideStatus, setState, showOffer, showProgress } from "./status.js";
 
@@ -21,13 +22,18 @@ let onAttach;
 let link = location.hash; // the last good state
 let lastCrash = -Infinity;
 let hasBeenLive = false;
+let blocked = null; // what the host's policy has stopped, which explains any failure after it
+let toldGoal = "";
 
 globalThis.mainlobeHost = {
   send: (request) => engine.send(request),
-  attach(attached) {
+  heightScript: site.heightScript,
+  attach(attached, openingLink) {
     page = attached;
     page.root.classList.toggle("framed", isFramed);
-    previewOfLink(page.root, link);
+    const { theme, ...looks } = previewOfLink(link, openingLink);
+    if (theme) page.root.dataset.theme = theme;
+    for (const [name, isOn] of Object.entries(looks)) page.root.classList.toggle(name, isOn);
     if (link.length > 1) page.opened = page.client.submit({ kind: "open", text: link });
     onAttach();
   },
@@ -35,16 +41,25 @@ globalThis.mainlobeHost = {
     if (!request) {
       // The prerendered page. Naming it in the address gives "back" a place to return to.
       if (link.length <= 1) recordInAddress(answer.link, { kind: "open" }, isFramed);
+      if (link.length <= 1) tellGoal(answer.goal);
       return;
     }
     link = answer.link;
-    page.root.classList.remove("opens-link", "opens-compact");
+    page.root.classList.remove("opens-link", "opens-compact", "opens-figure");
+    if (!request.dragging) tellGoal(answer.goal);
     document.documentElement.dataset.theme = answer.theme;
     if (["edit", "set", "open"].includes(request.kind)) recordInAddress(link, request, isFramed);
     if (document.documentElement.dataset.state === "live" && !engine.awaitsPack)
       hideStatus("progress");
   },
 };
+
+function tellGoal(goal) {
+  const told = JSON.stringify(goal);
+  if (goal && told !== toldGoal)
+    tellParent({ mainlobe: "goal", lesson: goal.lesson, met: goal.met });
+  toldGoal = told;
+}
 
 async function showPrerendered(scripts) {
   if (scripts) {
@@ -70,6 +85,7 @@ async function showPrerendered(scripts) {
 }
 
 async function start() {
+  if (blocked) throw new Error(blocked);
   setState("loading");
   showProgress("Loading", 0);
   engine = new Engine(site, assets, {
@@ -114,7 +130,7 @@ function fail(error) {
   engine?.stop();
   page?.client.close(error.message);
   setState("failed");
-  showOffer(error.message, "Try again", launch);
+  showOffer(blocked ?? error.message, "Try again", launch);
 }
 
 function launch() {
@@ -144,6 +160,11 @@ window.mainlobe = {
 addEventListener("hashchange", ({ newURL }) => {
   link = new URL(newURL).hash; // by now a late answer may have written another to the address
   if (engine?.isRunning) page?.client.submit({ kind: "open", text: link });
+});
+watchPolicy((message) => {
+  if (hasBeenLive) return;
+  blocked ??= message;
+  fail(new Error(message));
 });
 answerParent(window.mainlobe.set);
 if (isFramed) {

@@ -22,7 +22,12 @@ export function unpack(pyodide, buffer) {
 export function pythonOptions() {
   return {
     lockFileContents: { info: { abi_version: "2026_0" }, packages: {} },
-    env: { PYTHONOPTIMIZE: "2", PYTHONHASHSEED: "0", PYTHONDONTWRITEBYTECODE: "1" },
+    env: {
+      PYTHONOPTIMIZE: "2",
+      PYTHONNODEBUGRANGES: "1", // tracebacks keep their lines, but not the columns
+      PYTHONHASHSEED: "0",
+      PYTHONDONTWRITEBYTECODE: "1",
+    },
   };
 }
 

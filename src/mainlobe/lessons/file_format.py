@@ -5,23 +5,33 @@ import os
 import re
 import tomllib
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
+from textwrap import dedent
+from typing import Any
 
 from mainlobe.errors import InputError
+from mainlobe.lessons.goals import Condition, parse_condition
 from mainlobe.scene.keys import DISPLAY_KEYS
 from mainlobe.scene.link import State
 from mainlobe.scene.numbers import echo
 from mainlobe.scene.text import join_link
-from mainlobe.scene.values import unknown
+from mainlobe.scene.values import choose, unknown
 
 _MENU = "menu"  # the one value of the link key `lesson` that is no lesson
 _MAX_ID_CHARACTERS = 80
 _MAX_FILE_BYTES = 1_000_000
 _FILE_KEYS = ("opening", "lesson")
-_LESSON_KEYS = ("id", "title", "scene", "text", "try", "question", "answer", "first")
+_TEXT_KEYS = ("id", "title", "scene", "text", "try", "question", "answer", "first", "format")
+_LESSON_KEYS = (*_TEXT_KEYS, "goal", "hints")
+# What TOML leaves of \beta, \frac, \rho, \theta and \nu between double quotes.
+_EATEN = re.compile(
+    r"[\b\f\r][a-zA-Z]+|\t(au|anh?|ext[a-z]*|frac|heta|ilde|imes|op?|riangle)\b|"
+    r"\n(abla|eg|eq?|ot|u)(?![a-zA-Z])"
+)
 _TOML_TYPES = {bool: "true or false", int: "a number", float: "a number", list: "a list"}
 
 Paragraphs = tuple[str, ...]
@@ -29,7 +39,7 @@ Paragraphs = tuple[str, ...]
 
 @dataclass(frozen=True)
 class Lesson:
-    """One guided step. All its words are plain text."""
+    """One guided step. Its words are plain text, unless it `is_markdown`."""
 
     id: str
     title: str
@@ -39,6 +49,14 @@ class Lesson:
     question: Paragraphs = ()
     answer: Paragraphs = ()
     first: tuple[str, ...] = ()  # the plots that it is about, which go ahead of the others
+    goal: tuple[Condition, ...] = ()
+    hints: Paragraphs = ()
+    is_markdown: bool = False  # then each text is kept whole, as one entry
+
+    @property
+    def goal_key(self) -> str:
+        """The name under which a browser remembers this exercise; another goal has another."""
+        return " ".join([self.id, *(f"{key.name}{sign}{value}" for key, sign, value in self.goal)])
 
 
 @dataclass(frozen=True)
@@ -47,6 +65,7 @@ class LessonFile:
 
     lessons: tuple[Lesson, ...]
     opening: str = ""
+    warnings: tuple[str, ...] = ()
 
 
 @cache
@@ -100,18 +119,40 @@ def parse_lessons(text: str, source_name: str) -> LessonFile:
         raise InputError(f"{source_name}: there are no lessons. Start each one with [[lesson]].")
 
     lessons: dict[str, Lesson] = {}
+    warnings = []
     for number, table in enumerate(tables, 1):
-        title = table.get("title")
-        where = f"{source_name}, lesson {number}"
-        where += f" ({echo(title)})" if isinstance(title, str) and title.strip() else ""
+        where = place_of(source_name, number, table.get("title"))
         lesson = _lesson(table, number, where)
+        warnings += (eaten := _eaten_backslashes(table, text, where))
+        if eaten and lesson.is_markdown:  # a plain lesson may be in use already, so it only warns
+            raise InputError(eaten[0])
         if lesson.id in lessons:
             raise InputError(
                 f"{where}, key 'id': lesson {list(lessons).index(lesson.id) + 1} is "
                 f"{echo(lesson.id)} too. Give one of them another id."
             )
         lessons[lesson.id] = lesson
-    return LessonFile(tuple(lessons.values()), opening)
+    return LessonFile(tuple(lessons.values()), opening, tuple(warnings))
+
+
+def place_of(source_name: str, number: int, title: object) -> str:
+    """How a message names a lesson."""
+    named = f" ({echo(title)})" if isinstance(title, str) and title.strip() else ""
+    return f"{source_name}, lesson {number}{named}"
+
+
+def _eaten_backslashes(table: Mapping[str, object], source: str, where: str) -> list[str]:
+    messages = []
+    for key, value in table.items():
+        for found in _EATEN.finditer(" ".join(value) if isinstance(value, list) else str(value)):
+            command = "\\" + "bfrtn"["\b\f\r\t\n".index(found[0][0])] + found[0][1:]
+            if re.search(rf"(?<!\\){re.escape(command)}", source):
+                messages.append(
+                    f"{where}, key '{key}': between double quotes, TOML turns the {command[:2]} of "
+                    f"{command} into a control character. Write \\{command}, or put the text in "
+                    "single quotes: '…' or '''…'''."
+                )
+    return messages
 
 
 def _encoding(data: bytes) -> str:
@@ -154,7 +195,7 @@ def _remedy(reason: str, line: str) -> str:
     if re.match(r"[^\"']*[^\S \t]", line):
         return "It has a special space, such as a no-break space; type a plain one."
     if "\\" in line:
-        return "Write a backslash as \\\\."
+        return "Write a backslash as \\\\, or put the text in single quotes: '…' or '''…'''."
     if re.search(r"=\s*[“”„«‘’]", line):
         return 'Put straight quotes (") around the value.'
     return 'Write key = "text", with """ at both ends if the text has several lines or quotes.'
@@ -164,7 +205,7 @@ def _lesson(table: Mapping[str, object], number: int, where: str) -> Lesson:
     if "opening" in table:
         raise InputError(f"{where}, key 'opening': move it above the first [[lesson]].")
     _check_keys(table, _LESSON_KEYS, where)
-    values = {key: _string(table, key, where) for key in _LESSON_KEYS}
+    values = {key: _string(table, key, where) for key in _TEXT_KEYS}
     title = " ".join(values["title"].split())
     if not title:
         raise InputError(f"{where}, key 'title': it is missing. Add title = \"A few words\".")
@@ -182,11 +223,21 @@ def _lesson(table: Mapping[str, object], number: int, where: str) -> Lesson:
     name = DISPLAY_KEYS["lesson"].check(name)  # as a link will spell it
     state = _state(values["scene"], f"{where}, key 'scene'")
     state = replace(state, display=replace(state.display, lesson=name))
+    with _blaming(f"{where}, key 'format'"):
+        is_markdown = choose(values["format"] or "text", ("text", "markdown"), "format") != "text"
     text, try_this, question, answer = (
-        _paragraphs(values[key]) for key in ("text", "try", "question", "answer")
+        _strings(table, key, where) if is_markdown else _paragraphs(values[key])
+        for key in ("text", "try", "question", "answer")
     )
+    conditions, hints = (_strings(table, key, where) for key in ("goal", "hints"))
+    with _blaming(f"{where}, key 'goal'"):
+        if "goal" in table and not conditions:
+            raise InputError('it is empty. Write one such as goal = ["status == resolved"].')
+        goal = tuple(map(parse_condition, conditions))
     first = _state(join_link([("plots", values["first"])]), f"{where}, key 'first'").display.plots
-    return Lesson(name, title, state, text, try_this, question, answer, first)
+    return Lesson(
+        name, title, state, text, try_this, question, answer, first, goal, hints, is_markdown
+    )
 
 
 def _check_keys(table: Mapping[str, object], known: Sequence[str], where: str) -> None:
@@ -206,9 +257,24 @@ def _string(table: Mapping[str, object], key: str, where: str) -> str:
     return value.strip()
 
 
+def _strings(table: Mapping[str, object], key: str, where: str) -> tuple[str, ...]:
+    """A list of texts, or one."""
+    value = table.get(key, [])
+    entries: list[Any] = value if isinstance(value, list) else [value]
+    if not all(isinstance(entry, str) for entry in entries):
+        raise InputError(f'{where}, key \'{key}\': it must be texts in quotes, like ["a", "b"].')
+    return tuple(dedent(entry).strip(" \n") for entry in entries if entry.strip())
+
+
 def _state(fragment: str, where: str) -> State:
-    try:
+    with _blaming(where):
         return State().with_text(fragment)
+
+
+@contextmanager
+def _blaming(where: str) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         raise InputError(f"{where}: {error}") from None
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from mainlobe.scene.keys import DISPLAY_KEYS, Pairs
+from mainlobe.scene.parts import CONTROLS, PLOTS, TOPICS, Topic
 from mainlobe.scene.readers import Band
 
 
@@ -11,6 +12,7 @@ class Display:
     """Links leave out the values that equal these defaults, so the defaults must never change."""
 
     view: str = "two-tones"
+    topic: str = "all"
     scale: str = "db"
     band: Band = "tones"  # "tones", "full", or two frequencies in Hz
     peak: int = 1  # the tone whose peak the close-up shows
@@ -33,8 +35,34 @@ class Display:
     lesson: str = ""  # a lesson's id, or "menu"
     plots: tuple[str, ...] = ()  # empty for all
     controls: tuple[str, ...] = ()  # empty for all
+    drag: bool = True  # whether the tones may be changed
+    verdict: bool = True  # whether the verdict, the statuses and the remedies are shown
     theme: str = "system"
     compact: bool = False  # without the header
+
+    @property
+    def open_topic(self) -> Topic | None:
+        """None if the topic is another view's, or if `plots` has made the choice."""
+        topic = TOPICS.get(self.topic)
+        is_chosen = any(name in self.plots for name in PLOTS[self.view])
+        return topic if topic and topic.view == self.view and not is_chosen else None
+
+    @property
+    def topic_name(self) -> str:
+        """That of the open topic, or else all."""
+        return self.topic if self.open_topic else "all"
+
+    @property
+    def shown_plots(self) -> tuple[str, ...]:
+        """A choice of plots that names none of this view's is about another view."""
+        chosen = tuple(name for name in PLOTS[self.view] if name in self.plots)
+        return self.open_topic.plots if self.open_topic else chosen or PLOTS[self.view]
+
+    @property
+    def shown_controls(self) -> tuple[str, ...]:
+        """Groups and single controls. Locked tones keep only those that a link asks for."""
+        usual = self.open_topic.controls if self.open_topic else CONTROLS
+        return self.controls or tuple(name for name in usual if self.drag or name != "tones")
 
     def pairs(self) -> Pairs:
         """The view, and every other key that is not at its default."""

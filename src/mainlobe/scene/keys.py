@@ -14,8 +14,8 @@ from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS
 from mainlobe.errors import InputError
 from mainlobe.scene import limits, readers
 from mainlobe.scene.numbers import echo, format_number
-from mainlobe.scene.parts import CONTROLS, FIT_STEPS, PLOTS, THEMES, VIEWS
-from mainlobe.scene.tone_parts import as_tones, format_tone
+from mainlobe.scene.parts import CONTROLS, FIT_STEPS, MENUS, PLOTS, THEMES, TOPICS, VIEWS
+from mainlobe.scene.tone_parts import TONE_CONTROL, as_tones, format_tone
 from mainlobe.scene.values import as_gain, as_sample_rate, as_switch, choose, unknown
 
 FORMAT_VERSION = "1"
@@ -56,6 +56,15 @@ class Key:
 
 def _capitalized(names: Iterable[str]) -> dict[str, str]:
     return {name: name.capitalize() for name in names}
+
+
+def _control(text: str, key: str) -> str:
+    """The name of a group of controls, or of one."""
+    name = text.strip().lower()
+    if TONE_CONTROL.fullmatch(name):
+        return name
+    names = [*CONTROLS, *SINGLE_CONTROLS, "tone-1-frequency", "none"]
+    return "tones" if name == "tone" else choose(text, names, key)
 
 
 _WINDOW_FORMS = ", ".join(
@@ -106,6 +115,7 @@ _SCENE = (
 
 _DISPLAY = (
     Key("view", options=VIEWS),
+    Key("topic", lambda text, key: choose(text, ["all", *TOPICS], key)),
     Key("scale", label="Level scale", options={"db": "dB", "linear": "Linear"}),
     Key("band", readers.band, write=lambda band: readers.as_text(band).replace(",", ":")),
     Key("peak", readers.whole(1, limits.MAX_TONES)),
@@ -130,7 +140,9 @@ _DISPLAY = (
     Key("solo", readers.whole(0, limits.MAX_TONES)),
     Key("lesson", lambda text, _: text.strip().lower()[:80]),
     Key("plots", readers.some_of(_ALL_PLOTS)),
-    Key("controls", readers.some_of([*CONTROLS, "none"])),
+    Key("controls", readers.several(_control, 0, 100)),
+    Key("drag", as_switch),
+    Key("verdict", as_switch),
     Key("theme", label="Theme", options=_capitalized(THEMES)),
     Key("compact", as_switch),
 )  # fmt: skip
@@ -139,6 +151,10 @@ SCENE_KEYS = {key.name: key for key in _SCENE}
 DISPLAY_KEYS = {key.name: key for key in _DISPLAY}
 KEYS = SCENE_KEYS | DISPLAY_KEYS
 RIVALS = {"padding": "fft_size", "fft_size": "padding"}  # a scene holds one or the other
+SINGLE_CONTROLS = (
+    *(MENUS.get(name, name) for name, key in KEYS.items() if key.label and name != "theme"),
+    "peak",
+)
 
 
 def changes_of(pairs: Iterable[tuple[str, str]]) -> tuple[dict[str, Any], dict[str, Any]]:
@@ -166,4 +182,6 @@ def changes_of(pairs: Iterable[tuple[str, str]]) -> tuple[dict[str, Any], dict[s
                 f"{FORMAT_VERSION}; open it in a newer Mainlobe to be sure of its meaning.",
                 "v",
             )
+    if topic := TOPICS.get(display.get("topic", "")):
+        display.setdefault("view", topic.view)
     return scene, display

@@ -1,5 +1,7 @@
 """The names by which a link picks parts of the page. Embeds hold them, so none may ever go."""
 
+from typing import NamedTuple
+
 VIEWS = {
     "two-tones": "Two tones",
     "windows": "Windows",
@@ -30,7 +32,83 @@ PLOTS = {
 }  # fmt: skip
 
 CONTROLS = ("tones", "window", "estimator", "noise", "compare", "file", "frame", "more")
+# A single control has its key's name, unless a group has that name already.
+MENUS = {"window": "window-menu", "estimator": "estimator-menu", "noise": "noise-menu"}
 THEMES = ("system", "light", "dark")
-
-
 FIT_STEPS = {"amplitude": "1 Amplitude", "projection": "2 And phase", "frequency": "3 Frequency"}
+
+
+class Topic(NamedTuple):
+    """One question of a view, with the plots that answer it and the controls that act on them."""
+
+    view: str
+    label: str
+    question: str
+    plots: tuple[str, ...]
+    controls: tuple[str, ...]
+
+
+TOPICS = {
+    "trade-off": Topic(
+        "windows", "Trade-off", "What does each window gain, and at what cost?",
+        ("window-levels", "window-figures"), ("compare", "length", "sampling"),
+    ),
+    "shape": Topic(
+        "windows", "Shape", "How does a window's shape show in its transform?",
+        ("window-shapes", "window-signed", "window-phase", "effective-length"),
+        ("compare", "length", "sampling"),
+    ),
+    "rules": Topic(
+        "windows", "Rules", "How far apart must two tones be?",
+        ("rule-orthogonal", "rule-stationary-point", "rule-side-lobe-level", "rule-full-lobe"),
+        ("window-menu",),
+    ),
+    "planner": Topic(
+        "windows", "Planner", "How long must my window be?", ("planner",), ("none",),
+    ),
+    "interpolation": Topic(
+        "bias", "Interpolation", "How far off is a tone between two FFT samples?",
+        ("frequency-bias", "level-bias", "phase-bias"),
+        ("window", "estimator", "phase-interpolation"),
+    ),
+    "padding": Topic(
+        "bias", "Padding", "How much padding is enough?",
+        ("padding", "padding-tables"), ("window", "estimator"),
+    ),
+    "neighbour": Topic(
+        "bias", "Neighbour", "How far does one tone push another?",
+        ("map", "audible"), ("window", "estimator", "tones"),
+    ),
+    "estimators": Topic(
+        "bias", "Estimators", "Which estimator does best on these tones?",
+        ("estimators", "phase-rules"), ("window", "padding", "tones"),
+    ),
+    "limit": Topic(
+        "noise", "Limit", "How well can a frequency be measured in noise?",
+        ("rmse", "histogram"), ("noise", "window", "estimator"),
+    ),
+    "fit": Topic(
+        "noise", "Least squares", "How does least squares find a tone?",
+        ("fit-step", "likelihood", "joint-fit"), ("snr", "seed", "peak", "length", "tones"),
+    ),
+    "count": Topic(
+        "noise", "Counting", "How many tones are there?",
+        ("tone-count", "before-whitening", "after-whitening"),
+        ("snr", "noise-menu", "seed", "length", "tones"),
+    ),
+    "peaks": Topic(
+        "recording", "Peaks", "Which sinusoids are in this sound?",
+        ("frame-spectrum", "frame-peaks", "waveform", "spectrogram"),
+        ("file", "frame", "window", "estimator"),
+    ),
+    "pitch": Topic("recording", "Pitch", "What is its pitch?", ("stiffness",), ("file",)),
+    "model": Topic(
+        "recording", "Model", "How much of it can sinusoids rebuild?",
+        ("tracks", "resynthesis"), ("file",),
+    ),
+}  # fmt: skip
+
+
+def topics_of(view: str) -> list[str]:
+    """The names of a view's topics, in order. Two tones has none."""
+    return [name for name, topic in TOPICS.items() if topic.view == view]

@@ -1,6 +1,7 @@
 """The parts of a tone, in the order of its text form. A new field of `Tone` is one row here."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import astuple
 from itertools import islice
@@ -31,6 +32,7 @@ TONE_PARTS = {
     "level": TonePart("level_db", "dB", limits.MAX_LEVEL_DB, (-120, 20, 0.5)),
     "phase": TonePart("phase_deg", "°", limits.MAX_PHASE_DEG, (-180, 180, 1)),
 }
+TONE_CONTROL = re.compile(rf"tone-([1-9][0-9]?)-({'|'.join(TONE_PARTS)})")
 
 
 def as_tone(value: object) -> Tone:

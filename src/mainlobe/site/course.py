@@ -1,5 +1,7 @@
 """A teacher's own lessons and opening scene, checked before anything is fetched or written."""
 
+from typing import Any
+
 from mainlobe.errors import InputError
 from mainlobe.lessons.file_format import (
     LessonFile,
@@ -7,18 +9,23 @@ from mainlobe.lessons.file_format import (
     parse_lessons,
     read_lesson_text,
 )
+from mainlobe.lessons.markdown import rendered_texts
 from mainlobe.scene.link import State
 from mainlobe.scene.values import unknown
+from mainlobe.site.progress import say
 
 
-def course_settings(path: str | None) -> dict[str, str]:
-    """What `ui.bridge.Bridge` starts from: the opening scene as a link, and the lessons as TOML."""
+def course_settings(path: str | None) -> dict[str, Any]:
+    """What the page starts from: the opening link, the lessons, and the HTML of their Markdown."""
     if path is None:
         return {"opening": "", "lessons": ""}
     text = read_lesson_text(path)
     file = parse_lessons(text, path)
+    rendered = rendered_texts(file, path)
+    for warning in file.warnings:
+        say(f"Warning: {warning}")
     try:
-        return {"opening": _opening(file), "lessons": text}
+        return {"opening": _opening(file), "lessons": text, "rendered": rendered}
     except InputError as error:
         raise InputError(f"{path}, key 'opening': {error}") from None
 

@@ -23,6 +23,7 @@ def hosted_files(bundle: Bundle, licences: str) -> Files:
     files |= {
         icon_path: icon,
         "manifest.webmanifest": _app_manifest(icon_path),
+        "frame-height.js": assets.read("shell/frame-height.js").encode(),
         "licenses.txt": licences.encode(),
     }
     head = '<link rel="manifest" href="manifest.webmanifest">\n'

@@ -11,7 +11,11 @@ from mainlobe.ui.host import assets
 
 def page_html(bundle: Bundle, listing: Mapping[str, object], head: str = "", tail: str = "") -> str:
     """The page, with more markup for its head and its end. `listing` is for web/shell/assets.js."""
-    site = bundle.site | {"assets": listing, "worker": assets.script("worker/worker.js")}
+    site = bundle.site | {
+        "assets": listing,
+        "worker": assets.script("worker/worker.js"),
+        "heightScript": assets.read("shell/frame-height.js"),
+    }
     # Neither the data nor the script may end its element, whatever text it holds.
     data = json.dumps(site, separators=(",", ":")).replace("<", "\\u003c")
     script = re.sub(r"(?i)<(?=/script|!--)", r"\\x3c", assets.script("shell/shell.js"))

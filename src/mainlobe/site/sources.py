@@ -9,6 +9,7 @@ from importlib import import_module, metadata
 from pathlib import Path
 
 import mainlobe
+from mainlobe.lessons import glossary
 from mainlobe.site.lazy_packages import LAZY_PACKAGES, lazy_init
 from mainlobe.ui.host import assets
 
@@ -40,7 +41,7 @@ _UNUSED = re.compile(
     r"|panel/(chat|command|dist|template|pane/vtk|ui)/.*\.(py|so)"
     r"|scipy/(cluster|datasets|differentiate|integrate|interpolate|io|ndimage|odr|signal|stats)/.*"
     r"|encodings/(?!cp437|cp1252)(cp|iso|mac|euc|koi|gb|big5|shift|hp|hz|johab|kz|palm|ptcp|tis).*"
-    r"|mainlobe/(cli|site|web)/.*"
+    r"|mainlobe/((cli|site|web)/.*|lessons/markdown.py)"
     r"|.*-(linux|darwin).*\.so"
 )
 
@@ -80,6 +81,7 @@ def own_files() -> Files:
     """Mainlobe, with the parts of web/ that the app itself reads."""
     files = _folder(Path(mainlobe.__file__).parent)
     files["mainlobe/web/page/page.js"] = assets.script("page/page.js").encode()
+    files["mainlobe/lessons/glossary.md"] = glossary.PATH.read_bytes()
     return files | {
         f"mainlobe/web/{name}": assets.read(name).encode() for name in assets.PAGE_STYLES
     }

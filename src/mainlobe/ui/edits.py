@@ -11,6 +11,7 @@ from mainlobe.errors import InputError
 from mainlobe.scene.keys import KEYS
 from mainlobe.scene.link import State
 from mainlobe.scene.numbers import parse_number, parse_whole
+from mainlobe.scene.parts import topics_of
 from mainlobe.scene.scene import Scene
 from mainlobe.scene.tone_parts import TONE_PARTS
 from mainlobe.scene.values import as_sample_rate, check_range
@@ -39,6 +40,8 @@ def apply_edit(state: State, control: str, text: str) -> State:
         latest_s = parse_number(control.removeprefix(_START_CONTROL), "start")
         start_s = min(max(parse_number(text.partition(":")[0], "start"), 0.0), latest_s)
         return replace(state, display=replace(state.display, start=start_s))
+    elif control in ("view", "topic"):
+        return _after_tab(state, control, text)
     elif control == "add-tone":
         scene = scene.replace(tones=(*scene.tones, _next_tone(scene)))
     elif control == "remove-tone":
@@ -51,6 +54,14 @@ def apply_edit(state: State, control: str, text: str) -> State:
     else:
         return state.with_pairs([(control, text)])
     return replace(state, scene=scene)
+
+
+def _after_tab(state: State, control: str, text: str) -> State:
+    """A view's tab opens its first topic, and a topic's tab takes over from a choice of plots."""
+    state = state.with_pairs([(control, text)])
+    if control == "topic":
+        return state.with_pairs([("plots", "")])
+    return state.with_pairs([("topic", next(iter(topics_of(state.display.view)), "all"))])
 
 
 def _compared_after(compared: tuple[str, ...], control: str, text: str) -> list[str] | None:

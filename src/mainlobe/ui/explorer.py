@@ -9,7 +9,6 @@ from typing import Any
 
 from mainlobe.errors import InputError
 from mainlobe.scene.link import State
-from mainlobe.scene.parts import CONTROLS
 from mainlobe.ui import protocol
 from mainlobe.ui.frame import regions
 from mainlobe.ui.kit.cards import Card, Sheet, card_html
@@ -18,10 +17,12 @@ from mainlobe.ui.store import Store
 
 
 class Explorer:
-    """One user's explorer. `lessons` is TOML text that replaces the built-in lessons."""
+    """One user's explorer. See `Store` for a teacher's lessons."""
 
-    def __init__(self, state: State, lessons: str | None = None) -> None:
-        self.store = Store(state, lessons)
+    def __init__(
+        self, state: State, lessons: str | None = None, rendered: Mapping[str, str] | None = None
+    ) -> None:
+        self.store = Store(state, lessons, rendered)
         self.charts: dict[str, Chart] = {}  # by card; each is made once
         self.shown: list[Chart] = []
 
@@ -54,7 +55,9 @@ class Explorer:
             "regions": regions(store, sheet),
             "link": store.state.to_text(),
             "view": store.display.view,
+            "topic": store.display.topic_name,
             "theme": store.display.theme,
+            "goal": store.goal_state,
             "result": store.measured.analysis.to_dict(),
             "busy": store.jobs.is_busy,
         }
@@ -88,16 +91,14 @@ class Explorer:
         first = [
             by_key[key] for key in dict.fromkeys(lesson.first if lesson else ()) if key in by_key
         ]
-        # A choice of plots that names none of this view's is about another view.
-        cards = [card for card in sheet.cards if card.key in display.plots] or [
-            *first,
-            *(card for card in sheet.cards if card not in first),
-        ]
-        urgent = [card.job for card in first if card in cards]
-        store.jobs.want([*urgent, sheet.job, *(card.job for card in cards)])
-        wanted = display.controls or CONTROLS
-        controls = {name: group for name, group in sheet.controls.items() if name in wanted}
-        return replace(sheet, cards=cards, controls=controls)
+        cards = list(sheet.cards)
+        if not by_key.keys() & display.plots:
+            cards = [*first, *(card for card in cards if card not in first)]
+        if display.open_topic and any(card.plot for card in cards):  # in pairs, to fit the screen
+            cards = [replace(card, is_wide=len(cards) % 2 > at) for at, card in enumerate(cards)]
+        waiting: list[Card | Sheet] = [*first, *([sheet] if display.verdict else []), *cards]
+        store.jobs.want(part.job for part in waiting)
+        return replace(sheet, cards=cards)
 
     def _draw(self, card: Card) -> Chart:
         assert card.plot

@@ -13,6 +13,7 @@ from mainlobe.errors import InputError
 from mainlobe.labs.two_tones.listening import listening, signal_file
 from mainlobe.scene.keys import RIVALS
 from mainlobe.scene.values import unknown
+from mainlobe.ui.embed_form import embed_form
 from mainlobe.ui.kit.cards import Sheet
 from mainlobe.ui.kit.plots import Plot
 from mainlobe.ui.protocol import Export
@@ -21,7 +22,13 @@ from mainlobe.ui.store import Store
 File = tuple[str, bytes]  # name and content
 Files = Mapping[str, Callable[[Store], File]]  # by the format that a request names
 
-_TYPES = {"csv": "text/csv", "json": "application/json", "wav": "audio/wav", "py": "text/x-python"}
+_TYPES = {
+    "csv": "text/csv",
+    "json": "application/json",
+    "wav": "audio/wav",
+    "py": "text/x-python",
+    "html": "text/html",
+}
 
 
 def export(
@@ -33,6 +40,8 @@ def export(
         if shown is None or shown.plot is None or (shown.job and shown.job.is_stale):
             raise InputError("That plot is still being computed; save it when it is done.")
         name, content = f"{shown.key}.csv", plot_csv(shown.plot).encode()
+    elif wanted.format == "embed":
+        name, content = "form.html", embed_form(store, sheet).encode()
     elif wanted.format in files:
         name, content = files[wanted.format](store)
     else:

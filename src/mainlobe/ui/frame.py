@@ -1,33 +1,48 @@
-"""The page around a view: header, controls, notices, lesson, verdict and cards."""
+"""The page around a view: header, topics, controls, notices, lesson, verdict and cards."""
 
-from mainlobe.scene.parts import VIEWS
+from mainlobe.scene.display import Display
+from mainlobe.scene.parts import TOPICS, VIEWS, topics_of
 from mainlobe.ui.kit.cards import Sheet, card_html
 from mainlobe.ui.kit.controls import switch
-from mainlobe.ui.kit.fields import action, button, menu
+from mainlobe.ui.kit.fields import action, button, menu, segmented
 from mainlobe.ui.kit.html import Html, join, tag
+from mainlobe.ui.kit.terms import with_terms
+from mainlobe.ui.sections import sections
 from mainlobe.ui.store import Store
 
 
 def regions(store: Store, sheet: Sheet) -> dict[str, str]:
     """The markup of each region of the page. The page redraws only those that changed."""
-    controls = [
-        tag("div.section", group, id=f"controls-{name}") for name, group in sheet.controls.items()
-    ]
+    display = store.display
+    controls = join(sections(sheet.controls, display.shown_controls))
     cards = join(map(card_html, sheet.cards))
-    lesson = Html("")
-    if name := store.display.lesson:
+    lesson = goals = Html("")
+    if display.lesson:
         from mainlobe.ui import lesson_panel  # the opening view does without
 
-        lesson = lesson_panel.lesson_panel(store.lessons, name)
+        lesson, goals = lesson_panel.lesson_panel(store), lesson_panel.goals_row(store)
+    verdict = tag("p", _lead(sheet.verdict), data_status=sheet.status)
     return {
-        "header": "" if store.display.compact else _header(store),
+        "header": "" if display.compact else _header(store),
         "notices": _notices(store, join([controls, cards])),
+        "topics": _topics(display),
         "lesson": lesson,
-        "verdict": tag("p", _lead(sheet.verdict), data_status=sheet.status),
+        "goals": goals,
+        "verdict": verdict if display.verdict else "",
         "remedies": join(sheet.remedies),
-        "controls": join(controls),
+        "controls": controls,
         "cards": cards,
     }
+
+
+def _topics(display: Display) -> Html:
+    """The open topic's question, and tabs to the view's others."""
+    topic, names = display.open_topic, topics_of(display.view)
+    labels = {name: TOPICS[name].label for name in names} | {"all": "All"}
+    tabs = None
+    if names and not display.compact:
+        tabs = segmented("topic", "Topics", display.topic_name, labels)
+    return join([topic and tag("h2", topic.question, id="question"), tabs])
 
 
 def _header(store: Store) -> Html:
@@ -55,6 +70,7 @@ def _share_menu(store: Store) -> Html:
         "Share",
         action("copy", "link", "Copy the link"),
         action("copy", "embed", "Copy an iframe snippet"),
+        action("embed", "", "Build a figure to embed…"),
         action("copy", "python", "Copy as Python"),
         action("save", "json", "Save the results (JSON)"),
         action("save", "wav", "Save the signal (WAV)"),
@@ -77,4 +93,4 @@ def _notices(store: Store, shown: Html) -> Html:
 
 def _lead(verdict: str) -> Html:
     word, colon, rest = verdict.partition(": ")
-    return join([tag("strong", word + colon), rest]) if colon else join(verdict)
+    return join([tag("strong", word + colon), with_terms(rest)]) if colon else with_terms(verdict)

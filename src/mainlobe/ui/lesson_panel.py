@@ -1,34 +1,90 @@
 """The panel above the verdict: the menu of lessons, or the one that is open."""
 
+import math
 from collections.abc import Sequence
+from functools import partial
+from typing import Any
 
 from mainlobe.lessons.file_format import Lesson
+from mainlobe.lessons.glossary import glossary
+from mainlobe.lessons.goals import Condition
 from mainlobe.scene.numbers import echo
 from mainlobe.scene.parts import VIEWS
 from mainlobe.ui.kit.fields import button
-from mainlobe.ui.kit.html import Content, Html, tag
+from mainlobe.ui.kit.html import Content, Html, join, tag
+from mainlobe.ui.kit.terms import with_terms
+from mainlobe.ui.kit.wording import significant
+from mainlobe.ui.store import Store
 
 
-def lesson_panel(lessons: Sequence[Lesson], name: str) -> Html:
-    """The lesson with this id, or else the menu."""
-    for position, lesson in enumerate(lessons):
-        if lesson.id == name:
-            return _lesson(lessons, position)
+def lesson_panel(store: Store) -> Html:
+    """The lesson that the link names, or else the menu."""
+    lessons, name = store.lessons, store.display.lesson
+    if lesson := store.lesson(name):
+        return _lesson(store, lessons.index(lesson))
     note = None
     if name != "menu":
         note = tag("p.refusal", f"There is no lesson {echo(name)}. Choose one of these.")
     entries = [
-        tag("li", button("lesson", one.id, one.title, "quiet"), _view_name(one)) for one in lessons
+        tag("li", button("lesson", one.id, one.title, "quiet"), _kind(one), _solved(one))
+        for one in lessons
     ]
-    return _panel("Lessons", "Each one sets up a scene to explore.", None, note, tag("ol", entries))
+    terms = [(tag("dt", term), tag("dd", meaning)) for term, meaning in glossary().items()]
+    words = tag("details", tag("summary", "Glossary"), tag("dl", terms), id="glossary")
+    about = "Each one sets up a scene to explore."
+    return _panel("Lessons", about, None, note, tag("ol", entries), words)
 
 
-def _view_name(lesson: Lesson) -> Html:
-    return tag("small", VIEWS[lesson.state.display.view])
+def goals_row(store: Store) -> Html:
+    """Which of the open exercise's conditions hold."""
+    if not (lesson := store.exercise):
+        return Html("")
+    results = [one.holds(store.scene, store.measured.analysis) for one in lesson.goal]
+    entries = [
+        tag(
+            "li",
+            tag("b", "✓" if holds else "✗", role="img", aria_label="met" if holds else "not met"),
+            _condition(store, one, holds=holds),
+            data_met=str(holds).lower(),
+        )
+        for one, holds in zip(lesson.goal, results, strict=True)
+    ]
+    lead = tag("strong", "Solved" if all(results) else "Goal", data_met=str(all(results)).lower())
+    return join([lead, tag("ul", entries)])
 
 
-def _lesson(lessons: Sequence[Lesson], position: int) -> Html:
-    lesson, tools = lessons[position], []
+def _condition(store: Store, condition: Condition, *, holds: bool) -> Content:
+    key, sign, wanted = condition
+
+    def spoken(value: Any, digits: int) -> str:
+        if isinstance(value, str | bool):
+            return (key.options or {}).get(key.write(value), key.write(value))
+        if not math.isfinite(value):
+            return "off" if key.name == "snr" else "a tone is missing"
+        return significant(value, digits, "" if key.unit == "×" else key.unit)
+
+    value = condition.value(store.scene, store.measured.analysis)
+    # Three digits would make a near miss look like a hit.
+    now = spoken(value, 8 if spoken(value, 3) == spoken(wanted, 3) else 3)
+    is_secret = key.name == "status" and not store.display.verdict
+    aside = None if holds or is_secret else tag("small", f"now: {now}")
+    return f" {key.label} {sign} {spoken(wanted, 12)} ", aside
+
+
+def _solved(lesson: Lesson) -> Html | None:
+    """web/page/help.js shows it if the browser remembers that."""
+    mark = tag("small.solved", "✓ solved", data_goal=lesson.goal_key, hidden=True)
+    return mark if lesson.goal else None
+
+
+def _kind(lesson: Lesson) -> Html:
+    return tag("small", "Exercise" if lesson.goal else VIEWS[lesson.state.display.view])
+
+
+def _lesson(store: Store, position: int) -> Html:
+    lessons, tools = store.lessons, []
+    lesson = lessons[position]
+    prose = partial(_prose, store, lesson)
     for at, label, name in (
         (position - 1, "← Previous", "previous"),
         (position + 1, "Next →", "next"),
@@ -42,26 +98,38 @@ def _lesson(lessons: Sequence[Lesson], position: int) -> Html:
     ]
     # A redraw keeps <details> open, so each lesson's has its own id and starts out closed.
     answer = tag(
-        "details", tag("summary", "Answer"), _prose(lesson.answer), id=f"answer-{lesson.id}"
+        "details", tag("summary", "Answer"), prose(lesson.answer), id=f"answer-{lesson.id}"
     )
+    hints = None  # each holds the next
+    for number, hint in reversed(list(enumerate(lesson.hints, 1))):
+        summary = tag("summary", "Another hint" if number > 1 else "Hint")
+        hints = tag("details", summary, prose([hint]), hints, id=f"hint-{number}-{lesson.id}")
     tasks = (
-        _prose(lesson.try_this, "Try"),
-        _prose(lesson.question, "Question"),
+        prose(lesson.try_this, "Try"),
+        hints,
+        prose(lesson.question, "Question"),
         answer if lesson.answer else None,
     )
-    columns = [tag("div", part) for part in (_prose(lesson.text), tasks) if any(part)]
-    place = f"{position + 1} of {len(lessons)}"
+    columns = [tag("div", part) for part in (prose(lesson.text), tasks) if any(part)]
+    place = f"{position + 1} of {len(lessons)} ", _solved(lesson)
     return _panel(lesson.title, place, tools, tag("div.lesson-body", columns))
 
 
-def _prose(paragraphs: Sequence[str], lead: str = "") -> list[Html]:
+def _prose(store: Store, lesson: Lesson, paragraphs: Sequence[str], lead: str = "") -> list[Html]:
+    first = tag("strong", f"{lead} ") if lead else None
+    if lesson.is_markdown:
+        return [
+            tag("div.prose", first, Html(store.rendered[one]), dir="auto") for one in paragraphs
+        ]
+    # A teacher's words may have other meanings than ours.
+    marked = with_terms if store.has_builtin_lessons else join
     return [
-        tag("p", tag("strong", f"{lead} ") if lead and not at else None, paragraph, dir="auto")
+        tag("p", None if at else first, marked(paragraph), dir="auto")
         for at, paragraph in enumerate(paragraphs)
     ]
 
 
-def _panel(title: str, aside: str, tools: Content, *body: Content) -> Html:
+def _panel(title: str, aside: Content, tools: Content, *body: Content) -> Html:
     close = button("lesson", "", "✕", "quiet", id="lesson-close", aria_label="Close the lessons")
     head = tag(
         "div.lesson-head",

@@ -1,6 +1,6 @@
 """The one store: the state, what went wrong with the last input, and slow work in progress."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -26,18 +26,29 @@ T = TypeVar("T")
 _MOST_NOTICES = 5
 # These belong to one sound, and start afresh with the next.
 _FOR_A_NEW_SOUND = "view=recording&channel=0&start=auto&frame-length=0&gains=&solo=0&band=tones"
+_AFTER_AN_EXERCISE = "lesson=&plots=&controls=&drag=true&verdict=true"  # its locks go with it
 
 
 class Store:
-    """Requests change it, and views read from it."""
+    """Requests change it, and views read from it.
 
-    def __init__(self, state: State, lessons_toml: str | None = None) -> None:
+    `lessons_toml` replaces the built-in lessons, and `rendered` has the HTML of its Markdown.
+    """
+
+    def __init__(
+        self,
+        state: State,
+        lessons_toml: str | None = None,
+        rendered: Mapping[str, str] | None = None,
+    ) -> None:
+        self.rendered = rendered or {}
         self.state = self.opening = state
         self.refused: dict[str, tuple[str, str]] = {}  # control -> what was typed, and why not
         self.notices: list[str] = []
         self.is_dragging = False
         self.recording: Recording | None = None  # the user's file; a link cannot hold it
         self.jobs = Jobs()
+        self.has_builtin_lessons = not lessons_toml
         self._lessons_toml = lessons_toml
         self._measured: Measured | None = None
         self._remedied: tuple[Scene, Scene] | None = None  # before and after the last remedy
@@ -82,6 +93,20 @@ class Store:
         """The lesson with this id, if there is one."""
         return next((one for one in self.lessons if one.id == name), None) if name else None
 
+    @property
+    def exercise(self) -> "Lesson | None":
+        """The open lesson, if it has a goal."""
+        lesson = self.lesson(self.display.lesson)
+        return lesson if lesson and lesson.goal else None
+
+    @property
+    def goal_state(self) -> dict[str, object] | None:
+        """What the page remembers of the open exercise, and tells its host."""
+        if not (lesson := self.exercise):
+            return None
+        is_met = all(one.holds(self.scene, self.measured.analysis) for one in lesson.goal)
+        return {"lesson": lesson.id, "met": is_met, "key": lesson.goal_key}
+
     def slow(self, lab: Callable[..., Steps[T]], *arguments: Hashable) -> Job[T]:
         """The job for this call of a slow lab. It runs once a card on show holds it."""
         return self.jobs.of(lab, *arguments)
@@ -125,6 +150,8 @@ class Store:
         self.is_dragging, self.refused, self.notices = request.dragging, {}, []
         for control, text in request.values.items():
             before = self.scene
+            if self.exercise and control in ("lesson", "view"):
+                self.state = self.state.with_text(_AFTER_AN_EXERCISE)
             if control in ("lesson", "set"):
                 self.state = self._with_pairs(
                     split_link(text) if control == "set" else [(control, text)]
@@ -143,7 +170,7 @@ class Store:
                 chosen_frame(self.recording, self.display)  # refuses one that the sound lacks
             # A lesson brings its own scene; the menu and closing leave the scene and the axes be.
             has_new_scene = control == "lesson" and self.scene is not before
-            if has_new_scene or control in ("band", "set", "view", "remedy", "undo"):
+            if has_new_scene or control in ("band", "set", "view", "topic", "remedy", "undo"):
                 self._steady.clear()
 
     def _set(self, request: protocol.Set) -> None:
@@ -177,7 +204,8 @@ class Store:
         if isinstance(found, int):
             return {"decodeAt": found}
         # A lesson speaks of the example, so it closes.
-        self._use(found, "" if request.reopens else f"{_FOR_A_NEW_SOUND}&lesson=")
+        link = f"{_FOR_A_NEW_SOUND}&lesson=" + "&topic=peaks" * (self.display.view != "recording")
+        self._use(found, "" if request.reopens else link)
         return None
 
     def _use(self, recording: "Recording | None", link: str) -> None:

@@ -32,3 +32,12 @@ def within_ceiling(samples: Floats, ceiling_db: float) -> tuple[Floats, int]:
     peak = max(samples.max(initial=0), -samples.min(initial=0))
     down_db = max(0, math.ceil(float(to_db(peak)) - ceiling_db - 1e-9))
     return (samples * float(from_db(-down_db)) if down_db else samples), down_db
+
+
+def error_db(original: Floats, copy: Floats) -> float:
+    """The energy of the difference, relative to the original's.
+
+    >>> round(error_db(np.ones(4), np.full(4, 0.9)), 6)
+    -20.0
+    """
+    return float(to_db(np.linalg.norm(original - copy) / np.linalg.norm(original)))

@@ -92,6 +92,24 @@ def colour_density(colour: str, cycles: Floats) -> Floats:
     return density
 
 
+def windowed_power(colour: str, window: Floats, cycles: Floats) -> Floats:
+    """The mean power of noise with variance 1 in a spectrum where a complex tone of 1 reads 1.
+
+    It is the transform of the noise's autocorrelation times the window's.
+
+    >>> windowed_power("white", np.ones(4), np.array([0.1])).round(9)
+    array([0.25])
+    """
+    response = _shaping(colour)[0]
+    lags = np.arange(1 if colour == "white" else min(len(window), _RINGING // 4))
+    both = [
+        (response[lag:] @ response[: _RINGING - lag]) * (window[lag:] @ window[: len(window) - lag])
+        for lag in lags
+    ]
+    power: Floats = 2 * np.cos(2 * np.pi * cycles[:, None] * lags) @ both - both[0]
+    return np.asarray(power / window.sum() ** 2)
+
+
 @cache
 def _shaping(colour: str) -> tuple[Floats, Floats]:
     """The filter's impulse response, with energy 1, and a matrix for its first few inputs.

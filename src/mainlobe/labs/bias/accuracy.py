@@ -77,6 +77,12 @@ def padding_curve(window: Window, estimator: str) -> Steps[Floats]:
     return np.array(worst)
 
 
+@lru_cache(maxsize=1)
+def least_padding(window: Window) -> float | None:
+    """What QIFFT needs for the stricter limit of table 5.3."""
+    return min_padding(window, TABLE_PERCENTS[-1] / 100)
+
+
 PaddingTable = dict[str, list[float | None]]
 
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.noise.generation import noise_power, windowed_power
 from mainlobe.dsp.peaks.curves import POINTS, ToneCurves, extremes, samples_between, tone_curves
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.parabola import fitted_curve
@@ -97,6 +98,16 @@ def spectrum_curves(measured: Measured, band_hz: tuple[float, float]) -> Spectru
     return SpectrumCurves(curves, index * spectrum.step_bins, spectrum.one_sided(index))
 
 
+def noise_curve(scene: Scene, band_hz: tuple[float, float]) -> tuple[Floats, Floats]:
+    """Hz, and the RMS height that the scene's noise alone has in the spectrum."""
+    assert scene.snr is not None
+    frequency_hz = np.linspace(*band_hz, 65)
+    power = noise_power(scene.tones, scene.snr, is_complex=scene.complex)
+    cycles, sides = frequency_hz / scene.sample_rate, 1 if scene.complex else 2
+    window = scene.analysis_window.samples
+    return frequency_hz, sides * np.sqrt(power * windowed_power(scene.noise, window, cycles))
+
+
 @lru_cache(maxsize=4)
 def other_length_curve(
     scene: Scene, length: int, band_hz: tuple[float, float]
@@ -139,15 +150,18 @@ def close_up(measured: Measured, tone: int) -> CloseUp | None:
     three = spectrum.magnitude_at(top + np.arange(-1, 2))
     top_db = float(to_db(spectrum.one_sided(np.array(top))))
 
-    reach = max(2.0, 1.25 * abs(true_at - top))
-    offsets = np.linspace(-reach, reach, 81)
+    # Enough to either side of both tops for each to look like the top of a lobe.
+    margin = max(2.0, 0.6 * abs(true_at - top))
+    ends = min(true_at - top + 0.5, 0) - margin, max(true_at - top - 0.5, 0) + margin
+    offsets = np.linspace(*ends, 121)
     bins = (top + offsets) * step
     own, image = truth.lobes(bins)
     sides = 1 if scene.complex else 2
     total = (own + image).sum(axis=0) / sides if scene.snr is None else spectrum.dtft(bins)
     power = ESTIMATORS[scene.estimator].power
     parabola = None if power is None else fitted_curve(offsets, three, power(truth.window, step))
-    fall_db = -float(to_db(window_transform(truth.window)(np.linspace(0, 1.7 * step, 9))).min())
+    down_the_lobe = np.linspace(0, 0.85 * margin * step, 9)
+    fall_db = -float(to_db(window_transform(truth.window)(down_the_lobe)).min())
     return CloseUp(
         offsets,
         to_db(total) - to_db(three[1]),

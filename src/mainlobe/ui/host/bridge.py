@@ -34,7 +34,7 @@ class Bridge:
     def __init__(self, settings_json: str) -> None:
         settings = json.loads(settings_json)
         opening = State().with_text(settings["opening"])
-        self.explorer = Explorer(opening, settings.get("lessons"))
+        self.explorer = Explorer(opening, settings.get("lessons"), settings.get("rendered"))
         self._page = Page()
         self._show_opening(finished=False)
         self._document = Document()

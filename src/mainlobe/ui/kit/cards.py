@@ -1,13 +1,16 @@
 """What a view hands to the page: controls, a verdict and cards."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from mainlobe.scene.display import Display
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.fields import action, menu
 from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.kit.plots import Area, Line, Plot, Points, Series
+from mainlobe.ui.kit.terms import with_terms
 from mainlobe.ui.kit.theme import SYMBOLS
 
 _MOST_LEGEND_ENTRIES = 12
@@ -34,7 +37,7 @@ class Card:
 class Sheet:
     """One view."""
 
-    controls: Mapping[str, Content]
+    controls: Mapping[str, Mapping[str, Content]]  # by group, and then by their own names
     verdict: str
     cards: Sequence[Card]
     status: str = "note"
@@ -42,11 +45,28 @@ class Sheet:
     remedies: Content = None  # a row under the verdict
 
 
+Maker = Callable[[], Card | Sequence[Card]]
+
+
+def on_show(display: Display, makers: Mapping[str | tuple[str, ...], Maker]) -> list[Card]:
+    """Make the cards that are wanted and no others. A maker of several has all their keys."""
+    wanted, cards = display.shown_plots, dict[str, Card]()
+    for keys, make in makers.items():
+        if any(key in wanted for key in ([keys] if isinstance(keys, str) else keys)):
+            made = make()
+            cards |= {card.key: card for card in ([made] if isinstance(made, Card) else made)}
+    return [cards[key] for key in wanted if key in cards]
+
+
 def table(headings: Sequence[Content], rows: Iterable[Sequence[Content]], label: str) -> Html:
     """A table whose rows each start with their own heading. It scrolls sideways if it must."""
-    head = tag("thead", tag("tr", [tag("th", text, scope="col") for text in headings]))
+
+    def heading(text: Content, scope: str) -> Html:
+        return tag("th", with_terms(text) if type(text) is str else text, scope=scope)
+
+    head = tag("thead", tag("tr", [heading(text, "col") for text in headings]))
     body = [
-        tag("tr", tag("th", first, scope="row"), [tag("td", cell) for cell in rest])
+        tag("tr", heading(first, "row"), [tag("td", cell) for cell in rest])
         for first, *rest in rows
     ]
     return scrolling(tag("table", head, tag("tbody", body)), label)
@@ -64,7 +84,14 @@ def card_html(card: Card) -> Html:
         formats = {"png": "Picture (PNG)", "svg": "Drawing (SVG)", "csv": "Data (CSV)"}
         items = [action("save", name, text, data_card=card.key) for name, text in formats.items()]
         save = menu(f"save-{card.key}", "Save", f"Save: {card.title}", items)
-        slot = tag("div.canvas", data_plot=card.key, role="img", aria_label=card.summary)
+        slot = tag(
+            "div.canvas",
+            data_plot=card.key,
+            data_words=card.plot.words and json.dumps(list(card.plot.words.items())),
+            role="img",
+            aria_label=card.summary,
+            tabindex=0,
+        )
         gestures = {f"data_{gesture}": key for gesture, key in (card.pointer or {}).items()}
         figure = _legend(card.plot.series), tag("div.plot", slot, card.overlay, **gestures)
     progress = None
@@ -77,7 +104,7 @@ def card_html(card: Card) -> Html:
         tag("div.card-head", tag("h2", card.title), tag("div.tools", card.tools, save)),
         figure,
         card.body,
-        tag("p.caption", card.caption),
+        tag("p.caption", with_terms(card.caption)),
         progress,
         id=f"card-{card.key}",
         data_stale=bool(card.job and card.job.is_stale),

@@ -8,7 +8,7 @@ from bokeh.core.property.validation import validate
 from bokeh.core.property.vectorization import Field, Value
 from numpy.typing import ArrayLike
 
-from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points
+from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Series
 from mainlobe.ui.kit.theme import COLORS
 
 _FONT = "system-ui, sans-serif"
@@ -45,7 +45,7 @@ class Chart:
                 sizing_mode="stretch_both",
                 background_fill_color=None,
                 border_fill_color=None,
-                # Wider than any tick label, so that the frame does not shift as the labels change.
+                # Wider than most tick labels, so that the frame seldom shifts as they change.
                 min_border_left=58,
                 min_border_right=20,
                 min_border_top=6,
@@ -88,8 +88,7 @@ def _axis(axis: Axis) -> Any:
     }
     if axis.ticks:
         style["ticker"] = models.FixedTicker(ticks=list(axis.ticks))
-    if axis.ticks or not axis.is_log:
-        style["formatter"] = models.BasicTickFormatter(power_limit_high=7)
+    style["formatter"] = models.BasicTickFormatter()  # web/page/figures.js does its work
     return (models.LogAxis if axis.is_log else models.LinearAxis)(**style)
 
 
@@ -155,6 +154,7 @@ def _columns(plot: Plot) -> dict[str, Columns]:
             "ys": [_pack(y, plot.y, np.float32) for _, y in outlines],
             "color": [area.color for area in areas],
             "alpha": [area.alpha for area in areas],
+            "reading": list(map(_reading, areas)),
         },
         "lines": {
             "xs": [_pack(line.x, plot.x, float) for line in lines],
@@ -162,6 +162,7 @@ def _columns(plot: Plot) -> dict[str, Columns]:
             "color": [line.color for line in lines],
             "width": [line.width for line in lines],
             "dash": [line.dash for line in lines],
+            "reading": list(map(_reading, lines)),
         },
         "points": {
             "x": _pack(np.concatenate([[], *(np.ravel(one.x) for one in points)]), plot.x, float),
@@ -171,6 +172,7 @@ def _columns(plot: Plot) -> dict[str, Columns]:
             "size": np.repeat(np.array([one.size for one in points], np.float32), counts),
             "marker": each_point([one.marker for one in points]),
             "color": each_point([one.color for one in points]),
+            "reading": each_point(list(map(_reading, points))),
             "fill": each_point(["paper" if one.is_hollow else one.color for one in points]),
         },
         "labels": {
@@ -181,12 +183,19 @@ def _columns(plot: Plot) -> dict[str, Columns]:
     if plot.image is not None:
         columns["image"] = {
             "image": [(255 * np.clip(plot.image.shades, 0, 1)).astype(np.uint8)],
+            "values": [np.asarray(plot.image.values, np.float32)],
+            "reading": [plot.image.label],
             "x": [plot.x.low],
             "y": [plot.y.low],
             "dw": [plot.x.high - plot.x.low],
             "dh": [plot.y.high - plot.y.low],
         }
     return columns
+
+
+def _reading(series: Series) -> str:
+    """For web/page/readout.js: what may be read, of how many points, and under which name."""
+    return f"{series.reads}|{np.size(series.x)}|{series.name}" if series.name else ""
 
 
 def _outline(area: Area, axis: Axis) -> tuple[ArrayLike, ArrayLike]:

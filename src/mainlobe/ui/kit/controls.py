@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from mainlobe.dsp.windows.shapes import WINDOWS, Window
 from mainlobe.scene import limits
 from mainlobe.scene.keys import KEYS, SCENE_KEYS
+from mainlobe.scene.parts import MENUS
+from mainlobe.scene.scene import Scene
 from mainlobe.scene.tone_parts import TONE_PARTS
 from mainlobe.ui.kit.fields import Slider, Stops, button, number, refusal, segmented, select
 from mainlobe.ui.kit.html import Content, Html, tag
@@ -52,20 +54,19 @@ def switch(store: Store, name: str) -> Html:
     return segmented(name, key.label, getattr(store.display, key.field), key.options or {})
 
 
-def group(store: Store, name: str) -> Content:
-    """The controls of the scene's keys that the table puts into this group."""
+def settings(store: Store, *names: str) -> dict[str, Content]:
+    """These keys' controls, each under the name by which a link asks for it."""
     scene = store.scene  # it holds only one of the two sizes
     sizes = {
         "padding": scene.padding or round(scene.fft_length / scene.length, 3),
         "fft-size": scene.fft_length,
     }
-    names = [key.name for key in SCENE_KEYS.values() if key.group == name]
-    return [setting(store, key, value=sizes.get(key)) for key in names]
+    return {MENUS.get(name, name): setting(store, name, value=sizes.get(name)) for name in names}
 
 
-def more_controls(store: Store, *extra: Content) -> Html:
-    """The settings that are seldom changed."""
-    return tag("details.more", tag("summary", "More"), group(store, "more"), extra, id="more")
+def group(store: Store, name: str) -> dict[str, Content]:
+    """The controls of the scene's keys that the table puts into this group."""
+    return settings(store, *(key.name for key in SCENE_KEYS.values() if key.group == name))
 
 
 def window_fields(store: Store, key: str, window: Window, owner: str = "") -> Content:
@@ -111,23 +112,21 @@ def tone_choice(store: Store, label: str) -> Html | None:
     return segmented("peak", label, store.followed_tone + 1, choices) if choices.get("2") else None
 
 
-def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> Content:
-    """Each tone's frequency, level and phase. The frequency sliders span `band_hz`."""
-    scene = store.scene
-    nyquist_hz = scene.sample_rate / 2
-    lowest_hz = -nyquist_hz if scene.complex else 0
-    low, high = band_hz or (lowest_hz, nyquist_hz)
-    step = round_step((high - low) / 400)
-    frequencies = Stops(
-        round(math.ceil(max(low, lowest_hz) / step) * step, decimals_for(step)),
-        min(high, nyquist_hz),
-        step,
-    )
-    groups: list[Content] = []
+def tone_choice_row(store: Store, label: str) -> Html | None:
+    """The same, as a row among the controls."""
+    choice = tone_choice(store, label)
+    return choice and tag("div.card-head", tag("span", label), choice, id="peak-row")
+
+
+def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> dict[str, Content]:
+    """Each tone's frequency, level and phase, or those that a link names singly."""
+    scene, wanted = store.scene, store.display.shown_controls
+    frequencies, shown = _frequency_stops(scene, band_hz), dict[str, Content]()
+    groups = []
     for position, tone in enumerate(scene.tones):
         name, key = f"Tone {position + 1}", f"tone-{position + 1}"
-        fields = [
-            number(
+        fields = {
+            f"{key}-{word}": number(
                 store,
                 f"{key}-{word}",
                 word.capitalize(),
@@ -137,7 +136,20 @@ def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> C
                 name,
             )
             for word, part in TONE_PARTS.items()
-        ]
-        remove, symbol = "remove-tone" if len(scene.tones) > 1 else "", tone_symbol(position)
-        groups.append(numbered_group("Tone", key, position, symbol, fields, remove=remove))
-    return groups, add_button(store, "add-tone", "tone", is_full=len(groups) >= limits.MAX_TONES)
+            if "tones" in wanted or f"{key}-{word}" in wanted
+        }
+        remove = "remove-tone" if len(scene.tones) > 1 and "tones" in wanted else ""
+        symbol = tone_symbol(position)
+        groups.append(numbered_group("Tone", key, position, symbol, fields.values(), remove=remove))
+        shown |= dict.fromkeys(list(fields)[:1], groups[-1])  # once, under any of its names
+    add = add_button(store, "add-tone", "tone", is_full=len(groups) >= limits.MAX_TONES)
+    return {"tones": (groups, add)} if "tones" in wanted else shown
+
+
+def _frequency_stops(scene: Scene, band_hz: tuple[float, float] | None) -> Stops:
+    nyquist_hz = scene.sample_rate / 2
+    lowest_hz = -nyquist_hz if scene.complex else 0
+    low, high = band_hz or (lowest_hz, nyquist_hz)
+    step = round_step((high - low) / 400)
+    first = round(math.ceil(max(low, lowest_hz) / step) * step, decimals_for(step))
+    return Stops(first, min(high, nyquist_hz), step)

@@ -79,6 +79,11 @@ def menu(key: str, text: str, label: str, *items: Content) -> Html:
     return tag("details.menu", tag("summary", text, aria_label=label), tag("div", items), id=key)
 
 
+def tucked(text: str, *tools: Content) -> Content:
+    """Tools that a phone shows only when asked."""
+    return tag("details.reveal", tag("summary", text)), tag("div.tucked", tools)
+
+
 def segmented(key: str, label: str, value: object, options: Mapping[str, Content]) -> Html:
     """A row of buttons, one of them pressed."""
     buttons = [

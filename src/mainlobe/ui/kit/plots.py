@@ -1,6 +1,6 @@
 """A plot as plain data. Its Bokeh figure, its legend and its CSV are all made from this."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
@@ -23,13 +23,14 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Points to draw. One with no name is a guide: it is left out of the legend and the CSV."""
+    """Points to draw. One with no name is a guide: it is in no legend, readout or CSV."""
 
     name: str
     x: ArrayLike
     y: ArrayLike
     color: str = "ink"
     in_legend: bool = field(default=True, kw_only=True)
+    reads: str = field(default="xy", kw_only=True)  # the coordinates that a readout may give
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,6 +87,7 @@ class Plot:
     series: Sequence[Series] = ()
     labels: Sequence[Label] = ()
     image: Image | None = None
+    words: Mapping[float, str] | None = None  # what a readout says for heights that are no values
 
 
 def upright(x: float, y: Axis, color: str = "muted", dash: str = "dashed") -> Line:

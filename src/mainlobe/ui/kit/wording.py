@@ -3,6 +3,7 @@
 import math
 
 MISSING = "–"
+_RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def fixed(value: float | None, decimals: int, unit: str = "", *, signed: bool = False) -> str:
@@ -27,8 +28,23 @@ def small(value: float | None, unit: str = "", *, signed: bool = True, up: bool 
     if abs(value) < 1e-10:
         return f"0{_suffix(unit)}"
     if abs(value) < 1e-4:
-        return f"{value:{'+' if signed else ''}.1e}{_suffix(unit)}".replace("-", "−")
+        return "+" * (signed and value > 0) + significant(value, 2, unit)
     return fixed(value, max(0, 2 - math.floor(math.log10(abs(value)))), unit, signed=signed)
+
+
+def significant(value: float, digits: int, unit: str = "") -> str:
+    """At most so many digits, with a power of ten where there would be many zeros.
+
+    >>> significant(-1.25e-5, 2), significant(44100, 3), significant(0.5, 4)
+    ('−1.3×10⁻⁵', '44100', '0.5')
+    """
+    lead, power = f"{value:.{digits - 1}e}".split("e")
+    if -4 <= int(power) < 9:
+        text = f"{value:.{max(0, digits - 1 - int(power))}f}"
+        text = text.rstrip("0").rstrip(".") if "." in text else text
+    else:
+        text = f"{lead}×10{str(int(power)).translate(_RAISED)}"
+    return text.replace("-", "−") + _suffix(unit)
 
 
 def decimals_for(step: float) -> int:

@@ -82,6 +82,6 @@ def test_the_captions_hold_for_real_tones_on_the_screen(link):
     ]
     at_most_hz = float(re.search(r"which is ([\d.e−]+)", words)[1].replace("−", "-"))
     assert max(abs(tone.frequency_error_hz) for tone in tones) <= at_most_hz
-    stated = re.search(r"Level bias\. It is worst near offset ±([\d.]+)", words)
+    stated = re.search(r"Level bias\. The bias is worst near offset ±([\d.]+)", words)
     level_db = np.abs([tone.level_error_db for tone in tones])
     assert offsets[level_db.argmax()] == pytest.approx(float(stated[1]), abs=0.011)

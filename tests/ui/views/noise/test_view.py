@@ -40,7 +40,7 @@ def test_awkward_scenes_draw(text):
 
 
 def test_the_verdict_says_when_noise_was_added():
-    assert "SNR is off" in finished(Store(state("estimators=bin"))).verdict
+    assert "until you choose one" in finished(Store(state("estimators=bin"))).verdict
     assert "SNR is off" not in finished(Store(state("estimators=bin&snr=0"))).verdict
 
 

@@ -23,7 +23,7 @@ def finished(sound, store=None):
 def test_the_example_note():
     html, series = finished(mono(example_note()))
     assert "(A3, 0" in html
-    assert "B = 4.00e-04" in html
+    assert "B = 0.0004 ± " in html
     for one in (series["fit"], series["partials"]):
         assert one.y == pytest.approx(600 * np.log2(1 + INHARMONICITY * one.x**2), abs=0.1)
 

@@ -35,7 +35,7 @@ def test_nothing_of_the_scene_before_is_offered():
     app = Session("length=40").settle()
     app.edit("tone-2-frequency", "2010")
     assert not offered(app)
-    assert "neighbours" not in app.regions["cards"]
+    assert "Error from" not in app.regions["cards"]
 
 
 def test_it_says_when_there_is_no_remedy():

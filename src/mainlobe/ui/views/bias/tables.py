@@ -6,19 +6,54 @@ from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.bias import accuracy as lab
 from mainlobe.labs.two_tones.analysis import Analysis
 from mainlobe.scene.keys import KEYS
+from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.fields import button
 from mainlobe.ui.kit.html import Content, Html
-from mainlobe.ui.kit.wording import fixed, small
+from mainlobe.ui.kit.wording import fixed, significant, small
 from mainlobe.ui.store import Store
 
 _ERRORS = (("frequency", "hz"), ("level", "db"), ("phase", "deg"))
 
 
+def estimators_answer(store: Store) -> str:
+    """The top of the ranking."""
+    ranking = _ranking(store).fresh
+    if not ranking:
+        return "Trying each estimator…"
+    name, (_, worst_hz) = next(iter(ranking.items()))
+    if math.isinf(worst_hz):
+        return "None: each of them loses a tone as these slide between FFT samples."
+    plain_hz = ranking["qifft"].worst
+    plain = "loses a tone" if math.isinf(plain_hz) else f"is {_at_worst(plain_hz)}"
+    rest = "" if name == "qifft" else f", where plain QIFFT {plain}"
+    return f"{ESTIMATORS[name].label}: without noise it is {_at_worst(worst_hz)}{rest}."
+
+
+def padding_answer(store: Store) -> str:
+    """QIFFT's least padding for this very window."""
+    scene = store.scene
+    window, needs = scene.analysis_window, lab.least_padding(scene.analysis_window)
+    goal = f"QIFFT's bias within {lab.TABLE_PERCENTS[-1]:g} % of a bin"
+    if needs is None:
+        return f"{window.label}: no padding up to 1024 keeps {goal}."
+    return (
+        f"{window.label}: padding by {math.ceil(100 * needs) / 100:.2f} keeps {goal}, and this "
+        f"scene pads by {significant(scene.fft_length / scene.length, 3)}."
+    )
+
+
+def _at_worst(error_hz: float) -> str:
+    return f"off by {small(error_hz, 'Hz', signed=False)} at worst"
+
+
+def _ranking(store: Store) -> Job[dict[str, lab.Standing]]:
+    return store.slow(lab.compare_estimators, store.scene.replace(estimator="qifft"))
+
+
 def estimators_card(store: Store) -> Card:
     """Every estimator on the current scene, the best between FFT samples first."""
-    scene = store.scene
-    job = store.slow(lab.compare_estimators, scene.replace(estimator="qifft"))
+    scene, job = store.scene, _ranking(store)
     rows: list[list[Content]] = []
     for name in job.result or ESTIMATORS:
         estimator, cells = ESTIMATORS[name], ["…"] * 5
@@ -36,6 +71,8 @@ def estimators_card(store: Store) -> Card:
     )
     if lab.is_on_samples(scene):
         caption += " This scene is lucky: every tone lies exactly on an FFT sample."
+    if not store.display.verdict:
+        headings, rows = headings[:-1], [row[:-1] for row in rows]
     body = table(headings, rows, "Estimators")
     return Card(
         "estimators", "The estimators on this scene", caption, body=body, is_wide=True, job=job
@@ -59,7 +96,9 @@ def phase_rules_card(store: Store) -> Card:
     if rows and all(row[2] == "0" for row in rows):
         caption += " This scene is lucky: at these phases nothing turns the spectrum."
     body = table(["Interpolation", "Worst (°)", "Here (°)"], rows, "Phase interpolations")
-    return Card("phase-rules", "Three ways to read the phase", caption, body=body, job=job)
+    return Card(
+        "phase-rules", "Three ways to read the phase", caption, body=body, is_wide=True, job=job
+    )
 
 
 def padding_tables_card(store: Store) -> Card:

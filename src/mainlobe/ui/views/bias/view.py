@@ -6,14 +6,21 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.bias import accuracy as lab
 from mainlobe.labs.two_tones.verdict import UNSUITED
+from mainlobe.scene.parts import TOPICS
 from mainlobe.ui.kit import controls
-from mainlobe.ui.kit.cards import Card, Sheet
+from mainlobe.ui.kit.cards import Card, Sheet, on_show
 from mainlobe.ui.kit.plots import Axis, Label, Line, Plot, Points, Series, level
 from mainlobe.ui.kit.theme import tone_color, tone_marker
 from mainlobe.ui.kit.wording import small
 from mainlobe.ui.store import Store
-from mainlobe.ui.views.bias.error_map import map_card
-from mainlobe.ui.views.bias.tables import estimators_card, padding_tables_card, phase_rules_card
+from mainlobe.ui.views.bias.error_map import map_answer, map_card
+from mainlobe.ui.views.bias.tables import (
+    estimators_answer,
+    estimators_card,
+    padding_answer,
+    padding_tables_card,
+    phase_rules_card,
+)
 
 _OFFSET = Axis("Offset from the nearest FFT sample (FFT samples)", -0.53, 0.53)
 _LEAST_RANGE = 1e-6  # an exact estimator shows as a flat line, not as its rounding error
@@ -21,56 +28,55 @@ _LEAST_RANGE = 1e-6  # an exact estimator shows as a flat line, not as its round
 
 def render(store: Store) -> Sheet:
     """The view for the store's state."""
-    scene, curves = store.scene, lab.offset_curves(store.scene)
-    bias, at_tones = curves.bias, curves.at_tones
-    worst_bins = max(curves.worst_bins, _LEAST_RANGE)
-    verdict = (
-        f"{ESTIMATORS[scene.estimator].label}: one clean complex tone is off by at most "
-        f"{small(100 * worst_bins, '%', signed=False, up=True)} of a bin, which is "
-        f"{small(worst_bins * scene.bin_hz, 'Hz', signed=False, up=True)} here."
-    )
+    scene, topic = store.scene, store.display.topic_name
+    answers = {"padding": padding_answer, "neighbour": map_answer, "estimators": estimators_answer}
+    verdict = answers.get(topic, _worst_bias)(store)
     is_suited = ESTIMATORS[scene.estimator].suits(scene.analysis_window)
-    start = Line("at the start", curves.offsets, curves.phase_at_start_deg, "tone-4", dash="dashed")
+    is_suited |= topic in ("padding", "estimators")  # their answers name their own estimators
     return Sheet(
         {
             "window": controls.group(store, "window"),
             "estimator": controls.group(store, "estimator"),
             "tones": controls.tone_controls(store),
-            "more": controls.more_controls(store, controls.group(store, "noise")),
+            "more": controls.group(store, "more") | controls.group(store, "noise"),
         },
         verdict if is_suited else f"{verdict} {UNSUITED}",
-        [
-            _offset_card(
-                store,
-                "Frequency",
-                "% of a bin",
-                100 * bias.frequency_bins,
-                100 * at_tones.frequency_bins,
-            ),
-            _padding_card(store),
-            _offset_card(
-                store,
-                "Level",
-                "dB",
-                bias.level_db,
-                at_tones.level_db,
-            ),
-            _offset_card(
-                store,
-                "Phase",
-                "degrees",
-                bias.phase_deg,
-                at_tones.phase_deg,
-                start,
-            ),
-            map_card(store),
-            _audible_card(store),
-            estimators_card(store),
-            padding_tables_card(store),
-            phase_rules_card(store),
-        ],
+        on_show(
+            store.display,
+            {
+                TOPICS["interpolation"].plots: lambda: _offset_cards(store),
+                "padding": lambda: _padding_card(store),
+                "map": lambda: map_card(store),
+                "audible": lambda: _audible_card(store),
+                "estimators": lambda: estimators_card(store),
+                "padding-tables": lambda: padding_tables_card(store),
+                "phase-rules": lambda: phase_rules_card(store),
+            },
+        ),
         "note" if is_suited else "biased",
     )
+
+
+def _worst_bias(store: Store) -> str:
+    scene = store.scene
+    worst_bins = max(lab.offset_curves(scene).worst_bins, _LEAST_RANGE)
+    return (
+        f"{ESTIMATORS[scene.estimator].label}: one clean complex tone is off by at most "
+        f"{small(100 * worst_bins, '%', signed=False, up=True)} of a bin, which is "
+        f"{small(worst_bins * scene.bin_hz, 'Hz', signed=False, up=True)} here."
+    )
+
+
+def _offset_cards(store: Store) -> list[Card]:
+    curves = lab.offset_curves(store.scene)
+    bias, at_tones = curves.bias, curves.at_tones
+    percents = 100 * bias.frequency_bins, 100 * at_tones.frequency_bins
+    start = Line("at the start", curves.offsets, curves.phase_at_start_deg, "tone-4", dash="dashed")
+    return [
+        _offset_card(store, "Frequency", "% of a bin", *percents),
+        _offset_card(store, "Level", "dB", bias.level_db, at_tones.level_db),
+        _offset_card(store, "Phase", "degrees", bias.phase_deg, at_tones.phase_deg, start),
+    ]
 
 
 def _offset_card(
@@ -88,7 +94,7 @@ def _offset_card(
         Points(f"tone {at + 1} if alone", offset, bias, tone_color(at), tone_marker(at))
         for at, (offset, bias) in enumerate(zip(curves.tone_offsets, at_tones, strict=True))
     ]
-    caption = _where_worst(curves.offsets, curve, unit, "At the centre it" if more else "It")
+    caption = _where_worst(curves.offsets, curve, unit, "At the centre it" if more else "The bias")
     for line in more:
         caption += " " + _where_worst(curves.offsets, np.asarray(line.y), unit, "At the start it")
     return Card(key, f"{name} bias", caption, Plot(_OFFSET, y, series), f"{name} bias. {caption}")

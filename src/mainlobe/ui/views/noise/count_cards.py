@@ -16,6 +16,18 @@ from mainlobe.ui.store import Store
 _BAR = 0.36  # a bar's width, in tones
 
 
+def count_answer(store: Store, scene: Scene) -> str:
+    """The most probable count, beside the true one."""
+    if not (result := store.slow(lab.count_both_ways, lab.without_analysis(scene)).fresh):
+        return "Counting…"
+    plain, whitened = result.plain.count, result.whitened.count
+    counts = f"{plain} if the noise is taken as white and {whitened} after whitening"
+    return (
+        f"the most probable count is {plain if plain == whitened else counts}, "
+        f"and the scene has {len(scene.tones)}."
+    )
+
+
 def count_cards(store: Store, scene: Scene) -> list[Card]:
     """The probability of each count, and the spectrum before and after whitening."""
     job = store.slow(lab.count_both_ways, lab.without_analysis(scene))
@@ -32,9 +44,12 @@ def _count_card(job: Job[lab.Whitened], scene: Scene) -> Card:
         most = max(most, *(len(way.probabilities) - 1 for way in ways.values()))
         plain, whitened = _bars(result.plain, -_BAR), _bars(result.whitened, 0)
         series += [
-            Line("assuming white noise (left, hollow)", *plain, "ink"),
-            Area("after whitening (right, filled)", *whitened, "tone-3", 0.75),
+            Line("assuming white noise (left, hollow)", *plain, "ink", reads=""),
+            Area("after whitening (right, filled)", *whitened, "tone-3", 0.75, reads=""),
         ]
+        for name, way in ways.items():  # for the readout alone
+            tops = np.arange(len(way.probabilities)), 100 * np.array(way.probabilities)
+            series.append(Points(name, *tops, size=0, in_legend=False))
         rows = [
             (name.capitalize(), str(way.count), _percent(way.probabilities[way.count]))
             for name, way in ways.items()
@@ -43,7 +58,7 @@ def _count_card(job: Job[lab.Whitened], scene: Scene) -> Card:
         summary += "".join(f" {name}: {count}, at {chance}." for name, count, chance in rows)
         if result.plain.length < scene.length:
             caption += f" Only the middle {result.plain.length} samples are used."
-    series.append(Points("true count", true_count, 108, "ink", "inverted_triangle"))
+    series.append(Points("true count", true_count, 108, "ink", "inverted_triangle", reads="x"))
     plot = Plot(Axis("Number of tones", -0.6, most + 0.6), Axis("Probability (%)", 0, 115), series)
     return Card(
         "tone-count", "How many tones?", caption, plot, summary, body, is_wide=True, job=job

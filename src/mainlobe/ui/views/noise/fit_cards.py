@@ -5,29 +5,51 @@ import numpy as np
 from mainlobe.dsp.arrays import Floats
 from mainlobe.labs.noise import fit_steps as lab
 from mainlobe.scene.scene import Scene
+from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.controls import switch, tone_symbol
 from mainlobe.ui.kit.plots import Axis, Label, Line, Plot, Points, Series, upright
 from mainlobe.ui.kit.theme import tone_color
-from mainlobe.ui.kit.wording import small
+from mainlobe.ui.kit.wording import significant, small
 from mainlobe.ui.store import Store
+
+
+def fit_answer(store: Store, scene: Scene, tone: int) -> str:
+    """How the joint fit fares in this draw."""
+    if not (fit := _joint_job(store, scene).fresh):
+        return "Fitting…"
+
+    def fared(name: str) -> str:
+        error_hz = abs(fit.found_hz[name][tone] - fit.true_hz[tone])
+        missed = f"misses it by {small(error_hz, 'Hz', signed=False)}"
+        return "loses it" if np.isnan(error_hz) else missed
+
+    return (
+        f"it seeks tone {tone + 1} where the squared error is least, and in this draw "
+        f"{fared('least-squares')}; QIFFT {fared('qifft')}."
+    )
+
+
+def _joint_job(store: Store, scene: Scene) -> Job[lab.JointFit]:
+    return store.slow(lab.joint_fit, scene.replace(estimator="qifft"))
 
 
 def step_cards(store: Store, scene: Scene, tone: int, snr_db: float) -> list[Card]:
     """The chosen step. The last one comes with the likelihood, which is its mirror image."""
     step, more = store.display.step, []
+    if step == "frequency" or "likelihood" in store.display.plots:
+        found = lab.frequency_step(scene, tone, snr_db)
+        more = [_likelihood_card(scene, found)]
     if step == "amplitude":
         plot, caption = _amplitude(scene, tone)
     elif step == "projection":
         plot, caption = _projection(scene, tone)
     else:
-        found = lab.frequency_step(scene, tone, snr_db)
         plot = _over_frequency(found, "cost", "Cost J", "least cost")
         caption = (
             "With the frequency unknown too, the cost of one tone has many valleys, so going "
             "downhill is not enough. The spectrum's peaks (QIFFT) show where to start."
         )
-        more = [_likelihood_card(scene, found)]
     tools = switch(store, "step")
     return [Card("fit-step", "Least squares", caption, plot, caption, tools=tools), *more]
 
@@ -51,7 +73,8 @@ def _amplitude(scene: Scene, tone: int) -> tuple[Plot, str]:
     ]
     return Plot(x, y, series), (
         "With frequency and phase known, the sum of squared errors is a parabola. Its lowest "
-        f"point is at A = {step.parabola.best:.4g}; the truth is {step.true_amplitude:.4g}."
+        f"point is at A = {significant(step.parabola.best, 4)}; the truth is "
+        f"{significant(step.true_amplitude, 4)}."
     )
 
 
@@ -64,17 +87,19 @@ def _projection(scene: Scene, tone: int) -> tuple[Plot, str]:
         Points("samples", *step.samples, size=3),
     ]
     y = _around("Real part" if scene.complex else "Amplitude", heights)
-    total, model, residual = step.energies
+    total, model, residual = (significant(energy, 4) for energy in step.energies)
     return Plot(Axis("Sample", 0, scene.length - 1), y, series), (
         f"Projecting gives level and phase, off by {small(step.level_error_db, 'dB')} and "
         f"{small(step.phase_error_deg, '°')}. The residual is orthogonal to the model: their inner "
-        f"product is {step.inner_product:.0e}, so energies add, "
-        f"{total:.4g} = {model:.4g} + {residual:.4g}."
+        f"product is {significant(step.inner_product, 1)}, so energies add, "
+        f"{total} = {model} + {residual}."
     )
 
 
 def _truth(x: float, y: Axis, tone: int) -> Line:
-    return Line(f"tone {tone + 1}", [x, x], [y.low, y.high], tone_color(tone), 1.2, "dashed")
+    return Line(
+        f"tone {tone + 1}", [x, x], [y.low, y.high], tone_color(tone), 1.2, "dashed", reads="x"
+    )
 
 
 def _over_frequency(step: lab.FrequencyStep, field: str, label: str, best: str) -> Plot:
@@ -106,7 +131,7 @@ def _likelihood_card(scene: Scene, step: lab.FrequencyStep) -> Card:
 
 def joint_card(store: Store, scene: Scene) -> Card:
     """Where QIFFT and the joint fit put the tones, in this draw of the noise."""
-    job = store.slow(lab.joint_fit, scene.replace(estimator="qifft"))
+    job = _joint_job(store, scene)
     label = Label("Fitting…", 0.5, -25, align="center")
     plot = Plot(Axis("Frequency (Hz)", 0, 1), Axis("Level (dB)", -60, 0), labels=[label])
     body = None
@@ -118,8 +143,10 @@ def joint_card(store: Store, scene: Scene) -> Card:
         series: list[Series] = [upright(hz, y, tone_color(at)) for at, hz in enumerate(fit.true_hz)]
         series += [
             Line("spectrum", fit.frequency_hz, fit.level_db),
-            Points("QIFFT", qifft, np.full(len(qifft), top + 6), marker="x", size=11),
-            Points("least squares", joint, np.full(len(joint), top + 14), is_hollow=True),
+            Points("QIFFT", qifft, np.full(len(qifft), top + 6), marker="x", size=11, reads="x"),
+            Points(
+                "least squares", joint, np.full(len(joint), top + 14), is_hollow=True, reads="x"
+            ),
         ]
         plot = Plot(x, y, series)
         rows = [

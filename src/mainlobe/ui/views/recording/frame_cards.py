@@ -16,10 +16,10 @@ from mainlobe.labs.recording import frame_peaks as lab
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Settings
 from mainlobe.ui.kit.cards import Card, table
-from mainlobe.ui.kit.fields import action, button, segmented, zoom_buttons
+from mainlobe.ui.kit.fields import action, button, segmented, tucked, zoom_buttons
 from mainlobe.ui.kit.html import Content, tag
 from mainlobe.ui.kit.plots import Axis, Line, Plot, Points, Range
-from mainlobe.ui.kit.wording import fixed
+from mainlobe.ui.kit.wording import fixed, significant
 from mainlobe.ui.store import Store
 
 _COLUMNS = ("frequency_hz", "note", "cents", "level_db", "phase_deg")
@@ -29,6 +29,19 @@ def frame_cards(store: Store, sound: Mono, start: int, length: int) -> list[Card
     """The cards for `length` samples from sample `start` on."""
     result = frame_result(store, sound, start, length)
     return [_spectrum_card(store, result), _table_card(result)]
+
+
+def frame_answer(store: Store, sound: Mono, start: int, length: int) -> str:
+    """The strongest peak."""
+    peaks = frame_result(store, sound, start, length).peaks
+    frame = f"the frame at {fixed(start / sound.sample_rate, 3, 's')}"
+    if not peaks:
+        return f"{frame} has no peaks."
+    frequency_hz, level_db, _ = max(peaks, key=lambda peak: peak.level_db)
+    return (
+        f"the strongest in {frame} is {fixed(frequency_hz, 2, 'Hz')} "
+        f"({nearest_note(frequency_hz)[0]}), at {fixed(level_db, 1, 'dBFS')}."
+    )
 
 
 def frame_peaks_csv(store: Store, sound: Mono, start: int, length: int) -> str:
@@ -102,7 +115,8 @@ def _spectrum_card(store: Store, result: lab.FramePeaks) -> Card:
         "Each ✕ is a peak that leakage does not explain. Drag across the plot to zoom.",
         Plot(Axis("Frequency (Hz)", low, high), y, series),
         summary + (f", the highest at {fixed(center_hz, 2, 'Hz')}." if tallest else "."),
-        tools=(
+        tools=tucked(
+            "Axes",
             segmented(
                 "band", "Band", store.display.band, {"tones": "Fit peaks", "full": "Full band"}
             ),
@@ -121,7 +135,8 @@ def _table_card(result: lab.FramePeaks) -> Card:
     return Card(
         "frame-peaks",
         "Peaks",
-        f"A full-scale sinusoid reads 0 dBFS. One bin, fs/M, is {result.settings.bin_hz:.4g} Hz.",
+        "A full-scale sinusoid reads 0 dBFS. One bin, fs/M, is "
+        f"{significant(result.settings.bin_hz, 4, 'Hz')}.",
         body=([tag("p.refusal", text, role="status") for text in result.warnings], body),
         tools=action("save", "peaks", "Save as CSV"),
     )

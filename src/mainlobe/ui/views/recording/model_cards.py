@@ -1,11 +1,13 @@
 """The cards of the sinusoidal model: its tracks, and the sounds that are made from them."""
 
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mainlobe.audio.recording import Mono
 from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.music.loudness import error_db
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import model as lab
 from mainlobe.scene.limits import MAX_GAIN_DB
@@ -20,6 +22,7 @@ from mainlobe.ui.kit.wording import fixed
 from mainlobe.ui.store import Store
 
 _STEP_DB = 6
+_REMAINDER_DB: WeakKeyDictionary[lab.Model, float] = WeakKeyDictionary()  # slow for a long sound
 SOUNDS = {"original": "Original", "tones": "Tones alone", "remainder": "Remainder", "mix": "Mix"}
 
 
@@ -42,6 +45,24 @@ def model_cards(store: Store, sound: Mono) -> list[Card]:
             job=pending,
         ),
     ]
+
+
+def model_answer(store: Store, sound: Mono) -> str:
+    """How far the remainder lies under the original."""
+    if not store.display.model:
+        return "the model is off."
+    model = store.slow(lab.build_model, sound).fresh
+    if model is None or (tones := _sound_jobs(store, model)["tones"].fresh) is None:
+        return "Tracking the peaks…"
+    if not model.tracks:
+        return "no lasting tone stands above the noise."
+    if model not in _REMAINDER_DB:
+        _REMAINDER_DB[model] = error_db(sound.samples, tones)
+    level_db, count = _REMAINDER_DB[model], len(model.tracks)
+    return (
+        f"{count:,} {'track leaves' if count == 1 else 'tracks leave'} a remainder "
+        f"{fixed(abs(level_db), 1, 'dB')} {'below' if level_db < 0 else 'above'} the original."
+    )
 
 
 def model_sound(store: Store, sound: Mono, name: str) -> Floats:

@@ -9,12 +9,24 @@ from mainlobe.labs.recording.pitch import Partials, string_stiffness
 from mainlobe.ui.kit.cards import Card
 from mainlobe.ui.kit.html import tag
 from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Series, level
-from mainlobe.ui.kit.wording import decimals_for, fixed
+from mainlobe.ui.kit.wording import decimals_for, fixed, significant
 from mainlobe.ui.store import Store
 
 _BAND_ERRORS = 2
 _LEAST_NUMBERS, _LEAST_CENTS = 6, 5.0  # on the axes, so that a harmonic sound looks flat
 _MOST_DECIMALS = 4
+
+
+def pitch_answer(store: Store, sound: Mono) -> str:
+    """The pitch alone."""
+    note, _ = store.slow(string_stiffness, sound).fresh or (None, None)
+    if note is None or note.fundamental_hz is None:
+        return "no series of partials stands clear of the noise." if note else "Measuring…"
+    name, cents = nearest_note(note.fundamental_hz)
+    return (
+        f"its partials fit a fundamental of {fixed(note.fundamental_hz, 1, 'Hz')}, which is "
+        f"{name}, {fixed(cents, 0, 'cents', signed=True)}."
+    )
 
 
 def stiffness_card(store: Store, sound: Mono) -> Card:
@@ -51,7 +63,8 @@ def _in_words(note: Partials) -> str:
     )
     if note.inharmonicity is None:
         return f"{pitch} B is unknown: it takes two partials or more."
-    return f"{pitch} B = {note.inharmonicity:.2e} ± {note.inharmonicity_error:.0e}."
+    error = significant(note.inharmonicity_error or 0, 1)
+    return f"{pitch} B = {significant(note.inharmonicity, 3)} ± {error}."
 
 
 def _plot(note: Partials | None, fit: StringFit | None) -> Plot:
@@ -67,7 +80,7 @@ def _plot(note: Partials | None, fit: StringFit | None) -> Plot:
         along = np.linspace(0, x.high, 80)
         curve, error = fit.curve_cents(along)
         band, name = _BAND_ERRORS * error, f"± {_BAND_ERRORS} standard errors"
-        series.append(Area(name, along, curve + band, "tone-1", 0.25, curve - band))
+        series.append(Area(name, along, curve + band, "tone-1", 0.25, curve - band, reads=""))
         series.append(Line("fit", along, curve, "tone-1"))
         top = max(top, curve[-1])
     if is_fitted.any():

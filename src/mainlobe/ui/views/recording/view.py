@@ -9,15 +9,15 @@ from mainlobe.labs.recording.example import example_note
 from mainlobe.scene import limits
 from mainlobe.scene.display import Display
 from mainlobe.ui.kit import controls
-from mainlobe.ui.kit.cards import Card, Sheet
+from mainlobe.ui.kit.cards import Card, Sheet, on_show
 from mainlobe.ui.kit.fields import Stops, action, refusal
 from mainlobe.ui.kit.html import Content, tag
 from mainlobe.ui.kit.plots import Area, Axis, Image, Line, Plot, upright
-from mainlobe.ui.kit.wording import fixed
+from mainlobe.ui.kit.wording import fixed, significant
 from mainlobe.ui.store import Store
-from mainlobe.ui.views.recording.frame_cards import frame_cards
-from mainlobe.ui.views.recording.model_cards import model_cards
-from mainlobe.ui.views.recording.pitch_card import stiffness_card
+from mainlobe.ui.views.recording.frame_cards import frame_answer, frame_cards
+from mainlobe.ui.views.recording.model_cards import model_answer, model_cards
+from mainlobe.ui.views.recording.pitch_card import pitch_answer, stiffness_card
 
 _LENGTHS = tuple(2**power for power in range(6, limits.MAX_LENGTH.bit_length()))
 _SHADED_DB = 80
@@ -36,11 +36,17 @@ def render(store: Store) -> Sheet:
         )
     rate = sound.sample_rate
     title = "Your sound" if store.recording else "A synthetic example"
-    verdict = (
-        f"{title}: {len(sound.samples) / rate:.2f} s at {rate} Hz. The frame starts at "
-        f"{start / rate:.3f} s and lasts {1000 * length / rate:.0f} ms, "
-        f"so a bin is {rate / length:.3g} Hz."
-    )
+    answers = {
+        "peaks": lambda: frame_answer(store, sound, start, length),
+        "pitch": lambda: pitch_answer(store, sound),
+        "model": lambda: model_answer(store, sound),
+        "all": lambda: (
+            f"{len(sound.samples) / rate:.2f} s at {rate} Hz. The frame starts at "
+            f"{start / rate:.3f} s and lasts {1000 * length / rate:.0f} ms, "
+            f"so a bin is {significant(rate / length, 3, 'Hz')}."
+        ),
+    }
+    verdict = f"{title}: {answers[store.display.topic_name]()}"
     if store.recording and store.display.lesson not in ("", "menu"):
         verdict += " The lesson's numbers are those of the example."
     warning = " ".join(filter(None, [problem, sound.warning]))
@@ -48,25 +54,28 @@ def render(store: Store) -> Sheet:
         {
             "file": _file_controls(store, recording),
             "frame": _frame_controls(store, sound, start, length),
-            "window": controls.window_fields(store, "window", store.scene.analysis_window),
+            "window": controls.settings(store, "window"),
             "estimator": controls.group(store, "estimator"),
         },
         f"{verdict} {warning}".strip(),
-        [
-            *_overview_cards(sound, start, length),
-            *frame_cards(store, sound, start, length),
-            stiffness_card(store, sound),
-            *model_cards(store, sound),
-        ],
+        on_show(
+            store.display,
+            {
+                ("waveform", "spectrogram"): lambda: _overview_cards(sound, start, length),
+                ("frame-spectrum", "frame-peaks"): lambda: frame_cards(store, sound, start, length),
+                "stiffness": lambda: stiffness_card(store, sound),
+                ("tracks", "resynthesis"): lambda: model_cards(store, sound),
+            },
+        ),
         "biased" if warning else "note",
     )
 
 
-def _file_controls(store: Store, recording: Recording) -> Content:
+def _file_controls(store: Store, recording: Recording) -> dict[str, Content]:
     picker = tag("input", id="file", type="file", accept=_ACCEPTED)
     numbers = range(1, len(recording.channels) + 1)
     channels = {"0": "Mean of all"} | {str(at): f"Channel {at}" for at in numbers}
-    return (
+    file = (
         tag(
             "label.drop",
             picker,
@@ -79,11 +88,12 @@ def _file_controls(store: Store, recording: Recording) -> Content:
         action("example", "", "Back to the example", class_="quiet", id="example")
         if store.recording
         else None,
-        controls.setting(store, "channel", options=channels) if len(numbers) > 1 else None,
     )
+    channel = controls.setting(store, "channel", options=channels) if len(numbers) > 1 else None
+    return {"file": file, "channel": channel}
 
 
-def _frame_controls(store: Store, sound: Mono, start: int, length: int) -> Content:
+def _frame_controls(store: Store, sound: Mono, start: int, length: int) -> dict[str, Content]:
     start_s = (
         store.display.start
         if store.display.start is not None
@@ -91,11 +101,11 @@ def _frame_controls(store: Store, sound: Mono, start: int, length: int) -> Conte
     )
     starts = Stops(0, lab.latest_start_s(sound, length), 0.001)
     lengths = [one for one in _LENGTHS if one <= len(sound.samples)] or [length]
-    return (
-        controls.setting(store, "start", starts, start_s),
-        controls.setting(store, "frame-length", lengths, length),
-        controls.setting(store, "count", Stops(1, 40, 1)),
-    )
+    return {
+        "start": controls.setting(store, "start", starts, start_s),
+        "frame-length": controls.setting(store, "frame-length", lengths, length),
+        "count": controls.setting(store, "count", Stops(1, 40, 1)),
+    }
 
 
 def _overview_cards(sound: Mono, start: int, length: int) -> list[Card]:
@@ -106,7 +116,7 @@ def _overview_cards(sound: Mono, start: int, length: int) -> list[Card]:
     peak = float(max(shown.highest.max(), -shown.lowest.min()))
     amplitude = Axis("Amplitude", -1.1 * (peak or 1), 1.1 * (peak or 1))
     waveform = [
-        Area("frame", edges_s, [amplitude.high] * 2, "tone-5", 0.35),
+        Area("frame", edges_s, [amplitude.high] * 2, "tone-5", 0.35, reads=""),
         Area("", shown.times_s, shown.highest, "tone-1", 0.7, shown.lowest),
         Line("highest", shown.times_s, shown.highest, "tone-1", 1),
         Line("lowest", shown.times_s, shown.lowest, "tone-1", 1),
@@ -117,7 +127,9 @@ def _overview_cards(sound: Mono, start: int, length: int) -> list[Card]:
     image = Image(
         "Level (dBFS)", shown.levels_db, np.asarray(1 + (shown.levels_db - top_db) / _SHADED_DB)
     )
-    frame = [Line("frame", [edge_s] * 2, [0, shown.top_hz], "tone-5") for edge_s in edges_s]
+    frame = [
+        Line("frame", [edge_s] * 2, [0, shown.top_hz], "tone-5", reads="") for edge_s in edges_s
+    ]
     key = tag("p.shades", fixed(top_db - _SHADED_DB, 0, "dBFS"), tag("i"), fixed(top_db, 0, "dBFS"))
     where = f"The frame is from {edges_s[0]:.3f} to {edges_s[1]:.3f} s."
     return [

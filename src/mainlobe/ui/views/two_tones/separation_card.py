@@ -41,16 +41,20 @@ def separation_card(store: Store) -> Card:
             else f"off by {small(here.error_bins, 'bins', signed=False)}"
         )
         summary += f" This scene: {here.separation_bins:.2f} bins apart, {fared}."
-    caption = "Two tones like these, moved apart. The shade reaches the worst phase tried."
+    caption = "Two tones like these, moved apart."
     if job.fresh and job.fresh.dips_at(lobe.stationary_point_bins):
         caption = "The error dips near K*, where each peak sits on a flat spot of the other lobe."
+    elif lobe.stationary_point_bins is not None:
+        caption = f"{caption} K* is a lobe's first flat spot."
+    if lobe.width_bins is not None:
+        caption += " At K the main lobes part."
     if len(store.scene.tones) != 2 or store.scene.snr is not None:
         caption += " The curves are for two tones alone, without noise."
     return Card(
         "separation",
         "Error against separation",
         caption,
-        Plot(x, y, series, labels),
+        Plot(x, y, series, labels, words={MERGED_BINS: "merged"}),
         summary,
         job=job,
     )

@@ -10,12 +10,20 @@ from mainlobe.labs.two_tones import measured as lab
 from mainlobe.scene import limits
 from mainlobe.ui.kit.cards import Card
 from mainlobe.ui.kit.controls import switch
-from mainlobe.ui.kit.fields import action, segmented, zoom_buttons
+from mainlobe.ui.kit.fields import action, segmented, tucked, zoom_buttons
 from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Range, Series
 from mainlobe.ui.kit.theme import DASHES, tone_color, tone_marker
-from mainlobe.ui.kit.wording import fixed, round_step
+from mainlobe.ui.kit.wording import fixed, round_step, significant
 from mainlobe.ui.store import Store
+
+# web/page/help.js shows it until it is dismissed or followed.
+_HINT = tag(
+    "p.hint",
+    "Drag a ring to move its tone.",
+    action("dismissHint", "", "✕", class_="quiet", aria_label="Dismiss this hint"),
+    id="hint",
+)
 
 
 def spectrum_band(store: Store) -> Range:
@@ -76,6 +84,10 @@ def spectrum_card(store: Store, band_hz: Range) -> Card:
             scaled(curves.total),
         )
     )
+    if scene.snr is not None:
+        noise_hz, noise = lab.noise_curve(scene, band_hz)
+        name = f"noise, RMS at {significant(scene.snr, 4, 'dB')} SNR"
+        series.append(Line(name, noise_hz, scaled(noise), "tone-5", 2, "dotted"))
     if shown.samples.size:
         series.append(
             Points("FFT samples", shown.sample_bins * scene.bin_hz, scaled(shown.samples), size=3)
@@ -84,14 +96,16 @@ def spectrum_card(store: Store, band_hz: Range) -> Card:
     for position, (tone, result) in enumerate(zip(scene.tones, analysis.tones, strict=True)):
         at = result.frequency_hz, tone.level_db if is_db else tone.amplitude
         series.append(Line("", [at[0]] * 2, [y.low, at[1]], tone_color(position), 1.2, "dashed"))
-        series.append(Points("", *at, tone_color(position), tone_marker(position), 13))
+        # Hollow and large, so that an estimate in the right place shows inside it.
+        name, color, marker = f"tone {position + 1}", tone_color(position), tone_marker(position)
+        series.append(Points(name, *at, color, marker, 16, is_hollow=True, in_legend=False))
         handles.append(_handle(store, position, at, y))
     levels_db = [peak.level_db for peak in analysis.peaks]
     estimates = (
         [peak.frequency_hz for peak in analysis.peaks],
         levels_db if is_db else from_db(levels_db),
     )
-    series.append(Points("estimates", *estimates, marker="x", size=11))
+    series.append(Points("estimates", *estimates, marker="x", size=10))
 
     peaks = [
         f"{fixed(peak.frequency_hz, 2, 'Hz')} at {fixed(peak.level_db, 1, 'dB')}"
@@ -104,7 +118,7 @@ def spectrum_card(store: Store, band_hz: Range) -> Card:
         Plot(x, y, series),
         f"Spectrum from {x.low:.6g} to {x.high:.6g} Hz. Peaks: {'; '.join(peaks) or 'none'}.",
         tools=_tools(store, band_hz),
-        overlay=handles,
+        overlay=(_HINT, handles) if store.display.drag else None,
         pointer={"zoom": "band"},
         is_wide=True,
     )
@@ -135,6 +149,8 @@ def _caption(store: Store, *, has_image: bool) -> str:
         return "At 0 Hz and Nyquist a tone lies on its own image, so that sample is not doubled."
     if has_image:
         return "Each real tone is two complex ones: it has a mirror image beyond 0 Hz and Nyquist."
+    if not store.display.drag:
+        return "Each tone makes a main lobe, and ✕ marks an estimate."
     if len(scene.tones) == 1:
         return "Drag the ringed tone: its lobe follows, and ✕ marks the estimate."
     return "Drag the ringed tones together: overlapping lobes move or merge the spectrum's peaks."
@@ -176,7 +192,10 @@ def _tools(store: Store, band_hz: Range) -> Content:
     inside = inside or list(band_hz)
     return (
         action("listen", "scene", "Listen", aria_pressed="false"),
-        switch(store, "scale"),
-        segmented("band", "Band", display.band, {"tones": "Fit tones", "full": "Full band"}),
-        zoom_buttons("band", band_hz, (min(inside) + max(inside)) / 2),
+        tucked(
+            "Axes",
+            switch(store, "scale"),
+            segmented("band", "Band", display.band, {"tones": "Fit tones", "full": "Full band"}),
+            zoom_buttons("band", band_hz, (min(inside) + max(inside)) / 2),
+        ),
     )

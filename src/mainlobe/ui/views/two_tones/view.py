@@ -6,11 +6,11 @@ from mainlobe.labs.two_tones import measured as lab
 from mainlobe.labs.two_tones.analysis import ToneResult
 from mainlobe.labs.two_tones.explanation import budgets
 from mainlobe.ui.kit import controls
-from mainlobe.ui.kit.cards import Card, Sheet, scrolling
+from mainlobe.ui.kit.cards import Card, Sheet, on_show, scrolling
 from mainlobe.ui.kit.html import Html, tag
 from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Points, Series, upright
 from mainlobe.ui.kit.theme import tone_color, tone_marker
-from mainlobe.ui.kit.wording import decimals_for, fixed, small
+from mainlobe.ui.kit.wording import decimals_for, fixed, significant, small
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.two_tones import advice
 from mainlobe.ui.views.two_tones.separation_card import separation_card
@@ -20,23 +20,31 @@ from mainlobe.ui.views.two_tones.spectrum_card import spectrum_band, spectrum_ca
 def render(store: Store) -> Sheet:
     """The view for the store's state."""
     analysis, band_hz = store.measured.analysis, spectrum_band(store)
-    overlay = controls.setting(store, "overlay")
-    remedies, job = advice.remedies_row(store)
+    noise = controls.group(store, "noise")
+    # An exercise is the student's to solve.
+    has_remedies = store.display.verdict and not store.exercise
+    remedies, job = advice.remedies_row(store) if has_remedies else (None, None)
     return Sheet(
         {
             "tones": controls.tone_controls(store, band_hz),
             "window": controls.group(store, "window"),
             "estimator": controls.group(store, "estimator"),
-            "more": controls.more_controls(store, controls.group(store, "noise"), overlay),
+            "noise": {"snr": noise["snr"]} if store.scene.snr is None else noise,
+            "more": controls.group(store, "more") | noise | controls.settings(store, "overlay"),
+            "single": controls.settings(store, "scale")
+            | {"peak": controls.tone_choice_row(store, "Tone to show")},
         },
         analysis.verdict,
-        [
-            spectrum_card(store, band_hz),
-            _table_card(store),
-            _close_up_card(store),
-            separation_card(store),
-            _time_card(store),
-        ],
+        on_show(
+            store.display,
+            {
+                "spectrum": lambda: spectrum_card(store, band_hz),
+                "table": lambda: _table_card(store),
+                "close-up": lambda: _close_up_card(store),
+                "separation": lambda: separation_card(store),
+                "time": lambda: _time_card(store),
+            },
+        ),
         analysis.status,
         job,
         remedies,
@@ -50,7 +58,7 @@ def dragged_card(store: Store) -> Card:
 
 def _table_card(store: Store) -> Card:
     headings = [tag("th", text, scope="col") for text in ("Tone", "True", "Estimate", "Error")]
-    job = store.slow(budgets, store.measured)
+    scene, job = store.scene, store.slow(budgets, store.measured)
     shares = job.fresh or [None] * len(store.scene.tones)
     reach_hz = advice.budget_reach_hz(shares)
     tones = [
@@ -60,7 +68,7 @@ def _table_card(store: Store) -> Card:
     return Card(
         "table",
         "True and estimated",
-        f"Error is estimate minus truth. One bin, fs/M, is {store.scene.bin_hz:.4g} Hz.",
+        f"Error is estimate minus truth. One bin, fs/M, is {significant(scene.bin_hz, 4, 'Hz')}.",
         body=scrolling(
             tag("table.results", tag("thead", tag("tr", headings)), tones),
             "True and estimated values",
@@ -96,7 +104,9 @@ def _tone_rows(store: Store, position: int, result: ToneResult, bar: Html) -> Ht
             small(result.phase_error_deg, "°"),
         ),
     ]
-    status = tag("span.status", result.status, data_status=result.status)
+    status = None
+    if store.display.verdict:
+        status = tag("span.status", result.status, data_status=result.status)
     heading = tag(
         "th", controls.tone_symbol(position), str(position + 1), status, scope="rowgroup", rowspan=3
     )
@@ -117,16 +127,28 @@ def _close_up_card(store: Store) -> Card:
     if close := lab.close_up(store.measured, position):
         depth = close.depth_db
         levels = (close.true[1], close.estimate[1], 0.0)
-        y = Axis(y_label, min(-depth, min(levels) - depth / 4), max(levels) + depth / 3)
-        x, y = store.steady("close-up", (Axis(x_label, close.offsets[0], close.offsets[-1]), y))
+        low = min(-depth, min(levels) - depth / 4)
+        y = Axis(y_label, low, max(levels) + (max(levels) - low) / 3)
+        x = Axis(x_label, close.offsets[0], close.offsets[-1])
+        old_x, old_y = store.steady("close-up", (x, y))
+        tops = (close.true, close.estimate)
+        if all(old_x.low < at < old_x.high and old_y.low < db < old_y.high for at, db in tops):
+            x, y = old_x, old_y
         series: list[Series] = [
-            Area(word, sorted([close.true[0], close.estimate[0]]), [y.high] * 2, "muted", 0.3),
+            Area(
+                word,
+                sorted([close.true[0], close.estimate[0]]),
+                [y.high] * 2,
+                "muted",
+                0.3,
+                reads="",
+            ),
             Line("spectrum", close.offsets, close.spectrum_db, "line", 5),
             Line("true lobe", close.offsets, close.own_lobe_db, color),
             upright(close.true[0], y, color),
             upright(close.estimate[0], y, "ink", "dotted"),
             Points("samples", [-1, 0, 1], close.samples_db, size=8, is_hollow=True),
-            Points("", *close.true, color, tone_marker(position), 11),
+            Points("true", *close.true, color, tone_marker(position), 11, in_legend=False),
             Points("estimate", *close.estimate, marker="x", size=12),
         ]
         if close.parabola_db is not None:
@@ -137,10 +159,13 @@ def _close_up_card(store: Store) -> Card:
         summary = "no peak of its own"
         label = Label(f"Tone {position + 1} has {summary}", 0, -0.4, align="center")
         plot = Plot(Axis(x_label, -2, 2), Axis(y_label, -1, 0), labels=[label])
+    method = "Circles are FFT samples."
+    if store.scene.estimator == "qifft":
+        method = "QIFFT fits a parabola to three FFT samples."
     return Card(
         "close-up",
         "Close-up of a peak",
-        f"The {word} is the gap between the true lobe's top and the estimate.",
+        f"{method} The shaded gap is the {word}.",
         plot,
         f"Close-up of the peak of tone {position + 1}: {summary}.",
         tools=controls.tone_choice(store, "Tone to show"),

@@ -13,13 +13,14 @@ from mainlobe.scene import limits
 from mainlobe.scene.numbers import format_number
 from mainlobe.scene.text import join_link
 from mainlobe.scene.tone_parts import format_tone
+from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
-from mainlobe.ui.kit.controls import setting, window_fields
+from mainlobe.ui.kit.controls import settings
 from mainlobe.ui.kit.fields import button, number
 from mainlobe.ui.kit.html import Content, tag
 from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Series, level, upright
 from mainlobe.ui.kit.theme import DASHES, tone_color
-from mainlobe.ui.kit.wording import fixed
+from mainlobe.ui.kit.wording import fixed, significant
 from mainlobe.ui.store import Store
 
 _CAPTIONS = {
@@ -36,8 +37,50 @@ def floor_db(shown: Profile) -> float:
     return 20 * math.floor((shown.figures.side_lobe_db or -60) / 20) - 40
 
 
-def planner_cards(store: Store) -> list[Card]:
-    """The planner, then one card for each rule."""
+def rules_answer(store: Store) -> str:
+    """The range that the four rules span."""
+    window = replace(store.scene.analysis_window, length=RULE_LENGTH)
+    rules = zip(separation_rules(window), lab.RULE_LABELS.values(), strict=True)
+    apart = [
+        f"{bins:.2f} bins by the {name.lower()} rule"
+        for bins, name in sorted(rule for rule in rules if rule[0] is not None)
+    ]
+    if not apart:
+        return f"{window.label}: none of the four rules applies to this window."
+    span = f"from {apart[0]} to {apart[-1]}" if len(apart) > 1 else apart[0]
+    return f"{window.label}: {span}."
+
+
+def plan_answer(store: Store) -> str:
+    """The sizes that were verified, or why there are none."""
+    plan, display = _plan_job(store).fresh, store.display
+    if not isinstance(plan, lab.Plan):
+        return plan or "Planning…"
+    if not plan.verified:
+        return plan.note
+    return (
+        f"M = {plan.verified.length} and N = {plan.verified.fft_size}: QIFFT then measures two "
+        "clean tones "
+        f"{significant(display.separation, 6, 'Hz')} apart to within "
+        f"{significant(display.max_bias, 6, 'Hz')}, at any phase, if they keep "
+        "fs/16 from 0 Hz and Nyquist."
+    )
+
+
+def inputs(store: Store) -> dict[str, Content]:
+    """The planner's controls. They are in its card, except for those that a link names singly."""
+    rate = number(store, "planner-sample-rate", "Sample rate", store.scene.sample_rate, "Hz")
+    return {
+        **settings(store, "window"),
+        "sample-rate": rate,
+        **settings(store, "harmonic"),
+        "separation": number(store, "separation", _gap(store), store.display.separation, "Hz"),
+        **settings(store, "level-difference", "max-bias"),
+    }
+
+
+def rule_cards(store: Store) -> list[Card]:
+    """One card for each rule."""
     shown = profile(replace(store.scene.analysis_window, length=RULE_LENGTH))
     reach = cautious_rule(shown.window)[1] / 2 + 1.5 * shown.half_width_bins
     axes = store.steady(
@@ -48,10 +91,7 @@ def planner_cards(store: Store) -> list[Card]:
         ),
     )
     rules = separation_rules(shown.window)._asdict()
-    return [
-        _planner_card(store),
-        *(_rule_card(rule, bins, shown, *axes) for rule, bins in rules.items()),
-    ]
+    return [_rule_card(rule, bins, shown, *axes) for rule, bins in rules.items()]
 
 
 def _rule_card(rule: str, bins: float | None, shown: Profile, x: Axis, y: Axis) -> Card:
@@ -79,9 +119,13 @@ def _rule_card(rule: str, bins: float | None, shown: Profile, x: Axis, y: Axis) 
     return Card(key, title, caption, Plot(x, y, series, labels), f"{title}.")
 
 
-def _planner_card(store: Store) -> Card:
+def _gap(store: Store) -> str:
+    return "Fundamental" if store.display.harmonic else "Separation"
+
+
+def _plan_job(store: Store) -> Job[lab.Plan | str]:
     scene, display = store.scene, store.display
-    job = store.slow(
+    return store.slow(
         lab.plan_or_refusal,
         scene.window,
         scene.sample_rate,
@@ -90,15 +134,12 @@ def _planner_card(store: Store) -> Card:
         scene.sampling,
         display.level_difference,
     )
-    gap = "Fundamental" if display.harmonic else "Separation"
-    inputs = (
-        window_fields(store, "window", scene.analysis_window),
-        number(store, "planner-sample-rate", "Sample rate", scene.sample_rate, "Hz"),
-        setting(store, "harmonic"),
-        number(store, "separation", gap, display.separation, "Hz"),
-        setting(store, "level-difference"),
-        setting(store, "max-bias"),
-    )
+
+
+def planner_card(store: Store) -> Card:
+    """The limits, and the length by each rule."""
+    job, gap = _plan_job(store), _gap(store)
+    fields = [row for name, row in inputs(store).items() if name not in store.display.controls]
     answer: Content = tag("p", "Planning…")
     if isinstance(job.result, lab.Plan):
         answer = _answer(store, job.result)
@@ -108,7 +149,7 @@ def _planner_card(store: Store) -> Card:
         "planner",
         "Plan an analysis",
         f"Each rule's M is its bins × sample rate / {gap.lower()}, rounded up. {lab.LEFT_OUT}",
-        body=tag("div", tag("div", inputs), tag("div", answer, id="plan"), style=_COLUMNS),
+        body=tag("div", tag("div", fields), tag("div", answer, id="plan"), style=_COLUMNS),
         is_wide=True,
         job=job,
     )

@@ -3,20 +3,23 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.windows.shapes import Window
 from mainlobe.labs.windows import profiles as lab
 from mainlobe.scene.limits import MAX_COMPARED
-from mainlobe.ui.kit.cards import Card, Sheet, table
-from mainlobe.ui.kit.controls import add_button, numbered_group, setting, window_fields
+from mainlobe.scene.parts import TOPICS
+from mainlobe.ui.kit.cards import Card, Sheet, on_show, table
+from mainlobe.ui.kit.controls import add_button, numbered_group, settings, window_fields
 from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.kit.plots import Axis, Line, Plot, level
 from mainlobe.ui.kit.theme import DASHES, tone_color
 from mainlobe.ui.kit.wording import fixed
 from mainlobe.ui.store import Store
-from mainlobe.ui.views.windows.planner_cards import floor_db, planner_cards
+from mainlobe.ui.views.windows import planner_cards as planner
 
 _QUICK_LENGTH = 2048  # longer windows are slow work, and this length stands in meanwhile
 _DECIMALS = {"bins": 3, "dB": 2, "dB/octave": 0}
@@ -27,39 +30,63 @@ Profiles = Sequence[lab.Profile]
 
 def render(store: Store) -> Sheet:
     """The view for the store's state."""
-    scene = store.scene
-    windows = lab.compared_windows(store.display.compare, scene.length, scene.sampling)
+    scene, display = store.scene, store.display
+    windows = lab.compared_windows(display.compare, scene.length, scene.sampling)
     job = store.slow(lab.profiles, windows) if scene.length > _QUICK_LENGTH else None
-    if job and job.fresh:
-        shown = job.fresh
-    else:
-        shown = [lab.profile(replace(w, length=min(w.length, _QUICK_LENGTH))) for w in windows]
+
+    @cache
+    def shown() -> Profiles:
+        quick = (replace(window, length=min(window.length, _QUICK_LENGTH)) for window in windows)
+        return (job and job.fresh) or [lab.profile(window) for window in quick]
+
+    answers = {
+        "shape": lambda: _steepest(shown()),
+        "rules": lambda: planner.rules_answer(store),
+        "planner": lambda: planner.plan_answer(store),
+    }
     return Sheet(
         {
-            "compare": _compare_controls(store, shown),
-            "window": (
-                setting(store, "length"),
-                setting(store, "sampling"),
-            ),
+            "compare": {"compare": _compare_controls(store, windows)},
+            "window": settings(store, "length", "sampling"),
+            "single": planner.inputs(store),
         },
-        _verdict(shown),
-        [
-            replace(_level_card(store, shown), job=job),
-            replace(_table_card(shown), job=job),
-            _time_card(shown),
-            _signed_card(store, shown),
-            _phase_card(store, shown[0]),
-            _effective_length_card(store, shown),
-            *planner_cards(store),
-        ],
+        answers.get(display.topic_name, lambda: _verdict(shown()))(),
+        on_show(
+            display,
+            {
+                "window-levels": lambda: replace(_level_card(store, shown()), job=job),
+                "window-figures": lambda: replace(_table_card(shown()), job=job),
+                "window-shapes": lambda: _time_card(shown()),
+                "window-signed": lambda: _signed_card(store, shown()),
+                "window-phase": lambda: _phase_card(store, shown()[0]),
+                "effective-length": lambda: _effective_length_card(store, shown()),
+                "planner": lambda: planner.planner_card(store),
+                TOPICS["rules"].plots: lambda: planner.rule_cards(store),
+            },
+        ),
     )
 
 
-def _compare_controls(store: Store, shown: Profiles) -> Content:
+def _steepest(shown: Profiles) -> str:
+    falls = sorted(
+        (round(abs(fall)), one.window.label)
+        for one in shown
+        if (fall := one.figures.roll_off_db_per_octave) is not None
+    )
+    if not falls:
+        return "At this length, no steady fall of the side lobes can be measured."
+    (least, slowest), (most, fastest) = falls[0], falls[-1]
+    rest = f", and those of {slowest} by {least} dB" if least < most else ""
+    return (
+        f"The ends set the roll-off: the side lobes of {fastest} fall by {most} dB an octave{rest}."
+    )
+
+
+def _compare_controls(store: Store, shown: Sequence[Window]) -> Content:
     groups, remove = [], "remove-compared" if len(shown) > 1 else ""
-    for at, one in enumerate(shown):
+    for at, window in enumerate(shown):
         key = f"compare-{at + 1}"
-        fields = window_fields(store, key, one.window, f"Window {at + 1}")
+        fields = window_fields(store, key, window, f"Window {at + 1}")
         groups.append(
             numbered_group("Window", f"{key}-group", at, _swatch(at), fields, remove=remove)
         )
@@ -108,7 +135,7 @@ def _transforms(shown: Profiles, x: Axis, curve: Callable[[lab.Profile], Floats]
 
 def _level_card(store: Store, shown: Profiles) -> Card:
     x = _frequency_axis(store, "window-levels-x", shown, 12)
-    y = store.steady("window-levels-y", Axis("Level (dB)", min(map(floor_db, shown)), 5))
+    y = store.steady("window-levels-y", Axis("Level (dB)", min(map(planner.floor_db, shown)), 5))
     return Card(
         "window-levels",
         "Window transforms",
@@ -124,9 +151,7 @@ def _table_card(shown: Profiles) -> Card:
     figures = [one.figures.to_dict() for one in shown]
     rows = [
         [
-            tag(
-                "span", label if unit == "bins" else f"{label} ({unit})", style="white-space:nowrap"
-            ),
+            label if unit == "bins" else f"{label} ({unit})",
             *("none" if one[key] is None else fixed(one[key], _DECIMALS[unit]) for one in figures),
         ]
         for key, (label, unit) in lab.FIGURES.items()

@@ -1,0 +1,19 @@
+"""The page's definitions. They are read from the manual's glossary, which ships in the package."""
+
+import re
+from functools import cache
+from pathlib import Path
+
+_INSTALLED = Path(__file__).with_name("glossary.md")
+PATH = _INSTALLED if _INSTALLED.exists() else _INSTALLED.parents[3] / "docs" / "glossary.md"
+
+
+@cache
+def glossary() -> dict[str, str]:
+    """Each term's meaning.
+
+    >>> glossary()["QIFFT"][:31]
+    'Quadratically interpolated FFT.'
+    """
+    rows = re.findall(r"^\| (.+?) \| (.+?) \|$", PATH.read_text(encoding="utf-8"), re.MULTILINE)
+    return dict(rows[1:])

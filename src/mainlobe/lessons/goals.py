@@ -1,0 +1,97 @@
+"""An exercise's goal: comparisons of settings and results. They are parsed, never run as code."""
+
+import math
+import operator
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from mainlobe.errors import InputError
+from mainlobe.scene import readers
+from mainlobe.scene.keys import SCENE_KEYS, Key
+from mainlobe.scene.numbers import echo
+from mainlobe.scene.scene import Scene
+from mainlobe.scene.tone_parts import TONE_CONTROL, TONE_PARTS
+from mainlobe.scene.values import unknown
+
+_COMPARISON = re.compile(r"\s*([\w -]+?)\s*(==|!=|<=|>=|[<>=≤≥≠])\s*([^<>=!]+?)\s*")
+_SIGNS = {"==": "=", "!=": "≠", "<=": "≤", ">=": "≥"}
+_TESTS: dict[str, Callable[[Any, Any], bool]] = {
+    "=": operator.eq,
+    "≠": operator.ne,
+    "<": operator.lt,
+    "≤": operator.le,
+    ">": operator.gt,
+    "≥": operator.ge,
+}
+_STATUSES = {name: name for name in ("resolved", "biased", "merged", "masked")}
+_RESULTS = (
+    Key("status", label="Status", options=_STATUSES),
+    Key("frequency-error", readers.number(0, unit="Hz"), "Worst frequency error", "Hz"),
+    Key("level-error", readers.number(0, unit="dB"), "Worst level error", "dB"),
+)
+_QUANTITIES = {key.name: key for key in (*_RESULTS, *SCENE_KEYS.values()) if key.label}
+_IN_JSON = {"frequency-error-hz": "frequency-error", "level-error-db": "level-error"}
+
+
+class Condition(NamedTuple):
+    """One comparison, such as length ≤ 130."""
+
+    key: Key
+    sign: str
+    wanted: Any
+
+    def value(self, scene: Scene, analysis: Any) -> Any:
+        """What is compared, in this scene. An error is infinite if a tone has no peak."""
+        name = self.key.name
+        if part := TONE_CONTROL.fullmatch(name):
+            tones = scene.tones[int(part[1]) - 1 :]
+            return getattr(tones[0], TONE_PARTS[part[2]].field) if tones else math.nan
+        if name.endswith("-error"):
+            field = f"{self.key.field}_{self.key.unit.lower()}"
+            errors = (getattr(tone, field) for tone in analysis.tones)
+            return max(math.inf if error is None else abs(error) for error in errors)
+        if name == "window" and ":" not in self.wanted:
+            return scene.analysis_window.name
+        derived = {
+            "status": analysis.status,
+            "padding": scene.padding or scene.fft_length / scene.length,
+            "fft-size": scene.fft_length,
+            "snr": math.inf if scene.snr is None else scene.snr,
+        }
+        return derived[name] if name in derived else getattr(scene, self.key.field)
+
+    def holds(self, scene: Scene, analysis: Any) -> bool:
+        """Whether the scene, whose `Analysis` this is, meets the condition."""
+        return _TESTS[self.sign](self.value(scene, analysis), self.wanted)
+
+
+def parse_condition(text: str) -> Condition:
+    """A condition from NAME SIGN VALUE.
+
+    >>> parse_condition("length <= 130")[1:]
+    ('≤', 130)
+    """
+    if not (found := _COMPARISON.fullmatch(text)):
+        raise InputError(
+            f'{echo(text)} is not one comparison. Write each like "length <= 130", '
+            "with ==, !=, <, <=, > or >=."
+        )
+    key, sign, typed = _quantity(found[1]), _SIGNS.get(found[2], found[2]), found[3].strip("'\"")
+    wanted = key.check(typed)
+    if key.name == "window" and ":" not in typed:
+        wanted = wanted.partition(":")[0]  # with any parameter
+    if isinstance(wanted, str | bool) and sign not in "=≠":
+        raise InputError(f"{echo(text)} puts names in an order; compare them with == or !=.")
+    return Condition(key, sign, math.inf if wanted is None else wanted)
+
+
+def _quantity(text: str) -> Key:
+    name = re.sub(r"[ _]", "-", text.lower()).removeprefix("worst-")
+    if found := TONE_CONTROL.fullmatch(name):
+        unit = TONE_PARTS[found[2]].unit
+        return Key(name, readers.number(unit=unit), f"Tone {found[1]} {found[2]}", unit)
+    name = _IN_JSON.get(name, name)
+    if name not in _QUANTITIES:
+        raise unknown("name", text, [*_QUANTITIES, "tone-1-level"], "goal")
+    return _QUANTITIES[name]

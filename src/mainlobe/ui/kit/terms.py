@@ -1,0 +1,33 @@
+"""Makes the glossary's terms in a text into buttons. web/page/help.js shows their meaning."""
+
+import re
+from functools import lru_cache
+
+from mainlobe.lessons.glossary import glossary
+from mainlobe.ui.kit.html import Content, Html, join, tag
+
+_TOO_COMMON = ("scene", "window", "estimator")  # marked everywhere, they would hide the others
+_TERMS = {term.lower(): term for term in glossary() if term not in _TOO_COMMON} | {
+    "bound": "Cramér-Rao bound",
+    "biased": "bias",
+    "side-lobe level": "side lobe",
+}
+_WORDS = "|".join(re.escape(word) for word in sorted(_TERMS, key=len)[::-1] if word[0] != "k")
+_PATTERN = re.compile(rf"(?<![\w-])(?:(?i:({_WORDS})s?)|(K\*?))(?![\w*-])")
+
+
+@lru_cache(maxsize=256)
+def with_terms(text: str) -> Html:
+    """The text, with each term marked where it first occurs."""
+    parts: list[Content] = []
+    seen, end = set(), 0
+    for found in _PATTERN.finditer(text):
+        term = _TERMS[(found[1] or found[2]).lower()]
+        if term not in seen:
+            seen.add(term)
+            button = tag(
+                "button.term", found[0], type="button", value=term, data_meaning=glossary()[term]
+            )
+            parts += [text[end : found.start()], button]
+            end = found.end()
+    return join([parts, text[end:]])

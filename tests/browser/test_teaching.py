@@ -1,0 +1,142 @@
+"""What helps a student to read the page, and how it fits small screens."""
+
+import re
+
+import pytest
+from driver import in_sight, serious_violations
+from playwright.sync_api import expect
+
+from mainlobe.lessons.glossary import glossary
+from mainlobe.scene.parts import TOPICS
+
+LAPTOP = {"width": 1366, "height": 768}
+# Whether the label has room beside the ticks, and the ticks as they are drawn.
+AXIS = """(() => {
+    const axis = view.axis_views.find(({model}) => model === view.model.left[0]);
+    const ticks = axis.model.formatter.doFormat(axis.tick_coords.major[1]);
+    return [axis.get_size().width <= view.frame.bbox.left, ticks];
+})()"""
+
+
+@pytest.fixture
+def resized(tab):
+    yield lambda width, height: tab.page.set_viewport_size({"width": width, "height": height})
+    tab.page.set_viewport_size(LAPTOP)
+
+
+@pytest.mark.parametrize("name", TOPICS)
+def test_a_topic_fits_a_laptop_and_every_plot_reads_out(tab, name):
+    tab.set(f"topic={name}&trials=5")
+    tab.settle()
+    assert tab.page.evaluate("document.documentElement.scrollHeight") <= 768
+    for slot in tab.page.locator("[data-plot]").all():
+        tab.page.mouse.move(0, 0)
+        expect(tab.page.locator(".readout p")).to_be_hidden()
+        slot.hover(force=True)
+        expect(tab.page.locator(".readout p")).to_contain_text(re.compile(r": −?\d"))
+        has_room, ticks = tab.plot(slot.get_attribute("data-plot"), AXIS)
+        assert has_room
+        assert len(set(ticks)) == len(ticks) > 1
+        assert not re.search("e|-", "".join(ticks))
+
+
+def test_readouts_by_mouse_and_keyboard(tab):
+    readout = tab.page.locator(".readout p")
+    tab.set("drag=false&tone=2000:-6&tone=2300&length=400")
+    x, y = tab.plot(
+        "spectrum", "[view.frame.x_scale.compute(2000), view.frame.y_scale.compute(-6)]"
+    )
+    tab.page.locator("#card-spectrum .plot").hover(position={"x": x + 2, "y": y + 2})
+    expect(readout).to_have_text(re.compile(r"estimates\sFrequency \(Hz\): 2000.0+\s.*: −6.00"))
+
+    tab.page.mouse.move(0, 0)
+    tab.page.locator("#save-spectrum summary").focus()
+    tab.page.keyboard.press("Tab")
+    expect(readout).to_contain_text("spectrum")
+    before_hz = float(re.search(r"\d+\.?\d*", readout.text_content())[0])
+    tab.page.keyboard.press("ArrowRight")
+    assert 0 < float(re.search(r"\d+\.?\d*", readout.text_content())[0]) - before_hz < 5
+    tab.page.keyboard.press("ArrowDown")
+    expect(readout).to_contain_text("overlap")
+    tab.page.keyboard.press("Escape")
+    expect(readout).to_be_hidden()
+
+
+def test_a_term_is_one_tap_away(tab):
+    tab.page.locator("#card-close-up").get_by_role("button", name="QIFFT").click()
+    expect(tab.page.locator(".meaning")).to_have_text(f"QIFFT {glossary()['QIFFT']}")
+    assert in_sight(tab.page, ".meaning")
+    assert serious_violations(tab) == []
+    tab.page.keyboard.press("Escape")
+    expect(tab.page.locator(".meaning")).to_be_empty()
+
+
+@pytest.mark.parametrize("size", [(700, 720), (390, 844)])
+def test_the_spectrum_stays_in_sight_on_a_narrow_screen(tab, resized, size):
+    resized(*size)
+    for link in ("length=120", "length=60&snr=20"):
+        tab.set(link)
+        tab.settle()
+        tab.page.evaluate("scrollTo(0, 0)")
+        for part in (".verdict p", "#card-spectrum .plot", "select#window", "#length-slider"):
+            assert in_sight(tab.page, part), part
+    tab.page.locator("#more summary").click()
+    for control in tab.page.locator(".controls :is(input, select)").all()[::-1]:
+        control.focus()
+        assert in_sight(tab.page, f"#{control.get_attribute('id')}")
+        assert in_sight(tab.page, "#card-spectrum .plot")
+    tab.page.locator("#more summary").click()
+    assert tab.page.locator(".status").first.bounding_box()["height"] < 20
+
+
+def test_a_new_student_on_a_phone_solves_three_exercises(new_tab, address):
+    tab = new_tab(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
+    page = tab.open(address).page
+    assert all(in_sight(page, part) for part in ("#hint", "select#window", "#length-slider"))
+    page.get_by_role("button", name="Dismiss this hint").tap()
+    expect(page.locator("#hint")).to_be_hidden()
+    page.locator("#card-spectrum .plot").tap(position={"x": 100, "y": 100})
+    expect(page.locator(".readout p")).to_contain_text("Frequency (Hz)")
+
+    page.locator("#lessons").tap()
+    page.get_by_role("button", name="Part the tones").tap()
+    expect(page.locator(".goals")).to_contain_text("now: merged")
+    page.locator("#length-slider").tap()  # its middle is just short enough
+    for window in ("rectangular", "blackman-harris"):
+        expect(page.locator(".goals > strong")).to_have_text("Solved")
+        assert in_sight(page, ".goals")
+        page.locator("#lesson-next").tap()
+        expect(page.locator(".goals > strong")).to_have_text("Goal")
+        page.select_option("select#window", window)
+    expect(page.locator(".goals > strong")).to_have_text("Solved")
+    assert serious_violations(tab) == []
+
+    page.goto("about:blank")
+    tab.open(f"{address}#lesson=menu")
+    expect(page.locator(".solved:visible")).to_have_count(3)
+    expect(page.locator("#hint")).to_be_hidden()
+    assert tab.problems == []
+
+
+def test_a_held_key_stays_within_safaris_limit_on_history(tab):
+    tab.page.evaluate("""() => {
+        window.writes = [];
+        for (const name of ["pushState", "replaceState"]) history[name] = (...all) => {
+            writes.push(performance.now());
+            History.prototype[name].apply(history, all);
+        };
+    }""")
+    tab.page.locator("#tone-2-handle").focus()
+    for _ in range(40):
+        tab.page.keyboard.press("ArrowRight")
+        tab.page.wait_for_timeout(30)
+    tab.page.wait_for_function("location.hash.includes('tone=2400')")
+    times = tab.page.evaluate("delete history.pushState, delete history.replaceState, writes")
+    assert len(times) <= 1 + (times[-1] - times[0]) / 300
+
+
+def test_listening_asks_ios_for_playback(tab):
+    tab.page.evaluate("navigator.audioSession = {type: 'auto'}")
+    for _ in range(2):
+        tab.page.get_by_role("button", name="Listen").click()
+    assert tab.page.evaluate("navigator.audioSession.type") == "playback"

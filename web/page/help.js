@@ -1,0 +1,64 @@
+// Help that stays out of the way: a term's meaning, the first hint, and the marks of solved exercises.
+
+const HINT_KEY = "mainlobe hint";
+const remembered = new Set(); // all that there is where a browser or a sandbox forbids storage
+
+function remember(key) {
+  remembered.add(key);
+  try {
+    localStorage.setItem(key, "1");
+  } catch {}
+}
+
+function recalls(key) {
+  try {
+    return remembered.has(key) || localStorage.getItem(key) !== null;
+  } catch {
+    return false;
+  }
+}
+
+export function watchHelp(root) {
+  const bubble = root.querySelector(".meaning");
+  let asked = null;
+
+  function explain(term) {
+    asked = term === asked ? null : term;
+    bubble.replaceChildren();
+    if (!asked) return;
+    const name = Object.assign(document.createElement("strong"), { textContent: term.value });
+    bubble.append(name, ` ${term.dataset.meaning}`);
+    const [word, app] = [term, root].map((element) => element.getBoundingClientRect());
+    const { offsetWidth: width, offsetHeight: height } = bubble;
+    const left = Math.max(4, Math.min(word.left - app.left, app.width - width - 4));
+    const fitsAbove = word.top - height - 4 > Math.max(app.top, 0);
+    const top = (fitsAbove ? word.top - height - 4 : word.bottom + 4) - app.top;
+    bubble.style.translate = `${left}px ${top}px`;
+  }
+
+  function dismissHint() {
+    remember(HINT_KEY);
+    root.classList.remove("is-new");
+  }
+
+  root.classList.toggle("is-new", !recalls(HINT_KEY));
+  root.addEventListener("click", ({ target }) => {
+    if (!bubble.contains(target)) explain(target.closest(".term"));
+  });
+  root.addEventListener("focusin", ({ target }) => target.matches(".term") || explain(null));
+  root.addEventListener("keydown", ({ key, target }) => {
+    if (key === "Escape") explain(null);
+    if (key.startsWith("Arrow") && target.matches(".handle")) dismissHint();
+  });
+  root.addEventListener("pointerdown", ({ target }) => target.closest(".handle") && dismissHint());
+  return { dismissHint };
+}
+
+// `goal` is Python's word on the open exercise, if there is one and it counts.
+export function markSolved(root, goal) {
+  const stored = (key) => `mainlobe solved ${key}`;
+  if (goal?.met) remember(stored(goal.key));
+  for (const mark of root.querySelectorAll("[data-goal]")) {
+    mark.hidden = !recalls(stored(mark.dataset.goal));
+  }
+}

@@ -1,0 +1,30 @@
+// Ways of hosting that stop the page, and what to say about each.
+
+const NEEDED_DIRECTIVES = /^(script|worker|child|connect|style|default)-src/;
+export const POLICY_ADVICE =
+  "Its host must allow: default-src 'self' 'unsafe-inline' 'wasm-unsafe-eval' blob: data:";
+export const FROM_A_FOLDER =
+  "This build needs a web server, and was opened as a file. Run `mainlobe serve` to look at it, " +
+  "or build with --single-file to get a page that opens with a double click.";
+
+// A policy that blocks this script too is explained by index.html itself.
+export function watchPolicy(onBlocked) {
+  addEventListener("securitypolicyviolation", (event) => {
+    const { effectiveDirective, blockedURI, disposition } = event;
+    if (disposition !== "enforce" || !NEEDED_DIRECTIVES.test(effectiveDirective)) return;
+    const isOurs = !/^(eval|https?:)/.test(blockedURI) || blockedURI.includes("/assets/");
+    if (!isOurs) return; // a library's probe, or what a host or an extension has added
+    const what = `“${blockedURI.slice(0, 80)}” under ${effectiveDirective}`;
+    onBlocked(`This site's Content-Security-Policy blocked ${what}. ${POLICY_ADVICE}`);
+  });
+}
+
+// Some hosts serve the page at …/mainlobe, where its files' relative addresses lead astray.
+export async function addMissingSlash(probeUrl) {
+  const { origin, pathname, search, hash } = location;
+  if (/(\/|\.html?)$/.test(pathname)) return false;
+  const response = await fetch(`${pathname}/${probeUrl}`, { method: "HEAD" }).catch(() => null);
+  if (!response?.ok) return false;
+  history.replaceState(null, "", `${origin}${pathname}/${search}${hash}`);
+  return true;
+}
