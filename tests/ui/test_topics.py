@@ -78,7 +78,7 @@ def test_only_the_topic_is_computed(monkeypatch):
     for name in ("count", "pitch"):
         app = Session(f"topic={name}").settle()
         assert sum(job.result is not None for job in app.store.jobs._latest.values()) == 1  # noqa: SLF001
-    assert cards(Session("view=bias&topic=neighbour&plots=map")) == ["map"]
+    assert cards(Session("topic=neighbour")) == ["map", "audible"]
 
 
 def test_plots_win_and_another_views_topic_is_all():

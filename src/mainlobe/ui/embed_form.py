@@ -10,7 +10,13 @@ from mainlobe.ui.kit.html import Content, Html, join, tag
 from mainlobe.ui.store import Store
 
 _KEY_OF = {menu: key for key, menu in MENUS.items()}
-_LABELS = {"compare": "Windows to compare", "file": "Sound file", "peak": "Tone to follow"}
+_LABELS = {
+    "compare": "Windows to compare",
+    "complex": "Real or complex tones",
+    "file": "Sound file",
+    "overlay": "Other lengths to draw",
+    "peak": "Tone to follow",
+}
 
 
 def embed_form(store: Store, sheet: Sheet) -> Html:
@@ -35,10 +41,10 @@ def embed_form(store: Store, sheet: Sheet) -> Html:
         [
             tag("input", type="hidden", name="link", value=link),
             _set("Plots", plots),
+            _set("Options", options),
             _set(
                 "Controls", [_box("controls", one, _label(one), one == first) for one in controls]
             ),
-            _set("Options", options),
         ]
     )
 

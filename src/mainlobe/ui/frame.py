@@ -92,5 +92,7 @@ def _notices(store: Store, shown: Html) -> Html:
 
 
 def _lead(verdict: str) -> Html:
-    word, colon, rest = verdict.partition(": ")
+    word, colon, rest = verdict.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}").partition(
+        ": "
+    )
     return join([tag("strong", word + colon), with_terms(rest)]) if colon else with_terms(verdict)

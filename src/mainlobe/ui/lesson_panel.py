@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import partial
+from itertools import groupby
 from typing import Any
 
 from mainlobe.lessons.file_format import Lesson
@@ -25,14 +26,15 @@ def lesson_panel(store: Store) -> Html:
     note = None
     if name != "menu":
         note = tag("p.refusal", f"There is no lesson {echo(name)}. Choose one of these.")
-    entries = [
-        tag("li", button("lesson", one.id, one.title, "quiet"), _kind(one), _solved(one))
-        for one in lessons
-    ]
+    lists: list[Content] = []
+    for are_exercises, run in groupby(enumerate(lessons, 1), lambda pair: bool(pair[1].goal)):
+        if are_exercises or lists:
+            lists.append(tag("h3", "Exercises" if are_exercises else "Lessons"))
+        lists.append(tag("ol", [_entry(number, one) for number, one in run]))
     terms = [(tag("dt", term), tag("dd", meaning)) for term, meaning in glossary().items()]
     words = tag("details", tag("summary", "Glossary"), tag("dl", terms), id="glossary")
     about = "Each one sets up a scene to explore."
-    return _panel("Lessons", about, None, note, tag("ol", entries), words)
+    return _panel("Lessons", about, None, note, lists, words)
 
 
 def goals_row(store: Store) -> Html:
@@ -77,8 +79,10 @@ def _solved(lesson: Lesson) -> Html | None:
     return mark if lesson.goal else None
 
 
-def _kind(lesson: Lesson) -> Html:
-    return tag("small", "Exercise" if lesson.goal else VIEWS[lesson.state.display.view])
+def _entry(number: int, lesson: Lesson) -> Html:
+    view = None if lesson.goal else tag("small", VIEWS[lesson.state.display.view])
+    title = button("lesson", lesson.id, lesson.title, "quiet")
+    return tag("li", tag("span.lesson-number", str(number)), title, view, _solved(lesson))
 
 
 def _lesson(store: Store, position: int) -> Html:

@@ -206,6 +206,9 @@ def test_the_rule_is_stated_as_a_rule():
         f"rule of thumb under Hann is {rule_bins:.2f} bins, or M = {rule_bins * 40 // 1 + 1:g}"
         in verdict
     )
+    unequal = analyze(Scene(tones=[2000, (2900, -40)], window="blackman"))
+    assert unequal.status == "resolved"
+    assert "M =" not in unequal.verdict
 
 
 def test_remedies_are_of_different_kinds_and_the_smallest_comes_first():

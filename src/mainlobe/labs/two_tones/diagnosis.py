@@ -17,7 +17,7 @@ from mainlobe.labs.signal import scene_samples, scene_truth
 from mainlobe.scene.scene import Scene
 
 _MAIN_SHARE = 2.0  # a step that multiplies the error by this much is its main cause
-_LIKE_LEVEL_DB = 10.0  # a neighbour much louder than this acts by its side lobes
+LIKE_LEVEL_DB = 10.0  # a neighbour much louder than this acts by its side lobes
 
 
 class Budget(NamedTuple):
@@ -76,7 +76,7 @@ class Diagnosis:
             return "noise"
         crowded_bins = self.estimator_needs_bins / 2  # closer lobes make one, whatever else is off
         other, apart_bins = self.worst_neighbour(tone)
-        is_crowded = apart_bins <= crowded_bins and self._lead_db(other, tone) > -_LIKE_LEVEL_DB
+        is_crowded = apart_bins <= crowded_bins and self._lead_db(other, tone) > -LIKE_LEVEL_DB
         if other != tone and (
             is_crowded
             or self._is_lost[tone]
@@ -196,5 +196,5 @@ class Diagnosis:
         """Whether it is on its worst neighbour's main lobe, or two like lobes reach each other."""
         other, apart_bins = self.worst_neighbour(tone)
         half_bins = main_lobe(self.truth.window).half_width_bins
-        reach_bins = half_bins * (2 if self._lead_db(other, tone) < _LIKE_LEVEL_DB else 1)
+        reach_bins = half_bins * (2 if self._lead_db(other, tone) < LIKE_LEVEL_DB else 1)
         return not self.estimator_needs_bins or apart_bins < reach_bins

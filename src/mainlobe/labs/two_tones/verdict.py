@@ -6,7 +6,7 @@ from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.pairing import TOLERANCE_DB, Errors, tolerance_bins
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.rules import length_to_resolve
-from mainlobe.labs.two_tones.diagnosis import Diagnosis
+from mainlobe.labs.two_tones.diagnosis import LIKE_LEVEL_DB, Diagnosis
 from mainlobe.scene import limits
 
 UNSUITED = "A flat top has no summit to find: trust this estimator's level, not its frequency."
@@ -67,6 +67,8 @@ def _resolved(diagnosis: Diagnosis) -> str:
     apart = f"{_bins(gap_bins)} apart{draw}"
     if not rule_bins:
         return f"{apart}. Least squares fits the tones together, so their lobes may overlap."
+    if np.ptp([tone.level_db for tone in scene.tones]) > LIKE_LEVEL_DB:
+        return f"{apart}, and each tone stands above the leakage from the rest."
     length = length_to_resolve(rule_bins, gap_bins * scene.bin_hz, scene.sample_rate)
     rule = f"{rule_bins:.2f} bins" + (f", or M = {length}" * (4 <= length <= limits.MAX_LENGTH))
     return f"{apart}. For equal tones, the rule of thumb under {window.label} is {rule}."

@@ -24,7 +24,10 @@ def remedies_row(store: Store) -> tuple[Content, Job[Any] | None]:
     if measured.analysis.status == "resolved":
         limit_hz = tolerance_bins(measured.diagnosis.gaps).max() * store.scene.bin_hz
         within = f"{small(limit_hz, 'Hz', signed=False, up=True)} and {TOLERANCE_DB:g} dB"
-        return (tag("span", f"No estimate is off by more than {within}."), undo), None
+        return (
+            tag("span", f"Every estimate is within the tolerance, here at most {within}."),
+            undo,
+        ), None
     job = store.slow(lab.advice, measured)
     if job.fresh is None:
         return tag("span", "Trying remedies…", aria_busy="true"), job

@@ -17,10 +17,10 @@ def separation_card(store: Store) -> Card:
     span_bins = store.steady("separation", here.span_bins)
     job = store.slow(lab.separation_curve, here.pair, span_bins, here.phase_deg)
     x = Axis("Separation (bins)", 0, span_bins)
-    y = Axis("Larger error (bins)", 1e-5, 10, is_log=True)
+    y = Axis("Larger error (bins)", 1e-5, 30, is_log=True)
 
     series: list[Series] = []
-    labels = [Label("merged", 0, MERGED_BINS)]
+    labels = [Label("merged", 0, y.high)]
     if sweep := job.result:
         errors = np.clip(sweep.errors_bins, y.low, MERGED_BINS)
         series.append(
