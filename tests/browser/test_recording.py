@@ -14,7 +14,7 @@ from mainlobe.cli import main
 from mainlobe.site.builder import build_site
 
 F0_HZ, STIFFNESS = 196.0, 3e-4
-PITCH = re.compile(r"f0 = (196\.00|195\.99).*B = (3\.00|2\.99)e.04")
+PITCH = re.compile(r"f0 = (196\.00|195\.99).*B = 0\.000(3|299|301) ")
 
 
 def note(rate, seconds=1.0):
@@ -46,7 +46,11 @@ def download(tab, selector):
 def assert_peaks_match_native(tab, path, capsys, tolerance):
     expect(tab.page.locator("#file-name")).to_have_text(path.name)
     tab.set("start=0.25&frame-length=4096&count=12")
-    rows = list(csv.DictReader(download(tab, "[value=peaks]").read_text("utf-8").splitlines()))
+    rows = list(
+        csv.DictReader(
+            download(tab, "[data-action=save][value=peaks]").read_text("utf-8").splitlines()
+        )
+    )
     assert main(["peaks", str(path), "--start=0.25", "--length=4096", "--count=12", "--json"]) == 0
     native = json.loads(capsys.readouterr().out)["peaks"]
     assert len(native) == 12
@@ -57,6 +61,7 @@ def assert_peaks_match_native(tab, path, capsys, tolerance):
 
 
 def assert_models_the_note(tab):
+    tab.set("topic=all")
     tab.settle()
     expect(tab.page.locator("#pitch")).to_contain_text(PITCH)
     tones, rate = soundfile.read(download(tab, "[data-action=save][value='sound:tones']"))

@@ -141,7 +141,6 @@ def test_every_builtin_lesson_opens(lesson):
     assert cards
     assert tuple(cards[: len(leading)]) == leading
     closed = Display() if lesson.goal else replace(lesson.state.display, lesson="")
-    closed = replace(closed, band=lesson.state.display.band)
     assert app.click("lesson-close").state.display == closed
 
 

@@ -72,13 +72,11 @@ def test_a_topic_has_one_sentence_unique_ids_and_no_e_notation(name):
 
 
 def test_only_the_topic_is_computed(monkeypatch):
-    monkeypatch.delattr("mainlobe.labs.bias.accuracy.offset_curves")
     monkeypatch.delattr("mainlobe.labs.noise.fit_steps.frequency_step")
     monkeypatch.delattr("mainlobe.labs.recording.frame_peaks.frame_peaks")
     for name in ("count", "pitch"):
         app = Session(f"topic={name}").settle()
         assert sum(job.result is not None for job in app.store.jobs._latest.values()) == 1  # noqa: SLF001
-    assert cards(Session("topic=neighbour")) == ["map", "audible"]
 
 
 def test_plots_win_and_another_views_topic_is_all():

@@ -125,7 +125,8 @@ function curvesOf(view) {
         const along = (_, index) => located(reading, layer.xs[at][index], layer.ys[at][index], 0);
         lines.unshift(Array.from({ length: Number(count) }, along));
       } else {
-        const pull = layer.size[at] > 5 ? MARKER_PULL_PIXELS + at / 1e3 : 1;
+        const isEstimate = layer.marker[at] === "x"; // it wins over the true tone that it lies on
+        const pull = layer.size[at] > 5 ? MARKER_PULL_PIXELS + Number(isEstimate) / 2 : 1;
         if (!markers.has(reading)) markers.set(reading, []);
         markers.get(reading).push(located(reading, layer.x[at], layer.y[at], pull));
       }
