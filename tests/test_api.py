@@ -1,11 +1,17 @@
 import inspect
+import json
 import re
 import subprocess
 import sys
 from importlib.metadata import version
+from pathlib import Path
+from xml.etree import ElementTree as ET
 
 import numpy as np
+import pandas as pd
 import pytest
+from mypy import api as mypy
+from scipy import signal
 
 import mainlobe
 
@@ -13,7 +19,7 @@ import mainlobe
 def test_the_public_names():
     promised = {"InputError", "Scene", "Tone", "__version__", "analyze", "explorer", "find_peaks"}
     promised |= {"count_tones", "find_partials", "min_padding", "plan", "trials", "window_figures"}
-    promised |= {"explain"}
+    promised |= {"explain", "load", "sinusoidal_model", "spectrum", "window"}
     assert set(mainlobe.__all__) == promised <= set(dir(mainlobe))
 
 
@@ -35,6 +41,10 @@ GOOD_CALLS = {
     "explorer": {},
     "find_partials": {"samples": SAMPLES, "sample_rate": 8000},
     "find_peaks": {"samples": SAMPLES, "sample_rate": 8000},
+    "load": {"path": Path(__file__).with_name("log.csv")},
+    "sinusoidal_model": {"samples": SAMPLES, "sample_rate": 8000},
+    "spectrum": {"samples": SAMPLES, "sample_rate": 8000},
+    "window": {"name": "hann", "length": 8},
     "min_padding": {"window": "hann", "max_bias": 0.01},
     "plan": {"window": "hann", "sample_rate": 8000, "separation": 200},
     "trials": {"scene": mainlobe.Scene(snr=20), "count": 1},
@@ -58,3 +68,92 @@ def test_every_parameter_is_described_and_there_is_an_example(name):
     described = " ".join(re.findall(r"^ *([\w, ]+) : ", function.__doc__, re.MULTILINE))
     assert set(re.findall(r"\w+", described)) == set(inspect.signature(function).parameters)
     assert ">>>" in function.__doc__
+
+
+RESULTS = sorted(set(FUNCTIONS) - {"Scene", "explorer", "load", "window"})
+
+
+@pytest.mark.parametrize("name", RESULTS)
+def test_a_result_is_a_dict_a_line_a_table_and_a_picture(name, tmp_path):
+    result = getattr(mainlobe, name)(**GOOD_CALLS[name])
+    assert json.loads(json.dumps(result.to_dict(), allow_nan=False))
+    assert len(repr(result)) < 200
+    assert ET.fromstring(result._repr_html_()).findall(".//td")
+    if name not in ("plan", "min_padding"):
+        result.plot().save(tmp_path / "a.svg")
+        paths = ET.parse(tmp_path / "a.svg").findall(".//{*}path")
+        assert any(path.get("d") for path in paths)
+
+
+def test_a_data_frame_of_peaks_keeps_the_frame():
+    peaks = mainlobe.find_peaks(SAMPLES.reshape(4, -1), 8000, count=1)
+    assert pd.DataFrame(peaks.to_dict())["frame"].tolist() == [0, 1, 2, 3]
+    assert {len(peak) for peak in peaks} == {3}
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize("origin", ["start", "center"])
+def test_the_spectrum_is_the_windowed_dft(is_complex, origin):
+    scene = mainlobe.Scene(snr=10, complex=is_complex, phase_origin=origin, length=50, fft_size=128)
+    found, heights = mainlobe.spectrum(scene), mainlobe.window("hann", 50)
+    time_s = (np.arange(50) - 24.5 * (origin == "center")) / 8000
+    waves = np.exp(-2j * np.pi * np.outer(found.frequency_hz, time_s))
+    sides = np.where(is_complex | (found.frequency_hz % 4000 == 0), 1, 2)
+    values = 10 ** (found.level_db / 20) * np.exp(1j * np.radians(found.phase_deg))
+    assert values == pytest.approx(sides * (waves @ (scene.samples() * heights)) / heights.sum())
+    assert found.frequency_hz[[0, -1]].tolist() == ([-4000, 3937.5] if is_complex else [0, 4000])
+    own = mainlobe.spectrum(scene.samples(), 8000, fft_size=128, phase_origin=origin)
+    assert own.to_dict() == found.to_dict()
+
+
+@pytest.mark.parametrize(
+    "given", [("kaiser", 6), ("tukey", 0.3), ("gaussian", 9), ("taylor", 5, 35), ("parzen",)]
+)
+@pytest.mark.parametrize("sampling", ["symmetric", "periodic"])
+def test_tuples_mean_what_they_do_in_scipy(given, sampling):
+    expected = signal.get_window(given, 64, fftbins=sampling == "periodic")
+    assert mainlobe.window(given, 64, sampling=sampling) == pytest.approx(expected, abs=1e-12)
+
+
+@pytest.mark.parametrize("sampling", ["midpoint", "periodic"])
+def test_an_array_does_all_that_a_name_does(sampling):
+    heights, named = mainlobe.window("blackman", 100, sampling=sampling), {"sampling": sampling}
+    figures = mainlobe.window_figures("blackman", 100, **named).to_dict()
+    figures["roll_off_db_per_octave"] = None  # it depends on what lies between the heights
+    assert mainlobe.window_figures(heights).to_dict() == pytest.approx(figures)
+    assert mainlobe.plan(heights, 8000, 200).length == mainlobe.plan("blackman", 8000, 200).length
+    assert mainlobe.min_padding(heights, 1e-3).min_padding == pytest.approx(1.83, abs=0.02)
+    scene, twin = (
+        mainlobe.Scene(window=heights),
+        mainlobe.Scene(window="blackman", length=100, **named),
+    )
+    assert np.array(mainlobe.analyze(scene).peaks) == pytest.approx(
+        np.array(mainlobe.analyze(twin).peaks)
+    )
+    assert mainlobe.Scene.from_text(scene.to_text()) == scene
+    assert mainlobe.explorer(scene).scene == scene
+    assert len(mainlobe.find_peaks(SAMPLES[:100], 8000, window=list(heights))) == 1
+    for wrong in (heights[:-1], np.arange(100), -heights, heights * np.nan):
+        with pytest.raises(mainlobe.InputError, match="window"):
+            mainlobe.find_peaks(SAMPLES[:100], 8000, window=wrong)
+
+
+def test_counting_and_the_model_take_samples():
+    scene = mainlobe.Scene(tones=[1000, 1200, 3000], snr=20)
+    counted = mainlobe.count_tones(1e-6 * scene.samples())
+    assert counted.probabilities == pytest.approx(
+        mainlobe.count_tones(scene).probabilities, abs=1e-6
+    )
+    low, high = (mainlobe.Scene(tones=hz, length=8000).samples() for hz in (440, 1130))
+    model = mainlobe.sinusoidal_model(low + high, 8000)
+    assert np.std(model.solo(2) - high) < 0.02
+    assert np.std(model.mix({2: -120}) - low) < 0.02
+    assert model.tones() + model.remainder() == pytest.approx(low + high, abs=1e-5)
+    assert sorted(round(np.median(one.frequency_hz)) for one in model.tracks) == [440, 1130]
+
+
+def test_a_type_checker_flags_a_wrong_name(tmp_path):
+    (path := tmp_path / "use.py").write_text("import mainlobe\nmainlobe.load\nmainlobe.lode\n")
+    flags = ["--config-file=", "--follow-imports=skip", f"--cache-dir={tmp_path}"]
+    report, _, _ = mypy.run([*flags, str(path), mainlobe.__file__])
+    assert re.findall(r"use.py:(\d): error", report) == ["3"]

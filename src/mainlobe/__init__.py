@@ -12,13 +12,21 @@ from mainlobe.labs.two_tones.analysis import analyze
 from mainlobe.scene.scene import Scene
 
 if TYPE_CHECKING:
+    import os
+    from collections.abc import Sequence
+
+    from numpy.typing import ArrayLike
+
+    from mainlobe.labs.arrays import spectrum
     from mainlobe.labs.noise.monte_carlo import trials
     from mainlobe.labs.noise.tone_count import count_tones
+    from mainlobe.labs.recording.loading import load
+    from mainlobe.labs.recording.own_model import sinusoidal_model
     from mainlobe.labs.recording.own_samples import find_peaks
     from mainlobe.labs.recording.pitch import find_partials
     from mainlobe.labs.two_tones.explanation import explain
     from mainlobe.labs.windows.planning import min_padding, plan
-    from mainlobe.labs.windows.profiles import window_figures
+    from mainlobe.labs.windows.profiles import window, window_figures
     from mainlobe.ui.host.notebook import App
 
 __version__ = "0.1.0"
@@ -33,9 +41,13 @@ __all__ = [
     "explorer",
     "find_partials",
     "find_peaks",
+    "load",
     "min_padding",
     "plan",
+    "sinusoidal_model",
+    "spectrum",
     "trials",
+    "window",
     "window_figures",
 ]
 
@@ -45,37 +57,60 @@ _LAB_OF = {
     "explain": "two_tones.explanation",
     "find_partials": "recording.pitch",
     "find_peaks": "recording.own_samples",
+    "load": "recording.loading",
     "min_padding": "windows.planning",
     "plan": "windows.planning",
+    "sinusoidal_model": "recording.own_model",
+    "spectrum": "arrays",
     "trials": "noise.monte_carlo",
+    "window": "windows.profiles",
     "window_figures": "windows.profiles",
 }
 
 
-def __getattr__(name: str) -> Any:
+def _lazily(name: str) -> Any:
     if name not in _LAB_OF:
         raise AttributeError(f"module 'mainlobe' has no attribute {name!r}")
     globals()[name] = getattr(importlib.import_module(f"mainlobe.labs.{_LAB_OF[name]}"), name)
     return globals()[name]
 
 
+if not TYPE_CHECKING:  # a type checker would accept any name
+    __getattr__ = _lazily
+
+
 def __dir__() -> list[str]:
     return sorted({*globals(), *__all__})
 
 
-def explorer(scene: Scene | None = None) -> "App":
+def explorer(
+    scene: Scene | None = None,
+    *,
+    view: str | None = None,
+    plots: "str | Sequence[str] | None" = None,
+    controls: "str | Sequence[str] | None" = None,
+    lessons: "str | os.PathLike[str] | None" = None,
+    samples: "ArrayLike | None" = None,
+    sample_rate: float | None = None,
+) -> "App":
     """The interactive app: end a notebook's cell with it, or call `.servable()` for `panel serve`.
 
     Parameters
     ----------
     scene : what it opens on; by default two tones under a Hann window.
+    view : such as "windows" or "noise", or one topic such as "planner".
+    plots, controls : the names of those to show, as in a link.
+    lessons : a TOML file of your own lessons.
+    samples, sample_rate : one real channel and its rate in Hz, for the Recording view.
 
-    >>> app = explorer(Scene(tones=[440, 466], length=800))
-    >>> callable(app.servable)
-    True
+    Returns
+    -------
+    A Panel object whose Param parameter `scene` follows the page, and may be set or watched.
+
+    >>> app = explorer(Scene(tones=[440, 466], length=800), plots="spectrum")
+    >>> app.scene = app.scene.replace(window="blackman")
     """
-    from mainlobe.scene.link import State
-    from mainlobe.scene.scene import as_scene
-    from mainlobe.ui.host.notebook import App
+    from mainlobe.ui.host.notebook import make_app
 
-    return App(State() if scene is None else State(as_scene(scene, "explorer")))
+    shown = {"view": view, "plots": plots, "controls": controls}
+    return make_app(scene, shown, lessons, samples, sample_rate)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from mainlobe.audio.header import read_header
+from mainlobe.audio.formats.recognition import read_header
 from mainlobe.audio.pcm import decode_pcm, even_out
 
 NOISE = np.random.default_rng(1).uniform(-1, 1, (70_000, 3))
@@ -17,8 +17,7 @@ def test_every_wav_reads_as_in_libsndfile(subtype):
     stream = io.BytesIO()
     soundfile.write(stream, NOISE, 8000, subtype, format="WAV")
     data = memoryview(stream.getvalue())
-    offset, byte_count, bits, is_float = read_header(data, "noise").pcm
-    found = decode_pcm(data[offset : offset + byte_count], 3, bits, is_float=is_float)
+    found = decode_pcm(data, 3, read_header(data, "noise").pcm)
     np.testing.assert_array_equal(found.T, soundfile.read(io.BytesIO(data), dtype="float32")[0])
 
 

@@ -90,6 +90,13 @@ class Tab:
         self.page.press(f"input#{key}", "Enter")
         return self.get()
 
+    def saved(self, menu, name):
+        """The file that an entry of a menu saves."""
+        self.page.locator(f"#{menu} summary").click()
+        with self.page.expect_download() as download:
+            self.page.locator(f"#{menu} [value={name}]").click()
+        return download.value.path().read_bytes()
+
     def plot(self, name, expression):
         """Evaluate JavaScript on `view`, the Bokeh view of a plot."""
         return self.page.evaluate(

@@ -1,20 +1,33 @@
-"""`mainlobe.explorer()` under a real `panel serve`, where Python is native and not in a worker."""
+"""`mainlobe.explorer()` under a real `panel serve` and in a real JupyterLab, beside the page."""
 
+import io
+import json
+import os
 import re
+import secrets
 import socket
 import subprocess
 import sys
-from types import SimpleNamespace
-from unittest.mock import Mock, call
+import threading
 
-import panel as pn
+import nbformat
 import pytest
+import soundfile
 from driver import PATIENCE_MS, Tab
+from forms import by_soundfile, signal
 from playwright.sync_api import expect
 
-from mainlobe import Scene, analyze, explorer
+from mainlobe import Scene, analyze
 
 APP = "import mainlobe\nmainlobe.explorer(mainlobe.Scene(length=160)).servable()\n"
+CELLS = [
+    (
+        "import mainlobe\napp, seen = mainlobe.explorer(mainlobe.Scene(length=160)), []\n"
+        "app.param.watch(lambda event: seen.append(event.new.length), 'scene')\napp"
+    ),
+    "before = app.scene\napp.scene = before.replace(length=100)\nseen, before.length",
+]
+TOKEN = secrets.token_hex()
 # What Tornado logs if a tab is closed while a message to it is under way.
 TAB_CLOSED = re.compile(r"Traceback .*\n(?:  .*\n)+tornado\.\w+\.(?:Stream|WebSocket)ClosedError")
 SOON = {"timeout": PATIENCE_MS}
@@ -25,12 +38,16 @@ COLORED_PIXELS = """((canvas) => canvas.getContext("2d")
 )(view.export("png").canvas)"""
 
 
+def spare_port():
+    with socket.create_server(("127.0.0.1", 0)) as spare:
+        return spare.getsockname()[1]
+
+
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("served")
     (folder / "app.py").write_text(APP)
-    with socket.create_server(("127.0.0.1", 0)) as spare:
-        port = spare.getsockname()[1]
+    port = spare_port()
     options = [
         "--address=127.0.0.1",
         f"--port={port}",
@@ -128,13 +145,103 @@ def test_two_sessions_do_not_share_a_scene(new_session):
     expect_table(first, Scene(length=100))
 
 
-@pytest.mark.parametrize(
-    ("shell", "is_loaded", "calls"),
-    [(SimpleNamespace(kernel=1), False, 1), (SimpleNamespace(kernel=1), True, 0), (None, False, 0)],
-)
-def test_only_a_notebook_without_panels_scripts_gets_them(monkeypatch, shell, is_loaded, calls):
-    extension = Mock(_loaded=is_loaded)
-    monkeypatch.setattr(pn, "extension", extension)
-    monkeypatch.setitem(sys.modules, "IPython", SimpleNamespace(get_ipython=lambda: shell))
-    explorer()
-    assert extension.call_args_list == [call(inline=True)] * calls
+@pytest.fixture(scope="module")
+def lab(browser, tmp_path_factory):
+    """A notebook whose first cell has been run."""
+    folder, port = tmp_path_factory.mktemp("lab"), spare_port()
+    cells = list(map(nbformat.v4.new_code_cell, CELLS))
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
+    nbformat.write(nbformat.v4.new_notebook(cells=cells, metadata=kernel), folder / "a.ipynb")
+    homes = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
+    environment = os.environ | {name: str(folder / name) for name in homes}
+    options = (
+        f"--ip=127.0.0.1 --port={port} --allow-root --no-browser --IdentityProvider.token={TOKEN} "
+        "--LabApp.expose_app_in_browser=True --LabApp.news_url=None "
+        "--LabApp.extension_manager=readonly "
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"
+    )
+    command = [sys.executable, "-m", "jupyterlab", *options.split()]
+    with subprocess.Popen(
+        command, cwd=folder, env=environment, stderr=subprocess.PIPE, text=True
+    ) as process:
+        try:
+            assert any("is running at" in line for line in process.stderr), "No server started."
+            threading.Thread(target=process.stderr.read, daemon=True).start()
+            origin = f"http://127.0.0.1:{port}/"
+            tab = Tab(browser, origin, viewport={"width": 1600, "height": 1400})
+            tab.page.goto(f"{origin}lab/tree/a.ipynb?token={TOKEN}")
+            run_cell(tab, 0)
+            expect_table(tab, Scene(length=160))
+            yield tab
+            tab.context.close()
+        finally:
+            process.terminate()
+
+
+def run_cell(tab, position):
+    tab.page.wait_for_function(
+        "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus === 'idle'"
+    )
+    tab.page.locator(".jp-CodeCell .jp-InputPrompt").nth(position).click()
+    tab.run("jupyterapp.commands.execute('notebook:run-cell').then(() => null)")
+    return tab.page.locator(".jp-CodeCell").nth(position).locator(".jp-OutputArea")
+
+
+def test_the_scene_is_read_set_and_watched_in_jupyterlab(lab):
+    type_length(lab, "140")
+    expect_table(lab, Scene(length=140))
+    expect(run_cell(lab, 1)).to_have_text(re.compile(r"\(\[140, 100\], 140\)"))
+    expect_table(lab, Scene(length=100))
+    expect_drawn(lab)
+
+
+def test_a_cell_that_was_run_again_survives_a_reload(lab):
+    run_cell(lab, 0)
+    expect_table(lab, Scene(length=160))
+    type_length(lab, "130")
+    expect_table(lab, Scene(length=130))
+    lab.run("jupyterapp.commands.execute('docmanager:save').then(() => null)")
+    drawn = lab.plot("spectrum", DATA)
+    lab.page.reload()
+    expect_table(lab, Scene(length=130))
+    expect_drawn(lab)
+    assert lab.plot("spectrum", DATA) == drawn
+    type_length(lab, "150")
+    expect_table(lab, Scene(length=150))
+    expect_drawn(lab)
+
+
+@pytest.mark.parametrize("host", ["tab", "new_session", "lab"])
+def test_every_action_works_in_every_host(request, host, tmp_path):
+    tab = request.getfixturevalue(host)
+    tab = tab() if host == "new_session" else tab
+    page = tab.page
+    assert host == "lab" or page.title() == "Mainlobe"
+
+    type_length(tab, "144")
+    expect_table(tab, Scene(length=144))
+    page.evaluate("""() => {
+        const {start} = AudioBufferSourceNode.prototype;
+        AudioBufferSourceNode.prototype.start = function () {
+            window.heard = this.buffer.duration;
+            start.call(this);
+        };
+    }""")
+    page.get_by_role("button", name="Listen").click()
+    page.wait_for_function("window.heard > 3")
+    assert json.loads(tab.saved("share", "json"))["fft_size"] == 576
+    assert soundfile.info(io.BytesIO(tab.saved("share", "wav"))).samplerate == 8000
+    for name, start in {"csv": b"series,", "png": b"\x89PNG", "svg": b"<"}.items():
+        assert tab.saved("save-spectrum", name).startswith(start)
+    page.locator("#share summary").click()
+    page.locator("#share [value=python]").click()
+    expect(page.locator(".app dialog textarea")).to_have_value(re.compile("length=144"))
+    page.locator(".app dialog button").click()
+
+    page.locator(".app nav").get_by_text("Recording").click()
+    expect(page.locator("#drop")).to_contain_text("stays on" if host == "tab" else "Python behind")
+    (path := tmp_path / "long.wav").write_bytes(by_soundfile(sound=signal(seconds=120)))
+    page.set_input_files("#file", path)
+    expect(page.locator(".verdict")).to_contain_text(re.compile("Your sound.*440.00"))
+    assert soundfile.info(io.BytesIO(tab.saved("share", "wav"))).duration == 120
+    page.locator("#example").click()

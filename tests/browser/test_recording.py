@@ -1,6 +1,7 @@
 """Files opened in the page give what the command line gives, and never leave it."""
 
 import csv
+import io
 import json
 import re
 
@@ -8,8 +9,12 @@ import numpy as np
 import pytest
 import soundfile
 from driver import Tab
+from forms import CODED, NATIVE, PLAIN, by_soundfile, signal
 from playwright.sync_api import expect
 
+from build import find_browser
+from mainlobe import find_peaks
+from mainlobe.audio.decoding import read_recording
 from mainlobe.cli import main
 from mainlobe.site.builder import build_site
 
@@ -74,8 +79,6 @@ def assert_models_the_note(tab):
         ("8.wav", 8000, {"subtype": "PCM_U8"}, 1e-6),
         ("<b>é & 16.wav", 44_100, {"subtype": "PCM_16"}, 1e-6),
         ("24.wav", 96_000, {"subtype": "PCM_24", "format": "WAVEX"}, 1e-6),
-        ("32.wav", 22_050, {"subtype": "PCM_32"}, 1e-6),
-        ("float.wav", 48_000, {"subtype": "FLOAT"}, 1e-6),
         ("double.wav", 11_025, {"subtype": "DOUBLE"}, 1e-6),
         ("16.flac", 44_100, {"subtype": "PCM_16"}, 1e-6),
         ("24.flac", 96_000, {"subtype": "PCM_24"}, 1e-6),
@@ -105,8 +108,9 @@ def test_bad_input_leaves_the_open_sound_alone(tab, tmp_path):
     expect(tab.page.locator(".verdict")).to_contain_text(re.compile("192000 Hz.*opposite phase"))
     for content, named in (
         (b"", "empty"),
-        (b"hello" * 99, "not"),
-        (good.read_bytes()[:5000], "cut off"),
+        (b"hello" * 99, "no column of numbers"),
+        (good.read_bytes()[:30], "cut off"),
+        *((data, re.compile(f"{form}.*convert it to")) for form, (data, _) in NATIVE.items()),
     ):
         (tmp_path / "bad.wav").write_bytes(content)
         pick(tab, tmp_path / "bad.wav")
@@ -147,3 +151,51 @@ def test_from_the_single_file_with_the_network_off(browser, tmp_path, capsys):
     assert_models_the_note(tab)
     assert tab.problems == []
     tab.context.close()
+
+
+@pytest.mark.parametrize("form", [*CODED, "aiff", "vibration"])
+def test_what_people_bring_opens(tab, tmp_path, form):
+    data, rate = (CODED | PLAIN)[form]
+    (path := tmp_path / f"{form}.wav").write_bytes(data)
+    pick(tab, path)
+    expect(tab.page.locator("#file-name")).to_have_text(path.name)
+    tab.set("topic=all&plots=waveform")
+    seconds, shown_rate = re.search(r"(\S+)\ss at (\d+)", tab.page.inner_text(".verdict")).groups()
+    assert int(shown_rate) == rate
+    assert float(seconds) == pytest.approx(read_recording(path).channels.shape[1] / rate, abs=0.1)
+    assert ("cut off" in tab.page.inner_text(".verdict")) == form.endswith("cut")
+    tab.set("topic=peaks&plots=&start=0.5&count=2")
+    expect(tab.page.locator("#card-frame-peaks")).to_contain_text(
+        re.compile(r"4(40\.0|39\.9).*−(6\.|5\.9).*1234\.[45]")
+    )
+
+
+def test_a_table_without_times_asks_for_its_rate(tab, tmp_path):
+    rows = "".join(f"{value};0\n" for value in signal(8000, 0.5)).replace(".", ",")
+    (path := tmp_path / "log.csv").write_text(f"<b>µ;b\n{rows}", "utf-16")
+    pick(tab, path)
+    expect(tab.page.locator("#file-rate-refusal")).to_contain_text("sample rate")
+    tab.type("file-rate", "8 kHz")
+    tab.set("topic=peaks")
+    expect(tab.page.locator(".verdict")).to_contain_text(re.compile("440.00.*−6.0"))
+    expect(tab.page.locator("#channel option")).to_have_text(["<b>µ", "b"])
+
+
+def test_a_whistle_is_recorded_as_it_is(playwright, address, tmp_path):
+    (path := tmp_path / "whistle.wav").write_bytes(by_soundfile(sound=signal(seconds=10)))
+    flags = ["--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={path}"]
+    browser = playwright.chromium.launch(executable_path=find_browser(), args=flags)
+    tab = Tab(browser, address).open(f"{address}#topic=peaks")
+    tab.page.locator("#record").click()
+    expect(tab.page.locator("#file-refusal")).to_contain_text("microphone")
+    tab.context.grant_permissions(["microphone"])
+    tab.page.locator("#record").click()
+    expect(tab.page.locator("#file-name")).to_have_text("microphone.wav")
+    samples, rate = soundfile.read(io.BytesIO(tab.saved("share", "wav")))
+    assert len(samples) / rate == pytest.approx(4, abs=0.01)
+    # A busy machine drops blocks, so most frames must be right, not all.
+    peaks = find_peaks(samples[: 80 * 2048].reshape(80, -1), rate, count=1)
+    assert np.median(peaks.frequency_hz) == pytest.approx(440, abs=0.1)
+    assert np.median(peaks.level_db) == pytest.approx(-6, abs=0.2)
+    assert tab.problems == []
+    browser.close()

@@ -1,4 +1,3 @@
-import io
 import json
 import os
 import struct
@@ -6,26 +5,17 @@ import tracemalloc
 
 import numpy as np
 import pytest
-import soundfile
-from hypothesis import given
-from hypothesis import strategies as st
+from forms import RATE, signal
+from forms import by_soundfile as encode
 
 from mainlobe.audio.decoding import open_recording, read_recording
-from mainlobe.audio.header import read_header
-from mainlobe.audio.mp3_frames import parse_frame
+from mainlobe.audio.formats.mp3 import parse_frame
+from mainlobe.audio.formats.recognition import read_header
 from mainlobe.cli import main
 from mainlobe.errors import InputError
 
-RATE = 48000
 TIME = np.arange(2 * RATE) / RATE
-# In steps of 8 bits, so that every lossless form holds exactly the same sound.
-SOUND = np.rint(64 * np.cos(2 * np.pi * 440 * TIME) + 32 * np.cos(2 * np.pi * 1234.5 * TIME)) / 128
-
-
-def encode(kind="WAV", subtype=None, sound=SOUND, rate=RATE):
-    stream = io.BytesIO()
-    soundfile.write(stream, sound, rate, subtype, format=kind)
-    return stream.getvalue()
+SOUND = signal()
 
 
 def id3(size):
@@ -62,15 +52,10 @@ NAN = encode("WAV", "FLOAT", np.where(TIME == 0.125, np.nan, SOUND))
 BAD = {
     "0 bytes": b"",
     "no samples": encode(sound=SOUND[:0]),
-    "is not a WAV": np.random.default_rng(0).bytes(100_000),
+    "is not a sound": np.random.default_rng(0).bytes(100_000),
     "within its header": WAV[:30],
-    "of 192000 bytes": WAV[:100_000],
-    "96000 samples": FLAC[: len(FLAC) // 2],
-    "within a page": OGG[:-9],
-    "before its last page": OGG[: OGG.rfind(b"OggS")],
-    "cut off: it holds": MP3[: len(MP3) // 2],
-    "7999 Hz": encode(rate=7999),
-    "192001 Hz": encode(rate=192001),
+    "rate of 0 Hz": WAV[:24] + bytes(4) + WAV[28:],
+    "no column of numbers": b"Dear reader,\nthis is no sound.\n" * 9,
     "NaN or infinite at 0.125 s": NAN,
     "ends at": encode(sound=SOUND[:3]),
 }
@@ -113,7 +98,7 @@ def test_the_tones_are_measured(run, form):
 def test_a_stretch_is_that_part_of_the_whole(tmp_path, form):
     (path := tmp_path / "sound").write_bytes(LOSSY[form])
     whole = read_recording(path).channels
-    assert read_header(LOSSY[form], form).seconds == pytest.approx(2, abs=0.06)
+    assert whole.shape[1] == pytest.approx(2 * RATE, rel=0.03)
     for start in (1, 30_000, 61_111, 80_000, 90_000, 95_000):
         with open_recording(path) as file:
             part = file.read(start, 1000).channels
@@ -196,13 +181,3 @@ def test_a_long_file_is_read_in_part_up_to_the_limits(tmp_path, capfd):
         os.truncate(path, size)
         with pytest.raises(InputError, match=words):
             read_recording(path)
-
-
-@given(st.sampled_from([WAV, FLAC, OGG, MP3]), st.integers(0, 60), st.binary(max_size=4))
-def test_a_damaged_header_is_read_or_refused(data, at, patch):
-    try:
-        header = read_header(data[:at] + patch + data[at + len(patch) :], "sound")
-    except InputError:
-        return
-    assert 8000 <= header.sample_rate <= 192000
-    assert header.channels >= 1

@@ -6,10 +6,10 @@ import re
 import pytest
 
 from mainlobe import InputError
+from mainlobe.lessons.course import course_settings
 from mainlobe.lessons.file_format import parse_lessons
 from mainlobe.lessons.markdown import render
 from mainlobe.scene.link import State
-from mainlobe.site.course import course_settings
 from mainlobe.ui.explorer import Explorer
 
 LESSON = '[[lesson]]\ntitle = "Mine"\nscene = ""\n'

@@ -19,7 +19,7 @@ import soundfile
 
 import mainlobe
 from mainlobe import Scene, Tone, cli
-from mainlobe.site.course import course_settings
+from mainlobe.lessons.course import course_settings
 from mainlobe.ui.host.bridge import Bridge
 
 PROSE = {"verdict", "note", "warnings", "link", "text", "reason"}  # the wording may change

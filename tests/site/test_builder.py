@@ -10,11 +10,11 @@ import pytest
 
 from mainlobe.cli import main
 from mainlobe.errors import InputError
+from mainlobe.lessons.course import course_settings
 from mainlobe.scene.link import State
 from mainlobe.site import builder, single_file
 from mainlobe.site.builder import build_site
 from mainlobe.site.bundle import Bundle
-from mainlobe.site.course import course_settings
 
 LESSON = '[[lesson]]\ntitle = "Mine"\nscene = "length=20&window=hamming"\n'
 

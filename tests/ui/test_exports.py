@@ -14,7 +14,6 @@ import soundfile
 from settling import Session
 
 from mainlobe import InputError, Scene
-from mainlobe.labs.signal import scene_samples
 from mainlobe.labs.two_tones.listening import listening, signal_file
 from mainlobe.scene.parts import PLOTS
 
@@ -68,7 +67,7 @@ def test_the_wav_file_starts_with_the_frame(text):
     samples, rate = soundfile.read(io.BytesIO(sound.to_wav()))
     frame = samples[: scene.length] @ [1, 1j] if scene.complex else samples[: scene.length]
     assert rate == 8000
-    np.testing.assert_allclose(frame * 10 ** (sound.down_db / 20), scene_samples(scene), atol=1e-6)
+    np.testing.assert_allclose(frame * 10 ** (sound.down_db / 20), scene.samples(), atol=1e-6)
 
 
 def test_sounds_that_cannot_be_made_say_why():

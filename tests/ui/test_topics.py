@@ -10,11 +10,11 @@ from settling import Session
 from mainlobe import Scene, analyze, count_tones, plan, window_figures
 from mainlobe.dsp.accuracy.lone_tone import worst_bias
 from mainlobe.dsp.windows.shapes import WINDOWS
-from mainlobe.labs.signal import scene_noise
 from mainlobe.labs.two_tones.measured import noise_curve
 from mainlobe.lessons.glossary import glossary
 from mainlobe.scene.keys import SINGLE_CONTROLS
 from mainlobe.scene.parts import PLOTS, TOPICS, VIEWS, topics_of
+from mainlobe.scene.signal import scene_noise
 from mainlobe.ui.kit.terms import with_terms
 from mainlobe.ui.views.two_tones.view import render
 
@@ -99,8 +99,12 @@ def test_the_answers_are_true(seed):
     if None not in errors and "×" not in said:
         assert numbers(said)[4] == pytest.approx(max(map(abs, errors)), rel=0.006)
 
-    needs = float(re.search(r"padding by ([\d.]+)", answer("padding", scene))[1])
-    assert worst_bias(window, needs, "qifft") <= 0.001 < worst_bias(window, needs - 0.02, "qifft")
+    if found := re.search(r"padding by ([\d.]+)", answer("padding", scene)):
+        needs = float(found[1])
+        assert worst_bias(window, needs, "qifft") <= 0.001
+        assert needs == 1 or worst_bias(window, needs - 0.02, "qifft") > 0.001
+    else:
+        assert worst_bias(window, 1024, "qifft") > 0.001
 
     said = answer("shape", scene, f"&compare={scene.window}")
     fall = window_figures(scene.window, scene.length).roll_off_db_per_octave

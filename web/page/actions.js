@@ -4,11 +4,11 @@ import { frameSnippet, openBuilder } from "./builder.js";
 import { pictureOf } from "./pictures.js";
 import { Player } from "./player.js";
 
-// `page` has root, client, figures, openExample(), dismissHint(), and link() for what is on show.
+// `page` has root, client, figures, microphone, files(), dismissHint(), and link() of the scene.
 export function watchActions(page) {
   const { root, client, figures } = page;
   const player = new Player();
-  const fromPython = (format, card) => client.submit({ kind: "export", format, card });
+  const fromPython = (format, card = "") => client.submit({ kind: "export", format, card });
 
   const actions = {
     async save({ value, dataset }) {
@@ -37,7 +37,15 @@ export function watchActions(page) {
       if (text) download(new Blob([text], { type: "text/plain" }), "licenses.txt");
       else window.open("licenses.txt");
     },
-    example: page.openExample,
+    example: () => page.files().openExample(),
+    async record(button) {
+      player.stop();
+      try {
+        page.files().open(await page.microphone.toggle(button));
+      } catch ({ name }) {
+        client.submit({ kind: "file", step: "unrecorded", name });
+      }
+    },
     listen: (button) =>
       player.toggle(button, async () => (await fromPython(`listen:${button.value}`)).bytes),
   };

@@ -17,7 +17,7 @@ export function frameSnippet(address, height = 720) {
   const source = compact.replaceAll("&", "&amp;").replaceAll('"', "%22");
   return (
     `<iframe src="${source}" title="Mainlobe" width="100%" height="${height}" style="border:0" ` +
-    'allow="clipboard-write" loading="lazy"></iframe>'
+    'allow="clipboard-write; microphone" loading="lazy"></iframe>'
   );
 }
 

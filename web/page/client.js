@@ -7,7 +7,7 @@ const WHOLE_PAGE_MS = 150; // in a drag the spectrum follows every step, and the
 export class Client {
   #waiting = [];
   #current = null;
-  #lastId = 0;
+  #lastId = Math.floor(Math.random() * 1e12); // a notebook may show one app twice
   #timer = null;
   #wholePageAt = 0;
 

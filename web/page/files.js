@@ -1,8 +1,10 @@
-// Opens a sound file step by step with ui/store.py. The browser decodes all but plain WAV.
+// Opens a sound file step by step with ui/upload.py, and decodes it if Python cannot.
+
+const PART_BYTES = 2_000_000; // Jupyter drops a message of over 10 MB, and never says so
 
 let lastOpened = null; // to open again if Python has to restart
 
-export function watchFiles(root, client, mayReopen) {
+export function watchFiles(root, client, isStatic) {
   let newest = null;
 
   async function open(file, reopens = false) {
@@ -14,7 +16,12 @@ export function watchFiles(root, client, mayReopen) {
     root.classList.add("reads-file");
     try {
       if (!goesOn(await step("size", { size: file.size }))) return;
-      let answer = await step("header", { data: await file.arrayBuffer(), reopens });
+      for (let offset = 0; !isStatic && offset < file.size; offset += PART_BYTES) {
+        const data = await file.slice(offset, offset + PART_BYTES).arrayBuffer();
+        if (!goesOn(await step("part", { data, offset }))) return;
+      }
+      const data = isStatic ? await file.arrayBuffer() : new ArrayBuffer(0);
+      let answer = await step("header", { data, reopens });
       if (goesOn(answer) && answer.decodeAt) {
         const samples = await decodeFile(file, answer.decodeAt);
         if (newest === file) answer = await step("samples", { ...samples, reopens });
@@ -40,12 +47,13 @@ export function watchFiles(root, client, mayReopen) {
     event.preventDefault();
     open(event.dataTransfer.files[0]);
   });
-  if (mayReopen) open(lastOpened, true);
+  if (isStatic) open(lastOpened, true);
 
-  return function openExample() {
+  function openExample() {
     lastOpened = null;
     client.submit({ kind: "file", step: "example" });
-  };
+  }
+  return { open, openExample };
 }
 
 // The decoder resamples to its context's rate, so the context gets the file's own.
@@ -55,5 +63,5 @@ async function decodeFile(file, sampleRate) {
   const channels = sound.numberOfChannels;
   const rows = new Float32Array(channels * sound.length);
   for (let row = 0; row < channels; row++) rows.set(sound.getChannelData(row), row * sound.length);
-  return { data: rows.buffer, channels, rate: sampleRate };
+  return { data: rows.buffer, channels };
 }

@@ -9,6 +9,7 @@ import { watchFiles } from "./files.js";
 import { watchGestures } from "./handles.js";
 import { markSolved, watchHelp } from "./help.js";
 import { watchInputs } from "./inputs.js";
+import { Microphone } from "./microphone.js";
 import { morph, morphOne } from "./morph.js";
 import { watchReadouts } from "./readout.js";
 
@@ -52,21 +53,24 @@ export function render({ model, view, el }) {
   const refreshReadout = watchReadouts(root, (element) => figures.under(element));
   const { dismissHint } = watchHelp(root);
   keepStillInDrags(root);
-  let openExample;
+  let files;
+  const microphone = new Microphone();
   const player = watchActions({
     root,
     client,
     figures,
     dismissHint,
     link: () => latest.link,
-    openExample: () => openExample(),
+    microphone,
+    files: () => files,
   });
   const shown = {};
   let latest = null;
 
   function isInUse(element) {
     if (element.matches(".handle")) return handleInUse(element);
-    return element.dataset.action ? player.isOn(element) : fieldInUse(element);
+    if (!element.dataset.action) return fieldInUse(element);
+    return player.isOn(element) || microphone.isOn(element);
   }
 
   function draw(answer) {
@@ -134,7 +138,8 @@ export function render({ model, view, el }) {
   model.on("reply", () => queueMicrotask(receive));
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => figures.recolor());
   host?.attach({ client, root, figures }, JSON.parse(model.reply).link);
-  openExample = watchFiles(root, client, Boolean(host)); // a file follows the link, not leads it
+  files = watchFiles(root, client, Boolean(host)); // a file follows the link, not leads it
+  if (!host) model.send_msg({ shows: true }); // outside the queue, as it may get no answer
   receive();
 }
 

@@ -6,15 +6,26 @@ import os
 import stat
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mainlobe.audio import mp3_frames
-from mainlobe.audio.header import AudioHeader, check_seconds, check_size, read_header, refusal
-from mainlobe.audio.recording import Recording
+from mainlobe.audio.formats import mp3
+from mainlobe.audio.formats.recognition import read_header
+from mainlobe.audio.header import (
+    KINDS,
+    AudioHeader,
+    Sliceable,
+    check_seconds,
+    check_size,
+    cut_warning,
+    refusal,
+)
+from mainlobe.audio.recording import Recording, checked, plain_rate
+from mainlobe.audio.tables.reading import is_text, read_table
+from mainlobe.errors import InputError
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
@@ -23,15 +34,20 @@ if TYPE_CHECKING:
 _MP3_RUN_UP = 32 * 1152
 # libsndfile lands on the wrong sample when it seeks into a Vorbis file's last page.
 _VORBIS_PAGE_SAMPLES = 256 * 4096
-_FLAC_UNKNOWN_LENGTH = 1 << 36  # libsndfile reports at least this many samples then
 
 
 class _Part(io.RawIOBase):
     """Some of a file's bytes, as a file of their own: the decoder sees no name and no tags."""
 
-    def __init__(self, data: mmap.mmap, offset: int, size: int, prefix: bytes = b"") -> None:
+    def __init__(self, data: Sliceable, offset: int, size: int, prefix: bytes = b"") -> None:
         self._data, self._prefix, self._at = data, prefix, 0
         self._offset, self._size = offset - len(prefix), size + len(prefix)
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
         self._at = max(0, offset + (0, self._at, self._size)[whence])
@@ -49,75 +65,118 @@ class _Part(io.RawIOBase):
 
 
 class AudioFile:
-    """An open recording, of which nothing is decoded until `read`."""
+    """An open recording that has been decoded whole."""
 
-    def __init__(self, name: str, header: AudioHeader, decoder: Any) -> None:
-        self.name, self._header, self._decoder = name, header, decoder
-        self.sample_rate: int = decoder.samplerate
-        self.length: int = decoder.frames  # samples in each channel
-        if self.length >= _FLAC_UNKNOWN_LENGTH:
-            raise refusal(name, "does not say how long it is; export it again to a file")
-        check_seconds(self.length / self.sample_rate, name)
+    def __init__(self, whole: Recording) -> None:
+        self._whole = whole
+        self.sample_rate, self.length = whole.sample_rate, whole.channels.shape[1]
 
     def read(self, start: int = 0, length: int | None = None) -> Recording:
         """`length` samples from `start` on, or all the rest."""
+        part = self._whole.channels[:, start:][:, :length]
+        return checked(replace(self._whole, channels=part), start)
+
+
+class _SeekableFile(AudioFile):
+    """One of which libsndfile decodes nothing until `read`."""
+
+    def __init__(self, part: _Part, name: str, header: AudioHeader, decoder: Any) -> None:
+        self._part, self._name, self._header, self._decoder = part, name, header, decoder
+        self.sample_rate, self.length = plain_rate(header.sample_rate), decoder.frames
+        check_seconds(self.length / self.sample_rate, self.sample_rate, name)
+
+    def read(self, start: int = 0, length: int | None = None) -> Recording:
         is_mp3 = self._header.format == "MP3"
         wanted = self.length - start if length is None else length
         run_up = min(start, _MP3_RUN_UP) if is_mp3 else 0
         if self._header.format == "Ogg Vorbis":
             run_up = max(0, start - max(0, self.length - _VORBIS_PAGE_SAMPLES))
-        with _decoding(self.name):
-            if start - run_up != self._decoder.tell():
+        if not self._decoder.seekable():  # GSM
+            run_up = start
+        frames = np.empty((0, 1), np.float32)
+        with _quietly():
+            if self._decoder.seekable():
                 self._decoder.seek(start - run_up)
             frames = self._decoder.read(run_up + wanted, "float32", always_2d=True)[run_up:]
         is_estimate = is_mp3 and length is None  # an MP3 need not know its own length exactly
         if len(frames) < (1 if is_estimate else wanted):
-            end = f"{(start + len(frames)) / self.sample_rate:.3f} s"
-            raise refusal(self.name, f"is cut off or damaged by {end}; copy or export it again")
-        self._check_finite(frames, start)
-        return Recording(os.path.basename(self.name), self.sample_rate, frames.T)  # noqa: PTH119
-
-    def _check_finite(self, frames: NDArray[np.float32], start: int) -> None:
-        if not (np.isfinite(frames.min()) and np.isfinite(frames.max())):
-            seconds = (start + np.isfinite(frames).all(axis=1).argmin()) / self.sample_rate
-            reason = f"has a sample that is NaN or infinite at {seconds:.3f} s; export it again"
-            raise refusal(self.name, reason)
+            whole = _by_ffmpeg(self._part, self._name, replace(self._header, is_cut=True))
+            if whole.length < start + (length or 1):
+                end = f"{whole.length / self.sample_rate:.3f} s"
+                raise refusal(self._name, f"is cut off or damaged at {end}; start earlier")
+            return whole.read(start, length)
+        warning = cut_warning(self.length / self.sample_rate) if self._header.is_cut else ""
+        return checked(Recording(self._name, self.sample_rate, frames.T, warning), start)
 
 
-def read_recording(path: str | os.PathLike[str]) -> Recording:
-    """A whole recording."""
-    with open_recording(path) as file:
+def read_recording(path: str | os.PathLike[str], sample_rate: float | None = None) -> Recording:
+    """A whole recording. `sample_rate` is for a table."""
+    with open_recording(path, sample_rate) as file:
         return file.read()
 
 
 @contextmanager
-def open_recording(path: str | os.PathLike[str]) -> Iterator[AudioFile]:
+def open_recording(
+    path: str | os.PathLike[str], sample_rate: float | None = None
+) -> Iterator[AudioFile]:
     """A recording that has passed the checks of its header, ready to be read in part."""
+    name = os.fspath(path)
+    with _mapped(name) as data, open_bytes(data, name, sample_rate) as file:
+        yield file
+
+
+@contextmanager
+def open_bytes(data: Sliceable, name: str, sample_rate: float | None = None) -> Iterator[AudioFile]:
+    """The same, for a file's content."""
+    with ExitStack() as stack:
+        if is_text(data):
+            yield AudioFile(read_table(data, name, sample_rate))
+            return
+        header = read_header(data, name)
+        offset = header.offset if header else 0
+        part = _Part(data, offset, len(data) - offset)
+        file = None
+        if header and not header.needs_ffmpeg:
+            with _quietly():
+                file = _SeekableFile(part, name, header, stack.enter_context(_sound(data, header)))
+        opened = file or _by_ffmpeg(part, name, header)
+        if sample_rate not in (None, opened.sample_rate):
+            raise InputError(
+                f"sample-rate: this sound has its own, {opened.sample_rate:g} Hz; leave it out.",
+                "sample-rate",
+            )
+        yield opened
+
+
+def _sound(data: Sliceable, header: AudioHeader) -> Any:
     import soundfile
 
-    name = os.fspath(path)
-    with ExitStack() as stack:
-        data = stack.enter_context(_mapped(name))
-        header = read_header(data, name)
-        prefix = b""
-        if header.format == "MP3" and header.seconds:
-            head = data[header.offset : header.offset + mp3_frames.SEARCHED_BYTES]
-            prefix = mp3_frames.missing_totals(head, header.seconds)
-        part = _Part(data, header.offset, len(data) - header.offset, prefix)
-        layout: dict[str, Any] = {}
-        if pcm := header.pcm:  # as bare samples, since libsndfile believes a length of 0
-            part = _Part(data, pcm.offset, pcm.byte_count)
-            kinds = {32: "FLOAT", 64: "DOUBLE"} if pcm.is_float else {8: "PCM_U8"}
-            layout = {
-                "format": "RAW",
-                "subtype": kinds.get(pcm.bits, f"PCM_{pcm.bits}"),
-                "endian": "LITTLE",
-                "samplerate": header.sample_rate,
-                "channels": header.channels,
-            }
-        with _decoding(name):
-            decoder = stack.enter_context(soundfile.SoundFile(part, **layout))
-        yield AudioFile(name, header, decoder)
+    if pcm := header.pcm:  # as bare samples, since libsndfile believes a length of 0
+        kinds = {"f32": "FLOAT", "f64": "DOUBLE", "u8": "PCM_U8", "i8": "PCM_S8"}
+        return soundfile.SoundFile(
+            _Part(data, pcm.offset, pcm.byte_count),
+            format="RAW",
+            subtype=kinds.get(f"{pcm.kind}{pcm.bits}", f"PCM_{pcm.bits}"),
+            endian="LITTLE" if pcm.order == "<" else "BIG",
+            samplerate=1,  # the header's need not be whole
+            channels=header.channels,
+        )
+    prefix = b""
+    if header.format == "MP3" and header.seconds:
+        head = bytes(data[header.offset : header.offset + mp3.SEARCHED_BYTES])
+        prefix = mp3.missing_totals(head, header.seconds)
+    return soundfile.SoundFile(_Part(data, header.offset, len(data) - header.offset, prefix))
+
+
+def _by_ffmpeg(part: _Part, name: str, header: AudioHeader | None) -> AudioFile:
+    from mainlobe.audio import ffmpeg
+
+    part.seek(0)
+    if whole := ffmpeg.decode(part, name, header):
+        return AudioFile(whole)
+    if header is None:
+        raise refusal(name, f"is not {KINDS}; convert it to WAV")
+    raise refusal(name, f"is {header.format}, but too damaged to decode; export it again")
 
 
 def _mapped(name: str) -> mmap.mmap:
@@ -126,7 +185,7 @@ def _mapped(name: str) -> mmap.mmap:
         status = os.stat(name)  # noqa: PTH116 (a Path would take an empty name for a folder)
         if not stat.S_ISREG(status.st_mode):
             kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a pipe or a device"
-            raise refusal(name, f"is {kind}; name a WAV, FLAC, Ogg or MP3 file")
+            raise refusal(name, f"is {kind}; name {KINDS}")
         check_size(status.st_size, name)
         with open(name, "rb") as file:  # noqa: PTH123
             return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
@@ -138,18 +197,16 @@ def _mapped(name: str) -> mmap.mmap:
 
 
 @contextmanager
-def _decoding(name: str) -> Iterator[None]:
-    """Turns a decoder's failure into one message, and silences what it prints on its own."""
+def _quietly() -> Iterator[None]:
+    """Lets libsndfile fail, and silences what it prints on its own."""
     import soundfile
 
     sys.stderr.flush()
     standard_error, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
     os.dup2(nowhere, 2)
     try:
-        yield
-    except soundfile.SoundFileError:
-        reason = "is damaged, cut off or in an encoding that cannot be decoded"
-        raise refusal(name, f"{reason}; export it again as WAV or FLAC") from None
+        with suppress(soundfile.SoundFileError):
+            yield
     finally:
         os.dup2(standard_error, 2)
         os.close(standard_error)

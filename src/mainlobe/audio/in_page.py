@@ -1,44 +1,51 @@
-"""Opening a file in the page, where the browser decodes all but plain WAV."""
+"""Opening a file in the page, where the browser decodes all but plain samples and text."""
 
 import numpy as np
 
-from mainlobe.audio.header import check_seconds, read_header, refusal
+from mainlobe.audio.formats.recognition import read_header
+from mainlobe.audio.header import KINDS, AudioHeader, check_seconds, cut_warning, refusal
 from mainlobe.audio.pcm import decode_pcm, even_out
-from mainlobe.audio.recording import Recording
+from mainlobe.audio.recording import Recording, checked, plain_rate
+from mainlobe.audio.tables.reading import is_text, read_table
+from mainlobe.dsp.arrays import Floats
 from mainlobe.errors import InputError
-from mainlobe.scene import limits
 
 
-def read_plain(name: str, data: bytes | memoryview) -> Recording | int:
-    """The recording if its samples are plain, or else the rate at which to decode it."""
-    header = read_header(data, name)
+def read_plain(name: str, data: bytes | memoryview) -> Recording | AudioHeader:
+    """The recording if it needs no decoder, or else what the browser is to decode."""
+    if is_text(data):
+        return read_table(data, name)
+    if (header := read_header(data, name)) is None:
+        raise refusal(name, f"is not {KINDS}; convert it to WAV")
     if header.pcm is None:
-        return header.sample_rate
-    # Plain samples need no decoder, and Chromium's distorts 8 and 16 bits and refuses 64.
-    offset, byte_count, bits, is_float = header.pcm
-    samples = memoryview(data)[offset : offset + byte_count]
-    channels = decode_pcm(samples, header.channels, bits, is_float=is_float)
-    return _checked(Recording(name, header.sample_rate, channels))
+        return header
+    # Chromium's decoder distorts 8 and 16 bits, and refuses 64, AIFF, CAF and rates under 3 kHz.
+    return _recording(name, header, decode_pcm(memoryview(data), header.channels, header.pcm))
 
 
-def take_decoded(name: str, data: bytes | memoryview, channels: int, sample_rate: int) -> Recording:
+def take_decoded(
+    name: str, header: AudioHeader, data: bytes | memoryview, channels: int
+) -> Recording:
     """The recording from the browser's 32-bit floats, one channel after another."""
     rows = np.require(np.frombuffer(data, np.float32).reshape(channels, -1), requirements="W")
-    recording = _checked(Recording(name, sample_rate, rows))
+    recording = _recording(name, header, rows)
     even_out(rows)
     return recording
 
 
-def undecodable(name: str) -> InputError:
+def undecodable(name: str, header: AudioHeader | None) -> InputError:
     """The refusal of a file on which the browser has failed."""
-    return refusal(name, "could not be decoded by this browser; export it again as WAV")
+    if header is None:
+        return refusal(name, "could not be read by this browser; choose it again")
+    return refusal(
+        name,
+        f"is {header.format} at {header.sample_rate:g} Hz, which this browser could not decode; "
+        "convert it to plain (PCM) WAV, or use the mainlobe command",
+    )
 
 
-def _checked(recording: Recording) -> Recording:
-    name, channels = recording.name, recording.channels
-    check_seconds(channels.shape[1] / recording.sample_rate, name)
-    if channels.shape[1] < limits.MIN_LENGTH:
-        raise refusal(name, f"has only {channels.shape[1]} samples; choose a longer recording")
-    if not np.isfinite([channels.min(), channels.max()]).all():
-        raise refusal(name, "has samples that are NaN or infinite; export it again")
-    return recording
+def _recording(name: str, header: AudioHeader, channels: Floats) -> Recording:
+    seconds = channels.shape[1] / header.sample_rate
+    check_seconds(seconds, header.sample_rate, name)
+    warning = cut_warning(seconds) if header.is_cut else ""
+    return checked(Recording(name, plain_rate(header.sample_rate), channels, warning))

@@ -3,31 +3,29 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from mainlobe.audio.header import Pcm
+
 _BLOCK_FRAMES = 1 << 16
 
 
-def decode_pcm(
-    data: memoryview, channels: int, bits: int, *, is_float: bool
-) -> NDArray[np.float32]:
-    """Channels by samples, from a WAV's interleaved little-endian bytes.
+def decode_pcm(data: memoryview, channels: int, pcm: Pcm) -> NDArray[np.float32]:
+    """Channels by samples, from the interleaved bytes of a whole file.
 
-    >>> decode_pcm(memoryview(bytes([0, 64, 0, 128])), 2, 16, is_float=False).tolist()
+    >>> decode_pcm(memoryview(bytes([0, 64, 0, 128])), 2, Pcm(0, 4, 16, "i")).tolist()
     [[0.5], [-1.0]]
     """
-    width = bits // 8
-    raw = np.frombuffer(data, dtype=np.uint8).reshape(-1, channels, width)
+    width = pcm.bits // 8
+    raw = np.frombuffer(data, np.uint8, pcm.byte_count, pcm.offset).reshape(-1, channels, width)
     samples = np.empty((channels, len(raw)), dtype=np.float32)
     for start in range(0, len(raw), _BLOCK_FRAMES):
         block = raw[start : start + _BLOCK_FRAMES]
-        if is_float:
-            values = block.view(f"<f{width}")
-        elif bits == 8:  # the one size that is unsigned
+        if pcm.kind == "f":
+            values = block.view(f"{pcm.order}f{width}")
+        elif pcm.kind == "u":
             values = block / 128 - 1
         else:  # with zeros below it, every size is a 32-bit integer
-            values = (
-                np.pad(block[..., -4:], ((0, 0), (0, 0), (max(4 - width, 0), 0))).view("<i4")
-                / 2**31
-            )
+            below = (4 - width, 0) if pcm.order == "<" else (0, 4 - width)
+            values = np.pad(block, ((0, 0), (0, 0), below)).view(f"{pcm.order}i4") / 2**31
         with np.errstate(over="ignore", invalid="ignore"):  # the caller looks for infinity and NaN
             samples[:, start : start + _BLOCK_FRAMES] = values[..., 0].T
     return samples

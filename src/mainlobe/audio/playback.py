@@ -8,8 +8,11 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music.loudness import faded, within_ceiling
+from mainlobe.errors import InputError
 
 _FADE_S = 0.04
+_PLAYABLE_HZ = (3000, 768_000)
+_MOST_RATE_HZ = 700_000_000  # a header counts the bytes of a second in 32 bits
 _LISTENING_CEILING_DB = -9  # room for the browser's resampler, and kind to ears
 _FULL_SCALE = 2**23
 _BLOCK_SAMPLES = 1 << 16
@@ -29,6 +32,8 @@ class Sound:
 
     def to_wav(self) -> bytes:
         """A 24-bit PCM file."""
+        if not 1 <= self.sample_rate <= _MOST_RATE_HZ:
+            raise InputError(f"A WAV file's rate must be from 1 to {_MOST_RATE_HZ} Hz.")
         stream = io.BytesIO()
         with wave.open(stream, "wb") as file:
             file.setnchannels(1 if self.samples.ndim == 1 else self.samples.shape[1])
@@ -41,7 +46,9 @@ class Sound:
         return stream.getvalue()
 
 
-def for_listening(samples: Floats, sample_rate: int) -> Sound:
+def for_listening(samples: Floats, sample_rate: float) -> Sound:
     """Faded in and out, and well under full scale."""
+    if not _PLAYABLE_HZ[0] <= sample_rate <= _PLAYABLE_HZ[1]:
+        raise InputError(f"Browsers do not play sound at {sample_rate:g} Hz; save it instead.")
     quiet, down_db = within_ceiling(samples, _LISTENING_CEILING_DB)
-    return Sound(faded(quiet, round(_FADE_S * sample_rate)), sample_rate, down_db)
+    return Sound(faded(quiet, round(_FADE_S * sample_rate)), round(sample_rate), down_db)

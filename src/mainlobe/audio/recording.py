@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mainlobe.audio.header import refusal
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music.channels import channel_mean
 from mainlobe.errors import InputError
@@ -17,8 +17,18 @@ class Recording:
     """Channels by samples; full scale is 1."""
 
     name: str
-    sample_rate: int
-    channels: NDArray[np.float32]
+    sample_rate: float  # an int if it is whole
+    channels: Floats
+    warning: str = ""
+    columns: tuple[str, ...] = ()  # the channels' names, if they come from a table
+
+
+class NoRateError(InputError):
+    """The samples were read, but nothing says how fast they were taken."""
+
+    def __init__(self, message: str, recording: Recording) -> None:
+        super().__init__(message, "sample-rate")
+        self.recording = recording
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,21 +36,36 @@ class Mono:
     """One row of samples, and anything that the user should know about how it was chosen."""
 
     samples: Floats
-    sample_rate: int
+    sample_rate: float
     warning: str = ""
 
 
 def mono(recording: Recording, channel: int | None = None) -> Mono:
-    """One channel, counted from 1, or else the mean of all."""
-    channels, rate = recording.channels, recording.sample_rate
+    """One channel, counted from 1; or else a sound's mean, or a table's first column."""
+    channels, rate, warning = recording.channels, recording.sample_rate, recording.warning
     if channel is not None and not 1 <= channel <= len(channels):
         raise InputError(
             f"channel: there is no channel {channel}; choose 1 to {len(channels)}.", "channel"
         )
-    if channel is not None or len(channels) == 1:
-        return Mono(channels[(channel or 1) - 1], rate)
+    if channel is not None or len(channels) == 1 or recording.columns:
+        return Mono(channels[(channel or 1) - 1], rate, warning)
     mean, loss_db, loudest = channel_mean(channels)
     if loss_db < _CANCELLED_DB:
-        return Mono(mean, rate)
-    warning = "The channels are in opposite phase and cancel in their mean"
-    return Mono(channels[loudest], rate, f"{warning}, so channel {loudest + 1} is used.")
+        return Mono(mean, rate, warning)
+    warning += " The channels are in opposite phase and cancel in their mean"
+    return Mono(channels[loudest], rate, f"{warning.strip()}, so channel {loudest + 1} is used.")
+
+
+def plain_rate(rate: float) -> float:
+    """An int if it is whole, so that it is printed as 44100."""
+    return int(rate) if rate == int(rate) else rate
+
+
+def checked(recording: Recording, start: int = 0) -> Recording:
+    """The same, if all its samples are finite. `start` is where they lie in their file."""
+    channels = recording.channels
+    if not np.isfinite([channels.min(), channels.max()]).all():
+        seconds = (start + np.isfinite(channels).all(axis=0).argmin()) / recording.sample_rate
+        reason = f"has a sample that is NaN or infinite at {seconds:.3f} s; export it again"
+        raise refusal(recording.name, reason)
+    return recording

@@ -45,14 +45,17 @@ def checked_target(out: str, file: str) -> Path:
     return target
 
 
-def check_rate(sample_rate: int, container: str, encoding: str) -> None:
-    """Only the encoder knows which rates it takes, so try it on a moment of silence."""
+def checked_rate(sample_rate: float, container: str, encoding: str) -> int:
+    """The nearest whole rate. Only the encoder knows which it takes, so try it on some silence."""
     import soundfile
 
+    rate = round(sample_rate)
     try:
-        soundfile.write(io.BytesIO(), np.zeros(64), sample_rate, encoding, format=container)
-    except soundfile.SoundFileError:
-        raise InputError(f"{container} cannot hold {sample_rate} Hz; write a .wav file.") from None
+        soundfile.write(io.BytesIO(), np.zeros(64), rate, encoding, format=container)
+    except (soundfile.SoundFileError, OverflowError):
+        remedy = "write a .wav file" if 0 < rate < 1 << 31 else "give another --sample-rate"
+        raise InputError(f"{container} cannot hold {sample_rate:.9g} Hz; {remedy}.") from None
+    return rate
 
 
 def write(

@@ -1,8 +1,11 @@
 """The `mainlobe` command: flags -> Scene -> lab -> table or JSON. One module per command."""
 
 import os
+import signal
 import sys
-from collections.abc import Sequence
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import click
 
@@ -58,7 +61,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     suit_any_terminal()
     words = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
     try:
-        with commands.make_context("mainlobe", words) as context:
+        with _unwinding_on_signals(), commands.make_context("mainlobe", words) as context:
             commands.invoke(context)
     except click.exceptions.Exit as stop:  # --help and --version end this way
         return stop.exit_code
@@ -77,6 +80,25 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except MemoryError:
         return _fail("Out of memory; try a shorter window or less padding.")
     return 0
+
+
+@contextmanager
+def _unwinding_on_signals() -> Iterator[None]:
+    """A kill or a closed terminal then cleans up as Ctrl-C does, and leaves no partial file."""
+
+    def stop(number: int, _frame: object) -> None:
+        raise SystemExit(128 + number)
+
+    is_main = threading.current_thread() is threading.main_thread()
+    numbers = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    fatal = [number for number in numbers if is_main and signal.getsignal(number) == signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, stop)
+    try:
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def _usage_message(error: click.UsageError) -> str:

@@ -1,13 +1,17 @@
 """Flags that several commands share. The scene's flags come from the table that links use."""
 
+from collections.abc import Callable
 from typing import Any, ClassVar
 
 import click
 
+from mainlobe.audio.decoding import read_recording
+from mainlobe.audio.recording import Mono, mono
 from mainlobe.errors import InputError
 from mainlobe.scene.keys import SCENE_KEYS, Key, changes_of
 from mainlobe.scene.numbers import parse_whole
 from mainlobe.scene.scene import Scene, Settings, pairs_of
+from mainlobe.scene.values import as_sample_rate
 
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object in place of the table."
@@ -81,9 +85,32 @@ def _parse_channel(_context: click.Context, _flag: click.Parameter, text: str | 
     return channel
 
 
-channel_option = click.option(
-    "--channel",
-    metavar="N",
-    callback=_parse_channel,
-    help="The channel to use, counted from 1. Default: the mean of all.",
-)
+def _parse_rate(_context: click.Context, _flag: click.Parameter, text: str | None) -> float | None:
+    return None if text is None else as_sample_rate(text)
+
+
+def file_options(function: Callable[..., None]) -> Callable[..., None]:
+    """The flags of a command that reads a recording."""
+    channel = click.option(
+        "--channel",
+        metavar="N",
+        callback=_parse_channel,
+        help="The channel, or a table's column of data, counted from 1. "
+        "Default: a sound's mean, or a table's first.",
+    )
+    rate = click.option(
+        "--sample-rate",
+        "file_rate",
+        metavar="HZ",
+        callback=_parse_rate,
+        help="For a table of numbers, in place of a column of times.",
+    )
+    return channel(rate(function))
+
+
+def read_sound(path: str, channel: int | None, file_rate: float | None) -> Mono:
+    """One whole channel. Anything odd about it goes to standard error."""
+    sound = mono(read_recording(path, file_rate), channel)
+    if sound.warning:
+        click.echo(f"mainlobe: {sound.warning}", err=True)
+    return sound

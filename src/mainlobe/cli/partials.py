@@ -2,25 +2,21 @@
 
 import click
 
-from mainlobe.audio.decoding import read_recording
-from mainlobe.audio.recording import mono
-from mainlobe.cli.options import channel_option, json_option
+from mainlobe.cli.options import file_options, json_option, read_sound
 from mainlobe.cli.output import fixed, print_json, print_table
 from mainlobe.labs.recording.pitch import Partials, find_partials
 
 
 @click.command("partials")
 @click.argument("file")
-@channel_option
+@file_options
 @json_option
-def command(file: str, channel: int | None, as_json: bool) -> None:
+def command(file: str, channel: int | None, file_rate: float | None, as_json: bool) -> None:
     """Number a note's partials, and fit its pitch f0 and its string's stiffness B.
 
     Example: mainlobe partials piano.wav
     """
-    sound = mono(read_recording(file), channel)
-    if sound.warning:
-        click.echo(f"mainlobe: {sound.warning}", err=True)
+    sound = read_sound(file, channel, file_rate)
     note = find_partials(sound.samples, sound.sample_rate)
     if as_json:
         print_json(note.to_dict())

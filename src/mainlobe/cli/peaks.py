@@ -1,17 +1,16 @@
 """mainlobe peaks: the sinusoids in one frame of a recording."""
 
+import math
 from typing import Any
 
 import click
 
 from mainlobe.audio.decoding import open_recording
 from mainlobe.audio.recording import mono
-from mainlobe.cli.options import FrameCommand, channel_option, json_option
+from mainlobe.cli.options import FrameCommand, file_options, json_option
 from mainlobe.cli.output import fixed, print_json, print_table
-from mainlobe.dsp.music.notes import nearest_note
 from mainlobe.labs.recording import frame_peaks as lab
 from mainlobe.scene import limits
-from mainlobe.scene.limits import MAX_SECONDS
 from mainlobe.scene.numbers import parse_number, parse_whole
 from mainlobe.scene.scene import Scene
 from mainlobe.scene.values import check_range
@@ -26,19 +25,25 @@ from mainlobe.scene.values import check_range
     default=str(lab.DEFAULT_COUNT),
     help=f"List the N highest peaks. Default: {lab.DEFAULT_COUNT}.",
 )
-@channel_option
+@file_options
 @json_option
 def command(
-    path: str, start: str, count: str, channel: int | None, as_json: bool, changes: dict[str, Any]
+    path: str,
+    start: str,
+    count: str,
+    channel: int | None,
+    file_rate: float | None,
+    as_json: bool,
+    changes: dict[str, Any],
 ) -> None:
-    """Measure the peaks in one frame of a WAV, FLAC, Ogg or MP3 file.
+    """Measure the peaks in one frame of a sound file, or of a table of numbers.
 
     Example: mainlobe peaks note.wav --start 0.5 --length 16384 --count 8
     """
     start_s, most = parse_number(start, "start", "s"), parse_whole(count, "count")
-    check_range(start_s, 0, MAX_SECONDS, "start", "s")
+    check_range(start_s, 0, limits.MAX_START_S, "start", "s")
     check_range(most, 1, limits.MAX_LENGTH, "count")
-    with open_recording(path) as file:
+    with open_recording(path, file_rate) as file:
         rate, first = file.sample_rate, round(start_s * file.sample_rate)
         length = lab.default_length(rate, file.length - first)
         if changes.get("fft_size"):
@@ -68,9 +73,16 @@ def _print_report(result: lab.FramePeaks, start_s: float) -> None:
     if not result.peaks:
         click.echo("This frame has no peaks. Try another --start or a greater --length.")
         return
-    rows = []
-    for frequency_hz, level_db, phase_deg in result.peaks:
-        name, cents = nearest_note(frequency_hz)
-        note = [name, fixed(cents, 1, signed=True)]
-        rows.append([fixed(frequency_hz, 3), *note, fixed(level_db, 2), fixed(phase_deg, 1)])
-    print_table(["peak Hz", "note", "cents", "level dBFS", "phase deg"], rows)
+    decimals = max(3, 2 - math.floor(math.log10(settings.bin_hz)))
+    rows = [
+        [
+            fixed(row["frequency_hz"], decimals),
+            "-" if row["frequency_error_hz"] is None else f"{row['frequency_error_hz']:.2g}",
+            row["note"],
+            fixed(row["cents"], 1, signed=True),
+            fixed(row["level_db"], 2),
+            fixed(row["phase_deg"], 1),
+        ]
+        for row in result.rows()
+    ]
+    print_table(["peak Hz", "std error", "note", "cents", "level dBFS", "phase deg"], rows)

@@ -5,10 +5,8 @@ from pathlib import Path
 import click
 
 from mainlobe.atomic import replacing
-from mainlobe.audio.decoding import read_recording
-from mainlobe.audio.recording import mono
-from mainlobe.audio.writing import FORMATS, check_rate, checked_target, write
-from mainlobe.cli.options import channel_option, json_option
+from mainlobe.audio.writing import FORMATS, checked_rate, checked_target, write
+from mainlobe.cli.options import file_options, json_option, read_sound
 from mainlobe.cli.output import fixed, print_json, print_table, with_progress
 from mainlobe.dsp.music.groups import MOST_GROUPS
 from mainlobe.dsp.music.loudness import within_ceiling
@@ -30,7 +28,7 @@ from mainlobe.scene.values import as_gain, check_range, choose
     "--gain", "gains", multiple=True, metavar="GROUP:DB", help="Raise or lower a group; repeat it."
 )
 @click.option("--solo", metavar="GROUP", help="Write this group alone.")
-@channel_option
+@file_options
 @json_option
 def command(
     *,
@@ -40,6 +38,7 @@ def command(
     gains: tuple[str, ...],
     solo: str | None,
     channel: int | None,
+    file_rate: float | None,
     as_json: bool,
 ) -> None:
     """Rebuild a recording from its sinusoids. OUT is a .wav, .flac, .aiff, .ogg or .mp3 file.
@@ -51,10 +50,10 @@ def command(
     part = _choose_part(part, is_mixed=bool(gains_db or soloed))
     target = checked_target(out, file)
     container, encoding, ceiling_db = FORMATS[Path(out).suffix.lower()]
-    sound = mono(read_recording(file), channel)
-    check_rate(sound.sample_rate, container, encoding)
-    if sound.warning:
-        click.echo(f"mainlobe: {sound.warning}", err=True)
+    sound = read_sound(file, channel, file_rate)
+    rate = checked_rate(sound.sample_rate, container, encoding)
+    if rate != sound.sample_rate:
+        click.echo(f"mainlobe: a sound file's rate is whole, so it says {rate} Hz.", err=True)
 
     with replacing(target) as partial:
         model = with_progress("Tracking", lab.build_model(sound))
@@ -66,7 +65,7 @@ def command(
         else:
             steps = lab.render_tones(model) if part == "tones" else lab.render_remainder(model)
         samples, down_db = within_ceiling(with_progress("Synthesising", steps), ceiling_db)
-        with_progress("Writing", write(partial, samples, sound.sample_rate, container, encoding))
+        with_progress("Writing", write(partial, samples, rate, container, encoding))
 
     if down_db:
         click.echo(f"mainlobe: turned down by {down_db} dB so that it does not clip.", err=True)

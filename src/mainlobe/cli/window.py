@@ -7,7 +7,8 @@ from mainlobe.cli.output import fixed, print_json, print_table
 from mainlobe.dsp.windows.rules import RULE_LENGTH
 from mainlobe.dsp.windows.shapes import SAMPLINGS
 from mainlobe.labs.windows.profiles import FIGURES, window_figures
-from mainlobe.scene.values import as_length, format_window, parse_window
+from mainlobe.scene.values import as_length
+from mainlobe.scene.windows import format_window, parse_window
 
 window_option = click.option(
     "--window", metavar="NAME[:NUMBER]", default="hann", help="The window. Default: hann."
@@ -45,6 +46,6 @@ def command(name: str, length: str, sampling: str, as_json: bool) -> None:
     rows = []
     for key, (label, unit) in FIGURES.items():
         value = figures[key]
-        shown = "none" if value is None else fixed(value, 4 if unit == "bins" else 2)
+        shown = "none" if value is None else fixed(value, 2 if "dB" in unit else 4)
         rows.append([label, shown, unit])
     print_table(["figure", "value", "unit"], rows)

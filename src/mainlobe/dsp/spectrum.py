@@ -7,6 +7,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask, Samples
 from mainlobe.dsp.dtft import Dtft
+from mainlobe.dsp.units import to_db
 from mainlobe.dsp.windows.shapes import Window
 
 
@@ -68,6 +69,14 @@ class Spectrum:
     def one_sided(self, index: Indices) -> Floats:
         """The first frame's magnitudes, scaled so that a lone tone reads its own amplitude."""
         return self.magnitude_at(index) * self.sides(index)
+
+    def readings(self, phase_origin: str) -> tuple[Indices, Floats, Floats]:
+        """Every FFT sample from low to high: its index, and each frame's dB and degrees there."""
+        index = np.arange(self.fft.shape[1]) - self.is_complex * (self.fft_size // 2)
+        values = self.fft[:, index]
+        if phase_origin == "center":
+            values = self.at(index, np.arange(len(self.frames))[:, None])
+        return index, to_db(values * self.sides(index)), np.angle(values, deg=True)
 
     def sides(self, index: Indices) -> Floats:
         """What turns a two-sided value into a tone's amplitude: 2 if it has a mirror image.

@@ -1,11 +1,17 @@
 """Checks on the arrays that users hand to the Python API."""
 
+from dataclasses import asdict
+from functools import lru_cache
+from types import NoneType
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mainlobe.dsp.arrays import Samples
+from mainlobe.dsp.arrays import Floats, Samples
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
+from mainlobe.scene.scene import Scene, Settings
 
 
 def as_numbers(samples: ArrayLike) -> Samples:
@@ -36,3 +42,49 @@ def check_finite(array: Samples) -> None:
 def refusal(reason: str) -> InputError:
     """An error about the samples."""
     return InputError(f"samples: {reason}.", "samples")
+
+
+def as_sound(samples: ArrayLike) -> Floats:
+    """One channel of finite real numbers. A long one in floating point is not copied."""
+    array = as_numbers(samples)
+    if array.dtype.kind == "c":
+        raise refusal(f"the dtype is {array.dtype}; give an array of real numbers")
+    if array.ndim != 1 or not array.size:
+        raise refusal(f"the shape is {array.shape}; give the samples of one channel (1-D)")
+    check_finite(array)
+    return array if array.dtype.kind == "f" else array.astype(float)
+
+
+def as_frames(samples: ArrayLike) -> Samples:
+    """The samples as finite double-precision numbers, one frame in each row."""
+    array = as_numbers(samples)
+    _check_shape(array.shape)
+    array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
+    check_finite(array)
+    return np.atleast_2d(array)
+
+
+def _check_shape(shape: tuple[int, ...]) -> None:
+    if len(shape) not in (1, 2) or 0 in shape:
+        raise refusal(f"the shape is {shape}; give one frame (1-D) or frames by samples (2-D)")
+    if shape[-1] < limits.MIN_LENGTH:
+        hint = " (each row is one frame, so channels in columns need .T)" if shape[1:] else ""
+        raise refusal(
+            f"a frame of {shape[-1]} samples is too short; give {limits.MIN_LENGTH} or more{hint}"
+        )
+    if shape[-1] > limits.MAX_LENGTH:
+        raise refusal(
+            f"a frame of {shape[-1]} samples is past the limit of {limits.MAX_LENGTH}; "
+            "take a slice, or cut it into rows"
+        )
+
+
+def own_settings(frames: Samples, **given: Any) -> Settings:
+    """The analysis of these frames by a user's keywords."""
+    is_plain = all(type(value) in (str, int, float, NoneType) for value in given.values())
+    return (_settings if is_plain else _settings.__wrapped__)(length=frames.shape[1], **given)
+
+
+@lru_cache(maxsize=16)  # for one short frame, checking would take as long as measuring
+def _settings(**given: Any) -> Settings:
+    return Settings(**asdict(Scene().settings) | {"padding": None} | given)

@@ -130,7 +130,7 @@ _DISPLAY = (
     Key("estimators", readers.some_of(ESTIMATORS, least=1)),
     Key("trials", readers.whole(1, limits.MAX_TRIALS), "Trials"),
     Key("channel", readers.whole(0, limits.MAX_CHANNELS), "Channel"),
-    Key("start", readers.optional(readers.number(0, limits.MAX_SECONDS, "s"), "auto", ""),
+    Key("start", readers.optional(readers.number(0, limits.MAX_START_S, "s"), "auto", ""),
         "Frame start", "s", write=lambda start: "auto" if start is None else format_number(start)),
     Key("frame-length", readers.optional(_read_length, "auto", "", "0", nothing=0), "Length M",
         write=lambda length: str(length or "auto")),

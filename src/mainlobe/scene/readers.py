@@ -7,14 +7,8 @@ from typing import Any
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo, format_number, parse_number
-from mainlobe.scene.values import (
-    as_number,
-    as_whole,
-    check_range,
-    choose,
-    format_window,
-    parse_window,
-)
+from mainlobe.scene.values import as_number, as_whole, check_range, choose
+from mainlobe.scene.windows import format_window, parse_window
 
 Reader = Callable[[Any, str], Any]  # (text or a Python value, the key's name) -> the checked value
 Band = str | tuple[float, float]

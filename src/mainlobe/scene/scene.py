@@ -18,11 +18,14 @@ from mainlobe.errors import InputError
 from mainlobe.scene import limits
 from mainlobe.scene.keys import RIVALS, SCENE_KEYS, Pairs, changes_of
 from mainlobe.scene.numbers import format_number
+from mainlobe.scene.signal import clean_samples, scene_noise
 from mainlobe.scene.text import join_link, split_link
 from mainlobe.scene.tone_parts import ToneLike
-from mainlobe.scene.values import check_range, parse_window, unknown
+from mainlobe.scene.values import check_range, unknown
+from mainlobe.scene.windows import DefaultLength, WindowLike, format_window, parse_window
 
 DEFAULT_PADDING = 4.0
+_USUAL_LENGTH = DefaultLength(120)
 
 # The first release pickled a used scene with its window, which it kept under this name.
 vars(windows)["Window"] = Window
@@ -40,6 +43,9 @@ class _Checked:
         sampling: str
 
     def __init__(self, **given: Any) -> None:
+        if not isinstance(given["window"], str):
+            own = parse_window(given["window"], given["length"], given["sampling"])
+            given |= {"window": format_window(own), "length": own.length}
         values = {
             key.field: key.check(given[key.field])
             for key in SCENE_KEYS.values()
@@ -83,6 +89,7 @@ class _Checked:
         for name in changes:
             if name not in values:
                 raise unknown("field", name, values, name)
+        values["length"] = DefaultLength(self.length)
         if any(changes.get(name) is not None for name in RIVALS):
             values.update(dict.fromkeys(RIVALS))
         return type(self)(**(values | changes))
@@ -107,7 +114,7 @@ class Settings(_Checked):
         return Spectrum(np.atleast_2d(frames), self.analysis_window, self.fft_length)
 
 
-@dataclass(frozen=True, init=False)
+@dataclass(frozen=True, init=False, repr=False)
 class Scene(_Checked):
     """A signal and how it is analysed. Immutable, hashable, and checked when it is made.
 
@@ -115,7 +122,7 @@ class Scene(_Checked):
     ----------
     tones : 1 to 16 of `Tone`, a frequency in Hz, a (Hz, dB, degrees) tuple or text like "440:-6".
     sample_rate : fs, in Hz.
-    window : a name, with its parameter if it has one: "hann", "kaiser:8.6".
+    window : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
     length : M, in samples.
     padding, fft_size : the FFT size N, as a multiple of M (4 by default) or in samples. Give one.
     complex : complex exponentials in place of real sinusoids.
@@ -151,8 +158,8 @@ class Scene(_Checked):
         *,
         tones: Iterable[ToneLike] | ToneLike = (2000.0, 2200.0),
         sample_rate: float = 8000.0,
-        window: str = "hann",
-        length: int = 120,
+        window: WindowLike = "hann",
+        length: int = _USUAL_LENGTH,
         padding: float | None = None,
         fft_size: int | None = None,
         complex: bool = False,  # noqa: A002 (the same word as the flag and the link key)
@@ -169,10 +176,27 @@ class Scene(_Checked):
         for tone in self.tones:
             _check_frequency(tone.frequency_hz, self.sample_rate, self.complex)
 
+    def __repr__(self) -> str:
+        values = self.__getstate__()
+        if len(self.window) > 80:
+            values["window"] = f"{self.window[:20]}..."
+        return f"Scene({', '.join(f'{name}={value!r}' for name, value in values.items())})"
+
     @cached_property
     def settings(self) -> Settings:
         """The analysis without the signal."""
         return Settings(**{field.name: getattr(self, field.name) for field in fields(Settings)})
+
+    def samples(self) -> Samples:
+        """The M samples, noise included, before the window.
+
+        >>> Scene(tones=[2000], length=4, phase_origin="start").samples().round(9) + 0
+        array([ 1.,  0., -1.,  0.])
+        """
+        samples = clean_samples(self)
+        if self.snr is None:
+            return samples
+        return np.asarray(samples + scene_noise(self, 1, np.random.default_rng(self.seed))[0])
 
     @classmethod
     def from_text(cls, text: str) -> "Scene":

@@ -2,19 +2,16 @@
 
 import difflib
 import math
+import os
 from collections.abc import Iterable, Mapping
 from numbers import Real
 
 import numpy as np
 
-from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS, Window
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo, format_number, parse_number, parse_whole
 
-_WINDOW_NAMES = {
-    spelling: name for name, kind in WINDOWS.items() for spelling in (name, *kind.aliases)
-}
 _YES = ("true", "yes", "on", "1", "")  # a key with no value is a switch that is on
 _NO = ("false", "no", "off", "0")
 
@@ -25,18 +22,18 @@ def choose(text: str, options: Iterable[str], key: str) -> str:
     >>> choose("QIFFT", ["bin", "qifft"], "estimator")
     'qifft'
     """
-    names = {_fold(option): option for option in options}
-    if _fold(text) not in names:
+    names = {fold(option): option for option in options}
+    if fold(text) not in names:
         raise unknown(key, text, names.values(), key)
-    return names[_fold(text)]
+    return names[fold(text)]
 
 
 def unknown(
     what: str, text: str, known: Iterable[str], key: str, aliases: Mapping[str, str] | None = None
 ) -> InputError:
     """The refusal of an unknown name, which suggests the nearest known one."""
-    names = {_fold(name): name for name in known} | dict(aliases or {})
-    nearest = difflib.get_close_matches(_fold(text)[:100], names, n=1)
+    names = {fold(name): name for name in known} | dict(aliases or {})
+    nearest = difflib.get_close_matches(fold(text)[:100], names, n=1)
     hint = f"Did you mean '{names[nearest[0]]}'? " if nearest else ""
     choices = ", ".join(dict.fromkeys(names.values()))
     return InputError(f"Unknown {what} {echo(text)}. {hint}Choose from: {choices}.", key)
@@ -69,7 +66,7 @@ def as_whole(value: object, key: str, unit: str = "") -> int:
 
 def as_switch(value: object, key: str) -> bool:
     """True or False from a bool, or from words such as true, no and on."""
-    word = _fold(value)
+    word = fold(value)
     if word not in _YES + _NO:
         raise InputError(f"{key}: {echo(value)} is not a choice; use true or false.", key)
     return word in _YES
@@ -108,49 +105,13 @@ def as_length(value: object) -> int:
     return length
 
 
-def parse_window(text: str, length: int, sampling: str = "midpoint") -> Window:
-    """The window that NAME[:PARAMETER] stands for. Other tools' names for it work too.
-
-    >>> format_window(parse_window("Hanning", 64))
-    'hann'
-    """
-    length = as_length(length)
-    sampling = choose(sampling, SAMPLINGS, "sampling")
-    if isinstance(text, tuple):  # SciPy's habit: ("kaiser", 8.6)
-        text = ":".join(map(str, text))
-    typed_name, _, typed_parameter = str(text).partition(":")
-    if _fold(typed_name) not in _WINDOW_NAMES:
-        raise unknown("window", typed_name, WINDOWS, "window", _WINDOW_NAMES)
-
-    name = _WINDOW_NAMES[_fold(typed_name)]
-    parameter = WINDOWS[name].parameter
-    if parameter is None:
-        if typed_parameter.strip():
-            raise InputError(
-                f"window: {name} has no parameter; leave out {echo(typed_parameter)}.", "window"
-            )
-        return Window(name, length, None, sampling)
-
-    value = float(parameter.default)
-    if typed_parameter.strip():
-        value = parse_number(typed_parameter, "window", "dB" if name == "chebyshev" else "")
-    check_range(value, parameter.low, parameter.high, "window", what=f"{name} {parameter.name}")
-    if name == "dpss" and value >= length / 2:
-        raise InputError(
-            f"window: dpss NW {format_number(value)} must be less than half the length {length}; "
-            f"lower it, or use a length of at least {math.floor(2 * value) + 1}.",
-            "window",
-        )
-    return Window(name, length, value, sampling)
-
-
-def format_window(window: Window) -> str:
-    """NAME[:PARAMETER]. The parameter is always written, so that links outlive its default."""
-    if window.parameter is None:
-        return window.name
-    return f"{window.name}:{format_number(window.parameter)}"
-
-
-def _fold(text: object) -> str:
+def fold(text: object) -> str:
     """One spelling for Blackman_Harris, blackman harris and blackman-harris."""
     return "-".join(str(text).lower().replace("_", " ").replace("\N{EN DASH}", " ").split())
+
+
+def as_path(value: object, key: str) -> str:
+    """A file's name from text or from a Path."""
+    if not isinstance(value, str | os.PathLike) or "\0" in os.fsdecode(value):
+        raise InputError(f"{key}: {echo(value)} is not a file's name; give text or a Path.", key)
+    return os.fsdecode(value)

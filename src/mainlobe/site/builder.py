@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
+from mainlobe.lessons.course import course_settings
 from mainlobe.site.bundle import make_bundle
-from mainlobe.site.course import course_settings
 from mainlobe.site.hosted import hosted_files
 from mainlobe.site.notices import notices
 from mainlobe.site.output import write_site

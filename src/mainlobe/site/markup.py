@@ -16,9 +16,9 @@ def page_html(bundle: Bundle, listing: Mapping[str, object], head: str = "", tai
         "worker": assets.script("worker/worker.js"),
         "heightScript": assets.read("shell/frame-height.js"),
     }
-    # Neither the data nor the script may end its element, whatever text it holds.
+    # The data must not end its element, whatever text it holds.
     data = json.dumps(site, separators=(",", ":")).replace("<", "\\u003c")
-    script = re.sub(r"(?i)<(?=/script|!--)", r"\\x3c", assets.script("shell/shell.js"))
+    script = assets.script("shell/shell.js")
     parts = {
         "head": f'{head}<link rel="icon" href="{icon_url()}">\n'
         f"<style>{assets.read('styles/theme.css')}{assets.read('styles/shell.css')}</style>",

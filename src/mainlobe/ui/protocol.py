@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple, get_origin
 
 from mainlobe.errors import InputError
+from mainlobe.scene.scene import Scene
 from mainlobe.scene.values import unknown
 
 Data = bytes | memoryview
@@ -31,6 +32,12 @@ class Set(NamedTuple):
     text: str
 
 
+class SetScene(NamedTuple):
+    """From Python, in a notebook."""
+
+    scene: Scene
+
+
 class Open(NamedTuple):
     """The address bar's fragment."""
 
@@ -51,6 +58,14 @@ class FileSize(NamedTuple):
     size: int
 
 
+class FilePart(NamedTuple):
+    """Bytes that go before the next step's, since a server takes only small messages."""
+
+    name: str
+    data: Data
+    offset: int
+
+
 class FileHeader(NamedTuple):
     """The second: the whole file, to be read if it is plain and described if it is not."""
 
@@ -65,12 +80,17 @@ class FileSamples(NamedTuple):
     name: str
     data: Data
     channels: int
-    rate: int
     reopens: bool = False
 
 
 class FileUndecodable(NamedTuple):
     """In place of the third: the browser failed."""
+
+    name: str
+
+
+class FileUnrecorded(NamedTuple):
+    """The microphone could not be used. `name` is that of the browser's error."""
 
     name: str
 
@@ -84,12 +104,15 @@ _KINDS: dict[str, Any] = {
     "work": Work,
     "edit": Edit,
     "set": Set,
+    "scene": SetScene,
     "open": Open,
     "export": Export,
     "file size": FileSize,
+    "file part": FilePart,
     "file header": FileHeader,
     "file samples": FileSamples,
     "file undecodable": FileUndecodable,
+    "file unrecorded": FileUnrecorded,
     "file example": FileExample,
 }
 _ENVELOPE = ("id", "kind", "step", "repeats", "brief")  # these may ride on any message

@@ -12,14 +12,16 @@ from mainlobe.scene.keys import FORMAT_VERSION, KEYS, SCENE_KEYS, Pairs
 from mainlobe.scene.link import State, open_link
 from mainlobe.scene.scene import Scene
 from mainlobe.scene.text import join_link, split_link
+from mainlobe.scene.values import as_sample_rate
 from mainlobe.steps import Steps
 from mainlobe.ui import protocol
 from mainlobe.ui.edits import apply_edit
 from mainlobe.ui.jobs import Job, Jobs
 
-if TYPE_CHECKING:  # the opening view needs neither, so they are imported where they are used
+if TYPE_CHECKING:  # the opening view needs none of these, so they are imported where they are used
     from mainlobe.audio.recording import Recording
     from mainlobe.lessons.file_format import Lesson
+    from mainlobe.ui.upload import Upload
 
 T = TypeVar("T")
 
@@ -48,6 +50,8 @@ class Store:
         self.notices: list[str] = []
         self.is_dragging = False
         self.recording: Recording | None = None  # the user's file; a link cannot hold it
+        self.unrated: Recording | None = None  # a table that waits for its sample rate
+        self.is_native = False  # whether Python runs outside the page
         self.jobs = Jobs()
         self.has_builtin_lessons = not lessons_toml
         self._lessons_toml = lessons_toml
@@ -128,9 +132,12 @@ class Store:
             protocol.Work: lambda _: self.jobs.work(),
             protocol.Edit: self._edit,
             protocol.Set: self._set,
+            protocol.SetScene: lambda new: self._replace(State(new.scene, self.display), []),
             protocol.Open: self._open,
             protocol.FileSize: self._read_file,
+            protocol.FilePart: self._read_file,
             protocol.FileHeader: self._read_file,
+            protocol.FileUnrecorded: self._read_file,
             protocol.FileSamples: self._read_file,
             protocol.FileUndecodable: self._read_file,
             protocol.FileExample: lambda _: self._use(None, _FOR_A_NEW_SOUND),
@@ -153,18 +160,7 @@ class Store:
             before = self.scene
             if self.exercise and control in ("lesson", "view"):
                 self.state = self.state.with_text(_AFTER_AN_EXERCISE)
-            if control in ("lesson", "set"):
-                self.state = self._with_pairs(
-                    split_link(text) if control == "set" else [(control, text)]
-                )
-            elif control == "remedy":
-                self.state = self.state.with_text(text)
-                self._remedied = before, self.scene
-            elif control == "undo":
-                if self.can_undo and self._remedied:
-                    self.state = replace(self.state, scene=self._remedied[0])
-            elif control != "dismiss":
-                self.state = apply_edit(self.state, control, text)
+            self._enter(control, text)
             if control in ("start", "frame-length", "channel"):
                 from mainlobe.labs.recording.overview import chosen_frame
 
@@ -173,6 +169,23 @@ class Store:
             has_new_scene = control == "lesson" and self.scene is not before
             if has_new_scene or control in ("band", "set", "view", "topic", "remedy", "undo"):
                 self._steady.clear()
+
+    def _enter(self, control: str, text: str) -> None:
+        before = self.scene
+        if control in ("lesson", "set"):
+            self.state = self._with_pairs(
+                split_link(text) if control == "set" else [(control, text)]
+            )
+        elif control == "remedy":
+            self.state = self.state.with_text(text)
+            self._remedied = before, self.scene
+        elif control == "undo":
+            if self.can_undo and self._remedied:
+                self.state = replace(self.state, scene=self._remedied[0])
+        elif control == "file-rate":
+            self._rate_table(as_sample_rate(text))
+        elif control != "dismiss":
+            self.state = apply_edit(self.state, control, text)
 
     def _set(self, request: protocol.Set) -> None:
         self._replace(self._with_pairs(split_link(request.text)), [])
@@ -189,28 +202,36 @@ class Store:
         notices = [f"Part of the link was left out. {why}" for why in problems[:_MOST_NOTICES]]
         self._replace(state, notices)
 
-    def _read_file(self, request: Any) -> dict[str, int] | None:
-        from mainlobe.audio import in_page
-        from mainlobe.audio.header import check_size
+    @cached_property
+    def _upload(self) -> "Upload":
+        from mainlobe.ui.upload import Upload
 
-        if isinstance(request, protocol.FileSize):
-            check_size(request.size, request.name)
+        return Upload(is_native=self.is_native)
+
+    def _read_file(self, request: Any) -> dict[str, float] | None:
+        from mainlobe.audio.recording import NoRateError
+
+        topic = "&topic=peaks" * (self.display.view != "recording")
+        try:
+            found = self._upload.take(request)
+        except NoRateError as error:
+            self._replace(self.state.with_text(f"view=recording{topic}"), [])
+            self.unrated = error.recording
+            self.refused = {"file-rate": ("", str(error).replace(" (--sample-rate)", " here"))}
             return None
-        if isinstance(request, protocol.FileUndecodable):
-            raise in_page.undecodable(request.name)
-        if isinstance(request, protocol.FileHeader):
-            found = in_page.read_plain(request.name, request.data)
-        else:
-            found = in_page.take_decoded(request.name, request.data, request.channels, request.rate)
-        if isinstance(found, int):
-            return {"decodeAt": found}
+        if isinstance(found, dict):
+            return found
         # A lesson speaks of the example, so it closes.
-        link = f"{_FOR_A_NEW_SOUND}&lesson=" + "&topic=peaks" * (self.display.view != "recording")
-        self._use(found, "" if request.reopens else link)
+        self._use(found, "" if request.reopens else f"{_FOR_A_NEW_SOUND}&lesson={topic}")
         return None
 
+    def _rate_table(self, sample_rate: float) -> None:
+        if table := self.unrated or self.recording:
+            link = f"{_FOR_A_NEW_SOUND}&lesson=" if self.unrated else "start=auto&band=tones"
+            self._use(replace(table, sample_rate=sample_rate, warning=""), link)
+
     def _use(self, recording: "Recording | None", link: str) -> None:
-        self.recording, self.jobs = recording, Jobs()
+        self.recording, self.unrated, self.jobs = recording, None, Jobs()
         self._replace(self.state.with_text(link), [])
 
     def _replace(self, state: State, notices: list[str]) -> None:

@@ -4,7 +4,7 @@ from scipy import linalg, signal
 
 from mainlobe import Scene
 from mainlobe.dsp.noise.generation import COLOURS, colour_density, whiten_exactly
-from mainlobe.labs.signal import scene_noise
+from mainlobe.scene.signal import scene_noise
 
 pytestmark = pytest.mark.parametrize("colour", COLOURS)
 

@@ -4,7 +4,7 @@ import pytest
 from mainlobe import Scene
 from mainlobe.dsp.fit import counting
 from mainlobe.labs.noise.tone_count import count_both_ways, count_tones
-from mainlobe.labs.signal import scene_noise, scene_samples
+from mainlobe.scene.signal import scene_noise
 from mainlobe.steps import finish
 
 
@@ -23,7 +23,7 @@ def random_samples(count, is_complex, colour, seed):
         noise=colour,
         seed=seed,
     )
-    return scene_samples(scene) if count else scene_noise(scene, 1, generator)[0]
+    return scene.samples() if count else scene_noise(scene, 1, generator)[0]
 
 
 def share_right(count, is_complex, colour, whiten, trials, most=16):

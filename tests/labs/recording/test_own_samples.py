@@ -3,7 +3,6 @@ import pytest
 
 from mainlobe import InputError, Scene, analyze, find_peaks
 from mainlobe.dsp.windows.shapes import WINDOWS
-from mainlobe.labs.signal import scene_samples
 
 TIME_S = np.arange(1000) / 8000
 CHORD = np.cos(2 * np.pi * 440 * TIME_S + 1) + 0.1 * np.cos(2 * np.pi * 1234.5 * TIME_S)
@@ -19,7 +18,7 @@ def test_frequency_level_and_phase():
 
 def test_it_agrees_with_analyze():
     scene = Scene(tones=[-1000, (1500, -6, 30)], complex=True)
-    found = np.array(list(find_peaks(scene_samples(scene), 8000)))
+    found = np.array(list(find_peaks(scene.samples(), 8000)))
     assert found == pytest.approx(np.array(analyze(scene).peaks), abs=1e-9)
 
 
@@ -121,7 +120,9 @@ def test_each_steady_fading_or_swelling_tone_is_one_peak(window, padding):
         waves = np.cos(2 * np.pi * (np.outer(bins, turns) + generator.random((count, 1))))
         samples = generator.uniform(0.3, 1, count) @ waves * 10 ** (-decay_db * turns / 20)
         peaks = find_peaks(samples, 1024, window=window, padding=padding)
-        assert peaks.frequency_hz == pytest.approx(bins, abs=1.5 if window == "flattop" else 0.3)
+        assert peaks.frequency_hz == pytest.approx(
+            bins, abs=1.5 if window == "flattop" or "hft" in window else 0.3
+        )
 
 
 @pytest.mark.parametrize("window", WINDOWS)

@@ -10,7 +10,7 @@ from scipy.signal import freqz
 from mainlobe import Scene, analyze
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS
-from mainlobe.labs.signal import clean_samples, scene_samples
+from mainlobe.scene.signal import clean_samples
 
 PARITIES = [(64, 64), (64, 256), (64, 257), (65, 65), (65, 256), (65, 259)]
 
@@ -73,7 +73,7 @@ def test_a_lone_tone_reads_its_own_level_and_phase(window, origin):
         (tone,) = analyze(scene).tones
         assert tone.status == "resolved"
         assert tone.peak.level_db == pytest.approx(-6, abs=0.005)
-        if window != "flattop":  # its top is too flat to say where its middle is
+        if window not in ("flattop", "hft90d", "hft144d"):  # too flat to show their middle
             assert tone.peak.frequency_hz == pytest.approx(hz, abs=0.001 * scene.bin_hz)
             assert tone.peak.phase_deg == pytest.approx(50, abs=0.2)
         assert tone.phase_error_deg == pytest.approx(tone.peak.phase_deg - 50, abs=1e-6)
@@ -166,7 +166,7 @@ def test_a_tone_120_db_down_needs_low_side_lobes():
 @pytest.mark.parametrize("is_complex", [False, True])
 def test_noise_is_seeded_and_has_the_stated_snr(is_complex):
     scene = Scene(tones=[(1000, 6), (2000, -20)], length=100_000, snr=10, complex=is_complex)
-    noise = scene_samples(scene) - clean_samples(scene)
+    noise = scene.samples() - clean_samples(scene)
     tone_power = np.mean(np.abs(clean_samples(scene.replace(tones=[(1000, 6)]))) ** 2)
     assert tone_power / np.mean(np.abs(noise) ** 2) == pytest.approx(10, rel=0.02)
     assert analyze(scene) == analyze(scene) != analyze(scene.replace(seed=1))

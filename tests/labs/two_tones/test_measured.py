@@ -5,7 +5,6 @@ import pytest
 
 from mainlobe import Scene, analyze
 from mainlobe.dsp.accuracy.sweeps import pair_errors
-from mainlobe.labs.signal import scene_samples
 from mainlobe.labs.two_tones import measured as lab
 from mainlobe.labs.two_tones import separation
 
@@ -17,9 +16,7 @@ def test_the_drawn_spectrum_is_the_dtft(snr, is_complex):
     curves = lab.spectrum_curves(lab.measure(scene), (-1000, 1500)).curves
     window = scene.analysis_window.samples
     terms = np.exp(-2j * np.pi * curves.bins[:, None] * np.arange(51) / 51)
-    direct = (
-        np.abs(terms @ (window * scene_samples(scene))) / window.sum() * (1 if is_complex else 2)
-    )
+    direct = np.abs(terms @ (window * scene.samples())) / window.sum() * (1 if is_complex else 2)
     np.testing.assert_allclose(curves.total, direct, atol=1e-12)
 
 

@@ -51,7 +51,7 @@ class Framing:
     """How a sound of `length` samples is cut into frames. Each lies wholly inside it."""
 
     length: int
-    sample_rate: int
+    sample_rate: float
 
     @property
     def hop(self) -> int:

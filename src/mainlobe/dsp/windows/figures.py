@@ -16,6 +16,7 @@ from mainlobe.dsp.windows.lobes import (
     second_moment_width,
 )
 from mainlobe.dsp.windows.shapes import Window, window_transform
+from mainlobe.results import Pictured
 
 _REFINED_LOBES = 64  # a grid misses each top by a little, so its highest lobe may not be the one
 _ROLL_OFF_LENGTH = 8192
@@ -23,8 +24,8 @@ _ROLL_OFF_BINS = 256  # far from the main lobe, and far from Nyquist, where alia
 _FFT_ROUNDING = 1e-15
 
 
-@dataclass(frozen=True)
-class WindowFigures:
+@dataclass(frozen=True, repr=False)
+class WindowFigures(Pictured):
     """What a window costs and what it buys. None stands for "this window has no such figure"."""
 
     main_lobe_bins: float | None  # K: from zero to zero
@@ -36,6 +37,8 @@ class WindowFigures:
     roll_off_db_per_octave: float | None
     enbw_bins: float  # equivalent noise bandwidth
     scalloping_db: float  # what a tone midway between two bins reads
+    coherent_gain: float  # the mean height
+    half_amplitude_bins: float | None  # the width at -6 dB
 
     def to_dict(self) -> dict[str, float | None]:
         """The object that `mainlobe window --json` prints."""
@@ -55,6 +58,7 @@ def measure_window(window: Window) -> WindowFigures:
     # A lobe that only fades has no side lobes, though aliasing may ripple its far skirt.
     only_fades = lobe.width_bins is None and lobe.stationary_point_bins is None
     side_lobe = None if only_fades else _highest_side_lobe(window, bins, heights)
+    long_window = Window(window.name, _ROLL_OFF_LENGTH, window.parameter)
     return WindowFigures(
         main_lobe_bins=lobe.width_bins,
         stationary_point_bins=lobe.stationary_point_bins,
@@ -62,10 +66,12 @@ def measure_window(window: Window) -> WindowFigures:
         second_moment_bins=second_moment_width(window),
         half_power_bins=_width_at(0.5**0.5, window, bins, heights),
         side_lobe_db=side_lobe and float(to_db(side_lobe)),
-        roll_off_db_per_octave=_roll_off(Window(window.name, _ROLL_OFF_LENGTH, window.parameter)),
+        roll_off_db_per_octave=None if window.heights else _roll_off(long_window),
         enbw_bins=float(window.length * np.sum(samples**2) / samples.sum() ** 2),
         scalloping_db=float(to_db(window_transform(window)(0.5))),
-    )
+        coherent_gain=float(samples.mean()),
+        half_amplitude_bins=_width_at(0.5, window, bins, heights),
+    ).of(window)
 
 
 def phases_deg(window: Window, bins: Floats) -> tuple[Floats, Floats]:

@@ -63,6 +63,27 @@ def _hann_poisson(x: Floats, alpha: float) -> Floats:
     return _general_hamming(x, 0.5) * np.exp(-alpha * np.abs(x))
 
 
+def _tukey(x: Floats, alpha: float) -> Floats:
+    into_taper = np.maximum(np.abs(x) - 1 + alpha, 0) / max(alpha, 1e-300)
+    return _general_hamming(into_taper, 0.5)
+
+
+def _taylor(x: Floats, attenuation_db: float) -> Floats:
+    """The sinc's first zeros, moved to where Chebyshev's are: the fewest that reach the level."""
+    a_squared = (np.arccosh(10 ** (attenuation_db / 20)) / np.pi) ** 2
+    count = max(4, int(np.ceil(2 * a_squared + 0.5)))  # Taylor's n-bar
+    m = np.arange(1.0, count)
+    zeros_squared = count**2 * (a_squared + (m - 0.5) ** 2) / (a_squared + (count - 0.5) ** 2)
+    moved = np.prod(1 - m[:, None] ** 2 / zeros_squared, axis=1)
+    others = np.prod(1 - m[:, None] ** 2 / m**2 + np.eye(len(m)), axis=1)
+    weights = np.append(1, -((-1) ** m) * moved / others)
+    return _cosine_sum(*weights / weights.sum())(centered_times(len(x)) / (len(x) / 2), 0)
+
+
+def _flat_top(*weights: float) -> Shape:
+    return _cosine_sum(*(weight / sum(weights) for weight in weights))
+
+
 def _chebyshev(x: Floats, attenuation_db: float) -> Floats:
     """Defined by its transform, a Chebyshev polynomial: sample that and transform back."""
     length, order = len(x), len(x) - 1
@@ -113,6 +134,14 @@ WINDOWS = {
         _cosine_sum(0.21557895, 0.41663158, 0.277263158, 0.083578947, 0.006947368),
         aliases=("flat-top",),
     ),
+    # From Heinzel, Rüdiger and Schilling (2002), scaled to a top of 1.
+    "hft90d": WindowKind("HFT90D", _flat_top(1, 1.942604, 1.340318, 0.440811, 0.043097)),
+    "hft144d": WindowKind(
+        "HFT144D",
+        _flat_top(1, 1.96760033, 1.57983607, 0.81123644, 0.22583558, 0.02773848, 0.00090360),
+    ),
+    "tukey": WindowKind("Tukey", _tukey, Parameter("α", 0.5, 0, 1)),
+    "taylor": WindowKind("Taylor", _taylor, Parameter("dB", 30, 20, 100), on_samples=True),
     "kaiser": WindowKind("Kaiser", _kaiser, Parameter("β", 8.6, 0, 30)),
     "chebyshev": WindowKind(
         "Chebyshev", _chebyshev, Parameter("dB", 80, 20, 200), ("chebwin",), on_samples=True
@@ -121,6 +150,9 @@ WINDOWS = {
     "hann-poisson": WindowKind("Hann-Poisson", _hann_poisson, Parameter("α", 2, 0, 10)),
     "dpss": WindowKind("DPSS", _dpss, Parameter("NW", 3, 0.5, 7), ("slepian",), on_samples=True),
 }
+
+
+_OWN = WindowKind("Your array", _cosine_sum(1), on_samples=True)
 
 
 @dataclass(frozen=True)
@@ -135,11 +167,12 @@ class Window:
     length: int
     parameter: float | None = None
     sampling: str = "midpoint"
+    heights: bytes = b""  # in double precision, if it is a user's own
 
     @property
     def kind(self) -> WindowKind:
         """Its row in the table."""
-        return WINDOWS[self.name]
+        return _OWN if self.heights else WINDOWS[self.name]
 
     @property
     def value(self) -> float:
@@ -158,6 +191,9 @@ class Window:
     @property
     def delay(self) -> float:
         """How many samples its own middle lies after the middle of the frame."""
+        if self.heights:
+            own = np.frombuffer(self.heights)
+            return 0.5 * (len(own) == self.length and not is_symmetric(own))
         return 0.5 if self.sampling == "periodic" and not self.kind.on_samples else 0.0
 
     @property
@@ -171,6 +207,25 @@ class Window:
         return _weights(self)
 
 
+def is_symmetric(heights: Floats) -> bool:
+    """Whether they read the same backwards, within single precision."""
+    return bool(np.abs(heights - heights[::-1]).max() <= 1e-6 * np.abs(heights).max())
+
+
+def _stretched(heights: Floats, length: int) -> Floats:
+    """A user's window at any length, through the cosine series that passes through its points."""
+    if length == len(heights):
+        return heights
+    if is_symmetric(heights):  # at the middles of its cells, and mirrored at both ends
+        period, origin, scale = np.append(heights, heights[::-1]), 0.5, 2
+    else:
+        period, origin, scale = heights, 0.0, 1
+    series = np.fft.rfft(period)[: min(len(period), scale * length) // 2]
+    shift = np.arange(len(series)) * (0.5 / length - origin / len(heights)) / scale
+    stretched = np.fft.irfft(series * np.exp(2j * np.pi * shift), scale * length)
+    return np.asarray(stretched[:length] * (length / len(heights)))
+
+
 @lru_cache(maxsize=4)
 def _weights(window: Window) -> Floats:
     return np.asarray(window.samples / window.samples.sum())
@@ -180,6 +235,8 @@ def _weights(window: Window) -> Floats:
 def _samples(window: Window) -> Floats:
     width = window.length - 1 if window.sampling == "symmetric" else window.length
     x = (centered_times(window.length) - window.delay) / (width / 2)
+    if window.heights:
+        return _stretched(np.frombuffer(window.heights), window.length)
     heights = window.kind.shape(x, window.value)
     heights.flags.writeable = False
     return heights

@@ -11,7 +11,7 @@ from mainlobe.dsp.peaks.curves import extremes, magnitude_curve
 from mainlobe.dsp.peaks.pairing import errors, pair
 from mainlobe.dsp.units import energy, to_db, wrap
 from mainlobe.labs.noise.monte_carlo import search_band
-from mainlobe.labs.signal import scene_samples, scene_spectrum, scene_truth
+from mainlobe.labs.signal import scene_spectrum, scene_truth
 from mainlobe.scene.scene import Scene
 from mainlobe.steps import Progress, Steps
 
@@ -74,7 +74,7 @@ def amplitude_step(scene: Scene, tone: int) -> AmplitudeStep:
     """Fit one tone's amplitude, given its frequency and phase."""
     truth = scene_truth(scene)
     true = complex(truth.amplitude[tone])
-    samples = scene_samples(scene)
+    samples = scene.samples()
     parabola = projection.amplitude_cost(samples, truth.bins[tone], float(np.angle(true)))
     reach = max(abs(true), 1.5 * abs(parabola.best - abs(true)))
     amplitudes = abs(true) + np.linspace(-reach, reach, 101)
@@ -83,7 +83,7 @@ def amplitude_step(scene: Scene, tone: int) -> AmplitudeStep:
 
 def projection_step(scene: Scene, tone: int) -> ProjectionStep:
     """Fit one tone's amplitude and phase, given its frequency."""
-    truth, samples = scene_truth(scene), scene_samples(scene)
+    truth, samples = scene_truth(scene), scene.samples()
     bins = float(truth.bins[tone])
     fit = projection.project(samples, bins)
     off = errors(truth, truth.bins, np.full(len(truth.bins), fit.amplitude), scene.phase_origin)
@@ -105,7 +105,7 @@ def projection_step(scene: Scene, tone: int) -> ProjectionStep:
 
 def frequency_step(scene: Scene, tone: int, snr_db: float) -> FrequencyStep:
     """The cost of a single tone across the band, or around `tone` if the band is very wide."""
-    samples, length = scene_samples(scene), scene.length
+    samples, length = scene.samples(), scene.length
     variance = noise_power(scene.tones, snr_db, is_complex=scene.complex)
     true_bins = scene_truth(scene).bins
     low, high = -length / 2 if scene.complex else 0, length / 2
@@ -153,4 +153,4 @@ def joint_fit(scene: Scene) -> Steps[JointFit]:
 
 
 def _search(scene: Scene, estimator: str) -> Floats:
-    return search_band(scene.replace(estimator=estimator), scene_samples(scene)).bins
+    return search_band(scene.replace(estimator=estimator), scene.samples()).bins

@@ -16,9 +16,11 @@ from mainlobe.dsp.peaks.finding import locate_peaks
 from mainlobe.dsp.peaks.pairing import errors, nearest_peaks
 from mainlobe.dsp.units import SILENCE_DB, from_db
 from mainlobe.errors import InputError
-from mainlobe.labs.signal import clean_samples, scene_noise, scene_truth
+from mainlobe.labs.signal import scene_truth
+from mainlobe.results import Pictured
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene, as_scene
+from mainlobe.scene.signal import clean_samples, scene_noise
 from mainlobe.scene.values import as_whole, check_range
 from mainlobe.steps import Progress, Steps, finish
 
@@ -43,8 +45,8 @@ class ToneTrials:
     bound_deg: float | None = None
 
 
-@dataclass(frozen=True, eq=False)
-class Trials:
+@dataclass(frozen=True, eq=False, repr=False)
+class Trials(Pictured):
     """The outcome of `count` trials."""
 
     tones: tuple[ToneTrials, ...]
@@ -225,4 +227,4 @@ def _summary(scene: Scene, found: Floats, bounds: Bounds) -> Trials:
     tones = (
         ToneTrials(tone.frequency_hz, *row) for tone, row in zip(scene.tones, rows, strict=True)
     )
-    return Trials(tuple(tones), errors_hz)
+    return Trials(tuple(tones), errors_hz).of(scene)

@@ -2,26 +2,29 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mainlobe.dsp.arrays import Floats, Samples
 from mainlobe.dsp.fit import counting
 from mainlobe.dsp.noise import whitening
 from mainlobe.dsp.noise.generation import colour_density, noise_power
 from mainlobe.dsp.units import to_db
-from mainlobe.labs.signal import scene_samples
+from mainlobe.labs.samples import as_frames, as_numbers, refusal
+from mainlobe.results import Pictured
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene, as_scene
-from mainlobe.scene.values import as_switch
+from mainlobe.scene.values import as_sample_rate, as_switch
 from mainlobe.steps import Progress, Steps
 
 MOST_SAMPLES = 512  # of a longer frame, the middle is used
 _CURVE_POINTS = 1024
 
 
-@dataclass(frozen=True)
-class ToneCount:
+@dataclass(frozen=True, repr=False)
+class ToneCount(Pictured):
     """`probabilities[k]` is that of k tones, judged from the middle `length` samples."""
 
     probabilities: tuple[float, ...]
@@ -31,6 +34,9 @@ class ToneCount:
     def count(self) -> int:
         """The most probable number of tones."""
         return self.probabilities.index(max(self.probabilities))
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"count": self.count, "length": self.length, "probabilities": [*self.probabilities]}
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +54,15 @@ class Whitened:
     white_level_db: float  # of the noise after the filter
 
 
-def count_tones(scene: Scene, *, whiten: bool = False) -> ToneCount:
-    """Judge how many tones a scene holds, from its unwindowed samples alone.
+def count_tones(
+    scene: Scene | ArrayLike, sample_rate: float | None = None, *, whiten: bool = False
+) -> ToneCount:
+    """Judge how many tones there are, from the unwindowed samples alone.
 
     Parameters
     ----------
-    scene : its tones and noise make the samples; the window and the estimator play no part.
+    scene : a `Scene`, or one frame of your own samples. Of over 512, the middle 512 are used.
+    sample_rate : may be given with samples, as elsewhere. The count does not depend on it.
     whiten : estimate the noise's colour too. Otherwise it is taken to be white.
 
     Returns
@@ -63,7 +72,15 @@ def count_tones(scene: Scene, *, whiten: bool = False) -> ToneCount:
     >>> count_tones(Scene(tones=[1000, 1200, 3000], snr=20)).count
     3
     """
-    samples = _middle(as_scene(scene, "count_tones"))
+    if sample_rate is not None:
+        as_sample_rate(sample_rate)
+    if isinstance(scene, Scene | str):
+        samples = _middle(as_scene(scene, "count_tones").samples())
+    elif np.ndim(as_numbers(scene)) == 1:
+        samples = as_frames(_middle(as_numbers(scene)))[0]
+        samples = samples / (np.abs(samples).max() or 1)
+    else:
+        raise refusal(f"the shape is {np.shape(scene)}; give a Scene, or one frame (1-D)")
     tried = counting.hypotheses(samples, limits.MAX_TONES, whiten=as_switch(whiten, "whiten"))
     return _tone_count(list(tried), samples)
 
@@ -76,7 +93,7 @@ def without_analysis(scene: Scene) -> Scene:
 
 def count_both_ways(scene: Scene) -> Steps[Whitened]:
     """Count without whitening and with it, one hypothesis a step."""
-    samples = _middle(scene)
+    samples = _middle(scene.samples())
     plain: list[counting.Hypothesis] = []
     whitened: list[counting.Hypothesis] = []
     for start, tried in ((0.0, plain), (0.5, whitened)):
@@ -110,9 +127,9 @@ def count_both_ways(scene: Scene) -> Steps[Whitened]:
     return result
 
 
-def _middle(scene: Scene) -> Samples:
-    start = max(0, scene.length - MOST_SAMPLES) // 2
-    return scene_samples(scene)[start : start + MOST_SAMPLES]
+def _middle(samples: Samples) -> Samples:
+    start = max(0, len(samples) - MOST_SAMPLES) // 2
+    return samples[start : start + MOST_SAMPLES]
 
 
 def _tone_count(tried: Sequence[counting.Hypothesis], samples: Samples) -> ToneCount:

@@ -1,27 +1,31 @@
 """The peaks of one frame of a recording."""
 
 from dataclasses import asdict, dataclass
+from typing import Any
 
 import numpy as np
 
+from mainlobe.audio.recording import plain_rate
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music.notes import nearest_note
 from mainlobe.dsp.noise.floor import STANDS_OUT, noise_floor
 from mainlobe.dsp.peaks.curves import magnitude_curve
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
-from mainlobe.dsp.peaks.finding import Peak, choose_maxima, describe
+from mainlobe.dsp.peaks.finding import Peak, Peaks, choose_maxima, describe
 from mainlobe.dsp.peaks.maxima import highest
 from mainlobe.dsp.peaks.offset import LOWEST_BINS, constant_offset
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import round_up, to_db
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.errors import InputError
+from mainlobe.labs.recording.own_samples import ERROR_KEYS, listed, peak_errors
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene, Settings
 
 DEFAULT_COUNT = 12
 
 _LEAST_SECONDS = 1 / 6  # Hann then resolves the partials of a piano's lowest note, 27.5 Hz apart
+_LEAST_SAMPLES = 2048  # for a slow log
 _RANGE_DB = 120.0  # further under the highest peak there is only the rounding of the samples
 _RUMBLE_DB = 20.0  # most rooms rumble near 0 Hz; this far under the highest peak, it is no news
 _SPARE_PEAKS = 2  # chosen beyond those asked for, since some may lie too near 0 Hz
@@ -37,12 +41,16 @@ class FramePeaks:
     clear_peaks: tuple[Peak, ...]  # those that stand out from the noise
     warnings: tuple[str, ...]
 
-    def rows(self) -> list[dict[str, float | str]]:
-        """The peaks with their notes, as JSON and CSV hold them."""
+    def rows(self) -> list[dict[str, Any]]:
+        """The peaks with their notes and standard errors, as JSON and CSV hold them."""
         notes = [nearest_note(peak.frequency_hz) for peak in self.peaks]
+        hz, db, deg = np.reshape(self.peaks, (-1, 3)).T
+        arrays = Peaks(hz, db, deg, np.zeros(len(notes), np.intp))
+        errors = listed(np.transpose(peak_errors(arrays, self.samples, self.settings)))
         return [
             {**peak._asdict(), "note": note.name, "cents": note.cents}
-            for peak, note in zip(self.peaks, notes, strict=True)
+            | dict(zip(ERROR_KEYS, own, strict=True))
+            for peak, note, own in zip(self.peaks, notes, errors, strict=True)
         ]
 
     def to_dict(self, start_s: float) -> dict[str, object]:
@@ -50,7 +58,7 @@ class FramePeaks:
         settings = self.settings
         return {
             "peaks": self.rows(),
-            "sample_rate": round(settings.sample_rate),
+            "sample_rate": plain_rate(settings.sample_rate),
             "start_s": start_s,
             "duration_s": settings.length / settings.sample_rate,
             "length": settings.length,
@@ -69,8 +77,9 @@ class FramePeaks:
 
 
 def default_length(sample_rate: float, available: int) -> int:
-    """A power of two that lasts a sixth to a third of a second, or all that there is."""
-    return min(1 << (round_up(sample_rate * _LEAST_SECONDS) - 1).bit_length(), available)
+    """A power of two that lasts a sixth to a third of a second of sound, or all that there is."""
+    length = 1 << (round_up(sample_rate * _LEAST_SECONDS) - 1).bit_length()
+    return min(max(length, _LEAST_SAMPLES), limits.MAX_LENGTH, available)
 
 
 def check_frame(start: int, length: int, total: int, sample_rate: float) -> None:

@@ -16,6 +16,7 @@ from mainlobe.scene.display import Display
 _COLUMNS = 240
 _FRAME_S = 0.04
 _HIGHEST_HZ = 6000  # most of what makes a note lies below
+_SOUND_RATES_HZ = (12_000, 192_000)
 _mono = lru_cache(maxsize=1)(mono)
 
 
@@ -36,8 +37,10 @@ def overview(sound: Mono) -> Overview:
     """Its size does not depend on how long the sound is."""
     rate = sound.sample_rate
     starts, lowest, highest = outline(sound.samples, POINTS)
-    length = 1 << round(math.log2(_FRAME_S * rate))
-    rows = min(math.ceil(_HIGHEST_HZ * length / rate), length // 2)
+    length = 1 << max(round(math.log2(_FRAME_S * rate)), 0)
+    rows = math.ceil(_HIGHEST_HZ * length / rate)
+    if not _SOUND_RATES_HZ[0] <= rate <= _SOUND_RATES_HZ[1]:  # no music: show the whole band
+        length, rows = 512, 256
     levels_db = spectrogram(sound.samples, length, _COLUMNS, rows)
     return Overview(
         starts / rate, lowest, highest, levels_db, rows * rate / length, note_frame(sound)[0]
@@ -57,6 +60,12 @@ def chosen_frame(recording: Recording | None, display: Display) -> tuple[Mono, i
     return sound, start, length
 
 
+def start_decimals(sound: Mono) -> int:
+    """A frame's start is given in milliseconds, or more finely for fast samples."""
+    return max(3, math.ceil(math.log10(sound.sample_rate / 200)))
+
+
 def latest_start_s(sound: Mono, length: int) -> float:
-    """In whole milliseconds."""
-    return math.floor(1000 * (len(sound.samples) - length) / sound.sample_rate) / 1000
+    """Rounded down to those decimals."""
+    scale = 10.0 ** start_decimals(sound)
+    return math.floor(scale * (len(sound.samples) - length) / sound.sample_rate) / scale

@@ -1,27 +1,75 @@
 """Measure the sinusoids in one's own samples."""
 
-from functools import lru_cache
-from types import NoneType
+from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mainlobe.dsp.arrays import Samples
+from mainlobe.dsp.arrays import Floats, Samples
 from mainlobe.dsp.peaks.finding import Peaks, measure_peaks
 from mainlobe.dsp.peaks.offset import locate_over_offsets
+from mainlobe.dsp.peaks.uncertainty import StandardErrors, standard_errors
 from mainlobe.errors import InputError
-from mainlobe.labs.samples import as_numbers, check_finite, refusal
-from mainlobe.scene import limits
+from mainlobe.labs.samples import as_frames, own_settings
+from mainlobe.results import Pictured
 from mainlobe.scene.scene import Settings
 from mainlobe.scene.values import as_number, as_whole
+from mainlobe.scene.windows import WindowLike
+
+ERROR_KEYS = ("frequency_error_hz", "level_error_db", "phase_error_deg")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class FoundPeaks(Peaks, Pictured):
+    """The result of `find_peaks`. Its standard errors are worked out when first asked for."""
+
+    @property
+    def frequency_error_hz(self) -> Floats:
+        """The standard error of each frequency, from the noise around its peak."""
+        return self._errors.hz
+
+    @property
+    def level_error_db(self) -> Floats:
+        """That of each level."""
+        return self._errors.db
+
+    @property
+    def phase_error_deg(self) -> Floats:
+        """That of each phase."""
+        return self._errors.deg
+
+    def to_dict(self) -> dict[str, Any]:
+        """A list for each column, as `pandas.DataFrame` takes them. NaN becomes None."""
+        names = [field.name for field in fields(self)] + list(ERROR_KEYS)
+        return {name: listed(getattr(self, name)) for name in names}
+
+    def __repr__(self) -> str:
+        shown = ", ".join(f"{hz:.7g}" for hz in self.frequency_hz[:6]) + ", ..." * (len(self) > 6)
+        return f"Peaks({len(self)} found, frequency_hz=[{shown}])"
+
+    @cached_property
+    def _errors(self) -> StandardErrors:
+        return peak_errors(self, *vars(self)["_source"])
+
+
+def peak_errors(peaks: Peaks, frames: Samples, settings: Settings) -> StandardErrors:
+    """The standard errors of peaks that were found in these frames."""
+    spectrum, rate = settings.spectrum(frames), settings.sample_rate
+    return standard_errors(peaks, spectrum, rate, settings.estimator, settings.phase_origin)
+
+
+def listed(values: Samples) -> list[Any]:
+    """Plain numbers, and None for those that are not finite."""
+    return list(np.where(np.isfinite(values), values, None).tolist())  # type: ignore[call-overload]
 
 
 def find_peaks(
     samples: ArrayLike,
     sample_rate: float,
     *,
-    window: str = "hann",
+    window: WindowLike = "hann",
     padding: float | None = None,
     fft_size: int | None = None,
     estimator: str = "qifft",
@@ -29,7 +77,7 @@ def find_peaks(
     within_db: float | None = None,
     phase_origin: str = "center",
     sampling: str = "midpoint",
-) -> Peaks:
+) -> FoundPeaks:
     """Measure the frequency, level and phase of each sinusoid in some samples.
 
     Parameters
@@ -43,32 +91,30 @@ def find_peaks(
 
     Returns
     -------
-    The arrays `frequency_hz`, `level_db` (amplitude 1 reads 0), `phase_deg` and `frame`. Side
-    lobes are left out, and silence has no peaks.
+    The arrays `frequency_hz`, `level_db` (amplitude 1 reads 0), `phase_deg` and `frame`, and the
+    standard errors of the first three. Side lobes are left out, and silence has no peaks.
 
     >>> samples = 0.5 * np.cos(2 * np.pi * 440 * np.arange(1000) / 8000)
     >>> [(round(hz, 1), round(db, 1)) for hz, db, _ in find_peaks(samples, 8000)]
     [(440.0, -6.0)]
     """
-    frames = _checked_frames(samples)
+    frames = as_frames(samples)
     if count is not None and (count := as_whole(count, "count")) < 1:
         raise InputError(f"count: {count:g} is too few; use 1 or more, or None for all.", "count")
     range_db = np.inf if within_db is None else as_number(within_db, "within_db", "dB")
     if range_db <= 0:
         raise InputError(f"within_db: {range_db:g} leaves no peak; use more than 0.", "within_db")
-    given: dict[str, Any] = {
-        "sample_rate": sample_rate,
-        "window": window,
-        "length": frames.shape[1],
-        "padding": padding,
-        "fft_size": fft_size,
-        "estimator": estimator,
-        "phase_origin": phase_origin,
-        "sampling": sampling,
-    }
-    is_plain = all(type(value) in (str, int, float, NoneType) for value in given.values())
-    settings = (_settings if is_plain else _settings.__wrapped__)(**given)
-    return measure_peaks(
+    settings = own_settings(
+        frames,
+        sample_rate=sample_rate,
+        window=window,
+        padding=padding,
+        fft_size=fft_size,
+        estimator=estimator,
+        phase_origin=phase_origin,
+        sampling=sampling,
+    )
+    peaks = measure_peaks(
         frames,
         settings.sample_rate,
         settings.analysis_window,
@@ -79,32 +125,4 @@ def find_peaks(
         within_db=range_db,
         phase_origin=settings.phase_origin,
     )
-
-
-@lru_cache(maxsize=16)  # for one short frame, checking would take as long as measuring
-def _settings(**given: Any) -> Settings:
-    return Settings(phase_interpolation="linear", **given)
-
-
-def _checked_frames(samples: ArrayLike) -> Samples:
-    """The samples as finite double-precision numbers, one frame in each row."""
-    array = as_numbers(samples)
-    _check_shape(array.shape)
-    array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
-    check_finite(array)
-    return np.atleast_2d(array)
-
-
-def _check_shape(shape: tuple[int, ...]) -> None:
-    if len(shape) not in (1, 2) or 0 in shape:
-        raise refusal(f"the shape is {shape}; give one frame (1-D) or frames by samples (2-D)")
-    if shape[-1] < limits.MIN_LENGTH:
-        hint = " (each row is one frame, so channels in columns need .T)" if shape[1:] else ""
-        raise refusal(
-            f"a frame of {shape[-1]} samples is too short; give {limits.MIN_LENGTH} or more{hint}"
-        )
-    if shape[-1] > limits.MAX_LENGTH:
-        raise refusal(
-            f"a frame of {shape[-1]} samples is past the limit of {limits.MAX_LENGTH}; "
-            "take a slice, or cut it into rows"
-        )
+    return FoundPeaks(**vars(peaks)).of((frames.copy(), settings))

@@ -10,7 +10,8 @@ from mainlobe.audio.recording import Mono
 from mainlobe.dsp.music.onsets import frame_after_onset
 from mainlobe.dsp.music.series import Series, find_series
 from mainlobe.dsp.music.stiffness import StringFit, stretch_cents
-from mainlobe.labs.samples import as_numbers, check_finite, refusal
+from mainlobe.labs.samples import as_sound
+from mainlobe.results import Pictured
 from mainlobe.scene import limits
 from mainlobe.scene.values import as_sample_rate
 from mainlobe.steps import Progress, Steps
@@ -29,8 +30,8 @@ class Partial:
     fitted: bool  # False for a stray, which the fit leaves out
 
 
-@dataclass(frozen=True)
-class Partials:
+@dataclass(frozen=True, repr=False)
+class Partials(Pictured):
     """A note's f0 and B with their standard errors. What the sound does not tell is None."""
 
     start_s: float
@@ -66,7 +67,7 @@ def find_partials(samples: ArrayLike, sample_rate: float) -> Partials:
     (220.0, 0.001, 8)
     """
     rate = as_sample_rate(sample_rate)
-    return _measure(_checked(samples), rate)[0]
+    return _measure(as_sound(samples), rate)[0]
 
 
 def note_frame(sound: Mono) -> tuple[int, int]:
@@ -101,7 +102,7 @@ def _measure(samples: Sound, sample_rate: float) -> tuple[Partials, StringFit | 
         fit.inharmonicity_error if has_stiffness else None,
         _listed(series),
     )
-    return note, fit
+    return note.of(fit), fit
 
 
 def _listed(series: Series) -> tuple[Partial, ...]:
@@ -109,14 +110,3 @@ def _listed(series: Series) -> tuple[Partial, ...]:
     cents = stretch_cents(peaks.hz, number, fit.fundamental_hz)
     columns = (number, peaks.hz, peaks.level_db, cents, fit.is_used)
     return tuple(Partial(*row) for row in zip(*(one.tolist() for one in columns), strict=True))
-
-
-def _checked(samples: ArrayLike) -> Sound:
-    """One channel of finite real numbers. A long one in floating point is not copied."""
-    array = as_numbers(samples)
-    if array.dtype.kind == "c":
-        raise refusal(f"the dtype is {array.dtype}; give an array of real numbers")
-    if array.ndim != 1 or not array.size:
-        raise refusal(f"the shape is {array.shape}; give the samples of one channel (1-D)")
-    check_finite(array)
-    return array if array.dtype.kind == "f" else array.astype(float)

@@ -13,6 +13,7 @@ from mainlobe.dsp.units import cents, wrap
 from mainlobe.labs.signal import scene_spectrum, scene_truth
 from mainlobe.labs.two_tones.diagnosis import Diagnosis
 from mainlobe.labs.two_tones.verdict import verdict
+from mainlobe.results import Pictured
 from mainlobe.scene.scene import Scene, as_scene
 
 _WORST_FIRST = ("merged", "masked", "biased", "resolved")
@@ -32,8 +33,8 @@ class ToneResult:
     phase_error_deg: float | None = None
 
 
-@dataclass(frozen=True)
-class Analysis:
+@dataclass(frozen=True, repr=False)
+class Analysis(Pictured):
     """The result of `analyze`."""
 
     tones: tuple[ToneResult, ...]
@@ -105,4 +106,4 @@ def analyze_spectrum(scene: Scene, spectrum: Spectrum) -> tuple[Analysis, Diagno
         )
     worst = min(range(len(tones)), key=lambda at: _WORST_FIRST.index(tones[at].status))
     words = verdict(diagnosis, worst, is_silent=not np.any(spectrum.frames))
-    return Analysis(tuple(tones), scene.fft_length, tones[worst].status, words), diagnosis
+    return Analysis(tuple(tones), scene.fft_length, tones[worst].status, words).of(scene), diagnosis

@@ -13,7 +13,7 @@ from mainlobe.dsp.peaks.pairing import Errors, errors, measure_tones, tolerance_
 from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.units import energy
 from mainlobe.dsp.windows.lobes import leakage_envelope, main_lobe
-from mainlobe.labs.signal import scene_samples, scene_truth
+from mainlobe.labs.signal import scene_truth
 from mainlobe.scene.scene import Scene
 
 _MAIN_SHARE = 2.0  # a step that multiplies the error by this much is its main cause
@@ -108,7 +108,7 @@ class Diagnosis:
         )
         if key not in self._measured:
             scene = self.scene.replace(tones=key[0], complex=key[1], snr=key[2])
-            found = scene_errors(scene, scene_truth(scene), scene_samples(scene))
+            found = scene_errors(scene, scene_truth(scene), scene.samples())
             self._measured[key] = Errors(*(values[0] for values in found))
         return Errors(*(values[0 if is_alone else tone] for values in self._measured[key]))
 

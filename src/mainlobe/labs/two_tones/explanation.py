@@ -6,6 +6,7 @@ from typing import Any
 from mainlobe.labs.two_tones.diagnosis import Budget
 from mainlobe.labs.two_tones.measured import Measured, measure
 from mainlobe.labs.two_tones.remedies import Remedy, find_remedies
+from mainlobe.results import Pictured
 from mainlobe.scene.scene import Scene, as_scene
 from mainlobe.steps import Progress, Steps, finish
 
@@ -21,8 +22,8 @@ class ToneExplanation:
     error_budget_hz: Budget | None
 
 
-@dataclass(frozen=True)
-class Explanation:
+@dataclass(frozen=True, repr=False)
+class Explanation(Pictured):
     """The result of `explain`."""
 
     tones: tuple[ToneExplanation, ...]
@@ -70,7 +71,7 @@ def explain(scene: Scene) -> Explanation:
         for at, tone in enumerate(analysis.tones)
     )
     remedies, note = finish(advice(measured))
-    return Explanation(tones, remedies, analysis.verdict, note)
+    return Explanation(tones, remedies, analysis.verdict, note).of(scene)
 
 
 def advice(measured: Measured) -> Steps[tuple[tuple[Remedy, ...], str]]:

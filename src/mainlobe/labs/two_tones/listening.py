@@ -6,10 +6,10 @@ from mainlobe.audio.playback import Sound, for_listening
 from mainlobe.dsp.arrays import Samples
 from mainlobe.dsp.music.loudness import within_ceiling
 from mainlobe.errors import InputError
-from mainlobe.labs.signal import clean_samples, scene_noise
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import format_number
 from mainlobe.scene.scene import Scene
+from mainlobe.scene.signal import clean_samples, scene_noise
 
 SECONDS = 4
 _PLAYABLE_RATES_HZ = (8000, 96_000)  # what every browser accepts

@@ -11,11 +11,12 @@ from mainlobe.dsp.accuracy.sweeps import at_other_phases
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.errors import InputError
-from mainlobe.labs.signal import scene_noise, scene_truth
+from mainlobe.labs.signal import scene_truth
 from mainlobe.labs.two_tones.analysis import analyze
 from mainlobe.labs.two_tones.diagnosis import neighbour_gaps, scene_errors, tone_noise
 from mainlobe.scene import limits
 from mainlobe.scene.scene import DEFAULT_PADDING, Scene
+from mainlobe.scene.signal import scene_noise
 from mainlobe.steps import Progress, Steps, stage
 
 MOST_REMEDIES = 3

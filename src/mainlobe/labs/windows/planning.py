@@ -13,7 +13,6 @@ from mainlobe.dsp.spectrum import fast_size
 from mainlobe.dsp.units import round_up
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.rules import (
-    RULE_LENGTH,
     ByRule,
     cautious_rule,
     length_to_resolve,
@@ -21,10 +20,12 @@ from mainlobe.dsp.windows.rules import (
 )
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.errors import InputError
+from mainlobe.results import Result
 from mainlobe.scene import limits
 from mainlobe.scene.keys import KEYS
 from mainlobe.scene.numbers import format_number
-from mainlobe.scene.values import as_number, as_sample_rate, parse_window
+from mainlobe.scene.values import as_number, as_sample_rate
+from mainlobe.scene.windows import USUAL_LENGTH, WindowLike, format_window, parse_window
 from mainlobe.steps import Progress, Steps, finish
 
 RULE_LABELS = {
@@ -55,8 +56,8 @@ class Sizes:
     fft_size: int
 
 
-@dataclass(frozen=True)
-class Padding:
+@dataclass(frozen=True, repr=False)
+class Padding(Result):
     """The least padding for a tolerated bias. All is None if no padding is enough."""
 
     min_padding: float | None
@@ -67,8 +68,8 @@ class Padding:
         return asdict(self)
 
 
-@dataclass(frozen=True)
-class Plan:
+@dataclass(frozen=True, repr=False)
+class Plan(Result):
     """The window length by each rule, and the padding and FFT size for `planned_length`."""
 
     rule_bins: ByRule[float]
@@ -86,7 +87,7 @@ class Plan:
 
 
 def min_padding(
-    window: str, max_bias: float, *, length: int = RULE_LENGTH, sampling: str = "midpoint"
+    window: WindowLike, max_bias: float, *, length: int = USUAL_LENGTH, sampling: str = "midpoint"
 ) -> Padding:
     """Find the least zero padding that keeps the QIFFT's frequency bias within a limit.
 
@@ -107,7 +108,7 @@ def min_padding(
 
 
 def plan(
-    window: str,
+    window: WindowLike,
     sample_rate: float,
     separation: float,
     *,
@@ -139,14 +140,14 @@ def plan(
 
 
 def _plan(
-    window: str,
+    window: WindowLike,
     sample_rate: float,
     separation: float,
     max_bias: float,
     sampling: str,
     level_difference: float,
 ) -> Steps[Plan]:
-    shape, sample_rate = parse_window(window, RULE_LENGTH, sampling), as_sample_rate(sample_rate)
+    shape, sample_rate = parse_window(window, USUAL_LENGTH, sampling), as_sample_rate(sample_rate)
     max_bias_hz = _positive(max_bias, "max-bias", "Hz")
     lead_db = KEYS["level-difference"].check(level_difference)
     rule, widest_bins = cautious_rule(shape)
@@ -158,7 +159,8 @@ def _plan(
     yield Progress(0)
     rules, length = separation_rules(shape), length_for(widest_bins)
     padding = _padding(
-        parse_window(window, length, sampling), max_bias_bins=max_bias_hz * length / sample_rate
+        parse_window(format_window(shape), length, sampling),
+        max_bias_bins=max_bias_hz * length / sample_rate,
     )
     notes = []
     if rule != "full_lobe":

@@ -11,10 +11,10 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.units import to_db
 from mainlobe.dsp.windows.figures import WindowFigures, measure_window, outline, phases_deg
 from mainlobe.dsp.windows.lobes import main_lobe, signed_transform
-from mainlobe.dsp.windows.rules import RULE_LENGTH, cautious_rule
+from mainlobe.dsp.windows.rules import cautious_rule
 from mainlobe.dsp.windows.shapes import Window, window_transform
 from mainlobe.scene import limits
-from mainlobe.scene.values import parse_window
+from mainlobe.scene.windows import USUAL_LENGTH, WindowLike, parse_window
 from mainlobe.steps import Progress, Steps
 
 WIDEST_BINS = 32  # how far from the centre the curves reach
@@ -26,24 +26,26 @@ FIGURES = {
     "side_lobe_level_bins": ("Width at the side-lobe level", "bins"),
     "second_moment_bins": ("Width by second moment", "bins"),
     "half_power_bins": ("Width at −3 dB", "bins"),
+    "half_amplitude_bins": ("Width at −6 dB", "bins"),
     "stationary_point_bins": ("First flat spot K*", "bins"),
     "enbw_bins": ("Noise bandwidth, ENBW", "bins"),
     "side_lobe_db": ("Highest side lobe", "dB"),
     "roll_off_db_per_octave": ("Roll-off", "dB/octave"),
     "scalloping_db": ("Scalloping", "dB"),
+    "coherent_gain": ("Coherent gain", ""),
 }
 
 Curve = tuple[Floats, Floats]
 
 
 def window_figures(
-    window: str = "hann", length: int = RULE_LENGTH, *, sampling: str = "midpoint"
+    window: WindowLike = "hann", length: int = USUAL_LENGTH, *, sampling: str = "midpoint"
 ) -> WindowFigures:
     """Measure a window's main lobe, side lobes, noise bandwidth and scalloping.
 
     Parameters
     ----------
-    window : a name, with its parameter if it has one: "hann", "kaiser:8.6".
+    window : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
     length : M, in samples.
     sampling : "midpoint", "symmetric" or "periodic".
 
@@ -56,6 +58,21 @@ def window_figures(
     (6.0, -58.1)
     """
     return measure_window(parse_window(window, length, sampling))
+
+
+def window(name: WindowLike, length: int, *, sampling: str = "midpoint") -> Floats:
+    """The heights of a window.
+
+    Parameters
+    ----------
+    name : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
+    length : M, in samples.
+    sampling : "midpoint"; or "symmetric" and "periodic", which are SciPy's two ways.
+
+    >>> window("hann", 4, sampling="periodic")
+    array([0. , 0.5, 1. , 0.5])
+    """
+    return parse_window(name, length, sampling).samples.copy()
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,4 +43,5 @@ def script(entry: str) -> str:
         )
 
     add(entry)
-    return "\n".join(parts.values())
+    # A page and a notebook both put it into a script element, which it must not end.
+    return re.sub(r"(?i)<(?=/script|!--)", r"\\x3c", "\n".join(parts.values()))

@@ -1,11 +1,26 @@
 """The explorer in a notebook or under `panel serve`, where Python is native."""
 
+import json
 import sys
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import panel as pn
+import param
 from panel.viewable import Viewer
 
+from mainlobe.audio.recording import Recording, plain_rate
+from mainlobe.errors import InputError
+from mainlobe.labs.samples import as_sound, refusal
+from mainlobe.lessons.course import course_settings
+from mainlobe.scene import limits
+from mainlobe.scene.keys import KEYS
 from mainlobe.scene.link import State
+from mainlobe.scene.numbers import echo
+from mainlobe.scene.parts import PLOTS, TOPICS, topics_of
+from mainlobe.scene.scene import Scene, as_scene
+from mainlobe.scene.values import as_path, as_sample_rate
 from mainlobe.ui.explorer import Explorer
 from mainlobe.ui.host.component import Page
 
@@ -13,15 +28,52 @@ from mainlobe.ui.host.component import Page
 class App(Viewer):
     """What `mainlobe.explorer()` returns."""
 
-    def __init__(self, state: State) -> None:
-        super().__init__()
-        self._explorer, self._page = Explorer(state), Page()
-        self._page.on_msg(lambda event: self._publish(*self._explorer.respond(event.data)))
-        self._publish(self._explorer.opening_reply(finished=True), b"")
-        _load_panels_scripts()
+    scene = param.ClassSelector(class_=Scene, doc="What is on show: read it, set it or watch it.")
+
+    def __init__(self, explorer: Explorer) -> None:
+        super().__init__(scene=explorer.store.scene)
+        self._explorer, self._page = explorer, Page()
+        self._last_id = self._changes = 0
+        self._page.on_msg(lambda event: self._receive(event.data))
+        self.param.watch(self._follow, "scene")
+        self._publish(explorer.opening_reply(finished=True), b"")
 
     def __panel__(self) -> Page:
         return self._page
+
+    def servable(self, title: str | None = None, *rest: Any, **more: Any) -> Any:
+        """As for any Panel object, with our own name on the tab unless another is given."""
+        return super().servable(title or "Mainlobe", *rest, **more)
+
+    def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
+        _load_panels_scripts()
+        return super()._repr_mimebundle_(include, exclude)
+
+    def _receive(self, message: Mapping[str, Any]) -> None:
+        if "shows" not in message:
+            self._answer(message)
+        elif self._changes:
+            # A reloaded notebook shows the output as it was saved, and changes to that were lost.
+            self._explorer.charts.clear()
+            self._answer({"id": -self._changes, "kind": "get"})
+
+    def _answer(self, message: Mapping[str, Any]) -> None:
+        self._last_id, self._changes = message.get("id", 0), self._changes + 1
+        try:
+            self._publish(*self._explorer.respond(message))
+        except Exception as error:  # the page waits for an answer, whatever has happened
+            why = f"That could not be computed ({type(error).__name__}). Nothing was changed."
+            self._explorer.store.notices = [why]
+            reply, _ = self._explorer.respond({"id": self._last_id, "kind": "get"})
+            self._publish(json.dumps(json.loads(reply) | {"error": why, "busy": False}), b"")
+            raise
+        if self.scene != self._explorer.store.scene:  # Param would tell watchers even so
+            self.scene = self._explorer.store.scene
+
+    def _follow(self, _event: object) -> None:
+        if self.scene != self._explorer.store.scene:
+            # Under the last id: this reply may overtake the one that the page is waiting for.
+            self._answer({"id": self._last_id, "kind": "scene", "scene": self.scene})
 
     def _publish(self, reply: str, attachment: bytes) -> None:
         self._page.hold(self._explorer.shown)
@@ -29,8 +81,64 @@ class App(Viewer):
         self._page.reply = reply  # last: the page acts on it
 
 
+def make_app(
+    scene: object, shown: Mapping[str, object], lessons: object, samples: Any, sample_rate: object
+) -> App:
+    """The app for the arguments of `mainlobe.explorer`. `shown` has view, plots and controls."""
+    course = course_settings(None if lessons is None else as_path(lessons, "lessons"))
+    state = State().with_text(course["opening"])
+    if scene is not None:
+        state = replace(state, scene=as_scene(scene, "explorer"))
+    if samples is not None:
+        state = state.with_text("topic=peaks")
+    state = _with_shown(state, {key: names for key, names in shown.items() if names is not None})
+    explorer = Explorer(state, course["lessons"], course.get("rendered"))
+    explorer.store.is_native = True
+    if samples is not None or sample_rate is not None:
+        explorer.store.recording = _recording(samples, sample_rate)
+    _load_panels_scripts()
+    return App(explorer)
+
+
+def _with_shown(state: State, shown: Mapping[str, object]) -> State:
+    texts = {key: _listed(key, names) for key, names in shown.items()}
+    if texts.get("view") in TOPICS:
+        texts["topic"] = texts.pop("view")
+    elif "view" in texts:
+        texts["topic"] = next(iter(topics_of(KEYS["view"].check(texts["view"]))), "all")
+    elif plots := KEYS["plots"].check(texts.get("plots", "")):
+        texts["view"] = next(view for view, names in PLOTS.items() if plots[0] in names)
+    return state.with_pairs(texts.items())
+
+
+def _listed(key: str, names: object) -> str:
+    if isinstance(names, list | tuple) and all(isinstance(name, str) for name in names):
+        return ",".join(names) or "none" * (key == "controls")
+    if not isinstance(names, str):
+        raise InputError(f"{key}: {echo(names)} is not a name; give text, or a list of it.", key)
+    return names
+
+
+def _recording(samples: Any, sample_rate: object) -> Recording:
+    if samples is None or sample_rate is None:
+        raise refusal("give both samples and sample_rate, or neither")
+    channel = as_sound(samples).copy()
+    if len(channel) < limits.MIN_LENGTH:
+        raise refusal(f"{len(channel)} are too few; give {limits.MIN_LENGTH} or more")
+    return Recording("Your samples", plain_rate(as_sample_rate(sample_rate)), channel[None])
+
+
+_scripts_run: list[int] = []  # the runs of cells into which this module has put Panel's scripts
+
+
 def _load_panels_scripts() -> None:
-    """In a notebook, unless `panel.extension()` already has."""
+    """In a notebook, unless `panel.extension()` has been called by the user.
+
+    Running a cell again wipes its output, and the scripts with it, so each output needs its own.
+    """
     shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if hasattr(shell, "kernel") and not pn.extension._loaded:  # noqa: SLF001
+    if shell is None or not hasattr(shell, "kernel") or shell.execution_count in _scripts_run:
+        return
+    if _scripts_run or not pn.extension._loaded:  # noqa: SLF001
+        _scripts_run.append(shell.execution_count)
         pn.extension(inline=True)  # inline, so that it needs no network

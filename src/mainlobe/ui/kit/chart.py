@@ -8,7 +8,7 @@ from bokeh.core.property.validation import validate
 from bokeh.core.property.vectorization import Field, Value
 from numpy.typing import ArrayLike
 
-from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Series
+from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Series, outline
 from mainlobe.ui.kit.theme import COLORS
 
 _FONT = "system-ui, sans-serif"
@@ -147,7 +147,7 @@ def _columns(plot: Plot) -> dict[str, Columns]:
     def each_point(values: list[Any]) -> list[Any]:
         return [value for value, count in zip(values, counts, strict=True) for _ in range(count)]
 
-    outlines = [_outline(area, plot.y) for area in areas]
+    outlines = [outline(area, plot.y) for area in areas]
     columns: dict[str, Columns] = {
         "areas": {
             "xs": [_pack(x, plot.x, float) for x, _ in outlines],
@@ -196,13 +196,6 @@ def _columns(plot: Plot) -> dict[str, Columns]:
 def _reading(series: Series) -> str:
     """For web/page/readout.js: what may be read, of how many points, and under which name."""
     return f"{series.reads}|{np.size(series.x)}|{series.name}" if series.name else ""
-
-
-def _outline(area: Area, axis: Axis) -> tuple[ArrayLike, ArrayLike]:
-    x, y = np.asarray(area.x), np.asarray(area.y)
-    if area.base is None:
-        return np.append(x, [x[-1], x[0]]), np.append(np.maximum(y, axis.low), [axis.low] * 2)
-    return np.append(x, x[::-1]), np.append(y, np.broadcast_to(area.base, y.shape)[::-1])
 
 
 def _pack(values: ArrayLike, axis: Axis, precision: type) -> Any:

@@ -71,7 +71,11 @@ def group(store: Store, name: str) -> dict[str, Content]:
 
 def window_fields(store: Store, key: str, window: Window, owner: str = "") -> Content:
     """A menu of windows, and a slider if the chosen one has a parameter."""
-    rows = [select(store, key, "Window", window.name, _WINDOW_OPTIONS)]
+    rows = [
+        select(
+            store, key, "Window", window.name, _WINDOW_OPTIONS | {window.name: window.kind.label}
+        )
+    ]
     if parameter := window.kind.parameter:
         step = round_step((parameter.high - parameter.low) / 150)
         steps, label = Stops(parameter.low, parameter.high, step), f"Shape {parameter.name}"

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from mainlobe.dsp.arrays import Floats
@@ -98,3 +99,11 @@ def upright(x: float, y: Axis, color: str = "muted", dash: str = "dashed") -> Li
 def level(y: float, x: Axis, color: str = "muted", dash: str = "dashed") -> Line:
     """A guide across a plot."""
     return Line("", [x.low, x.high], [y, y], color, 1.2, dash)
+
+
+def outline(area: Area, axis: Axis) -> tuple[ArrayLike, ArrayLike]:
+    """Once around an area."""
+    x, y = np.asarray(area.x), np.asarray(area.y)
+    if area.base is None:
+        return np.append(x, [x[-1], x[0]]), np.append(np.maximum(y, axis.low), [axis.low] * 2)
+    return np.append(x, x[::-1]), np.append(y, np.broadcast_to(area.base, y.shape)[::-1])

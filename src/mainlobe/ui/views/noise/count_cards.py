@@ -42,7 +42,7 @@ def _count_card(job: Job[lab.Whitened], scene: Scene) -> Card:
     if result := job.result:
         ways = {"assuming white noise": result.plain, "after whitening": result.whitened}
         most = max(most, *(len(way.probabilities) - 1 for way in ways.values()))
-        plain, whitened = _bars(result.plain, -_BAR), _bars(result.whitened, 0)
+        plain, whitened = bars(result.plain, -_BAR), bars(result.whitened, 0)
         series += [
             Line("assuming white noise (left, hollow)", *plain, "ink", reads=""),
             Area("after whitening (right, filled)", *whitened, "tone-3", 0.75, reads=""),
@@ -71,7 +71,7 @@ def _percent(probability: float) -> str:
     )
 
 
-def _bars(way: lab.ToneCount, left: float) -> tuple[list[float], list[float]]:
+def bars(way: lab.ToneCount, left: float) -> tuple[list[float], list[float]]:
     """One outline that goes up, across and down at each count."""
     edges = (left, left, left + _BAR, left + _BAR)
     x = [count + edge for count in range(len(way.probabilities)) for edge in edges]

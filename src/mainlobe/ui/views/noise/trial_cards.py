@@ -117,11 +117,24 @@ def _toggles(chosen: tuple[str, ...]) -> Html:
 
 def histogram_card(scene: Scene, tone: int, job: Job[lab.Trials]) -> Card:
     """The errors of the scene's own estimator at its own SNR."""
+    plot, summary = histogram_plot(scene, tone, job.result)
+    return Card(
+        "histogram",
+        "Errors at this SNR",
+        "A shift that outlasts more trials is bias. The end bars collect the outliers.",
+        plot,
+        f"Histogram of frequency errors. {summary}",
+        job=job,
+    )
+
+
+def histogram_plot(scene: Scene, tone: int, trials: lab.Trials | None) -> tuple[Plot, str]:
+    """The plot, and the same in words."""
     x_label, y_label = f"Error of tone {tone + 1} (Hz)", "Trials (%)"
     plot, summary = Plot(Axis(x_label, -1, 1), Axis(y_label, 0, 100)), "No trials yet."
-    if job.result and tone < len(job.result.tones):
-        result = job.result.tones[tone]
-        edges, shares = lab.histogram(job.result.errors_hz[:, tone], result.bound_hz)
+    if trials and tone < len(trials.tones):
+        result = trials.tones[tone]
+        edges, shares = lab.histogram(trials.errors_hz[:, tone], result.bound_hz)
         outline = np.repeat(edges, 2)[1:-1], np.repeat(100 * shares, 2)
         series: list[Series] = [
             Area(ESTIMATORS[scene.estimator].label, *outline, tone_color(tone), 0.5)
@@ -133,15 +146,8 @@ def histogram_card(scene: Scene, tone: int, job: Job[lab.Trials]) -> Card:
             top = max(top, ideal.max())
         x, y = Axis(x_label, edges[0], edges[-1]), Axis(y_label, 0, 120 * top)
         summary = (
-            f"{job.result.count:,} trials: mean {small(result.bias_hz, 'Hz')}, "
+            f"{trials.count:,} trials: mean {small(result.bias_hz, 'Hz')}, "
             f"RMSE {small(result.rmse_hz, 'Hz', signed=False)}"
         )
         plot = Plot(x, y, [*series, upright(0, y)], [Label(summary, x.low, y.high, "ink")])
-    return Card(
-        "histogram",
-        "Errors at this SNR",
-        "A shift that outlasts more trials is bias. The end bars collect the outliers.",
-        plot,
-        f"Histogram of frequency errors. {summary}",
-        job=job,
-    )
+    return plot, summary

@@ -13,6 +13,7 @@ from mainlobe.dsp.music.notes import nearest_note
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import frame_peaks as lab
+from mainlobe.labs.recording.own_samples import ERROR_KEYS
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Settings
 from mainlobe.ui.kit.cards import Card, table
@@ -22,7 +23,7 @@ from mainlobe.ui.kit.plots import Axis, Line, Plot, Points, Range
 from mainlobe.ui.kit.wording import fixed, significant
 from mainlobe.ui.store import Store
 
-_COLUMNS = ("frequency_hz", "note", "cents", "level_db", "phase_deg")
+_COLUMNS = ("frequency_hz", "note", "cents", "level_db", "phase_deg", *ERROR_KEYS)
 
 
 def frame_cards(store: Store, sound: Mono, start: int, length: int) -> list[Card]:

@@ -96,33 +96,38 @@ def _switch(store: Store, *, is_busy: bool) -> Html | None:
     return button("model", "false", "Cancel") if is_busy else None
 
 
+def tracks_plot(sound: Mono, model: lab.Model | None) -> Plot:
+    """The loudest tracks, coloured by group."""
+    lines, top_hz = [], sound.sample_rate / 2
+    for number, (seconds, frequency_hz) in model.outlines.items() if model else ():
+        if model and number:
+            name = f"group {number}: {fixed(model.groups[number - 1].fundamental_hz, 1, 'Hz')}"
+            color, dash = tone_color(number - 1), DASHES[(number - 1) % len(DASHES)]
+            width = 1.8 if number <= len(DASHES) else 3.2
+            lines.append(Line(name, seconds, frequency_hz, color, width, dash))
+        else:
+            lines.append(Line("ungrouped", seconds, frequency_hz, "muted", 0.8))
+    if lines:
+        top_hz = min(top_hz, 1.1 * max(float(np.nanmax(line.y)) for line in lines))
+    x = Axis("Time (s)", 0, max(1, len(sound.samples)) / sound.sample_rate)
+    return Plot(x, Axis("Frequency (Hz)", 0, top_hz), lines)
+
+
 def _tracks_card(
     sound: Mono, model: lab.Model | None, job: Job[Any] | None, tools: Content
 ) -> Card:
-    lines, top_hz = [], sound.sample_rate / 2
     summary = "Tracking the peaks." if job else "The model is off."
     if model:
-        for number, (seconds, frequency_hz) in model.outlines.items():
-            if number:
-                name = f"group {number}: {fixed(model.groups[number - 1].fundamental_hz, 1, 'Hz')}"
-                color, dash = tone_color(number - 1), DASHES[(number - 1) % len(DASHES)]
-                width = 1.8 if number <= len(DASHES) else 3.2
-                lines.append(Line(name, seconds, frequency_hz, color, width, dash))
-            else:
-                lines.append(Line("ungrouped", seconds, frequency_hz, "muted", 0.8))
-        if lines:
-            top_hz = min(top_hz, 1.1 * max(float(np.nanmax(line.y)) for line in lines))
         summary = (
             f"Tracks: {len(model.tracks):,}. Groups: {len(model.groups)}."
-            if lines
+            if model.tracks
             else "No lasting tone stands above the noise."
         )
-    x = Axis("Time (s)", 0, max(1, len(sound.samples)) / sound.sample_rate)
     return Card(
         "tracks",
         "Sinusoidal model",
         f"{summary} A line follows one peak through time; a group has those that fit one note.",
-        Plot(x, Axis("Frequency (Hz)", 0, top_hz), lines),
+        tracks_plot(sound, model),
         summary,
         tools=tools,
         job=job,

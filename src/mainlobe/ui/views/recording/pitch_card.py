@@ -44,7 +44,7 @@ def stiffness_card(store: Store, sound: Mono) -> Card:
         "Pitch and stiffness",
         "A stiff string's partial k lies above k·f0, at k·f0·√(1 + B·k²). "
         "Each ± is one standard error.",
-        _plot(note, fit),
+        stretch_plot(note, fit),
         f"Stretch of each partial against its number. {words}",
         body=[tag("p", words, id="pitch"), frame],
         job=job,
@@ -67,7 +67,8 @@ def _in_words(note: Partials) -> str:
     return f"{pitch} B = {significant(note.inharmonicity, 3)} ± {error}."
 
 
-def _plot(note: Partials | None, fit: StringFit | None) -> Plot:
+def stretch_plot(note: Partials | None, fit: StringFit | None) -> Plot:
+    """Each partial's stretch, and the fitted law."""
     partials = note.partials if note else ()
     number = np.array([partial.number for partial in partials])
     cents = np.array([partial.stretch_cents for partial in partials])

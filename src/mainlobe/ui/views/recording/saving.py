@@ -32,6 +32,8 @@ def _script(store: Store) -> File:
     sound, start, length = chosen_frame(store.recording, display)
     path = store.recording.name if store.recording else "mainlobe-original.wav"
     channel = ["--channel", str(display.channel)] if display.channel else []
+    if store.recording and store.recording.columns:
+        channel += ["--sample-rate", str(sound.sample_rate)]
     flags = {"start": start / sound.sample_rate, "count": display.count}
     settings = dict(pairs_of(frame_result(store, sound, start, length).settings))
     del settings["sample-rate"]  # the file has its own
@@ -52,7 +54,7 @@ def _sound(name: str, store: Store, *, to_listen: bool = False) -> File:
     if to_listen:
         return wav_file(for_listening(samples, sound.sample_rate), name)
     fitted, down_db = within_ceiling(samples, 0)
-    return wav_file(Sound(fitted, sound.sample_rate, down_db), name)
+    return wav_file(Sound(fitted, round(sound.sample_rate), down_db), name)
 
 
 FILES: Files = {

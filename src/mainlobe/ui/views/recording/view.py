@@ -1,4 +1,4 @@
-"""The Recording view: the same estimators on a real sound, which never leaves the browser."""
+"""The Recording view: the same estimators on a real sound."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from mainlobe.scene import limits
 from mainlobe.scene.display import Display
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Card, Sheet, on_show
-from mainlobe.ui.kit.fields import Stops, action, refusal
+from mainlobe.ui.kit.fields import Stops, action, number, refusal
 from mainlobe.ui.kit.html import Content, tag
 from mainlobe.ui.kit.plots import Area, Axis, Image, Line, Plot, upright
 from mainlobe.ui.kit.wording import fixed, significant
@@ -21,7 +21,7 @@ from mainlobe.ui.views.recording.pitch_card import pitch_answer, stiffness_card
 
 _LENGTHS = tuple(2**power for power in range(6, limits.MAX_LENGTH.bit_length()))
 _SHADED_DB = 80
-_ACCEPTED = "audio/*,.wav,.flac,.ogg,.oga,.opus,.mp3"
+_RECORD_S = 4
 
 
 def render(store: Store) -> Sheet:
@@ -41,8 +41,9 @@ def render(store: Store) -> Sheet:
         "pitch": lambda: pitch_answer(store, sound),
         "model": lambda: model_answer(store, sound),
         "all": lambda: (
-            f"{len(sound.samples) / rate:.2f} s at {rate} Hz. The frame starts at "
-            f"{start / rate:.3f} s and lasts {1000 * length / rate:.0f} ms, "
+            f"{significant(len(sound.samples) / rate, 3, 's')} at {rate:.9g} Hz. The frame starts "
+            f"at {significant(start / rate, 4, 's')} and lasts "
+            f"{significant(length / rate, 3, 's')}, "
             f"so a bin is {significant(rate / length, 3, 'Hz')}."
         ),
     }
@@ -72,24 +73,35 @@ def render(store: Store) -> Sheet:
 
 
 def _file_controls(store: Store, recording: Recording) -> dict[str, Content]:
-    picker = tag("input", id="file", type="file", accept=_ACCEPTED)
-    numbers = range(1, len(recording.channels) + 1)
-    channels = {"0": "Mean of all"} | {str(at): f"Channel {at}" for at in numbers}
+    names = recording.columns or [f"Channel {at + 1}" for at in range(len(recording.channels))]
+    channels = {} if recording.columns else {"0": "Mean of all"}
+    channels |= {str(at): name for at, name in enumerate(names[: limits.MAX_CHANNELS], 1)}
+    place = "goes to the Python behind this page" if store.is_native else "stays on this computer"
+    table = store.unrated or (recording if recording.columns else None)
     file = (
         tag(
             "label.drop",
-            picker,
-            tag("strong", "Choose a sound, or drop it here"),
-            tag("small", "WAV, FLAC, Ogg or MP3. It stays on this computer."),
+            tag("input", id="file", type="file"),
+            tag("strong", "Choose a file, or drop it here"),
+            tag("small", f"A sound, or numbers in a CSV. It {place}."),
             id="drop",
         ),
+        tag(
+            "div.tools.record",
+            action("record", str(_RECORD_S), "● Record", id="record", aria_pressed="false"),
+            tag("small", f"{_RECORD_S} s from the microphone. Try a whistle."),
+        ),
         refusal(store, "file"),
-        tag("p.file-name", recording.name, id="file-name"),
+        tag("p.file-name", (store.unrated or recording).name, id="file-name"),
+        number(store, "file-rate", "Sample rate", table.sample_rate or "", "Hz") if table else None,
         action("example", "", "Back to the example", class_="quiet", id="example")
-        if store.recording
+        if store.recording or store.unrated
         else None,
     )
-    channel = controls.setting(store, "channel", options=channels) if len(numbers) > 1 else None
+    channel = None
+    if len(names) > 1:
+        shown = store.display.channel or int(bool(recording.columns))
+        channel = controls.setting(store, "channel", value=shown, options=channels)
     return {"file": file, "channel": channel}
 
 
@@ -97,9 +109,9 @@ def _frame_controls(store: Store, sound: Mono, start: int, length: int) -> dict[
     start_s = (
         store.display.start
         if store.display.start is not None
-        else round(start / sound.sample_rate, 3)
+        else round(start / sound.sample_rate, lab.start_decimals(sound))
     )
-    starts = Stops(0, lab.latest_start_s(sound, length), 0.001)
+    starts = Stops(0, lab.latest_start_s(sound, length), 10.0 ** -lab.start_decimals(sound))
     lengths = [one for one in _LENGTHS if one <= len(sound.samples)] or [length]
     return {
         "start": controls.setting(store, "start", starts, start_s),
@@ -112,7 +124,7 @@ def _overview_cards(sound: Mono, start: int, length: int) -> list[Card]:
     shown, rate = lab.overview(sound), sound.sample_rate
     time = Axis("Time (s)", 0, len(sound.samples) / rate)
     edges_s = [start / rate, (start + length) / rate]
-    pointer = {"pick": f"start-up-to-{lab.latest_start_s(sound, length):.3f}"}
+    pointer = {"pick": f"start-up-to-{lab.latest_start_s(sound, length)}"}
     peak = float(max(shown.highest.max(), -shown.lowest.min()))
     amplitude = Axis("Amplitude", -1.1 * (peak or 1), 1.1 * (peak or 1))
     waveform = [
@@ -131,7 +143,7 @@ def _overview_cards(sound: Mono, start: int, length: int) -> list[Card]:
         Line("frame", [edge_s] * 2, [0, shown.top_hz], "tone-5", reads="") for edge_s in edges_s
     ]
     key = tag("p.shades", fixed(top_db - _SHADED_DB, 0, "dBFS"), tag("i"), fixed(top_db, 0, "dBFS"))
-    where = f"The frame is from {edges_s[0]:.3f} to {edges_s[1]:.3f} s."
+    where = f"The frame is from {edges_s[0]:.4g} to {edges_s[1]:.4g} s."
     return [
         Card(
             "waveform",

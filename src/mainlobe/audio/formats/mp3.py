@@ -4,6 +4,9 @@ import re
 import struct
 from typing import NamedTuple
 
+from mainlobe.audio.header import AudioHeader, Sliceable
+from mainlobe.scene.limits import MAX_SECONDS
+
 SEARCHED_BYTES = 1 << 16
 
 _IN_A_ROW = 4  # any data may hold one frame's four bytes by chance, but not this many in step
@@ -20,6 +23,46 @@ class Frame(NamedTuple):
     channels: int
     samples: int
     byte_count: int
+
+
+def mp3(data: Sliceable, offset: int) -> AudioHeader | None:
+    """The totals in the first frame hold only if nothing was cut off or joined on."""
+    head = bytes(data[offset : offset + SEARCHED_BYTES])
+    if (found := first_frame(head)) is None:
+        return None
+    (at, frame), rate = found, found[1].sample_rate
+    declared, size = declared_totals(head[at : at + frame.byte_count])
+    count, at = declared, offset + at
+    is_cut = size - frame.byte_count > len(data) - at  # writers differ on counting the first frame
+    if not declared or is_cut or len(data) - at > size + frame.byte_count:
+        count = _count_frames(data, at, 2 * MAX_SECONDS * rate // frame.samples)
+    is_joined = 0 < declared < count - 1
+    seconds = count * frame.samples / rate
+    return AudioHeader("MP3", rate, frame.channels, seconds, None, at, is_cut, is_cut or is_joined)
+
+
+def _count_frames(data: Sliceable, at: int, most: int) -> int:
+    """No further than it takes to refuse them."""
+    count = 0
+    while count < most:
+        if frame := parse_frame(bytes(data[at : at + 4])):
+            at, count = at + frame.byte_count, count + 1
+        elif size := tag_size(data, at):
+            at += size
+        elif found := first_frame(bytes(data[at : at + SEARCHED_BYTES])):
+            at += found[0]  # past some damage
+        else:
+            break
+    return count
+
+
+def tag_size(data: Sliceable, at: int) -> int:
+    """The bytes of the ID3 tag that starts here; 0 if none does."""
+    tag = bytes(data[at : at + 10])
+    if not re.match(rb"ID3[\2-\4].{6}", tag, re.DOTALL):
+        return 0
+    size = sum(byte << shift for byte, shift in zip(tag[6:], (21, 14, 7, 0), strict=True))
+    return size + (20 if tag[5] & 0x10 else 10)  # the flag announces a footer
 
 
 def parse_frame(head: bytes) -> Frame | None:

@@ -1,5 +1,6 @@
 """A teacher's own lessons and opening scene, checked before anything is fetched or written."""
 
+import sys
 from typing import Any
 
 from mainlobe.errors import InputError
@@ -12,7 +13,6 @@ from mainlobe.lessons.file_format import (
 from mainlobe.lessons.markdown import rendered_texts
 from mainlobe.scene.link import State
 from mainlobe.scene.values import unknown
-from mainlobe.site.progress import say
 
 
 def course_settings(path: str | None) -> dict[str, Any]:
@@ -23,7 +23,7 @@ def course_settings(path: str | None) -> dict[str, Any]:
     file = parse_lessons(text, path)
     rendered = rendered_texts(file, path)
     for warning in file.warnings:
-        say(f"Warning: {warning}")
+        print(f"Warning: {warning}", file=sys.stderr)
     try:
         return {"opening": _opening(file), "lessons": text, "rendered": rendered}
     except InputError as error:

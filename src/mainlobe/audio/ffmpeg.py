@@ -1,0 +1,59 @@
+"""Decoding through PyAV, for what libsndfile cannot read or would misread."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import groupby
+from typing import Any
+
+import av
+import numpy as np
+
+from mainlobe.audio.header import AudioHeader, check_seconds, cut_warning
+from mainlobe.audio.recording import Recording
+
+# No playlists or scripts, which could name other files or addresses.
+_CONTAINERS = "aac,ac3,aiff,amr,ape,asf,au,avi,caf,flac,matroska,mov,mp3,mpegts,ogg,w64,wav,wv"
+_PADDING_S = 0.5
+_OPTIONS = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
+
+
+def decode(file: Any, name: str, header: AudioHeader | None) -> Recording | None:
+    """The first stream of sound, whole; None if nothing of it can be decoded."""
+    blocks, count, is_cut = [], 0, bool(header and header.is_cut)
+    rate = round(header.sample_rate) if header and "Opus" in header.format else 0
+    try:
+        with av.open(file, "r", options=_OPTIONS, metadata_errors="ignore") as container:
+            layout = None
+            # Joined files may differ in rate and channels: each is brought to the first's.
+            for _, frames in groupby(_frames(container), _form):
+                for frame in _converted(frames, layout, rate):
+                    layout, rate = frame.layout, frame.sample_rate
+                    blocks.append(frame.to_ndarray())
+                    count += frame.samples
+                    check_seconds(count / rate, rate, name)
+    except av.FFmpegError:
+        is_cut = True
+    if not blocks:
+        return None
+    if header and header.seconds:  # encoders pad, by less than this
+        is_cut |= count / rate < header.seconds - _PADDING_S
+    return Recording(name, rate, np.hstack(blocks), cut_warning(count / rate) if is_cut else "")
+
+
+def _frames(container: Any) -> Iterator[Any]:
+    for stream in container.streams.audio[:1]:
+        for packet in container.demux(stream):
+            with suppress(av.FFmpegError):  # a tag between two joined files, or damage
+                yield from packet.decode()
+
+
+def _form(frame: Any) -> tuple[int, str, str]:
+    return frame.sample_rate, frame.layout.name, frame.format.name
+
+
+def _converted(frames: Iterator[Any], layout: Any, rate: int) -> Iterator[Any]:
+    resampler = av.AudioResampler("fltp", layout, rate or None)
+    for frame in frames:
+        frame.pts = None  # the clock may jump at a joint
+        yield from resampler.resample(frame)
+    yield from resampler.resample(None)

@@ -1,0 +1,1 @@
+"""Numbers in text, from oscilloscopes, loggers and spreadsheets."""

@@ -1,0 +1,62 @@
+"""A file on its way from web/page/files.js to a recording."""
+
+from typing import Any
+
+from mainlobe.audio import in_page
+from mainlobe.audio.header import AudioHeader, check_size, refusal
+from mainlobe.audio.recording import Recording
+from mainlobe.errors import InputError
+from mainlobe.scene import limits
+from mainlobe.ui import protocol
+
+_NO_MICROPHONE = {
+    "NotAllowedError": "The microphone is not allowed here; allow it beside the address. "
+    'A frame needs allow="microphone".',
+    "NotFoundError": "No microphone was found; plug one in, or choose a file.",
+    "TypeError": "Browsers offer the microphone only over HTTPS or on localhost; choose a file.",
+}
+
+
+class Upload:
+    """Native Python has decoders of its own. In the page, the browser has to help."""
+
+    def __init__(self, *, is_native: bool) -> None:
+        self._is_native, self._parts = is_native, bytearray()
+        self._header: AudioHeader | None = None
+
+    def take(self, request: Any) -> Recording | dict[str, float]:
+        """The recording once it is complete, and until then what the page must be told."""
+        name = request.name
+        if isinstance(request, protocol.FileUnrecorded):
+            busy = "The microphone could not be opened; close other programs that use it."
+            raise InputError(_NO_MICROPHONE.get(name, busy), "file")
+        if isinstance(request, protocol.FileUndecodable):
+            raise in_page.undecodable(name, self._header)
+        if isinstance(request, protocol.FileSize):
+            self._parts, self._header = bytearray(), None
+            check_size(request.size, name)
+            return {}
+        if isinstance(request, protocol.FilePart):
+            if request.offset != len(self._parts):
+                raise refusal(name, "did not arrive whole; choose it again")
+            check_size(request.offset + len(request.data), name)
+            self._parts += request.data
+            return {}
+        data, self._parts = bytes(self._parts) or request.data, bytearray()
+        if isinstance(request, protocol.FileSamples) and self._header:
+            return _usable(in_page.take_decoded(name, self._header, data, request.channels))
+        if self._is_native:
+            from mainlobe.audio.decoding import open_bytes
+
+            with open_bytes(data, name) as file:
+                return _usable(file.read())
+        if isinstance(found := in_page.read_plain(name, data), Recording):
+            return _usable(found)
+        self._header = found
+        return {"decodeAt": found.sample_rate}
+
+
+def _usable(recording: Recording) -> Recording:
+    if (count := recording.channels.shape[1]) < limits.MIN_LENGTH:
+        raise refusal(recording.name, f"has only {count} samples; choose a longer recording")
+    return recording

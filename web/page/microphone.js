@@ -1,0 +1,74 @@
+// A few seconds from the microphone, as a WAV file with the samples just as they came.
+
+// Voice processing takes a steady tone for noise, and removes it.
+const RAW_SOUND = { echoCancellation: false, noiseSuppression: false, autoGainControl: false };
+const TAP = `registerProcessor("tap", class extends AudioWorkletProcessor {
+  process([[samples]]) {
+    if (samples) this.port.postMessage(samples);
+    return true;
+  }
+})`;
+const LEAST_SECONDS = 0.25;
+
+export class Microphone {
+  #button = null;
+  #isStopped = false;
+
+  isOn(button) {
+    return this.#button === button;
+  }
+
+  // Resolves to the file, or to null if this press only ends the recording that is under way.
+  async toggle(button) {
+    this.#isStopped = Boolean(this.#button);
+    if (this.#button) return null;
+    this.#button = button;
+    const label = button.textContent;
+    button.setAttribute("aria-pressed", "true");
+    if (navigator.audioSession) navigator.audioSession.type = "play-and-record";
+    const context = new AudioContext(); // now: a browser allows it only during the click
+    let stream;
+    try {
+      stream = await navigator.mediaDevices.getUserMedia({ audio: RAW_SOUND });
+      return floatWav(await this.#capture(context, stream, button), context.sampleRate);
+    } finally {
+      for (const track of stream?.getTracks() ?? []) track.stop();
+      context.close();
+      this.#button = null;
+      button.textContent = label;
+      button.setAttribute("aria-pressed", "false");
+    }
+  }
+
+  async #capture(context, stream, button) {
+    await context.audioWorklet.addModule(`data:text/javascript,${encodeURIComponent(TAP)}`);
+    const tap = new AudioWorkletNode(context, "tap", {
+      channelCount: 1,
+      channelCountMode: "explicit",
+    });
+    context.createMediaStreamSource(stream).connect(tap).connect(context.destination);
+    await context.resume();
+    const blocks = [];
+    return new Promise((resolve) => {
+      stream.getTracks()[0].onended = () => resolve(blocks);
+      tap.port.onmessage = ({ data }) => {
+        const seconds = (blocks.push(data) * data.length) / context.sampleRate;
+        const left = Number(button.value) - seconds;
+        const text = `■ Stop (${Math.ceil(left)})`;
+        if (button.textContent !== text) button.textContent = text;
+        if (left > 0 && !(this.#isStopped && seconds > LEAST_SECONDS)) return;
+        tap.port.onmessage = null;
+        resolve(blocks);
+      };
+    });
+  }
+}
+
+// The lengths are left open, as a recorder that writes to a pipe leaves them.
+function floatWav(blocks, sampleRate) {
+  const [unknown, monoFloats, frameAndBits] = [0xffffffff, 0x10003, 0x200004];
+  const words = (...values) => new Uint32Array(values);
+  const layout = words(16, monoFloats, sampleRate, 4 * sampleRate, frameAndBits);
+  const header = ["RIFF", words(unknown), "WAVEfmt ", layout, "data", words(unknown)];
+  return new File([...header, ...blocks], "microphone.wav");
+}
