@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from mainlobe.dsp.arrays import Floats, Samples
 
 SILENCE_DB = -400.0
+DB_PER_NEPER = 20 / math.log(10)
 
 
 def to_db(amplitude: ArrayLike, floor_db: float = SILENCE_DB) -> Floats:

@@ -8,6 +8,7 @@ import numpy as np
 from mainlobe.dsp.arrays import Complexes, Floats
 from mainlobe.dsp.noise.generation import COLOURS, whiten_exactly
 from mainlobe.dsp.tones import center_time, centered_times
+from mainlobe.dsp.units import DB_PER_NEPER
 
 _SINGULAR = 1e-10  # a parameter whose own effect on the samples is less cannot be measured
 _BLOCK = 8192  # samples at a time
@@ -55,7 +56,7 @@ def tone_bounds(
     frequency, radians, nepers = (
         deviation / np.abs(amplitude) / np.where(is_regular, by_kind, np.nan)
     )
-    return Bounds(frequency, np.degrees(radians), nepers * 20 / math.log(10))
+    return Bounds(frequency, np.degrees(radians), nepers * DB_PER_NEPER)
 
 
 def _fisher_root(bins: Floats, phase: Floats, length: int, is_complex: bool, colour: str) -> Floats:

@@ -1,19 +1,20 @@
 """Ways to refine a local maximum of the FFT. None of them sees the true tones."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices
 from mainlobe.dsp.fit.least_squares import fit_frames
 from mainlobe.dsp.peaks.calibration import best_power, bias_curve, jacobsen_gain, jacobsen_ratio
+from mainlobe.dsp.peaks.ddm import changing_tones, ddm_window
 from mainlobe.dsp.peaks.maxima import Maxima, Summits
 from mainlobe.dsp.peaks.parabola import fit_peak, parabola_at
 from mainlobe.dsp.roots import find_root
-from mainlobe.dsp.units import wrap
+from mainlobe.dsp.units import DB_PER_NEPER, wrap
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.shapes import Window, window_transform
 
@@ -33,6 +34,19 @@ class Found(NamedTuple):
     bins: Floats
     amplitude: Complexes
     frame: Indices
+    glide_bins: Floats  # across the frame; NaN if it was not measured
+    decay_db: Floats  # likewise
+
+    @classmethod
+    def steady(cls, bins: Floats, amplitude: Complexes, frame: Indices) -> "Found":
+        """From an estimator that does not measure change."""
+        unknown = np.full(len(bins), np.nan)
+        return cls(bins, amplitude, frame, unknown, unknown)
+
+    @classmethod
+    def joined(cls, parts: Iterable[Iterable[Any]]) -> "Found":
+        """One after another."""
+        return cls(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
 def _linear_phase(values: Complexes, offset: Floats) -> Floats:
@@ -104,6 +118,7 @@ class Estimator:
     refine: Callable[[Summits], Refined] | None = None
     power: Callable[[Window, float], float] | None = None  # for a window and a step; 0 means dB
     most_tones: float = math.inf  # in one frame
+    follows_change: bool = False  # whether it measures glide and decay
 
     def __call__(self, summits: Summits, phase_interpolation: str = "linear") -> Refined:
         """Refine each summit as if it were a lone tone."""
@@ -126,7 +141,7 @@ class Estimator:
             value = np.where(bins < 0, value.conj(), value)
             value = np.where(bins > length / 2, value.conj() * (1 if length % 2 else -1), value)
             bins = np.minimum(np.abs(bins), length - bins)
-        return Found(bins, value * spectrum.sides(maxima.index), maxima.frame)
+        return Found.steady(bins, value * spectrum.sides(maxima.index), maxima.frame)
 
     def window_used(self, window: Window) -> Window:
         """The window through which it sees the samples when this one is chosen."""
@@ -150,7 +165,9 @@ class _JointFit(Estimator):
     """Fits all tones at once to the unwindowed samples, wherever the maxima may be."""
 
     def measure(self, maxima: Maxima, tones: Indices, phase_interpolation: str = "linear") -> Found:
-        return Found(*fit_frames(maxima.spectrum.frames, np.minimum(tones, int(self.most_tones))))
+        return Found.steady(
+            *fit_frames(maxima.spectrum.frames, np.minimum(tones, int(self.most_tones)))
+        )
 
     def window_used(self, window: Window) -> Window:
         return Window("rectangular", window.length)
@@ -160,6 +177,30 @@ class _JointFit(Estimator):
 
     def cost(self, length: int, fft_size: int, tones: int) -> int:
         return 8192 * tones * math.ceil(length / 256)
+
+
+class _Ddm(Estimator):
+    """Measures glide and decay too. Where no such tone explains a peak, the QIFFT stands in."""
+
+    def measure(self, maxima: Maxima, tones: Indices, phase_interpolation: str = "linear") -> Found:
+        spectrum, length = maxima.spectrum, maxima.window.length
+        tone = changing_tones(spectrum, maxima.frame, maxima.index)
+        is_inside = spectrum.is_complex | (np.abs(tone.bins - length / 4) < length / 4 - 0.5)
+        amplitude = tone.value * spectrum.sides(maxima.index)
+        own = Found(tone.bins, amplitude, maxima.frame, tone.glide_bins, tone.nepers * DB_PER_NEPER)
+        steady = ESTIMATORS["qifft"].measure(maxima, tones, phase_interpolation)
+        is_sound = tone.is_sound & is_inside
+        found = Found(*(np.where(is_sound, *pair) for pair in zip(own, steady, strict=True)))
+        # A wide lobe may have several summits, which all lead to one tone.
+        is_same = (np.abs(np.diff(found.bins)) < 0.25) & (np.diff(found.frame) == 0)
+        is_kept = np.append(True, ~is_same)[: len(found.bins)]
+        return Found(*(column[is_kept] for column in found))
+
+    def window_used(self, window: Window) -> Window:
+        return ddm_window(window)
+
+    def cost(self, length: int, fft_size: int, tones: int) -> int:
+        return 4 * fft_size
 
 
 ESTIMATORS = {
@@ -172,4 +213,5 @@ ESTIMATORS = {
     "dtft-peak": Estimator("DTFT peak", _dtft_peak),
     # For one complex tone, least squares is the peak of the unwindowed DTFT.
     "least-squares": _JointFit("Least squares", _dtft_peak, most_tones=16),
+    "ddm": _Ddm("DDM (glide and decay)", _dtft_peak, follows_change=True),
 }

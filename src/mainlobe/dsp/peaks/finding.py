@@ -12,7 +12,7 @@ from mainlobe.dsp.peaks.maxima import ROUNDING_DB, Maxima, highest, local_maxima
 from mainlobe.dsp.peaks.side_lobes import without_side_lobes
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.tones import center_time
-from mainlobe.dsp.units import to_db, wrap
+from mainlobe.dsp.units import from_db, to_db, wrap
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.shapes import Window
 
@@ -35,6 +35,8 @@ class Peaks:
     level_db: Floats
     phase_deg: Floats
     frame: Indices
+    glide_hz_per_s: Floats  # NaN from an estimator that does not measure it
+    decay_db_per_s: Floats
 
     def __len__(self) -> int:
         return len(self.frame)
@@ -87,7 +89,13 @@ def locate_peaks(
 
 def describe(found: Found, spectrum: Spectrum, sample_rate: float, phase_origin: str) -> Peaks:
     """Put refined peaks into Hz, dB and degrees, each in its conventional range."""
-    (bins, amplitude, frame), length = found, spectrum.window.length
+    (bins, amplitude, frame, glide_bins, decay_db), length = found, spectrum.window.length
+    bin_hz = sample_rate / length
+    if phase_origin != "center":  # a changing tone is described as it is at the origin
+        back = center_time(length, phase_origin) / length
+        glided, decayed_db = np.nan_to_num([glide_bins * back, decay_db * back])
+        bins = bins - glided
+        amplitude = amplitude * from_db(decayed_db) * np.exp(-1j * np.pi * glided * back)
     if spectrum.is_complex:
         # Rounding must not decide on which end of the band a tone at Nyquist is reported.
         reported = np.maximum(wrap(bins + 1e-9, length) - 1e-9, -length / 2)
@@ -101,7 +109,10 @@ def describe(found: Found, spectrum: Spectrum, sample_rate: float, phase_origin:
     phase_deg = np.where(phase_deg > 180 - 1e-9, -180.0, phase_deg)
     level_db = to_db(amplitude, floor_db=-6000)  # a peak is never silence, whatever its units
     # Dividing first makes Nyquist exactly half the sample rate, never a hair outside the band.
-    return Peaks(reported / length * sample_rate, level_db, phase_deg, frame)
+    frequency_hz = reported / length * sample_rate
+    return Peaks(
+        frequency_hz, level_db, phase_deg, frame, glide_bins * bin_hz**2, decay_db * bin_hz
+    )
 
 
 def measure_peaks(
@@ -125,9 +136,8 @@ def measure_peaks(
     blocks = []
     for start in range(0, len(frames), rows):
         spectrum = Spectrum(frames[start : start + rows], window, fft_size)
-        bins, amplitude, frame = locate(spectrum, **how)
-        blocks.append((bins, amplitude, frame + start))
-    found = Found(*(np.concatenate(column) for column in zip(*blocks, strict=True)))
-    peaks = describe(found, spectrum, sample_rate, phase_origin)
+        found = locate(spectrum, **how)
+        blocks.append(found._replace(frame=found.frame + start))
+    peaks = describe(Found.joined(blocks), spectrum, sample_rate, phase_origin)
     order = np.lexsort((peaks.frequency_hz, peaks.frame))
     return Peaks(*(column[order] for column in vars(peaks).values()))

@@ -37,7 +37,7 @@ def constant_offset(frame: Floats) -> float:
         found = locate_peaks(Spectrum(frame[None] - offset, hann, fast_size(4 * length)), count=4)
         leaked = sum(
             (amplitude * np.exp(2j * np.pi * bins * turns)).real @ hann.weights
-            for bins, amplitude, _ in zip(*found, strict=True)
+            for bins, amplitude in zip(found.bins, found.amplitude, strict=True)
             if LOWEST_BINS <= bins < min(_LOW_BINS, length / 4)
         )
         before, offset = offset, mean - float(leaked)
@@ -83,9 +83,9 @@ def locate_over_offsets(spectrum: Spectrum, **how: Any) -> Found:
     others: dict[str, Any] = {"count": count and count - 1, "is_wanted": is_no_drift}
     again = locate_peaks(rest, **how | others)
     is_kept = ~np.isin(found.frame, rows)
-    parts: Any = (
+    parts = (
         [column[is_kept] for column in found],
-        (np.zeros(len(rows)), offsets, rows),
+        Found.steady(np.zeros(len(rows)), offsets, rows),
         again._replace(frame=rows[again.frame]),
     )
-    return Found(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+    return Found.joined(parts)

@@ -37,7 +37,7 @@ def measure_tones(
         distances = np.abs(wrap(bins[:, None] - true_bins[maxima.frame], length))
         return np.asarray(distances.min(axis=1) <= half_lobe_bins)
 
-    bins, amplitude, frame = locate_peaks(
+    bins, amplitude, frame, *_ = locate_peaks(
         spectrum,
         estimator,
         phase_interpolation,

@@ -14,7 +14,7 @@ from mainlobe.dsp.peaks.finding import Peaks, locate_peaks
 from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.tones import center_time, centered_times
-from mainlobe.dsp.units import energy, from_db
+from mainlobe.dsp.units import DB_PER_NEPER, energy, from_db
 from mainlobe.dsp.windows.shapes import Window
 
 _SIDE_BINS = 48  # the noise is judged this far to either side
@@ -64,7 +64,7 @@ def standard_errors(
     errors = np.hypot(gain * crowding * relative, bias)
     errors[:, (sides == 2) & (bins % (length / 2) == 0)] = np.nan
     return StandardErrors(
-        errors[0] * sample_rate / length, errors[1] * 20 / np.log(10), np.degrees(errors[2])
+        errors[0] * sample_rate / length, errors[1] * DB_PER_NEPER, np.degrees(errors[2])
     )
 
 

@@ -45,7 +45,7 @@ class FramePeaks:
         """The peaks with their notes and standard errors, as JSON and CSV hold them."""
         notes = [nearest_note(peak.frequency_hz) for peak in self.peaks]
         hz, db, deg = np.reshape(self.peaks, (-1, 3)).T
-        arrays = Peaks(hz, db, deg, np.zeros(len(notes), np.intp))
+        arrays = Peaks(hz, db, deg, np.zeros(len(notes), np.intp), hz * np.nan, hz * np.nan)
         errors = listed(np.transpose(peak_errors(arrays, self.samples, self.settings)))
         return [
             {**peak._asdict(), "note": note.name, "cents": note.cents}

@@ -82,7 +82,7 @@ def analyze_spectrum(scene: Scene, spectrum: Spectrum) -> tuple[Analysis, Diagno
     (bins,), (amplitude,) = measure_tones(
         spectrum, truth, scene.estimator, scene.phase_interpolation
     )
-    found = Found(bins, amplitude, np.zeros(len(bins), dtype=np.intp))
+    found = Found.steady(bins, amplitude, np.zeros(len(bins), dtype=np.intp))
     peaks = describe(found, spectrum, scene.sample_rate, scene.phase_origin)
     diagnosis = Diagnosis(scene, truth, errors(truth, bins, amplitude, scene.phase_origin))
 

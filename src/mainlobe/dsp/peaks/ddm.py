@@ -1,0 +1,119 @@
+"""The distribution derivative method (Betser, 2009): frequency, glide and decay from three FFTs.
+
+A tone exp(a·t + b·t²) has the derivative (a + 2b·t) times itself. Integrating that by parts against
+a window that ends at zero moves the derivative onto the window, and leaves a linear equation:
+
+    a·X[w] + 2b·X[t·w] = j2πk·X[w] − X[w']
+
+for each frequency k. Time runs from -1/2 to 1/2, so a = j2π·bins − nepers, and b = jπ·glide.
+"""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask
+from mainlobe.dsp.spectrum import Spectrum
+from mainlobe.dsp.tones import centered_times
+from mainlobe.dsp.windows.shapes import Window
+
+MOST_GLIDE_BINS, MOST_NEPERS = 64.0, 16.0  # across the frame
+
+_END_HEIGHT = 1e-3  # a window that ends higher than this does not fall to zero
+_SPREAD_BINS = 0.75  # of the three frequencies whose equations are solved together
+_MODEL_LENGTH = 128  # a lone tone's transform hardly depends on M beyond this
+_LEAST_GAIN = 0.05  # a tone that would hardly show at its own peak is no explanation of it
+
+
+class Changing(NamedTuple):
+    """Tones at the frame's middle. Glide and decay are those across the whole frame."""
+
+    bins: Floats
+    value: Complexes  # two-sided
+    glide_bins: Floats
+    nepers: Floats
+    is_sound: Mask  # False where no such tone explains the peak
+
+
+def ddm_window(window: Window) -> Window:
+    """The window that the method works with: this one if it falls to zero, or else Hann."""
+    if window.kind.on_samples or abs(window.kind.shape(np.ones(1), window.value)[0]) > _END_HEIGHT:
+        return Window("hann", window.length)
+    return replace(window, sampling="midpoint")
+
+
+def changing_tones(spectrum: Spectrum, frame: Indices, index: Indices) -> Changing:
+    """The tone under each of these FFT samples, in any number of frames.
+
+    >>> time = centered_times(64) / 64
+    >>> chirp = np.exp(2j * np.pi * (10.3 * time + 2 * time**2) - time)[None]
+    >>> spectrum = Spectrum(chirp, Window("hann", 64), 64)
+    >>> tone = changing_tones(spectrum, np.array([0]), np.array([10]))
+    >>> np.round([tone.bins[0], tone.glide_bins[0], tone.nepers[0]], 5)
+    array([10.3,  4. ,  1. ])
+    """
+    window, step_bins = ddm_window(spectrum.window), spectrum.step_bins
+    near = max(1, round(_SPREAD_BINS / step_bins)) * np.arange(-1, 2)
+    flat = Window("rectangular", window.length)
+    transforms = np.array(
+        [
+            Spectrum(spectrum.frames * taper, flat, spectrum.fft_size).at(
+                index[:, None] + near, frame[:, None]
+            )
+            for taper in _tapers(window)
+        ]
+    )
+    near_bins = near * step_bins
+    found = _solve(transforms, near_bins)
+    is_sound = (np.abs(found[1:]) < [[MOST_GLIDE_BINS], [MOST_NEPERS]]).all(axis=0)
+    is_sound &= np.abs(found[0]) < 1.5 + np.abs(found[1]) / 2
+    found *= is_sound
+
+    # Sums are not integrals. Measuring the tone that was found shows what that has cost.
+    model = replace(window, length=min(window.length, _MODEL_LENGTH))
+    again = _solve(_lone_tone(found, model, near_bins), near_bins)
+    found -= np.clip(again - found, -0.1, 0.1) * (model.length / window.length) ** 2
+    seen = _lone_tone(found, model, near_bins)[0]
+    power = np.sum(np.abs(seen) ** 2, axis=1)
+    is_sound &= power > 3 * _LEAST_GAIN**2
+    value = np.sum(transforms[0] * seen.conj(), axis=1) / np.maximum(power, 1e-30)
+    return Changing(index * step_bins + found[0], value, found[1], found[2], is_sound)
+
+
+@lru_cache(maxsize=8)
+def _tapers(window: Window) -> Floats:
+    """w, t·w and w', with w's mean at 1."""
+    time, shape, step = centered_times(window.length) / window.length, window.kind.shape, 1e-6
+    before, heights, after = (shape(2 * (time + nudge), window.value) for nudge in (-step, 0, step))
+    heights = heights - shape(np.ones(1), window.value)
+    return np.asarray(
+        np.array([heights, time * heights, (after - before) / (2 * step)]) / heights.mean()
+    )
+
+
+def _solve(transforms: Complexes, near_bins: Floats) -> Floats:
+    """Rows of bins from the middle frequency, glides and nepers, by least squares."""
+    plain, timed, sloped = transforms / (np.abs(transforms[0]).max(axis=1, keepdims=True) + 1e-300)
+    target = 2j * np.pi * near_bins * plain - sloped
+    power = np.sum(np.abs(plain) ** 2, axis=1) + 1e-30
+    # First take out all that a steady tone, fading or not, could explain.
+    target_along, timed_along = (
+        np.sum(one * plain.conj(), axis=1) / power for one in (target, timed)
+    )
+    rest = 2j * np.pi * (timed - timed_along[:, None] * plain)
+    glide = np.sum((target * rest.conj()).real, axis=1) / (
+        np.sum(np.abs(rest) ** 2, axis=1) + 1e-30
+    )
+    rate = target_along - 2j * np.pi * glide * timed_along
+    return np.array([rate.imag / (2 * np.pi), glide, -rate.real])
+
+
+def _lone_tone(found: Floats, window: Window, near_bins: Floats) -> Complexes:
+    """The three transforms of unit tones."""
+    time = centered_times(window.length) / window.length
+    bins, glide, nepers = found[..., None]
+    waves = np.exp(time * (2j * np.pi * (bins + glide / 2 * time) - nepers))
+    atoms = _tapers(window)[:, :, None] * np.exp(-2j * np.pi * np.outer(time, near_bins))
+    return np.asarray(waves @ atoms / window.length)
