@@ -32,7 +32,7 @@ FIGURES = {
     "side_lobe_db": ("Highest side lobe", "dB"),
     "roll_off_db_per_octave": ("Roll-off", "dB/octave"),
     "scalloping_db": ("Scalloping", "dB"),
-    "coherent_gain": ("Coherent gain", ""),
+    "coherent_gain": ("Coherent gain", "ratio"),
 }
 
 Curve = tuple[Floats, Floats]

@@ -22,7 +22,7 @@ from mainlobe.ui.store import Store
 from mainlobe.ui.views.windows import planner_cards as planner
 
 _QUICK_LENGTH = 2048  # longer windows are slow work, and this length stands in meanwhile
-_DECIMALS = {"bins": 3, "dB": 2, "dB/octave": 0, "": 3}
+_DECIMALS = {"bins": 3, "dB": 2, "dB/octave": 0, "ratio": 3}
 _BINS = "Frequency (bins of fs/M)"
 
 Profiles = Sequence[lab.Profile]
