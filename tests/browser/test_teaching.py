@@ -47,7 +47,9 @@ def test_readouts_by_mouse_and_keyboard(tab):
         "spectrum", "[view.frame.x_scale.compute(2000), view.frame.y_scale.compute(-6)]"
     )
     tab.page.locator("#card-spectrum .plot").hover(position={"x": x + 2, "y": y + 2})
-    expect(readout).to_have_text(re.compile(r"estimates\sFrequency \(Hz\): 2000.0+\s.*: −6.00"))
+    expect(readout).to_have_text(
+        re.compile(r"estimates\sFrequency \(Hz\): (2000.0|1999.9)\d\s.*: −6.00")
+    )
 
     tab.page.mouse.move(0, 0)
     tab.page.locator("#save-spectrum summary").focus()

@@ -308,6 +308,14 @@ def check_piano_stiffness(r):
     r.says("{:.1f} cent wide", partials[2].stretch_cents - partials[1].stretch_cents)
 
 
+def check_chirp(r):
+    r.says("glides {:.0f} bins", r.scene.tones[0].glide_hz_per_s / r.scene.bin_hz**2)
+    r.says("reads {:.1f} dB too low", -analyze(r.scene).tones[0].level_error_db)
+    fading = r.tries("Decay to {} dB/s", "tone-1-decay", 2000)
+    r.says("now {:.0f} Hz too low", -analyze(fading.scene).tones[0].frequency_error_hz)
+    assert errors_hz(r.tries("Estimator to {}", "estimator", "DDM", fading).scene)[0] < 1e-4
+
+
 def check_find_the_whisper(r):
     r.says("is {:.0f} dB weaker", -r.scene.tones[1].level_db)
 

@@ -43,7 +43,7 @@ def test_every_key_of_a_scene_is_a_flag():
 
 
 def test_every_key_of_a_scene_has_a_control_and_a_line_in_the_script():
-    app = Session("snr=20")
+    app = Session("snr=20&tone=440:0:0:100")
     controls = set(re.findall('data-key="(.*?)"', app.regions["controls"]))
     assert controls >= SCENE_KEYS.keys() - {"tone"} | {f"tone-1-{part}" for part in TONE_PARTS}
     named = re.findall(r"^    (\w+)=", app.export("python").decode(), re.MULTILINE)

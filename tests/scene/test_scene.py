@@ -87,7 +87,7 @@ def test_the_limits_themselves_are_allowed():
         ({"tones": [math.nan]}, "tone", "finite"),
         ({"tones": [Tone(1, math.inf)]}, "tone", "finite"),
         ({"tones": [(1, -201)]}, "tone", "level -201"),
-        ({"tones": [(1, 2, 3, 4)]}, "tone", "HZ:DB:DEG"),
+        ({"tones": [(1, 2, 3, 4, 5, 6)]}, "tone", "DECAY"),
         ({"tones": [1j]}, "tone", "real number"),
         ({"tones": None}, "tone", "real number"),
         ({"tones": []}, "tone", "1 to 16"),

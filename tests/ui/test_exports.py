@@ -20,7 +20,7 @@ from mainlobe.scene.parts import PLOTS
 
 @pytest.mark.parametrize("view", PLOTS)
 def test_every_plot_has_its_name_and_its_data(view, capsys):
-    app = Session(f"view={view}&trials=3").settle()
+    app = Session(f"view={view}&trials=3&plots={','.join(PLOTS[view])}").settle()
     assert tuple(re.findall('id="card-(.*?)"', app.regions["cards"])) == PLOTS[view]
 
     for name in re.findall('data-plot="(.*?)"', app.regions["cards"]):

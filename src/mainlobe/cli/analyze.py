@@ -3,7 +3,7 @@
 import click
 
 from mainlobe.cli.options import SceneCommand, json_option
-from mainlobe.cli.output import fixed, hz_decimals, print_json, print_table
+from mainlobe.cli.output import fixed, hz_decimals, print_json, print_peaks, print_table
 from mainlobe.labs.two_tones.analysis import Analysis, analyze
 from mainlobe.scene.numbers import format_number
 from mainlobe.scene.scene import Scene
@@ -54,7 +54,7 @@ def _print_report(scene: Scene, analysis: Analysis) -> None:
         click.echo("\nNo peak lies near any tone.")
         return
     click.echo()
-    print_table(
+    print_peaks(
         ["peak Hz", "level dB", "phase deg"],
         [
             [
@@ -64,4 +64,5 @@ def _print_report(scene: Scene, analysis: Analysis) -> None:
             ]
             for peak in result["peaks"]
         ],
+        analysis.peaks,
     )

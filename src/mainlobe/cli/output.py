@@ -10,6 +10,7 @@ from typing import TypeVar
 
 import click
 
+from mainlobe.dsp.peaks.finding import Peak
 from mainlobe.steps import Steps, finish
 
 T = TypeVar("T")
@@ -42,6 +43,17 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(header, *rows, strict=True)]
     for row in (header, ["-" * width for width in widths], *rows):
         click.echo("  ".join(map(str.rjust, row, widths)))
+
+
+def print_peaks(header: list[str], rows: list[list[str]], peaks: Sequence[Peak]) -> None:
+    """A table of peaks, with their glide and decay if the estimator has measured them."""
+    if any(peak.glide_hz_per_s is not None for peak in peaks):
+        header = [*header, "glide Hz/s", "decay dB/s"]
+        rows = [
+            [*row, fixed(peak.glide_hz_per_s, 3), fixed(peak.decay_db_per_s, 3)]
+            for row, peak in zip(rows, peaks, strict=True)
+        ]
+    print_table(header, rows)
 
 
 def fixed(value: float | None, decimals: int, *, signed: bool = False) -> str:

@@ -8,7 +8,7 @@ import click
 from mainlobe.audio.decoding import open_recording
 from mainlobe.audio.recording import mono
 from mainlobe.cli.options import FrameCommand, file_options, json_option
-from mainlobe.cli.output import fixed, print_json, print_table
+from mainlobe.cli.output import fixed, print_json, print_peaks
 from mainlobe.labs.recording import frame_peaks as lab
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import parse_number, parse_whole
@@ -85,4 +85,6 @@ def _print_report(result: lab.FramePeaks, start_s: float) -> None:
         ]
         for row in result.rows()
     ]
-    print_table(["peak Hz", "std error", "note", "cents", "level dBFS", "phase deg"], rows)
+    print_peaks(
+        ["peak Hz", "std error", "note", "cents", "level dBFS", "phase deg"], rows, result.peaks
+    )

@@ -5,7 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Floats, Samples
+from mainlobe.dsp.arrays import Complexes, Floats, Samples
+from mainlobe.dsp.units import from_db
+
+MOST_DECAY_DB = 400.0  # across a frame
+
+Change = tuple[Floats, Floats] | None  # glides in bins and decays in dB, across the frame
 
 
 @dataclass(frozen=True)
@@ -17,6 +22,8 @@ class Tone:
     frequency_hz : f.
     level_db : 0 dB is amplitude 1.
     phase_deg : φ, at the scene's phase origin.
+    glide_hz_per_s : how fast f rises. Frequency and level are then those at the phase origin too.
+    decay_db_per_s : how fast the level falls.
 
     >>> round(Tone(440, level_db=-6).amplitude, 2)
     0.5
@@ -25,11 +32,23 @@ class Tone:
     frequency_hz: float
     level_db: float = 0.0
     phase_deg: float = 0.0
+    glide_hz_per_s: float = 0.0
+    decay_db_per_s: float = 0.0
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether it neither glides nor fades."""
+        return not (self.glide_hz_per_s or self.decay_db_per_s)
 
     @property
     def amplitude(self) -> float:
         """A, the peak value."""
         return float(10 ** (self.level_db / 20))
+
+
+def steadied(tone: Tone) -> Tone:
+    """The same with no glide and no decay."""
+    return Tone(tone.frequency_hz, tone.level_db, tone.phase_deg)
 
 
 def centered_times(length: int) -> Floats:
@@ -46,6 +65,29 @@ def center_time(length: int, phase_origin: str) -> float:
     return 0.0 if phase_origin == "center" else (length - 1) / 2
 
 
+def unit_waves(bins: Floats, change: Change, frames: Floats) -> Complexes:
+    """Tones (rows) of amplitude 1 and phase 0 at the middle, at times in frame lengths from it."""
+    waves = np.exp(2j * np.pi * bins[..., None] * frames)
+    if change:
+        glide_bins, decay_db = change
+        waves = waves * np.exp(1j * np.pi * np.outer(glide_bins, frames**2))
+        waves *= from_db(-np.outer(decay_db, frames))
+    return np.asarray(waves)
+
+
+def shifted(
+    bins: Floats, amplitude: Complexes, glide_bins: Floats, decay_db: Floats, frames: float
+) -> tuple[Floats, Complexes]:
+    """The steady tones that match changing ones so many frame lengths from the middle.
+
+    Their phases are still told at the middle. A change that is NaN counts as none.
+    """
+    if not frames:
+        return bins, amplitude
+    glided, decayed_db = (np.nan_to_num(change) * frames for change in (glide_bins, decay_db))
+    return bins + glided, amplitude * from_db(-decayed_db) * np.exp(-1j * np.pi * glided * frames)
+
+
 def synthesize(
     tones: Sequence[Tone], times: Floats, sample_rate: float, *, is_complex: bool
 ) -> Samples:
@@ -56,10 +98,14 @@ def synthesize(
     """
     total = np.zeros(len(times), dtype=complex if is_complex else float)
     for tone in tones:
-        turns = tone.frequency_hz / sample_rate * times
+        turns, height = tone.frequency_hz / sample_rate * times, np.array(tone.amplitude)
+        if not tone.is_steady:
+            seconds = times / sample_rate
+            turns = turns + tone.glide_hz_per_s / 2 * seconds**2
+            height = height * from_db(np.minimum(-tone.decay_db_per_s * seconds, MOST_DECAY_DB))
         # Whole turns go first, so that the phase keeps its digits late in a long frame.
         angle = 2 * np.pi * (turns - np.round(turns) + tone.phase_deg % 360 / 360)
-        total += tone.amplitude * (np.exp(1j * angle) if is_complex else np.cos(angle))
+        total += height * (np.exp(1j * angle) if is_complex else np.cos(angle))
     if np.abs(total).max() < 1e-14 * sum(tone.amplitude for tone in tones):
         total[:] = 0  # the tones cancel: what is left is rounding error, not signal
     return total

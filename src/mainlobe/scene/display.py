@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from mainlobe.scene.keys import DISPLAY_KEYS, Pairs
-from mainlobe.scene.parts import CONTROLS, PLOTS, TOPICS, Topic
+from mainlobe.scene.parts import CONTROLS, PLOTS, TOPIC_ONLY, TOPICS, Topic
 from mainlobe.scene.readers import Band
 
 
@@ -56,7 +56,8 @@ class Display:
     def shown_plots(self) -> tuple[str, ...]:
         """A choice of plots that names none of this view's is about another view."""
         chosen = tuple(name for name in PLOTS[self.view] if name in self.plots)
-        return self.open_topic.plots if self.open_topic else chosen or PLOTS[self.view]
+        usual = tuple(name for name in PLOTS[self.view] if name not in TOPIC_ONLY)
+        return self.open_topic.plots if self.open_topic else chosen or usual
 
     @property
     def shown_controls(self) -> tuple[str, ...]:

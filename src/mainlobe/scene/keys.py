@@ -75,9 +75,9 @@ _ALL_PLOTS = [name for names in PLOTS.values() for name in names]
 _read_length = readers.whole(limits.MIN_LENGTH, limits.MAX_LENGTH, "samples")
 
 _SCENE = (
-    Key("tone", as_tones, group="tones", metavar="HZ[:DB[:DEG]]",
-        help="A tone's frequency, level and phase. Repeat it for each tone.", write=format_tone,
-        repeats=True),
+    Key("tone", as_tones, group="tones", metavar="HZ[:DB[:DEG[:GLIDE[:DECAY]]]]",
+        help="A tone's frequency, level, phase, Hz/s and dB/s. Repeat it for each tone.",
+        write=format_tone, repeats=True),
     Key("sample-rate", as_sample_rate, "Sample rate", "Hz", metavar="HZ",
         help="Samples per second, fs."),
     Key("window", readers.window, "Window", group="window",

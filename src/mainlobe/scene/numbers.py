@@ -10,6 +10,8 @@ _UNITS: dict[str, dict[str, int]] = {
     "": {},
     "Hz": {"hz": 0, "hertz": 0, "khz": 3, "k": 3},
     "dB": {"db": 0, "dbfs": 0},
+    "Hz/s": {"hz/s": 0, "khz/s": 3},
+    "dB/s": {"db/s": 0},
     "deg": dict.fromkeys(["°", "\N{MASCULINE ORDINAL INDICATOR}", "deg", "degree", "degrees"], 0),
     "samples": {"samples": 0, "sample": 0},
     "x": {"x": 0, "\N{MULTIPLICATION SIGN}": 0},

@@ -11,7 +11,7 @@ VIEWS = {
 }
 
 PLOTS = {
-    "two-tones": ("spectrum", "table", "close-up", "separation", "time"),
+    "two-tones": ("spectrum", "table", "close-up", "separation", "time", "phase"),
     "windows": (
         "window-levels", "window-figures", "window-shapes", "window-signed", "window-phase",
         "effective-length", "planner", "rule-orthogonal", "rule-stationary-point",
@@ -31,6 +31,7 @@ PLOTS = {
     ),
 }  # fmt: skip
 
+TOPIC_ONLY = ("phase",)  # a link must ask for these, so that old links show what they showed
 CONTROLS = ("tones", "window", "estimator", "noise", "compare", "file", "frame", "more")
 # A single control has its key's name, unless a group has that name already.
 MENUS = {"window": "window-menu", "estimator": "estimator-menu", "noise": "noise-menu"}
@@ -49,6 +50,10 @@ class Topic(NamedTuple):
 
 
 TOPICS = {
+    "change": Topic(
+        "two-tones", "Glide and decay", "What if a tone glides or fades?",
+        ("spectrum", "phase", "table"), ("tones", "window", "estimator"),
+    ),
     "trade-off": Topic(
         "windows", "Trade-off", "What does each window gain, and at what cost?",
         ("window-levels", "window-figures"), ("compare", "length", "sampling"),
@@ -110,5 +115,10 @@ TOPICS = {
 
 
 def topics_of(view: str) -> list[str]:
-    """The names of a view's topics, in order. Two tones has none."""
+    """The names of a view's topics, in order."""
     return [name for name, topic in TOPICS.items() if topic.view == view]
+
+
+def first_topic(view: str) -> str:
+    """What a view's tab opens. Two tones is small enough to be shown whole."""
+    return "all" if view == "two-tones" else topics_of(view)[0]

@@ -11,7 +11,7 @@ import numpy as np
 from mainlobe.dsp import windows
 from mainlobe.dsp.arrays import Samples
 from mainlobe.dsp.spectrum import Spectrum
-from mainlobe.dsp.tones import Tone
+from mainlobe.dsp.tones import MOST_DECAY_DB, Tone
 from mainlobe.dsp.units import round_up
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.errors import InputError
@@ -120,7 +120,7 @@ class Scene(_Checked):
 
     Parameters
     ----------
-    tones : 1 to 16 of `Tone`, a frequency in Hz, a (Hz, dB, degrees) tuple or text like "440:-6".
+    tones : 1 to 16 of `Tone`, a frequency in Hz, a tuple of its fields, or text like "440:-6".
     sample_rate : fs, in Hz.
     window : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
     length : M, in samples.
@@ -175,6 +175,8 @@ class Scene(_Checked):
         super().__init__(**{key.field: given[key.field] for key in SCENE_KEYS.values()})
         for tone in self.tones:
             _check_frequency(tone.frequency_hz, self.sample_rate, self.complex)
+            if not tone.is_steady:
+                _check_change(tone, self.length / self.sample_rate, self.sample_rate)
 
     def __repr__(self) -> str:
         values = self.__getstate__()
@@ -249,6 +251,19 @@ def _check_frequency(frequency_hz: float, sample_rate: float, is_complex: bool) 
             f"{format_number(sample_rate / 2)} Hz; lower the tone or raise the sample rate.",
             "tone",
         )
+
+
+def _check_change(tone: Tone, frame_s: float, sample_rate: float) -> None:
+    for name, rate, most, unit in (
+        ("glide", tone.glide_hz_per_s, sample_rate, "Hz"),
+        ("decay", tone.decay_db_per_s, MOST_DECAY_DB, "dB"),
+    ):
+        if abs(rate) * frame_s > most:
+            raise InputError(
+                f"tone: a {name} of {format_number(rate)} {unit}/s makes more than {most:g} {unit} "
+                f"across the frame; use up to {0.999 * most / frame_s:.4g}, or a shorter window.",
+                "tone",
+            )
 
 
 def _checked_padding(

@@ -25,21 +25,24 @@ class TonePart(NamedTuple):
     unit: str
     limit: float
     slider: tuple[float, float, float] | None = None  # from, to and step, if they are fixed
+    per_frame: int = 0  # the slider counts in bin widths to this power; such a part is optional
 
 
 TONE_PARTS = {
     "frequency": TonePart("frequency_hz", "Hz", math.inf),  # the sample rate limits it
     "level": TonePart("level_db", "dB", limits.MAX_LEVEL_DB, (-120, 20, 0.5)),
     "phase": TonePart("phase_deg", "°", limits.MAX_PHASE_DEG, (-180, 180, 1)),
+    "glide": TonePart("glide_hz_per_s", "Hz/s", limits.MAX_SAMPLE_RATE_HZ**2, (-16, 16, 0.2), 2),
+    "decay": TonePart("decay_db_per_s", "dB/s", limits.MAX_SAMPLE_RATE_HZ**2, (-60, 60, 1), 1),
 }
 TONE_CONTROL = re.compile(rf"tone-([1-9][0-9]?)-({'|'.join(TONE_PARTS)})")
 
 
 def as_tone(value: object) -> Tone:
-    """A tone from a Tone, a frequency, a (Hz, dB, degrees) tuple or the text HZ[:DB[:DEG]].
+    """A tone from a Tone, a frequency, a tuple of its fields, or HZ[:DB[:DEG[:GLIDE[:DECAY]]]].
 
-    >>> as_tone("440:-6")
-    Tone(frequency_hz=440.0, level_db=-6.0, phase_deg=0.0)
+    >>> as_tone("440:-6") == Tone(440, level_db=-6)
+    True
     """
     given: list[object]
     if isinstance(value, Tone):
@@ -53,7 +56,7 @@ def as_tone(value: object) -> Tone:
         given = [value]
     if not 1 <= len(given) <= len(TONE_PARTS):
         raise InputError(
-            f"tone: {echo(value)} is not a tone; give HZ, HZ:DB or HZ:DB:DEG, such as 440:-6:90.",
+            f"tone: {echo(value)} is not a tone; give HZ[:DB[:DEG[:GLIDE[:DECAY]]]], as in 440:-6.",
             "tone",
         )
     numbers = []
@@ -75,7 +78,7 @@ def as_tones(given: Any, key: str) -> tuple[Tone, ...]:
 
 
 def format_tone(tone: Tone) -> str:
-    """HZ[:DB[:DEG]], without the zeros at the end.
+    """Its parts with colons, without the zeros at the end.
 
     >>> format_tone(Tone(440.0, -6.0))
     '440:-6'

@@ -11,7 +11,7 @@ from mainlobe.errors import InputError
 from mainlobe.scene.keys import KEYS
 from mainlobe.scene.link import State
 from mainlobe.scene.numbers import parse_number, parse_whole
-from mainlobe.scene.parts import topics_of
+from mainlobe.scene.parts import first_topic
 from mainlobe.scene.scene import Scene
 from mainlobe.scene.tone_parts import TONE_PARTS
 from mainlobe.scene.values import as_sample_rate, check_range
@@ -26,8 +26,8 @@ _START_CONTROL = "start-up-to-"
 def apply_edit(state: State, control: str, text: str) -> State:
     """The state after `text` was entered in a control.
 
-    >>> apply_edit(State(), "tone-2-level", "−6 dB").scene.tones[1]
-    Tone(frequency_hz=2200.0, level_db=-6.0, phase_deg=0.0)
+    >>> apply_edit(State(), "tone-2-level", "−6 dB").scene.tones[1].level_db
+    -6.0
     """
     if (compared := _compared_after(state.display.compare, control, text)) is not None:
         return state.with_pairs([("compare", ",".join(compared))])
@@ -61,7 +61,7 @@ def _after_tab(state: State, control: str, text: str) -> State:
     state = state.with_pairs([(control, text)])
     if control == "topic":
         return state.with_pairs([("plots", "")])
-    return state.with_pairs([("topic", next(iter(topics_of(state.display.view)), "all"))])
+    return state.with_pairs([("topic", first_topic(state.display.view))])
 
 
 def _compared_after(compared: tuple[str, ...], control: str, text: str) -> list[str] | None:

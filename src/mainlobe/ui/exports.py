@@ -75,7 +75,9 @@ def scene_files(
         return json_file({"link": store.state.to_text(), **analysis, **more_results(store)})
 
     def script(store: Store) -> File:
-        settings = asdict(store.scene) | {"tones": list(map(astuple, store.scene.tones))}
+        settings = asdict(store.scene) | {
+            "tones": [astuple(tone)[: 3 if tone.is_steady else None] for tone in store.scene.tones]
+        }
         return script_file(
             "import mainlobe",
             "",

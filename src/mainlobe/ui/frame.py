@@ -40,7 +40,7 @@ def _topics(display: Display) -> Html:
     topic, names = display.open_topic, topics_of(display.view)
     labels = {name: TOPICS[name].label for name in names} | {"all": "All"}
     tabs = None
-    if names and not display.compact:
+    if (topic or display.view != "two-tones") and not display.compact:
         tabs = segmented("topic", "Topics", display.topic_name, labels)
     return join([topic and tag("h2", topic.question, id="question"), tabs])
 

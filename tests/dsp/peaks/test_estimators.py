@@ -167,5 +167,5 @@ def first_tone_error(window, first_bins, separation):
     truth = Truth(
         first_bins + np.array([0, separation]), np.ones(2), spectrum.window, is_complex=True
     )
-    bins, _ = measure_tones(spectrum, truth, "qifft")
+    bins = measure_tones(spectrum, truth, "qifft").bins
     return np.nanmax(np.abs(bins[:, 0] - first_bins))

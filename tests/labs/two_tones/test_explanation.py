@@ -8,11 +8,12 @@ import json
 import re
 import sys
 import traceback
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
 
-from mainlobe import Scene, Tone, analyze, explain, window_figures
+from mainlobe import Scene, analyze, explain, window_figures
 from mainlobe.cli import main
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.windows.lobes import main_lobe
@@ -32,6 +33,9 @@ def random_scene(seed):
         hz = abs((first_hz + away_hz + 4000) % 8000 - 4000)
         level_db = generator.choice([0, generator.uniform(-80, 0)]) if at else 0
         tones.append((round(hz, 2), round(level_db, 1), round(generator.uniform(-180, 180))))
+    for at in range(len(tones) if seed % 4 == 3 else 0):
+        changes = generator.uniform(-1, 1, 2) * generator.integers(2, size=2) * [10 * bin_hz, 50]
+        tones[at] += tuple((changes * bin_hz).round())
     return Scene(
         tones=tones,
         window=generator.choice(list(WINDOWS)),
@@ -63,7 +67,8 @@ def is_within(result, scene, at):
 def built_up(scene, at):
     """The tone's result at each step of the budget."""
     alone = scene.replace(tones=scene.tones[at], snr=None)
-    steps = (alone.replace(complex=True), alone, scene.replace(snr=None), scene)
+    steady = alone.replace(tones=[astuple(scene.tones[at])[:3]], complex=True)
+    steps = (steady, alone.replace(complex=True), alone, scene.replace(snr=None), scene)
     return [analyze(step).tones[at if step.tones[1:] else 0] for step in steps]
 
 
@@ -71,33 +76,37 @@ def check_tone(scene, at, tone):
     steps = built_up(scene, at)
     good = [is_within(step, scene, at) for step in steps]
     assert (tone["cause"] is None) == (tone["status"] == "resolved")
-    assert tone["status"] == steps[3].status
-    assert good[3] or tone["status"] != "resolved"
-    assert not good[3] or tone["status"] in ("resolved", "masked")  # masked: right by luck
+    assert tone["status"] == steps[4].status
+    assert good[4] or tone["status"] != "resolved"
+    assert not good[4] or tone["status"] in ("resolved", "masked")  # masked: right by luck
     if tone["status"] == "merged":
-        assert steps[3].peak is None
-    if tone["status"] != "resolved" and steps[2].status == "resolved":
+        assert steps[4].peak is None
+    if tone["status"] != "resolved" and steps[3].status == "resolved":
         assert (tone["status"], tone["cause"]) == ("masked", "noise")
 
     if tone["cause"] == "noise":
         assert scene.snr is not None
     elif tone["cause"] == "interpolation":
         assert not good[0]
+    elif tone["cause"] == "change":
+        assert not scene.tones[at].is_steady
+        assert not good[1]
     elif tone["cause"] == "image":
         assert not scene.complex
-        assert not good[1]
+        assert not good[2]
     elif tone["cause"]:
-        assert steps[2].status != "resolved"
+        assert steps[3].status != "resolved"
         half_hz = main_lobe(scene.analysis_window).half_width_bins * scene.bin_hz
         if tone["cause"] == "overlap" and scene.estimator != "least-squares":
-            assert gaps_hz(scene, at)[0] < 2 * half_hz
+            swept_hz = sum(abs(one.glide_hz_per_s) for one in scene.tones) / scene.bin_hz / 2
+            assert gaps_hz(scene, at)[0] < 2 * half_hz + swept_hz
         elif len(scene.tones) == 2 and tone["cause"] == "side-lobes":
             assert half_hz <= gaps_hz(scene, at)[0] < np.inf
 
     budget = tone["error_budget_hz"]
-    assert (budget is None) == (steps[3].peak is None)
+    assert (budget is None) == (steps[4].peak is None)
     if budget:
-        assert list(budget) == ["interpolation", "image", "neighbours", "noise"]
+        assert list(budget) == ["interpolation", "change", "image", "neighbours", "noise"]
         for step, share, total in zip(
             steps, budget.values(), np.cumsum([*budget.values()]), strict=True
         ):
@@ -136,7 +145,7 @@ def check_remedy(scene, change):
     draws = []
     for seed in range(6):
         tones = [
-            Tone(tone.frequency_hz, tone.level_db, generator.uniform(-180, 180))
+            replace(tone, phase_deg=generator.uniform(-180, 180))
             if scene.complex or tone.frequency_hz % 4000
             else tone
             for tone in scene.tones
@@ -159,7 +168,8 @@ def check_scene(scene):
     assert bool(result["note"]) != bool(result["remedies"])
     for remedy in result["remedies"]:
         check_remedy(scene, remedy["change"])
-    if scene.snr is None and not is_resolved:  # least squares parts any two clean tones
+    is_plain = scene.snr is None and all(tone.is_steady for tone in scene.tones)
+    if is_plain and not is_resolved:  # least squares parts any two clean tones
         assert result["remedies"] or "one frequency" in result["note"]
     return result
 

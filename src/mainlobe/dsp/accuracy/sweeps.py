@@ -78,7 +78,7 @@ def pair_errors(pair: TonePair, separations_bins: Floats, phases_deg: Floats) ->
         pair.is_complex,
     )
     spectrum = Spectrum(truth.samples(), pair.window, pair.fft_size)
-    found = errors(truth, *measure_tones(spectrum, truth, pair.estimator), "center")
+    found = errors(truth, measure_tones(spectrum, truth, pair.estimator), "center")
     worst = np.abs(found.bins).max(axis=1)
     return np.where(np.isnan(worst), np.inf, worst).reshape(len(separations_bins), -1)
 

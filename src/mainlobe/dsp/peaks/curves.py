@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Floats, Indices
+from mainlobe.dsp.arrays import Complexes, Floats, Indices
 from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import wrap
@@ -27,6 +27,13 @@ def extremes(values: Floats, points: int = POINTS) -> Indices:
     rows = np.pad(values, (0, -len(values) % stretch), mode="edge").reshape(-1, stretch)
     picks = np.sort(np.stack([rows.argmin(axis=1), rows.argmax(axis=1)], axis=1), axis=1)
     return np.asarray((picks + stretch * np.arange(len(rows))[:, None]).ravel())
+
+
+def unwrapped_deg(values: Complexes) -> Floats:
+    """The phase along a curve without jumps of a whole turn, and within ±180° in its middle."""
+    degrees = np.angle(values, deg=True)
+    smooth = np.unwrap(degrees, period=360)
+    return np.asarray(smooth + (degrees - smooth)[len(values) // 2])
 
 
 def samples_between(spectrum: Spectrum, low_bins: float, high_bins: float) -> Indices:
@@ -79,6 +86,8 @@ def tone_curves(
         lobes, images = np.abs(own), np.abs(image)
         if is_clean:  # the transform is linear, so the lobes add up to it
             return ToneCurves(grid, np.abs((own + image).sum(axis=0)), grid, lobes, images)
+    elif truth.change:
+        lobes, images = np.abs(truth.lobes(grid))
     else:  # side lobes are narrower than a pixel: draw their outline
         away = np.array([truth.distances(grid), truth.distances(-grid)])
         outlines = np.interp(away, *leakage_envelope(truth.window))

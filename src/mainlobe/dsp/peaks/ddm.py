@@ -17,6 +17,7 @@ import numpy as np
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.tones import centered_times
+from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.shapes import Window
 
 MOST_GLIDE_BINS, MOST_NEPERS = 64.0, 16.0  # across the frame
@@ -38,10 +39,12 @@ class Changing(NamedTuple):
 
 
 def ddm_window(window: Window) -> Window:
-    """The window that the method works with: this one if it falls to zero, or else Hann."""
-    if window.kind.on_samples or abs(window.kind.shape(np.ones(1), window.value)[0]) > _END_HEIGHT:
-        return Window("hann", window.length)
-    return replace(window, sampling="midpoint")
+    """The window that the method works with: this one if it suits, or else Hann."""
+    if not (window.kind.on_samples or main_lobe(window).is_flat):
+        top, beside, end = window.kind.shape(np.array([0, 1e-6, 1]), window.value)
+        if abs(end) <= _END_HEIGHT and top - beside < 1e-8:  # a corner has no derivative
+            return replace(window, sampling="midpoint")
+    return Window("hann", window.length)
 
 
 def changing_tones(spectrum: Spectrum, frame: Indices, index: Indices) -> Changing:

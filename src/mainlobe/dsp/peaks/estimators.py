@@ -118,7 +118,6 @@ class Estimator:
     refine: Callable[[Summits], Refined] | None = None
     power: Callable[[Window, float], float] | None = None  # for a window and a step; 0 means dB
     most_tones: float = math.inf  # in one frame
-    follows_change: bool = False  # whether it measures glide and decay
 
     def __call__(self, summits: Summits, phase_interpolation: str = "linear") -> Refined:
         """Refine each summit as if it were a lone tone."""
@@ -213,5 +212,5 @@ ESTIMATORS = {
     "dtft-peak": Estimator("DTFT peak", _dtft_peak),
     # For one complex tone, least squares is the peak of the unwindowed DTFT.
     "least-squares": _JointFit("Least squares", _dtft_peak, most_tones=16),
-    "ddm": _Ddm("DDM (glide and decay)", _dtft_peak, follows_change=True),
+    "ddm": _Ddm("DDM", _dtft_peak),
 }

@@ -11,20 +11,30 @@ from mainlobe.dsp.peaks.estimators import ESTIMATORS, Found
 from mainlobe.dsp.peaks.maxima import ROUNDING_DB, Maxima, highest, local_maxima, without_ripples
 from mainlobe.dsp.peaks.side_lobes import without_side_lobes
 from mainlobe.dsp.spectrum import Spectrum
-from mainlobe.dsp.tones import center_time
-from mainlobe.dsp.units import from_db, to_db, wrap
+from mainlobe.dsp.tones import center_time, shifted
+from mainlobe.dsp.units import to_db, wrap
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.shapes import Window
 
+CHANGE_KEYS = ("glide_hz_per_s", "decay_db_per_s")
 _BLOCK_SAMPLES = 1 << 17  # many frames go through in blocks that fit the processor's cache
 
 
-class Peak(NamedTuple):
-    """One measured sinusoid."""
-
+class _Reading(NamedTuple):
     frequency_hz: float
     level_db: float
     phase_deg: float
+
+
+class Peak(_Reading):
+    """One measured sinusoid. It unpacks into three values, and has two more if they are known."""
+
+    glide_hz_per_s: float | None = None
+    decay_db_per_s: float | None = None
+
+    def to_dict(self) -> dict[str, float | None]:
+        """All five."""
+        return self._asdict() | {name: getattr(self, name) for name in CHANGE_KEYS}
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +53,10 @@ class Peaks:
 
     def __getitem__(self, position: int) -> Peak:
         columns = (self.frequency_hz, self.level_db, self.phase_deg)
-        return Peak(*(float(column[position]) for column in columns))
+        peak = Peak(*(float(column[position]) for column in columns))
+        if not np.isnan(self.glide_hz_per_s[position]):
+            vars(peak).update({name: float(getattr(self, name)[position]) for name in CHANGE_KEYS})
+        return peak
 
     def __iter__(self) -> Iterator[Peak]:
         return (self[position] for position in range(len(self)))
@@ -91,11 +104,8 @@ def describe(found: Found, spectrum: Spectrum, sample_rate: float, phase_origin:
     """Put refined peaks into Hz, dB and degrees, each in its conventional range."""
     (bins, amplitude, frame, glide_bins, decay_db), length = found, spectrum.window.length
     bin_hz = sample_rate / length
-    if phase_origin != "center":  # a changing tone is described as it is at the origin
-        back = center_time(length, phase_origin) / length
-        glided, decayed_db = np.nan_to_num([glide_bins * back, decay_db * back])
-        bins = bins - glided
-        amplitude = amplitude * from_db(decayed_db) * np.exp(-1j * np.pi * glided * back)
+    back = center_time(length, phase_origin) / length
+    bins, amplitude = shifted(bins, amplitude, glide_bins, decay_db, -back)
     if spectrum.is_complex:
         # Rounding must not decide on which end of the band a tone at Nyquist is reported.
         reported = np.maximum(wrap(bins + 1e-9, length) - 1e-9, -length / 2)

@@ -11,7 +11,7 @@ from mainlobe.dsp.peaks.maxima import Maxima
 from mainlobe.dsp.peaks.parabola import fit_peak
 from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.spectrum import Spectrum
-from mainlobe.dsp.tones import center_time
+from mainlobe.dsp.tones import center_time, shifted
 from mainlobe.dsp.units import to_db, wrap
 from mainlobe.dsp.windows.lobes import main_lobe
 
@@ -19,25 +19,39 @@ NO_PEAK = -1
 TOLERANCE_DB = 3.0  # of a resolved tone's level
 
 
+class Paired(NamedTuple):
+    """As in `Found`, but with a row for each frame and a column for each tone."""
+
+    bins: Floats
+    amplitude: Complexes
+    glide_bins: Floats
+    decay_db: Floats
+
+    @classmethod
+    def of(cls, found: Found, peak: Indices, nothing: float) -> "Paired":
+        """The peaks at these positions, with `nothing` for `NO_PEAK`."""
+        return cls(*(np.append(getattr(found, name), nothing)[peak] for name in cls._fields))
+
+
 def measure_tones(
     spectrum: Spectrum, truth: Truth, estimator: str, phase_interpolation: str = "linear"
-) -> tuple[Floats, Complexes]:
-    """The frequency in bins and the amplitude of each tone's peak, or NaN if it has none.
+) -> Paired:
+    """Each tone's peak, or NaN if it has none.
 
     Of the maxima within half a main lobe of a tone, the highest count: as many as there are tones.
-    Both results have a row for each frame and a column for each tone.
     """
     length, half_lobe_bins = spectrum.window.length, main_lobe(spectrum.window).half_width_bins
     # The louder tone goes first, so that it gets a peak that lies exactly between two.
     order = np.argsort(-to_db(np.atleast_2d(truth.amplitude)[0]).round(9), kind="stable")
     true_bins = np.broadcast_to(truth.bins[..., order], (len(spectrum.frames), len(order)))
+    reach_bins = half_lobe_bins + truth.sweep_bins[order]
 
     def is_near_a_tone(maxima: Maxima) -> Mask:
         bins = maxima.bins + fit_peak(maxima.magnitudes).offset * maxima.step_bins
         distances = np.abs(wrap(bins[:, None] - true_bins[maxima.frame], length))
-        return np.asarray(distances.min(axis=1) <= half_lobe_bins)
+        return np.asarray((distances <= reach_bins).any(axis=1))
 
-    bins, amplitude, frame, *_ = locate_peaks(
+    found = locate_peaks(
         spectrum,
         estimator,
         phase_interpolation,
@@ -45,9 +59,8 @@ def measure_tones(
         is_wanted=is_near_a_tone,
         keep_side_lobes=True,
     )
-    peak = pair(bins, frame, true_bins, length, half_lobe_bins + spectrum.step_bins)
-    peak = peak[:, np.argsort(order)]
-    return np.append(bins, np.nan)[peak], np.append(amplitude, np.nan)[peak]
+    peak = pair(found.bins, found.frame, true_bins, length, reach_bins.max() + spectrum.step_bins)
+    return Paired.of(found, peak[:, np.argsort(order)], np.nan)
 
 
 def pair(
@@ -96,28 +109,28 @@ def tolerance_bins(gap_bins: Floats) -> Floats:
     return np.asarray(np.minimum(gap_bins / 10, 0.5))
 
 
-def errors(truth: Truth, bins: Floats, amplitude: Complexes, phase_origin: str) -> Errors:
-    """The errors of one peak for each tone."""
+def errors(truth: Truth, peaks: Paired, phase_origin: str) -> Errors:
+    """The errors of one peak for each tone, at the phase origin."""
     length = truth.window.length
-    error_bins = wrap(bins - truth.bins, length)
-    aliases = np.rint((bins - truth.bins) / length)
+    bins, amplitude = shifted(*peaks, -center_time(length, phase_origin) / length)
+    true_bins, true_amplitude = truth.at_origin(phase_origin)
+    error_bins = wrap(bins - true_bins, length)
+    aliases = np.rint((bins - true_bins) / length)
     turns = aliases * (length - 1) / 2 + error_bins * center_time(length, phase_origin) / length
-    ratio = amplitude / truth.amplitude
+    ratio = amplitude / true_amplitude
     error_deg = wrap(np.angle(ratio, deg=True) - 360 * turns, 360)
     return Errors(error_bins, to_db(ratio, floor_db=-6000), error_deg)
 
 
-def nearest_peaks(
-    found: Found, true_bins: Floats, frames: int, length: int
-) -> tuple[Floats, Complexes]:
-    """A frequency and an amplitude for each frame (rows) and tone (columns), however far off.
+def nearest_peaks(found: Found, true_bins: Floats, frames: int, length: int) -> Paired:
+    """A peak for each frame (rows) and tone (columns), however far off.
 
     No failure is left out: a tone without a peak of its own gets the nearest peak, or silence at
     0 Hz if the frame has none.
     """
     peak = pair(found.bins, found.frame, np.tile(true_bins, (frames, 1)), length, np.inf)
-    bins, amplitude = np.append(found.bins, 0), np.append(found.amplitude, 0)
+    bins = np.append(found.bins, 0)
     apart = np.abs(wrap(bins[peak][:, None, :] - true_bins[:, None], length))  # frame, tone, peak
     nearest = np.where(peak[:, None, :] == NO_PEAK, np.inf, apart).argmin(axis=2)
     peak = np.where(peak == NO_PEAK, np.take_along_axis(peak, nearest, axis=1), peak)
-    return bins[peak], amplitude[peak]
+    return Paired.of(found, peak, 0)

@@ -1,14 +1,15 @@
 """The true tones of a frame, in the window's units. No estimator ever sees them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Samples
-from mainlobe.dsp.tones import Tone, center_time, centered_times
-from mainlobe.dsp.units import wrap
+from mainlobe.dsp.dtft import Dtft
+from mainlobe.dsp.tones import Change, Tone, center_time, centered_times, shifted, unit_waves
+from mainlobe.dsp.units import from_db, wrap
 from mainlobe.dsp.windows.shapes import Window, window_transform
 
 
@@ -20,6 +21,7 @@ class Truth:
     amplitude: Complexes
     window: Window
     is_complex: bool
+    change: Change = None
 
     @classmethod
     def of(
@@ -36,7 +38,29 @@ class Truth:
         turns = np.array([tone.phase_deg / 360 for tone in tones])
         turns += cycles * center_time(window.length, phase_origin) % 1
         amplitude = np.array([tone.amplitude for tone in tones]) * np.exp(2j * np.pi * turns)
-        return cls(cycles * window.length, amplitude, window, is_complex)
+        if all(tone.is_steady for tone in tones):
+            return cls(cycles * window.length, amplitude, window, is_complex)
+        seconds, ahead = (
+            window.length / sample_rate,
+            center_time(window.length, phase_origin) / window.length,
+        )
+        glide_bins = np.array([tone.glide_hz_per_s for tone in tones]) * seconds**2
+        decay_db = np.array([tone.decay_db_per_s for tone in tones]) * seconds
+        amplitude *= from_db(-decay_db * ahead) * np.exp(1j * np.pi * glide_bins * ahead**2)
+        bins = cycles * window.length + glide_bins * ahead
+        return cls(bins, amplitude, window, is_complex, (glide_bins, decay_db))
+
+    def at_origin(self, phase_origin: str) -> tuple[Floats, Complexes]:
+        """The steady tones that match these at the phase origin."""
+        if self.change is None:
+            return self.bins, self.amplitude
+        back = center_time(self.window.length, phase_origin) / self.window.length
+        return shifted(self.bins, self.amplitude, *self.change, -back)
+
+    @cached_property
+    def sweep_bins(self) -> Floats:
+        """How far each tone glides to either side of its frequency."""
+        return np.abs(self.change[0]) / 2 if self.change else np.zeros(self.bins.shape[-1])
 
     def distances(self, bins: Floats) -> Floats:
         """From each tone (rows) to each frequency (columns), the short way round the circle."""
@@ -52,6 +76,13 @@ class Truth:
     def lobes(self, bins: Floats) -> tuple[Complexes, Complexes]:
         """Each tone's (rows) shifted window transform at `bins`, and that of its mirror image."""
         transform, amplitude = window_transform(self.window), self.amplitude[:, None]
+        if self.change:  # then each tone has a transform of its own
+            tone = np.arange(len(self.bins))[:, None]
+            own, image = (
+                amplitude * self._own_transforms(side * bins - self.bins[:, None], tone)
+                for side in (1, -1)
+            )
+            return own, image.conj() * (not self.is_complex)
         if self.is_complex:
             own = amplitude * transform(bins - self.bins[:, None])
             return own, np.zeros_like(own)
@@ -80,8 +111,9 @@ class Truth:
     @cached_property
     def waves(self) -> Complexes:
         """Each tone at amplitude 1 and phase 0, with time along the last axis."""
-        length = self.window.length
-        return np.exp(2j * np.pi / length * self.bins[..., None] * centered_times(length))
+        return unit_waves(
+            self.bins, self.change, centered_times(self.window.length) / self.window.length
+        )
 
     def samples(self, amplitude: Complexes | None = None) -> Samples:
         """The frame. With rows of frequencies or of amplitudes, one frame for each row."""
@@ -91,5 +123,9 @@ class Truth:
 
     def envelope(self, times: Floats) -> Floats:
         """The outline of the tones' sum, which beats, at zero-centred times in samples."""
-        turns = self.bins[:, None] * times / self.window.length
-        return np.asarray(np.abs(self.amplitude @ np.exp(2j * np.pi * turns)))
+        waves = unit_waves(self.bins, self.change, times / self.window.length)
+        return np.asarray(np.abs(self.amplitude @ waves))
+
+    @cached_property
+    def _own_transforms(self) -> Dtft:
+        return Dtft(self.window.weights * replace(self, bins=0 * self.bins).waves)

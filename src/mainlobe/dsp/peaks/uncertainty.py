@@ -13,7 +13,7 @@ from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.finding import Peaks, locate_peaks
 from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.spectrum import Spectrum
-from mainlobe.dsp.tones import center_time, centered_times
+from mainlobe.dsp.tones import Tone, center_time, centered_times, shifted
 from mainlobe.dsp.units import DB_PER_NEPER, energy, from_db
 from mainlobe.dsp.windows.shapes import Window
 
@@ -39,15 +39,22 @@ def standard_errors(
     """They include the bias of interpolation, but not the pull of a close neighbour."""
     length, step_bins = spectrum.window.length, spectrum.step_bins
     bins = peaks.frequency_hz * length / sample_rate
-    turns = peaks.phase_deg / 360 + bins * center_time(length, phase_origin) / length
-    amplitude = from_db(peaks.level_db) * np.exp(2j * np.pi * turns)
+    changes = np.nan_to_num([peaks.glide_hz_per_s, peaks.decay_db_per_s])
+    values = np.array([peaks.frequency_hz, peaks.level_db, peaks.phase_deg, *changes]).T
+    hann, amplitude = Window("hann", length), from_db(peaks.level_db)
+
+    def as_truth(rows: Floats) -> Truth:
+        tones = [Tone(*row) for row in rows]
+        return Truth.of(tones, hann, sample_rate, phase_origin, is_complex=spectrum.is_complex)
+
     noise, crowding = np.zeros(len(bins)), np.ones((3, len(bins)))
     is_joint = not ESTIMATORS[estimator].needed_bins(spectrum.window)
     for frame in np.flatnonzero(np.bincount(peaks.frame)):
         own = slice(*np.searchsorted(peaks.frame, [frame, frame + 1]))
-        noise[own] = _noise_around(spectrum.frames[frame], bins[own], amplitude[own])
+        truth = as_truth(values[own])
+        noise[own] = _noise_around(spectrum.frames[frame], truth)
         if is_joint:
-            crowding[:, own] = _crowding(bins[own], amplitude[own], spectrum)
+            crowding[:, own] = _crowding(truth.bins, truth.amplitude, spectrum)
 
     probed = replace(spectrum.window, length=min(length, _PROBED_LENGTH))
     size = round(probed.length / step_bins)
@@ -68,10 +75,10 @@ def standard_errors(
     )
 
 
-def _noise_around(frame: Samples, bins: Floats, amplitude: Complexes) -> Floats:
+def _noise_around(frame: Samples, truth: Truth) -> Floats:
     """The RMS sample of a white noise as dense as what the tones leave near each frequency."""
-    length, is_complex = len(frame), np.iscomplexobj(frame)
-    hann, band_bins = Window("hann", length), length / (1 if is_complex else 2)
+    length, is_complex, bins, amplitude = len(frame), truth.is_complex, truth.bins, truth.amplitude
+    hann, band_bins = truth.window, length / (1 if is_complex else 2)
     span_bins = min(2 * _SIDE_BINS, band_bins)
     low = np.clip(bins % length - _SIDE_BINS, 0, band_bins - span_bins)
 
@@ -83,7 +90,8 @@ def _noise_around(frame: Samples, bins: Floats, amplitude: Complexes) -> Floats:
     clear = clear[np.argsort(-heights[clear])[:_MOST_TAKEN]]
     rest = frame.copy()
     for at in clear:
-        rest -= Truth(bins[[at]], amplitude[[at]], hann, is_complex).samples()
+        change = truth.change and (truth.change[0][[at]], truth.change[1][[at]])
+        rest -= Truth(bins[[at]], amplitude[[at]], hann, is_complex, change).samples()
     # Each tone that was taken out took some of the noise with it.
     taken = np.sum(
         np.abs(bins[clear] % length - low[:, None] - span_bins / 2) < span_bins / 2, axis=1
@@ -123,9 +131,10 @@ def _response(
     bins = (fft_size // 4 + _OFFSETS) * step_bins
     frames = (1 + nudges) * np.exp(2j * np.pi * bins[:, None, None] * time)
     found = locate_peaks(Spectrum(frames.reshape(-1, length), window, fft_size), estimator, count=1)
-    off_bins = found.bins.reshape(len(bins), -1) - bins[:, None]
-    logs = np.log(found.amplitude).reshape(len(bins), -1)
-    lead = 2 * np.pi * center_time(length, phase_origin) / length
-    off = np.array([off_bins, logs.real, logs.imag - lead * off_bins])
+    back = center_time(length, phase_origin) / length
+    read_bins, amplitude = shifted(found.bins, found.amplitude, *found[3:], -back)
+    off_bins = read_bins.reshape(len(bins), -1) - bins[:, None]
+    logs = np.log(amplitude).reshape(len(bins), -1)
+    off = np.array([off_bins, logs.real, logs.imag - 2 * np.pi * back * off_bins])
     gains = np.sqrt(np.sum((off[..., 1:] - off[..., :1]) ** 2, axis=-1) / 2) / _NUDGE
     return _OFFSETS + off_bins[:, 0] / step_bins, gains, off[..., 0]

@@ -8,7 +8,7 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.fit import projection
 from mainlobe.dsp.noise.generation import noise_power
 from mainlobe.dsp.peaks.curves import extremes, magnitude_curve
-from mainlobe.dsp.peaks.pairing import errors, pair
+from mainlobe.dsp.peaks.pairing import Paired, errors, pair
 from mainlobe.dsp.units import energy, to_db, wrap
 from mainlobe.labs.noise.monte_carlo import search_band
 from mainlobe.labs.signal import scene_spectrum, scene_truth
@@ -86,7 +86,9 @@ def projection_step(scene: Scene, tone: int) -> ProjectionStep:
     truth, samples = scene_truth(scene), scene.samples()
     bins = float(truth.bins[tone])
     fit = projection.project(samples, bins)
-    off = errors(truth, truth.bins, np.full(len(truth.bins), fit.amplitude), scene.phase_origin)
+    none = np.zeros(len(truth.bins))
+    fitted = Paired(truth.bins, np.full(len(none), fit.amplitude), none, none)
+    off = errors(truth, fitted, scene.phase_origin)
 
     def drawn(values: Floats) -> tuple[Floats, Floats]:
         kept = extremes(values)

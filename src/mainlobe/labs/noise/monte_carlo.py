@@ -142,6 +142,7 @@ def scene_bounds(scene: Scene, snr_db: float) -> Bounds:
         is_complex=scene.complex,
         colour=scene.noise,
         phase_origin=scene.phase_origin,
+        change=truth.change,
     )
 
 
@@ -202,7 +203,7 @@ def _batches(scene: Scene, count: int, stream: int | None = None) -> Iterator[Fl
         rows = min(size, count - start)
         found = search_band(scene, clean + scene_noise(scene, rows, generator))
         off = errors(
-            truth, *nearest_peaks(found, truth.bins, rows, scene.length), scene.phase_origin
+            truth, nearest_peaks(found, truth.bins, rows, scene.length), scene.phase_origin
         )
         yield np.array([off.bins * scene.bin_hz, np.maximum(off.db, SILENCE_DB), off.deg])
 

@@ -11,7 +11,7 @@ from mainlobe.dsp.music.notes import nearest_note
 from mainlobe.dsp.noise.floor import STANDS_OUT, noise_floor
 from mainlobe.dsp.peaks.curves import magnitude_curve
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
-from mainlobe.dsp.peaks.finding import Peak, Peaks, choose_maxima, describe
+from mainlobe.dsp.peaks.finding import CHANGE_KEYS, Peak, Peaks, choose_maxima, describe
 from mainlobe.dsp.peaks.maxima import highest
 from mainlobe.dsp.peaks.offset import LOWEST_BINS, constant_offset
 from mainlobe.dsp.spectrum import Spectrum
@@ -45,10 +45,13 @@ class FramePeaks:
         """The peaks with their notes and standard errors, as JSON and CSV hold them."""
         notes = [nearest_note(peak.frequency_hz) for peak in self.peaks]
         hz, db, deg = np.reshape(self.peaks, (-1, 3)).T
-        arrays = Peaks(hz, db, deg, np.zeros(len(notes), np.intp), hz * np.nan, hz * np.nan)
+        changes = (
+            np.array([getattr(one, key) for one in self.peaks], float) for key in CHANGE_KEYS
+        )
+        arrays = Peaks(hz, db, deg, np.zeros(len(notes), np.intp), *changes)
         errors = listed(np.transpose(peak_errors(arrays, self.samples, self.settings)))
         return [
-            {**peak._asdict(), "note": note.name, "cents": note.cents}
+            {**peak.to_dict(), "note": note.name, "cents": note.cents}
             | dict(zip(ERROR_KEYS, own, strict=True))
             for peak, note, own in zip(self.peaks, notes, errors, strict=True)
         ]

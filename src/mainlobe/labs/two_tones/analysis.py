@@ -7,7 +7,7 @@ import numpy as np
 
 from mainlobe.dsp.peaks.estimators import Found
 from mainlobe.dsp.peaks.finding import Peak, describe
-from mainlobe.dsp.peaks.pairing import errors, measure_tones
+from mainlobe.dsp.peaks.pairing import Paired, errors, measure_tones
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import cents, wrap
 from mainlobe.labs.signal import scene_spectrum, scene_truth
@@ -51,7 +51,7 @@ class Analysis(Pictured):
         """What `mainlobe analyze --json` prints."""
         keys = ("frequency_hz", "status", "frequency_error_hz", "level_error_db", "phase_error_deg")
         return {
-            "peaks": [peak._asdict() for peak in self.peaks],
+            "peaks": [peak.to_dict() for peak in self.peaks],
             "tones": [{key: getattr(tone, key) for key in keys} for tone in self.tones],
             "fft_size": self.fft_size,
             "verdict": self.verdict,
@@ -79,12 +79,11 @@ def analyze(scene: Scene) -> Analysis:
 def analyze_spectrum(scene: Scene, spectrum: Spectrum) -> tuple[Analysis, Diagnosis]:
     """`analyze`, for a caller that needs the spectrum too, or wants to know more."""
     truth = scene_truth(scene)
-    (bins,), (amplitude,) = measure_tones(
-        spectrum, truth, scene.estimator, scene.phase_interpolation
-    )
-    found = Found.steady(bins, amplitude, np.zeros(len(bins), dtype=np.intp))
+    rows = measure_tones(spectrum, truth, scene.estimator, scene.phase_interpolation)
+    paired = Paired(*(row[0] for row in rows))
+    found = Found(frame=np.zeros(len(scene.tones), dtype=np.intp), **paired._asdict())
     peaks = describe(found, spectrum, scene.sample_rate, scene.phase_origin)
-    diagnosis = Diagnosis(scene, truth, errors(truth, bins, amplitude, scene.phase_origin))
+    diagnosis = Diagnosis(scene, truth, errors(truth, paired, scene.phase_origin))
 
     tones = []
     for at, (error_bins, error_db, error_deg) in enumerate(np.transpose(diagnosis.errors).tolist()):

@@ -11,6 +11,7 @@ from mainlobe.dsp.noise.generation import colour_density, noise_power
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.pairing import Errors, errors, measure_tones, tolerance_bins
 from mainlobe.dsp.peaks.truth import Truth
+from mainlobe.dsp.tones import steadied
 from mainlobe.dsp.units import energy
 from mainlobe.dsp.windows.lobes import leakage_envelope, main_lobe
 from mainlobe.labs.signal import scene_truth
@@ -23,17 +24,21 @@ LIKE_LEVEL_DB = 10.0  # a neighbour much louder than this acts by its side lobes
 class Budget(NamedTuple):
     """A tone's frequency error in Hz, split among the steps that build its scene."""
 
-    interpolation: float  # the tone alone and complex
+    interpolation: float  # the tone alone, steady and complex
+    change: float  # with its glide and decay
     image: float  # made real
     neighbours: float  # with the other tones
     noise: float  # and the noise
+
+
+INTERPOLATION, CHANGE, IMAGE, NEIGHBOURS, NOISE = range(len(Budget._fields))  # the steps
 
 
 def scene_errors(scene: Scene, truth: Truth, frames: Samples) -> Errors:
     """How far off the scene's analysis is for these tones (columns) in each frame (rows)."""
     spectrum = scene.settings.spectrum(frames)
     measured = measure_tones(spectrum, truth, scene.estimator, scene.phase_interpolation)
-    return errors(truth, *measured, scene.phase_origin)
+    return errors(truth, measured, scene.phase_origin)
 
 
 def neighbour_gaps(truth: Truth) -> Floats:
@@ -81,11 +86,13 @@ class Diagnosis:
             is_crowded
             or self._is_lost[tone]
             or self._is_fine_alone(tone)
-            or self._is_due_to(2, tone)
+            or self._is_due_to(NEIGHBOURS, tone)
         ):
             return "overlap" if self._do_lobes_overlap(tone) else "side-lobes"
-        if self.truth.image_gaps[tone] <= crowded_bins or self._is_due_to(1, tone):
+        if self.truth.image_gaps[tone] <= crowded_bins or self._is_due_to(IMAGE, tone):
             return "image"
+        if not self.scene.tones[tone].is_steady and self._is_due_to(CHANGE, tone):
+            return "change"
         return "interpolation"
 
     def budget(self, tone: int) -> Budget | None:
@@ -100,11 +107,11 @@ class Diagnosis:
 
     def after_step(self, step: int, tone: int) -> Errors:
         """A tone's errors in the scene as far as it is built at one of the budget's steps."""
-        is_alone = step < 2
+        is_alone, own = step < NEIGHBOURS, self.scene.tones[tone]
         key = (
-            (self.scene.tones[tone],) if is_alone else self.scene.tones,
-            self.scene.complex or step == 0,
-            self.scene.snr if step == 3 else None,
+            (own if step else steadied(own),) if is_alone else self.scene.tones,
+            self.scene.complex or step < IMAGE,
+            self.scene.snr if step == NOISE else None,
         )
         if key not in self._measured:
             scene = self.scene.replace(tones=key[0], complex=key[1], snr=key[2])
@@ -115,7 +122,7 @@ class Diagnosis:
     def worst_neighbour(self, tone: int) -> tuple[int, float]:
         """The tone that can leak the most to this one, and how many bins away it is."""
         apart_bins = self.truth.distances(self.truth.bins)[tone]
-        reach = np.interp(apart_bins, *leakage_envelope(self.truth.window))
+        reach = np.interp(apart_bins - self.truth.sweep_bins, *leakage_envelope(self.truth.window))
         threat = np.where(apart_bins == 0, np.inf, np.abs(self.truth.amplitude) * reach)
         threat[tone], apart_bins[tone] = -1, np.inf
         other = int(threat.argmax())
@@ -168,14 +175,14 @@ class Diagnosis:
         if self.scene.snr is None or self.gaps[tone] == 0:
             return False
         return self.is_under_noise[tone] or (
-            self._shortfalls[tone] > 1 and self._is_due_to(3, tone)
+            self._shortfalls[tone] > 1 and self._is_due_to(NOISE, tone)
         )
 
     def _is_fine_alone(self, tone: int) -> bool:
         """A quick and cautious test that spares most drags the measuring of another scene."""
         scene, window = self.scene, self.truth.window
         lobe, image_bins = main_lobe(window), self.truth.image_gaps[tone]
-        if lobe.is_flat or not (scene.complex or image_bins < np.inf):
+        if lobe.is_flat or self.truth.change or not (scene.complex or image_bins < np.inf):
             return False
         image = 0 if scene.complex else np.interp(image_bins - 1, *leakage_envelope(window))
         pull_bins = 10 * max(lobe.half_width_bins, 1) ** 2 * image
@@ -197,4 +204,5 @@ class Diagnosis:
         other, apart_bins = self.worst_neighbour(tone)
         half_bins = main_lobe(self.truth.window).half_width_bins
         reach_bins = half_bins * (2 if self._lead_db(other, tone) < LIKE_LEVEL_DB else 1)
+        reach_bins += self.truth.sweep_bins[[tone, other]].sum()
         return not self.estimator_needs_bins or apart_bins < reach_bins

@@ -51,8 +51,8 @@ def explain(scene: Scene) -> Explanation:
     Returns
     -------
     In `tones`, each one's `status`, its `cause` and its `error_budget_hz`: the frequency error
-    split into interpolation, mirror image, neighbours and noise. In `remedies`, up to three
-    changes for `scene.replace`, each proved by running it.
+    split into interpolation, change, mirror image, neighbours and noise. In `remedies`, up to
+    three changes for `scene.replace`, each proved by running it.
 
     >>> result = explain(Scene(tones=[2000, (2330, -50)], window="hamming"))
     >>> result.tones[1].cause, result.remedies[0].change
@@ -78,7 +78,7 @@ def advice(measured: Measured) -> Steps[tuple[tuple[Remedy, ...], str]]:
     """The remedies, and why there are none if so."""
     if measured.analysis.status == "resolved":
         return (), "Every tone is resolved, so no remedy is needed."
-    if not measured.diagnosis.gaps.all():
+    if not measured.diagnosis.gaps.all() and not measured.truth.change:
         return (), "There is no remedy: no analysis can part two tones at one frequency."
     remedies = yield from find_remedies(measured.scene)
     none = "No remedy: none of the lengths, windows and estimators tried resolves every tone."

@@ -5,6 +5,7 @@ import numpy as np
 from mainlobe.audio.playback import Sound, for_listening
 from mainlobe.dsp.arrays import Samples
 from mainlobe.dsp.music.loudness import within_ceiling
+from mainlobe.dsp.tones import steadied
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import format_number
@@ -41,13 +42,14 @@ def listening(scene: Scene) -> Sound:
             "No tone lies between 20 Hz and 20 kHz, so there is nothing to hear.", "tone"
         )
     if not _PLAYABLE_RATES_HZ[0] <= scene.sample_rate <= _PLAYABLE_RATES_HZ[1]:
-        scene = scene.replace(tones=tones, sample_rate=48_000)
+        length = max(min(round(48_000 / scene.bin_hz), scene.length), limits.MIN_LENGTH)
+        scene = scene.replace(tones=tones, sample_rate=48_000, length=length, window="hann")
     return for_listening(_continued(scene).real, round(scene.sample_rate))
 
 
 def _continued(scene: Scene) -> Samples:
     """The frame, and what follows it."""
     length = max(scene.length, min(round(SECONDS * scene.sample_rate), limits.MAX_LENGTH))
-    longer = scene.replace(length=length, padding=1)
+    longer = scene.replace(tones=map(steadied, scene.tones), length=length, padding=1)
     noise = scene_noise(longer, 1, np.random.default_rng(scene.seed))[0]
     return np.asarray(clean_samples(scene, length) + noise)

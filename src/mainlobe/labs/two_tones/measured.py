@@ -7,7 +7,14 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.noise.generation import noise_power, windowed_power
-from mainlobe.dsp.peaks.curves import POINTS, ToneCurves, extremes, samples_between, tone_curves
+from mainlobe.dsp.peaks.curves import (
+    POINTS,
+    ToneCurves,
+    extremes,
+    samples_between,
+    tone_curves,
+    unwrapped_deg,
+)
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.parabola import fitted_curve
 from mainlobe.dsp.peaks.truth import Truth
@@ -49,7 +56,9 @@ def measure(scene: Scene) -> Measured:
 def band_around_tones(measured: Measured, lobes: float) -> tuple[float, float]:
     """The band in Hz that reaches this many half main lobes past the outermost tones."""
     scene = measured.scene
-    margin_hz = lobes * max(measured.lobe.half_width_bins, 1.5) * scene.bin_hz
+    margin_bins = lobes * max(measured.lobe.half_width_bins, 1.5)
+    sweeps = 1 if scene.phase_origin == "center" else 2
+    margin_hz = (margin_bins + sweeps * float(measured.truth.sweep_bins.max())) * scene.bin_hz
     frequencies = [tone.frequency_hz for tone in measured.analysis.tones]
     nyquist_hz = scene.sample_rate / 2
     # A little past the edge, so that a tone there keeps its whole lobe.
@@ -143,7 +152,7 @@ def close_up(measured: Measured, tone: int) -> CloseUp | None:
     if result.peak is None or result.frequency_error_bins is None:
         return None
     step = spectrum.step_bins
-    true_at = truth.bins[tone] / step
+    true_at = truth.at_origin(scene.phase_origin)[0][tone] / step
     estimate_at = true_at + result.frequency_error_bins / step
     around = round(estimate_at) + np.arange(-1, 2)
     top = int(around[np.argmax(spectrum.magnitude_at(around) * [1, 1 + 1e-9, 1])])
@@ -218,3 +227,16 @@ def time_curves(measured: Measured) -> TimeCurves:
         cycles,
         to_ms(starts),
     )
+
+
+@lru_cache(maxsize=1)
+def phase_curves(measured: Measured, tone: int) -> tuple[Floats, Floats, Floats]:
+    """Across a tone's lobe: Hz, and the phase in degrees of the spectrum and of the lobe alone."""
+    truth = measured.truth
+    reach_bins = 0.8 * measured.lobe.half_width_bins + truth.sweep_bins[tone] / 2
+    bins = truth.bins[tone] + np.linspace(-reach_bins, reach_bins, 161)
+    total, own = (
+        unwrapped_deg(values)
+        for values in (measured.spectrum.dtft(bins), truth.lobes(bins)[0][tone])
+    )
+    return bins * measured.scene.bin_hz, total, own

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -60,6 +61,10 @@ def find_remedies(scene: Scene) -> Steps[tuple[Remedy, ...]]:
         _longer(scene, _too_short(scene), max(_QUICK_LENGTH, 2 * scene.length)),
         [{"estimator": "least-squares"}],
     ]
+    if not all(tone.is_steady for tone in scene.tones):
+        shorter = np.geomspace(0.9 * scene.length, max(scene.length / 64, limits.MIN_LENGTH), 24)
+        kinds[1] = [{"estimator": "ddm"}, *kinds[1]]
+        kinds[3] = chain([{"length": int(length)} for length in shorter], kinds[3])
     found: list[Change] = []
     for at, changes in enumerate(kinds):
         found += yield from stage(_first_proved(scene, changes), at / 8, (at + 1) / 8)
@@ -79,7 +84,7 @@ def _first_proved(scene: Scene, changes: Iterable[Change]) -> Steps[list[Change]
     for tried, change in enumerate(changes):
         try:
             changed = scene.replace(**change)
-        except InputError:  # past the largest FFT
+        except InputError:  # past the largest FFT, or the most change
             continue
         if changed != scene and (yield from _holds(changed, tried / (tried + 8))):
             return [change]
@@ -147,10 +152,12 @@ def _longer(scene: Scene, shortest: int, longest: int, growth: float = 1.04) -> 
 
 
 def _combined(scene: Scene) -> Iterator[Change]:
-    """A longer frame under another window, read by the QIFFT with the usual padding."""
+    """A longer frame under another window, with the usual padding, and the QIFFT or else DDM."""
     usual: Change = {"estimator": "qifft"}
     if scene.fft_length < DEFAULT_PADDING * scene.length:
         usual["padding"] = DEFAULT_PADDING
+    if not all(tone.is_steady for tone in scene.tones):
+        usual["estimator"] = "ddm"
     for longer in [
         {},
         *_longer(scene, _too_short(scene), max(_QUICK_LENGTH, 2 * scene.length), 1.25),
@@ -168,21 +175,26 @@ def _size(scene: Scene, change: Change) -> tuple[int, float]:
     fit that must be told the number of tones the most."""
     sizes = {
         "padding": 0.0,
-        "estimator": 0.0 if change.get("estimator") == "qifft" else math.inf,
+        "estimator": math.inf if change.get("estimator") == "least-squares" else 0.0,
         "window": 0.5,
-        "length": math.log2(change.get("length", scene.length) / scene.length),
+        "length": abs(math.log2(change.get("length", scene.length) / scene.length)),
     }
     return len(change), sum(sizes[name] for name in change)
 
 
 def _in_words(scene: Scene, change: Change) -> str:
     changed = scene.replace(**change)
-    estimator = ESTIMATORS[changed.estimator].label
+    estimators = {
+        "qifft": "use the QIFFT",
+        "ddm": "use DDM",
+        "least-squares": "fit by least squares",
+    }
+    verb = "shorten" if changed.length < scene.length else "lengthen"
     words = {
-        "length": f"lengthen to M = {changed.length}",
+        "length": f"{verb} to M = {changed.length}",
         "window": f"use the {changed.analysis_window.label} window",
         "padding": f"pad by {changed.padding or 0:g}",
-        "estimator": "use the QIFFT" if estimator == "QIFFT" else f"fit by {estimator.lower()}",
+        "estimator": estimators.get(changed.estimator, ""),
     }
     text = " and ".join(phrase for name, phrase in words.items() if name in change)
     text = text.replace(" and ", ", ", len(change) - 2) if len(change) > 2 else text

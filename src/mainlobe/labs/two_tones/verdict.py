@@ -6,8 +6,9 @@ from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.pairing import TOLERANCE_DB, Errors, tolerance_bins
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.rules import length_to_resolve
-from mainlobe.labs.two_tones.diagnosis import LIKE_LEVEL_DB, Diagnosis
+from mainlobe.labs.two_tones.diagnosis import INTERPOLATION, LIKE_LEVEL_DB, NOISE, Diagnosis
 from mainlobe.scene import limits
+from mainlobe.scene.scene import Scene
 
 UNSUITED = "A flat top has no summit to find: trust this estimator's level, not its frequency."
 
@@ -32,8 +33,10 @@ def why(diagnosis: Diagnosis, tone: int) -> str:
     other, apart_bins = diagnosis.worst_neighbour(tone)
     if apart_bins == 0:
         first, second = sorted([tone + 1, other + 1])
+        if diagnosis.truth.change:
+            return f"tones {first} and {second} share one frequency in the middle of the frame."
         return f"tones {first} and {second} share one frequency, and no length can part them."
-    symptom = _symptom(diagnosis, tone, diagnosis.after_step(3, tone))
+    symptom = _symptom(diagnosis, tone, diagnosis.after_step(NOISE, tone))
     if cause == "noise":
         if diagnosis.is_under_noise[tone]:
             return f"{name} is lost under the noise; in this draw it {symptom}."
@@ -43,19 +46,32 @@ def why(diagnosis: Diagnosis, tone: int) -> str:
         gap_bins = diagnosis.truth.image_gaps[tone]
         where = f"is {_bins(gap_bins)} away, across {edge}" if gap_bins < np.inf else "lies on it"
         return f"{name} {symptom}: its own mirror image {where}."
+    if cause == "change":
+        return f"{name} {symptom}, because of its own change: it {how_it_changes(scene, tone)}."
     if cause == "interpolation":
-        alone = _symptom(diagnosis, tone, diagnosis.after_step(0, tone))
+        alone = _symptom(diagnosis, tone, diagnosis.after_step(INTERPOLATION, tone))
+        steady = "" if scene.tones[tone].is_steady else " and steady"
         padding = f"padding {scene.fft_length / scene.length:.3g}"
         how = f"{ESTIMATORS[scene.estimator].label} at {padding}"
         if alone == symptom:
             return f"{name} {symptom}, the error of interpolation itself ({how})."
-        return f"{name} {symptom}. Interpolation is most of that: even alone it {alone} ({how})."
+        even = f"even alone{steady} it {alone}"
+        return f"{name} {symptom}. Interpolation is most of that: {even} ({how})."
     neighbour = f"tone {other + 1}, {_bins(apart_bins)} away"
     if cause == "side-lobes":
         return f"{name} {symptom}, among the side lobes of {neighbour}."
     if not diagnosis.estimator_needs_bins:
         return f"{name} {symptom}: these samples cannot tell it from {neighbour}."
     return f"{name} {symptom}: its main lobe overlaps that of {neighbour}."
+
+
+def how_it_changes(scene: Scene, tone: int) -> str:
+    """A changing tone's glide and decay, as the frame sees them."""
+    glide, decay = scene.tones[tone].glide_hz_per_s, scene.tones[tone].decay_db_per_s
+    parts = [f"glides {_bins(abs(glide) / scene.bin_hz**2)}"] * bool(glide)
+    verb = "fades" if decay > 0 else "swells"
+    parts += [f"{verb} {_digits(abs(decay) / scene.bin_hz)} dB"] * bool(decay)
+    return f"{' and '.join(parts)} across the frame"
 
 
 def _resolved(diagnosis: Diagnosis) -> str:
@@ -67,7 +83,7 @@ def _resolved(diagnosis: Diagnosis) -> str:
     apart = f"{_bins(gap_bins)} apart{draw}"
     if not rule_bins:
         return f"{apart}. Least squares fits the tones together, so their lobes may overlap."
-    if np.ptp([tone.level_db for tone in scene.tones]) > LIKE_LEVEL_DB:
+    if diagnosis.truth.change or np.ptp([tone.level_db for tone in scene.tones]) > LIKE_LEVEL_DB:
         return f"{apart}, and each tone stands above the leakage from the rest."
     length = length_to_resolve(rule_bins, gap_bins * scene.bin_hz, scene.sample_rate)
     rule = f"{rule_bins:.2f} bins" + (f", or M = {length}" * (4 <= length <= limits.MAX_LENGTH))

@@ -18,7 +18,7 @@ from mainlobe.scene import limits
 from mainlobe.scene.keys import KEYS
 from mainlobe.scene.link import State
 from mainlobe.scene.numbers import echo
-from mainlobe.scene.parts import PLOTS, TOPICS, topics_of
+from mainlobe.scene.parts import PLOTS, TOPICS, first_topic
 from mainlobe.scene.scene import Scene, as_scene
 from mainlobe.scene.values import as_path, as_sample_rate
 from mainlobe.ui.explorer import Explorer
@@ -105,7 +105,7 @@ def _with_shown(state: State, shown: Mapping[str, object]) -> State:
     if texts.get("view") in TOPICS:
         texts["topic"] = texts.pop("view")
     elif "view" in texts:
-        texts["topic"] = next(iter(topics_of(KEYS["view"].check(texts["view"]))), "all")
+        texts["topic"] = first_topic(KEYS["view"].check(texts["view"]))
     elif plots := KEYS["plots"].check(texts.get("plots", "")):
         texts["view"] = next(view for view, names in PLOTS.items() if plots[0] in names)
     return state.with_pairs(texts.items())

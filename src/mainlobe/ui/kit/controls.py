@@ -8,7 +8,7 @@ from mainlobe.scene import limits
 from mainlobe.scene.keys import KEYS, SCENE_KEYS
 from mainlobe.scene.parts import MENUS
 from mainlobe.scene.scene import Scene
-from mainlobe.scene.tone_parts import TONE_PARTS
+from mainlobe.scene.tone_parts import TONE_PARTS, TonePart
 from mainlobe.ui.kit.fields import Slider, Stops, button, number, refusal, segmented, select
 from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.kit.theme import SYMBOLS, tone_color, tone_marker
@@ -96,10 +96,10 @@ def numbered_group(
     return tag("div.group", heading, fields, id=key, role="group", aria_label=name, style=style)
 
 
-def add_button(store: Store, key: str, noun: str, *, is_full: bool) -> Html:
+def add_button(store: Store, key: str, noun: str, beside: Content = None, *, is_full: bool) -> Html:
     """The button below such groups."""
     add = button(key, "", f"+ Add a {noun}", "quiet", disabled=is_full)
-    return tag("div.add", add, refusal(store, key), id=key)
+    return tag("div.add", add, beside, refusal(store, key), id=key)
 
 
 def tone_symbol(position: int) -> Html:
@@ -123,12 +123,13 @@ def tone_choice_row(store: Store, label: str) -> Html | None:
 
 
 def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> dict[str, Content]:
-    """Each tone's frequency, level and phase, or those that a link names singly."""
+    """Each tone's parts, or those that a link names singly."""
     scene, wanted = store.scene, store.display.shown_controls
     frequencies, shown = _frequency_stops(scene, band_hz), dict[str, Content]()
-    groups = []
+    groups, is_about_change = [], store.display.topic_name == "change"
     for position, tone in enumerate(scene.tones):
         name, key = f"Tone {position + 1}", f"tone-{position + 1}"
+        is_open = store.steady(f"{key}-change", not tone.is_steady, bool) or is_about_change
         fields = {
             f"{key}-{word}": number(
                 store,
@@ -136,18 +137,30 @@ def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> d
                 word.capitalize(),
                 getattr(tone, part.field),
                 part.unit,
-                Stops(*part.slider) if part.slider else frequencies,
+                _part_stops(scene, part) or frequencies,
                 name,
             )
             for word, part in TONE_PARTS.items()
-            if "tones" in wanted or f"{key}-{word}" in wanted
+            if ("tones" in wanted and (is_open or not part.per_frame)) or f"{key}-{word}" in wanted
         }
         remove = "remove-tone" if len(scene.tones) > 1 and "tones" in wanted else ""
         symbol = tone_symbol(position)
         groups.append(numbered_group("Tone", key, position, symbol, fields.values(), remove=remove))
         shown |= dict.fromkeys(list(fields)[:1], groups[-1])  # once, under any of its names
-    add = add_button(store, "add-tone", "tone", is_full=len(groups) >= limits.MAX_TONES)
+    more = None
+    is_figure = store.display.plots or store.display.compact or store.display.controls
+    if store.display.view == "two-tones" and not (is_about_change or is_figure):
+        more = button("topic", "change", "Glide and decay…", "quiet", id="open-change")
+    add = add_button(store, "add-tone", "tone", more, is_full=len(groups) >= limits.MAX_TONES)
     return {"tones": (groups, add)} if "tones" in wanted else shown
+
+
+def _part_stops(scene: Scene, part: TonePart) -> Stops | None:
+    if part.slider and part.per_frame:
+        _, reach, step = (value * scene.bin_hz**part.per_frame for value in part.slider)
+        reach = float(f"{round(reach / round_step(step)) * round_step(step):.6g}")
+        return Stops(-reach, reach, round_step(step))
+    return Stops(*part.slider) if part.slider else None
 
 
 def _frequency_stops(scene: Scene, band_hz: tuple[float, float] | None) -> Stops:

@@ -53,7 +53,8 @@ def map_card(store: Store) -> Card:
         "map",
         "Two tones: error map",
         "Click a point to put the tones there. " * store.display.drag
-        + "A column that is dark all the way suits any phase.",
+        + "A column that is dark all the way suits any phase."
+        + " The map leaves out glide and decay." * bool(store.measured.truth.change),
         Plot(
             x,
             y,

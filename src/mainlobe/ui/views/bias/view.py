@@ -61,7 +61,7 @@ def _worst_bias(store: Store) -> str:
     scene = store.scene
     worst_bins = max(lab.offset_curves(scene).worst_bins, _LEAST_RANGE)
     return (
-        f"{ESTIMATORS[scene.estimator].label}: one clean complex tone is off by at most "
+        f"{ESTIMATORS[scene.estimator].label}: one clean, steady complex tone is off by at most "
         f"{small(100 * worst_bins, '%', signed=False, up=True)} of a bin, which is "
         f"{small(worst_bins * scene.bin_hz, 'Hz', signed=False, up=True)} here."
     )
@@ -90,8 +90,9 @@ def _offset_card(
         Line("at the centre" if more else "one complex tone", curves.offsets, curve),
         *more,
     ]
+    alone = "alone and steady" if store.measured.truth.change else "alone"
     series += [
-        Points(f"tone {at + 1} if alone", offset, bias, tone_color(at), tone_marker(at))
+        Points(f"tone {at + 1} if {alone}", offset, bias, tone_color(at), tone_marker(at))
         for at, (offset, bias) in enumerate(zip(curves.tone_offsets, at_tones, strict=True))
     ]
     caption = _where_worst(curves.offsets, curve, unit, "At the centre it" if more else "The bias")

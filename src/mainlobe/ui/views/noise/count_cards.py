@@ -36,6 +36,8 @@ def count_cards(store: Store, scene: Scene) -> list[Card]:
 
 def _count_card(job: Job[lab.Whitened], scene: Scene) -> Card:
     caption = "Each extra tone must explain more than chance would. 0 means only noise."
+    if not all(tone.is_steady for tone in scene.tones):
+        caption += " A changing tone may count as several steady ones."
     summary, body, true_count = "The probability of each number of tones.", None, len(scene.tones)
     series: list[Series] = []
     most = max(true_count + 1, 5)  # with fewer, the axis would mark half tones

@@ -77,6 +77,8 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
     )
     if scene.noise != "white":
         caption += " The bound allows for the noise's colour; these estimators do not."
+    if store.measured.truth.change:
+        caption += " The bound allows for unknown glide and decay."
     return Card(
         "rmse",
         "Error against SNR",

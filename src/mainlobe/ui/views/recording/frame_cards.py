@@ -11,6 +11,7 @@ import numpy as np
 from mainlobe.audio.recording import Mono
 from mainlobe.dsp.music.notes import nearest_note
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.finding import CHANGE_KEYS
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import frame_peaks as lab
 from mainlobe.labs.recording.own_samples import ERROR_KEYS
@@ -23,7 +24,7 @@ from mainlobe.ui.kit.plots import Axis, Line, Plot, Points, Range
 from mainlobe.ui.kit.wording import fixed, significant
 from mainlobe.ui.store import Store
 
-_COLUMNS = ("frequency_hz", "note", "cents", "level_db", "phase_deg", *ERROR_KEYS)
+_COLUMNS = ("frequency_hz", "note", "cents", "level_db", "phase_deg", *ERROR_KEYS, *CHANGE_KEYS)
 
 
 def frame_cards(store: Store, sound: Mono, start: int, length: int) -> list[Card]:

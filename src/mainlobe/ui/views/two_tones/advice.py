@@ -13,7 +13,7 @@ from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.kit.wording import small
 from mainlobe.ui.store import Store
 
-_COLORS = dict(zip(Budget._fields, ("tone-3", "tone-4", "ink", "tone-5"), strict=True))
+_COLORS = dict(zip(Budget._fields, ("tone-3", "tone-6", "tone-4", "ink", "tone-5"), strict=True))
 _LEAST_SHARE = 0.01  # a smaller part of a bar is not named in the key
 
 

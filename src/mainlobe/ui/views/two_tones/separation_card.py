@@ -50,6 +50,8 @@ def separation_card(store: Store) -> Card:
         caption += " At K the main lobes part."
     if len(store.scene.tones) != 2 or store.scene.snr is not None:
         caption += " The curves are for two tones alone, without noise."
+    if store.measured.truth.change:
+        caption += " The curves leave out glide and decay."
     return Card(
         "separation",
         "Error against separation",

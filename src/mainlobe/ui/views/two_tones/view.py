@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from mainlobe.dsp.peaks.finding import CHANGE_KEYS
 from mainlobe.labs.two_tones import measured as lab
 from mainlobe.labs.two_tones.analysis import ToneResult
 from mainlobe.labs.two_tones.explanation import budgets
@@ -13,6 +14,7 @@ from mainlobe.ui.kit.theme import tone_color, tone_marker
 from mainlobe.ui.kit.wording import decimals_for, fixed, significant, small
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.two_tones import advice
+from mainlobe.ui.views.two_tones.change_cards import change_answer, phase_card
 from mainlobe.ui.views.two_tones.separation_card import separation_card
 from mainlobe.ui.views.two_tones.spectrum_card import spectrum_band, spectrum_card
 
@@ -21,8 +23,9 @@ def render(store: Store) -> Sheet:
     """The view for the store's state."""
     analysis, band_hz = store.measured.analysis, spectrum_band(store)
     noise = controls.group(store, "noise")
+    is_about_change = store.display.topic_name == "change"
     # An exercise is the student's to solve.
-    has_remedies = store.display.verdict and not store.exercise
+    has_remedies = store.display.verdict and not store.exercise and not is_about_change
     remedies, job = advice.remedies_row(store) if has_remedies else (None, None)
     return Sheet(
         {
@@ -34,7 +37,7 @@ def render(store: Store) -> Sheet:
             "single": controls.settings(store, "scale")
             | {"peak": controls.tone_choice_row(store, "Tone to show")},
         },
-        analysis.verdict,
+        change_answer(store) if is_about_change else analysis.verdict,
         on_show(
             store.display,
             {
@@ -42,6 +45,7 @@ def render(store: Store) -> Sheet:
                 "table": lambda: _table_card(store),
                 "close-up": lambda: _close_up_card(store),
                 "separation": lambda: separation_card(store),
+                "phase": lambda: phase_card(store),
                 "time": lambda: _time_card(store),
             },
         ),
@@ -104,11 +108,21 @@ def _tone_rows(store: Store, position: int, result: ToneResult, bar: Html) -> Ht
             small(result.phase_error_deg, "°"),
         ),
     ]
+    if not tone.is_steady:
+        for name, unit in zip(CHANGE_KEYS, ("Hz/s", "dB/s"), strict=True):
+            true, found = getattr(tone, name), getattr(result.peak, name, None)
+            error = small(None if found is None else found - true, unit)
+            rows.append((fixed(true, 1, unit), fixed(found, 1, unit), error))
     status = None
     if store.display.verdict:
         status = tag("span.status", result.status, data_status=result.status)
     heading = tag(
-        "th", controls.tone_symbol(position), str(position + 1), status, scope="rowgroup", rowspan=3
+        "th",
+        controls.tone_symbol(position),
+        str(position + 1),
+        status,
+        scope="rowgroup",
+        rowspan=len(rows),
     )
     return tag(
         "tbody",

@@ -1,0 +1,61 @@
+"""The topic of tones that glide and fade."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.labs.two_tones.analysis import ToneResult, analyze
+from mainlobe.labs.two_tones.measured import phase_curves
+from mainlobe.labs.two_tones.verdict import how_it_changes
+from mainlobe.ui.kit.cards import Card
+from mainlobe.ui.kit.controls import tone_choice
+from mainlobe.ui.kit.plots import Axis, Line, Plot
+from mainlobe.ui.kit.theme import tone_color
+from mainlobe.ui.kit.wording import fixed, small
+from mainlobe.ui.store import Store
+
+_analyzed = lru_cache(maxsize=1)(analyze)
+
+
+def change_answer(store: Store) -> str:
+    """How the followed tone changes, and how two estimators fare with it."""
+    scene, tone = store.scene, store.followed_tone
+    if scene.tones[tone].is_steady:
+        return f"Tone {tone + 1} is steady: give it a glide or a decay, and watch its lobe."
+
+    def fared(name: str, result: ToneResult) -> str:
+        error_hz = result.frequency_error_hz
+        how = "loses it" if error_hz is None else f"is off by {small(error_hz, 'Hz')}"
+        return f"{ESTIMATORS[name].label} {how}"
+
+    other = "qifft" if scene.estimator == "ddm" else "ddm"
+    return (
+        f"Tone {tone + 1} {how_it_changes(scene, tone)}: "
+        f"{fared(scene.estimator, store.measured.analysis.tones[tone])}, and "
+        f"{fared(other, _analyzed(scene.replace(estimator=other)).tones[tone])}."
+    )
+
+
+def phase_card(store: Store) -> Card:
+    """The phase across the followed tone's lobe."""
+    tone = store.followed_tone
+    frequency_hz, total_deg, own_deg = phase_curves(store.measured, tone)
+    low, high = float(own_deg.min()), float(own_deg.max())
+    margin = max((high - low) / 4, 20)
+    series = [
+        Line("spectrum", frequency_hz, total_deg, "line", 5),
+        Line(f"tone {tone + 1} alone", frequency_hz, own_deg, tone_color(tone)),
+    ]
+    x, y = (
+        Axis("Frequency (Hz)", *frequency_hz[[0, -1]]),
+        Axis("Phase (°)", low - margin, high + margin),
+    )
+    return Card(
+        "phase",
+        "Phase across the lobe",
+        "With time zero in the middle, a glide bends the phase and a decay tilts it.",
+        Plot(x, y, series),
+        f"The phase of tone {tone + 1} spans {fixed(float(np.ptp(own_deg)), 0, '°')} there.",
+        tools=tone_choice(store, "Tone to follow"),
+    )
