@@ -25,7 +25,7 @@ VENV = ROOT / ".venv"
 SCRIPTS = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = SCRIPTS / ("python.exe" if os.name == "nt" else "python")
 OLDEST_PYTHON = (3, 11)
-PIP_INSTALL = ["-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+PIP_INSTALL = ["-m", "pip", "install", "--quiet", "--prefer-binary", "--disable-pip-version-check"]
 PIP_FAILED = "pip failed, as shown above. Check the network, then try again."
 
 # From npm, because Biome's wheel on PyPI is missing for macOS, Windows and ARM.

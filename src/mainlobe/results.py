@@ -88,6 +88,7 @@ def _brief(value: Any) -> str:
 
 
 def _table(columns: Mapping[str, Sequence[Any]], caption: str = "") -> str:
+    columns = {name: rows for name, rows in columns.items() if any(v is not None for v in rows)}
     count = min(map(len, columns.values()), default=0)
     head = "".join(f"<th>{escape(name)}</th>" for name in columns)
     rows = [

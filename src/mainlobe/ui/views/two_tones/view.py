@@ -111,8 +111,9 @@ def _tone_rows(store: Store, position: int, result: ToneResult, bar: Html) -> Ht
     if not tone.is_steady:
         for name, unit in zip(CHANGE_KEYS, ("Hz/s", "dB/s"), strict=True):
             true, found = getattr(tone, name), getattr(result.peak, name, None)
+            digits = max(decimals_for(abs(true) / 1e3 or 0.1), 0)
             error = small(None if found is None else found - true, unit)
-            rows.append((fixed(true, 1, unit), fixed(found, 1, unit), error))
+            rows.append((fixed(true, digits, unit), fixed(found, digits, unit), error))
     status = None
     if store.display.verdict:
         status = tag("span.status", result.status, data_status=result.status)
