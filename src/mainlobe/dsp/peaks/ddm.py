@@ -55,21 +55,8 @@ def changing_tones(spectrum: Spectrum, frame: Indices, index: Indices) -> Changi
     array([10.3,  4. ,  1. ])
     """
     window, step_bins = ddm_window(spectrum.window), spectrum.step_bins
-    near = max(1, round(_SPREAD_BINS / step_bins)) * np.arange(-1, 2)
-    flat = Window("rectangular", window.length)
-    transforms = np.array(
-        [
-            Spectrum(spectrum.frames * taper, flat, spectrum.fft_size).at(
-                index[:, None] + near, frame[:, None]
-            )
-            for taper in _tapers(window)
-        ]
-    )
-    near_bins = near * step_bins
-    found = _solve(transforms, near_bins)
-    is_sound = (np.abs(found[1:]) < [[MOST_GLIDE_BINS], [MOST_NEPERS]]).all(axis=0)
-    is_sound &= np.abs(found[0]) < 1.5 + np.abs(found[1]) / 2
-    found *= is_sound
+    transforms, near_bins = _transforms(spectrum, frame, index)
+    found, is_sound = _plausible(_solve(transforms, near_bins))
 
     # Sums are not integrals. Measuring the tone that was found shows what that has cost.
     model = replace(window, length=min(window.length, _MODEL_LENGTH))
@@ -80,6 +67,36 @@ def changing_tones(spectrum: Spectrum, frame: Indices, index: Indices) -> Changi
     is_sound &= power > 3 * _LEAST_GAIN**2
     value = np.sum(transforms[0] * seen.conj(), axis=1) / np.maximum(power, 1e-30)
     return Changing(index * step_bins + found[0], value, found[1], found[2], is_sound)
+
+
+def quick_changes(spectrum: Spectrum, frame: Indices, index: Indices) -> tuple[Floats, Mask]:
+    """The equations' solution alone, which is enough in long frames, and where it is sound.
+
+    Its rows are bins from each FFT sample, glides in bins, and nepers.
+    """
+    return _plausible(_solve(*_transforms(spectrum, frame, index)))
+
+
+def _transforms(spectrum: Spectrum, frame: Indices, index: Indices) -> tuple[Complexes, Floats]:
+    """X[w], X[t·w] and X[w'] at three frequencies, and the bins from `index` to those."""
+    window, step_bins = ddm_window(spectrum.window), spectrum.step_bins
+    near = max(1, round(_SPREAD_BINS / step_bins)) * np.arange(-1, 2)
+    flat = Window("rectangular", window.length)
+    transforms = np.array(
+        [
+            Spectrum(spectrum.frames * taper, flat, spectrum.fft_size).at(
+                index[:, None] + near, frame[:, None]
+            )
+            for taper in _tapers(window)
+        ]
+    )
+    return transforms, near * step_bins
+
+
+def _plausible(found: Floats) -> tuple[Floats, Mask]:
+    is_sound = (np.abs(found[1:]) < [[MOST_GLIDE_BINS], [MOST_NEPERS]]).all(axis=0)
+    is_sound &= np.abs(found[0]) < 1.5 + np.abs(found[1]) / 2
+    return found * is_sound, is_sound
 
 
 @lru_cache(maxsize=8)

@@ -9,7 +9,7 @@ from mainlobe.audio.recording import Mono
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music.groups import Group, group_tracks
 from mainlobe.dsp.music.synthesis import add_tracks
-from mainlobe.dsp.music.tracks import Framing, Track, track_peaks
+from mainlobe.dsp.music.tracks import Framing, Track, choose_framing, track_peaks
 from mainlobe.dsp.units import from_db
 from mainlobe.errors import InputError
 from mainlobe.steps import Steps, stage
@@ -59,10 +59,12 @@ class Model:
             )
 
 
-def build_model(sound: Mono) -> Steps[Model]:
+def build_model(sound: Mono, frame_length: int | None = None) -> Steps[Model]:
     """Track the sound's peaks and group the tracks."""
-    framing = Framing(len(sound.samples), sound.sample_rate)
-    tracks = yield from stage(track_peaks(sound.samples, framing), 0, 0.9)
+    framing = yield from stage(
+        choose_framing(sound.samples, sound.sample_rate, frame_length), 0, 0.1
+    )
+    tracks = yield from stage(track_peaks(sound.samples, framing), 0.1, 0.9)
     grouping = yield from stage(group_tracks(tracks), 0.9, 0.99)
     loudest = np.argsort(-grouping.energies).tolist()
     return Model(sound, framing, tracks, grouping.groups, grouping.numbers.tolist(), loudest)

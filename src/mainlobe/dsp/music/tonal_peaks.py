@@ -1,0 +1,128 @@
+"""The peaks of frames that may be tones, with the glide of each from the derivative method."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask
+from mainlobe.dsp.music.framing import Framing, fast_size
+from mainlobe.dsp.noise.floor import noise_floor
+from mainlobe.dsp.peaks.ddm import quick_changes
+from mainlobe.dsp.spectrum import Spectrum
+
+_MOST_PEAKS = 120
+_WITHIN = 1e-4  # of the frame's highest peak
+_QUIETEST = 1e-7
+_LOWEST_BINS = 1.5  # below this a peak lies in the main lobe of DC
+_SKIRT_BINS, _SKIRT = 12, 10 ** (-45 / 20)
+_SIDE_LOBE_BINS, _SIDE_LOBE = 3.2, 10 ** (-26 / 20)
+BAND_BINS = 64
+_FLOOR_SHARE = 0.2  # this much of a band lies between its partials, even for a low note
+_CLEARANCE = 2.2  # times the noise's RMS magnitude
+_GLIDE_NOISE, _DECAY_NOISE = 12.0, 10.0  # what noise makes of bins and nepers, at a clearance of 1
+_MOST_GLIDE_BINS, _MOST_NEPERS = 24.0, 6.0
+_MODEL_TIME = ((np.arange(32) - 15.5) / 32).astype(np.float32)
+
+
+class TonalPeaks(NamedTuple):
+    """Peaks of several frames, in order of frame and then of frequency."""
+
+    frame: Indices
+    bins: Floats
+    glide_bins: Floats  # across the frame
+    amplitude: Complexes  # A·exp(jφ) at the frame's middle
+    clearance: Floats  # its height over the noise's RMS magnitude
+
+
+def tonal_peaks(frames: Floats, framing: Framing) -> TonalPeaks:
+    """The peaks that are neither noise, nor DC, nor the leakage of another."""
+    spectrum = _spectrum(frames, framing)
+    frame, index, clearance = _clear_maxima(spectrum, framing)
+    (offset_bins, glide_bins, nepers), is_sound = quick_changes(spectrum, frame, index)
+
+    # A change that noise could have made is not believed: that would only let more noise in.
+    is_sound &= (np.abs(glide_bins) < _MOST_GLIDE_BINS) & (np.abs(nepers) < _MOST_NEPERS)
+    belief = is_sound * _belief(glide_bins * clearance / _GLIDE_NOISE)
+    glide_bins = glide_bins * belief
+    nepers = nepers * is_sound * _belief(nepers * clearance / _DECAY_NOISE)
+    below, top, above = np.log(spectrum.magnitude[frame, index + np.c_[-1:2]] + 1e-300)
+    steady_bins = spectrum.step_bins * (above - below) / (2 * (2 * top - below - above) + 1e-12)
+    offset_bins = steady_bins + belief * (offset_bins - steady_bins)
+
+    amplitude = 2 * spectrum.at(index, frame) / _response(offset_bins, glide_bins, nepers)
+    bins = np.clip(index * spectrum.step_bins + offset_bins, 0.5, framing.frame_length / 2)
+    return TonalPeaks(frame, bins, glide_bins, amplitude, clearance)
+
+
+def band_floors(frames: Floats, framing: Framing) -> Floats:
+    """The RMS magnitude between each frame's peaks, in overlapping bands from low to high."""
+    return _band_floors(_spectrum(frames, framing))
+
+
+def _spectrum(frames: Floats, framing: Framing) -> Spectrum:
+    window = framing.window
+    frames = frames - (frames * window.weights).sum(axis=1, keepdims=True)
+    return Spectrum(frames, window, fast_size(1.5 * window.length))
+
+
+def _band_floors(spectrum: Spectrum) -> Floats:
+    frames, half = np.arange(len(spectrum.frames))[:, None], BAND_BINS / 2
+    centers = np.arange(half, max(spectrum.window.length / 2 - half, half) + 1, half)
+    return noise_floor(spectrum, frames, centers - half, centers + half, _FLOOR_SHARE)
+
+
+def _clear_maxima(spectrum: Spectrum, framing: Framing) -> tuple[Indices, Indices, Floats]:
+    """The frame, FFT sample and clearance of each."""
+    magnitude = spectrum.magnitude
+    inner = magnitude[:, 1:-1]
+    least = np.maximum(_WITHIN * magnitude.max(axis=1, keepdims=True), _QUIETEST)
+    is_top = (inner > magnitude[:, :-2]) & (inner >= magnitude[:, 2:]) & (inner > least)
+    frame, index = np.nonzero(is_top)
+    index += 1
+    bins, heights = index * spectrum.step_bins, magnitude[frame, index]
+    clearance = heights / np.maximum(_floor(spectrum, frame, bins, framing), _QUIETEST / 100)
+
+    kept = np.flatnonzero((clearance > _CLEARANCE) & (bins >= _LOWEST_BINS))
+    kept = kept[~_is_leakage(bins[kept] + frame[kept] * spectrum.window.length, heights[kept])]
+    kept = kept[np.lexsort((-heights[kept], frame[kept]))]
+    rank = np.arange(len(kept)) - frame[kept].searchsorted(frame[kept])
+    kept = np.sort(kept[rank < _MOST_PEAKS])
+    return frame[kept], index[kept], clearance[kept]
+
+
+def _floor(spectrum: Spectrum, frame: Indices, bins: Floats, framing: Framing) -> Floats:
+    """The noise around each peak: that which lasts through the sound, or is white in this frame."""
+    floors = _band_floors(spectrum)
+    if framing.background is not None:
+        white = noise_floor(spectrum, np.arange(len(floors)), share=_FLOOR_SHARE)
+        floors = np.maximum(np.minimum(floors, framing.background), white[:, None])
+    count = floors.shape[1]
+    place = np.clip(2 * bins / BAND_BINS - 1, 0, count - 1) + frame * count
+    return np.exp(np.interp(place, np.arange(floors.size), np.log(floors.ravel() + 1e-300)))
+
+
+def _is_leakage(bins: Floats, heights: Floats) -> Mask:
+    """Faint peaks close to a strong one. A moving tone leaks further than a steady one."""
+    leakage = np.zeros(len(bins))
+    for shift in range(1, _SKIRT_BINS):
+        apart = bins[shift:] - bins[:-shift]
+        share = np.where(apart < _SIDE_LOBE_BINS, _SIDE_LOBE, _SKIRT * (apart < _SKIRT_BINS))
+        share = np.maximum(share, (apart < _SKIRT_BINS) * 0.7 / np.maximum(apart, 3) ** 3)
+        leakage[shift:] = np.maximum(leakage[shift:], share * heights[:-shift])
+        leakage[:-shift] = np.maximum(leakage[:-shift], share * heights[shift:])
+    return heights < leakage
+
+
+def _belief(size: Floats) -> Floats:
+    """0 up to a size of 1, and then rising towards 1."""
+    return np.asarray(1 - 1 / np.maximum(size**2, 1))
+
+
+def _response(offset_bins: Floats, glide_bins: Floats, nepers: Floats) -> Complexes:
+    """What a unit tone reads, so many bins away. A short Hann frame tells as much as a long one."""
+    offset, glide, decay = np.array([offset_bins, glide_bins, nepers], np.float32)[..., None]
+    phase = 2 * np.pi * _MODEL_TIME * (offset + glide / 2 * _MODEL_TIME)
+    size = np.exp(-decay * _MODEL_TIME) * np.cos(np.pi * _MODEL_TIME) ** 2 / 16
+    response = (size * np.cos(phase)).sum(axis=1) + 1j * (size * np.sin(phase)).sum(axis=1)
+    # A tone that would hardly show at its own peak is no explanation of it.
+    return np.where(np.abs(response) > 0.25, response, 1)
