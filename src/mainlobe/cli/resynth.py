@@ -12,6 +12,7 @@ from mainlobe.dsp.music.groups import MOST_GROUPS
 from mainlobe.dsp.music.loudness import within_ceiling
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import model as lab
+from mainlobe.labs.recording.own_model import as_frame_length
 from mainlobe.scene.numbers import echo, parse_whole
 from mainlobe.scene.values import as_gain, check_range, choose
 
@@ -28,6 +29,9 @@ from mainlobe.scene.values import as_gain, check_range, choose
     "--gain", "gains", multiple=True, metavar="GROUP:DB", help="Raise or lower a group; repeat it."
 )
 @click.option("--solo", metavar="GROUP", help="Write this group alone.")
+@click.option(
+    "--frame-length", metavar="SAMPLES", help="16 to 65536. Default: chosen from the sound."
+)
 @file_options
 @json_option
 def command(
@@ -37,6 +41,7 @@ def command(
     part: str | None,
     gains: tuple[str, ...],
     solo: str | None,
+    frame_length: str | None,
     channel: int | None,
     file_rate: float | None,
     as_json: bool,
@@ -48,6 +53,7 @@ def command(
     gains_db = dict(map(_parse_gain, gains))
     soloed = 0 if solo is None else _parse_group(solo, "solo")
     part = _choose_part(part, is_mixed=bool(gains_db or soloed))
+    wanted_length = as_frame_length(frame_length, "frame-length")
     target = checked_target(out, file)
     container, encoding, ceiling_db = FORMATS[Path(out).suffix.lower()]
     sound = read_sound(file, channel, file_rate)
@@ -56,7 +62,7 @@ def command(
         click.echo(f"mainlobe: a sound file's rate is whole, so it says {rate} Hz.", err=True)
 
     with replacing(target) as partial:
-        model = with_progress("Tracking", lab.build_model(sound))
+        model = with_progress("Tracking", lab.build_model(sound, wanted_length))
         for number in gains_db:
             model.check_group(number, "gain")
         in_order = tuple(gains_db.get(number, 0) for number in range(1, MOST_GROUPS + 1))
@@ -79,6 +85,7 @@ def command(
                 "part": part,
                 "sample_rate": sound.sample_rate,
                 "length": len(samples),
+                "frame_length": model.framing.frame_length,
                 "tracks": len(model.tracks),
                 "groups": groups,
                 "solo": soloed or None,
@@ -88,6 +95,7 @@ def command(
     else:
         seconds = len(samples) / sound.sample_rate
         click.echo(f"Wrote the {part}: {seconds:.2f} s at {sound.sample_rate} Hz.")
+        click.echo(f"Frames: {model.framing.frame_length:,} samples.")
         _print_groups(model, in_order)
 
 

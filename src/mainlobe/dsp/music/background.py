@@ -39,6 +39,4 @@ def lasting_noise(samples: Floats, framing: Framing) -> Steps[tuple[float, ...] 
         clear += min(power, np.sum(np.abs(peaks.amplitude[peaks.clearance > _CLEAR]) ** 2) / 2)
         whole += power
         yield Progress(0.5)
-    global DEBUG
-    DEBUG = clear / (whole + 1e-300)
     return tuple((background * (clear >= _LEAST_CLEAR_SHARE * whole)).tolist())

@@ -3,6 +3,7 @@
 Time is counted in knots: knot j is sample j·hop. Frames are centred on every few knots.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from mainlobe.steps import Progress, Steps
 
 SHORTEST_FRAME, LONGEST_FRAME = 16, 65_536
 
-_FRAMES_S = 0.12 / 2 ** (np.arange(6) / 2)  # 0.12 s puts the partials of 55 Hz 6.6 bins apart
+_FRAMES_S = 0.12 / 2 ** (np.arange(7) / 2)  # 0.12 s puts the partials of 55 Hz 6.6 bins apart
 _LONGEST_HOP_S = 0.0075  # short enough to place an attack
 _SOUND_RATES_HZ = 2000, 384_000  # other rates get the frames of the nearest of these, in samples
 _EXCERPTS = 16
@@ -22,7 +23,7 @@ _EXCERPTS = 16
 
 @dataclass(frozen=True)
 class Framing:
-    """Frames of about `wanted_length` in a sound of `length` samples. Each lies wholly inside it."""
+    """Frames of about `wanted_length` in a sound of `length` samples. Each lies wholly inside."""
 
     length: int
     sample_rate: float
@@ -85,7 +86,7 @@ def sparsest_length(samples: Floats, sample_rate: float) -> Steps[int]:
     Too short a frame blurs partials together, and too long a one smears their changes. Either
     spreads the same energy over more points, which raises the sum of the magnitudes.
     """
-    lengths = [4 * round(seconds * _sound_rate(sample_rate) / 4) for seconds in _FRAMES_S]
+    lengths = [4 * round(float(seconds) * _sound_rate(sample_rate) / 4) for seconds in _FRAMES_S]
     span = min(len(samples), 3 * lengths[0])
     if span <= lengths[-1]:
         return lengths[-1]
@@ -116,7 +117,7 @@ def fast_size(least: float) -> int:
     >>> fast_size(1024), fast_size(1025), fast_size(1300)
     (1024, 1280, 1536)
     """
-    return min(odd << max(1, int(np.ceil(np.log2(least / odd)))) for odd in (1, 3, 5))
+    return min(odd << max(1, math.ceil(math.log2(least / odd))) for odd in (1, 3, 5))
 
 
 def _magnitude_sum(excerpt: Floats, length: int) -> float:

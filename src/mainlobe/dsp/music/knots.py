@@ -62,7 +62,7 @@ class Stretch:
 def blocks(
     tracks: Sequence[Track], framing: Framing, margin: int = 0
 ) -> Iterator[tuple[int, int, list[int]]]:
-    """Short runs of knots: the first, the last, and the tracks within `margin` knots, by position."""
+    """Short runs of knots: the first, the last, and which tracks sound within `margin` of them."""
     hops = max(16, min(_BLOCK_HOPS, _BLOCK_SAMPLES // framing.hop))
     waiting = sorted(range(len(tracks)), key=lambda position: -tracks[position].first_knot)
     sounding: list[int] = []

@@ -1,5 +1,7 @@
 """An oscillator that meets a given frequency, level and phase at every knot."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask
@@ -47,7 +49,7 @@ def oscillate(
     powers = (time ** np.c_[:4]).astype(np.float32)
     bounds = knot[hops].searchsorted(np.arange(count + 1)).tolist()
     ends = np.zeros((count, 2, hop), np.float32)  # at the sizes of the knots before and after
-    for at, (low, high) in enumerate(zip(bounds, bounds[1:], strict=False)):
+    for at, (low, high) in enumerate(pairwise(bounds)):
         if high > low:
             ends[at] = sizes[:, low:high] @ np.cos(cubics[low:high] @ powers)
     return np.asarray((ends[:, 0] * (1 - time) + ends[:, 1] * time).ravel())

@@ -20,8 +20,8 @@ BAND_BINS = 64
 _FLOOR_SHARE = 0.2  # this much of a band lies between its partials, even for a low note
 _CLEARANCE = 2.2  # times the noise's RMS magnitude
 _GLIDE_NOISE, _DECAY_NOISE = 12.0, 10.0  # what noise makes of bins and nepers, at a clearance of 1
-_MOST_GLIDE_BINS, _MOST_NEPERS = 24.0, 6.0
-_MODEL_TIME = ((np.arange(32) - 15.5) / 32).astype(np.float32)
+_MOST_GLIDE_BINS, _MOST_NEPERS = 48.0, 6.0
+_MODEL_TIME = ((np.arange(48) - 23.5) / 48).astype(np.float32)
 
 
 class TonalPeaks(NamedTuple):
@@ -98,7 +98,8 @@ def _floor(spectrum: Spectrum, frame: Indices, bins: Floats, framing: Framing) -
         floors = np.maximum(np.minimum(floors, framing.background), white[:, None])
     count = floors.shape[1]
     place = np.clip(2 * bins / BAND_BINS - 1, 0, count - 1) + frame * count
-    return np.exp(np.interp(place, np.arange(floors.size), np.log(floors.ravel() + 1e-300)))
+    logs = np.interp(place, np.arange(floors.size), np.log(floors.ravel() + 1e-300))
+    return np.asarray(np.exp(logs))
 
 
 def _is_leakage(bins: Floats, heights: Floats) -> Mask:
@@ -122,7 +123,7 @@ def _response(offset_bins: Floats, glide_bins: Floats, nepers: Floats) -> Comple
     """What a unit tone reads, so many bins away. A short Hann frame tells as much as a long one."""
     offset, glide, decay = np.array([offset_bins, glide_bins, nepers], np.float32)[..., None]
     phase = 2 * np.pi * _MODEL_TIME * (offset + glide / 2 * _MODEL_TIME)
-    size = np.exp(-decay * _MODEL_TIME) * np.cos(np.pi * _MODEL_TIME) ** 2 / 16
+    size = np.exp(-decay * _MODEL_TIME) * np.cos(np.pi * _MODEL_TIME) ** 2 / 24
     response = (size * np.cos(phase)).sum(axis=1) + 1j * (size * np.sin(phase)).sum(axis=1)
     # A tone that would hardly show at its own peak is no explanation of it.
-    return np.where(np.abs(response) > 0.25, response, 1)
+    return np.where(np.abs(response) > 0.2, response, 1)

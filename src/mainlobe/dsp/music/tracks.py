@@ -20,6 +20,7 @@ __all__ = ["Framing", "Track", "choose_framing", "track_peaks"]
 _BLOCK_SAMPLES, _BLOCK_FRAMES = 1 << 15, 32
 _REACH_BINS = 1.5
 _MOST_EVIDENCE, _ENOUGH_EVIDENCE = 4.0, 10.0
+_FAINT, _RISEN = 0.03, 0.25  # of a track's greatest size in its first frame and a half
 _COLUMNS = 5  # of a peak: bins, glide in bins, the amplitude's two parts, and evidence
 
 
@@ -43,21 +44,27 @@ def choose_framing(
 
 
 def track_peaks(samples: Floats, framing: Framing) -> Steps[list[Track]]:
-    """The sinusoids that stand above the noise and last, in order of their start."""
+    """The sinusoids that stand above the noise and last."""
     tracks = yield from stage(_follow(samples, framing), 0, 0.5)
-    tracks.sort(key=lambda track: track.first_knot)
     yield from stage(sharpen(samples, tracks, framing), 0.5, 0.98)
-    sounding = []
     for position, track in enumerate(tracks):
-        if len(heard := np.flatnonzero(track.amplitude)):
-            first = max(int(heard[0]) - 1, 0)
-            kept = slice(first, heard[-1] + 2)
-            sounding.append(
-                Track(track.first_knot + first, track.frequency_hz[kept], track.amplitude[kept])
-            )
-        if position % 1024 == 0:
+        tracks[position] = _trimmed(track, framing)
+        if position % 256 == 0:
             yield Progress(0.99)
-    return sounding
+    return [track for track in tracks if track.amplitude.any()]
+
+
+def _trimmed(track: Track, framing: Framing) -> Track:
+    """Without silent ends, and without the faint lead-in that frames put before an attack."""
+    size = np.abs(track.amplitude)
+    lead = size[: 6 * framing.stride]
+    rise = int(np.argmax(lead >= _RISEN * lead.max()))
+    faint = np.flatnonzero(lead[:rise] < _FAINT * lead.max())
+    first = int(faint[-1]) if len(faint) else max(int(np.argmax(size > 0)) - 1, 0)
+    if len(faint):
+        track.amplitude[first] = 0
+    kept = slice(first, len(size) + 1 - int(np.argmax(size[::-1] > 0)))
+    return Track(track.first_knot + first, track.frequency_hz[kept], track.amplitude[kept])
 
 
 def _follow(samples: Floats, framing: Framing) -> Steps[list[Track]]:

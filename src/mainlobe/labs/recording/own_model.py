@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from mainlobe.audio.recording import Mono
 from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.music.framing import LONGEST_FRAME, SHORTEST_FRAME
 from mainlobe.dsp.music.groups import Group
 from mainlobe.dsp.units import to_db
 from mainlobe.errors import InputError
@@ -16,7 +17,7 @@ from mainlobe.labs.recording import model as lab
 from mainlobe.labs.samples import as_sound, refusal
 from mainlobe.results import Pictured
 from mainlobe.scene import limits
-from mainlobe.scene.values import as_gain, as_sample_rate, as_whole
+from mainlobe.scene.values import as_gain, as_sample_rate, as_whole, check_range
 from mainlobe.steps import finish
 
 
@@ -49,6 +50,11 @@ class SinusoidalModel(Pictured):
         """Group 1, 2, ...: its `fundamental_hz`, and its `share` of the tracks' energy."""
         return self._model.groups
 
+    @property
+    def frame_length(self) -> int:
+        """The samples in each frame that was analysed."""
+        return self._model.framing.frame_length
+
     def tones(self) -> Floats:
         """The samples that the tracks make."""
         return finish(lab.render_tones(self._model))
@@ -80,13 +86,16 @@ class SinusoidalModel(Pictured):
         return number
 
 
-def sinusoidal_model(samples: ArrayLike, sample_rate: float) -> SinusoidalModel:
+def sinusoidal_model(
+    samples: ArrayLike, sample_rate: float, *, frame_length: int | None = None
+) -> SinusoidalModel:
     """Follow the sinusoids in a sound, to rebuild it or to take it apart.
 
     Parameters
     ----------
     samples : one real channel of any length.
     sample_rate : in Hz.
+    frame_length : in samples, from 16 to 65,536. By default it is chosen from the sound.
 
     Returns
     -------
@@ -96,8 +105,18 @@ def sinusoidal_model(samples: ArrayLike, sample_rate: float) -> SinusoidalModel:
     >>> [round(group.fundamental_hz) for group in model.groups]
     [440]
     """
-    model = finish(lab.build_model(own_sound(samples, sample_rate)))
+    sound = own_sound(samples, sample_rate)
+    model = finish(lab.build_model(sound, as_frame_length(frame_length, "frame_length")))
     return SinusoidalModel(model).of(model)
+
+
+def as_frame_length(value: object, key: str) -> int | None:
+    """A frame length within its limits, or None to have it chosen from the sound."""
+    if value is None:
+        return None
+    length = as_whole(value, key, "samples")
+    check_range(length, SHORTEST_FRAME, LONGEST_FRAME, key, "samples")
+    return length
 
 
 def own_sound(samples: ArrayLike, sample_rate: float) -> Mono:
