@@ -5,6 +5,7 @@ Time is counted in knots: knot j is sample j·hop. Frames are centred on every f
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -18,7 +19,7 @@ SHORTEST_FRAME, LONGEST_FRAME = 16, 65_536
 _FRAMES_S = 0.12 / 2 ** (np.arange(7) / 2)  # 0.12 s puts the partials of 55 Hz 6.6 bins apart
 _LONGEST_HOP_S = 0.0075  # short enough to place an attack
 _SOUND_RATES_HZ = 2000, 384_000  # other rates get the frames of the nearest of these, in samples
-_EXCERPTS = 16
+_EXCERPTS = 10
 
 
 @dataclass(frozen=True)
@@ -28,11 +29,11 @@ class Framing:
     length: int
     sample_rate: float
     wanted_length: int
-    # The RMS magnitude of the sound's lasting noise, in a frame's bands from low to high. None
-    # says that it is not known, and that all between a frame's peaks is to be taken for noise.
-    background: tuple[float, ...] | None = None
+    # The RMS magnitude of the noise behind the sound, in a frame's bands from low to high. If it
+    # is not known, all between a frame's peaks counts as noise. An empty tuple says there is none.
+    background: tuple[float, ...] = (math.inf,)
 
-    @property
+    @cached_property
     def frame_length(self) -> int:
         """Samples in a frame: odd, so that its middle is a sample, and well within the sound.
 
@@ -42,39 +43,39 @@ class Framing:
         longest = self.length * 3 // 4  # leaves room to centre it on a knot
         return max(SHORTEST_FRAME, min(self.wanted_length, longest)) | 1
 
-    @property
+    @cached_property
     def stride(self) -> int:
         """Knots from frame to frame."""
         longest_hop = _LONGEST_HOP_S * _sound_rate(self.sample_rate)
         return int(np.ceil(self.frame_length // 4 / (longest_hop + 1)))
 
-    @property
+    @cached_property
     def hop(self) -> int:
         """Samples from knot to knot. Frames lie a quarter of their length apart."""
         return self.frame_length // 4 // self.stride
 
-    @property
+    @cached_property
     def hop_s(self) -> float:
         """Seconds from knot to knot."""
         return self.hop / self.sample_rate
 
-    @property
+    @cached_property
     def window(self) -> Window:
         """What each frame is weighted with."""
         return Window("hann", self.frame_length, sampling="midpoint")
 
-    @property
+    @cached_property
     def bin_hz(self) -> float:
         """fs/M."""
         return self.sample_rate / self.frame_length
 
-    @property
+    @cached_property
     def centers(self) -> range:
         """The knots on which frames are centred."""
         half = self.frame_length // 2
         return range(-(-half // self.hop), (self.length - 1 - half) // self.hop + 1, self.stride)
 
-    @property
+    @cached_property
     def last_knot(self) -> int:
         """The first knot beyond the sound."""
         return (self.length - 1) // self.hop + 1

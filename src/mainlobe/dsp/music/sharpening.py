@@ -46,7 +46,7 @@ def _rounds(samples: Floats, stretch: Stretch, framing: Framing) -> Steps[None]:
     at = stretch.knot, index
 
     def spectra(wave: Floats) -> Complexes:
-        padded = np.zeros(stretch.hops * hop)
+        padded = np.zeros(stretch.hops * hop, np.float32)
         padded[inside] = wave
         return _short_spectra(padded, hop, fft_size)
 
@@ -59,7 +59,7 @@ def _rounds(samples: Floats, stretch: Stretch, framing: Framing) -> Steps[None]:
         if not done:
             noise = _noise(sound, sound - tones, stretch, framing)
             share = _shares(np.abs(stretch.amplitude), at, sound.shape, step_bins)
-        wanted, made = sound[at], tones[at]
+        wanted, made = sound[at].astype(complex), tones[at].astype(complex)
         miss = wanted - made
         belief = np.maximum(1 - _DOUBT * noise**2 / (np.abs(miss) ** 2 + 1e-300), 0)
         # Before an attack the tracks sound and the sound does not: turn down all that are there.
@@ -76,9 +76,9 @@ def _rounds(samples: Floats, stretch: Stretch, framing: Framing) -> Steps[None]:
 def _short_spectra(wave: Floats, hop: int, fft_size: int) -> Complexes:
     """A row for each knot, in which a tone's peak reads its amplitude at that knot."""
     half = _FRAME_HOPS * hop // 2
-    weights = np.hanning(2 * half + 1) * 2 / half
+    weights = (np.hanning(2 * half + 1) * 2 / half).astype(np.float32)
     frames = sliding_window_view(np.pad(wave, (half, half + 1)), 2 * half + 1)[::hop]
-    centered = np.zeros((len(frames), fft_size))
+    centered = np.zeros((len(frames), fft_size), np.float32)
     centered[:, : half + 1] = frames[:, half:] * weights[half:]
     centered[:, -half:] = frames[:, :half] * weights[:half]
     return np.fft.rfft(centered)
@@ -86,10 +86,12 @@ def _short_spectra(wave: Floats, hop: int, fft_size: int) -> Complexes:
 
 def _noise(sound: Complexes, left: Complexes, stretch: Stretch, framing: Framing) -> Floats:
     """The noise's RMS magnitude at each knot: the sound's background, or what is white there."""
+    background = framing.background
+    if not background:
+        return np.zeros(len(stretch.knot))
     rank = sound.shape[1] // 8  # of every other FFT sample, so the lower quartile
     quartiles = [np.partition(np.abs(one[:, ::2]), rank)[:, rank] for one in (sound, left)]
     white = np.minimum(*quartiles)[stretch.knot] / np.sqrt(-np.log(0.75))
-    background = framing.background or (0.0,)
     band = 2 * stretch.turns_per_hop / framing.hop * framing.frame_length / BAND_BINS - 1
     # A shorter frame lets in more noise, and these spectra are one-sided.
     scale = 2 * np.sqrt(framing.frame_length / (_FRAME_HOPS * framing.hop))

@@ -11,11 +11,11 @@ from mainlobe.dsp.peaks.ddm import quick_changes
 from mainlobe.dsp.spectrum import Spectrum
 
 _MOST_PEAKS = 120
-_WITHIN = 1e-4  # of the frame's highest peak
+_WITHIN, _LOUD = 1e-4, 10 ** (-45 / 20)  # of the frame's highest peak
 _QUIETEST = 1e-7
 _LOWEST_BINS = 1.5  # below this a peak lies in the main lobe of DC
-_SKIRT_BINS, _SKIRT = 12, 10 ** (-45 / 20)
-_SIDE_LOBE_BINS, _SIDE_LOBE = 3.2, 10 ** (-26 / 20)
+_SKIRT_BINS = 3.2, 3.5, 5, 12, 40  # so far from a peak,
+_SKIRT_DB = -26, -33, -42, -50, -80  # its leakage may be so high
 BAND_BINS = 64
 _FLOOR_SHARE = 0.2  # this much of a band lies between its partials, even for a low note
 _CLEARANCE = 2.2  # times the noise's RMS magnitude
@@ -75,42 +75,53 @@ def _clear_maxima(spectrum: Spectrum, framing: Framing) -> tuple[Indices, Indice
     """The frame, FFT sample and clearance of each."""
     magnitude = spectrum.magnitude
     inner = magnitude[:, 1:-1]
-    least = np.maximum(_WITHIN * magnitude.max(axis=1, keepdims=True), _QUIETEST)
+    highest = magnitude.max(axis=1)
+    least = np.maximum(_WITHIN * highest, _QUIETEST)[:, None]
     is_top = (inner > magnitude[:, :-2]) & (inner >= magnitude[:, 2:]) & (inner > least)
     frame, index = np.nonzero(is_top)
     index += 1
     bins, heights = index * spectrum.step_bins, magnitude[frame, index]
-    clearance = heights / np.maximum(_floor(spectrum, frame, bins, framing), _QUIETEST / 100)
+    around, noise = _floors(spectrum, frame, bins, framing)
+    # What only the background sets apart is taken if it is loud enough to matter.
+    is_loud = heights > _LOUD * highest[frame]
+    clearance = heights / np.maximum(np.where(is_loud, noise, around), _QUIETEST / 100)
 
     kept = np.flatnonzero((clearance > _CLEARANCE) & (bins >= _LOWEST_BINS))
-    kept = kept[~_is_leakage(bins[kept] + frame[kept] * spectrum.window.length, heights[kept])]
+    kept = kept[~_is_leakage(frame[kept], bins[kept], heights[kept])]
     kept = kept[np.lexsort((-heights[kept], frame[kept]))]
     rank = np.arange(len(kept)) - frame[kept].searchsorted(frame[kept])
     kept = np.sort(kept[rank < _MOST_PEAKS])
     return frame[kept], index[kept], clearance[kept]
 
 
-def _floor(spectrum: Spectrum, frame: Indices, bins: Floats, framing: Framing) -> Floats:
-    """The noise around each peak: that which lasts through the sound, or is white in this frame."""
-    floors = _band_floors(spectrum)
-    if framing.background is not None:
-        white = noise_floor(spectrum, np.arange(len(floors)), share=_FLOOR_SHARE)
-        floors = np.maximum(np.minimum(floors, framing.background), white[:, None])
-    count = floors.shape[1]
+def _floors(
+    spectrum: Spectrum, frame: Indices, bins: Floats, framing: Framing
+) -> tuple[Floats, Floats]:
+    """At each peak: what lies between the peaks, and the part of that which is noise."""
+    around = _band_floors(spectrum)
+    noise = np.zeros_like(around)
+    if framing.background:  # noise lasts through the sound, or else is white
+        white = noise_floor(spectrum, np.arange(len(around)), share=_FLOOR_SHARE)
+        noise = np.maximum(np.minimum(around, framing.background), white[:, None])
+    count = around.shape[1]
     place = np.clip(2 * bins / BAND_BINS - 1, 0, count - 1) + frame * count
-    logs = np.interp(place, np.arange(floors.size), np.log(floors.ravel() + 1e-300))
-    return np.asarray(np.exp(logs))
+    logs = [np.log(one.ravel() + 1e-300) for one in (np.maximum(around, noise), noise)]
+    at_peaks = np.exp([np.interp(place, np.arange(around.size), one) for one in logs])
+    return at_peaks[0], at_peaks[1]
 
 
-def _is_leakage(bins: Floats, heights: Floats) -> Mask:
+def _is_leakage(frame: Indices, bins: Floats, heights: Floats) -> Mask:
     """Faint peaks close to a strong one. A moving tone leaks further than a steady one."""
     leakage = np.zeros(len(bins))
-    for shift in range(1, _SKIRT_BINS):
-        apart = bins[shift:] - bins[:-shift]
-        share = np.where(apart < _SIDE_LOBE_BINS, _SIDE_LOBE, _SKIRT * (apart < _SKIRT_BINS))
-        share = np.maximum(share, (apart < _SKIRT_BINS) * 0.7 / np.maximum(apart, 3) ** 3)
-        leakage[shift:] = np.maximum(leakage[shift:], share * heights[:-shift])
-        leakage[:-shift] = np.maximum(leakage[:-shift], share * heights[shift:])
+    place = bins + frame * (bins.max(initial=0) + 2 * _SKIRT_BINS[-1])  # frames far apart
+    for shift in range(1, _SKIRT_BINS[-1] + 1):
+        apart = place[shift:] - place[:-shift]
+        near = np.flatnonzero(apart < _SKIRT_BINS[-1])
+        if not len(near):
+            break
+        share = 10 ** (np.interp(apart[near], _SKIRT_BINS, _SKIRT_DB) / 20)
+        for one, other in (near, near + shift), (near + shift, near):
+            leakage[one] = np.maximum(leakage[one], share * heights[other])
     return heights < leakage
 
 
