@@ -1,14 +1,17 @@
 """The sinusoidal model against that of sms-tools, on every sound in a folder.
 
-    python -m benchmarks.resynthesis FOLDER
+    python3 -m venv peer && peer/bin/pip install sms-tools==1.2
+    python -m benchmarks.resynthesis FOLDER --peer peer/bin/python
 
+The peer needs NumPy 1 and Mainlobe NumPy 2, so it runs in an environment of its own.
 Both get the same samples. A time is the processor's, for analysis and synthesis together; ours
 includes grouping the tracks, which the peer does not do.
 """
 
 import argparse
-from collections.abc import Callable
+import subprocess
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from time import process_time
 
 import numpy as np
@@ -21,45 +24,43 @@ SUFFIXES = (".wav", ".flac", ".aiff", ".ogg", ".mp3")
 EDGE_S = 0.12  # left off each end, where the peer's frames hang over the sound
 
 
-def ours(samples: Floats, sample_rate: int) -> Floats:
-    """The tones, with default settings."""
-    return sinusoidal_model(samples, sample_rate).tones()
-
-
-def theirs(samples: Floats, sample_rate: int) -> Floats:
-    """The peer's tones: Hamming 2001, FFT 2048, hop 128, and up to 150 sines above -80 dB."""
-    from smstools.models import sineModel  # only this benchmark needs it
-
-    tracks = sineModel.sineModelAnal(
-        samples, sample_rate, np.hamming(2001), 2048, 128, -80, 150, 0.02, 10, 0.001
-    )
-    tones = sineModel.sineModelSynth(*tracks, 512, 128, sample_rate)
-    return np.pad(tones, (0, len(samples)))[: len(samples)]
-
-
-def measure(
-    rebuild: Callable[[Floats, int], Floats], samples: Floats, sample_rate: int
-) -> tuple[float, float]:
-    """The sound's energy over the remainder's in dB, and the seconds that it took."""
+def ours(samples: Floats, sample_rate: int) -> tuple[Floats, float]:
+    """The tones with default settings, and the seconds that they took."""
     start_s = process_time()
-    tones = rebuild(samples, sample_rate)
-    time_s = process_time() - start_s
+    return sinusoidal_model(samples, sample_rate).tones(), process_time() - start_s
+
+
+def theirs(samples: Floats, sample_rate: int, python: str) -> tuple[Floats, float]:
+    """The same from the peer, which this interpreter has installed."""
+    with TemporaryDirectory() as folder:
+        path = Path(folder, "samples.npy")
+        np.save(path, samples)
+        command = [python, str(Path(__file__).with_name("resynthesis_peer.py")), str(path)]
+        time_s = float(subprocess.check_output([*command, str(sample_rate)]))
+        return np.load(path), time_s
+
+
+def snr_db(samples: Floats, tones: Floats, sample_rate: int) -> float:
+    """The sound's energy over the remainder's."""
     inside = slice(round(EDGE_S * sample_rate), len(samples) - round(EDGE_S * sample_rate))
     ratio = np.sum(samples[inside] ** 2) / np.sum((samples - tones)[inside] ** 2)
-    return float(10 * np.log10(ratio)), time_s
+    return float(10 * np.log10(ratio))
 
 
 def main() -> None:
     """Print a row for each sound, and then the median and the least lead."""
     parser = argparse.ArgumentParser(description="Compare resynthesis with sms-tools.")
     parser.add_argument("folder", type=Path, help=f"with sounds that end in {', '.join(SUFFIXES)}")
-    folder = parser.parse_args().folder
+    parser.add_argument("--peer", required=True, metavar="PYTHON", help="one that has sms-tools")
+    arguments = parser.parse_args()
+    folder = arguments.folder
     paths = sorted(path for path in folder.glob("*") if path.suffix.lower() in SUFFIXES)
+    warm_up = np.sin(np.arange(8000.0))
+    ours(warm_up, 8000)  # so that no import is timed
     try:
-        for rebuild in (ours, theirs):  # so that no import is timed
-            rebuild(np.sin(np.arange(8000.0)), 8000)
-    except ModuleNotFoundError as error:
-        parser.error(f"{error.name} is missing; install the extra: pip install -e '.[bench]'")
+        theirs(warm_up, 8000, arguments.peer)
+    except (OSError, subprocess.CalledProcessError):
+        parser.error(f"{arguments.peer} could not run sms-tools")
 
     leads_db = []
     print("| Sound | Mainlobe (dB) | sms-tools (dB) | Lead (dB) | Mainlobe (s) | sms-tools (s) |")
@@ -70,9 +71,9 @@ def main() -> None:
         if len(samples) < 3 * EDGE_S * rate or not samples.any():
             print(f"| {path.name} | too short or silent | | | | |")
             continue
-        (our_db, our_s), (their_db, their_s) = (
-            measure(rebuild, samples, rate) for rebuild in (ours, theirs)
-        )
+        our_tones, our_s = ours(samples, rate)
+        their_tones, their_s = theirs(samples, rate, arguments.peer)
+        our_db, their_db = (snr_db(samples, tones, rate) for tones in (our_tones, their_tones))
         leads_db.append(our_db - their_db)
         print(
             f"| {path.name} | {our_db:.1f} | {their_db:.1f} | {leads_db[-1]:+.1f} "

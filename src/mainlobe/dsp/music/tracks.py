@@ -1,35 +1,28 @@
 """Follow the peaks of a sound from frame to frame, after McAulay and Quatieri."""
 
-from array import array
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from mainlobe.dsp.arrays import Complexes, Floats
+from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music.background import lasting_noise
 from mainlobe.dsp.music.framing import Framing, sparsest_length
 from mainlobe.dsp.music.knots import Track
-from mainlobe.dsp.music.oscillator import phase_cubics
 from mainlobe.dsp.music.sharpening import sharpen
 from mainlobe.dsp.music.tonal_peaks import tonal_peaks
+from mainlobe.dsp.music.trails import COLUMNS, Trail, as_tracks
 from mainlobe.steps import Progress, Steps, stage
 
 __all__ = ["Framing", "Track", "choose_framing", "track_peaks"]
 
 _BLOCK_SAMPLES, _BLOCK_FRAMES = 1 << 15, 32
 _REACH_BINS = 1.5
-_MOST_EVIDENCE, _ENOUGH_EVIDENCE = 4.0, 10.0
+# A peak's evidence is its clearance beyond what noise often reaches. One frame is never enough.
+_NO_EVIDENCE, _MOST_EVIDENCE, _ENOUGH_EVIDENCE = 2.0, 4.0, 10.0
 _FAINT, _RISEN = 0.03, 0.25  # of a track's greatest size in its first frame and a half
-_COLUMNS = 5  # of a peak: bins, glide in bins, the amplitude's two parts, and evidence
-
-
-@dataclass(eq=False)
-class _Trail:
-    """A track that is still growing."""
-
-    first_frame: int
-    peaks: "array[float]" = field(default_factory=lambda: array("d"))
+_BATCH_PEAKS, _TRAIL_COST = 4096, 16  # a trail takes about as long to finish as so many peaks
 
 
 def choose_framing(
@@ -57,52 +50,67 @@ def track_peaks(samples: Floats, framing: Framing) -> Steps[list[Track]]:
 def _trimmed(track: Track, framing: Framing) -> Track:
     """Without silent ends, and without the faint lead-in that frames put before an attack."""
     size = np.abs(track.amplitude)
-    lead = size[: 6 * framing.stride]
-    rise = int(np.argmax(lead >= _RISEN * lead.max()))
-    faint = np.flatnonzero(lead[:rise] < _FAINT * lead.max())
-    first = int(faint[-1]) if len(faint) else max(int(np.argmax(size > 0)) - 1, 0)
-    if len(faint):
-        track.amplitude[first] = 0
-    kept = slice(first, len(size) + 1 - int(np.argmax(size[::-1] > 0)))
+    lead = size[: 6 * framing.stride].tolist()
+    top, first = max(lead), 0
+    for knot, height in enumerate(lead):
+        if height > _RISEN * top:
+            break
+        if height <= _FAINT * top:
+            first, track.amplitude[knot] = knot, 0
+    kept = slice(first, len(size) + 1 - int((size[::-1] > 0).argmax()))
     return Track(track.first_knot + first, track.frequency_hz[kept], track.amplitude[kept])
 
 
 def _follow(samples: Floats, framing: Framing) -> Steps[list[Track]]:
     tracks: list[Track] = []
-    trails: list[_Trail] = []
-    before = np.zeros((0, _COLUMNS))
-    length, centers, step = framing.frame_length, framing.centers, framing.stride * framing.hop
-    enough = min(_ENOUGH_EVIDENCE, 0.8 * _MOST_EVIDENCE * len(centers))
+    batch: list[Trail] = []
+    waiting = 0  # peaks in the batch
+    enough = min(_ENOUGH_EVIDENCE, 0.8 * _MOST_EVIDENCE * len(framing.centers))
+    for frame, ended in enumerate(_ending_trails(samples, framing)):
+        progress = Progress(frame / (len(framing.centers) + 1))
+        for trail in ended:
+            if trail.evidence >= enough:
+                batch.append(trail)
+                waiting += len(trail.peaks) // COLUMNS + _TRAIL_COST
+            if waiting > _BATCH_PEAKS:
+                tracks.extend(as_tracks(batch, framing))
+                batch, waiting = [], 0
+                yield progress
+        yield progress
+    return [*tracks, *as_tracks(batch, framing)] if batch else tracks
 
-    def finish(ended: list[_Trail]) -> None:
-        lasting = (one for one in ended if sum(one.peaks[_COLUMNS - 1 :: _COLUMNS]) >= enough)
-        tracks.extend(_track(trail, framing) for trail in lasting)
 
+def _ending_trails(samples: Floats, framing: Framing) -> Iterator[list[Trail]]:
+    """For each frame, the trails that it does not continue; and at last all the others."""
+    trails: list[Trail] = []
+    before: Floats = np.zeros((0, COLUMNS))
+    for frame, now in enumerate(_frames_peaks(samples, framing)):
+        earlier = _links(before, now)
+        going_on = [
+            trails[earlier[at]] if at in earlier else Trail(frame) for at in range(len(now))
+        ]
+        for trail, peak in zip(going_on, now.tolist(), strict=True):
+            trail.evidence += peak.pop()
+            trail.peaks.extend(peak)
+        continued = set(earlier.values())
+        yield [trail for at, trail in enumerate(trails) if at not in continued]
+        trails, before = going_on, now
+    yield trails
+
+
+def _frames_peaks(samples: Floats, framing: Framing) -> Iterator[Floats]:
+    """For each frame a row for each peak: the columns of a trail, and then its evidence."""
+    length, step = framing.frame_length, framing.stride * framing.hop
     rows = max(1, min(_BLOCK_FRAMES, _BLOCK_SAMPLES // length))
-    for first in range(0, len(centers), rows):
-        start = centers[first] * framing.hop - length // 2
+    for center in framing.centers[::rows]:
+        start = center * framing.hop - length // 2
         block = samples[start : start + (rows - 1) * step + length].astype(float)
         frames = sliding_window_view(block, length)[::step]
         peaks = tonal_peaks(frames, framing)
-        evidence = np.minimum(peaks.clearance - 2, _MOST_EVIDENCE)
+        evidence = np.minimum(peaks.clearance - _NO_EVIDENCE, _MOST_EVIDENCE)
         parts = peaks.amplitude.real, peaks.amplitude.imag
         table = np.column_stack([peaks.bins, peaks.glide_bins, *parts, evidence])
-        each = np.split(table, peaks.frame.searchsorted(np.arange(1, len(frames))))
-        for frame, now in enumerate(each, first):
-            earlier = _links(before, now)
-            going_on = [
-                trails[earlier[row]] if row in earlier else _Trail(frame) for row in range(len(now))
-            ]
-            for trail, peak in zip(going_on, now.tolist(), strict=True):
-                trail.peaks.extend(peak)
-            continued = set(earlier.values())
-            finish([trail for row, trail in enumerate(trails) if row not in continued])
-            trails, before = going_on, now
-            yield Progress(frame / len(centers))
-    for trail in trails:
-        finish([trail])
-        yield Progress(1.0)
-    return tracks
+        yield from np.split(table, peaks.frame.searchsorted(np.arange(1, len(frames))))
 
 
 def _links(before: Floats, now: Floats) -> dict[int, int]:
@@ -120,44 +128,3 @@ def _links(before: Floats, now: Floats) -> dict[int, int]:
     nearest, rows = cost.argmin(axis=1), np.arange(len(now))
     is_linked = (cost.argmin(axis=0)[nearest] == rows) & np.isfinite(cost[rows, nearest])
     return dict(zip(rows[is_linked].tolist(), nearest[is_linked].tolist(), strict=True))
-
-
-def _track(trail: _Trail, framing: Framing) -> Track:
-    """A finished trail, at every knot. It fades in and out, or runs on to an end of the sound."""
-    peaks = np.array(trail.peaks).reshape(-1, _COLUMNS)
-    stride, centers, hop_frames = (
-        framing.stride,
-        framing.centers,
-        framing.hop / framing.frame_length,
-    )
-    turns_per_hop, amplitude = peaks[:, 0] * hop_frames, peaks[:, 2] + 1j * peaks[:, 3]
-    if stride > 1 and len(peaks) > 1:
-        turns_per_hop, amplitude = _between(turns_per_hop, amplitude, stride)
-    first_knot = centers[trail.first_frame]
-
-    def beyond(end: int, away: Floats, is_edge: bool) -> tuple[Floats, Complexes]:
-        change = peaks[end, 1] * hop_frames**2 * away
-        size = amplitude[end] * (1 if is_edge else 1 - np.abs(away) / len(away))
-        turns = (turns_per_hop[end] + change / 2) * away
-        return np.abs(turns_per_hop[end] + change), size * np.exp(2j * np.pi * turns)
-
-    is_first, is_last = trail.first_frame == 0, trail.first_frame + len(peaks) == len(centers)
-    lead = first_knot if is_first else stride
-    tail = framing.last_knot - centers[-1] if is_last else stride
-    before = beyond(0, np.arange(-lead, 0.0), is_first)
-    after = beyond(-1, np.arange(1.0, tail + 1), is_last)
-    return Track(
-        first_knot - lead,
-        np.concatenate([before[0], turns_per_hop, after[0]]) / framing.hop_s,
-        np.concatenate([before[1], amplitude, after[1]]),
-    )
-
-
-def _between(turns_per_hop: Floats, amplitude: Complexes, stride: int) -> tuple[Floats, Complexes]:
-    """The same oscillator, with `stride` knots for each one."""
-    time = np.arange(stride) / stride
-    turns = phase_cubics(turns_per_hop * stride, amplitude) @ time ** np.c_[:4]
-    frames, knots = np.arange(len(amplitude)), np.arange(turns.size + 1) / stride
-    phase = np.append(2 * np.pi * turns, np.angle(amplitude[-1]))
-    size = np.interp(knots, frames, np.abs(amplitude))
-    return np.interp(knots, frames, turns_per_hop), size * np.exp(1j * phase)
