@@ -75,6 +75,7 @@ def test_the_input_is_never_overwritten(link, folder, capsys):
         ("out.wav --gain 3", "GROUP:DB"),
         ("out.wav --gain 1:900", "out of range"),
         ("out.wav --solo 0", "out of range"),
+        ("out.wav --frame-length 8", "use 16 to 65536"),
         ("out.wav --solo 1 --part tones", "make a mix"),
     ],
 )
@@ -106,3 +107,8 @@ def test_an_interruption_leaves_the_old_file_and_no_other(folder, monkeypatch):
     assert main(["resynth", "in.wav", "out.flac"]) == 130
     assert sorted(path.name for path in folder.iterdir()) == ["in.wav", "out.flac"]
     assert (folder / "out.flac").read_bytes() == b"old"
+
+
+def test_the_frame_length_can_be_set(capsys):
+    assert written("--frame-length", "512", "--json") == pytest.approx(LOW + HIGH, abs=0.005)
+    assert json.loads(capsys.readouterr().out)["frame_length"] == 513

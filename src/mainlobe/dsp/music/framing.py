@@ -99,6 +99,7 @@ def sparsest_length(samples: Floats, sample_rate: float) -> Steps[int]:
         for position, length in enumerate(lengths):
             sums[position] += _magnitude_sum(excerpt, length)
             yield Progress(done / len(starts))
+    # Of lengths that do about as well, the longest lets in the least noise.
     return lengths[int(np.argmax(sums <= 1.01 * sums.min()))]
 
 

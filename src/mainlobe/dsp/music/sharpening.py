@@ -19,6 +19,7 @@ from mainlobe.steps import Progress, Steps
 _ROUNDS = 3
 _FRAME_HOPS = 4
 _MARGIN = 4  # knots on either side of a block, so that it has no seams
+_TINY = 1e-100  # keeps a quotient finite, even for the largest samples
 _DOUBT = 5.0  # times the noise's power: a smaller difference is not corrected
 _TOO_LOUD, _ABSENT = 0.5, 0.05  # the sound's magnitude over the tracks'
 
@@ -61,9 +62,9 @@ def _rounds(samples: Floats, stretch: Stretch, framing: Framing) -> Steps[None]:
             share = _shares(np.abs(stretch.amplitude), at, sound.shape, step_bins)
         wanted, made = sound[at].astype(complex), tones[at].astype(complex)
         miss = wanted - made
-        belief = np.maximum(1 - _DOUBT * noise**2 / (np.abs(miss) ** 2 + 1e-300), 0)
+        belief = np.maximum(1 - _DOUBT * noise**2 / (np.abs(miss) ** 2 + _TINY), 0)
         # Before an attack the tracks sound and the sound does not: turn down all that are there.
-        ratio = np.abs(wanted) / (np.abs(made) + 1e-300)
+        ratio = np.abs(wanted) / (np.abs(made) + _TINY)
         is_early = (
             (ratio < _TOO_LOUD) & (np.abs(made) > 0.5 * np.abs(stretch.amplitude)) & (belief > 0)
         )
@@ -109,4 +110,4 @@ def _shares(
     grid = np.zeros((shape[0], shape[1] + 2 * reach))
     np.add.at(grid, (at[0], at[1] + reach), sizes)
     around = grid[at[0][:, None], at[1][:, None] + np.arange(2 * reach + 1)] @ lobe
-    return np.asarray(sizes / (around + 1e-300))
+    return np.asarray(sizes / (around + _TINY))

@@ -11,7 +11,7 @@ from mainlobe.dsp.peaks.ddm import quick_changes
 from mainlobe.dsp.spectrum import Spectrum
 
 _MOST_PEAKS = 120
-_WITHIN, _LOUD = 1e-4, 10 ** (-45 / 20)  # of the frame's highest peak
+_WITHIN, _LOUD = 10 ** (-80 / 20), 10 ** (-45 / 20)  # of the frame's highest peak
 _QUIETEST = 1e-7
 _LOWEST_BINS = 1.5  # below this a peak lies in the main lobe of DC
 _SKIRT_BINS = 3.2, 3.5, 5, 12, 40  # so far from a peak,
