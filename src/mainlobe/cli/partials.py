@@ -1,45 +1,76 @@
 """mainlobe partials: the pitch of a recorded note, and the stiffness of its string."""
 
+import math
+
 import click
 
 from mainlobe.cli.options import file_options, json_option, read_sound
 from mainlobe.cli.output import fixed, print_json, print_table
+from mainlobe.dsp.music.notes import nearest_note
 from mainlobe.labs.recording.pitch import Partials, find_partials
+from mainlobe.scene.numbers import parse_number
 
 
 @click.command("partials")
 @click.argument("file")
+@click.option(
+    "--start",
+    metavar="S",
+    help="Where the frame starts, in seconds. Default: after the first loud note's onset.",
+)
+@click.option(
+    "--duration",
+    metavar="S",
+    help="How long the frame lasts, in seconds. Default: as long as the note, up to 1 s.",
+)
 @file_options
 @json_option
-def command(file: str, channel: int | None, file_rate: float | None, as_json: bool) -> None:
-    """Number a note's partials, and fit its pitch f0 and its string's stiffness B.
+def command(file: str, start: str | None, duration: str | None, channel: int | None, file_rate: float | None, as_json: bool) -> None:
+    """Number a note's partials, and fit its pitch f0, vibrato and stiffness B.
 
     Example: mainlobe partials piano.wav
     """
+    start_s = None if start is None else parse_number(start, "start", "s")
+    duration_s = None if duration is None else parse_number(duration, "duration", "s")
     sound = read_sound(file, channel, file_rate)
-    note = find_partials(sound.samples, sound.sample_rate)
+    note = find_partials(sound.samples, sound.sample_rate, start=start_s, duration=duration_s)
     if as_json:
         print_json(note.to_dict())
     else:
         _print_report(note)
 
 
+def _decimals(value: float, digits: int) -> int:
+    """Three, or as many as a small value needs to show these digits."""
+    return max(3, digits - 1 - math.floor(math.log10(value)))
+
+
 def _print_report(note: Partials) -> None:
-    click.echo(f"Frame: {note.start_s:.3f} to {note.start_s + note.duration_s:.3f} s")
+    places = _decimals(note.duration_s, 2)
+    click.echo(f"Frame: {note.start_s:.{places}f} to {note.start_s + note.duration_s:.{places}f} s")
     if note.fundamental_hz is None:
-        click.echo("No pitch: no series of partials stands clear of the noise.")
+        click.echo(note.note)
         return
-    click.echo(f"f0 = {note.fundamental_hz:.3f} Hz, standard error {note.fundamental_error_hz:.2g}")
-    if note.inharmonicity is None:
-        click.echo("B is unknown: it takes two partials or more.\n")
-    else:
-        click.echo(f"B = {note.inharmonicity:.3e}, standard error {note.inharmonicity_error:.1e}\n")
+    decimals = _decimals(note.fundamental_hz, 5)
+    name, cents = nearest_note(note.fundamental_hz)
+    click.echo(
+        f"f0 = {note.fundamental_hz:.{decimals}f} Hz, standard error "
+        f"{note.fundamental_error_hz:.2g} ({name}, {fixed(cents, 0, signed=True)} cents)"
+    )
+    if note.vibrato_rate_hz is not None:
+        click.echo(
+            f"Vibrato: {note.vibrato_rate_hz:.3g} Hz, "
+            f"{note.vibrato_depth_cents:.0f} cents to either side"
+        )
+    if note.inharmonicity is not None:
+        click.echo(f"B = {note.inharmonicity:.3e}, standard error {note.inharmonicity_error:.1e}")
+    click.echo(f"{note.note}\n" if note.note else "")
     print_table(
         ["partial", "Hz", "dB", "stretch cents", "fitted"],
         [
             [
                 str(partial.number),
-                fixed(partial.frequency_hz, 3),
+                fixed(partial.frequency_hz, decimals),
                 fixed(partial.level_db, 1),
                 fixed(partial.stretch_cents, 1, signed=True),
                 "yes" if partial.fitted else "no",

@@ -26,22 +26,36 @@ def frame_after_onset(samples: NDArray[np.floating[Any]], sample_rate: float) ->
     block = max(4, round(_BLOCK_S * sample_rate))
     if len(samples) < 5 * block:
         return 0, len(samples)
-    power = _block_power(samples, block)
-    # The median of five blocks ignores a click, and keeps a step where it is.
-    held = np.sort(sliding_window_view(np.pad(power, 2, mode="reflect"), 5))[:, 2]
+    held = _held_power(samples, block)
     onset = int(np.argmax(held >= held.max() * 10 ** (-_ONSET_DB / 10)))
+    span = min(_note_blocks(held[onset:], sample_rate, block) * block, len(samples) - onset * block)
+    skip = min(round(_HAMMER_S * sample_rate), span // 10)
+    return onset * block + skip, min(span - skip, round(_LONGEST_S * sample_rate))
 
+
+def frame_from_start(samples: NDArray[np.floating[Any]], sample_rate: float) -> int:
+    """The length of a frame from the first sample on, until the sound fades or another comes."""
+    block, samples = max(4, round(_BLOCK_S * sample_rate)), samples[: round(_LONGEST_S * sample_rate)]
+    if len(samples) < 5 * block:
+        return len(samples)
+    return _note_blocks(_held_power(samples, block), sample_rate, block) * block
+
+
+def _held_power(samples: NDArray[np.floating[Any]], block: int) -> Floats:
+    """The median power of five blocks, which ignores a click and keeps a step where it is."""
+    power = _block_power(samples, block)
+    return np.sort(sliding_window_view(np.pad(power, 2, mode="reflect"), 5))[:, 2]
+
+
+def _note_blocks(held: Floats, sample_rate: float, block: int) -> int:
+    """For how many blocks the note at the start lasts."""
     shortest = round(_SHORTEST_S * sample_rate / block)
-    note = held[onset : onset + round((_HAMMER_S + _LONGEST_S) * sample_rate / block) + 1]
+    note = held[: round((_HAMMER_S + _LONGEST_S) * sample_rate / block) + 1]
     is_over = note < np.maximum.accumulate(note) * 10 ** (-_FADED_DB / 10)
     before = np.maximum(note[:-3], note[1:-2])
     is_over[3:] |= note[3:] > before * 10 ** (_NEXT_NOTE_DB / 10)
     is_over[:shortest] = False
-    blocks = int(np.argmax(is_over)) if is_over.any() else len(note)
-
-    span = min(blocks * block, len(samples) - onset * block)
-    skip = min(round(_HAMMER_S * sample_rate), span // 10)
-    return onset * block + skip, min(span - skip, round(_LONGEST_S * sample_rate))
+    return int(np.argmax(is_over)) if is_over.any() else len(note)
 
 
 def _block_power(samples: NDArray[np.floating[Any]], block: int) -> Floats:

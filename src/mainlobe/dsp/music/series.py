@@ -10,11 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices
-from mainlobe.dsp.music.prominence import ClearPeaks, clear_peaks
+from mainlobe.dsp.music.prominence import ClearPeaks
 from mainlobe.dsp.music.stiffness import StringFit, fit_string, partial_hz, partial_number
 from mainlobe.dsp.units import from_db
 
 MOST_PARTIALS = 25  # higher up, real strings leave the law
+SURE_DB = 24.0  # noise makes no peak this prominent
 
 _LOWEST_HZ, _THUMP_HZ = 20.0, 500.0
 _STIFFNESSES = np.append(0, np.geomspace(1e-5, 0.04, 90))
@@ -25,8 +26,6 @@ _UNISON = 0.007  # the strings of one key lie within this share of each other
 _TOLERANCE, _WIDEST = 0.005, 0.1  # of a partial's frequency, and at most this share of f0
 _GAP_POWER = 0.7  # under 1, so that odd partials alone still beat three times their f0
 _WANDER, _BIAS_BINS = 1e-4, 0.02  # what a partial's frequency is good for even with no noise
-_SURE_DB = 24.0  # noise makes no peak this prominent...
-_SURE_COUNT = 4  # ...and no series of this many
 _USUAL_STIFFNESS, _SHORT_STRING_HZ = 2e-3, 300.0  # above this f0, the usual B grows with it
 
 
@@ -38,35 +37,36 @@ class Series(NamedTuple):
     fit: StringFit
 
 
-def find_series(frame: Floats, sample_rate: float) -> Series | None:
-    """The main series of partials in a frame, or None if it has no pitch.
-
-    >>> time_s = np.arange(4000) / 8000
-    >>> series = find_series(sum(np.cos(2 * np.pi * hz * time_s) for hz in (400, 600, 800)), 8000)
-    >>> round(series.fit.fundamental_hz, 1), series.number.tolist()
-    (200.0, [2, 3, 4])
-    """
-    peaks, bin_hz = clear_peaks(frame, sample_rate), sample_rate / len(frame)
-    best = best_series(peaks, bin_hz) if len(peaks.hz) else None
-    if best is None:
-        return None
-    if len(best.number) > 1:  # now that the law is known, it can pick out faint partials too
-        best = _follow(peaks, *_law(best.fit), bin_hz) or best
-    is_sure = best.peaks.prominence_db.max() > _SURE_DB or len(best.number) >= _SURE_COUNT
-    return best if is_sure else None
-
-
 def best_series(peaks: ClearPeaks, bin_hz: float, seed_hz: float | None = None) -> Series | None:
     """The series that explains most of one note's peaks; or, in a mixture, that of the seed."""
-    voters, is_mixture = _voters(peaks), seed_hz is not None
-    anchor_hz = np.array([seed_hz] if seed_hz else voters.hz[np.argsort(-_weight(voters))])
-    guesses = _guesses(voters, anchor_hz[:_ANCHORS], max(_LOWEST_HZ, 3 * bin_hz), is_mixture)
-    if is_mixture:  # it has many seeds, and fitting more guesses groups it no better
-        return _follow(voters, *guesses[0], bin_hz) if guesses else None
-    finalists = [series for guess in guesses if (series := _follow(voters, *guess, bin_hz))]
-    return max(
-        finalists, key=lambda series: _credit(voters, *_law(series.fit)).item(), default=None
-    )
+    if seed_hz is None:
+        return next(iter(candidates(peaks, bin_hz)), None)
+    voters = strong_peaks(peaks)
+    guesses = _guesses(voters, np.array([seed_hz]), max(_LOWEST_HZ, 3 * bin_hz), is_mixture=True)
+    # A mixture has many seeds, and fitting more guesses groups it no better.
+    return follow(voters, *guesses[0], bin_hz) if guesses else None
+
+
+def candidates(peaks: ClearPeaks, bin_hz: float) -> list[Series]:
+    """The series that might explain one note's peaks, the best first."""
+    voters = strong_peaks(peaks)
+    anchor_hz = voters.hz[np.argsort(-_weight(voters))][:_ANCHORS]
+    guesses = _guesses(voters, anchor_hz, max(_LOWEST_HZ, 3 * bin_hz), is_mixture=False)
+    # Stiffness can bend a short series to take in a stray, so plain harmonics always get a try.
+    guesses += [(float(hz), 0.0) for hz in anchor_hz]
+    found = [series for guess in guesses if (series := follow(voters, *guess, bin_hz))]
+    return sorted(found, key=lambda series: -_credit(voters, *_law(series.fit)).item())
+
+
+def usual_stiffness(fundamental_hz: float | Floats) -> Floats:
+    """The most B that an ordinary string of this pitch has."""
+    return np.asarray(_USUAL_STIFFNESS * np.maximum(fundamental_hz / _SHORT_STRING_HZ, 1))
+
+
+def peak_error_hz(peaks: ClearPeaks, bin_hz: float) -> Floats:
+    """What each peak's frequency is good for, from its height above the noise."""
+    noise_bins = 2 * from_db(-peaks.prominence_db)
+    return np.asarray(np.hypot(bin_hz * np.hypot(noise_bins, _BIAS_BINS), _WANDER * peaks.hz))
 
 
 def _law(fit: StringFit) -> tuple[float, float]:
@@ -79,10 +79,10 @@ def _weight(peaks: ClearPeaks) -> Floats:
     Low peaks, where hum and thumps lie, and those barely out of the noise have less.
     """
     loudness = from_db(peaks.level_db - peaks.level_db.max()) * np.minimum(peaks.hz / _THUMP_HZ, 1)
-    return np.asarray(loudness**0.6 * from_db(np.minimum(peaks.prominence_db - _SURE_DB, 0)))
+    return np.asarray(loudness**0.6 * from_db(np.minimum(peaks.prominence_db - SURE_DB, 0)))
 
 
-def _voters(peaks: ClearPeaks) -> ClearPeaks:
+def strong_peaks(peaks: ClearPeaks) -> ClearPeaks:
     """The strong peaks, one for each unison; of many, the low ones, which are easy to number."""
     peaks = peaks.take(peaks.level_db > peaks.level_db.max() - _VOTING_DB)
     strong = peaks.take(np.argsort(-_weight(peaks))[: 4 * _VOTERS])
@@ -138,12 +138,12 @@ def _credit(
         density = np.minimum(np.cumsum(step > 0, axis=-1) / number, 1)
         share *= density**1.5  # the common root of two notes is a series too, but a sparse one
         # Some B joins any two tones, so an unusual one needs three partials that follow no gap.
-        usual = _USUAL_STIFFNESS * np.maximum(fundamental_hz / _SHORT_STRING_HZ, 1)
+        usual = usual_stiffness(fundamental_hz)
         share *= (inharmonicity <= usual) | (np.sum(step == 1, axis=-1, keepdims=True) >= 3)
     return np.asarray(np.sum(_weight(voters) * share, axis=-1))
 
 
-def _follow(
+def follow(
     peaks: ClearPeaks, fundamental_hz: float, inharmonicity: float, bin_hz: float
 ) -> Series | None:
     """From a guess, pick the best peak for each number and fit the law; then do so again."""
@@ -158,8 +158,7 @@ def _follow(
         partials, numbers = peaks.take(chosen), number[chosen].astype(np.intp)
         if series and np.array_equal((numbers, partials.hz), (series.number, series.peaks.hz)):
             break  # the same partials would give the same fit
-        noise_bins = 2 * from_db(-partials.prominence_db)
-        error_hz = np.hypot(bin_hz * np.hypot(noise_bins, _BIAS_BINS), _WANDER * partials.hz)
+        error_hz = peak_error_hz(partials, bin_hz)
         series = Series(numbers, partials, fit_string(numbers, partials.hz, error_hz))
         fundamental_hz, inharmonicity = _law(series.fit)
     return series

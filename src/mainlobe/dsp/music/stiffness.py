@@ -119,6 +119,21 @@ def fit_string(number: Indices, hz: Floats, error_hz: Floats) -> StringFit:
     return StringFit(intercept, slope, covariance * scatter, is_used)
 
 
+def fit_harmonics(
+    number: Indices, hz: Floats, error_hz: Floats, is_used: NDArray[np.bool_]
+) -> StringFit:
+    """Fit f0 alone, with B = 0, to the partials that are used.
+
+    >>> fit_harmonics(np.array([2, 3]), np.array([200.0, 300]), np.ones(2), np.ones(2, bool)).intercept
+    10000.0
+    """
+    each_hz, weight = (hz / number)[is_used], (number / error_hz)[is_used] ** 2
+    mean_hz = float(np.average(each_hz, weights=weight))
+    scatter = float(np.sum(weight * (each_hz - mean_hz) ** 2)) / max(1, len(each_hz) - 1)
+    variance = max(scatter, 1.0) / weight.sum()
+    return StringFit(mean_hz**2, 0.0, np.diag([4 * mean_hz**2 * variance, 0.0]), is_used)
+
+
 def _median(values: Floats) -> Floats:
     """Along the last axis. `np.median` would import all of `numpy.ma` on its first call."""
     ordered, count = np.sort(values), values.shape[-1]

@@ -1,5 +1,6 @@
 """The pitch of a note and the stiffness of its string."""
 
+import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
@@ -8,15 +9,23 @@ from numpy.typing import ArrayLike, NDArray
 
 from mainlobe.audio.recording import Mono
 from mainlobe.dsp.music.onsets import frame_after_onset
-from mainlobe.dsp.music.series import Series, find_series
+from mainlobe.dsp.music.hearing import Heard, hear_first_note, hear_frame, hear_note_at
+from mainlobe.dsp.music.prominence import ClearPeaks
+from mainlobe.dsp.music.series import MOST_PARTIALS, Series, match_partials
+from mainlobe.dsp.music.support import FEW, rivals, strays
+from mainlobe.errors import InputError
 from mainlobe.dsp.music.stiffness import StringFit, stretch_cents
 from mainlobe.labs.samples import as_sound
 from mainlobe.results import Pictured
 from mainlobe.scene import limits
-from mainlobe.scene.values import as_sample_rate
+from mainlobe.scene.values import as_number, as_sample_rate, check_range
 from mainlobe.steps import Progress, Steps
 
 Sound = NDArray[np.floating[Any]]
+
+_AUDIO_RATES_HZ = 1e3, 1e6
+_LONGEST_S = 10.0
+_MOST_NAMED, _NOTABLE_CENTS = 6, 10.0
 
 
 @dataclass(frozen=True)
@@ -41,24 +50,32 @@ class Partials(Pictured):
     inharmonicity: float | None = None
     inharmonicity_error: float | None = None
     partials: tuple[Partial, ...] = ()
+    vibrato_rate_hz: float | None = None
+    vibrato_depth_cents: float | None = None  # to either side of f0
+    tones_hz: tuple[float, ...] = ()  # the loudest tones, if they have no one pitch
+    note: str = ""  # why there is no pitch or no B
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `mainlobe partials --json` prints."""
-        return asdict(self) | {"partials": [asdict(partial) for partial in self.partials]}
+        partials = [asdict(partial) for partial in self.partials]
+        return asdict(self) | {"partials": partials, "tones_hz": list(self.tones_hz)}
 
 
-def find_partials(samples: ArrayLike, sample_rate: float) -> Partials:
+def find_partials(samples: ArrayLike, sample_rate: float, *, start: float | None = None, duration: float | None = None) -> Partials:
     """Number the partials of a note, and fit f(k) = k·f0·√(1 + B·k²) to them.
 
     Parameters
     ----------
-    samples : one real channel of any length. The frame is chosen after the note's onset.
+    samples : one real channel of any length.
     sample_rate : in Hz.
+    start : where the frame starts, in seconds. By default, after the first loud note's onset.
+    duration : how long it lasts, in seconds. By default, as long as the note, up to 1 s.
 
     Returns
     -------
-    `fundamental_hz` and the `inharmonicity` B with their standard errors, and the `partials`.
-    Noise and silence have no f0 and no partials, and a lone sinusoid has no B.
+    `fundamental_hz` and the `inharmonicity` B with their standard errors, the `partials`,
+    `vibrato_rate_hz` and `vibrato_depth_cents`. Noise, silence and unrelated tones (`tones_hz`)
+    have no f0, and only stretched partials have a B; then `note` says why.
 
     >>> k, time_s = np.arange(1, 9)[:, None], np.arange(8000) / 8000
     >>> samples = np.sin(2 * np.pi * k * 220 * np.sqrt(1 + 0.001 * k**2) * time_s).sum(axis=0)
@@ -66,13 +83,16 @@ def find_partials(samples: ArrayLike, sample_rate: float) -> Partials:
     >>> round(note.fundamental_hz, 2), round(note.inharmonicity, 5), len(note.partials)
     (220.0, 0.001, 8)
     """
-    rate = as_sample_rate(sample_rate)
-    return _measure(as_sound(samples), rate)[0]
+    rate, sound = as_sample_rate(sample_rate), as_sound(samples)
+    first = None if start is None else _first_sample(start, len(sound), rate)
+    length = None if duration is None else _sample_count(duration, len(sound), rate)
+    return _measure(sound, rate, first, length)[0]
 
 
 def note_frame(sound: Mono) -> tuple[int, int]:
-    """The start and length, in samples, of the frame after the onset of the first loud note."""
-    return _frame(sound.samples, sound.sample_rate)
+    """The start and length, in samples, of the frame after the onset of the first loud sound."""
+    start, length = frame_after_onset(sound.samples, sound.sample_rate)
+    return start, min(length, limits.MAX_LENGTH)
 
 
 def string_stiffness(sound: Mono) -> Steps[tuple[Partials, StringFit | None]]:
@@ -81,32 +101,100 @@ def string_stiffness(sound: Mono) -> Steps[tuple[Partials, StringFit | None]]:
     return _measure(sound.samples, sound.sample_rate)
 
 
-def _frame(samples: Sound, sample_rate: float) -> tuple[int, int]:
-    start, length = frame_after_onset(samples, sample_rate)
-    return start, min(length, limits.MAX_LENGTH)
+def _first_sample(start: object, count: int, sample_rate: float) -> int:
+    start_s = as_number(start, "start", "s")
+    check_range(start_s, 0, (count - 1) / sample_rate, "start", "s")
+    return round(start_s * sample_rate)
 
 
-def _measure(samples: Sound, sample_rate: float) -> tuple[Partials, StringFit | None]:
-    start, length = _frame(samples, sample_rate)
-    frame_s = start / sample_rate, length / sample_rate
-    frame = samples[start : start + length].astype(float)
-    series = find_series(frame, sample_rate) if length else None
-    if series is None:
-        return Partials(*frame_s), None
-    fit, has_stiffness = series.fit, len(series.number) > 1
+def _sample_count(duration: object, count: int, sample_rate: float) -> int:
+    duration_s = as_number(duration, "duration", "s")
+    if duration_s <= 0:
+        raise InputError(f"duration: {duration_s:g} s holds no sound; use more than 0.", "duration")
+    return max(1, round(min(duration_s * sample_rate, count)))
+
+
+def _hear(samples: Sound, rate: float, start: int | None, length: int | None) -> Heard:
+    longest = min(limits.MAX_LENGTH, round(_LONGEST_S * rate))
+    if start is None:
+        heard = hear_first_note(samples, rate, longest)
+        return heard if length is None else _hear(samples, rate, heard.start, length)
+    if length is None:
+        return hear_note_at(samples, rate, start, longest)
+    return hear_frame(samples, rate, start, min(length, longest))
+
+
+def _measure(
+    samples: Sound, sample_rate: float, start: int | None = None, length: int | None = None
+) -> tuple[Partials, StringFit | None]:
+    # A log or an oscilloscope's trace is heard as if it were played in about a second.
+    is_audio = _AUDIO_RATES_HZ[0] <= sample_rate <= _AUDIO_RATES_HZ[1]
+    rate = sample_rate if is_audio else min(max(len(samples), 8000), limits.MAX_LENGTH)
+    heard, scale = _hear(samples, rate, start, length), sample_rate / rate
+    frame_s = heard.start / sample_rate, heard.length / sample_rate
+    if heard.series is None:
+        tones_hz = tuple((scale * rivals(heard.tones).hz).tolist())
+        return Partials(*frame_s, tones_hz=tones_hz, note=_why_no_pitch(tones_hz)), None
+    fit, vibrato = heard.series.fit, heard.vibrato
     note = Partials(
         *frame_s,
-        fit.fundamental_hz,
-        fit.fundamental_error_hz,
-        fit.inharmonicity if has_stiffness else None,
-        fit.inharmonicity_error if has_stiffness else None,
-        _listed(series),
+        scale * fit.fundamental_hz,
+        scale * math.hypot(fit.fundamental_error_hz, heard.centre_error * fit.fundamental_hz),
+        fit.inharmonicity if heard.is_stiff else None,
+        fit.inharmonicity_error if heard.is_stiff else None,
+        _listed(heard.series, heard.tones, scale),
+        scale * vibrato.rate_hz if vibrato else None,
+        vibrato.depth_cents if vibrato else None,
+        note=_remarks(heard, int(fit.is_used.sum())),
     )
     return note.of(fit), fit
 
 
-def _listed(series: Series) -> tuple[Partial, ...]:
+def _listed(series: Series, tones: ClearPeaks, scale: float) -> tuple[Partial, ...]:
+    """The series; and beside a short one its strays too, each under the nearest number."""
     number, peaks, fit = series
-    cents = stretch_cents(peaks.hz, number, fit.fundamental_hz)
-    columns = (number, peaks.hz, peaks.level_db, cents, fit.is_used)
-    return tuple(Partial(*row) for row in zip(*(one.tolist() for one in columns), strict=True))
+    rows = list(zip(number, peaks.hz, peaks.level_db, fit.is_used, strict=True))
+    if len(number) <= FEW:
+        others = strays(series, tones)
+        nearest, _ = match_partials(others.hz, fit.fundamental_hz, fit.inharmonicity)
+        rows += [(*row, False) for row in zip(nearest, others.hz, others.level_db, strict=True)]
+    return tuple(
+        Partial(
+            int(k),
+            float(scale * hz),
+            float(db),
+            float(stretch_cents(hz, k, fit.fundamental_hz)),
+            bool(is_used),
+        )
+        for k, hz, db, is_used in sorted(rows)
+        if k <= MOST_PARTIALS
+    )
+
+
+def _why_no_pitch(tones_hz: tuple[float, ...]) -> str:
+    if not tones_hz:
+        return "No pitch: no series of partials stands clear of the noise."
+    if len(tones_hz) > _MOST_NAMED:
+        return f"No one pitch: the {len(tones_hz)} loudest tones form no convincing series."
+    *lower, highest = (f"{hz:.5g}" for hz in tones_hz)
+    count = "two" if len(tones_hz) == 2 else len(tones_hz)
+    named = f"{', '.join(lower)} and {highest} Hz"
+    return f"No one pitch: {count} tones, at {named}, form no convincing series."
+
+
+def _remarks(heard: Heard, fitted: int) -> str:
+    """Why there is no B, and what else limits the result."""
+    remarks = []
+    if fitted == 1:
+        remarks.append("B is unknown: one partial cannot show stiffness.")
+    elif fitted == 2 and heard.is_stiff:
+        remarks.append("B rests on two partials, with no third to check it.")
+    elif fitted == 2:
+        remarks.append("B is unknown: two partials are too few to show stiffness here.")
+    elif not heard.is_stiff:
+        remarks.append("No stiffness shows: the partials are not clearly stretched.")
+    if heard.wander_cents >= _NOTABLE_CENTS:
+        remarks.append(
+            f"The pitch wanders by {heard.wander_cents:.0f} cents RMS, and f0 is its mean."
+        )
+    return " ".join(remarks)

@@ -14,18 +14,21 @@ from mainlobe.ui.store import Store
 
 _BAND_ERRORS = 2
 _LEAST_NUMBERS, _LEAST_CENTS = 6, 5.0  # on the axes, so that a harmonic sound looks flat
-_MOST_DECIMALS = 4
+_FINEST_HZ, _FINEST_SHARE = 1e-4, 1e-5  # of an error that is shown
 
 
 def pitch_answer(store: Store, sound: Mono) -> str:
     """The pitch alone."""
     note, _ = store.slow(string_stiffness, sound).fresh or (None, None)
-    if note is None or note.fundamental_hz is None:
-        return "no series of partials stands clear of the noise." if note else "Measuring…"
+    if note is None:
+        return "Measuring…"
+    if note.fundamental_hz is None:
+        return note.note.partition(": ")[2]  # the reason alone
     name, cents = nearest_note(note.fundamental_hz)
+    decimals = max(1, decimals_for(note.fundamental_hz / 100))
     return (
-        f"its partials fit a fundamental of {fixed(note.fundamental_hz, 1, 'Hz')}, which is "
-        f"{name}, {fixed(cents, 0, 'cents', signed=True)}."
+        f"its partials fit a fundamental of {fixed(note.fundamental_hz, decimals, 'Hz')}, which is "
+        f"{name}, {fixed(cents, 0, 'cents', signed=True)}.{_vibrato(note)}"
     )
 
 
@@ -53,18 +56,25 @@ def stiffness_card(store: Store, sound: Mono) -> Card:
 
 def _in_words(note: Partials) -> str:
     if note.fundamental_hz is None:
-        return "No pitch: no series of partials stands clear of the noise."
+        return note.note
     name, cents = nearest_note(note.fundamental_hz)
-    error_hz = max(note.fundamental_error_hz or 0, 10.0**-_MOST_DECIMALS)
+    error_hz = max(note.fundamental_error_hz or 0, min(_FINEST_HZ, _FINEST_SHARE * note.fundamental_hz))
     decimals = decimals_for(error_hz)
     pitch = (
         f"f0 = {fixed(note.fundamental_hz, decimals)} ± {fixed(error_hz, decimals, 'Hz')} "
-        f"({name}, {fixed(cents, 0, 'cents', signed=True)})."
+        f"({name}, {fixed(cents, 0, 'cents', signed=True)}).{_vibrato(note)}"
     )
     if note.inharmonicity is None:
-        return f"{pitch} B is unknown: it takes two partials or more."
+        return f"{pitch} {note.note}"
     error = significant(note.inharmonicity_error or 0, 1)
-    return f"{pitch} B = {significant(note.inharmonicity, 3)} ± {error}."
+    return f"{pitch} B = {significant(note.inharmonicity, 3)} ± {error}. {note.note}".strip()
+
+
+def _vibrato(note: Partials) -> str:
+    if note.vibrato_rate_hz is None:
+        return ""
+    rate = significant(note.vibrato_rate_hz, 2, "Hz")
+    return f" It has a vibrato of {rate}, {fixed(note.vibrato_depth_cents, 0, 'cents')} to either side."
 
 
 def stretch_plot(note: Partials | None, fit: StringFit | None) -> Plot:
@@ -77,7 +87,7 @@ def stretch_plot(note: Partials | None, fit: StringFit | None) -> Plot:
     x = Axis("Partial number k", 0, number.max(initial=_LEAST_NUMBERS) + 1)
     series: list[Series] = [level(0, x)]
     top = cents.max(initial=_LEAST_CENTS)
-    if fit and len(partials) > 1:
+    if fit and is_fitted.sum() > 1:
         along = np.linspace(0, x.high, 80)
         curve, error = fit.curve_cents(along)
         band, name = _BAND_ERRORS * error, f"± {_BAND_ERRORS} standard errors"
