@@ -48,3 +48,21 @@ def test_a_missing_channel_is_refused(run):
     status, out, err = run([NOTE], "--channel", "2")
     assert (status, out) == (2, "")
     assert "channel 2" in err
+
+
+def test_start_and_duration_choose_the_note(run):
+    notes = [np.append(NOTE, 0.3 * np.sin(2 * np.pi * 330 * TIME_S))]
+    note = json.loads(run(notes, "--start", "1.2", "--duration", "0.5", "--json")[1])
+    assert [note["start_s"], note["duration_s"]] == [1.2, 0.5]
+    assert note["fundamental_hz"] == pytest.approx(330, abs=0.01)
+    for flags in (["--start", "3"], ["--start", "-1"], ["--duration", "0"], ["--duration", "x"]):
+        status, out, err = run(notes, *flags)
+        assert (status, out) == (2, "")
+        assert flags[0][2:] in err
+
+
+def test_vibrato_and_two_tones_in_words(run):
+    sung = 0.5 * np.sin(2 * np.pi * 440 * TIME_S + 2.4 * np.sin(2 * np.pi * 5.5 * TIME_S))
+    assert "Vibrato: 5.5 Hz, 52 cents" in run([sung])[1]
+    pair = 0.3 * (np.sin(2 * np.pi * 440 * TIME_S) + np.sin(2 * np.pi * 490 * TIME_S))
+    assert "two tones, at 440 and 490 Hz" in run([pair])[1]

@@ -25,7 +25,14 @@ from mainlobe.scene.numbers import parse_number
 )
 @file_options
 @json_option
-def command(file: str, start: str | None, duration: str | None, channel: int | None, file_rate: float | None, as_json: bool) -> None:
+def command(
+    file: str,
+    start: str | None,
+    duration: str | None,
+    channel: int | None,
+    file_rate: float | None,
+    as_json: bool,
+) -> None:
     """Number a note's partials, and fit its pitch f0, vibrato and stiffness B.
 
     Example: mainlobe partials piano.wav

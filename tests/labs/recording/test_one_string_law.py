@@ -43,7 +43,7 @@ def resynth(samples, *flags, rate=RATE):
 
 
 def law(note):
-    return note["fundamental_hz"], note["inharmonicity"]
+    return note["fundamental_hz"], note["inharmonicity"] or 0.0  # null if no stretch shows
 
 
 def close_to(f0_hz, b):

@@ -115,7 +115,8 @@ def test_the_frame_of_a_long_recording():
 def test_a_harmonic_sound_has_no_stiffness():
     note = find_partials(string(200, 0), RATE)
     assert note.fundamental_hz == pytest.approx(200, rel=1e-5)
-    assert 0 <= note.inharmonicity < 1e-7
+    assert (note.inharmonicity, note.inharmonicity_error) == (None, None)
+    assert note.note.startswith("No stiffness")
 
 
 @pytest.mark.parametrize("hz", [30, 440, 9000])

@@ -38,7 +38,8 @@ def rough_contour(samples: Floats, sample_rate: float, window_s: float) -> Float
     """The pitch in cents above its median, at every hop from the first sample on.
 
     >>> time_s = np.arange(4000) / 8000
-    >>> cents = rough_contour(np.sin(2 * np.pi * np.where(time_s < 0.3, 400, 500) * time_s), 8000, 0.03)
+    >>> samples = np.sin(2 * np.pi * np.where(time_s < 0.3, 400, 500) * time_s)
+    >>> cents = rough_contour(samples, 8000, 0.03)
     >>> round(float(cents[-1] - cents[0]), -1)  # a major third
     390.0
     """
@@ -74,4 +75,6 @@ def _best_shifts(match: Floats, reach: int) -> Floats:
     best = np.argmax(near[:, 1:-1], axis=1)
     left, top, right = (near[np.arange(len(near)), best + side] for side in range(3))
     bend = np.maximum(2 * top - left - right, np.finfo(float).eps)
-    return np.asarray(np.where(top > 0, best - reach + np.clip((right - left) / bend / 2, -1, 1), 0))
+    return np.asarray(
+        np.where(top > 0, best - reach + np.clip((right - left) / bend / 2, -1, 1), 0)
+    )

@@ -35,7 +35,10 @@ def frame_after_onset(samples: NDArray[np.floating[Any]], sample_rate: float) ->
 
 def frame_from_start(samples: NDArray[np.floating[Any]], sample_rate: float) -> int:
     """The length of a frame from the first sample on, until the sound fades or another comes."""
-    block, samples = max(4, round(_BLOCK_S * sample_rate)), samples[: round(_LONGEST_S * sample_rate)]
+    block, samples = (
+        max(4, round(_BLOCK_S * sample_rate)),
+        samples[: round(_LONGEST_S * sample_rate)],
+    )
     if len(samples) < 5 * block:
         return len(samples)
     return _note_blocks(_held_power(samples, block), sample_rate, block) * block

@@ -124,8 +124,9 @@ def fit_harmonics(
 ) -> StringFit:
     """Fit f0 alone, with B = 0, to the partials that are used.
 
-    >>> fit_harmonics(np.array([2, 3]), np.array([200.0, 300]), np.ones(2), np.ones(2, bool)).intercept
-    10000.0
+    >>> number = np.array([2, 3])
+    >>> fit_harmonics(number, 100.0 * number, np.ones(2), number > 0).fundamental_hz
+    100.0
     """
     each_hz, weight = (hz / number)[is_used], (number / error_hz)[is_used] ** 2
     mean_hz = float(np.average(each_hz, weights=weight))

@@ -24,6 +24,8 @@ FEW = 3  # partials; noise and chance make no longer series
 
 _MANY = 6
 _SIGMAS = 4.0
+_MOST_MISSING = 9
+_INTERVALS, _CHORD_REST = ((2, 3), (3, 4), (4, 5), (3, 5), (5, 6)), 0.02
 _WIDEST_STEP, _LOOSEST = 3.0, 0.03  # for many partials: the mean step in number; RMS miss over f0
 _HIGHEST_PAIR = (8, 4)  # two partials: the upper one's number with the fundamental, and without
 _TOP_NOTE_HZ = 1000.0  # above this, a string may show only two partials
@@ -81,6 +83,21 @@ def strays(series: Series, tones: ClearPeaks) -> ClearPeaks:
     return tones.take(~is_listed & ((closeness == 0) | (len(series.number) == 1)))
 
 
+def chord_numbers(series: Series) -> tuple[int, int] | None:
+    """Two partials whose own harmonics are nearly all of a long series, as with two notes."""
+    number, power = (
+        series.number,
+        10 ** ((series.peaks.level_db - series.peaks.level_db.max()) / 10),
+    )
+    for low, high in _INTERVALS:
+        of_low, of_high = number % low == 0, number % high == 0
+        rest = power[~of_low & ~of_high].sum()
+        weaker = min(power[of_low & ~of_high].sum(), power[of_high & ~of_low].sum())
+        if len(number) >= _MANY and rest < _CHORD_REST * weaker:
+            return low, high
+    return None
+
+
 def shows_stiffness(series: Series, *, has_moved: bool) -> bool:
     """Whether B stands clear of 0, with a partial to spare that could have refuted it."""
     fit, number = series.fit, series.number[series.fit.is_used]
@@ -106,6 +123,8 @@ def _is_supported(series: Series, bin_hz: float) -> bool:
     count = len(number)
     if count < 2:
         return False
+    if number[0] > _MOST_MISSING + count:
+        return False  # any even row of peaks is the top of some low series
     step = (number[-1] - number[0]) / (count - 1)
     if number[-1] == count and fit.inharmonicity <= usual_stiffness(fit.fundamental_hz):
         return True  # 1, 2, 3, ... of an ordinary string

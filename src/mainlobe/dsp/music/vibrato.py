@@ -3,13 +3,16 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from mainlobe.dsp.arrays import Floats
 
-_SLOWEST_HZ, _FASTEST_HZ, _LEAST_CYCLES = 2.0, 15.0, 1.5
-_LEAST_CENTS = 2.0
-_REGULAR = 0.6  # a vibrato explains this share of the movement about the trend
+_SLOWEST_HZ, _FASTEST_HZ, _LEAST_CYCLES = 2.4, 15.0, 1.1
+_LEAST_CENTS, _FASTEST_WANDER_HZ = 2.0, 12.0
+_REGULAR = 0.6  # a vibrato explains this share of the movement about the trend...
+_FEW_CYCLES, _VERY_REGULAR = 2.0, 0.95  # ...and more, if there is little of it to see
 _STEP_CENTS, _SHORTEST_NOTE_S = 70.0, 0.13
+_HELD_S, _SLUR_S = 0.08, 0.04
 
 
 class Vibrato(NamedTuple):
@@ -42,7 +45,8 @@ def fit_vibrato(cents: Floats, hop_s: float) -> tuple[Vibrato | None, Floats]:
     explained = np.sum(sizes * overlap, axis=1)
     best = int(np.argmax(explained))
     depth_cents = float(np.hypot(*sizes[best]))
-    is_regular = 0 < best < len(rates_hz) - 1 and explained[best] > _REGULAR * (swing @ swing)
+    share = _VERY_REGULAR if rates_hz[best] * span_s < _FEW_CYCLES else _REGULAR
+    is_regular = 0 < best < len(rates_hz) - 1 and explained[best] > share * (swing @ swing)
     if not is_regular or depth_cents < _LEAST_CENTS:
         return None, cents
     return Vibrato(float(rates_hz[best]), depth_cents), cents - sizes[best] @ waves[best]
@@ -55,6 +59,11 @@ def centre_and_spread(cents: Floats) -> tuple[float, float]:
     return centre, float(np.average((cents - centre) ** 2, weights=weight) ** 0.5)
 
 
+def is_slow(cents: Floats, hop_s: float) -> bool:
+    """Whether a player could make this contour. The beats of two tones make faster ones."""
+    return bool(np.diff(cents).std() < 2 * np.pi * _FASTEST_WANDER_HZ * hop_s * cents.std())
+
+
 def first_note(cents: Floats, hop_s: float) -> slice:
     """The part of a contour before it steps to another note. A brief lead-in is passed over.
 
@@ -62,7 +71,7 @@ def first_note(cents: Floats, hop_s: float) -> slice:
     slice(0, 30, None)
     """
     start, stop, shortest = 0, len(cents), _SHORTEST_NOTE_S / hop_s
-    while step := _step(cents[start:stop], hop_s):
+    while step := _jump(cents[start:stop], hop_s) or _step(cents[start:stop], hop_s):
         if step >= shortest:
             stop = start + step
         elif stop - start - step >= shortest:
@@ -70,6 +79,19 @@ def first_note(cents: Floats, hop_s: float) -> slice:
         else:
             break
     return slice(start, stop)
+
+
+def _jump(cents: Floats, hop_s: float) -> int:
+    """Where the contour first jumps from one held pitch to another; or else 0."""
+    held, slur = round(_HELD_S / hop_s), round(_SLUR_S / hop_s)
+    apart = held + slur
+    if len(cents) <= held + apart:
+        return 0
+    stretches = sliding_window_view(cents, held)
+    mean, spread = stretches.mean(axis=1), np.ptp(stretches, axis=1)
+    rise = np.abs(mean[apart:] - mean[:-apart])
+    is_jump = (rise > _STEP_CENTS) & (np.maximum(spread[apart:], spread[:-apart]) < rise / 4)
+    return int(np.argmax(is_jump)) + apart if is_jump.any() else 0
 
 
 def _step(cents: Floats, hop_s: float) -> int:
@@ -81,6 +103,8 @@ def _step(cents: Floats, hop_s: float) -> int:
     best = int(np.argmax(explained))
     off_line = rest - np.polyval(np.polyfit(np.arange(count), rest, 1), np.arange(count))
     # A scale is nearly a line too, but unlike a glide it strays from it by part of a step.
-    is_glide = off_line.std() < _STEP_CENTS / 4 and off_line.var() < rest.var() - explained[best] / count
+    is_glide = (
+        off_line.std() < _STEP_CENTS / 4 and off_line.var() < rest.var() - explained[best] / count
+    )
     is_swing = vibrato is not None and abs(rise[best]) < vibrato.depth_cents
     return 0 if is_glide or is_swing or abs(rise[best]) < _STEP_CENTS else best + 1

@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mainlobe.audio.recording import Mono
+from mainlobe.dsp.music.hearing import hear_first_note, hear_note_at
 from mainlobe.dsp.music.onsets import frame_after_onset
-from mainlobe.dsp.music.hearing import Heard, hear_first_note, hear_frame, hear_note_at
+from mainlobe.dsp.music.pitch_in_frame import Frame, Heard
 from mainlobe.dsp.music.prominence import ClearPeaks
 from mainlobe.dsp.music.series import MOST_PARTIALS, Series, match_partials
-from mainlobe.dsp.music.support import FEW, rivals, strays
-from mainlobe.errors import InputError
 from mainlobe.dsp.music.stiffness import StringFit, stretch_cents
+from mainlobe.dsp.music.support import FEW, chord_numbers, rivals, strays
+from mainlobe.errors import InputError
 from mainlobe.labs.samples import as_sound
 from mainlobe.results import Pictured
 from mainlobe.scene import limits
@@ -61,7 +62,13 @@ class Partials(Pictured):
         return asdict(self) | {"partials": partials, "tones_hz": list(self.tones_hz)}
 
 
-def find_partials(samples: ArrayLike, sample_rate: float, *, start: float | None = None, duration: float | None = None) -> Partials:
+def find_partials(
+    samples: ArrayLike,
+    sample_rate: float,
+    *,
+    start: float | None = None,
+    duration: float | None = None,
+) -> Partials:
     """Number the partials of a note, and fit f(k) = k·f0·√(1 + B·k²) to them.
 
     Parameters
@@ -121,7 +128,7 @@ def _hear(samples: Sound, rate: float, start: int | None, length: int | None) ->
         return heard if length is None else _hear(samples, rate, heard.start, length)
     if length is None:
         return hear_note_at(samples, rate, start, longest)
-    return hear_frame(samples, rate, start, min(length, longest))
+    return Frame(samples, rate, start, min(length, longest)).hear()
 
 
 def _measure(
@@ -145,7 +152,7 @@ def _measure(
         _listed(heard.series, heard.tones, scale),
         scale * vibrato.rate_hz if vibrato else None,
         vibrato.depth_cents if vibrato else None,
-        note=_remarks(heard, int(fit.is_used.sum())),
+        note=_remarks(heard, scale),
     )
     return note.of(fit), fit
 
@@ -182,9 +189,9 @@ def _why_no_pitch(tones_hz: tuple[float, ...]) -> str:
     return f"No one pitch: {count} tones, at {named}, form no convincing series."
 
 
-def _remarks(heard: Heard, fitted: int) -> str:
+def _remarks(heard: Heard, scale: float) -> str:
     """Why there is no B, and what else limits the result."""
-    remarks = []
+    remarks, fitted = [], heard.fitted
     if fitted == 1:
         remarks.append("B is unknown: one partial cannot show stiffness.")
     elif fitted == 2 and heard.is_stiff:
@@ -197,4 +204,7 @@ def _remarks(heard: Heard, fitted: int) -> str:
         remarks.append(
             f"The pitch wanders by {heard.wander_cents:.0f} cents RMS, and f0 is its mean."
         )
+    if heard.series and (numbers := chord_numbers(heard.series)):
+        low, high = (number * scale * heard.series.fit.fundamental_hz for number in numbers)
+        remarks.append(f"f0 may be the common root of two notes, at {low:.5g} and {high:.5g} Hz.")
     return " ".join(remarks)

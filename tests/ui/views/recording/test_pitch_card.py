@@ -44,3 +44,9 @@ def test_a_sound_with_no_fit_shows_none_from_the_sound_before(samples, words):
     html, series = finished(Mono(samples, 8000), store)
     assert words in html
     assert "fit" not in series
+
+
+def test_vibrato_and_two_tones_in_words():
+    angle = 2 * np.pi * np.arange(8000) / 8000
+    assert "vibrato of 5.5" in finished(Mono(np.sin(440 * angle + np.sin(5.5 * angle)), 8000))[0]
+    assert "440 and 490 Hz" in finished(Mono(np.sin(440 * angle) + np.sin(490 * angle), 8000))[0]

@@ -58,7 +58,9 @@ def _in_words(note: Partials) -> str:
     if note.fundamental_hz is None:
         return note.note
     name, cents = nearest_note(note.fundamental_hz)
-    error_hz = max(note.fundamental_error_hz or 0, min(_FINEST_HZ, _FINEST_SHARE * note.fundamental_hz))
+    error_hz = max(
+        note.fundamental_error_hz or 0, min(_FINEST_HZ, _FINEST_SHARE * note.fundamental_hz)
+    )
     decimals = decimals_for(error_hz)
     pitch = (
         f"f0 = {fixed(note.fundamental_hz, decimals)} ± {fixed(error_hz, decimals, 'Hz')} "
@@ -74,7 +76,8 @@ def _vibrato(note: Partials) -> str:
     if note.vibrato_rate_hz is None:
         return ""
     rate = significant(note.vibrato_rate_hz, 2, "Hz")
-    return f" It has a vibrato of {rate}, {fixed(note.vibrato_depth_cents, 0, 'cents')} to either side."
+    depth = fixed(note.vibrato_depth_cents, 0, "cents")
+    return f" It has a vibrato of {rate}, {depth} to either side."
 
 
 def stretch_plot(note: Partials | None, fit: StringFit | None) -> Plot:
