@@ -26,14 +26,14 @@ def hear_first_note(samples: Floats, sample_rate: float, longest: int) -> Heard:
             break
         faintest = faintest or loudness * 10 ** (-_FAINTEST_DB / 20)
         last = _hear_one_note(samples, sample_rate, start, length, may_skip=True)
-        if not _is_thump(samples, sample_rate, last):
-            return last if last.series or not heard else heard[0]
+        if (last.series or not heard) and not _is_thump(samples, sample_rate, last):
+            return last
         heard.append(last)
         # A note may already sound under a thump, but a frame of mere noise holds none.
         offset = start + (
             min(length, round(_NEXT_TRY_S * sample_rate)) if len(last.tones.hz) else length
         )
-    return heard[0]
+    return next((one for one in heard if len(one.tones.hz)), heard[0])
 
 
 def hear_note_at(samples: Floats, sample_rate: float, start: int, longest: int) -> Heard:

@@ -6,7 +6,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music import support
-from mainlobe.dsp.music.prominence import ClearPeaks, clear_peaks
+from mainlobe.dsp.music.prominence import ClearPeaks, blur_hz, clear_peaks
 from mainlobe.dsp.music.series import Series
 from mainlobe.dsp.music.vibrato import Vibrato, centre_and_spread, first_note, fit_vibrato, is_slow
 from mainlobe.dsp.music.warp import Warper, best_rough_contour, fine_contour
@@ -14,6 +14,7 @@ from mainlobe.dsp.music.warp import Warper, best_rough_contour, fine_contour
 _MUCH_SHARPER = 1.15  # what movement that is no vibrato must gain to be believed
 _TONAL_SHARE = 0.2  # of the power; a warp can line up a little of any noise
 _NEARLY_ALL = 0.9
+_SWEEP_CENTS = 100.0  # RMS; the ripples of so wide a sweep are no vibrato
 _CENTS_PER_NEPER = 1200 / np.log(2)
 
 
@@ -27,6 +28,7 @@ class Heard(NamedTuple):
     is_stiff: bool = False
     vibrato: Vibrato | None = None
     wander_cents: float = 0.0  # the standard deviation of the pitch, vibrato aside
+    blur: float = 0.0  # the excess width of a lone peak, as a share of its frequency
 
     @property
     def fitted(self) -> int:
@@ -39,7 +41,9 @@ class Heard(NamedTuple):
         depth = self.vibrato.depth_cents / _CENTS_PER_NEPER if self.vibrato else 0
         # A frame holds about four independent looks at a wandering pitch. And the mean of a
         # vibrato in Hz lies depth²/4 above its mean in cents.
-        return float(np.hypot(self.wander_cents / _CENTS_PER_NEPER / 2, depth**2 / 4))
+        return float(
+            np.linalg.norm([self.wander_cents / _CENTS_PER_NEPER / 2, depth**2 / 4, self.blur])
+        )
 
 
 class Frame:
@@ -53,7 +57,7 @@ class Frame:
         self._cents = best_rough_contour(self._warper)
 
     def first_note(self) -> tuple[int, int]:
-        """Its first and last sample, for a slur into another note, which loudness does not show."""
+        """Where its first note starts and stops: a slur does not show in the loudness."""
         if self._cents is None or self._warper.gain(self._cents) < _MUCH_SHARPER:
             return self.start, self.start + self.length
         hop = self._warper.hop
@@ -72,6 +76,8 @@ class Frame:
         hop_s = self._warper.hop / self.sample_rate
         vibrato, rest = fit_vibrato(movement.cents, hop_s)
         centre, wander_cents = centre_and_spread(rest)
+        if vibrato and wander_cents > _SWEEP_CENTS:
+            vibrato, (centre, wander_cents) = None, centre_and_spread(movement.cents)
         if vibrato:  # its mean in Hz, which counts cycles, lies a little above its mean in cents
             centre += vibrato.depth_cents**2 / 4 / _CENTS_PER_NEPER
         elif not is_slow(rest, hop_s):
@@ -96,4 +102,8 @@ class Frame:
         is_stiff = series is not None and support.shows_stiffness(series, has_moved=has_moved)
         if series and not is_stiff:
             series = support.as_harmonics(series, bin_hz)
-        return Heard(self.start, self.length, support.clear_tones(peaks), series, is_stiff), share
+        heard = Heard(self.start, self.length, support.clear_tones(peaks), series, is_stiff)
+        if series and heard.fitted == 1:  # no second partial tells a tone from a band of noise
+            hz = series.fit.fundamental_hz
+            heard = heard._replace(blur=blur_hz(steady, self.sample_rate, hz) / hz)
+        return heard, share

@@ -18,6 +18,8 @@ _QUARTILE_DB = 3.0  # prominence counts from this far under the noise's mean pow
 _CLEAR_DB = 15.0  # of prominence; a maximum of noise seldom gets there
 _RANGE_DB = 80.0  # below this lie the products of rounding and of lossy coding
 _LOWEST_HZ = 18.0
+_BLUR_REACH, _BLUR_RANGE = 0.05, 0.1  # shares of a peak's frequency and of its power
+_LOBE_RMS_BINS = 0.8  # a little over the window's own, to allow for decay
 _DC_BINS = 2.0  # taking the offset out leaves a hole at 0 Hz, which is no floor
 
 
@@ -31,6 +33,21 @@ class ClearPeaks(NamedTuple):
     def take(self, which: Indices | NDArray[np.bool_]) -> "ClearPeaks":
         """Some of them."""
         return ClearPeaks(*(column[which] for column in self))
+
+
+def blur_hz(frame: Floats, sample_rate: float, hz: float) -> float:
+    """How much wider the peak at `hz` is than a steady sinusoid's, as an RMS width.
+
+    >>> blur_hz(np.sin(np.arange(800) * np.pi / 4), 8000, 1000)
+    0.0
+    """
+    size, bin_hz = 1 << (2 * len(frame) - 1).bit_length(), sample_rate / len(frame)
+    power = np.abs(np.fft.rfft(frame * Window(_WINDOW, len(frame)).samples, size)) ** 2
+    away_hz = np.fft.rfftfreq(size, 1 / sample_rate) - hz
+    is_near = np.abs(away_hz) < max(_BLUR_REACH * hz, _HALF_LOBE_BINS * bin_hz)
+    is_own = is_near & (power > _BLUR_RANGE * power[is_near].max())
+    spread = np.average(away_hz[is_own] ** 2, weights=power[is_own])
+    return float(max(spread - (_LOBE_RMS_BINS * bin_hz) ** 2, 0) ** 0.5)
 
 
 def clear_peaks(frame: Floats, sample_rate: float) -> ClearPeaks:
