@@ -143,6 +143,10 @@ def _measure(
         tones_hz = tuple((scale * rivals(heard.tones).hz).tolist())
         return Partials(*frame_s, tones_hz=tones_hz, note=_why_no_pitch(tones_hz)), None
     fit, vibrato = heard.series.fit, heard.vibrato
+    if numbers := chord_numbers(heard.series):
+        low, high = (number * scale * fit.fundamental_hz for number in numbers)
+        words = f"No one pitch: the partials fit two notes, at {low:.5g} and {high:.5g} Hz."
+        return Partials(*frame_s, tones_hz=(low, high), note=words), None
     note = Partials(
         *frame_s,
         scale * fit.fundamental_hz,
@@ -152,7 +156,7 @@ def _measure(
         _listed(heard.series, heard.tones, scale),
         scale * vibrato.rate_hz if vibrato else None,
         vibrato.depth_cents if vibrato else None,
-        note=_remarks(heard, scale),
+        note=_remarks(heard),
     )
     return note.of(fit), fit
 
@@ -189,7 +193,7 @@ def _why_no_pitch(tones_hz: tuple[float, ...]) -> str:
     return f"No one pitch: {count} tones, at {named}, form no convincing series."
 
 
-def _remarks(heard: Heard, scale: float) -> str:
+def _remarks(heard: Heard) -> str:
     """Why there is no B, and what else limits the result."""
     remarks, fitted = [], heard.fitted
     if fitted == 1:
@@ -204,7 +208,4 @@ def _remarks(heard: Heard, scale: float) -> str:
         remarks.append(
             f"The pitch wanders by {heard.wander_cents:.0f} cents RMS, and f0 is its mean."
         )
-    if heard.series and (numbers := chord_numbers(heard.series)):
-        low, high = (number * scale * heard.series.fit.fundamental_hz for number in numbers)
-        remarks.append(f"f0 may be the common root of two notes, at {low:.5g} and {high:.5g} Hz.")
     return " ".join(remarks)
