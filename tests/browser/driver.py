@@ -125,7 +125,14 @@ def assert_matches(result, analysis):
     native = json.loads(json.dumps(analysis.to_dict()))
     assert result.keys() == native.keys()
     for key in ("peaks", "tones"):
-        assert result[key] == [pytest.approx(entry, abs=1e-9) for entry in native[key]]
+        assert result[key] == [
+            # A glide counts in thousands of Hz/s for each bin.
+            {
+                name: pytest.approx(one, abs=1e-6 if "per_s" in name else 1e-9)
+                for name, one in entry.items()
+            }
+            for entry in native[key]
+        ]
     assert (result["fft_size"], result["verdict"]) == (native["fft_size"], native["verdict"])
 
 

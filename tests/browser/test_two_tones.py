@@ -133,7 +133,7 @@ def test_set_rejects_bad_input_and_changes_nothing(tab):
 def test_scenes_match_native(tab, text):
     result, native = tab.set(text), analyze(Scene.from_text(text))
     if "-120" in text:  # a millionth of the signal has six digits fewer
-        assert result["peaks"] == [pytest.approx(peak._asdict(), abs=1e-6) for peak in native.peaks]
+        assert result["peaks"] == [pytest.approx(peak.to_dict(), abs=1e-6) for peak in native.peaks]
     else:
         assert_matches(result, native)
     tab.set("band=full")

@@ -105,12 +105,14 @@ def _plausible(found: Floats) -> tuple[Floats, Mask]:
 @lru_cache(maxsize=8)
 def _tapers(window: Window) -> Floats:
     """w, t·w and w', with w's mean at 1."""
-    time, shape, step = centered_times(window.length) / window.length, window.kind.shape, 1e-6
-    before, heights, after = (shape(2 * (time + nudge), window.value) for nudge in (-step, 0, step))
-    heights = heights - shape(np.ones(1), window.value)
-    return np.asarray(
-        np.array([heights, time * heights, (after - before) / (2 * step)]) / heights.mean()
-    )
+    time, step = centered_times(window.length) / window.length, 0.05 / window.length
+
+    def shape(steps: float) -> Floats:
+        return window.kind.shape(2 * (time + steps * step), window.value)
+
+    heights = shape(0) - window.kind.shape(np.ones(1), window.value)
+    slope = (8 * (shape(1) - shape(-1)) - (shape(2) - shape(-2))) / (12 * step)  # to fourth order
+    return np.asarray(np.array([heights, time * heights, slope]) / heights.mean())
 
 
 def _solve(transforms: Complexes, near_bins: Floats) -> Floats:
