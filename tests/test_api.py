@@ -19,7 +19,7 @@ import mainlobe
 def test_the_public_names():
     promised = {"InputError", "Scene", "Tone", "__version__", "analyze", "explorer", "find_peaks"}
     promised |= {"count_tones", "find_partials", "min_padding", "plan", "trials", "window_figures"}
-    promised |= {"explain", "load", "sinusoidal_model", "spectrum", "window"}
+    promised |= {"explain", "find_notes", "load", "sinusoidal_model", "spectrum", "window"}
     assert set(mainlobe.__all__) == promised <= set(dir(mainlobe))
 
 
@@ -39,6 +39,7 @@ GOOD_CALLS = {
     "count_tones": {"scene": mainlobe.Scene(length=16)},
     "explain": {"scene": mainlobe.Scene()},
     "explorer": {},
+    "find_notes": {"samples": SAMPLES, "sample_rate": 8000},
     "find_partials": {"samples": SAMPLES, "sample_rate": 8000},
     "find_peaks": {"samples": SAMPLES, "sample_rate": 8000},
     "load": {"path": Path(__file__).with_name("log.csv")},

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from mainlobe.labs.noise.monte_carlo import trials
     from mainlobe.labs.noise.tone_count import count_tones
     from mainlobe.labs.recording.loading import load
+    from mainlobe.labs.recording.notes import find_notes
     from mainlobe.labs.recording.own_model import sinusoidal_model
     from mainlobe.labs.recording.own_samples import find_peaks
     from mainlobe.labs.recording.pitch import find_partials
@@ -39,6 +40,7 @@ __all__ = [
     "count_tones",
     "explain",
     "explorer",
+    "find_notes",
     "find_partials",
     "find_peaks",
     "load",
@@ -55,6 +57,7 @@ __all__ = [
 _LAB_OF = {
     "count_tones": "noise.tone_count",
     "explain": "two_tones.explanation",
+    "find_notes": "recording.notes",
     "find_partials": "recording.pitch",
     "find_peaks": "recording.own_samples",
     "load": "recording.loading",

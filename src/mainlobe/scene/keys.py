@@ -138,6 +138,7 @@ _DISPLAY = (
     Key("model", as_switch),
     Key("gains", readers.several(as_gain, 0, limits.MAX_TONES)),
     Key("solo", readers.whole(0, limits.MAX_TONES)),
+    Key("note", readers.whole(0, 1_000_000), "Note alone"),
     Key("lesson", lambda text, _: text.strip().lower()[:80]),
     Key("plots", readers.some_of(_ALL_PLOTS)),
     Key("controls", readers.several(_control, 0, 100)),

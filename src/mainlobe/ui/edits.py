@@ -42,6 +42,8 @@ def apply_edit(state: State, control: str, text: str) -> State:
         return replace(state, display=replace(state.display, start=start_s))
     elif control in ("view", "topic"):
         return _after_tab(state, control, text)
+    elif control in ("note", "solo", "gains"):  # the mix is of one note, or of the groups
+        return state.with_pairs([("solo" if control == "note" else "note", "0"), (control, text)])
     elif control == "add-tone":
         scene = scene.replace(tones=(*scene.tones, _next_tone(scene)))
     elif control == "remove-tone":

@@ -14,6 +14,7 @@ from mainlobe.dsp.windows.shapes import Window
 from mainlobe.labs.arrays import Spectrum, spectrum
 from mainlobe.labs.noise.monte_carlo import Trials
 from mainlobe.labs.noise.tone_count import ToneCount
+from mainlobe.labs.recording.notes import Notes
 from mainlobe.labs.recording.own_model import SinusoidalModel
 from mainlobe.labs.recording.own_samples import FoundPeaks
 from mainlobe.labs.recording.pitch import Partials
@@ -28,7 +29,7 @@ from mainlobe.ui.kit.svg import BORDERS, frame_svg, legend_svg
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.noise.count_cards import bars
 from mainlobe.ui.views.noise.trial_cards import histogram_plot
-from mainlobe.ui.views.recording.model_cards import tracks_plot
+from mainlobe.ui.views.recording.model_cards import notes_plot, tracks_plot
 from mainlobe.ui.views.recording.pitch_card import stretch_plot
 from mainlobe.ui.views.two_tones.spectrum_card import spectrum_band, spectrum_card
 
@@ -122,6 +123,7 @@ _PLOTS: dict[type, Any] = {
     Analysis: _scene_plot,
     Explanation: _scene_plot,
     FoundPeaks: _peaks_plot,
+    Notes: lambda _, model: notes_plot(model),
     Partials: stretch_plot,
     SinusoidalModel: lambda _, model: tracks_plot(model.sound, model),
     Spectrum: _spectrum_plot,

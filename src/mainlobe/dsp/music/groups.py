@@ -1,7 +1,6 @@
-"""Sort tracks into notes: series of partials, which `series.py` finds and fits.
+"""Sort tracks into notes, and the notes of one pitch into a group.
 
-The loudest track that no series explains yet is the seed of the next one. Other tracks are
-compared with it while both sound, so a series holds together through a glide or a vibrato.
+`pieces.py` cuts the tracks where a note may begin, and `sources.py` shares the pieces out.
 """
 
 from collections.abc import Sequence
@@ -11,25 +10,21 @@ from typing import NamedTuple
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices
-from mainlobe.dsp.music.prominence import ClearPeaks
-from mainlobe.dsp.music.series import best_series, match_partials
-from mainlobe.dsp.music.tracks import Track
-from mainlobe.dsp.units import to_db
-from mainlobe.steps import Progress, Steps
+from mainlobe.dsp.music.notes import PlayedNote, nearest_note
+from mainlobe.dsp.music.pieces import Pieces, cut_tracks
+from mainlobe.dsp.music.sources import Source, find_sources
+from mainlobe.dsp.music.tracks import Framing, Track
+from mainlobe.dsp.units import energy, to_db
+from mainlobe.steps import Progress, Steps, stage
 
-MOST_GROUPS = 6
+MOST_GROUPS = 16
 
-_WEAKEST_SEED = 1e-3  # of the loudest track's energy
-_WEAKEST_GROUP = 3e-3  # of the loudest group's
-_WEAKEST_BRIEF_GROUP = 0.02  # a weaker one that does not last is the knock of an attack
-_BRIEF_KNOTS = 16
 _SAME_NOTE = 0.015  # fundamentals this close are one note, played again
-_LOWEST_HZ = 25.0
-_BIN_HZ, _FLOOR_DB = 8.0, 50.0  # for weighing tracks: a frame's bin, and noise under the loudest
+_FADED = 1e-3  # of its highest power: a note has ended
 
 
 class Group(NamedTuple):
-    """One note."""
+    """One note, each time that it is played."""
 
     fundamental_hz: float
     inharmonicity: float
@@ -38,93 +33,85 @@ class Group(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Grouping:
-    """The groups from low to high, and each track's group number: from 1, or 0 for none."""
+    """Groups from low to high, and notes as they begin. Numbers count from 1, and 0 is none."""
 
+    tracks: list[Track]  # cut where they pass from one note to another
     groups: tuple[Group, ...]
-    numbers: Indices
+    notes: tuple[PlayedNote, ...]
+    numbers: Indices  # each track's group
+    note_numbers: Indices  # and its note
     energies: Floats  # of each track
 
 
-def group_tracks(tracks: Sequence[Track]) -> Steps[Grouping]:
-    """Find the loudest notes. A partial that fits two goes to the likelier."""
-    energy, mean_hz = np.zeros((2, len(tracks)))
-    starts, stops = np.zeros((2, len(tracks)), dtype=np.intp)
-    for index, track in enumerate(tracks):
-        power = np.abs(track.amplitude) ** 2
-        energy[index], mean_hz[index] = (
-            power.sum(),
-            (power * track.frequency_hz).sum() / power.sum(),
-        )
-        starts[index], stops[index] = track.knots.start, track.knots.stop
-        if index % 256 == 0:
-            yield Progress(0.0)
+def group_tracks(tracks: Sequence[Track], framing: Framing) -> Steps[Grouping]:
+    """Find the notes, and number the loudest pitches."""
+    pieces = yield from stage(cut_tracks(tracks, framing), 0, 0.3)
+    sources = yield from stage(find_sources(pieces), 0.3, 0.9)
+    sources.sort(key=lambda source: (source.onset, source.voice.fundamental_hz))
+    owner = np.zeros(len(pieces.track), np.intp)
+    for number, source in enumerate(sources, start=1):
+        owner[source.rows] = number
 
-    notes: list[tuple[float, float]] = []
-    owner, odds = np.full(len(tracks), -1), np.zeros(len(tracks))
-    seeds = np.argsort(-energy)[: np.count_nonzero(energy >= _WEAKEST_SEED * energy.max(initial=0))]
-    for position, seed in enumerate(seeds):
-        if owner[seed] >= 0 or mean_hz[seed] < _LOWEST_HZ:
-            continue
-        overlap = np.minimum(stops, stops[seed]) - np.maximum(starts, starts[seed])
-        near = np.flatnonzero(2 * overlap > np.minimum(stops - starts, stops[seed] - starts[seed]))
-        frequency_hz, size = np.zeros((2, len(near)))
-        for row, index in enumerate(near.tolist()):
-            ratio, size[row] = _beside(tracks[index], tracks[seed])
-            frequency_hz[row] = ratio * mean_hz[seed]
-            if row % 128 == 0:
-                yield Progress(position / len(seeds))
-
-        is_free = (owner[near] < 0) & (frequency_hz >= _LOWEST_HZ)
-        note = _note(mean_hz[seed], frequency_hz[is_free], size[is_free])
-        number, closeness = match_partials(frequency_hz, *note)
-        closeness[near == seed] = 1
-        # Likelier: a closer fit, a louder note, a lower partial (by 12 dB an octave).
-        expected = energy[seed] ** 0.5 / number**2
-        likelihood = closeness**12 * expected
-        wins = likelihood > odds[near]
-        owner[near[wins]], odds[near[wins]] = _position(notes, note), likelihood[wins]
-    return _loudest(notes, owner, energy, stops - starts)
+    is_head = (np.diff(pieces.track, prepend=-1) != 0) | (np.diff(owner, prepend=-1) != 0)
+    cut, energies = yield from stage(_rejoin(tracks, pieces, np.flatnonzero(is_head)), 0.9, 1)
+    note_numbers = owner[is_head]
+    totals = np.bincount(note_numbers, energies, minlength=len(sources) + 1)
+    pitches = _pitches(sources, totals[1:])
+    groups, group_of = _loudest(sources, pitches, totals[1:] / (totals.sum() or 1))
+    notes = _notes(sources, pitches, pieces)
+    return Grouping(cut, groups, notes, group_of[note_numbers], note_numbers, energies)
 
 
-def _beside(track: Track, seed: Track) -> tuple[float, float]:
-    """While both sound: the ratio of their frequencies, and the root of the track's energy."""
-    start, stop = max(track.first_knot, seed.first_knot), min(track.knots.stop, seed.knots.stop)
-    own = slice(start - track.first_knot, stop - track.first_knot)
-    seed_hz = seed.frequency_hz[start - seed.first_knot : stop - seed.first_knot]
-    power = np.abs(track.amplitude[own]) ** 2
-    # A median by energy, because an onset or a crossing partial throws a few knots far off.
-    ratios = track.frequency_hz[own] / np.maximum(seed_hz, 1)
-    order = ratios.argsort()
-    so_far = power[order].cumsum()
-    return ratios[order[so_far.searchsorted(so_far[-1] / 2)]], so_far[-1] ** 0.5
+def _rejoin(
+    tracks: Sequence[Track], pieces: Pieces, heads: Indices
+) -> Steps[tuple[list[Track], Floats]]:
+    """A track for each run of pieces. Neighbours share a knot, so their sum is as it was."""
+    cut, tails = [], np.append(heads[1:], len(pieces.track))[: len(heads)] - 1
+    energies = np.zeros(len(heads))
+    for index, (head, tail) in enumerate(zip(heads.tolist(), tails.tolist(), strict=True)):
+        track, first = tracks[pieces.track[head]], int(pieces.first[head])
+        span = slice(first - track.first_knot, pieces.stop[tail] + 1 - track.first_knot)
+        cut.append(Track(first, track.frequency_hz[span], track.amplitude[span]))
+        energies[index] = energy(track.amplitude[span])
+        if index % 1024 == 0:
+            yield Progress(index / len(heads))
+    return cut, energies
 
 
-def _note(seed_hz: float, frequency_hz: Floats, size: Floats) -> tuple[float, float]:
-    """The f0 and B of the best series through the seed."""
-    level_db = to_db(size / size.max())
-    series = best_series(ClearPeaks(frequency_hz, level_db, level_db + _FLOOR_DB), _BIN_HZ, seed_hz)
-    return (series.fit.fundamental_hz, series.fit.inharmonicity) if series else (seed_hz, 0.0)
-
-
-def _position(notes: list[tuple[float, float]], note: tuple[float, float]) -> int:
-    """Where the note is in the list, to which it is added if it is new."""
-    for position, (fundamental_hz, _) in enumerate(notes):
-        if abs(note[0] / fundamental_hz - 1) < _SAME_NOTE:
-            return position
-    notes.append(note)
-    return len(notes) - 1
+def _pitches(sources: list[Source], energies: Floats) -> Indices:
+    """For each source, the position of the loudest one at its pitch."""
+    hz = np.array([source.voice.fundamental_hz for source in sources])
+    pitches = np.full(len(sources), -1)
+    for lead in np.argsort(-energies):
+        if pitches[lead] < 0:
+            pitches[(pitches < 0) & (np.abs(hz / hz[lead] - 1) < _SAME_NOTE)] = lead
+    return pitches
 
 
 def _loudest(
-    notes: list[tuple[float, float]], owner: Indices, energy: Floats, knots: Indices
-) -> Grouping:
-    totals = np.bincount(owner + 1, energy, minlength=len(notes) + 1)[1:]
-    lasting = np.bincount(owner + 1, energy * (knots > _BRIEF_KNOTS), minlength=len(notes) + 1)[1:]
-    weakest = np.where(2 * lasting > totals, _WEAKEST_GROUP, _WEAKEST_BRIEF_GROUP)
-    kept = [n for n in np.argsort(-totals) if totals[n] > weakest[n] * totals.max()]
-    kept = sorted(kept[:MOST_GROUPS], key=lambda position: notes[position])
-    numbers = np.zeros(len(owner), dtype=np.intp)
-    for number, position in enumerate(kept, start=1):
-        numbers[owner == position] = number
-    groups = tuple(Group(notes[n][0], notes[n][1], float(totals[n] / energy.sum())) for n in kept)
-    return Grouping(groups, numbers, energy)
+    sources: list[Source], pitches: Indices, shares: Floats
+) -> tuple[tuple[Group, ...], Indices]:
+    """The groups, and the group's number for each note's number."""
+    totals = np.bincount(pitches, shares)
+    kept = [lead for lead in np.argsort(-totals)[:MOST_GROUPS] if totals[lead] > 0]
+    groups, group_of = [], np.zeros(len(sources) + 1, np.intp)
+    for lead in sorted(kept, key=lambda lead: sources[lead].voice.fundamental_hz):
+        voice = sources[lead].voice
+        groups.append(Group(voice.fundamental_hz, voice.inharmonicity, float(totals[lead])))
+        group_of[1:][pitches == lead] = len(groups)
+    return tuple(groups), group_of
+
+
+def _notes(sources: list[Source], pitches: Indices, pieces: Pieces) -> tuple[PlayedNote, ...]:
+    """A note ends when it has faded, or when it is played again."""
+    framing, notes = pieces.framing, []
+    again_s: dict[int, float] = {}
+    for source, pitch in zip(sources[::-1], pitches[::-1].tolist(), strict=True):
+        hz, highest = source.voice.fundamental_hz, source.power.max()
+        last = source.first + int(np.flatnonzero(source.power >= _FADED * highest)[-1])
+        start_s = max(source.onset, 0) * framing.hop_s
+        end_s = min(last * framing.hop_s, again_s.get(pitch, framing.length / framing.sample_rate))
+        again_s[pitch] = start_s
+        level_db = float(to_db(pieces.loudest * np.sqrt(highest)))
+        notes.append(PlayedNote(start_s, max(end_s, start_s), hz, nearest_note(hz).name, level_db))
+    return tuple(notes[::-1])

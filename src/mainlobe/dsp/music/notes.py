@@ -14,6 +14,25 @@ class Note(NamedTuple):
     cents: float
 
 
+class PlayedNote(NamedTuple):
+    """A note in a sound. Its level is that of one sinusoid with its highest power, in dBFS."""
+
+    start_s: float
+    end_s: float
+    fundamental_hz: float
+    name: str
+    level_db: float
+
+
+def key_number(frequency_hz: float) -> float:
+    """The place of a frequency above 0 Hz among the keys.
+
+    >>> key_number(220.0)
+    57.0
+    """
+    return _A4_KEY + 12 * math.log2(frequency_hz / _A4_HZ)
+
+
 def nearest_note(frequency_hz: float) -> Note:
     """The note within 50 cents of a frequency above 0 Hz.
 
@@ -21,6 +40,6 @@ def nearest_note(frequency_hz: float) -> Note:
     >>> name, round(cents, 1)
     ('C4', -10.8)
     """
-    key = _A4_KEY + 12 * math.log2(frequency_hz / _A4_HZ)
+    key = key_number(frequency_hz)
     octave, step = divmod(round(key), 12)
     return Note(f"{_NAMES[step]}{octave - 1}", 100 * (key - round(key)))

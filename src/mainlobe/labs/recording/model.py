@@ -8,6 +8,7 @@ import numpy as np
 from mainlobe.audio.recording import Mono
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music.groups import Group, group_tracks
+from mainlobe.dsp.music.notes import PlayedNote
 from mainlobe.dsp.music.synthesis import add_tracks
 from mainlobe.dsp.music.tracks import Framing, Track, track_peaks
 from mainlobe.dsp.units import from_db
@@ -28,6 +29,8 @@ class Model:
     groups: tuple[Group, ...]
     numbers: list[int]
     loudest: list[int]  # positions of tracks, by falling energy
+    notes: tuple[PlayedNote, ...]
+    note_numbers: list[int]  # each track's note: from 1, or 0 for none
 
     @cached_property
     def outlines(self) -> dict[int, tuple[Floats, Floats]]:
@@ -63,9 +66,9 @@ def build_model(sound: Mono) -> Steps[Model]:
     """Track the sound's peaks and group the tracks."""
     framing = Framing(len(sound.samples), sound.sample_rate)
     tracks = yield from stage(track_peaks(sound.samples, framing), 0, 0.9)
-    grouping = yield from stage(group_tracks(tracks), 0.9, 0.99)
+    grouping = yield from stage(group_tracks(tracks, framing), 0.9, 0.99)
     loudest = np.argsort(-grouping.energies).tolist()
-    return Model(sound, framing, tracks, grouping.groups, grouping.numbers.tolist(), loudest)
+    return Model(sound, framing, grouping.tracks, grouping.groups, grouping.numbers.tolist(), loudest, grouping.notes, grouping.note_numbers.tolist())
 
 
 def render_tones(model: Model) -> Steps[Floats]:
@@ -92,6 +95,14 @@ def render_mix(model: Model, gains_db: tuple[float, ...] = (), solo: int = 0) ->
             model, (gains * (np.arange(len(gains)) == solo)).tolist(), with_original=False
         )
     return _render(model, (gains - 1).tolist(), with_original=True)
+
+
+def render_note(model: Model, number: int) -> Steps[Floats]:
+    """One note alone, counted from 1."""
+    out = np.zeros(len(model.sound.samples), np.float32)
+    gains = [float(own == number) for own in model.note_numbers]
+    yield from stage(add_tracks(out, model.tracks, gains, model.framing), 0, 0.99)
+    return out
 
 
 def _render(model: Model, group_gains: list[float], *, with_original: bool) -> Steps[Floats]:

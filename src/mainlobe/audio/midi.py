@@ -1,0 +1,66 @@
+"""Notes as a Standard MIDI File."""
+
+import io
+import os
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+
+from mainlobe.dsp.music.notes import PlayedNote, key_number
+from mainlobe.errors import InputError
+from mainlobe.scene.numbers import echo
+
+_TICKS_PER_BEAT, _BEAT_US = 500, 500_000  # 120 beats a minute, so that a tick is a millisecond
+_TICKS_PER_S = _TICKS_PER_BEAT * 1e6 / _BEAT_US
+_HIGHEST = 127  # key, and velocity
+_LATEST_TICK = (1 << 28) - 1
+
+
+def checked_target(out: str, file: str) -> Path:
+    """The file that OUT names, if it may be written and is not the input under any name."""
+    target = Path(os.path.realpath(out))
+    try:
+        if target.exists() and Path(file).exists() and target.samefile(file):
+            problem = "is the input, which is never overwritten; use another name"
+        elif Path(out).suffix.lower() not in (".mid", ".midi"):
+            problem = "is no name for a MIDI file; end it with .mid"
+        elif target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
+            problem = "is not a file that may be replaced; use another name"
+        else:
+            tempfile.TemporaryFile(dir=target.parent).close()
+            return target
+    except OSError as error:
+        problem = f"cannot be written ({error.strerror}); check its name and its folder"
+    raise InputError(f"{echo(out)} {problem}.", "midi")
+
+
+def has_key(note: PlayedNote) -> bool:
+    """Whether MIDI reaches its pitch."""
+    return 0 <= round(key_number(note.fundamental_hz)) <= _HIGHEST
+
+
+def midi_bytes(notes: Sequence[PlayedNote]) -> bytes:
+    """One track, with each note on its nearest key. The loudest has the highest velocity."""
+    import mido
+
+    top_db = max((note.level_db for note in notes), default=0)
+    events: list[tuple[int, int, int]] = []  # tick, velocity (0 ends a note), key
+    again: dict[int, int] = {}
+    for note in sorted(filter(has_key, notes), reverse=True):
+        key, start = round(key_number(note.fundamental_hz)), round(note.start_s * _TICKS_PER_S)
+        end = max(round(note.end_s * _TICKS_PER_S), start + 1)
+        if end > _LATEST_TICK:
+            raise InputError("midi: these notes last longer than a MIDI file can hold.", "midi")
+        end, again[key] = min(end, again.get(key, end)), start  # a key is up before it goes down
+        # A synthesiser's amplitude goes with the square of the velocity.
+        velocity = max(1, round(_HIGHEST * 10 ** ((note.level_db - top_db) / 40)))
+        events += [(start, velocity, key), (end, 0, key)] if end > start else []
+
+    track, now = mido.MidiTrack([mido.MetaMessage("set_tempo", tempo=_BEAT_US)]), 0
+    for tick, velocity, key in sorted(events):
+        kind = "note_on" if velocity else "note_off"
+        track.append(mido.Message(kind, note=key, velocity=velocity, time=tick - now))
+        now = tick
+    content = io.BytesIO()
+    mido.MidiFile(type=0, ticks_per_beat=_TICKS_PER_BEAT, tracks=[track]).save(file=content)
+    return content.getvalue()

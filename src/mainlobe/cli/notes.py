@@ -1,0 +1,40 @@
+"""mainlobe notes: the notes that are played in a recording, as a table, JSON or MIDI."""
+
+import click
+
+from mainlobe.atomic import write_atomically
+from mainlobe.audio import midi
+from mainlobe.cli.options import file_options, json_option, read_sound
+from mainlobe.cli.output import fixed, print_json, print_table, with_progress
+from mainlobe.labs.recording.model import build_model
+from mainlobe.labs.recording.notes import Notes
+
+
+@click.command("notes")
+@click.argument("file")
+@click.option("--midi", "out", metavar="OUT", help="Also write the notes to this .mid file.")
+@file_options
+@json_option
+def command(
+    *, file: str, out: str | None, channel: int | None, file_rate: float | None, as_json: bool
+) -> None:
+    """List the notes of a melody, or of chords of up to three notes.
+
+    Example: mainlobe notes tune.wav --midi tune.mid
+    """
+    target = None if out is None else midi.checked_target(out, file)
+    notes = with_progress("Tracking", build_model(read_sound(file, channel, file_rate))).notes
+    if target:
+        write_atomically(target, midi.midi_bytes(notes))
+        if lost := sum(not midi.has_key(note) for note in notes):
+            click.echo(f"mainlobe: MIDI has no key for {lost} of the notes; left out.", err=True)
+    if as_json:
+        print_json(Notes(notes).to_dict())
+    elif notes:
+        rows = [
+            [fixed(start_s, 3), fixed(end_s, 3), name, fixed(hz, 2), fixed(level_db, 1)]
+            for start_s, end_s, hz, name, level_db in notes
+        ]
+        print_table(["start s", "end s", "note", "fundamental Hz", "level dBFS"], rows)
+    else:
+        click.echo("No notes were found.")

@@ -1,0 +1,166 @@
+"""Share out partials that begin together among the notes of a chord.
+
+The loudest partial that no series explains yet is the seed of the next one, which `series.py`
+finds among those that do not move apart from it. Partials that fit no full series may still be one
+source, such as a bell, if they move and end alike.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats, Indices, Mask
+from mainlobe.dsp.music.movement import Kinship, center, kinship, without_trend
+from mainlobe.dsp.music.pieces import CENTS_PER_NEPER
+from mainlobe.dsp.music.prominence import ClearPeaks
+from mainlobe.dsp.music.series import best_series, match_partials
+from mainlobe.dsp.units import to_db, wrap
+from mainlobe.steps import Progress, Steps
+
+LOWEST_HZ = 25.0
+
+_MOST_SEEDS = 12
+_WEAKEST_SEED = 0.07  # of the loudest partial's amplitude
+_WEAKEST_NOTE = 0.12  # of the loudest note's
+_BIN_HZ, _FLOOR_DB = 8.0, 50.0  # for weighing partials: a frame's bin, and noise under the loudest
+_HEARD = 0.1  # of a partial's own highest amplitude
+_VIBRATO_CENTS, _TREMOLO_DB = 3.0, 0.7  # the least that count, as RMS
+_IN_TUNE_CENTS = 15.0
+
+
+class Voice(NamedTuple):
+    """One note of a chord: its law, and its rows of the tables with their mean frequencies."""
+
+    fundamental_hz: float
+    inharmonicity: float
+    rows: Indices
+    partial_hz: Floats
+    is_series: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class Chord:
+    """Tables with a row for each partial, and a column for each instant from the onset on."""
+
+    hz: Floats
+    size: Floats
+    strength: Floats  # each row's amplitude over the first moments
+
+    @property
+    def is_heard(self) -> Mask:
+        """Where a partial is loud enough for its movement to mean something."""
+        return np.asarray(self.size > _HEARD * self.size.max(axis=1, keepdims=True))
+
+    def strength_of(self, voice: Voice) -> float:
+        """That of all its partials together."""
+        return float(np.linalg.norm(self.strength[voice.rows]))
+
+
+def split_chord(chord: Chord, least: float, *, is_alone: bool) -> Steps[list[Voice]]:
+    """The notes whose strength is over `least`. `is_alone`: nothing begins at another time."""
+    cents = CENTS_PER_NEPER * np.log(chord.hz)
+    vibrato = kinship(center(cents, chord.is_heard * 1.0)[1], chord.is_heard, _VIBRATO_CENTS)
+    voices = yield from _series(chord, vibrato.apart, least)
+    voices = _join_loose(chord, voices, vibrato, is_alone=is_alone)
+    least = max(least, _WEAKEST_NOTE * max(map(chord.strength_of, voices), default=0))
+    return [voice for voice in voices if chord.strength_of(voice) >= least]
+
+
+def _series(chord: Chord, apart: Mask, least: float) -> Steps[list[Voice]]:
+    """A partial that fits two series goes to the likelier."""
+    log_hz, strength = np.log(chord.hz), chord.strength
+    owner, odds = np.full(len(strength), -1), np.zeros(len(strength))
+    found: list[tuple[tuple[float, float], Floats]] = []
+    for seed in np.argsort(-strength):
+        if strength[seed] < max(least / 2, _WEAKEST_SEED * strength.max()):
+            break
+        if owner[seed] >= 0 or chord.hz[seed].max() < LOWEST_HZ or len(found) == _MOST_SEEDS:
+            continue
+        # Ratios to the seed hold through a glide or a vibrato.
+        weights = chord.size * chord.size[seed]
+        seed_hz = float(np.exp(center(log_hz[[seed]], weights[[seed]])[0][0]))
+        hz = seed_hz * np.exp(center(log_hz - log_hz[seed], weights)[0])
+        is_kin = weights.any(axis=1) & ~apart[seed] & (hz >= LOWEST_HZ)
+        is_kin[seed] = True
+        is_free = is_kin & (owner < 0)
+        law = _law(seed_hz, hz[is_free], strength[is_free])
+        number, closeness = match_partials(hz, *law)
+        closeness[seed] = 1
+        # Likelier: a closer fit, a louder note, a lower partial (by 12 dB an octave).
+        likelihood = is_kin * closeness**12 * strength[seed] / number**2
+        wins = likelihood > odds
+        owner[wins], odds[wins] = len(found), likelihood[wins]
+        found.append((law, hz))
+        yield Progress(0.0)
+    return [
+        Voice(*law, rows, hz[rows])
+        for position, (law, hz) in enumerate(found)
+        if len(rows := np.flatnonzero(owner == position))
+    ]
+
+
+def _law(seed_hz: float, hz: Floats, strength: Floats) -> tuple[float, float]:
+    """The f0 and B of the best series through the seed."""
+    level_db = to_db(strength / strength.max())
+    series = best_series(ClearPeaks(hz, level_db, level_db + _FLOOR_DB), _BIN_HZ, seed_hz)
+    return (series.fit.fundamental_hz, series.fit.inharmonicity) if series else (seed_hz, 0.0)
+
+
+def _join_loose(
+    chord: Chord, voices: list[Voice], vibrato: Kinship, *, is_alone: bool
+) -> list[Voice]:
+    """Make one voice of those that are no full series and share their fate."""
+    joined = [voice for voice in voices if _is_full(chord, voice)]
+    loose = [voice for voice in voices if not _is_full(chord, voice)]
+    if len(loose) < 2:
+        return voices
+    is_heard = chord.is_heard
+    level_db = center(without_trend(to_db(chord.size), is_heard), is_heard * 1.0)[1]
+    tremolo = kinship(level_db, is_heard, _TREMOLO_DB)
+    apart = vibrato.apart | tremolo.apart | _end_apart(chord)
+    while loose:
+        leads = np.array([voice.rows[chord.strength[voice.rows].argmax()] for voice in loose])
+        is_kin = ~apart[leads[0], leads]
+        kin = [voice for voice, is_one in zip(loose, is_kin, strict=True) if is_one]
+        loose = [voice for voice, is_one in zip(loose, is_kin, strict=True) if not is_one]
+        waver_together = vibrato.together[leads[0], leads[is_kin]].any()
+        # Sharing a fate tells little unless something else in the sound does not share it.
+        stand_out = not is_alone or apart[leads[0], leads].any() or len(kin) > 3
+        is_one_source = waver_together or (stand_out and not _is_in_tune(chord, kin))
+        joined += [_as_one(chord, kin)] if is_one_source and len(kin) > 1 else kin
+    return joined
+
+
+def _is_full(chord: Chord, voice: Voice) -> bool:
+    """Some f0 and B join almost any two tones, but seldom three low partials."""
+    strength = chord.strength[voice.rows]
+    number, _ = match_partials(voice.partial_hz, voice.fundamental_hz, voice.inharmonicity)
+    numbers = set(number[strength > 0.01 * strength.max()].tolist())
+    return len(numbers) > 4 or len(numbers & {1, 2, 3, 4, 5}) > 2
+
+
+def _end_apart(chord: Chord) -> Mask:
+    """For each pair: whether one is cut off while it is loud, and the other sounds on."""
+    instants = chord.size.shape[1]
+    is_loud = chord.size > 0.5 * chord.size.max(axis=1, keepdims=True)
+    loud, heard = (instants - one[:, ::-1].argmax(axis=1) for one in (is_loud, chord.is_heard))
+    is_cut_off = heard - loud < loud / 4
+    goes_first = is_cut_off[:, None] & (heard - heard[:, None] > max(instants / 6, 2))
+    return np.asarray(goes_first | goes_first.T)
+
+
+def _is_in_tune(chord: Chord, voices: list[Voice]) -> bool:
+    """Whether the strong ones lie whole semitones apart, as plain tones in a chord do."""
+    strength = np.array([chord.strength_of(voice) for voice in voices])
+    hz = np.array([voice.fundamental_hz for voice in voices])
+    cents = CENTS_PER_NEPER * np.log(hz[strength > _WEAKEST_NOTE * strength.max()])
+    return bool(np.abs(wrap(cents[:, None] - cents, 100)).max() < _IN_TUNE_CENTS)
+
+
+def _as_one(chord: Chord, voices: list[Voice]) -> Voice:
+    """It has no fundamental, so its lowest strong partial stands in."""
+    rows = np.concatenate([voice.rows for voice in voices])
+    hz = np.concatenate([voice.partial_hz for voice in voices])
+    is_strong = chord.strength[rows] > 0.25 * chord.strength[rows].max()
+    return Voice(float(hz[is_strong].min()), 0.0, rows, hz, is_series=False)

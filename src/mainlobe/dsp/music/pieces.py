@@ -1,0 +1,136 @@
+"""Cut tracks into pieces that each belong to one note at most.
+
+A track runs on when its note is struck again, or is slurred into the next. So it is cut where its
+level leaps and where its pitch steps. A needless cut is harmless: one note then gets both pieces.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats, Indices
+from mainlobe.dsp.music.tracks import Framing, Track
+from mainlobe.steps import Progress, Steps
+
+CENTS_PER_NEPER = 1200 / np.log(2)
+
+_MOST_KNOTS = 1000  # in any span of time, whatever the sample rate
+_ATTACK_S = 0.04
+_LEAP, _DIP = 1.4, 2.0  # an attack passes the level before it, or rises from a dip, by these
+_STEP_CENTS = 65.0
+# Seconds of even pitch on each side of a step, and how far it must stand out from their spread.
+# The longer is a cycle of vibrato. A glide or a vibrato alone stands out about twice.
+_PLATEAUS = ((0.07, 4.5), (0.18, 2.6))
+_FAINTEST_CUT = 3e-3  # of the loudest track's amplitude
+_RISE_S = 0.08
+
+
+def knots_in(seconds: float, framing: Framing) -> int:
+    """So many seconds as a count of hops, and at least one."""
+    return min(max(round(seconds / framing.hop_s), 1), _MOST_KNOTS)
+
+
+@dataclass(frozen=True, eq=False)
+class Pieces:
+    """A row for each piece, in the order of the tracks. It has the knots first to stop − 1."""
+
+    framing: Framing
+    loudest: float  # the amplitude that the others here are shares of
+    track: Indices
+    first: Indices
+    stop: Indices
+    onset: Floats  # in knots: where it has risen half way
+    attack: Floats  # the amplitude that it rises to
+    origin: Indices  # plus a knot: its place in the two arrays below
+    all_hz: Floats
+    all_sizes: Floats
+
+    def at(self, rows: Indices, knots: Indices) -> tuple[Floats, Floats]:
+        """Tables of frequency and amplitude. Beyond its ends, a piece is silent."""
+        inside = np.clip(knots, self.first[rows, None], self.stop[rows, None] - 1)
+        places = self.origin[rows, None] + inside
+        hz, size = (table[places].astype(float) for table in (self.all_hz, self.all_sizes))
+        return hz, size * (inside == knots)
+
+
+def cut_tracks(tracks: Sequence[Track], framing: Framing) -> Steps[Pieces]:
+    """Amplitudes are counted from the loudest, so that no scale of the samples matters."""
+    peaks = np.zeros(len(tracks))
+    for index, track in enumerate(tracks):
+        peaks[index] = np.abs(track.amplitude).max()
+        if index % 2048 == 0:
+            yield Progress(0.0)
+    loudest = float(peaks.max(initial=0)) or 1.0
+    all_hz, all_sizes = np.zeros((2, sum(len(track.knots) for track in tracks)), np.float32)
+    rise = knots_in(_RISE_S + 0.5 / framing.bin_hz, framing)
+    places, rises, place = [], [], 0
+    for index, track in enumerate(tracks):
+        size, knot = np.abs(track.amplitude) / loudest, track.first_knot
+        hz = np.maximum(track.frequency_hz, framing.bin_hz / 2)
+        all_hz[place : place + len(hz)], all_sizes[place : place + len(hz)] = hz, size
+        cuts = _cuts(hz, size, framing) if peaks[index] > _FAINTEST_CUT * loudest else []
+        for first, stop in pairwise([0, *cuts, len(size)]):
+            early = size[first:stop][: rise + 1]
+            attack = early.max()
+            places.append((index, knot + first, knot + stop, place - knot))
+            rises.append((knot + first + _half_way(early, attack), attack))
+        place += len(size)
+        if index % 32 == 0 or len(size) > _MOST_KNOTS:
+            yield Progress(index / len(tracks))
+    owner, firsts, stops, origin = np.array(places, np.intp).reshape(-1, 4).T
+    onset, attacks = np.array(rises).reshape(-1, 2).T
+    return Pieces(framing, loudest, owner, firsts, stops, onset, attacks, origin, all_hz, all_sizes)
+
+
+def _half_way(size: Floats, top: float) -> float:
+    half = (size[0] + top) / 2 if size[0] < top / 2 else top / 2
+    above = int((size >= half).argmax())
+    return above and above - float((size[above] - half) / (size[above] - size[above - 1]))
+
+
+def _cuts(hz: Floats, size: Floats, framing: Framing) -> list[int]:
+    reach = knots_in(max(_ATTACK_S, 0.75 / framing.bin_hz), framing)
+    if len(size) < 2 * reach + 2:
+        return []
+    before, after = _highest_around(size, reach)
+    leap = after / (np.minimum(before, _DIP * size) + 1e-9) / _LEAP
+    cuts = set(_summits(leap, reach))
+    cents = CENTS_PER_NEPER * np.log(hz / hz[0])
+    if np.ptp(cents) > _STEP_CENTS:
+        for step in _summits(_step_sizes(cents, framing), reach):
+            if cuts.isdisjoint(range(step - reach, step + reach + 1)):
+                cuts.add(step)
+    return sorted(cut for cut in cuts if 1 < cut < len(size) - 2)
+
+
+def _highest_around(values: Floats, reach: int) -> tuple[Floats, Floats]:
+    """The highest value from `reach` places before each one, and up to as many after it."""
+    highest, width = np.concatenate([np.zeros(reach), values, np.zeros(reach)]), 1
+    while width <= reach:  # each pass doubles the width
+        shift = min(width, reach + 1 - width)
+        highest, width = np.maximum(highest[:-shift], highest[shift:]), width + shift
+    return highest[:-reach], highest[reach:]
+
+
+def _summits(score: Floats, reach: int) -> list[int]:
+    """Where a score is over 1, and the highest within reach."""
+    is_summit = (score > 1) & (score >= np.maximum(*_highest_around(score, reach)))
+    return [int(place) for place in np.flatnonzero(is_summit)]
+
+
+def _step_sizes(cents: Floats, framing: Framing) -> Floats:
+    """Over 1 where the pitch moves from one plateau to another."""
+    score = np.zeros(len(cents))
+    sums, squares = (np.append(0, np.cumsum(cents**power)) for power in (1, 2))
+    for seconds, least in _PLATEAUS:
+        width = max(knots_in(seconds, framing), 3)
+        away = width + 1  # the knot between the plateaus belongs to neither
+        if len(cents) > width + away:
+            mean = (sums[width:] - sums[:-width]) / width
+            spread = np.sqrt(np.maximum((squares[width:] - squares[:-width]) / width - mean**2, 0))
+            step = np.abs(mean[away:] - mean[:-away])
+            clear = step / (spread[away:] + spread[:-away] + 1) / least * (step > _STEP_CENTS)
+            score[width:-width] = np.maximum(score[width:-width], clear)
+    return score
