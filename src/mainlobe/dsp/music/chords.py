@@ -12,9 +12,11 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices, Mask
 from mainlobe.dsp.music.movement import Kinship, center, kinship, without_trend
+from mainlobe.dsp.music.notes import key_number
 from mainlobe.dsp.music.pieces import CENTS_PER_NEPER
 from mainlobe.dsp.music.prominence import ClearPeaks
 from mainlobe.dsp.music.series import best_series, match_partials
+from mainlobe.dsp.music.stiffness import partial_hz
 from mainlobe.dsp.units import to_db, wrap
 from mainlobe.steps import Progress, Steps
 
@@ -26,7 +28,9 @@ _WEAKEST_NOTE = 0.12  # of the loudest note's
 _BIN_HZ, _FLOOR_DB = 8.0, 50.0  # for weighing partials: a frame's bin, and noise under the loudest
 _HEARD = 0.1  # of a partial's own highest amplitude
 _VIBRATO_CENTS, _TREMOLO_DB = 3.0, 0.7  # the least that count, as RMS
-_IN_TUNE_CENTS = 15.0
+_IN_TUNE_CENTS = 20.0
+_THUMP_HZ = 200.0
+_OVERTONE = 0.01  # of its frequency: how far one may lie from its place in a series
 
 
 class Voice(NamedTuple):
@@ -52,9 +56,15 @@ class Chord:
         """Where a partial is loud enough for its movement to mean something."""
         return np.asarray(self.size > _HEARD * self.size.max(axis=1, keepdims=True))
 
+    def lead_of(self, voice: Voice) -> int:
+        """The row of its strongest partial."""
+        return int(voice.rows[self.strength[voice.rows].argmax()])
+
     def strength_of(self, voice: Voice) -> float:
-        """That of all its partials together."""
-        return float(np.linalg.norm(self.strength[voice.rows]))
+        """That of all its partials together. A low one that stands alone is often a thump."""
+        strength = np.sort(self.strength[voice.rows])
+        strength[-1] *= min(voice.partial_hz[self.strength[voice.rows].argmax()] / _THUMP_HZ, 1) ** 2
+        return float(np.linalg.norm(strength))
 
 
 def split_chord(chord: Chord, least: float, *, is_alone: bool) -> Steps[list[Voice]]:
@@ -62,7 +72,7 @@ def split_chord(chord: Chord, least: float, *, is_alone: bool) -> Steps[list[Voi
     cents = CENTS_PER_NEPER * np.log(chord.hz)
     vibrato = kinship(center(cents, chord.is_heard * 1.0)[1], chord.is_heard, _VIBRATO_CENTS)
     voices = yield from _series(chord, vibrato.apart, least)
-    voices = _join_loose(chord, voices, vibrato, is_alone=is_alone)
+    voices = _join_loose(chord, _join_overtones(chord, voices, vibrato), vibrato, is_alone=is_alone)
     least = max(least, _WEAKEST_NOTE * max(map(chord.strength_of, voices), default=0))
     return [voice for voice in voices if chord.strength_of(voice) >= least]
 
@@ -107,6 +117,27 @@ def _law(seed_hz: float, hz: Floats, strength: Floats) -> tuple[float, float]:
     return (series.fit.fundamental_hz, series.fit.inharmonicity) if series else (seed_hz, 0.0)
 
 
+def _join_overtones(chord: Chord, voices: list[Voice], vibrato: Kinship) -> list[Voice]:
+    """A series that lies on the partials of a lower one is part of it, unless it moves apart."""
+    kept: list[Voice] = []
+    for voice in sorted(voices, key=lambda one: one.fundamental_hz):
+        power = chord.strength[voice.rows] ** 2
+        for position, low in enumerate(kept):
+            number, _ = match_partials(voice.partial_hz, low.fundamental_hz, low.inharmonicity)
+            miss_hz = voice.partial_hz - partial_hz(number, low.fundamental_hz, low.inharmonicity)
+            fits = np.abs(miss_hz) < np.minimum(_OVERTONE * voice.partial_hz, low.fundamental_hz / 20)
+            is_kin = not vibrato.apart[chord.lead_of(low), chord.lead_of(voice)]
+            if is_kin and _is_full(chord, low) and power @ fits > 0.7 * power.sum():
+                kept[position] = low._replace(
+                    rows=np.append(low.rows, voice.rows),
+                    partial_hz=np.append(low.partial_hz, voice.partial_hz),
+                )
+                break
+        else:
+            kept.append(voice)
+    return sorted(kept, key=chord.strength_of, reverse=True)
+
+
 def _join_loose(
     chord: Chord, voices: list[Voice], vibrato: Kinship, *, is_alone: bool
 ) -> list[Voice]:
@@ -119,8 +150,9 @@ def _join_loose(
     level_db = center(without_trend(to_db(chord.size), is_heard), is_heard * 1.0)[1]
     tremolo = kinship(level_db, is_heard, _TREMOLO_DB)
     apart = vibrato.apart | tremolo.apart | _end_apart(chord)
+    loose = [part for voice in loose for part in _parts(chord, voice, apart)]
     while loose:
-        leads = np.array([voice.rows[chord.strength[voice.rows].argmax()] for voice in loose])
+        leads = np.array([chord.lead_of(voice) for voice in loose])
         is_kin = ~apart[leads[0], leads]
         kin = [voice for voice, is_one in zip(loose, is_kin, strict=True) if is_one]
         loose = [voice for voice, is_one in zip(loose, is_kin, strict=True) if not is_one]
@@ -140,6 +172,13 @@ def _is_full(chord: Chord, voice: Voice) -> bool:
     return len(numbers) > 4 or len(numbers & {1, 2, 3, 4, 5}) > 2
 
 
+def _parts(chord: Chord, voice: Voice, apart: Mask) -> list[Voice]:
+    """A short series is chance if its partials do not share their fate."""
+    if not apart[chord.lead_of(voice), voice.rows].any():
+        return [voice]
+    return [Voice(hz, 0.0, voice.rows[[at]], np.array([hz])) for at, hz in enumerate(voice.partial_hz.tolist())]
+
+
 def _end_apart(chord: Chord) -> Mask:
     """For each pair: whether one is cut off while it is loud, and the other sounds on."""
     instants = chord.size.shape[1]
@@ -151,11 +190,13 @@ def _end_apart(chord: Chord) -> Mask:
 
 
 def _is_in_tune(chord: Chord, voices: list[Voice]) -> bool:
-    """Whether the strong ones lie whole semitones apart, as plain tones in a chord do."""
+    """Whether the strong ones may be a chord of plain tones: two close ones, or all on the scale."""
     strength = np.array([chord.strength_of(voice) for voice in voices])
     hz = np.array([voice.fundamental_hz for voice in voices])
-    cents = CENTS_PER_NEPER * np.log(hz[strength > _WEAKEST_NOTE * strength.max()])
-    return bool(np.abs(wrap(cents[:, None] - cents, 100)).max() < _IN_TUNE_CENTS)
+    keys = np.array([key_number(one) for one in hz[strength > _WEAKEST_NOTE * strength.max()]])
+    off_cents = 100 * wrap(keys, 1)
+    is_on_scale = max(np.abs(off_cents).max(), np.ptp(off_cents)) < _IN_TUNE_CENTS
+    return bool(is_on_scale or (len(keys) <= 2 and np.ptp(keys) < 12))
 
 
 def _as_one(chord: Chord, voices: list[Voice]) -> Voice:

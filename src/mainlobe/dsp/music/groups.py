@@ -10,9 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices
+from mainlobe.dsp.music.attacks import find_attacks
 from mainlobe.dsp.music.notes import PlayedNote, nearest_note
+from mainlobe.dsp.music.listening import find_sources
 from mainlobe.dsp.music.pieces import Pieces, cut_tracks
-from mainlobe.dsp.music.sources import Source, find_sources
+from mainlobe.dsp.music.sources import Source
 from mainlobe.dsp.music.tracks import Framing, Track
 from mainlobe.dsp.units import energy, to_db
 from mainlobe.steps import Progress, Steps, stage
@@ -20,7 +22,7 @@ from mainlobe.steps import Progress, Steps, stage
 MOST_GROUPS = 16
 
 _SAME_NOTE = 0.015  # fundamentals this close are one note, played again
-_FADED = 1e-3  # of its highest power: a note has ended
+_FADED = 1e-4  # of its highest power: a note has ended
 
 
 class Group(NamedTuple):
@@ -43,10 +45,12 @@ class Grouping:
     energies: Floats  # of each track
 
 
-def group_tracks(tracks: Sequence[Track], framing: Framing) -> Steps[Grouping]:
+def group_tracks(tracks: Sequence[Track], framing: Framing, samples: Floats) -> Steps[Grouping]:
     """Find the notes, and number the loudest pitches."""
-    pieces = yield from stage(cut_tracks(tracks, framing), 0, 0.3)
-    sources = yield from stage(find_sources(pieces), 0.3, 0.9)
+    attacks_s = yield from stage(find_attacks(samples, framing.sample_rate), 0, 0.1)
+    attacks = np.array(sorted({round(one / framing.hop_s) for one in attacks_s}), np.intp)
+    pieces = yield from stage(cut_tracks(tracks, framing, attacks), 0.1, 0.3)
+    sources = yield from stage(find_sources(pieces, attacks), 0.3, 0.9)
     sources.sort(key=lambda source: (source.onset, source.voice.fundamental_hz))
     owner = np.zeros(len(pieces.track), np.intp)
     for number, source in enumerate(sources, start=1):

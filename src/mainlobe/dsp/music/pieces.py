@@ -1,7 +1,8 @@
 """Cut tracks into pieces that each belong to one note at most.
 
-A track runs on when its note is struck again, or is slurred into the next. So it is cut where its
-level leaps and where its pitch steps. A needless cut is harmless: one note then gets both pieces.
+A track runs on when its note is struck again, or is slurred into the next. So it is cut at every
+attack, where its level leaps and where its pitch steps. A needless cut is harmless: one note then
+gets both pieces.
 """
 
 from collections.abc import Sequence
@@ -11,10 +12,12 @@ from itertools import pairwise
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices
+from mainlobe.dsp.music.running import highest_around, summits
 from mainlobe.dsp.music.tracks import Framing, Track
 from mainlobe.steps import Progress, Steps
 
 CENTS_PER_NEPER = 1200 / np.log(2)
+TOGETHER_S = 0.06  # onsets this close are the same
 
 _MOST_KNOTS = 1000  # in any span of time, whatever the sample rate
 _ATTACK_S = 0.04
@@ -42,7 +45,7 @@ class Pieces:
     first: Indices
     stop: Indices
     onset: Floats  # in knots: where it has risen half way
-    attack: Floats  # the amplitude that it rises to
+    top: Floats  # the amplitude that it rises to
     origin: Indices  # plus a knot: its place in the two arrays below
     all_hz: Floats
     all_sizes: Floats
@@ -55,8 +58,8 @@ class Pieces:
         return hz, size * (inside == knots)
 
 
-def cut_tracks(tracks: Sequence[Track], framing: Framing) -> Steps[Pieces]:
-    """Amplitudes are counted from the loudest, so that no scale of the samples matters."""
+def cut_tracks(tracks: Sequence[Track], framing: Framing, attacks: Indices) -> Steps[Pieces]:
+    """`attacks` are knots. Amplitudes count from the loudest, so that their scale is no matter."""
     peaks = np.zeros(len(tracks))
     for index, track in enumerate(tracks):
         peaks[index] = np.abs(track.amplitude).max()
@@ -65,23 +68,27 @@ def cut_tracks(tracks: Sequence[Track], framing: Framing) -> Steps[Pieces]:
     loudest = float(peaks.max(initial=0)) or 1.0
     all_hz, all_sizes = np.zeros((2, sum(len(track.knots) for track in tracks)), np.float32)
     rise = knots_in(_RISE_S + 0.5 / framing.bin_hz, framing)
+    near = knots_in(TOGETHER_S, framing)
     places, rises, place = [], [], 0
     for index, track in enumerate(tracks):
         size, knot = np.abs(track.amplitude) / loudest, track.first_knot
         hz = np.maximum(track.frequency_hz, framing.bin_hz / 2)
         all_hz[place : place + len(hz)], all_sizes[place : place + len(hz)] = hz, size
         cuts = _cuts(hz, size, framing) if peaks[index] > _FAINTEST_CUT * loudest else []
+        inside = slice(*attacks.searchsorted([knot + 2, knot + len(size) - 2]))
+        if struck := (attacks[inside] - knot).tolist():
+            cuts = sorted(struck + [cut for cut in cuts if np.abs(attacks[inside] - knot - cut).min() > near])
         for first, stop in pairwise([0, *cuts, len(size)]):
             early = size[first:stop][: rise + 1]
-            attack = early.max()
+            top = early.max()
             places.append((index, knot + first, knot + stop, place - knot))
-            rises.append((knot + first + _half_way(early, attack), attack))
+            rises.append((knot + first + _half_way(early, top), top))
         place += len(size)
         if index % 32 == 0 or len(size) > _MOST_KNOTS:
             yield Progress(index / len(tracks))
     owner, firsts, stops, origin = np.array(places, np.intp).reshape(-1, 4).T
-    onset, attacks = np.array(rises).reshape(-1, 2).T
-    return Pieces(framing, loudest, owner, firsts, stops, onset, attacks, origin, all_hz, all_sizes)
+    onset, tops = np.array(rises).reshape(-1, 2).T
+    return Pieces(framing, loudest, owner, firsts, stops, onset, tops, origin, all_hz, all_sizes)
 
 
 def _half_way(size: Floats, top: float) -> float:
@@ -94,30 +101,15 @@ def _cuts(hz: Floats, size: Floats, framing: Framing) -> list[int]:
     reach = knots_in(max(_ATTACK_S, 0.75 / framing.bin_hz), framing)
     if len(size) < 2 * reach + 2:
         return []
-    before, after = _highest_around(size, reach)
+    before, after = highest_around(size, reach)
     leap = after / (np.minimum(before, _DIP * size) + 1e-9) / _LEAP
-    cuts = set(_summits(leap, reach))
+    cuts = set(summits(leap, reach))
     cents = CENTS_PER_NEPER * np.log(hz / hz[0])
     if np.ptp(cents) > _STEP_CENTS:
-        for step in _summits(_step_sizes(cents, framing), reach):
+        for step in summits(_step_sizes(cents, framing), reach):
             if cuts.isdisjoint(range(step - reach, step + reach + 1)):
                 cuts.add(step)
     return sorted(cut for cut in cuts if 1 < cut < len(size) - 2)
-
-
-def _highest_around(values: Floats, reach: int) -> tuple[Floats, Floats]:
-    """The highest value from `reach` places before each one, and up to as many after it."""
-    highest, width = np.concatenate([np.zeros(reach), values, np.zeros(reach)]), 1
-    while width <= reach:  # each pass doubles the width
-        shift = min(width, reach + 1 - width)
-        highest, width = np.maximum(highest[:-shift], highest[shift:]), width + shift
-    return highest[:-reach], highest[reach:]
-
-
-def _summits(score: Floats, reach: int) -> list[int]:
-    """Where a score is over 1, and the highest within reach."""
-    is_summit = (score > 1) & (score >= np.maximum(*_highest_around(score, reach)))
-    return [int(place) for place in np.flatnonzero(is_summit)]
 
 
 def _step_sizes(cents: Floats, framing: Framing) -> Floats:

@@ -68,7 +68,7 @@ def build_model(sound: Mono, frame_length: int | None = None) -> Steps[Model]:
         choose_framing(sound.samples, sound.sample_rate, frame_length), 0, 0.1
     )
     tracks = yield from stage(track_peaks(sound.samples, framing), 0.1, 0.9)
-    grouping = yield from stage(group_tracks(tracks, framing), 0.9, 0.99)
+    grouping = yield from stage(group_tracks(tracks, framing, sound.samples), 0.9, 0.99)
     loudest = np.argsort(-grouping.energies).tolist()
     return Model(sound, framing, grouping.tracks, grouping.groups, grouping.numbers.tolist(), loudest, grouping.notes, grouping.note_numbers.tolist())
 

@@ -1,0 +1,31 @@
+"""Maxima over a window that runs along an array."""
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats
+
+
+def highest_around(values: Floats, reach: int) -> tuple[Floats, Floats]:
+    """The highest value from `reach` rows before each one, and up to as many after it.
+
+    >>> highest_around(np.array([1.0, 5, 2, 3]), 1)
+    (array([1., 5., 5., 3.]), array([5., 5., 3., 3.]))
+    """
+    margin = np.zeros((reach, *values.shape[1:]))
+    highest, width = np.concatenate([margin, values, margin]), 1
+    while width <= reach:  # each pass doubles the width
+        shift = min(width, reach + 1 - width)
+        highest, width = np.maximum(highest[:-shift], highest[shift:]), width + shift
+    return highest[:-reach], highest[reach:]
+
+
+def summits(score: Floats, reach: int) -> list[int]:
+    """Where a score is over 1, and the highest within reach.
+
+    >>> summits(np.array([0.0, 3, 2, 0, 1, 0, 2]), 1)
+    [1, 6]
+    """
+    if score.max(initial=0) <= 1:
+        return []
+    is_summit = (score > 1) & (score >= np.maximum(*highest_around(score, reach)))
+    return [int(place) for place in np.flatnonzero(is_summit)]
