@@ -15,11 +15,12 @@ _OVERLAP = 4  # frames that cover each sample
 _PAST = 4  # frames that a new one is compared with, from two frames before it
 _RANGE = 1e-3  # of a frame's highest magnitude; what is fainter does not count
 _LEAST_GAIN = 0.08  # as a share of the spectrum
+_QUIET = 0.2  # of the amplitude after an attack
 _BLOCK_SAMPLES = 1 << 16
 
 
 def find_attacks(samples: Floats, sample_rate: float) -> Steps[Floats]:
-    """In seconds. The start of the sound is one.
+    """In seconds. The start of the sound is one, unless it only leads in to another.
 
     >>> from mainlobe.steps import finish
     >>> finish(find_attacks(np.cos(np.arange(8000)) * (np.arange(8000) > 4000), 8000)).round(1)
@@ -35,8 +36,14 @@ def find_attacks(samples: Floats, sample_rate: float) -> Steps[Floats]:
         gains[first : first + rows] = _gains(np.abs(np.fft.rfft(frames * window)))
         yield Progress(first / len(gains))
     # A frame gains most when the attack has just passed its middle.
-    frames_at = np.array(summits(gains / _LEAST_GAIN, 2 * _OVERLAP))
-    return np.append(0, (frames_at * hop + length / 2) / sample_rate)
+    places = [frame * hop + length // 2 for frame in summits(gains / _LEAST_GAIN, 2 * _OVERLAP)]
+    if places and places[0] < 3 * length:  # so near to the start, only one of the two is real
+        first, half = places[0], length // 2
+        before, after = samples[: first - half], samples[first : first + 2 * length]
+        places[0] *= bool(before.std(dtype=float) < _QUIET * after.std(dtype=float))
+    else:
+        places.insert(0, 0)
+    return np.array(places) / sample_rate
 
 
 def _gains(magnitudes: Floats) -> Floats:

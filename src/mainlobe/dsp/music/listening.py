@@ -26,7 +26,7 @@ _FAINTEST = 0.02  # of the loudest amplitude in the sound
 _MASKED, _MASKED_IF_SOFT = 0.12, 0.3  # of the amplitude of all that is held
 _FRESH = 1.5  # times the amplitude that was there before
 _STRUCK_DB, _ENDED_DB = 1.0, -9.0  # the change of most of a note's partials, and of a third
-_VIBRATO = 0.02  # of the pitch, from low to high. Its partials swell as they move
+_VIBRATO, _WIDEST_VIBRATO = 0.02, 0.12  # of the pitch, from low to high. Its partials swell as they move
 _SILENT = 0.03  # of a note's power: it has stopped in between
 
 
@@ -39,15 +39,20 @@ class _Onset(NamedTuple):
 
 
 class _Lines(NamedTuple):
-    """Pieces as the lines of a spectrum."""
+    """Pieces as the lines of a spectrum. Another within a line's reach is the same partial."""
 
-    rows: Indices
     hz: Floats
     size: Floats
+    reach_hz: Floats
 
-    def size_near(self, hz: Floats, reach_hz: Floats) -> Floats:
-        is_near = np.abs(self.hz - hz[:, None]) < reach_hz[:, None]
-        return np.asarray((is_near * self.size).max(axis=1, initial=0))
+
+class _Fate(NamedTuple):
+    """What becomes of a source at an onset."""
+
+    source: Source
+    is_own: Mask  # among the lines before it
+    fallen: float  # the share of its partials that end
+    risen: float  # and that grow
 
 
 @dataclass(eq=False)
@@ -102,58 +107,60 @@ def _onsets(pieces: Pieces, attacks: Indices) -> Steps[list[_Onset]]:
     return sorted(onsets, key=lambda onset: onset.knot)
 
 
-def _lines(pieces: Pieces, rows: Indices, knots: Indices) -> _Lines:
+def _lines(pieces: Pieces, rows: Indices, knots: Indices, reach: float) -> _Lines:
     hz, size = pieces.at(rows, knots)
     mean_hz = (hz * (size + 1e-30)).sum(axis=1) / (size + 1e-30).sum(axis=1)
-    return _Lines(rows, mean_hz, size.mean(axis=1))
+    return _Lines(mean_hz, size.mean(axis=1), reach * mean_hz + 0.3 * pieces.framing.bin_hz)
 
 
 def _new_sources(scene: _Scene, onset: _Onset) -> Steps[list[Source]]:
     """The notes that begin here. They join the scene, and those that they replace leave it."""
-    pieces, framing = scene.pieces, scene.pieces.framing
-    near = np.linspace(*(knots_in(seconds, framing) for seconds in _NEAR_S), 6).astype(np.intp)
-    rows = onset.rows[:_MOST_PARTIALS]
-    loud = scene.rows[np.argsort(-pieces.top[scene.rows])[: 4 * _MOST_PARTIALS]]
-    before, after = (_lines(pieces, loud, onset.knot + side * near) for side in (-1, 1))
-    if not onset.is_sharp and np.linalg.norm(pieces.top[rows]) < _MASKED * np.linalg.norm(before.size):
+    pieces, rows = scene.pieces, onset.rows[:_MOST_PARTIALS]
+    near = np.linspace(*(knots_in(one, pieces.framing) for one in _NEAR_S), 6).astype(np.intp)
+    loud = scene.rows[np.argsort(-pieces.top[scene.rows])[: 2 * _MOST_PARTIALS]]
+    reach, masked = (_SAME_PARTIAL, _MASKED) if onset.is_sharp else (_SAME_PITCH, _MASKED_IF_SOFT)
+    before = _lines(pieces, loud, onset.knot - near, reach)
+    if np.linalg.norm(pieces.top[rows]) < max(_MASKED * np.linalg.norm(before.size), _FAINTEST):
         return []
+    after = _lines(pieces, loud, onset.knot + near, reach)
+    fates = [_fate(source, loud, before, after, onset.knot - np.arange(near[0], 3 * near[-1])) for source in scene.sources]
+    is_near = np.abs(_lines(pieces, rows, onset.knot + near, 0).hz[:, None] - before.hz) < before.reach_hz
 
-    def reach_hz(hz: Floats) -> Floats:
-        return (_SAME_PARTIAL if onset.is_sharp else _SAME_PITCH) * hz + 0.3 * framing.bin_hz
+    def beside(held: list[_Fate]) -> Steps[list[Source]]:
+        old_size = before.size.copy()
+        for fate in fates:
+            old_size[fate.is_own] *= any(fate is one for one in held)
+        is_fresh = pieces.top[rows] > _FRESH * (is_near * old_size).max(axis=1)
+        least = max(masked * float(np.linalg.norm(old_size)), _FAINTEST)
+        found = yield from _chord(scene, onset, rows[is_fresh], least)
+        return [one for one in found if _is_new(scene, one, onset, [fate.source for fate in held])]
 
-    is_old, held = np.ones(len(loud), dtype=bool), []
-    for source in scene.sources:
-        is_own = np.isin(loud, source.rows[-4 * _MOST_PARTIALS :]) & (before.size > 0)
-        hz = before.hz[is_own]
-        now, was = (lines.size_near(hz, reach_hz(hz)) for lines in (after, before))
-        if _is_held(source, onset, near, was, now):
-            held.append(source)
-        else:
-            is_old &= ~is_own
-    old = _Lines(*(column[is_old] for column in before))
-    lines = _lines(pieces, rows, onset.knot + near)
-    rows = rows[pieces.top[rows] > _FRESH * old.size_near(lines.hz, reach_hz(lines.hz))]
-    held_size = float(np.linalg.norm(old.size))
-    least = (_MASKED if onset.is_sharp else _MASKED_IF_SOFT) * held_size
-    new = []
-    for source in (yield from _chord(scene, onset, rows, max(least, _FAINTEST))):
-        if _is_new(scene, source, onset, held):
-            new.append(source)
+    lasting = [fate for fate in fates if fate.fallen < 1 / 3]
+    held = [fate for fate in lasting if fate.risen < 0.5 or not onset.is_sharp]
+    new = yield from beside(held)
+    if onset.is_sharp and not new and any(fate.risen > 0.15 for fate in held):
+        # Something was struck, so it may be a ringing note, and more softly than before.
+        new = yield from beside(sorted(held, key=lambda fate: fate.risen)[:-1])
     for source in new:
         _replace(scene, source)
     scene.sources += new
     return new
 
 
-def _is_held(source: Source, onset: _Onset, near: Indices, was: Floats, now: Floats) -> bool:
-    """From its partials' amplitudes before and after. Held notes do not grow at an attack."""
-    if not len(was):
-        return False
-    change_db, say = to_db(now / was), np.sqrt(was) / np.sqrt(was).sum()
-    if say @ (change_db < _ENDED_DB) > 1 / 3:
-        return False
-    wavers = np.ptp(source.bend_at(onset.knot - np.arange(near[0], 2 * near[-1]))) > _VIBRATO
-    return bool(wavers or not onset.is_sharp or say @ (change_db > _STRUCK_DB) < 0.5)
+def _fate(source: Source, rows: Indices, before: _Lines, after: _Lines, lately: Indices) -> _Fate:
+    """Compare its partials before and after. A vibrato widens the reach of its lines."""
+    is_own = np.isin(rows, source.rows[-4 * _MOST_PARTIALS :]) & (before.size > 0)
+    if not is_own.any():
+        return _Fate(source, is_own, float(source.onset < lately[-1]), 0.0)
+    hz, swing = before.hz[is_own], source.swing(lately)
+    before.reach_hz[is_own] += hz * min(swing, _WIDEST_VIBRATO) * (swing > _VIBRATO)
+    was, now = (
+        ((np.abs(lines.hz - hz[:, None]) < before.reach_hz[is_own, None]) * lines.size).max(axis=1)
+        for lines in (before, after)
+    )
+    change_db, say = to_db(now / was), np.sqrt(before.size[is_own])
+    risen = np.average(change_db > _STRUCK_DB, weights=say) * (swing < _VIBRATO)
+    return _Fate(source, is_own, float(np.average(change_db < _ENDED_DB, weights=say)), float(risen))
 
 
 def _chord(scene: _Scene, onset: _Onset, rows: Indices, least: float) -> Steps[list[Source]]:
@@ -171,7 +178,8 @@ def _chord(scene: _Scene, onset: _Onset, rows: Indices, least: float) -> Steps[l
     strength = size[:, is_early].mean(axis=1)
     if np.linalg.norm(strength) < least:
         return []
-    rows, chord = rows[strength > 0], Chord(*(one[strength > 0] for one in (hz, size, strength)))
+    is_there, step_s = strength > 0, np.diff(knots).max(initial=1) * framing.hop_s
+    rows, chord = rows[is_there], Chord(hz[is_there], size[is_there], strength[is_there], step_s)
     voices = yield from split_chord(chord, least, is_alone=scene.is_alone)
     return [_source(pieces, voice, rows[voice.rows], onset) for voice in voices]
 
@@ -198,8 +206,8 @@ def _share_on(source: Source, other: Source, pieces: Pieces, knot: int) -> float
 
 def _is_new(scene: _Scene, source: Source, onset: _Onset, held: list[Source]) -> bool:
     """Whether it is a note, and not some partials of an old one that swell, linger or come back."""
-    pieces, power = scene.pieces, source.power.max()
-    memory = knots_in(MEMORY_S, pieces.framing)
+    pieces, memory = scene.pieces, knots_in(MEMORY_S, scene.pieces.framing)
+    power = source.power_at(onset.knot + np.arange(memory // 3, memory + 1)).max()
     lately = np.arange(onset.knot - memory, onset.knot + 1)
     for old in scene.sources:
         was = old.power_at(lately)
@@ -210,7 +218,7 @@ def _is_new(scene: _Scene, source: Source, onset: _Onset, held: list[Source]) ->
             if is_young or not (is_struck or (has_stopped and old.onset < lately[0] and power > 0.1 * old.power.max()) or _SILENT * power > was.max()):
                 return False
         elif old in held and _share_on(source, old, pieces, onset.knot) > 0.7:
-            if power < (0.25 if onset.is_sharp else 4) * was.max():
+            if power < (0.1 if onset.is_sharp else 4) * was.max():
                 return False
     return True
 

@@ -48,7 +48,7 @@ def without_trend(values: Floats, is_heard: Mask) -> Floats:
     return np.asarray(values - slope[:, None] * time)
 
 
-def kinship(movement: Floats, is_heard: Mask, least: float) -> Kinship:
+def kinship(movement: Floats, is_heard: Mask, is_strong: Mask, least: float) -> Kinship:
     """Compare every two rows while both are heard. Movement under `least` is none."""
     heard = is_heard.astype(float)
     moved, count = movement * heard, np.maximum(heard @ heard.T, 1)
@@ -58,8 +58,8 @@ def kinship(movement: Floats, is_heard: Mask, least: float) -> Kinship:
     difference = both - 2 * (moved @ moved.T / count - mean * mean.T)
     is_telling = (count >= max(_LEAST_INSTANTS, heard.shape[1] / 4)) & (both > 2 * least**2)
     together = is_telling & (difference < _ALIKE * both) & ~np.eye(len(heard), dtype=bool)
-    # Two partials that beat waver too, so only a movement that another one shares is believed.
-    is_believed = together.any(axis=1)[:, None] | (variance < _STILL * variance.T)
+    # Two partials that beat waver too, so only a movement that a strong one shares is believed.
+    is_believed = (together & is_strong).any(axis=1)[:, None] | (variance < _STILL * variance.T)
     apart = is_telling & (difference > _UNLIKE * both) & is_believed & is_believed.T
     return Kinship(together, apart)
 

@@ -20,7 +20,7 @@ def highest_around(values: Floats, reach: int) -> tuple[Floats, Floats]:
 
 
 def summits(score: Floats, reach: int) -> list[int]:
-    """Where a score is over 1, and the highest within reach.
+    """Where a score is over 1, and the highest within reach. Of equals, the first counts.
 
     >>> summits(np.array([0.0, 3, 2, 0, 1, 0, 2]), 1)
     [1, 6]
@@ -28,4 +28,5 @@ def summits(score: Floats, reach: int) -> list[int]:
     if score.max(initial=0) <= 1:
         return []
     is_summit = (score > 1) & (score >= np.maximum(*highest_around(score, reach)))
-    return [int(place) for place in np.flatnonzero(is_summit)]
+    places = np.flatnonzero(is_summit)
+    return [int(place) for place in places[np.diff(places, prepend=-reach - 1) > reach]]

@@ -49,6 +49,11 @@ class Source:
         """Its pitch, as a multiple of the mean."""
         return np.exp(self._at(self._bend, knots) / np.maximum(self.power_at(knots), 1e-30))
 
+    def swing(self, knots: Indices) -> float:
+        """How far its pitch moves while it is loud, from low to high, as a share of it."""
+        power = self.power_at(knots)
+        return float(np.ptp(self.bend_at(knots[power >= 0.05 * power.max()])))
+
     def nearest(self, hz: Floats) -> tuple[Floats, Floats]:
         """The number and the frequency of the partial that is nearest to each of these."""
         voice = self.voice
