@@ -32,7 +32,7 @@ class Display:
     model: bool = True  # whether the sinusoidal model is computed
     gains: tuple[float, ...] = ()  # in dB, for the model's groups
     solo: int = 0  # the one group to keep, if any
-    note: int = 0  # or the one note, counted as they begin
+    note: tuple[float, float] | None = None  # or the note at these seconds and Hz
     lesson: str = ""  # a lesson's id, or "menu"
     plots: tuple[str, ...] = ()  # empty for all
     controls: tuple[str, ...] = ()  # empty for all

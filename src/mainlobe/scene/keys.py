@@ -58,6 +58,14 @@ def _capitalized(names: Iterable[str]) -> dict[str, str]:
     return {name: name.capitalize() for name in names}
 
 
+def _read_point(text: str, key: str) -> tuple[float, float]:
+    """A place on the plot of the tracks."""
+    seconds, colon, hz = text.partition(":")
+    if not colon:
+        raise InputError(f"{key}: {echo(text)} is not SECONDS:HZ; write it like 0.5:440.", key)
+    return readers.number(unit="s")(seconds, key), readers.number(0, unit="Hz")(hz, key)
+
+
 def _control(text: str, key: str) -> str:
     """The name of a group of controls, or of one."""
     name = text.strip().lower()
@@ -138,7 +146,8 @@ _DISPLAY = (
     Key("model", as_switch),
     Key("gains", readers.several(as_gain, 0, limits.MAX_TONES)),
     Key("solo", readers.whole(0, limits.MAX_TONES)),
-    Key("note", readers.whole(0, 1_000_000), "Note alone"),
+    Key("note", readers.optional(_read_point, "off", ""),
+        write=lambda point: readers.as_text(point).replace(",", ":")),
     Key("lesson", lambda text, _: text.strip().lower()[:80]),
     Key("plots", readers.some_of(_ALL_PLOTS)),
     Key("controls", readers.several(_control, 0, 100)),

@@ -43,7 +43,9 @@ def apply_edit(state: State, control: str, text: str) -> State:
     elif control in ("view", "topic"):
         return _after_tab(state, control, text)
     elif control in ("note", "solo", "gains"):  # the mix is of one note, or of the groups
-        return state.with_pairs([("solo" if control == "note" else "note", "0"), (control, text)])
+        return state.with_pairs(
+            [("solo", "0") if control == "note" else ("note", "off"), (control, text)]
+        )
     elif control == "add-tone":
         scene = scene.replace(tones=(*scene.tones, _next_tone(scene)))
     elif control == "remove-tone":

@@ -29,7 +29,8 @@ from mainlobe.ui.kit.svg import BORDERS, frame_svg, legend_svg
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.noise.count_cards import bars
 from mainlobe.ui.views.noise.trial_cards import histogram_plot
-from mainlobe.ui.views.recording.model_cards import notes_plot, tracks_plot
+from mainlobe.ui.views.recording.model_cards import tracks_plot
+from mainlobe.ui.views.recording.note_marks import notes_plot
 from mainlobe.ui.views.recording.pitch_card import stretch_plot
 from mainlobe.ui.views.two_tones.spectrum_card import spectrum_band, spectrum_card
 

@@ -28,7 +28,7 @@ T = TypeVar("T")
 _MOST_NOTICES = 5
 # These belong to one sound, and start afresh with the next.
 _FOR_A_NEW_SOUND = (
-    "view=recording&channel=0&start=auto&frame-length=0&gains=&solo=0&note=0&band=tones"
+    "view=recording&channel=0&start=auto&frame-length=0&gains=&solo=0&note=off&band=tones"
 )
 # An exercise's locks go with it.
 _AFTER_AN_EXERCISE = "lesson=&plots=&controls=&drag=true&verdict=true&band=tones"

@@ -53,7 +53,9 @@ def two_sources(kind, seed):
 
 def worse_solo_db(sources):
     """How far the error lies under the source, for the source whose best solo is the worse."""
-    model = sinusoidal_model(sum(sources) + np.random.default_rng(0).normal(0, 1e-4, len(TIME)), RATE)
+    model = sinusoidal_model(
+        sum(sources) + np.random.default_rng(0).normal(0, 1e-4, len(TIME)), RATE
+    )
     solos = [model.solo(number + 1) for number in range(len(model.groups))]
     errors = [min(np.sum((solo - one) ** 2) for solo in solos) / np.sum(one**2) for one in sources]
     return -10 * np.log10(max(errors))
@@ -71,4 +73,6 @@ def test_a_solo_holds_its_source(kind, seed):
 if __name__ == "__main__":
     for name in KINDS:
         found_db = np.array([worse_solo_db(two_sources(name, seed)) for seed in range(100, 130)])
-        print(f"{name}: median {np.median(found_db):.0f} dB, 15 or more in {sum(found_db >= 15)}/30")
+        print(
+            f"{name}: median {np.median(found_db):.0f} dB, 15 or more in {sum(found_db >= 15)}/30"
+        )

@@ -11,10 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices, Mask
+from mainlobe.dsp.music.laws import is_full, series_law
 from mainlobe.dsp.music.movement import Kinship, center, kinship, without_trend
 from mainlobe.dsp.music.notes import key_number
 from mainlobe.dsp.music.pieces import CENTS_PER_NEPER
-from mainlobe.dsp.music.laws import is_full, series_law
 from mainlobe.dsp.music.series import match_partials
 from mainlobe.dsp.music.stiffness import partial_hz
 from mainlobe.dsp.units import to_db, wrap
@@ -73,7 +73,9 @@ class Chord:
     def strength_of(self, voice: Voice) -> float:
         """That of all its partials together. A low one that stands alone is often a thump."""
         strength = np.sort(self.strength[voice.rows])
-        strength[-1] *= min(voice.partial_hz[self.strength[voice.rows].argmax()] / _THUMP_HZ, 1) ** 2
+        strength[-1] *= (
+            min(voice.partial_hz[self.strength[voice.rows].argmax()] / _THUMP_HZ, 1) ** 2
+        )
         return float(np.linalg.norm(strength))
 
 
@@ -182,7 +184,10 @@ def _parts(chord: Chord, voice: Voice, apart: Mask) -> list[Voice]:
     """A short series is chance if its partials do not share their fate."""
     if not apart[chord.lead_of(voice), voice.rows].any():
         return [voice]
-    return [Voice(hz, 0.0, voice.rows[[at]], np.array([hz])) for at, hz in enumerate(voice.partial_hz.tolist())]
+    return [
+        Voice(hz, 0.0, voice.rows[[at]], np.array([hz]))
+        for at, hz in enumerate(voice.partial_hz.tolist())
+    ]
 
 
 def _end_apart(chord: Chord) -> Mask:
@@ -203,7 +208,9 @@ def _is_in_tune(chord: Chord, voices: list[Voice]) -> bool:
     keys = np.array([key_number(one) for one in hz[is_strong]])
     off_cents = 100 * wrap(keys, 1)
     is_on_scale = max(np.abs(off_cents).max(), np.ptp(off_cents)) < _IN_TUNE_CENTS
-    is_even = np.ptp(to_db(strength[is_strong])) < _EVEN_DB or any(len(one.rows) > 1 for one in voices)
+    is_even = np.ptp(to_db(strength[is_strong])) < _EVEN_DB or any(
+        len(one.rows) > 1 for one in voices
+    )
     return bool((is_on_scale and is_even) or (len(keys) <= 2 and np.ptp(keys) < 12))
 
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices
 from mainlobe.dsp.music.attacks import find_attacks
-from mainlobe.dsp.music.notes import PlayedNote, nearest_note
 from mainlobe.dsp.music.listening import find_sources
+from mainlobe.dsp.music.notes import PlayedNote, nearest_note
 from mainlobe.dsp.music.pieces import Pieces, cut_tracks
 from mainlobe.dsp.music.sources import Source
 from mainlobe.dsp.music.tracks import Framing, Track

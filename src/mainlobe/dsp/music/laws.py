@@ -1,7 +1,5 @@
 """The law f0 and B of the note that one partial of a mixture belongs to."""
 
-import numpy as np
-
 from mainlobe.dsp.arrays import Floats, Mask
 from mainlobe.dsp.music.prominence import ClearPeaks
 from mainlobe.dsp.music.series import best_series, match_partials

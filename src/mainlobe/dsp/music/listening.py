@@ -26,7 +26,10 @@ _FAINTEST = 0.02  # of the loudest amplitude in the sound
 _MASKED, _MASKED_IF_SOFT = 0.12, 0.3  # of the amplitude of all that is held
 _FRESH = 1.5  # times the amplitude that was there before
 _STRUCK_DB, _ENDED_DB = 1.0, -9.0  # the change of most of a note's partials, and of a third
-_VIBRATO, _WIDEST_VIBRATO = 0.02, 0.12  # of the pitch, from low to high. Its partials swell as they move
+_VIBRATO, _WIDEST_VIBRATO = (
+    0.02,
+    0.12,
+)  # of the pitch, from low to high. Its partials swell as they move
 _SILENT = 0.03  # of a note's power: it has stopped in between
 
 
@@ -123,8 +126,13 @@ def _new_sources(scene: _Scene, onset: _Onset) -> Steps[list[Source]]:
     if np.linalg.norm(pieces.top[rows]) < max(_MASKED * np.linalg.norm(before.size), _FAINTEST):
         return []
     after = _lines(pieces, loud, onset.knot + near, reach)
-    fates = [_fate(source, loud, before, after, onset.knot - np.arange(near[0], 3 * near[-1])) for source in scene.sources]
-    is_near = np.abs(_lines(pieces, rows, onset.knot + near, 0).hz[:, None] - before.hz) < before.reach_hz
+    fates = [
+        _fate(source, loud, before, after, onset.knot - np.arange(near[0], 3 * near[-1]))
+        for source in scene.sources
+    ]
+    is_near = (
+        np.abs(_lines(pieces, rows, onset.knot + near, 0).hz[:, None] - before.hz) < before.reach_hz
+    )
 
     def beside(held: list[_Fate]) -> Steps[list[Source]]:
         old_size = before.size.copy()
@@ -160,7 +168,9 @@ def _fate(source: Source, rows: Indices, before: _Lines, after: _Lines, lately: 
     )
     change_db, say = to_db(now / was), np.sqrt(before.size[is_own])
     risen = np.average(change_db > _STRUCK_DB, weights=say) * (swing < _VIBRATO)
-    return _Fate(source, is_own, float(np.average(change_db < _ENDED_DB, weights=say)), float(risen))
+    return _Fate(
+        source, is_own, float(np.average(change_db < _ENDED_DB, weights=say)), float(risen)
+    )
 
 
 def _chord(scene: _Scene, onset: _Onset, rows: Indices, least: float) -> Steps[list[Source]]:
@@ -172,7 +182,9 @@ def _chord(scene: _Scene, onset: _Onset, rows: Indices, least: float) -> Steps[l
     hz, size = pieces.at(rows, knots)
     power = np.sum(size**2, axis=0)
     last = knots[np.flatnonzero(power >= 0.01 * power.max())[-1]]
-    if (1 + last - onset.knot) * framing.hop < min(_BRIEFEST_S * framing.sample_rate, framing.length / 4):
+    if (1 + last - onset.knot) * framing.hop < min(
+        _BRIEFEST_S * framing.sample_rate, framing.length / 4
+    ):
         return []
     is_early = knots <= min(last, onset.knot + knots_in(_FIRST_MOMENTS_S, framing))
     strength = size[:, is_early].mean(axis=1)
@@ -186,7 +198,9 @@ def _chord(scene: _Scene, onset: _Onset, rows: Indices, least: float) -> Steps[l
 
 def _source(pieces: Pieces, voice: Voice, rows: Indices, onset: _Onset) -> Source:
     begins = center(pieces.onset[None, rows], pieces.top[None, rows])[0][0]
-    source = Source(voice, float(onset.knot if onset.is_sharp else begins), int(pieces.first[rows].min()))
+    source = Source(
+        voice, float(onset.knot if onset.is_sharp else begins), int(pieces.first[rows].min())
+    )
     for row, hz in zip(rows.tolist(), voice.partial_hz.tolist(), strict=True):
         source.add(pieces, row, hz)
     return source
@@ -200,7 +214,9 @@ def _share_on(source: Source, other: Source, pieces: Pieces, knot: int) -> float
     """How much of its power lies on the other's partials."""
     count = len(source.voice.rows)
     power = pieces.top[source.rows[:count]] ** 2
-    fits: Mask = other.fits(source.voice.partial_hz) | other.fits(source.voice.partial_hz / other.bend_at(np.array([knot])))
+    fits: Mask = other.fits(source.voice.partial_hz) | other.fits(
+        source.voice.partial_hz / other.bend_at(np.array([knot]))
+    )
     return float(power @ fits / power.sum())
 
 
@@ -212,10 +228,21 @@ def _is_new(scene: _Scene, source: Source, onset: _Onset, held: list[Source]) ->
     for old in scene.sources:
         was = old.power_at(lately)
         if _has_pitch_of(source, old):
-            has_stopped = (was + source.power_at(lately)).min() < _SILENT * min(power, old.power.max())
+            has_stopped = (was + source.power_at(lately)).min() < _SILENT * min(
+                power, old.power.max()
+            )
             is_young = old.onset > lately[0] + memory / 2
-            is_struck = onset.is_sharp and old not in held and power > 0.5 * was[:-memory // 4].min() and power > 0.1 * was.max()
-            if is_young or not (is_struck or (has_stopped and old.onset < lately[0] and power > 0.1 * old.power.max()) or _SILENT * power > was.max()):
+            is_struck = (
+                onset.is_sharp
+                and old not in held
+                and power > 0.5 * was[: -memory // 4].min()
+                and power > 0.1 * was.max()
+            )
+            if is_young or not (
+                is_struck
+                or (has_stopped and old.onset < lately[0] and power > 0.1 * old.power.max())
+                or _SILENT * power > was.max()
+            ):
                 return False
         elif old in held and _share_on(source, old, pieces, onset.knot) > 0.7:
             if power < (0.1 if onset.is_sharp else 4) * was.max():
@@ -230,7 +257,11 @@ def _replace(scene: _Scene, source: Source) -> None:
     for old in list(scene.sources):
         if _has_pitch_of(source, old):
             scene.sources.remove(old)
-        elif old.onset > since and old.power.max() < source.power.max() and _share_on(old, source, pieces, old.first) > 0.7:
+        elif (
+            old.onset > since
+            and old.power.max() < source.power.max()
+            and _share_on(old, source, pieces, old.first) > 0.7
+        ):
             scene.sources.remove(old)
             rows, old.rows = np.array(old.rows), []
             adopt(pieces, rows, old.first, [source])

@@ -77,7 +77,9 @@ def cut_tracks(tracks: Sequence[Track], framing: Framing, attacks: Indices) -> S
         cuts = _cuts(hz, size, framing) if peaks[index] > _FAINTEST_CUT * loudest else []
         inside = slice(*attacks.searchsorted([knot + 2, knot + len(size) - 2]))
         if struck := (attacks[inside] - knot).tolist():
-            cuts = sorted(struck + [cut for cut in cuts if np.abs(attacks[inside] - knot - cut).min() > near])
+            cuts = sorted(
+                struck + [cut for cut in cuts if np.abs(attacks[inside] - knot - cut).min() > near]
+            )
         for first, stop in pairwise([0, *cuts, len(size)]):
             early = size[first:stop][: rise + 1]
             top = early.max()

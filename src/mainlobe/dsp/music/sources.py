@@ -35,7 +35,9 @@ class Source:
         if stop <= first:
             return
         if (more := stop - self.first - len(self.power)) > 0:
-            self.power, self._bend = (np.append(a, np.zeros(more)) for a in (self.power, self._bend))
+            self.power, self._bend = (
+                np.append(a, np.zeros(more)) for a in (self.power, self._bend)
+            )
         theirs = slice(pieces.origin[row] + first, pieces.origin[row] + stop)
         own, power = slice(first - self.first, stop - self.first), pieces.all_sizes[theirs] ** 2
         self.power[own] += power

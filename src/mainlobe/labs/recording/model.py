@@ -1,5 +1,6 @@
 """A recording as tracks of sinusoids, and the sounds that can be made from them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -17,6 +18,7 @@ from mainlobe.steps import Steps, stage
 
 _MOST_DRAWN_TRACKS = 600
 _MOST_DRAWN_KNOTS = 6000
+_NEAR_SHARE, _NEAR_PITCH = 0.01, 0.1  # a click may miss by these shares of the length and the Hz
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,21 +36,54 @@ class Model:
 
     @cached_property
     def outlines(self) -> dict[int, tuple[Floats, Floats]]:
-        """By group number: seconds and Hz along the loudest tracks, thinned, with NaN between."""
+        """By group number: the outline of its share of the loudest tracks."""
         drawn = self.loudest[:_MOST_DRAWN_TRACKS]
-        stride = 1 + sum(len(self.tracks[index].knots) for index in drawn) // _MOST_DRAWN_KNOTS
-        pieces: dict[int, list[Floats]] = {}
-        for index in drawn:
-            track = self.tracks[index]
+        return {
+            number: self.outline([one for one in drawn if self.numbers[one] == number], drawn)
+            for number in sorted({self.numbers[one] for one in drawn})
+        }
+
+    def outline(self, positions: list[int], among: Sequence[int] = ()) -> tuple[Floats, Floats]:
+        """Seconds and Hz along tracks, with NaN between; thinned to suit all that are drawn."""
+        positions, pieces = positions[:_MOST_DRAWN_TRACKS], []
+        count = sum(len(self.tracks[index].knots) for index in among or positions)
+        for track in (self.tracks[index] for index in positions):
             last = len(track.knots) - 1
-            knots = np.array([*range(0, last, stride), last, last])
+            knots = np.array([*range(0, last, 1 + count // _MOST_DRAWN_KNOTS), last, last])
             piece = np.array(
                 [(track.first_knot + knots) * self.framing.hop_s, track.frequency_hz[knots]]
             )
             piece[:, -1] = np.nan
-            pieces.setdefault(self.numbers[index], []).append(piece)
-        joined = {number: np.hstack(pieces[number]) for number in sorted(pieces)}
-        return {number: (points[0], points[1]) for number, points in joined.items()}
+            pieces.append(piece)
+        seconds, frequency_hz = np.hstack(pieces)
+        return seconds, frequency_hz
+
+    def note_at(self, seconds: float, hz: float) -> int:
+        """The number of the note whose fundamental, or else whose track, is at a point; or 0."""
+        slack_s = _NEAR_SHARE * len(self.sound.samples) / self.sound.sample_rate
+        away_s = {
+            number: max(note.start_s - seconds, seconds - note.end_s, 0)
+            for number, note in enumerate(self.notes, start=1)
+            if note.start_s - slack_s <= seconds <= note.end_s + slack_s
+        }
+        if not away_s:
+            return 0
+        knot = round(seconds / self.framing.hop_s)
+        fundamentals = [(self.notes[number - 1].fundamental_hz, number) for number in away_s]
+        partials = [
+            (float(self.tracks[index].frequency_hz[knot - self.tracks[index].first_knot]), number)
+            for index in self.loudest[:_MOST_DRAWN_TRACKS]
+            if (number := self.note_numbers[index]) in away_s and knot in self.tracks[index].knots
+        ]
+        for lines in (fundamentals, partials):
+            near = [
+                (away_s[number], abs(own - hz), number)
+                for own, number in lines
+                if abs(own - hz) < _NEAR_PITCH * hz
+            ]
+            if near:
+                return min(near)[-1]
+        return 0
 
     def check_group(self, number: int, key: str) -> None:
         """Refuse the number of a group that this sound does not have."""
@@ -70,7 +105,16 @@ def build_model(sound: Mono, frame_length: int | None = None) -> Steps[Model]:
     tracks = yield from stage(track_peaks(sound.samples, framing), 0.1, 0.9)
     grouping = yield from stage(group_tracks(tracks, framing, sound.samples), 0.9, 0.99)
     loudest = np.argsort(-grouping.energies).tolist()
-    return Model(sound, framing, grouping.tracks, grouping.groups, grouping.numbers.tolist(), loudest, grouping.notes, grouping.note_numbers.tolist())
+    return Model(
+        sound,
+        framing,
+        grouping.tracks,
+        grouping.groups,
+        grouping.numbers.tolist(),
+        loudest,
+        grouping.notes,
+        grouping.note_numbers.tolist(),
+    )
 
 
 def render_tones(model: Model) -> Steps[Floats]:

@@ -9,6 +9,7 @@ from settling import settled
 from mainlobe.audio.recording import Mono
 from mainlobe.errors import InputError
 from mainlobe.scene.link import State
+from mainlobe.ui.edits import apply_edit
 from mainlobe.ui.kit.cards import card_html
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.recording.model_cards import model_cards, model_sound
@@ -22,7 +23,7 @@ def finished(store, sound=DUET):
 
 
 def edit(store, key, text):
-    store.state = store.state.with_pairs([(key, text)])
+    store.state = apply_edit(store.state, key, text)
 
 
 def press(store, label):
@@ -34,7 +35,7 @@ def press(store, label):
 def test_the_buttons_change_the_mix():
     store = Store(State())
     tracks, _ = finished(store)
-    assert [line.dash for line in tracks.plot.series] == ["solid", "dashed"]
+    assert [line.dash for line in tracks.plot.series if line.name] == ["solid", "dashed"]
     assert model_sound(store, DUET, "remainder") == pytest.approx(0 * LOW, abs=0.005)
     press(store, "Lower group 2 by 6 dB")
     assert model_sound(store, DUET, "mix") == pytest.approx(LOW + HIGH / 2, abs=0.005)
@@ -78,3 +79,33 @@ def test_the_buttons_go_as_far_as_a_link():
     press(store, "Lower group 1 by 6 dB")
     press(store, "Raise group 2 by 6 dB")
     assert store.display.gains == (-120, 36)
+
+
+def test_a_click_or_the_menu_solos_one_note():
+    gap = np.zeros(1600)
+    parts = [np.concatenate([tone[:3200], gap]) for tone in (LOW, HIGH, LOW)]
+    store, tune = Store(State()), Mono(np.concatenate(parts), 8000)
+    tracks, _ = finished(store, tune)
+    assert [label.text for label in sorted(tracks.plot.labels, key=lambda one: one.x)] == [
+        "G4",
+        "C#5",
+        "G4",
+    ]
+    entries = re.findall(r'<option value="([^"]*)"', card_html(tracks))
+    for point, position in (("1.4:410", 2), (entries[1], 0), (entries[2], 1)):
+        edit(store, tracks.pointer["pick"], point)
+        assert f'value="{entries[position + 1]}" selected' in card_html(finished(store, tune)[0])
+        alone = np.concatenate([part * (at == position) for at, part in enumerate(parts)])
+        assert np.std(model_sound(store, tune, "mix") - alone) < 0.15 * np.std(alone)
+    for key, text in (
+        ("note", "0.2:3000"),
+        ("note", "1e300:0"),
+        ("note", entries[0]),
+        ("gains", "0"),
+    ):
+        edit(store, "note", entries[1])
+        edit(store, key, text)
+        finished(store, tune)
+        assert model_sound(store, tune, "mix") == pytest.approx(tune.samples, abs=1e-6)
+    with pytest.raises(InputError, match="SECONDS:HZ"):
+        edit(store, "note", "2")

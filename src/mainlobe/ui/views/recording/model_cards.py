@@ -15,13 +15,16 @@ from mainlobe.scene.numbers import format_number
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.fields import action, button
-from mainlobe.ui.kit.html import Content, Html
+from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.kit.plots import Axis, Line, Plot
 from mainlobe.ui.kit.theme import DASHES, tone_color
 from mainlobe.ui.kit.wording import fixed
 from mainlobe.ui.store import Store
+from mainlobe.ui.views.recording import note_marks
 
 _STEP_DB = 6
+_MOST_IN_LEGEND = 6  # with more groups, the notes' names must do
+_SHORT_TABLE = "display:flex;flex-direction:column;max-height:230px"  # more rows scroll
 _REMAINDER_DB: WeakKeyDictionary[lab.Model, float] = WeakKeyDictionary()  # slow for a long sound
 SOUNDS = {"original": "Original", "tones": "Tones alone", "remainder": "Remainder", "mix": "Mix"}
 
@@ -35,12 +38,22 @@ def model_cards(store: Store, sound: Mono) -> list[Card]:
     # A card has one job, so the sounds are made one after another.
     pending = next((one for one in (job, *jobs.values()) if one and one.is_running), None)
     return [
-        _tracks_card(sound, model, job, _switch(store, is_busy=pending is not None)),
+        _tracks_card(
+            sound,
+            model,
+            _chosen_note(store, model),
+            job,
+            _switch(store, is_busy=pending is not None),
+        ),
         Card(
             "resynthesis",
             "Resynthesis",
             "The remainder is the original minus the tones: noise, and the knock of each attack. "
-            "The mix is the original with its groups raised or lowered.",
+            + (
+                "The mix is the chosen note alone."
+                if _chosen_note(store, model)
+                else "The mix is the original with its groups raised or lowered, or one group alone."
+            ),
             body=[_sounds_table(ready), _groups_table(store, model) if model else None],
             job=pending,
         ),
@@ -80,8 +93,15 @@ def _sound_jobs(store: Store, model: lab.Model | None) -> dict[str, Job[Floats]]
     if model is None:
         return {}
     tones = store.slow(lab.render_tones, model)
-    mix = store.slow(lab.render_mix, model, *_mix_settings(store, model))
+    if note := _chosen_note(store, model):
+        mix = store.slow(lab.render_note, model, note)
+    else:
+        mix = store.slow(lab.render_mix, model, *_mix_settings(store, model))
     return {"tones": tones, "remainder": tones, "mix": mix}
+
+
+def _chosen_note(store: Store, model: lab.Model | None) -> int:
+    return model.note_at(*store.display.note) if model and store.display.note else 0
 
 
 def _mix_settings(store: Store, model: lab.Model) -> tuple[tuple[float, ...], int]:
@@ -96,40 +116,55 @@ def _switch(store: Store, *, is_busy: bool) -> Html | None:
     return button("model", "false", "Cancel") if is_busy else None
 
 
-def tracks_plot(sound: Mono, model: lab.Model | None) -> Plot:
-    """The loudest tracks, coloured by group."""
-    lines, top_hz = [], sound.sample_rate / 2
-    for number, (seconds, frequency_hz) in model.outlines.items() if model else ():
-        if model and number:
+def tracks_plot(sound: Mono, model: lab.Model | None, chosen: int = 0) -> Plot:
+    """The loudest tracks, coloured by group, and the notes. `chosen` is the number of one."""
+    x = Axis("Time (s)", 0, max(1, len(sound.samples)) / sound.sample_rate)
+    nyquist_hz = sound.sample_rate / 2
+    if not (model and model.tracks):
+        return Plot(x, note_marks.frequency_axis(nyquist_hz / 100, nyquist_hz))
+    lines, in_legend = [], len(model.groups) <= _MOST_IN_LEGEND
+    for number, (seconds, frequency_hz) in model.outlines.items():
+        if number:
             name = f"group {number}: {fixed(model.groups[number - 1].fundamental_hz, 1, 'Hz')}"
             color, dash = tone_color(number - 1), DASHES[(number - 1) % len(DASHES)]
-            width = 1.8 if number <= len(DASHES) else 3.2
-            lines.append(Line(name, seconds, frequency_hz, color, width, dash))
+            width = 0.8 if chosen else 1.4
+            lines.append(Line(name, seconds, frequency_hz, color, width, dash, in_legend=in_legend))
         else:
             lines.append(Line("ungrouped", seconds, frequency_hz, "muted", 0.8))
-    if lines:
-        top_hz = min(top_hz, 1.1 * max(float(np.nanmax(line.y)) for line in lines))
-    x = Axis("Time (s)", 0, max(1, len(sound.samples)) / sound.sample_rate)
-    return Plot(x, Axis("Frequency (Hz)", 0, top_hz), lines)
+    top_hz = min(nyquist_hz, 1.1 * max(float(np.nanmax(line.y)) for line in lines))
+    loudest_hz = float(model.tracks[model.loudest[0]].frequency_hz.mean())
+    y = note_marks.frequency_axis(
+        min([loudest_hz, *(note.fundamental_hz for note in model.notes)]), top_hz
+    )
+    series = [*lines, *note_marks.chosen_line(model, chosen), *note_marks.bars(model, chosen)]
+    return Plot(x, y, series, note_marks.names(model, chosen, x, y))
 
 
 def _tracks_card(
-    sound: Mono, model: lab.Model | None, job: Job[Any] | None, tools: Content
+    sound: Mono, model: lab.Model | None, chosen: int, job: Job[Any] | None, tools: Content
 ) -> Card:
-    summary = "Tracking the peaks." if job else "The model is off."
+    summary, hint = "Tracking the peaks." if job else "The model is off.", ""
     if model:
         summary = (
-            f"Tracks: {len(model.tracks):,}. Groups: {len(model.groups)}."
+            f"Tracks: {len(model.tracks):,}. Notes: {len(model.notes):,}. Groups: {len(model.groups)}."
             if model.tracks
             else "No lasting tone stands above the noise."
+        )
+    if model and model.notes:
+        tools = [tools, note_marks.note_menu(model, chosen)]
+        hint = (
+            " Click where there is none to undo the solo."
+            if chosen
+            else " Click one to solo it in the mix."
         )
     return Card(
         "tracks",
         "Sinusoidal model",
-        f"{summary} A line follows one peak through time; a group has those that fit one note.",
-        tracks_plot(sound, model),
+        f"{summary} A line follows one peak through time, and a bar is a note.{hint}",
+        tracks_plot(sound, model, chosen),
         summary,
         tools=tools,
+        pointer={"pick": "note"} if hint else None,
         job=job,
     )
 
@@ -184,4 +219,5 @@ def _groups_table(store: Store, model: lab.Model) -> Html | None:
         for number, group in enumerate(model.groups, start=1)
     ]
     headings = ["Group", "Fundamental", "Gain", "Change", "Alone"]
-    return table(headings, rows, "Groups in the mix") if rows else None
+    groups = table(headings, rows, "Groups in the mix")
+    return tag("div", groups, style=_SHORT_TABLE) if rows else None
