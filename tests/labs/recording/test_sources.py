@@ -73,6 +73,4 @@ def test_a_solo_holds_its_source(kind, seed):
 if __name__ == "__main__":
     for name in KINDS:
         found_db = np.array([worse_solo_db(two_sources(name, seed)) for seed in range(100, 130)])
-        print(
-            f"{name}: median {np.median(found_db):.0f} dB, 15 or more in {sum(found_db >= 15)}/30"
-        )
+        print(f"{name}: median {np.median(found_db):.0f} dB, 15 dB in {sum(found_db >= 15)}/30")

@@ -43,7 +43,7 @@ def find_attacks(samples: Floats, sample_rate: float) -> Steps[Floats]:
         places[0] *= bool(before.std(dtype=float) < _QUIET * after.std(dtype=float))
     else:
         places.insert(0, 0)
-    return np.array(places) / sample_rate
+    return np.asarray(np.array(places) / sample_rate)
 
 
 def _gains(magnitudes: Floats) -> Floats:

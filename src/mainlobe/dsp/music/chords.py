@@ -71,12 +71,9 @@ class Chord:
         return int(voice.rows[self.strength[voice.rows].argmax()])
 
     def strength_of(self, voice: Voice) -> float:
-        """That of all its partials together. A low one that stands alone is often a thump."""
-        strength = np.sort(self.strength[voice.rows])
-        strength[-1] *= (
-            min(voice.partial_hz[self.strength[voice.rows].argmax()] / _THUMP_HZ, 1) ** 2
-        )
-        return float(np.linalg.norm(strength))
+        """That of all its partials together. Low ones outside a full series are often a thump."""
+        say = 1 if _is_full(self, voice) else _thump_weight(voice.partial_hz)
+        return float(np.linalg.norm(self.strength[voice.rows] * say))
 
 
 def split_chord(chord: Chord, least: float, *, is_alone: bool) -> Steps[list[Voice]]:
@@ -175,9 +172,13 @@ def _join_loose(
     return joined
 
 
+def _thump_weight(hz: Floats) -> Floats:
+    return np.asarray(np.clip((hz / _THUMP_HZ) ** 2, 0.1, 1))
+
+
 def _is_full(chord: Chord, voice: Voice) -> bool:
     number, _ = match_partials(voice.partial_hz, voice.fundamental_hz, voice.inharmonicity)
-    return is_full(number, chord.strength[voice.rows])
+    return voice.is_series and is_full(number, chord.strength[voice.rows])
 
 
 def _parts(chord: Chord, voice: Voice, apart: Mask) -> list[Voice]:
@@ -201,7 +202,7 @@ def _end_apart(chord: Chord) -> Mask:
 
 
 def _is_in_tune(chord: Chord, voices: list[Voice]) -> bool:
-    """Whether the strong ones may be a chord of plain tones: two close ones, or all on the scale."""
+    """Whether the strong ones may be plain tones of a chord: two close ones, or all in tune."""
     strength = np.array([chord.strength_of(voice) for voice in voices])
     hz = np.array([voice.fundamental_hz for voice in voices])
     is_strong = strength > _WEAKEST_NOTE * strength.max()

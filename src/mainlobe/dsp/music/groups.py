@@ -22,7 +22,6 @@ from mainlobe.steps import Progress, Steps, stage
 MOST_GROUPS = 16
 
 _SAME_NOTE = 0.015  # fundamentals this close are one note, played again
-_FADED = 1e-4  # of its highest power: a note has ended
 
 
 class Group(NamedTuple):
@@ -54,12 +53,12 @@ def group_tracks(tracks: Sequence[Track], framing: Framing, samples: Floats) -> 
     sources.sort(key=lambda source: (source.onset, source.voice.fundamental_hz))
     owner = np.zeros(len(pieces.track), np.intp)
     for number, source in enumerate(sources, start=1):
-        owner[source.rows] = number
+        owner[list(source.rows)] = number
 
     is_head = (np.diff(pieces.track, prepend=-1) != 0) | (np.diff(owner, prepend=-1) != 0)
     cut, energies = yield from stage(_rejoin(tracks, pieces, np.flatnonzero(is_head)), 0.9, 1)
     note_numbers = owner[is_head]
-    totals = np.bincount(note_numbers, energies, minlength=len(sources) + 1)
+    totals = np.bincount(note_numbers, energies, minlength=len(sources) + 1).astype(float)
     pitches = _pitches(sources, totals[1:])
     groups, group_of = _loudest(sources, pitches, totals[1:] / (totals.sum() or 1))
     notes = _notes(sources, pitches, pieces)
@@ -84,7 +83,7 @@ def _rejoin(
 
 def _pitches(sources: list[Source], energies: Floats) -> Indices:
     """For each source, the position of the loudest one at its pitch."""
-    hz = np.array([source.voice.fundamental_hz for source in sources])
+    hz = np.array([source.fundamental_hz() for source in sources])
     pitches = np.full(len(sources), -1)
     for lead in np.argsort(-energies):
         if pitches[lead] < 0:
@@ -99,9 +98,11 @@ def _loudest(
     totals = np.bincount(pitches, shares)
     kept = [lead for lead in np.argsort(-totals)[:MOST_GROUPS] if totals[lead] > 0]
     groups, group_of = [], np.zeros(len(sources) + 1, np.intp)
-    for lead in sorted(kept, key=lambda lead: sources[lead].voice.fundamental_hz):
-        voice = sources[lead].voice
-        groups.append(Group(voice.fundamental_hz, voice.inharmonicity, float(totals[lead])))
+    for lead in sorted(kept, key=lambda lead: sources[lead].fundamental_hz()):
+        source = sources[lead]
+        groups.append(
+            Group(source.fundamental_hz(), source.voice.inharmonicity, float(totals[lead]))
+        )
         group_of[1:][pitches == lead] = len(groups)
     return tuple(groups), group_of
 
@@ -111,11 +112,10 @@ def _notes(sources: list[Source], pitches: Indices, pieces: Pieces) -> tuple[Pla
     framing, notes = pieces.framing, []
     again_s: dict[int, float] = {}
     for source, pitch in zip(sources[::-1], pitches[::-1].tolist(), strict=True):
-        hz, highest = source.voice.fundamental_hz, source.power.max()
-        last = source.first + int(np.flatnonzero(source.power >= _FADED * highest)[-1])
+        hz, last = source.fundamental_hz(), source.end()
         start_s = max(source.onset, 0) * framing.hop_s
         end_s = min(last * framing.hop_s, again_s.get(pitch, framing.length / framing.sample_rate))
         again_s[pitch] = start_s
-        level_db = float(to_db(pieces.loudest * np.sqrt(highest)))
+        level_db = float(to_db(pieces.loudest * np.sqrt(source.peak)))
         notes.append(PlayedNote(start_s, max(end_s, start_s), hz, nearest_note(hz).name, level_db))
     return tuple(notes[::-1])

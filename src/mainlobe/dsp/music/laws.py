@@ -13,6 +13,7 @@ _TELLING = 0.04  # of the strongest partial's amplitude
 def is_full(number: Floats, strength: Floats) -> bool:
     """Some f0 and B join almost any two tones, but seldom three low partials.
 
+    >>> import numpy as np
     >>> is_full(np.array([1, 3, 5]), np.ones(3)), is_full(np.array([2, 3, 7]), np.ones(3))
     (True, False)
     """
@@ -22,6 +23,8 @@ def is_full(number: Floats, strength: Floats) -> bool:
 
 def series_law(seed_hz: float, hz: Floats, strength: Floats, is_free: Mask) -> tuple[float, float]:
     """The best series through the seed, which is the strongest of the free partials."""
+    if is_free.sum() < 2:
+        return seed_hz, 0.0
     strength = strength / strength[is_free].max()
     level_db = to_db(strength[is_free])
     series = best_series(ClearPeaks(hz[is_free], level_db, level_db + _FLOOR_DB), _BIN_HZ, seed_hz)

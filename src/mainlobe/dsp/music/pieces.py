@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Floats, Indices
+from mainlobe.dsp.arrays import Floats, Indices, Mask
 from mainlobe.dsp.music.running import highest_around, summits
 from mainlobe.dsp.music.tracks import Framing, Track
 from mainlobe.steps import Progress, Steps
@@ -26,6 +26,7 @@ _STEP_CENTS = 65.0
 # Seconds of even pitch on each side of a step, and how far it must stand out from their spread.
 # The longer is a cycle of vibrato. A glide or a vibrato alone stands out about twice.
 _PLATEAUS = ((0.07, 4.5), (0.18, 2.6))
+_CYCLE_S, _MOVING_CENTS = 0.18, 35.0  # of a vibrato
 _FAINTEST_CUT = 3e-3  # of the loudest track's amplitude
 _RISE_S = 0.08
 
@@ -44,6 +45,7 @@ class Pieces:
     track: Indices
     first: Indices
     stop: Indices
+    is_step: Mask  # whether it begins with a step in pitch
     onset: Floats  # in knots: where it has risen half way
     top: Floats  # the amplitude that it rises to
     origin: Indices  # plus a knot: its place in the two arrays below
@@ -68,29 +70,28 @@ def cut_tracks(tracks: Sequence[Track], framing: Framing, attacks: Indices) -> S
     loudest = float(peaks.max(initial=0)) or 1.0
     all_hz, all_sizes = np.zeros((2, sum(len(track.knots) for track in tracks)), np.float32)
     rise = knots_in(_RISE_S + 0.5 / framing.bin_hz, framing)
-    near = knots_in(TOGETHER_S, framing)
     places, rises, place = [], [], 0
     for index, track in enumerate(tracks):
         size, knot = np.abs(track.amplitude) / loudest, track.first_knot
         hz = np.maximum(track.frequency_hz, framing.bin_hz / 2)
         all_hz[place : place + len(hz)], all_sizes[place : place + len(hz)] = hz, size
-        cuts = _cuts(hz, size, framing) if peaks[index] > _FAINTEST_CUT * loudest else []
-        inside = slice(*attacks.searchsorted([knot + 2, knot + len(size) - 2]))
-        if struck := (attacks[inside] - knot).tolist():
-            cuts = sorted(
-                struck + [cut for cut in cuts if np.abs(attacks[inside] - knot - cut).min() > near]
-            )
+        struck = attacks[slice(*attacks.searchsorted([knot + 2, knot + len(size) - 2]))] - knot
+        cuts, steps = struck.tolist(), set[int]()
+        if peaks[index] > _FAINTEST_CUT * loudest:
+            cuts, steps = _cuts(hz, size, struck, framing)
         for first, stop in pairwise([0, *cuts, len(size)]):
             early = size[first:stop][: rise + 1]
             top = early.max()
-            places.append((index, knot + first, knot + stop, place - knot))
+            places.append((index, knot + first, knot + stop, place - knot, first in steps))
             rises.append((knot + first + _half_way(early, top), top))
         place += len(size)
         if index % 32 == 0 or len(size) > _MOST_KNOTS:
             yield Progress(index / len(tracks))
-    owner, firsts, stops, origin = np.array(places, np.intp).reshape(-1, 4).T
+    owner, firsts, stops, origin, is_step = np.array(places, np.intp).reshape(-1, 5).T
     onset, tops = np.array(rises).reshape(-1, 2).T
-    return Pieces(framing, loudest, owner, firsts, stops, onset, tops, origin, all_hz, all_sizes)
+    return Pieces(
+        framing, loudest, owner, firsts, stops, is_step > 0, onset, tops, origin, all_hz, all_sizes
+    )
 
 
 def _half_way(size: Floats, top: float) -> float:
@@ -99,19 +100,39 @@ def _half_way(size: Floats, top: float) -> float:
     return above and above - float((size[above] - half) / (size[above] - size[above - 1]))
 
 
-def _cuts(hz: Floats, size: Floats, framing: Framing) -> list[int]:
+def _cuts(
+    hz: Floats, size: Floats, attacks: Indices, framing: Framing
+) -> tuple[list[int], set[int]]:
+    """All the places to cut a track, and those of them at which its pitch steps."""
     reach = knots_in(max(_ATTACK_S, 0.75 / framing.bin_hz), framing)
     if len(size) < 2 * reach + 2:
-        return []
+        return attacks.tolist(), set()
     before, after = highest_around(size, reach)
-    leap = after / (np.minimum(before, _DIP * size) + 1e-9) / _LEAP
-    cuts = set(summits(leap, reach))
-    cents = CENTS_PER_NEPER * np.log(hz / hz[0])
+    leaps = summits(after / (np.minimum(before, _DIP * size) + 1e-9) / _LEAP, reach)
+    cents, steps = CENTS_PER_NEPER * np.log(hz / hz[0]), []
     if np.ptp(cents) > _STEP_CENTS:
-        for step in summits(_step_sizes(cents, framing), reach):
-            if cuts.isdisjoint(range(step - reach, step + reach + 1)):
-                cuts.add(step)
-    return sorted(cut for cut in cuts if 1 < cut < len(size) - 2)
+        steps = summits(_step_sizes(cents, framing), reach)
+    near = knots_in(TOGETHER_S, framing)
+    # A glide or a vibrato passes for attacks, so alone they do not cut a track that is moving.
+    cuts = {knot for knot in attacks.tolist() if not _is_moving(cents, knot, framing)}
+    struck, stepped = set(attacks.tolist()), set()
+    for knot, is_step in [(one, False) for one in leaps] + [(one, True) for one in steps]:
+        around = range(knot - near, knot + near + 1)
+        cut = min(struck.intersection(around) or cuts.intersection(around) or [knot])
+        if 1 < cut < len(size) - 2:
+            cuts.add(cut)
+            stepped.update([cut] * is_step)
+    return sorted(cuts), stepped
+
+
+def _is_moving(cents: Floats, knot: int, framing: Framing) -> bool:
+    """Whether its pitch moves on either side of a knot, and not just where an attack blurs it."""
+    near, far = knots_in(TOGETHER_S / 2, framing), knots_in(_CYCLE_S, framing)
+    sides = cents[max(knot - far, 0) : max(knot - near, 0)], cents[knot + near : knot + far]
+    quarters = [
+        np.sort(side)[[len(side) // 4, -1 - len(side) // 4]] for side in sides if len(side) > near
+    ]
+    return bool(quarters) and all(high - low > _MOVING_CENTS / 2 for low, high in quarters)
 
 
 def _step_sizes(cents: Floats, framing: Framing) -> Floats:
@@ -127,4 +148,17 @@ def _step_sizes(cents: Floats, framing: Framing) -> Floats:
             step = np.abs(mean[away:] - mean[:-away])
             clear = step / (spread[away:] + spread[:-away] + 1) / least * (step > _STEP_CENTS)
             score[width:-width] = np.maximum(score[width:-width], clear)
+    # The mean over a cycle has no vibrato. At a step, unlike in a glide, it rests on both sides.
+    half = knots_in(_CYCLE_S / 2, framing)
+    if len(cents) > 6 * half:
+        mean = (sums[2 * half :] - sums[: -2 * half]) / (2 * half)
+        far_before, before, after, far_after = (
+            mean[at * half :][: len(cents) - 6 * half] for at in (0, 1, 3, 4)
+        )
+        step, drift = (
+            np.abs(after - before),
+            np.abs(before - far_before) + np.abs(far_after - after),
+        )
+        inside = slice(3 * half, -3 * half)
+        score[inside] = np.maximum(score[inside], (step - drift) / _STEP_CENTS * (drift < step / 3))
     return score

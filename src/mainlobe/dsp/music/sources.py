@@ -1,60 +1,98 @@
 """A source as it grows: its pieces of tracks, and the power and the pitch that they add up to."""
 
-from dataclasses import dataclass, field
-
 import numpy as np
 
-from mainlobe.dsp.arrays import Floats, Indices, Mask
+from mainlobe.dsp.arrays import Floats, Indices
 from mainlobe.dsp.music.chords import Voice
 from mainlobe.dsp.music.pieces import Pieces, knots_in
+from mainlobe.dsp.music.running import highest_around
 from mainlobe.dsp.music.series import match_partials
 from mainlobe.dsp.music.stiffness import partial_hz
 
+SAME_PITCH = 0.03  # half a semitone
 MEMORY_S = 0.15  # what sounded this long ago is not new, and may come back
 
 _REACH = 0.015  # of its frequency: how far a later piece may lie from a partial
 _COMPARED_S, _MOST_INSTANTS = 1.0, 64
+_VIBRATO = 0.02  # of the pitch, from low to high
+_FADED, _STOPPED = 1e-4, 3e-3  # of its highest power, and of that a moment ago
 _WAVERING = 0.003  # of the frequency, as RMS
 
 
-@dataclass(eq=False)
 class Source:
-    """One note, or one stroke of a bell. Its arrays begin at the knot `first`."""
+    """One note, or one stroke of a bell. Times are in knots."""
 
-    voice: Voice
-    onset: float  # in knots
-    first: int
-    rows: list[int] = field(default_factory=list)  # of the pieces
-    power: Floats = field(default_factory=lambda: np.zeros(0))
-    _bend: Floats = field(default_factory=lambda: np.zeros(0))  # Σ power·log(Hz / partial's Hz)
+    def __init__(self, pieces: Pieces, voice: Voice, rows: Indices, onset: float) -> None:
+        self.pieces, self.voice, self.onset = pieces, voice, onset
+        self.rows: set[int] = set()
+        self.first = self.stop = int(pieces.first[rows].min())
+        self.peak = 0.0  # its highest power
+        self._sums = np.zeros((2, 1))  # from `first` on: power, and power·log(Hz / partial's Hz)
+        self._shares = pieces.top[rows] ** 2 / np.sum(pieces.top[rows] ** 2)
+        for row, hz in zip(rows.tolist(), voice.partial_hz.tolist(), strict=True):
+            self.add(row, hz)
 
-    def add(self, pieces: Pieces, row: int, hz: float) -> None:
+    def add(self, row: int, hz: float) -> None:
         """Take a piece as the partial whose mean frequency is `hz`."""
-        self.rows.append(row)
-        first, stop = max(pieces.first[row], self.first), pieces.stop[row]
+        pieces = self.pieces
+        self.rows.add(row)
+        first, stop = max(int(pieces.first[row]), self.first), int(pieces.stop[row])
         if stop <= first:
             return
-        if (more := stop - self.first - len(self.power)) > 0:
-            self.power, self._bend = (
-                np.append(a, np.zeros(more)) for a in (self.power, self._bend)
-            )
+        self.stop = max(self.stop, stop)
+        if stop - self.first > self._sums.shape[1]:  # with room to spare, so as to copy seldom
+            self._sums = np.hstack([self._sums, np.zeros((2, stop - self.first))])
         theirs = slice(pieces.origin[row] + first, pieces.origin[row] + stop)
-        own, power = slice(first - self.first, stop - self.first), pieces.all_sizes[theirs] ** 2
-        self.power[own] += power
-        self._bend[own] += power * np.log(pieces.all_hz[theirs] / hz)
+        own, power = (
+            self._sums[:, first - self.first : stop - self.first],
+            pieces.all_sizes[theirs] ** 2,
+        )
+        own[0] += power
+        own[1] += power * np.log(pieces.all_hz[theirs] / hz)
+        self.peak = max(self.peak, float(own[0].max()))
+
+    def age_s(self, knot: float) -> float:
+        """Seconds from its onset."""
+        return (knot - self.onset) * self.pieces.framing.hop_s
+
+    def sounds_after(self, knot: int) -> bool:
+        """Whether it has neither ended nor been stopped by then."""
+        if not self.first < knot < self.stop:
+            return knot < self.stop
+        memory = knots_in(MEMORY_S, self.pieces.framing)
+        power = self.power_at(np.arange(knot - memory, knot + 2 * memory))
+        return bool(power[memory:].max() > _STOPPED * power[:memory].max())
+
+    def end(self) -> int:
+        """The knot at which it has faded, or has been stopped."""
+        power = self._sums[0, : self.stop - self.first]
+        before, after = highest_around(power, knots_in(MEMORY_S, self.pieces.framing))
+        is_over = after < np.maximum(_FADED * self.peak, _STOPPED * before)
+        is_over[: power.argmax()] = False
+        return self.first + int(np.append(is_over, True).argmax())
+
+    def fundamental_hz(self) -> float:
+        """Its f0, which is the mean pitch if that moves."""
+        power, bend = self._sums.sum(axis=1)
+        shift = float(np.exp(bend / power))
+        return self.voice.fundamental_hz * (shift if abs(shift - 1) > _WAVERING else 1)
 
     def power_at(self, knots: Indices) -> Floats:
         """The sum of its partials' squared amplitudes."""
-        return self._at(self.power, knots)
+        return np.asarray(self._at(knots)[0])
 
     def bend_at(self, knots: Indices) -> Floats:
         """Its pitch, as a multiple of the mean."""
-        return np.exp(self._at(self._bend, knots) / np.maximum(self.power_at(knots), 1e-30))
+        power, bend = self._at(knots)
+        return np.asarray(np.exp(bend / np.maximum(power, 1e-30)))
 
-    def swing(self, knots: Indices) -> float:
-        """How far its pitch moves while it is loud, from low to high, as a share of it."""
+    def vibrato_before(self, knot: int) -> float:
+        """How far its pitch has just moved, as a share of it; 0 if too little to count."""
+        memory = knots_in(MEMORY_S, self.pieces.framing)
+        knots = knot - np.arange(memory // 5, 2 * memory)
         power = self.power_at(knots)
-        return float(np.ptp(self.bend_at(knots[power >= 0.05 * power.max()])))
+        swing = float(np.ptp(self.bend_at(knots[power >= 0.05 * power.max()])))
+        return swing * (swing > _VIBRATO)
 
     def nearest(self, hz: Floats) -> tuple[Floats, Floats]:
         """The number and the frequency of the partial that is nearest to each of these."""
@@ -65,14 +103,22 @@ class Source:
         nearest_hz = voice.partial_hz[np.abs(hz[:, None] - voice.partial_hz).argmin(axis=1)]
         return np.ones(len(hz)), nearest_hz
 
-    def fits(self, hz: Floats) -> Mask:
-        """Whether each of these may be one of its partials."""
-        reach_hz = np.minimum(_REACH * hz, self.voice.fundamental_hz / 8)
-        return np.asarray(np.abs(self.nearest(hz)[1] - hz) < reach_hz)
+    def has_pitch_of(self, other: "Source") -> bool:
+        """Within half a semitone."""
+        return abs(self.voice.fundamental_hz / other.voice.fundamental_hz - 1) < SAME_PITCH
 
-    def _at(self, values: Floats, knots: Indices) -> Floats:
-        inside = np.clip(knots - self.first, 0, len(values) - 1)
-        return np.asarray(values[inside] * (inside == knots - self.first))
+    def lies_on(self, other: "Source", knot: int) -> bool:
+        """Whether most of its first power is on the other's partials, at rest or as bent then."""
+        fits = np.zeros(len(self._shares), dtype=bool)
+        for hz in self.voice.partial_hz / np.append(other.bend_at(np.array([knot])), 1)[:, None]:
+            reach_hz = np.minimum(_REACH * hz, other.voice.fundamental_hz / 8)
+            fits |= np.abs(other.nearest(hz)[1] - hz) < reach_hz
+        return bool(self._shares @ fits > 0.7)
+
+    def _at(self, knots: Indices) -> Floats:
+        places = knots - self.first
+        is_inside = (places >= 0) & (knots < self.stop)
+        return np.asarray(self._sums[:, places * is_inside] * is_inside)
 
 
 def instants(pieces: Pieces, rows: Indices, first: int) -> Indices:
@@ -108,7 +154,7 @@ def adopt(pieces: Pieces, rows: Indices, knot: int, sounding: list[Source]) -> N
         odds[position] = can_be * np.maximum(1 - miss_hz / reach_hz, 0) ** 4 * loudness / number
     for column in np.flatnonzero(odds.any(axis=0)):
         best = odds[:, column].argmax()
-        sounding[best].add(pieces, int(rows[column]), partials[best, column])
+        sounding[best].add(int(rows[column]), partials[best, column])
 
 
 def _wobble(hz: Floats, weights: Floats) -> Floats:

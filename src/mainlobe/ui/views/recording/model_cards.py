@@ -52,7 +52,7 @@ def model_cards(store: Store, sound: Mono) -> list[Card]:
             + (
                 "The mix is the chosen note alone."
                 if _chosen_note(store, model)
-                else "The mix is the original with its groups raised or lowered, or one group alone."
+                else "The mix is the original with its groups raised or lowered, or a solo."
             ),
             body=[_sounds_table(ready), _groups_table(store, model) if model else None],
             job=pending,
@@ -146,14 +146,15 @@ def _tracks_card(
     summary, hint = "Tracking the peaks." if job else "The model is off.", ""
     if model:
         summary = (
-            f"Tracks: {len(model.tracks):,}. Notes: {len(model.notes):,}. Groups: {len(model.groups)}."
+            f"Tracks: {len(model.tracks):,}. Groups: {len(model.groups)}. "
+            f"Notes: {len(model.notes):,}."
             if model.tracks
             else "No lasting tone stands above the noise."
         )
     if model and model.notes:
         tools = [tools, note_marks.note_menu(model, chosen)]
         hint = (
-            " Click where there is none to undo the solo."
+            " Click on empty space to undo the solo."
             if chosen
             else " Click one to solo it in the mix."
         )
