@@ -21,7 +21,8 @@ _MOST_PARTIALS = 150
 _FAINTEST = 0.02  # of the loudest amplitude in the sound
 _MASKED, _MASKED_IF_SOFT = 0.12, 0.3  # of the amplitude of all that is held
 _FRESH = 1.5  # times the amplitude that was there before
-_ENDED, _STRUCK, _MAYBE_STRUCK = 1 / 3, 0.5, 0.15  # shares of a note's partials
+_ENDED, _DAMPED = 1 / 3, 0.9  # shares of a note's partials that fall
+_STRUCK, _MAYBE_STRUCK = 0.5, 0.15  # and that rise
 
 
 @dataclass(eq=False)
@@ -108,6 +109,9 @@ def _new_sources(scene: _Scene, onset: Onset) -> Steps[list[Source]]:
         new = yield from beside(sorted(held, key=lambda fate: fate.risen)[:-1])
     for source in new:
         _replace(scene, source)
+    for fate in fates:
+        if new and fate.fallen > _DAMPED and not fate.source.damped:
+            fate.source.damped = onset.knot + knots_in(TOGETHER_S, pieces.framing)
     scene.sources += new
     return new
 

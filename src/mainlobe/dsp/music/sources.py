@@ -26,6 +26,7 @@ class Source:
         self.pieces, self.voice, self.onset = pieces, voice, onset
         self.rows: set[int] = set()
         self.first = self.stop = int(pieces.first[rows].min())
+        self.damped: int | None = None  # when all of it fell away; what it gets later is an echo
         self.peak = 0.0  # its highest power
         self._sums = np.zeros((2, 1))  # from `first` on: power, and power·log(Hz / partial's Hz)
         self._shares = pieces.top[rows] ** 2 / np.sum(pieces.top[rows] ** 2)
@@ -65,11 +66,12 @@ class Source:
 
     def end(self) -> int:
         """The knot at which it has faded, or has been stopped."""
-        power = self._sums[0, : self.stop - self.first]
+        power = self._sums[0, : max(min(self.stop, self.pieces.framing.last_knot) - self.first, 1)]
         before, after = highest_around(power, knots_in(MEMORY_S, self.pieces.framing))
         is_over = after < np.maximum(_FADED * self.peak, _STOPPED * before)
         is_over[: power.argmax()] = False
-        return self.first + int(np.append(is_over, True).argmax())
+        end = self.first + int(np.append(is_over, True).argmax())
+        return min(end, self.damped or end)
 
     def fundamental_hz(self) -> float:
         """Its f0, which is the mean pitch if that moves."""
@@ -91,7 +93,10 @@ class Source:
         memory = knots_in(MEMORY_S, self.pieces.framing)
         knots = knot - np.arange(memory // 5, 2 * memory)
         power = self.power_at(knots)
-        swing = float(np.ptp(self.bend_at(knots[power >= 0.05 * power.max()])))
+        # Its attack shakes the pitch too, and so may a few knots anywhere.
+        is_settled = (power >= 0.05 * power.max()) & (knots > self.onset + memory / 3)
+        bends = np.sort(self.bend_at(knots[is_settled]))
+        swing = float(bends[-1 - len(bends) // 8] - bends[len(bends) // 8]) if len(bends) else 0.0
         return swing * (swing > _VIBRATO)
 
     def nearest(self, hz: Floats) -> tuple[Floats, Floats]:

@@ -1,5 +1,6 @@
 """The cards of the sinusoidal model: its tracks, and the sounds that are made from them."""
 
+from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -136,7 +137,11 @@ def tracks_plot(sound: Mono, model: lab.Model | None, chosen: int = 0) -> Plot:
     y = note_marks.frequency_axis(
         min([loudest_hz, *(note.fundamental_hz for note in model.notes)]), top_hz
     )
-    series = [*lines, *note_marks.chosen_line(model, chosen), *note_marks.bars(model, chosen)]
+    lines = [  # without the rumble under the lowest note
+        replace(line, y=np.where(np.greater(line.y, y.low), line.y, np.nan))
+        for line in (*lines, *note_marks.chosen_line(model, chosen))
+    ]
+    series = [*lines, *note_marks.bars(model, chosen)]
     return Plot(x, y, series, note_marks.names(model, chosen, x, y))
 
 
