@@ -86,7 +86,7 @@ def ratio_db(signal, error):
     return 10 * np.log10(np.sum(signal**2) / np.sum(error**2))
 
 
-def print_strings(count=200):
+def print_strings(count=100):
     errors, agreed = [], 0
     for seed in range(count):
         f0_hz, b, samples = random_string(seed)
@@ -99,7 +99,7 @@ def print_strings(count=200):
     print(f"  worst errors of partials: {100 * f0_error:.4f} % in f0, {b_error:.1e} in B")
 
 
-def print_pairs(count=150):
+def print_pairs(count=60):
     rng, margins_db, failed = np.random.default_rng(0), [], []
     while len(margins_db) < count:
         semitones, counts = int(rng.integers(1, 20)), rng.integers(1, 11, 2)

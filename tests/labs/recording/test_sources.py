@@ -36,7 +36,7 @@ def two_sources(kind, seed):
     rng = np.random.default_rng(seed)
     vibratos = [(rng.uniform(0.005, 0.02), rng.uniform(*hz)) for hz in ((4, 5), (5.7, 7))]
     if kind == "voices":
-        low_hz, semitones = rng.uniform(150, 400), rng.choice([2, 3, 4, 6, 8, 9, 10, 11])
+        low_hz, semitones = rng.uniform(150, 400), rng.integers(2, 12)
         pair = np.outer([low_hz, low_hz * 2 ** (semitones / 12)], np.arange(1, 7))
     else:
         pair = inharmonic_pair(rng)
@@ -68,6 +68,15 @@ KINDS = ("vibratos", "one vibrato", "tremolos", "starts", "ends", "voices")
 @pytest.mark.parametrize("seed", [0, 1])
 def test_a_solo_holds_its_source(kind, seed):
     assert worse_solo_db(two_sources(kind, seed)) > 15
+
+
+@pytest.mark.parametrize("depth", [0.003, 0.02])
+def test_two_voices_a_fifth_apart_share_out_their_common_partials(depth):
+    voices = [
+        source(hz * np.arange(1, 9), vibrato=(depth, rate_hz))
+        for hz, rate_hz in ((200, 4.6), (300, 6.2))
+    ]
+    assert worse_solo_db(voices) > 18
 
 
 if __name__ == "__main__":

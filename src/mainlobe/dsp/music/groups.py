@@ -1,6 +1,7 @@
 """Sort tracks into notes, and the notes of one pitch into a group.
 
-`pieces.py` cuts the tracks where a note may begin, and `sources.py` shares the pieces out.
+`pieces.py` cuts the tracks where a note may begin, `listening.py` shares the pieces out, and
+`crossings.py` parts what two voices have in common.
 """
 
 from collections.abc import Sequence
@@ -11,6 +12,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices
 from mainlobe.dsp.music.attacks import find_attacks
+from mainlobe.dsp.music.crossings import Singer, untangle
 from mainlobe.dsp.music.listening import find_sources
 from mainlobe.dsp.music.notes import PlayedNote, nearest_note
 from mainlobe.dsp.music.pieces import Pieces, cut_tracks
@@ -56,8 +58,14 @@ def group_tracks(tracks: Sequence[Track], framing: Framing, samples: Floats) -> 
         owner[list(source.rows)] = number
 
     is_head = (np.diff(pieces.track, prepend=-1) != 0) | (np.diff(owner, prepend=-1) != 0)
-    cut, energies = yield from stage(_rejoin(tracks, pieces, np.flatnonzero(is_head)), 0.9, 1)
-    note_numbers = owner[is_head]
+    cut = yield from stage(_rejoin(tracks, pieces, np.flatnonzero(is_head)), 0.9, 0.92)
+    singers = [
+        Singer(number, source.voice.fundamental_hz, source.first, source.stop)
+        for number, source in enumerate(sources, start=1)
+        if source.is_sung()
+    ]
+    cut, note_numbers = yield from stage(untangle(cut, owner[is_head], singers, framing), 0.92, 1)
+    energies = np.array([energy(track.amplitude) for track in cut])
     totals = np.bincount(note_numbers, energies, minlength=len(sources) + 1).astype(float)
     pitches = _pitches(sources, totals[1:])
     groups, group_of = _loudest(sources, pitches, totals[1:] / (totals.sum() or 1))
@@ -65,20 +73,16 @@ def group_tracks(tracks: Sequence[Track], framing: Framing, samples: Floats) -> 
     return Grouping(cut, groups, notes, group_of[note_numbers], note_numbers, energies)
 
 
-def _rejoin(
-    tracks: Sequence[Track], pieces: Pieces, heads: Indices
-) -> Steps[tuple[list[Track], Floats]]:
+def _rejoin(tracks: Sequence[Track], pieces: Pieces, heads: Indices) -> Steps[list[Track]]:
     """A track for each run of pieces. Neighbours share a knot, so their sum is as it was."""
     cut, tails = [], np.append(heads[1:], len(pieces.track))[: len(heads)] - 1
-    energies = np.zeros(len(heads))
     for index, (head, tail) in enumerate(zip(heads.tolist(), tails.tolist(), strict=True)):
         track, first = tracks[pieces.track[head]], int(pieces.first[head])
         span = slice(first - track.first_knot, pieces.stop[tail] + 1 - track.first_knot)
         cut.append(Track(first, track.frequency_hz[span], track.amplitude[span]))
-        energies[index] = energy(track.amplitude[span])
         if index % 1024 == 0:
             yield Progress(index / len(heads))
-    return cut, energies
+    return cut
 
 
 def _pitches(sources: list[Source], energies: Floats) -> Indices:

@@ -5,15 +5,17 @@ ones do not explain may be new notes. The pieces that are left join a source tha
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from mainlobe.dsp.arrays import Indices
-from mainlobe.dsp.music.chords import Chord, Voice, split_chord
+from mainlobe.dsp.music.chords import split_chord
 from mainlobe.dsp.music.fates import Fate, Onset, fate_of, is_part_of, lines_at
 from mainlobe.dsp.music.movement import center
 from mainlobe.dsp.music.pieces import TOGETHER_S, Pieces, knots_in
 from mainlobe.dsp.music.sources import MEMORY_S, Source, adopt, instants
+from mainlobe.dsp.music.voices import Chord, Voice
 from mainlobe.steps import Progress, Steps, stage
 
 _FIRST_MOMENTS_S, _BRIEFEST_S = 0.3, 0.06
@@ -61,17 +63,18 @@ def _onsets(pieces: Pieces, attacks: Indices) -> Steps[list[Onset]]:
     times, is_free = pieces.onset[by_time], np.ones(len(by_time), dtype=bool)
     onsets = []
 
-    def gather(knot: int, *, is_sharp: bool) -> None:
-        low, high = times.searchsorted([knot - reach, knot + reach + 1e-3])
+    def gather(knot: int, latest: int, *, is_sharp: bool) -> None:
+        low, high = times.searchsorted([knot - reach, latest + 1e-3])
         if len(rows := by_time[low:high][is_free[low:high]]):
             onsets.append(Onset(knot, rows[np.argsort(-pieces.top[rows])], is_sharp))
         is_free[low:high] = False
 
-    for knot in attacks.tolist():
-        gather(knot, is_sharp=True)
+    for knot, following in pairwise([*attacks.tolist(), pieces.framing.last_knot + 3 * reach]):
+        # Some partials are slow to rise.
+        gather(knot, max(knot, min(knot + 2 * reach, following - reach)), is_sharp=True)
     for count, lead in enumerate(np.argsort(-pieces.top[by_time]).tolist()):
         if is_free[lead]:
-            gather(round(times[lead]), is_sharp=False)
+            gather(round(times[lead]), round(times[lead]) + reach, is_sharp=False)
         if count % 1024 == 0:
             yield Progress(0.0)
     return sorted(onsets, key=lambda onset: onset.knot)

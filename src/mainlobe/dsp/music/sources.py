@@ -3,11 +3,11 @@
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices
-from mainlobe.dsp.music.chords import Voice
 from mainlobe.dsp.music.pieces import Pieces, knots_in
 from mainlobe.dsp.music.running import highest_around
 from mainlobe.dsp.music.series import match_partials
 from mainlobe.dsp.music.stiffness import partial_hz
+from mainlobe.dsp.music.voices import Voice
 
 SAME_PITCH = 0.03  # half a semitone
 MEMORY_S = 0.15  # what sounded this long ago is not new, and may come back
@@ -16,6 +16,7 @@ _REACH = 0.015  # of its frequency: how far a later piece may lie from a partial
 _COMPARED_S, _MOST_INSTANTS = 1.0, 64
 _VIBRATO = 0.02  # of the pitch, from low to high
 _FADED, _STOPPED = 1e-4, 3e-3  # of its highest power, and of that a moment ago
+_HARMONIC = 1e-4  # B at most
 _WAVERING = 0.003  # of the frequency, as RMS
 
 
@@ -78,6 +79,12 @@ class Source:
         power, bend = self._sums.sum(axis=1)
         shift = float(np.exp(bend / power))
         return self.voice.fundamental_hz * (shift if abs(shift - 1) > _WAVERING else 1)
+
+    def is_sung(self) -> bool:
+        """Whether it is harmonic, and its pitch wavers."""
+        power, bend = self._sums[:, self._sums[0] > 0.05 * self.peak]
+        is_harmonic = self.voice.is_series and self.voice.inharmonicity < _HARMONIC
+        return bool(is_harmonic and len(power) and np.std(bend / power) > _WAVERING / 2)
 
     def power_at(self, knots: Indices) -> Floats:
         """The sum of its partials' squared amplitudes."""
