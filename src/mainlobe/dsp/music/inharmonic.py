@@ -10,6 +10,7 @@ from mainlobe.dsp.units import to_db, wrap
 
 _TREMOLO_DB = 0.7  # the least that counts, as RMS
 _IN_TUNE_CENTS, _EVEN_DB = 20.0, 9.0  # of the plain tones in a chord
+_TREBLE_KEY, _STRETCH_CENTS = 78, 1.2  # above this key, a piano is sharper by so much a key
 _STRAY = 0.3  # of the strength of a voice that is no series
 
 
@@ -65,6 +66,7 @@ def _is_in_tune(chord: Chord, voices: list[Voice]) -> bool:
     is_strong = strength > WEAKEST_NOTE * strength.max()
     keys = np.array([key_number(one) for one in hz[is_strong]])
     off_cents = 100 * wrap(keys, 1)
+    off_cents -= np.clip(off_cents, 0, np.maximum(keys - _TREBLE_KEY, 0) * _STRETCH_CENTS)
     is_on_scale = max(np.abs(off_cents).max(), np.ptp(off_cents)) < _IN_TUNE_CENTS
     is_even = np.ptp(to_db(strength[is_strong])) < _EVEN_DB or any(
         len(one.rows) > 1 for one in voices
@@ -76,7 +78,7 @@ def _as_one(chord: Chord, voices: list[Voice]) -> Voice:
     """It has no fundamental, so its lowest strong partial stands in."""
     rows = np.concatenate([voice.rows for voice in voices])
     hz = np.concatenate([voice.partial_hz for voice in voices])
-    is_strong = chord.strength[rows] > 0.25 * chord.strength[rows].max()
+    is_strong = chord.strength[rows] > 0.5 * chord.strength[rows].max()
     return Voice(float(hz[is_strong].min()), 0.0, rows, hz, is_series=False)
 
 

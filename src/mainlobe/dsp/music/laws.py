@@ -17,8 +17,10 @@ def is_full(number: Floats, strength: Floats) -> bool:
     >>> is_full(np.array([1, 3, 5]), np.ones(3)), is_full(np.array([2, 3, 7]), np.ones(3))
     (True, False)
     """
-    numbers = set(number[strength > _TELLING / 2 * strength.max()].tolist())
-    return len(numbers) > 5 or len(numbers & {1, 2, 3, 4, 5}) > 2
+    # The higher the strongest one's number, the more likely that the knock of an attack lies below.
+    least = _TELLING / 2 * min(number[strength.argmax()], 3) ** 2 * strength.max()
+    numbers = set(number[strength > least].tolist())
+    return len(numbers & set(range(1, 13))) > 5 or len(numbers & {1, 2, 3, 4, 5}) > 2
 
 
 def series_law(seed_hz: float, hz: Floats, strength: Floats, is_free: Mask) -> tuple[float, float]:
