@@ -199,3 +199,15 @@ def test_a_whistle_is_recorded_as_it_is(playwright, address, tmp_path):
     assert np.median(peaks.level_db) == pytest.approx(-6, abs=0.2)
     assert tab.problems == []
     browser.close()
+
+
+def test_a_click_solos_a_note(tab, tmp_path):
+    tune = np.hstack([0.3 * np.sin(np.pi * hz / 4000 * np.arange(4000)) for hz in (440, 660)])
+    pick(tab, write(tmp_path / "tune.wav", 8000, tune))
+    tab.set("topic=model")
+    tab.settle()
+    x, y = tab.plot("tracks", "[view.frame.x_scale.compute(0.7), view.frame.y_scale.compute(660)]")
+    tab.page.locator("#card-tracks .plot").click(position={"x": x, "y": y})
+    tab.settle()
+    solo, _ = soundfile.read(download(tab, "[data-action=save][value='sound:mix']"))
+    assert np.std(solo - tune * (np.arange(8000) >= 4000)) < 0.15 * np.std(tune)

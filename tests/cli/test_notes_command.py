@@ -59,7 +59,7 @@ def test_silence_has_no_notes(capsys):
     [
         ("tune.wav", "is the input"),
         ("link.mid", "is the input"),
-        ("a.txt", "end it with .mid"),
+        ("a.txt", "end it with one of .mid"),
         ("no/a.mid", "cannot be written"),
     ],
 )

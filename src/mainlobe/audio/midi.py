@@ -1,37 +1,15 @@
 """Notes as a Standard MIDI File."""
 
 import io
-import os
-import tempfile
 from collections.abc import Sequence
-from pathlib import Path
 
 from mainlobe.dsp.music.notes import PlayedNote, key_number
 from mainlobe.errors import InputError
-from mainlobe.scene.numbers import echo
 
 _TICKS_PER_BEAT, _BEAT_US = 500, 500_000  # 120 beats a minute, so that a tick is a millisecond
 _TICKS_PER_S = _TICKS_PER_BEAT * 1e6 / _BEAT_US
 _HIGHEST = 127  # key, and velocity
 _LATEST_TICK = (1 << 28) - 1
-
-
-def checked_target(out: str, file: str) -> Path:
-    """The file that OUT names, if it may be written and is not the input under any name."""
-    target = Path(os.path.realpath(out))
-    try:
-        if target.exists() and Path(file).exists() and target.samefile(file):
-            problem = "is the input, which is never overwritten; use another name"
-        elif Path(out).suffix.lower() not in (".mid", ".midi"):
-            problem = "is no name for a MIDI file; end it with .mid"
-        elif target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
-            problem = "is not a file that may be replaced; use another name"
-        else:
-            tempfile.TemporaryFile(dir=target.parent).close()
-            return target
-    except OSError as error:
-        problem = f"cannot be written ({error.strerror}); check its name and its folder"
-    raise InputError(f"{echo(out)} {problem}.", "midi")
 
 
 def has_key(note: PlayedNote) -> bool:

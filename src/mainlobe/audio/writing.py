@@ -3,6 +3,7 @@
 import io
 import os
 import tempfile
+from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +25,7 @@ FORMATS = {
 _BLOCK_SAMPLES = 1 << 15
 
 
-def checked_target(out: str, file: str) -> Path:
+def checked_target(out: str, file: str, suffixes: Collection[str] = FORMATS) -> Path:
     """The file that OUT names, if it may be written and is not the input under any name."""
     target = Path(os.path.realpath(out))
     try:
@@ -33,8 +34,8 @@ def checked_target(out: str, file: str) -> Path:
         is_input = False
     if is_input:
         raise InputError(f"{echo(out)} is the input, which is never overwritten; use another name.")
-    if Path(out).suffix.lower() not in FORMATS:
-        raise InputError(f"{echo(out)} names no format; end it with one of {', '.join(FORMATS)}.")
+    if Path(out).suffix.lower() not in suffixes:
+        raise InputError(f"{echo(out)} names no format; end it with one of {', '.join(suffixes)}.")
     try:
         if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
             raise InputError(f"{echo(out)} is not a file that may be replaced; use another name.")

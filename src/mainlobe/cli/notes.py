@@ -4,6 +4,7 @@ import click
 
 from mainlobe.atomic import write_atomically
 from mainlobe.audio import midi
+from mainlobe.audio.writing import checked_target
 from mainlobe.cli.options import file_options, json_option, read_sound
 from mainlobe.cli.output import fixed, print_json, print_table, with_progress
 from mainlobe.labs.recording.model import build_model
@@ -22,7 +23,7 @@ def command(
 
     Example: mainlobe notes tune.wav --midi tune.mid
     """
-    target = None if out is None else midi.checked_target(out, file)
+    target = None if out is None else checked_target(out, file, (".mid", ".midi"))
     notes = with_progress("Tracking", build_model(read_sound(file, channel, file_rate))).notes
     if target:
         write_atomically(target, midi.midi_bytes(notes))

@@ -4,7 +4,7 @@ from mainlobe.dsp.music.notes import PlayedNote
 from mainlobe.labs.recording.model import Model
 from mainlobe.scene.readers import as_text
 from mainlobe.ui.kit.html import Html, tag
-from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Series
+from mainlobe.ui.kit.plots import Axis, Label, Line, Plot, Series
 from mainlobe.ui.kit.theme import tone_color
 from mainlobe.ui.kit.wording import significant
 
@@ -19,17 +19,19 @@ def _loudest(model: Model, most: int, chosen: int) -> list[tuple[int, PlayedNote
     return sorted(numbered, key=lambda one: (one[0] != chosen, -one[1].level_db))[:most]
 
 
+_TICKS_HZ = tuple(float(f"{lead}e{power}") for power in range(-12, 12) for lead in (1, 2, 5))
+
+
 def bars(model: Model, chosen: int) -> list[Series]:
     """A bar for each note, in its group's colour."""
     group_of = dict(zip(model.note_numbers, model.numbers, strict=True))
     return [
-        Area(
+        Line(
             "",
             [note.start_s, note.end_s],
-            [note.fundamental_hz * _BAR] * 2,
+            [note.fundamental_hz] * 2,
             tone_color(group_of[number] - 1) if group_of[number] else "muted",
-            0.9 if number == chosen else 0.15 if chosen else 0.4,
-            note.fundamental_hz / _BAR,
+            9 if number == chosen else 6,
         )
         for number, note in _loudest(model, _MOST_BARS, chosen)
     ]
@@ -51,7 +53,8 @@ def names(model: Model, chosen: int, x: Axis, y: Axis) -> list[Label]:
 
 def frequency_axis(lowest_hz: float, highest_hz: float) -> Axis:
     """Logarithmic, so that all semitones are equally high; and a decade or more, for its ticks."""
-    return Axis("Frequency (Hz)", min(lowest_hz / 1.6, highest_hz / 10.1), highest_hz, is_log=True)
+    low_hz = min(lowest_hz / 1.6, highest_hz / 10.1)
+    return Axis("Frequency (Hz)", low_hz, highest_hz, is_log=True, ticks=_TICKS_HZ)
 
 
 def notes_plot(model: Model) -> Plot:
