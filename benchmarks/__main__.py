@@ -17,6 +17,7 @@ from benchmarks.results import Results
 from benchmarks.targets import ROWS_BY_PART
 from benchmarks.updates import measure_memory, measure_scaling, wasm_megabytes
 from benchmarks.visit import first_visit, second_visit
+from benchmarks.waits import measure_course, measure_fits, measure_views
 from build import find_browser
 from mainlobe.site.builder import build_site
 from mainlobe.site.progress import MEGABYTE, say
@@ -51,7 +52,9 @@ async def compare(
                     results.add(name, await measure_drag(visit.page))
                 if name != "ours":
                     continue
-                results.add(name, {"first plot (s)": visit.plotted_s})
+                results.add(
+                    name, {"first picture (s)": visit.pictured_s, "first plot (s)": visit.plotted_s}
+                )
                 if "drag" in parts:
                     heap = await wasm_megabytes(visit.page)
                     results.add(name, {"wasm heap after a drag (MB)": heap})
@@ -70,6 +73,15 @@ async def measure_pages(folder: Path, parts: set[str], runs: int, results: Resul
         )
         if parts & {"load", "drag"}:
             await compare(browser, sites, parts, runs, results)
+        if "waits" in parts:
+            say("Views and slow work")
+            for _ in range(runs):
+                async with first_visit(browser, sites["ours"]) as visit:
+                    results.add("ours", {"live before the views (s)": visit.live_s})
+                    results.add("ours", await measure_views(visit.page))
+                results.add("ours", measure_fits())
+        if "course" in parts:
+            results.add("ours", await measure_course(browser, sites["ours"]))
         if "memory" in parts:
             say("Memory over many updates")
             async with first_visit(browser, sites["ours"]) as visit:
@@ -84,6 +96,7 @@ async def measure_pages(folder: Path, parts: set[str], runs: int, results: Resul
                 async with first_visit(browser, sites["ours"], SLOW_LINK_BITS_PER_S) as visit:
                     results.add("ours", {"live, throttled (s)": visit.live_s})
                     results.add("ours", {"first plot, throttled (s)": visit.plotted_s})
+                    results.add("ours", {"first picture, throttled (s)": visit.pictured_s})
         return browser.version
 
 

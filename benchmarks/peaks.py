@@ -19,6 +19,7 @@ SAMPLE_RATE = 44_100
 BIN_HZ = SAMPLE_RATE / LENGTH
 CALLS_BY_FRAMES = {1: 200, 10_000: 1}  # how many calls make up one timing
 OURS: dict[str, dict[str, Any]] = {
+    "find_peaks, no limit": {},
     "find_peaks, count=1": {"count": 1},
     "find_peaks, within_db=20": {"within_db": 20},  # piptrack's own threshold
 }

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import log
 
-from benchmarks import peaks, updates
+from benchmarks import peaks, updates, waits
 from benchmarks.results import Results
 
 Row = tuple[str, str, str, bool | None]  # measure, figure, target, and whether it is met
@@ -15,14 +15,37 @@ def _ratio(measure: str, ours: float, other: float, unit: str, most: float) -> R
     return measure, figure, f"at most {most:.3g}", ours <= most * other
 
 
+def _within(results: Results, measure: str, most: float) -> Row:
+    figure = results.median(measure)
+    return measure, f"{figure:.3g}", f"at most {most:g}", figure <= most
+
+
+def _waits(results: Results) -> Iterator[Row]:
+    live_s = results.median("live before the views (s)")
+    for view in waits.VIEWS:
+        whole_s, most = results.median(f"{view}, all plots (s)"), 1 if view == "noise" else 0.25
+        yield _ratio(f"{view}, all plots ÷ time until live", whole_s, live_s, "s", most)
+        yield _within(results, f"{view}, longest step (s)", 0.1)
+    yield _within(results, "noise, rough curve (s)", 1)
+    for snr_db in waits.SNRS_DB:
+        fit, qifft = (
+            results.median(f"{name} at {snr_db} dB (µs)") for name in ("least-squares", "qifft")
+        )
+        yield _ratio(f"least squares ÷ QIFFT at {snr_db} dB", fit, qifft, "µs", 25)
+
+
+def _course(results: Results) -> Iterator[Row]:
+    yield _within(results, "figure 1, workers", 1)
+    yield _within(results, f"figure {waits.FIGURES}, download (MB)", 0.5)
+
+
 def _load(results: Results) -> Iterator[Row]:
     ours, baseline, floor = (results.median("live (s)", at) for at in ("ours", "baseline", "floor"))
-    plotted = results.median("first plot (s)")
-    yield _ratio("first plot ÷ the baseline's time until live", plotted, baseline, "s", 0.1)
+    yield _within(results, "first picture (s)", 0.3)
     yield _ratio("time until live ÷ the baseline's", ours, baseline, "s", 0.3)
     yield _ratio("time until live ÷ the floor's", ours, floor, "s", 2)
     first, second = results.median("until live (MB)"), results.median("second visit (kB)")
-    yield "bytes until live", f"{first:.2f} MB", "at most 11.5 MB", first <= 11.5
+    yield "bytes until live", f"{first:.2f} MB", "at most 9 MB", first <= 9
     yield "bytes until live, second visit", f"{second:.2f} kB", "under 50 kB", second < 50
 
 
@@ -35,7 +58,8 @@ def _drag(results: Results) -> Iterator[Row]:
     yield _ratio("input to painted spectrum ÷ the baseline's", ours, baseline, "ms", 0.5)
     yield _ratio("its 95th percentile ÷ its median", slow, ours, "ms", 2)
     yield "updates from release to the final scene", f"{late:g}", "at most 2", late <= 2
-    yield "updates per second in a drag", f"{results.median('updates per second'):.1f}", "", None
+    rate = results.median("updates per second")
+    yield "updates per second in a drag", f"{rate:.1f}", "at least 40", rate >= 40
     peak = results.median("wasm heap after a drag (MB)")
     yield "the worker's peak heap, opening scene", f"{peak:.0f} MB", "", None
 
@@ -61,6 +85,7 @@ def _scaling(results: Results) -> Iterator[Row]:
 
 
 def _throttled(results: Results) -> Iterator[Row]:
+    yield _within(results, "first picture, throttled (s)", 0.3)
     yield "time until live at 10 Mbit/s", f"{results.median('live, throttled (s)'):.1f} s", "", None
 
 
@@ -78,6 +103,8 @@ def _peaks(results: Results) -> Iterator[Row]:
 ROWS_BY_PART = {
     "load": _load,
     "drag": _drag,
+    "waits": _waits,
+    "course": _course,
     "memory": _memory,
     "scaling": _scaling,
     "throttled": _throttled,

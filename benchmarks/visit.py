@@ -16,7 +16,7 @@ PATIENCE_S = 120
 MARKS = """async () => {
   await probe.live;
   const at = (name) => performance.getEntriesByName(`mainlobe-${name}`)[0]?.startTime / 1000;
-  return [performance.timeOrigin / 1000, at("plotted"), at("live")];
+  return [performance.timeOrigin / 1000, at("picture"), at("plotted"), at("live")];
 }"""
 
 
@@ -26,7 +26,8 @@ class Visit:
 
     page: Page
     host: Host
-    plotted_s: float  # NaN unless the page marks it
+    pictured_s: float  # NaN unless the page marks it
+    plotted_s: float  # likewise
     live_s: float
     bytes_until_live: int
 
@@ -64,5 +65,9 @@ async def _open(context: BrowserContext, host: Host) -> Visit:
     page.on("console", _say_if_error)
     start_s = time.time()
     await page.goto(host.address, wait_until="commit")
-    origin_s, plotted_s, live_s = await asyncio.wait_for(page.evaluate(MARKS), PATIENCE_S)
-    return Visit(page, host, plotted_s, live_s, host.bytes_between(start_s, origin_s + live_s))
+    origin_s, pictured_s, plotted_s, live_s = await asyncio.wait_for(
+        page.evaluate(MARKS), PATIENCE_S
+    )
+    return Visit(
+        page, host, pictured_s, plotted_s, live_s, host.bytes_between(start_s, origin_s + live_s)
+    )

@@ -4,7 +4,7 @@ import gzip
 
 from mainlobe.site.packing import unpack
 
-BYTE_BUDGET = 10_288_008  # what the first release took
+BYTE_BUDGET = 9_000_000
 
 
 def test_bytes_and_modules_on_the_way_to_live(new_tab, address, site_folder):

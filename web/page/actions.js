@@ -32,6 +32,7 @@ export function watchActions(page) {
       if (file) openBuilder(root, new TextDecoder().decode(bytes), toClipboard);
     },
     dismissHint: page.dismissHint,
+    keep: () => mainlobeHost.keepOffline(),
     licences() {
       const text = document.getElementById("licenses")?.content.textContent; // in the single file
       if (text) download(new Blob([text], { type: "text/plain" }), "licenses.txt");

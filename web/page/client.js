@@ -3,6 +3,7 @@
 
 const PAUSE_MS = 120; // how long a drag must rest before slow plots start
 const WHOLE_PAGE_MS = 150; // in a drag the spectrum follows every step, and the rest this often
+const PROGRESS_MS = 400; // slow work is drawn this often, since drawing holds it up
 
 export class Client {
   #waiting = [];
@@ -78,7 +79,8 @@ export class Client {
     this.#current = this.#waiting.shift();
     const { request } = this.#current;
     const now = performance.now();
-    request.brief = Boolean(request.dragging) && now - this.#wholePageAt < WHOLE_PAGE_MS;
+    const gapMs = request.kind === "work" ? PROGRESS_MS : request.dragging ? WHOLE_PAGE_MS : 0;
+    request.brief = now - this.#wholePageAt < gapMs;
     if (!request.brief) this.#wholePageAt = now;
     this.send(request);
   }

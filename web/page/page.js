@@ -123,6 +123,7 @@ export function render({ model, view, el }) {
         shown.cards = null;
         return figures.painted();
       }
+      if (!answer.regions) return; // slow work that has nothing to show yet
       draw(answer);
       figures.holdUnseen(Boolean(request?.dragging));
       markSolved(root, request?.dragging ? null : answer.goal);

@@ -28,6 +28,12 @@ let toldGoal = "";
 globalThis.mainlobeHost = {
   send: (request) => engine.send(request),
   heightScript: site.heightScript,
+  async keepOffline() {
+    showProgress("Fetching the rest, for use offline");
+    const isKept = await keepOffline();
+    const text = isKept ? "Mainlobe now opens without a network." : "That is not possible here.";
+    showOffer(text, "Close", () => hideStatus(), "offer");
+  },
   attach(attached, openingLink) {
     page = attached;
     page.root.classList.toggle("framed", isFramed);
@@ -62,6 +68,8 @@ function tellGoal(goal) {
 }
 
 async function showPrerendered(scripts) {
+  const prerendered = assets.load("document.json");
+  await Promise.all([scripts, prerendered]);
   if (scripts) {
     const script = document.createElement("script");
     script.textContent = new TextDecoder().decode(await inflate("bokeh.js", await scripts));
@@ -77,10 +85,12 @@ async function showPrerendered(scripts) {
     onAttach = resolve;
     setTimeout(() => reject(new Error("The plots could not be drawn.")), 60_000);
   });
-  bokehDocument = Document.from_json(JSON.parse(site.document));
+  const text = new TextDecoder().decode(await inflate("document.json", await prerendered));
+  bokehDocument = Document.from_json(JSON.parse(text));
   await add_document_standalone(bokehDocument, container);
   await attached;
   await page.figures.painted();
+  document.getElementById("picture")?.remove();
   performance.mark("mainlobe-plotted");
 }
 
@@ -113,7 +123,8 @@ async function start() {
   if (hasBeenLive) return;
   hasBeenLive = true;
   tellParent({ mainlobe: "live" });
-  keepOffline();
+  if (navigator.connection?.saveData) page.root.classList.add("saves-data");
+  else keepOffline();
 }
 
 function restart(reason) {
@@ -158,6 +169,7 @@ window.mainlobe = {
   get: () => ask({ kind: "get" }),
 };
 addEventListener("hashchange", ({ newURL }) => {
+  document.getElementById("picture")?.remove();
   link = new URL(newURL).hash; // by now a late answer may have written another to the address
   if (engine?.isRunning) page?.client.submit({ kind: "open", text: link });
 });

@@ -1,7 +1,7 @@
 """The zero-padded FFT of windowed frames."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask, Samples
 from mainlobe.dsp.dtft import Dtft
 from mainlobe.dsp.units import to_db
 from mainlobe.dsp.windows.shapes import Window
+
+NEIGHBORS = np.array([[-1], [0], [1]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +60,19 @@ class Spectrum:
         """The zero-centred value at any index."""
         stored, mirrored = self._stored(index)
         value = self.fft[frame, stored]
-        turns = index * ((self.window.length - 1) / 2) % self.fft_size
-        centering = np.exp(turns * (2j * np.pi / self.fft_size))
+        centering = _centering(index, self.window.length, self.fft_size)
         return np.asarray(np.where(mirrored, value.conj(), value) * centering)
+
+    def around(self, index: Indices, frame: Indices) -> Complexes:
+        """`at` for stored samples and their two neighbours, in three rows."""
+        width = self.fft.shape[1]
+        if 16 * len(index) < self.fft.size:
+            return self.at(index + NEIGHBORS, frame)
+        # For so many, it is quicker to centre the whole spectrum.
+        ring = np.empty((len(self.fft), width + 2), complex)
+        ring[:, 1:-1] = self.fft * _all_centering(self.window.length, self.fft_size)[:width]
+        ring[:, :: width + 1] = self.at(np.array([-1, width]), np.arange(len(ring))[:, None])
+        return np.asarray(ring.take(frame * (width + 2) + index + 1 + NEIGHBORS))
 
     def magnitude_at(self, index: Indices, frame: Indices | int = 0) -> Floats:
         """The magnitude at any index."""
@@ -85,12 +97,25 @@ class Spectrum:
         """
         if self.is_complex:
             return np.ones(index.shape)
-        return np.where(self._stored(index)[0] % (self.fft_size // 2), 2.0, 1.0)
+        half = self.fft_size // 2
+        if index.size and not 0 <= index.min() <= index.max() <= half:
+            index = self._stored(index)[0]
+        return np.asarray(1.0 + ((index > 0) & (index < half)))
 
     def _stored(self, index: Indices) -> tuple[Indices, Mask]:
         index = index % self.fft_size
         mirrored = index >= self.fft.shape[1]
         return np.where(mirrored, self.fft_size - index, index), mirrored
+
+
+def _centering(index: Indices, length: int, fft_size: int) -> Complexes:
+    turns = index * ((length - 1) / 2) % fft_size
+    return np.asarray(np.exp(turns * (2j * np.pi / fft_size)))
+
+
+@lru_cache(maxsize=2)
+def _all_centering(length: int, fft_size: int) -> Complexes:
+    return _centering(np.arange(fft_size), length, fft_size)
 
 
 def fast_size(least: int) -> int:

@@ -8,10 +8,12 @@ from typing import Any
 from mainlobe.dsp.windows.shapes import WINDOWS
 from mainlobe.site import node, sources
 from mainlobe.site.packing import module_name, module_names, pack, stdlib_archive
+from mainlobe.site.picture import first_picture
 from mainlobe.site.runtime import NUMPY_WHEEL, SCIPY_WHEEL
 from mainlobe.site.sources import Files
 
 _RUNTIME_FILES = ("pyodide.mjs", "pyodide.asm.mjs", "pyodide.asm.wasm")
+_WHOLE_PACKAGES = ("_pyodide", "encodings", "pyodide")
 _SCRIPTS = (
     ("bokeh", "server/static/js/bokeh.min.js"),
     ("bokeh", "server/static/js/bokeh-widgets.min.js"),  # Panel's classes extend these
@@ -35,6 +37,7 @@ class Bundle:
 
     assets: Files
     site: dict[str, Any]
+    picture: str
 
 
 def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
@@ -58,9 +61,12 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
     )
 
     used = set(page["modules"])
-    # A package of the standard library has to lie in one place, so it goes as a whole.
-    used_packages = {_top(name) for name in used}
-    boot = {name: code for name, code in stdlib.items() if _top(name) in used_packages}
+    # Python and Pyodide import from some packages at times when no pack could be waited for.
+    boot = {
+        name: code
+        for name, code in stdlib.items()
+        if module_name(name) in used or _top(name) in _WHOLE_PACKAGES
+    }
     everything = (
         packages | scipy | {name: code for name, code in stdlib.items() if name not in boot}
     )
@@ -83,6 +89,7 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
     assets = {name: (runtime / name).read_bytes() for name in _RUNTIME_FILES}
     assets |= {
         "bokeh.js": _scripts(),
+        "document.json": page["document"].encode(),
         "python_stdlib.zip": stdlib_archive(boot),
         "start.pack": pack(start),
     }
@@ -90,7 +97,8 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
     settings = settings | {"packs": {name: module_names(files) for name, files in later.items()}}
     return Bundle(
         assets,
-        {"settings": settings, "document": page["document"], "fingerprint": page["fingerprint"]},
+        {"settings": settings, "fingerprint": page["fingerprint"]},
+        first_picture(settings),
     )
 
 

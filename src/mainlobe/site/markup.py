@@ -22,7 +22,7 @@ def page_html(bundle: Bundle, listing: Mapping[str, object], head: str = "", tai
     parts = {
         "head": f'{head}<link rel="icon" href="{icon_url()}">\n'
         f"<style>{assets.read('styles/theme.css')}{assets.read('styles/shell.css')}</style>",
-        "body": f'<script id="site" type="application/json">{data}</script>\n'
+        "body": f'{bundle.picture}<script id="site" type="application/json">{data}</script>\n'
         f'<script type="module">{script}</script>{tail}',
     }
     return re.sub(

@@ -33,7 +33,10 @@ class Explorer:
         try:
             request = protocol.parse(message)
             answer |= store.apply(request)
-            if getattr(request, "brief", False) and (card := self._dragged_card()):
+            if isinstance(request, protocol.Work):
+                if request.brief and store.jobs.is_busy:
+                    return json.dumps(answer | {"busy": True}), attachment
+            elif getattr(request, "brief", False) and (card := self._dragged_card()):
                 return json.dumps(answer | {"card": card_html(card), "busy": True}), attachment
             sheet = self._render()
             _ = store.measured  # here, where a failure is still undone

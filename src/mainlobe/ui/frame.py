@@ -75,6 +75,7 @@ def _share_menu(store: Store) -> Html:
         action("save", "json", "Save the results (JSON)"),
         action("save", "wav", "Save the signal (WAV)"),
         switch(store, "theme"),
+        action("keep", "", "Keep for use offline"),
         action("licences", "", "Licences"),
     )
 

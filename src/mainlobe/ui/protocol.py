@@ -17,6 +17,8 @@ class Get(NamedTuple):
 class Work(NamedTuple):
     """Advance the slow work."""
 
+    brief: bool = False  # draw nothing, unless it is finished
+
 
 class Edit(NamedTuple):
     """What was entered in one control, or in two that move together."""

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import least_squares
 
-from mainlobe.dsp.fit.least_squares import fit_tones
+from mainlobe.dsp.fit.least_squares import fit_frames, fit_tones
 
 both_kinds = pytest.mark.parametrize("is_complex", [False, True])
 
@@ -101,3 +101,18 @@ def test_scipy_cannot_improve_the_fit(seed, is_complex):
     start = np.concatenate([fit.bins, fit.amplitude.real, fit.amplitude.imag])
     best = least_squares(residual, start + 1e-3, method="lm", xtol=1e-14, ftol=1e-14)
     assert best.x == pytest.approx(start, abs=1e-6)
+
+
+@both_kinds
+@pytest.mark.parametrize("bins", [[30.2], [30, 33], [30, 30.6], [0.4, 20, 21.5]])
+@pytest.mark.parametrize("deviation", [0, 1e-4, 0.2, 1, 5])
+def test_frames_fitted_together_are_as_fitted_alone(bins, deviation, is_complex):
+    noise = np.random.default_rng(0).normal(0, deviation, (12, 120))
+    frames = frame(120, bins, np.exp(1j * np.arange(len(bins))), is_complex) + noise
+    found, _, row = fit_frames(frames, np.full(12, len(bins)))
+    same = [
+        found[row == at] == pytest.approx(fit_tones(samples, len(bins)).bins, abs=1e-4)
+        for at, samples in enumerate(frames)
+    ]
+    # Where noise rules, valleys are many and alike, and two searches may end in different ones.
+    assert sum(same) >= (12 if deviation < 1 else 11)

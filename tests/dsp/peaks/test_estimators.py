@@ -129,7 +129,7 @@ def test_every_estimator_reads_tones_on_samples_and_edges(estimator, text):
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 def test_the_verdict_warns_of_a_flat_top(estimator):
     verdict = analyze(Scene(tones=[1010], window="flattop", estimator=estimator)).verdict
-    assert ("flat top" in verdict) == (estimator != "least-squares")
+    assert ("flat top" in verdict) == (estimator not in ("least-squares", "ddm"))
     assert "flat top" not in analyze(Scene(window="gaussian:0.05", estimator=estimator)).verdict
 
 

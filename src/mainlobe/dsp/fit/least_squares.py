@@ -10,13 +10,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask, Samples
+from mainlobe.dsp.fit.stacked import EDGE_BINS, MOST_STEPS, fit_stacked
 from mainlobe.dsp.fit.subspace import esprit, spectral_pencil
 from mainlobe.dsp.fit.tone_model import Excerpt, Frame, Solution
 from mainlobe.dsp.units import energy
 
 _LONG = 1024  # longer frames are searched in an excerpt of their spectrum
-_MOST_STEPS = 60
-_EDGE_BINS = 0.25  # a real tone nearer than this to DC or Nyquist may really be there
+_LEAST_STACKED, _STACKED_SAMPLES = 4, 1 << 13  # frames; and samples times tones in a quick step
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,14 +53,26 @@ def fit_tones(samples: Samples, count: int) -> Fit:
     return Fit(best.bins[order], best.amplitude[order] * peak, best.residual * peak)
 
 
+def stacked_frames(length: int, count: int) -> int:
+    """How many frames are fitted together in a moment; 1 if they must go one by one."""
+    rows = _STACKED_SAMPLES // (length * max(count, 1))
+    return rows if rows >= _LEAST_STACKED and 0 < 8 * count <= length <= _LONG else 1
+
+
 def fit_frames(frames: Samples, counts: Indices) -> tuple[Floats, Complexes, Indices]:
     """The frequency in bins, the amplitude and the frame of every tone fitted."""
-    fits = [fit_tones(samples, int(count)) for samples, count in zip(frames, counts, strict=True)]
-    return (
-        np.concatenate([fit.bins for fit in fits]),
-        np.concatenate([fit.amplitude for fit in fits]).astype(complex),
-        np.repeat(np.arange(len(fits)), [len(fit.bins) for fit in fits]),
-    )
+    tones: dict[int, tuple[Floats, Complexes]] = {}
+    count = int(counts[0])
+    if len(frames) >= _LEAST_STACKED and stacked_frames(frames.shape[1], count) > 1:
+        rows = np.flatnonzero(counts == count)
+        bins, amplitude, is_sound = fit_stacked(frames[rows], count)
+        tones = {int(rows[at]): (bins[at], amplitude[at]) for at in np.flatnonzero(is_sound)}
+    for row in set(range(len(frames))) - tones.keys():
+        fit = fit_tones(frames[row], int(counts[row]))
+        tones[row] = fit.bins, fit.amplitude
+    all_bins, amplitudes = zip(*(tones[row] for row in range(len(frames))), strict=True)
+    frame = np.repeat(np.arange(len(frames)), list(map(len, all_bins)))
+    return np.concatenate(all_bins), np.concatenate(amplitudes).astype(complex), frame
 
 
 def _rounding(frame: Frame) -> float:
@@ -81,7 +93,7 @@ def _search(frame: Frame, count: int) -> Solution:
     for _ in range(count):
         found = frame.strongest_bins(greedy.residual)
         if not frame.is_complex:  # the cost is level at the edges, so the optimiser would stay
-            found = min(max(found, _EDGE_BINS), frame.length / 2 - _EDGE_BINS)
+            found = min(max(found, EDGE_BINS), frame.length / 2 - EDGE_BINS)
         greedy = _settle(frame, np.append(greedy.bins, found))
         if greedy.cost <= _exact_cost(frame):
             return _without_spares(frame, greedy)
@@ -123,7 +135,7 @@ def _descend(frame: Frame, start: Floats) -> Solution:
     """The nearest minimum, by Levenberg-Marquardt on the frequencies alone."""
     free, solution = _is_free(frame, start), frame.solve(start)
     radius_bins = 0.5  # how far the cost is trusted to be a parabola
-    for _ in range(_MOST_STEPS if free.any() else 0):
+    for _ in range(MOST_STEPS if free.any() else 0):
         jacobian, residual = _as_real(solution.jacobian[:, free]), _as_real(solution.residual)
         step = _damped_step(jacobian, residual, radius_bins)
         expected = solution.cost - energy(residual + jacobian @ step)
@@ -160,7 +172,7 @@ def _settle(frame: Frame, start: Floats) -> Solution:
     runaway = _runaways(frame, solution)
     if not frame.is_complex:
         edge = np.round(bins / half) * half
-        for tone in np.flatnonzero(_is_free(frame, bins) & (np.abs(bins - edge) < _EDGE_BINS)):
+        for tone in np.flatnonzero(_is_free(frame, bins) & (np.abs(bins - edge) < EDGE_BINS)):
             pinned = np.where(np.arange(len(bins)) == tone, edge, bins)
             if runaway[tone] or frame.solve(pinned).cost <= solution.cost + _exact_cost(frame):
                 return _settle(frame, pinned)

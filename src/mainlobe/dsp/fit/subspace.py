@@ -14,13 +14,17 @@ def esprit(samples: Samples, order: int, floor: float) -> Complexes:
     >>> np.angle(esprit(np.exp(0.5j * np.arange(16)), 3, 1e-12)).round(9)
     array([0.5])
     """
-    width = max(order + 1, min(len(samples) // 2, 16 + 8 * order))
-    stretches = sliding_window_view(samples, width)
+    stretches = sliding_window_view(samples, esprit_width(len(samples), order))
     both_ways = np.concatenate([stretches, stretches[:, ::-1].conj()])
     _, strength, directions = np.linalg.svd(np.linalg.qr(both_ways, "r"), full_matrices=False)
     signal = directions[: min(order, int(np.count_nonzero(strength > floor * strength[0])))].T
     rotation = np.linalg.lstsq(signal[:-1], signal[1:], rcond=None)[0]
     return np.linalg.eigvals(rotation).astype(complex)
+
+
+def esprit_width(length: int, order: int) -> int:
+    """How long the stretches are among which it looks for the tones' subspace."""
+    return max(order + 1, min(length // 2, 16 + 8 * order))
 
 
 def spectral_pencil(spectrum: Complexes, kept: Indices, order: int, floor: float) -> Complexes:

@@ -6,9 +6,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats
-from mainlobe.dsp.peaks.maxima import NEIGHBORS
 from mainlobe.dsp.peaks.parabola import fit_peak
 from mainlobe.dsp.roots import find_root
+from mainlobe.dsp.spectrum import NEIGHBORS
 from mainlobe.dsp.windows.lobes import signed_transform
 from mainlobe.dsp.windows.shapes import Window, window_transform
 

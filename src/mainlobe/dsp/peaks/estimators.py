@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices
-from mainlobe.dsp.fit.least_squares import fit_frames
+from mainlobe.dsp.fit.least_squares import fit_frames, stacked_frames
 from mainlobe.dsp.peaks.calibration import best_power, bias_curve, jacobsen_gain, jacobsen_ratio
 from mainlobe.dsp.peaks.ddm import changing_tones, ddm_window
 from mainlobe.dsp.peaks.maxima import Maxima, Summits
@@ -51,7 +51,7 @@ class Found(NamedTuple):
 
 def _linear_phase(values: Complexes, offset: Floats) -> Floats:
     left, center, right = values
-    step = np.angle(np.where(offset < 0, left, right) * np.exp(-1j * np.angle(center)))
+    step = np.angle(np.where(offset < 0, left, right) * center.conj())
     return np.asarray(np.angle(center) + np.abs(offset) * step)
 
 
@@ -154,6 +154,10 @@ class Estimator:
         """The work for one frame, as the size of an FFT that would take about as long."""
         return fft_size
 
+    def quick_frames(self, length: int, tones: int) -> int:
+        """How many noisy frames of well parted tones it takes in a moment, whatever its cost."""
+        return 1
+
     def suits(self, window: Window) -> bool:
         """Whether it can tell frequency: a flat top's ripples are higher than its centre."""
         top = np.abs(window_transform(self.window_used(window))(np.linspace(0, 0.5, 11)))
@@ -176,6 +180,9 @@ class _JointFit(Estimator):
 
     def cost(self, length: int, fft_size: int, tones: int) -> int:
         return 8192 * tones * math.ceil(length / 256)
+
+    def quick_frames(self, length: int, tones: int) -> int:
+        return stacked_frames(length, tones)
 
 
 class _Ddm(Estimator):

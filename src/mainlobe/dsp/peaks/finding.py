@@ -113,9 +113,10 @@ def describe(found: Found, spectrum: Spectrum, sample_rate: float, phase_origin:
     else:
         reported = np.minimum(np.maximum(bins, 0), length / 2)
     # An alias has the same samples, so the same phase at the start but maybe not in the middle.
-    aliases = np.rint((bins - reported) / length)
-    turns = aliases * (length - 1) / 2 + reported * center_time(length, phase_origin) / length
-    phase_deg = wrap(np.angle(amplitude, deg=True) - 360 * (turns % 1), 360)
+    phase_deg: Floats = np.angle(amplitude, deg=True)
+    if back or (bins != reported).any():
+        turns = np.rint((bins - reported) / length) * (length - 1) / 2 + reported * back
+        phase_deg = wrap(phase_deg - 360 * (turns % 1), 360)
     phase_deg = np.where(phase_deg > 180 - 1e-9, -180.0, phase_deg)
     level_db = to_db(amplitude, floor_db=-6000)  # a peak is never silence, whatever its units
     # Dividing first makes Nyquist exactly half the sample rate, never a hair outside the band.
@@ -147,7 +148,13 @@ def measure_peaks(
     for start in range(0, len(frames), rows):
         spectrum = Spectrum(frames[start : start + rows], window, fft_size)
         found = locate(spectrum, **how)
-        blocks.append(found._replace(frame=found.frame + start))
-    peaks = describe(Found.joined(blocks), spectrum, sample_rate, phase_origin)
-    order = np.lexsort((peaks.frequency_hz, peaks.frame))
-    return Peaks(*(column[order] for column in vars(peaks).values()))
+        peaks = describe(
+            found._replace(frame=found.frame + start), spectrum, sample_rate, phase_origin
+        )
+        columns = list(vars(peaks).values())
+        rises = np.diff(peaks.frame + peaks.frequency_hz / (2 * sample_rate)) > 0
+        if not rises.all():  # they seldom need sorting
+            order = np.lexsort((peaks.frequency_hz, peaks.frame))
+            columns = [column[order] for column in columns]
+        blocks.append(columns)
+    return Peaks(*(np.concatenate(column) for column in zip(*blocks, strict=True)))

@@ -11,7 +11,6 @@ from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import wrap
 from mainlobe.dsp.windows.shapes import Window
 
-NEIGHBORS = np.array([[-1], [0], [1]])
 ROUNDING_DB = 240.0  # this far under the strongest sample there is only rounding error
 _TIE = 1 + 1e-12  # samples closer than this are equal, so that rounding cannot break a tie
 
@@ -57,7 +56,7 @@ class Maxima:
 
     @cached_property
     def values(self) -> Complexes:
-        return self.spectrum.at(self.index + NEIGHBORS, self.frame)
+        return self.spectrum.around(self.index, self.frame)
 
     @cached_property
     def magnitudes(self) -> Floats:

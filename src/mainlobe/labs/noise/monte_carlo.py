@@ -14,7 +14,7 @@ from mainlobe.dsp.noise.spread import rms, rms_interval
 from mainlobe.dsp.peaks.estimators import ESTIMATORS, Found
 from mainlobe.dsp.peaks.finding import locate_peaks
 from mainlobe.dsp.peaks.pairing import errors, nearest_peaks
-from mainlobe.dsp.units import SILENCE_DB, from_db
+from mainlobe.dsp.units import SILENCE_DB, from_db, wrap
 from mainlobe.errors import InputError
 from mainlobe.labs.signal import scene_truth
 from mainlobe.results import Pictured
@@ -197,8 +197,11 @@ def _batches(scene: Scene, count: int, stream: int | None = None) -> Iterator[Fl
     """
     generator = np.random.default_rng(scene.seed if stream is None else [scene.seed, 1 + stream])
     truth, clean = scene_truth(scene), clean_samples(scene)
-    cost = ESTIMATORS[scene.estimator].cost(scene.length, scene.fft_length, len(scene.tones))
-    size = max(_BATCH_SAMPLES // cost, 1)
+    estimator, tones = ESTIMATORS[scene.estimator], len(scene.tones)
+    size = max(_BATCH_SAMPLES // estimator.cost(scene.length, scene.fft_length, tones), 1)
+    edge_bins = np.abs(wrap(truth.bins, scene.length / 2)).min() if not scene.complex else 1
+    if min(truth.gaps.min(), edge_bins) >= 0.5:
+        size = max(size, estimator.quick_frames(scene.length, tones))
     for start in range(0, count, size):
         rows = min(size, count - start)
         found = search_band(scene, clean + scene_noise(scene, rows, generator))

@@ -3,6 +3,8 @@
 import importlib
 import json
 import sys
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
 
 _pack_of: dict[str, str] = {}
 
@@ -20,11 +22,20 @@ class _Finder:
             raise PackNeeded(_pack_of[name])
 
 
+class _Rest:
+    """Goes last. A package of the standard library lies partly in its archive, partly in a pack."""
+
+    @staticmethod
+    def find_spec(name: str, path: object = None, _target: object = None) -> ModuleSpec | None:
+        folder = Path(__file__).parents[3].joinpath(*name.split(".")[:-1])
+        return PathFinder.find_spec(name, [str(folder)]) if path else None
+
+
 def watch(modules_by_pack_json: str) -> None:
     """Learn which modules are in which pack. A package stands for all that is in it."""
     for pack, modules in json.loads(modules_by_pack_json).items():
         _pack_of.update(dict.fromkeys(modules, pack))
-    sys.meta_path.insert(0, _Finder)
+    sys.meta_path[:] = [_Finder, *sys.meta_path, _Rest]
 
 
 def arrived(pack: str) -> None:

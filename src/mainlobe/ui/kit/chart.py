@@ -54,6 +54,7 @@ class Chart:
 
     def show(self, plot: Plot) -> None:
         """Send whatever differs from the plot before."""
+        self.plot = plot
         with validate(False):  # the columns are built right here, and checking them is slow
             for axis, span, model in zip((plot.x, plot.y), self._ranges, self._axes, strict=True):
                 if (span.start, span.end) != (axis.low, axis.high):

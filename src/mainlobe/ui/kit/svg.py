@@ -15,7 +15,7 @@ from mainlobe.ui.kit.wording import round_step, significant
 BORDERS = (58, 6, 20, 41)  # left, top, right and bottom, in pixels, as Bokeh has them
 
 _DASHES = {"dashed": "6", "dotted": "2 4", "dotdash": "2 4 6 4"}
-_SIDE = 1000  # of the frame's own coordinates, which stretch with it
+_SIDE = 4000  # of the frame's own coordinates, which stretch with it
 _SHAPES = {
     "circle": "M-.5 0a.5 .5 0 1 0 1 0a.5 .5 0 1 0-1 0",
     "square": "M-.5-.5h1v1h-1z",
@@ -98,7 +98,9 @@ def _ticks(axis: Axis) -> list[float]:
     if axis.ticks:
         return [tick for tick in axis.ticks if axis.low <= tick <= axis.high]
     low, high = np.log10([axis.low, axis.high]) if axis.is_log else (axis.low, axis.high)
-    step = round_step((high - low) / 4)
+    rough = (high - low) / 6  # as Bokeh chooses
+    steps = (round_step(rough), round_step(2.51 * round_step(rough)))
+    step = min(steps, key=lambda one: abs((high - low) / one - 6))
     step = max(step, 1) if axis.is_log else step
     ticks = [count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
     return [10.0**tick for tick in ticks] if axis.is_log else ticks
@@ -111,7 +113,11 @@ def _text(words: str, x: str, y: str, anchor: str, dx: int = 0, dy: int = 0) -> 
 
 def _curve(series: Series, plot: Plot, across: Scale, up: Scale) -> str:
     x, y = outline(series, plot.y) if isinstance(series, Area) else (series.x, series.y)
-    places = np.round(_SIDE * np.column_stack([across(x), up(y)]), 1)
+    places = np.round(_SIDE * np.column_stack([across(x), up(y)]))
+    is_out = np.abs(places[:, 1] / _SIDE - 0.5) > 0.5
+    is_unseen = is_out & np.append(False, is_out[:-1]) & np.append(is_out[1:], False)
+    is_unseen[1:-1] &= (np.abs(places[2:, 1] - places[:-2, 1]) < _SIDE)[: max(len(places) - 2, 0)]
+    places = places[~is_unseen]
     runs = np.split(places, np.flatnonzero(np.isnan(places).any(axis=1)))
     path = "".join(
         "M" + " ".join(f"{left:g} {top:g}" for left, top in points)

@@ -1,0 +1,47 @@
+"""The opening view as plain markup and SVG, which shows long before Bokeh can draw it."""
+
+import json
+import re
+from typing import Any
+
+from mainlobe.scene.link import State
+from mainlobe.ui.explorer import Explorer
+from mainlobe.ui.host import assets
+from mainlobe.ui.kit.html import tag
+from mainlobe.ui.kit.svg import BORDERS, frame_svg
+
+_STYLE = (
+    ".canvas > div {{ position: absolute; inset: {1}px {2}px {3}px {0}px }}"
+    ".canvas svg {{ display: block }}"
+)
+# Before anything is drawn: a link may be to another scene. See also web/shell/shell.js.
+_SCRIPT = """{
+  const picture = document.getElementById("picture");
+  if (!["", picture.dataset.link].includes(location.hash.slice(1))) picture.remove();
+  else requestAnimationFrame(() => setTimeout(() => performance.mark("mainlobe-picture")));
+}"""
+
+
+def first_picture(settings: dict[str, Any]) -> str:
+    """An element with a shadow of its own, so that neither its styles nor its ids get out."""
+    state = State().with_text(settings["opening"])
+    explorer = Explorer(state, settings.get("lessons"), settings.get("rendered"))
+    answer = json.loads(explorer.opening_reply(finished=False))
+
+    def region(found: re.Match[str]) -> str:
+        return f"{found[0]}{answer['regions'][found[1]]}"
+
+    def plot(found: re.Match[str]) -> str:
+        return f"{found[0]}<div>{frame_svg(explorer.charts[found[1]].plot)}</div>"
+
+    skeleton = assets.read("page/page.js").split("`")[1]
+    markup = re.sub(r'data-region="(\w+)"[^>]*>', region, skeleton)
+    markup = re.sub(r'<div class="canvas" data-plot="([\w-]+)"[^>]*>', plot, markup)
+    classes = "app hosted" + " has-topic" * (answer["topic"] != "all")
+    styles = re.sub(r"\s*\n\s*|/\*.*?\*/", " ", assets.page_styles()) + _STYLE.format(*BORDERS)
+    opening = tag("div", id="picture", inert=True, data_link=answer["link"]).removesuffix("</div>")
+    return (
+        f'{opening}<template shadowrootmode="closed"><style>{styles}</style>'
+        f'<div class="{classes}" data-theme="{answer["theme"]}">{markup}</div></template></div>'
+        f"<script>{_SCRIPT}</script>"
+    )
