@@ -1,13 +1,38 @@
 """What a student sees before Python is up, and when it does not come up."""
 
 import gzip
+import io
 import re
 
+import numpy as np
 import pytest
 from driver import assert_matches
+from PIL import Image
 from playwright.sync_api import expect
 
 from mainlobe import Scene, analyze
+
+
+def test_a_picture_comes_with_the_html_and_bokeh_replaces_it_without_a_jump(new_tab, address):
+    tab, held = new_tab(), []
+    tab.page.route("**/bokeh.js.*", lambda route: held.extend([route]))
+    tab.page.route("**/start.pack.*", lambda _: None)
+
+    def blue():
+        """Where the first tone's lobe is."""
+        pixels = np.array(Image.open(io.BytesIO(tab.page.screenshot())), int)[120:420, 400:]
+        return np.abs(pixels[..., :3] - [204, 227, 240]).max(axis=-1) < 4
+
+    tab.page.goto(f"{address}#length=80")
+    assert blue().sum() < 100
+    tab.page.goto("about:blank")
+    held.clear()
+    tab.page.goto(address)
+    before = blue()
+    held[0].continue_()
+    tab.page.wait_for_selector("#picture", state="detached")
+    assert before.sum() > 10_000
+    assert (before ^ blue()).sum() < 0.15 * before.sum()
 
 
 def test_real_plots_show_first_and_early_input_counts(new_tab, address):

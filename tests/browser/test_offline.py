@@ -20,6 +20,7 @@ title = "Mine {MARKUP}"
 scene = "view=bias&tone=1000&tone=1300:-6&window=dpss"
 text = "Text {MARKUP}"
 """
+SAVE_DATA = "Object.defineProperty(navigator, 'connection', {value: {saveData: true}})"
 TEACHERS_SCENE = Scene(tones=[1000, (1300, -6)], length=90, window="dpss")
 
 
@@ -78,10 +79,19 @@ def test_the_single_file_does_everything_without_a_network(browser, tmp_path):
         assert tab.problems == []
 
 
-def test_one_visit_is_enough_to_work_offline(browser, site_folder):
+@pytest.mark.parametrize("saves_data", [False, True])
+def test_one_visit_is_enough_to_work_offline(browser, site_folder, saves_data):
     with hosted(site_folder.parents[1]) as origin:
         address = f"{origin}course/week%203/"
-        tab = Tab(browser, address, service_workers="allow").open(address)
+        tab = Tab(browser, address, service_workers="allow")
+        if saves_data:
+            tab.page.add_init_script(SAVE_DATA)
+        tab.open(address)
+        if saves_data:
+            assert tab.run("navigator.serviceWorker.getRegistration()") is None
+            tab.page.locator("#share summary").click()
+            tab.page.get_by_role("button", name="Keep for use offline").click()
+            expect(tab.page.locator("#status")).to_contain_text("without a network")
         tab.page.wait_for_function("navigator.serviceWorker.controller?.state === 'activated'")
         devtools = tab.context.new_cdp_session(tab.page)
         manifest = devtools.send("Page.getAppManifest")
@@ -91,8 +101,9 @@ def test_one_visit_is_enough_to_work_offline(browser, site_folder):
         assert {error["errorId"] for error in errors} <= {"in-incognito"}  # as every test tab is
         assert tab.problems == []
     with tab.context:
-        devtools.send("Network.clearBrowserCache")
-        assert_scipy_works(tab.open(f"{address}index.html?utm_source=mail"))
+        if not saves_data:
+            devtools.send("Network.clearBrowserCache")
+            assert_scipy_works(tab.open(f"{address}index.html?utm_source=mail"))
 
 
 def test_a_teachers_build_replaces_the_old_one_whole(

@@ -9,6 +9,7 @@ const LONGEST_FRAME_MS = 250;
 const LEAST_BORDER_PIXELS = 58;
 
 export class Figures {
+  #colors = new Map();
   #known = new WeakSet();
   #unready = new WeakSet();
   #unseen = new WeakSet();
@@ -64,6 +65,7 @@ export class Figures {
   }
 
   recolor() {
+    this.#colors.clear();
     for (const view of this.views) this.#recolor(view);
   }
 
@@ -109,10 +111,7 @@ export class Figures {
   }
 
   #recolor(view) {
-    const color = (name) => {
-      this.root.style.caretColor = `var(--${name})`; // a way to have it worked out as rgb()
-      return getComputedStyle(this.root).caretColor;
-    };
+    const color = (name) => this.#color(name);
     const set = (model, values) => model.setv(values, { sync: false });
     const plot = view.model;
     const palette = plot.renderers.at(-1).glyph.text_color.transform;
@@ -131,7 +130,17 @@ export class Figures {
         major_label_text_color: color("muted"),
       });
     }
-    this.root.style.caretColor = "";
+  }
+
+  // An empty element has it worked out as rgb(), without restyling all the rest.
+  #color(name) {
+    if (!this.#colors.has(name)) {
+      const swatch = this.root.appendChild(document.createElement("i"));
+      swatch.style.cssText = `display:none;color:var(--${name})`;
+      this.#colors.set(name, getComputedStyle(swatch).color);
+      swatch.remove();
+    }
+    return this.#colors.get(name);
   }
 }
 

@@ -29,7 +29,7 @@ def compile_all(text):
 compile_all`);
   writeFileSync(output, compileAll(readFileSync(input, "utf8")));
 } else {
-  const { settings, requests } = JSON.parse(readFileSync(input, "utf8"));
+  const { settings, rounds } = JSON.parse(readFileSync(input, "utf8"));
   const pyodide = await loadPyodide({ ...options, stdLibURL: stdlib });
   unpack(pyodide, new Uint8Array(readFileSync(pack)).buffer);
   // An optional import that fails leaves nothing in sys.modules, but its file is still read.
@@ -39,8 +39,10 @@ sought = []
 sys.meta_path.insert(0, types.SimpleNamespace(find_spec=lambda name, *_: sought.append(name)))`);
   const bridge = startBridge(pyodide, settings);
   const rendered = { document: bridge.prerender(), fingerprint: bridge.fingerprint() };
-  for (const request of requests) bridge.handle(JSON.stringify(request));
-  const modules = JSON.parse(pyodide.runPython("json.dumps([*sought, *sys.modules])"));
+  const modules = rounds.map((requests) => {
+    for (const request of requests) bridge.handle(JSON.stringify(request));
+    return JSON.parse(pyodide.runPython("json.dumps([*sought, *sys.modules])"));
+  });
   writeFileSync(output, JSON.stringify({ ...rendered, modules }));
 }
 

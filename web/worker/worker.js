@@ -3,6 +3,8 @@
 import { inflate } from "./inflate.js";
 import { pythonOptions, startBridge, unpack } from "./python.js";
 
+const PACKS = ["views.pack", "more.pack", "scipy.pack"];
+
 const arrivals = new Map();
 const installations = new Map();
 let pyodide;
@@ -83,9 +85,13 @@ async function answer({ data, ...request }) {
 }
 
 // SciPy cannot be stopped half way through its own import, so all that it builds on comes first.
+function baseOf(name) {
+  return PACKS.slice(0, PACKS.indexOf(name));
+}
+
 async function installWithBase(name) {
   postMessage({ waitsFor: name });
-  const results = await Promise.all(["more.pack", name].map(install));
+  const results = await Promise.all([...baseOf(name), name].map(install));
   postMessage({ settled: true });
   return results.every(Boolean);
 }
@@ -98,7 +104,7 @@ function install(name) {
 async function fetchAndUnpack(name) {
   postMessage({ needs: name });
   const pack = await take(name);
-  if (!pack || (name !== "more.pack" && !(await install("more.pack")))) {
+  if (!pack || !(await Promise.all(baseOf(name).map(install))).every(Boolean)) {
     installations.delete(name);
     return false;
   }

@@ -1,11 +1,13 @@
 """Everything that the page loads, split into what it needs to go live and what can wait."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from mainlobe.dsp.windows.shapes import WINDOWS
+from mainlobe.scene.parts import VIEWS
 from mainlobe.site import node, sources
 from mainlobe.site.packing import module_name, module_names, pack, stdlib_archive
 from mainlobe.site.picture import first_picture
@@ -29,6 +31,8 @@ _FIRST_STEPS = (
     "window=hann&length=4096&band=full&scale=linear&complex=true",
     "window=unknown",
 )
+# What these import besides comes with the first other view, and the rest only if it is needed.
+_OTHER_VIEWS = ("lesson=menu&snr=20", *(f"view={name}&topic=all" for name in VIEWS))
 
 
 @dataclass(frozen=True)
@@ -54,13 +58,12 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
         | node.compiled("Mainlobe", sources.own_files(), runtime)
     )
     scipy = node.compiled("SciPy", sources.wheel_files(runtime / SCIPY_WHEEL), runtime)
-    requests = [{"id": 1, "kind": "set", "text": f"view=two-tones&{text}"} for text in _FIRST_STEPS]
-    requests.append({"id": 1, "kind": "work"})
+    rounds = [_requests(f"view=two-tones&{text}" for text in _FIRST_STEPS), _requests(_OTHER_VIEWS)]
     page = node.rendered(
-        stdlib, packages | scipy, {"settings": settings, "requests": requests}, runtime
+        stdlib, packages | scipy, {"settings": settings, "rounds": rounds}, runtime
     )
 
-    used = set(page["modules"])
+    used, used_by_views = map(set, page["modules"])
     # Python and Pyodide import from some packages at times when no pack could be waited for.
     boot = {
         name: code
@@ -78,14 +81,11 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
     # A teacher's opening scene may need SciPy, which cannot wait for a pack in mid-import.
     if start.keys() & scipy.keys():
         start = everything
-    later = {
-        "more.pack": {
-            name: code
-            for name, code in everything.items()
-            if name not in start and name not in scipy
-        },
-        "scipy.pack": {name: code for name, code in scipy.items() if name not in start},
-    }
+    later: dict[str, Files] = {"views.pack": {}, "more.pack": {}, "scipy.pack": {}}
+    for name in everything.keys() - start.keys():
+        is_for_views = name.startswith("mainlobe/") or module_name(name) in used_by_views
+        home = "scipy" if name in scipy else "views" if is_for_views else "more"
+        later[f"{home}.pack"][name] = everything[name]
     assets = {name: (runtime / name).read_bytes() for name in _RUNTIME_FILES}
     assets |= {
         "bokeh.js": _scripts(),
@@ -100,6 +100,11 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
         {"settings": settings, "fingerprint": page["fingerprint"]},
         first_picture(settings),
     )
+
+
+def _requests(links: Iterable[str]) -> list[dict[str, Any]]:
+    changes = [{"id": 1, "kind": "set", "text": link} for link in links]
+    return [*changes, {"id": 1, "kind": "work"}]
 
 
 def _top(name: str) -> str:

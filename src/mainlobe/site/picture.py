@@ -26,7 +26,7 @@ def first_picture(settings: dict[str, Any]) -> str:
     """An element with a shadow of its own, so that neither its styles nor its ids get out."""
     state = State().with_text(settings["opening"])
     explorer = Explorer(state, settings.get("lessons"), settings.get("rendered"))
-    answer = json.loads(explorer.opening_reply(finished=False))
+    answer = json.loads(explorer.opening_reply(finished=True))
 
     def region(found: re.Match[str]) -> str:
         return f"{found[0]}{answer['regions'][found[1]]}"
@@ -34,7 +34,7 @@ def first_picture(settings: dict[str, Any]) -> str:
     def plot(found: re.Match[str]) -> str:
         return f"{found[0]}<div>{frame_svg(explorer.charts[found[1]].plot)}</div>"
 
-    skeleton = assets.read("page/page.js").split("`")[1]
+    skeleton = assets.read("page/page.js").partition("SKELETON = `")[2].partition("`")[0]
     markup = re.sub(r'data-region="(\w+)"[^>]*>', region, skeleton)
     markup = re.sub(r'<div class="canvas" data-plot="([\w-]+)"[^>]*>', plot, markup)
     classes = "app hosted" + " has-topic" * (answer["topic"] != "all")
