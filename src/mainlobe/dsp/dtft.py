@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Samples
 
 _TAPS = np.arange(-15, 17)
+_MANY = 600  # frequencies; for fewer, a loop over the taps costs more than it saves
 _VARIANCE = 3.4  # of the smoothing, in grid steps squared: balances truncation against aliasing
 
 
@@ -37,8 +38,8 @@ class Dtft:
     def __call__(self, bins: ArrayLike, frame: Indices | int = 0) -> Complexes:
         """The transform at frequencies in bins."""
         bins = np.asarray(bins, dtype=float)
-        terms, _ = self._terms(bins, frame)
-        return np.asarray(terms.sum(axis=-1) * np.exp(self._turn_per_bin * bins))
+        value = self._sum(bins, frame) if bins.size > _MANY else self._terms(bins, frame)[0].sum(-1)
+        return np.asarray(value * np.exp(self._turn_per_bin * bins))
 
     def with_slope(self, bins: Floats, frame: Indices | int = 0) -> tuple[Complexes, Complexes]:
         """The transform, and its derivative per bin."""
@@ -47,6 +48,20 @@ class Dtft:
         slope = (terms * distance).sum(axis=-1) * self._size / (self.length * _VARIANCE)
         turn = np.exp(self._turn_per_bin * bins)
         return value * turn, (slope + self._turn_per_bin * value) * turn
+
+    def _sum(self, bins: Floats, frame: Indices | int) -> Complexes:
+        """The sum of the terms, by Horner's rule: a shifted Gaussian is one times a power."""
+        position = bins * (self._size / self.length)
+        below = np.floor(position)
+        shift, index = position - below, below.astype(np.intp)
+        ratio, start = np.exp(shift / _VARIANCE), np.asarray(frame) * self._size
+        total = np.zeros(np.broadcast(bins, start).shape, complex)
+        for tap, height in zip(
+            _TAPS[::-1], np.exp(_TAPS[::-1] ** 2 * (-0.5 / _VARIANCE)), strict=True
+        ):
+            total *= ratio
+            total += height * self._grid.take(((index + tap) & (self._size - 1)) + start)
+        return np.asarray(total * np.exp(shift * (_TAPS[0] - shift / 2) / _VARIANCE))
 
     def _terms(self, bins: Floats, frame: Indices | int) -> tuple[Complexes, Floats]:
         position = bins[..., None] * (self._size / self.length)
