@@ -256,7 +256,10 @@ def dispatch(command: str, arguments: "list[str]") -> int:
         install_bench_extra()
         return run(PYTHON, "-m", "benchmarks", *arguments)
     install_biome()
-    return run_checks(arguments)
+    # The checks before pytest leave a core free, on which the tests' site can be compiled.
+    warm_up = [SCRIPTS / "mainlobe", "build", "--out", VENV / "site"]
+    with subprocess.Popen(warm_up, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
+        return run_checks(arguments)
 
 
 def main(arguments: "list[str]") -> int:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.frames import framed
 from mainlobe.dsp.music.running import highest_around, summits
 from mainlobe.steps import Progress, Steps
 
@@ -32,7 +33,7 @@ def find_attacks(samples: Floats, sample_rate: float) -> Steps[Floats]:
     window, rows = np.hanning(length), max(16, _BLOCK_SAMPLES // length)
     for first in range(lead, len(gains), rows):
         block = samples[(first - lead) * hop : (first + rows - 1) * hop + length].astype(float)
-        frames = sliding_window_view(block, length)[::hop]
+        frames = framed(block, length, hop)
         gains[first : first + rows] = _gains(np.abs(np.fft.rfft(frames * window)))
         yield Progress(first / len(gains))
     # A frame gains most when the attack has just passed its middle.

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.frames import framed
 
 HOP_S = 0.005  # between the points of a contour
 
@@ -25,7 +26,7 @@ def short_frames(samples: Floats, sample_rate: float, window_s: float) -> Floats
     """Hann-windowed frames, one around each point of a contour, but none that overhangs an end."""
     hop = hop_length(sample_rate)
     length = 2 * hop * round(window_s / HOP_S / 2) + 1
-    return np.asarray(sliding_window_view(samples, length)[::hop] * np.hanning(length))
+    return np.asarray(framed(samples, length, hop) * np.hanning(length))
 
 
 def to_the_ends(values: Floats, count: int) -> Floats:

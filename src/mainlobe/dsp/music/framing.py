@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.frames import framed
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.steps import Progress, Steps
 
@@ -125,7 +125,7 @@ def fast_size(least: float) -> int:
 def _magnitude_sum(excerpt: Floats, length: int) -> float:
     """Scaled so that white noise gives the same at every length."""
     hop, fft_size = length // 4, fast_size(length)
-    frames = sliding_window_view(np.pad(excerpt, length - hop), length)[::hop]
+    frames = framed(np.pad(excerpt, length - hop), length, hop)
     magnitudes = np.abs(np.fft.rfft(frames * np.hanning(length), fft_size))
     return float(magnitudes.sum() * hop / fft_size / length**0.5)
 

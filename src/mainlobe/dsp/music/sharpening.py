@@ -8,9 +8,9 @@ approach the least-squares amplitudes, but a difference that noise could have ma
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices
+from mainlobe.dsp.frames import framed
 from mainlobe.dsp.music.framing import Framing, fast_size
 from mainlobe.dsp.music.knots import Stretch, Track, blocks
 from mainlobe.dsp.music.tonal_peaks import BAND_BINS
@@ -78,7 +78,7 @@ def _short_spectra(wave: Floats, hop: int, fft_size: int) -> Complexes:
     """A row for each knot, in which a tone's peak reads its amplitude at that knot."""
     half = _FRAME_HOPS * hop // 2
     weights = (np.hanning(2 * half + 1) * 2 / half).astype(np.float32)
-    frames = sliding_window_view(np.pad(wave, (half, half + 1)), 2 * half + 1)[::hop]
+    frames = framed(np.pad(wave, (half, half + 1)), 2 * half + 1, hop)
     centered = np.zeros((len(frames), fft_size), np.float32)
     centered[:, : half + 1] = frames[:, half:] * weights[half:]
     centered[:, -half:] = frames[:, :half] * weights[:half]

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.frames import framed
 from mainlobe.dsp.music.background import lasting_noise
 from mainlobe.dsp.music.framing import Framing, sparsest_length
 from mainlobe.dsp.music.knots import Track
@@ -105,7 +105,7 @@ def _frames_peaks(samples: Floats, framing: Framing) -> Iterator[Floats]:
     for center in framing.centers[::rows]:
         start = center * framing.hop - length // 2
         block = samples[start : start + (rows - 1) * step + length].astype(float)
-        frames = sliding_window_view(block, length)[::step]
+        frames = framed(block, length, step)
         peaks = tonal_peaks(frames, framing)
         evidence = np.minimum(peaks.clearance - _NO_EVIDENCE, _MOST_EVIDENCE)
         parts = peaks.amplitude.real, peaks.amplitude.imag

@@ -51,7 +51,7 @@ class Found(NamedTuple):
 
 def _linear_phase(values: Complexes, offset: Floats) -> Floats:
     left, center, right = values
-    step = np.angle(np.where(offset < 0, left, right) * center.conj())
+    step = np.angle(np.where(offset < 0, left, right) * np.sign(center).conj())
     return np.asarray(np.angle(center) + np.abs(offset) * step)
 
 

@@ -1,0 +1,19 @@
+"""A sound as overlapping frames."""
+
+from numpy.lib.stride_tricks import as_strided
+
+from mainlobe.dsp.arrays import Samples
+
+
+def framed(samples: Samples, length: int, hop: int) -> Samples:
+    """A read-only view with a whole frame in each row.
+
+    `sliding_window_view` would first take a frame at every sample, and in the page's 32 bits even
+    a view may not be that large.
+
+    >>> import numpy as np
+    >>> framed(np.arange(6), 3, 2).tolist()
+    [[0, 1, 2], [2, 3, 4]]
+    """
+    (step,), count = samples.strides, max((len(samples) - length) // hop + 1, 0)
+    return as_strided(samples, (count, length), (hop * step, step), writeable=False)
