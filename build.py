@@ -257,7 +257,7 @@ def dispatch(command: str, arguments: "list[str]") -> int:
         return run(PYTHON, "-m", "benchmarks", *arguments)
     install_biome()
     # The checks before pytest leave a core free, on which the tests' site can be compiled.
-    warm_up = [SCRIPTS / "mainlobe", "build", "--out", VENV / "site"]
+    warm_up: list[str | Path] = [SCRIPTS / "mainlobe", "build", "--out", VENV / "site"]
     with subprocess.Popen(warm_up, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
         return run_checks(arguments)
 

@@ -13,7 +13,6 @@ from panel.viewable import Viewer
 from mainlobe.audio.recording import Recording, plain_rate
 from mainlobe.errors import InputError
 from mainlobe.labs.samples import as_sound, refusal
-from mainlobe.lessons.course import course_settings
 from mainlobe.scene import limits
 from mainlobe.scene.keys import KEYS
 from mainlobe.scene.link import State
@@ -85,14 +84,18 @@ def make_app(
     scene: object, shown: Mapping[str, object], lessons: object, samples: Any, sample_rate: object
 ) -> App:
     """The app for the arguments of `mainlobe.explorer`. `shown` has view, plots and controls."""
-    course = course_settings(None if lessons is None else as_path(lessons, "lessons"))
-    state = State().with_text(course["opening"])
+    course: dict[str, Any] = {}
+    if lessons is not None:
+        from mainlobe.lessons.course import course_settings  # it brings in the Markdown libraries
+
+        course = course_settings(as_path(lessons, "lessons"))
+    state = State().with_text(course.get("opening", ""))
     if scene is not None:
         state = replace(state, scene=as_scene(scene, "explorer"))
     if samples is not None:
         state = state.with_text("topic=peaks")
     state = _with_shown(state, {key: names for key, names in shown.items() if names is not None})
-    explorer = Explorer(state, course["lessons"], course.get("rendered"))
+    explorer = Explorer(state, course.get("lessons"), course.get("rendered"))
     explorer.store.is_native = True
     if samples is not None or sample_rate is not None:
         explorer.store.recording = _recording(samples, sample_rate)
