@@ -10,6 +10,7 @@ from packaging.utils import canonicalize_name
 
 import mainlobe
 from mainlobe.atomic import write_atomically
+from mainlobe.lessons import glossary
 from mainlobe.site.cache import cache_dir
 from mainlobe.site.runtime import PYODIDE_VERSION, _from_pypi
 from mainlobe.ui.host.assets import WEB
@@ -61,7 +62,7 @@ def repack_wheels(out: Path) -> list[Path]:
         for prefix, folder in (("mainlobe", source), ("mainlobe/web", WEB))
         for path in folder.rglob("*")
         if path.is_file() and path.suffix != ".pyc"
-    }
+    } | {"mainlobe/lessons/glossary.md": glossary.PATH}
     return [*wheels, _write_wheel(out, metadata.distribution("mainlobe"), files)]
 
 
