@@ -11,7 +11,8 @@ globalThis.Worker = class extends Worker {
     this.addEventListener("message", ({ data }) => {
       if (!data.memoryBytes) return;
       const ms = performance.now() - this.#asked.time;
-      const bytes = new TextEncoder().encode(data.patch).length + data.arrays.byteLength;
+      const parts = [new TextEncoder().encode(data.patch), ...data.buffers.values()];
+      const bytes = parts.reduce((sum, part) => sum + part.byteLength, 0);
       probe.wasmBytes = data.memoryBytes;
       if (probe.keepsAnswers) probe.answers.push({ kind: this.#asked.kind, ms, bytes });
     });
@@ -38,11 +39,12 @@ probe.watchDrag = (handle) => {
   const drag = { moves: [], paints: [], released: null };
   let [heldHz, paintedHz] = [shownHz(), shownHz()];
   // On the window, so that the page's own listener has already put the frequency on the handle.
-  addEventListener("pointermove", (event) => {
+  const onMove = (event) => {
     const hz = Math.fround(Number(handle.dataset.x));
     if (event.buttons && hz !== heldHz) drag.moves.push([event.timeStamp, hz]);
     heldHz = hz;
-  });
+  };
+  for (const type of ["pointerrawupdate", "pointermove"]) addEventListener(type, onMove);
   addEventListener("pointerup", (event) => {
     drag.released = event.timeStamp;
   });

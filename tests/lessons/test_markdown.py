@@ -27,7 +27,7 @@ def build(tmp_path):
 
 def shown(settings):
     app = Explorer(State().with_text("lesson=mine"), settings["lessons"], settings["rendered"])
-    return json.loads(app.opening_reply(finished=False))["regions"]["lesson"]
+    return json.loads(app.opening(finished=False).reply)["regions"]["lesson"]
 
 
 def test_only_the_key_turns_it_on(build):

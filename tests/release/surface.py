@@ -181,7 +181,8 @@ class Page:
         self.bridge = Bridge(json.dumps(course_settings(lessons)))
 
     def ask(self, **request):
-        patch, self.bytes = self.bridge.handle(json.dumps({"id": 1, **request}))
+        patch, buffers = self.bridge.handle(json.dumps({"id": 1, **request}))
+        self.bytes = b"".join(buffers.values())
         events = json.loads(patch)["events"]
         answer = json.loads(next(event["new"] for event in events if event["attr"] == "reply"))
         assert "error" not in answer

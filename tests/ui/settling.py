@@ -27,7 +27,7 @@ class Session:
         self.ask(kind="open", text=link)
 
     def ask(self, **message):
-        reply, self.file = self.explorer.respond({"id": 1, **message})
+        reply, self.arrays, self.file = self.explorer.respond({"id": 1, **message})
         self.answer = json.loads(reply)
         self.error, self.regions = self.answer.get("error"), self.answer.get("regions")
         return self

@@ -27,10 +27,10 @@ def bridge():
 
 def ask(bridge, **request):
     """The answer, and the arrays that came with it."""
-    patch, arrays = bridge.handle(json.dumps({"id": next(IDS), **request}))
+    patch, buffers = bridge.handle(json.dumps({"id": next(IDS), **request}))
     assert "NaN" not in patch
     replies = [event["new"] for event in json.loads(patch)["events"] if event["attr"] == "reply"]
-    return json.loads(replies[0]), arrays
+    return json.loads(replies[0]), b"".join(buffers.values())
 
 
 def finish(bridge, answer):
@@ -76,10 +76,10 @@ def test_any_scene_draws(bridge, scene, display):
     answer = finish(bridge, answer)
     assert "error" not in answer
     assert answer["regions"]["notices"] == ""
-    for chart in bridge.explorer.charts.values():
-        for span in (chart.figure.x_range, chart.figure.y_range):
-            assert np.isfinite([span.start, span.end]).all()
-            assert span.start < span.end
+    assert answer["plots"]
+    for plot in answer["plots"].values():
+        for axis in plot["axes"]:
+            assert -np.inf < axis["low"] < axis["high"] < np.inf
 
 
 def test_message_size_does_not_grow_with_length(bridge):

@@ -45,8 +45,8 @@ class App(Session):
 
     @property
     def band(self):
-        span = self.explorer.charts["spectrum"].figure.x_range
-        return span.start, span.end
+        axis = self.explorer.shown["spectrum"].x
+        return axis.low, axis.high
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 // gives way to a newer one of the same control, so a drag never builds a backlog.
 
 const PAUSE_MS = 120; // how long a drag must rest before slow plots start
-const WHOLE_PAGE_MS = 150; // in a drag the spectrum follows every step, and the rest this often
+const WHOLE_PAGE_MS = 300; // in a drag the spectrum follows every step, and the rest this often
 const PROGRESS_MS = 400; // slow work is drawn this often, since drawing holds it up
 
 export class Client {
@@ -35,19 +35,16 @@ export class Client {
 
   // Whether an edit of this control has yet to be answered.
   awaits(key) {
-    const open = [this.#current, ...this.#waiting].filter((entry) => entry && !entry.isAnswered);
-    return open.some((entry) => key in (entry.request.values ?? {}));
+    return [this.#current, ...this.#waiting].some((entry) => key in (entry?.request.values ?? {}));
   }
 
-  // `paint` shows the answer. In a drag the next position is sent only after that: sent sooner,
-  // it would wait behind the paint and be stale by the time that it shows.
+  // `paint` shows the answer, and meanwhile Python works on the next request.
   async receive(answer, paint) {
     const entry = this.#current?.request.id === answer.id ? this.#current : null;
     const isDrag = entry?.request.dragging;
-    if (entry) entry.isAnswered = true;
-    if (!isDrag) this.#advance(entry, answer.busy, 0);
-    await paint(entry?.request);
-    if (isDrag) this.#advance(entry, answer.busy, PAUSE_MS);
+    this.#advance(entry, answer.busy, isDrag ? PAUSE_MS : 0);
+    const isOvertaken = answer.card && this.#current && !this.#current.request.dragging;
+    if (!isOvertaken) await paint(entry?.request);
     entry?.resolve(answer);
   }
 

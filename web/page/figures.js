@@ -1,134 +1,122 @@
-// Sets Bokeh's figures into their slots in the markup, and gives them the theme's colours.
+// Sets a chart into each plot's slot in the markup, and paints those that changed, once a frame.
 
+import { Chart } from "./chart.js";
 import { placeHandle } from "./handles.js";
-import { tickLabels } from "./numbers.js";
 
-// A hidden page never paints.
-const LONGEST_PAINT_MS = 1000;
-const LONGEST_FRAME_MS = 250;
-const LEAST_BORDER_PIXELS = 58;
+const LONGEST_FRAME_MS = 250; // a hidden page has no frames
 
 export class Figures {
+  isDragging = false; // then a plot that is scrolled out of sight waits for the drag to end
+  painted = Promise.resolve(); // once all that was shown so far is on its canvas
+  #charts = new Map();
   #colors = new Map();
-  #known = new WeakSet();
-  #unready = new WeakSet();
+  #document = new (Bokeh.require("document").Document)(); // not Panel's, which Python mirrors
+  #mounted = Promise.resolve();
+  #outdated = new Set();
+  #frame = null;
   #unseen = new WeakSet();
   #sight = new IntersectionObserver((entries) => {
     for (const { target, isIntersecting } of entries) {
       this.#unseen[isIntersecting ? "delete" : "add"](target);
-      if (!target.isConnected) this.#sight.unobserve(target);
     }
   });
 
-  constructor(root, pageView) {
+  constructor(root) {
     this.root = root;
-    this.pageView = pageView;
-    // Panel measures all its figures at any time, and trips on a new one that has no layout yet.
-    const measure = pageView.measure_layout.bind(pageView);
-    pageView.measure_layout = () => {
-      for (const view of this.views) if (!view.layout) view.update_layout();
-      measure();
-    };
   }
 
-  get views() {
-    return this.pageView.child_views.filter(Boolean);
-  }
-
+  // The Bokeh view of a plot that is on show.
   named(name) {
-    return this.views.find((view) => view.model.name === name);
+    const view = this.#charts.get(name)?.view;
+    return view?.layout && this.root.contains(view.el) ? view : undefined;
   }
 
   under(element) {
     return this.named(element.closest(".card")?.querySelector("[data-plot]")?.dataset.plot);
   }
 
-  mount() {
-    for (const slot of this.root.querySelectorAll("[data-plot]")) {
-      const view = this.named(slot.dataset.plot);
-      if (!view) continue;
-      if (view.el.parentNode !== slot) slot.replaceChildren(view.el);
-      if (this.#known.has(view)) continue;
-      this.#known.add(view);
-      this.#sight.observe(view.el);
-      this.#holdUntilLaidOut(view);
-      this.#recolor(view);
-      for (const axis of [...view.model.left, ...view.model.below]) {
-        axis.formatter.doFormat = (ticks) => tickLabels(ticks, axis.type === "LogAxis");
-      }
-      view.repainted.connect(() => {
-        this.#placeHandles(view);
-        makeRoomForTicks(view);
-      });
+  // `plots` and `arrays` come from ui/kit/layers.py. Resolves once they are painted.
+  show(plots, arrays) {
+    const mounted = this.#mounted.then(() => this.#mount(plots, arrays));
+    this.#mounted = mounted.catch(reportError);
+    this.painted = this.#mounted.then(() => this.#nextFrame());
+    return this.painted;
+  }
+
+  // A notebook's cell is run again, or the worker has died: Bokeh must forget these figures.
+  close() {
+    this.#sight.disconnect();
+    for (const { view } of this.#charts.values()) {
+      Bokeh.index.delete(view);
+      view.remove();
     }
-    for (const view of this.views) this.#placeHandles(view);
+    this.#charts.clear();
+    this.#document.clear();
+    Bokeh.documents.splice(Bokeh.documents.indexOf(this.#document), 1);
   }
 
   recolor() {
     this.#colors.clear();
-    for (const view of this.views) this.#recolor(view);
+    for (const chart of this.#charts.values()) chart.recolor((name) => this.#color(name));
   }
 
-  // During a drag, a plot that is scrolled out of sight is painted only when the drag ends.
-  holdUnseen(isDragging) {
-    for (const view of this.views) {
-      const hold = this.#unready.has(view) || (isDragging && this.#unseen.has(view.el));
-      view.model.setv({ hold_render: hold }, { sync: false });
+  async #mount(plots, arrays) {
+    for (const [name, plot] of Object.entries(plots)) {
+      if (this.#charts.has(name)) this.#charts.get(name).show(plot, arrays);
+      else this.#charts.set(name, await this.#make(name, plot, arrays));
+    }
+    for (const [name, { view }] of this.#charts) {
+      const slot = this.root.querySelector(`[data-plot="${name}"]`);
+      Bokeh.index[slot ? "add" : "delete"](view);
+      if (!slot) continue;
+      if (!view.layout) view.build(slot);
+      else if (view.el.parentNode !== slot) {
+        slot.replaceChildren(view.el);
+        view.compute_layout();
+      }
+      this.#placeHandles(view);
     }
   }
 
-  // Not by Bokeh's `view.ready`, which never settles once its throttle has dropped a paint.
-  async painted() {
-    const deadline = performance.now() + LONGEST_PAINT_MS;
-    const isWaiting = (view) =>
-      !view.el.isConnected ||
-      this.#unready.has(view) ||
-      (!view.model.hold_render && (view._invalidate_all || view._invalidated_painters.size > 0));
-    const slots = () => this.root.querySelectorAll("[data-plot]").length;
-    do {
-      await afterNextFrame();
-    } while (
-      performance.now() < deadline &&
-      (this.views.length !== slots() || this.views.some(isWaiting))
-    );
+  async #make(name, plot, arrays) {
+    const chart = new Chart(name, plot);
+    chart.recolor((color) => this.#color(color));
+    chart.show(plot, arrays);
+    this.#document.add_root(chart.model);
+    await chart.build(() => {
+      this.#outdated.add(chart);
+      this.#nextFrame();
+    });
+    chart.view.repainted.connect(() => this.#placeHandles(chart.view));
+    this.#sight.observe(chart.view.el);
+    return chart;
   }
 
-  // Panel lays out and paints every figure again for each one that it adds.
-  #holdUntilLaidOut(view) {
-    this.#unready.add(view);
-    view.model.setv({ hold_render: true }, { sync: false });
-    setTimeout(() => {
-      this.#unready.delete(view);
-      view.model.setv({ hold_render: false }, { sync: false });
+  #nextFrame() {
+    this.#frame ??= new Promise((resolve) => {
+      const paint = () => {
+        cancelAnimationFrame(request);
+        clearTimeout(timer);
+        this.#frame = null;
+        resolve();
+        this.#paint();
+      };
+      const [request, timer] = [requestAnimationFrame(paint), setTimeout(paint, LONGEST_FRAME_MS)];
     });
+    return this.#frame;
+  }
+
+  #paint() {
+    for (const chart of [...this.#outdated]) {
+      if (this.isDragging && this.#unseen.has(chart.view.el)) continue;
+      this.#outdated.delete(chart);
+      if (this.named(chart.model.name)) chart.paint();
+    }
   }
 
   #placeHandles(view) {
-    if (!view.layout) return;
     for (const handle of view.el.closest(".plot")?.querySelectorAll(".handle") ?? []) {
       placeHandle(handle, view);
-    }
-  }
-
-  #recolor(view) {
-    const color = (name) => this.#color(name);
-    const set = (model, values) => model.setv(values, { sync: false });
-    const plot = view.model;
-    const palette = plot.renderers.at(-1).glyph.text_color.transform;
-    set(palette, { palette: palette.factors.map(color) });
-    set(plot, {
-      outline_line_color: color("line"),
-      border_fill_color: color("paper"),
-      background_fill_color: color("paper"),
-    });
-    for (const grid of plot.center) set(grid, { grid_line_color: color("faint") });
-    for (const axis of [...plot.left, ...plot.below]) {
-      set(axis, {
-        axis_line_color: color("line"),
-        major_tick_line_color: color("line"),
-        axis_label_text_color: color("muted"),
-        major_label_text_color: color("muted"),
-      });
     }
   }
 
@@ -142,21 +130,4 @@ export class Figures {
     }
     return this.#colors.get(name);
   }
-}
-
-// Bokeh keeps its layout when only a range changes, and wider ticks then push the label out.
-function makeRoomForTicks(view) {
-  const axis = view.axis_views.find(({ model }) => model === view.model.left[0]);
-  const wanted = Math.ceil(axis.get_size().width) + 2;
-  const border = Math.max(LEAST_BORDER_PIXELS, wanted);
-  const now = view.model.min_border_left;
-  if (border > now || border < now - 24)
-    view.model.setv({ min_border_left: border }, { sync: false });
-}
-
-function afterNextFrame() {
-  return new Promise((resolve) => {
-    requestAnimationFrame(() => setTimeout(resolve));
-    setTimeout(resolve, LONGEST_FRAME_MS);
-  });
 }

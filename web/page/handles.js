@@ -118,15 +118,16 @@ function follow(element, start, move, end) {
   const options = { signal: gesture.signal };
   let last = null;
   element.setPointerCapture(start.pointerId);
-  element.addEventListener(
-    "pointermove",
-    (event) => {
-      if (event.pointerId !== start.pointerId) return;
-      last = event;
-      move(event);
-    },
-    options,
-  );
+  const onMove = (event) => {
+    const isSame = event.clientX === last?.clientX && event.clientY === last?.clientY;
+    if (event.pointerId !== start.pointerId || isSame) return;
+    last = event;
+    move(event);
+  };
+  // The raw event comes at once; the other waits for a frame, but every browser has it.
+  for (const type of ["pointerrawupdate", "pointermove"]) {
+    element.addEventListener(type, onMove, options);
+  }
   element.addEventListener(
     "lostpointercapture",
     () => {

@@ -39,7 +39,7 @@ const SKELETON = `
     </form>
   </dialog>`;
 
-export function render({ model, view, el }) {
+export function render({ model, el }) {
   const host = globalThis.mainlobeHost;
   const root = document.createElement("div");
   root.className = host ? "app hosted" : "app";
@@ -47,7 +47,7 @@ export function render({ model, view, el }) {
   el.append(root);
 
   const client = new Client(host?.send ?? ((request) => model.send_msg(request)));
-  const figures = new Figures(root, view);
+  const figures = new Figures(root);
   const fieldInUse = watchInputs(root, client);
   const handleInUse = watchGestures(root, client, (element) => figures.under(element));
   const refreshReadout = watchReadouts(root, (element) => figures.under(element));
@@ -90,7 +90,6 @@ export function render({ model, view, el }) {
       root.dataset.theme = theme;
       figures.recolor();
     }
-    figures.mount();
     player.stopIfHidden();
     if (latest && viewName !== latest.view && root.getBoundingClientRect().top < 0)
       root.scrollIntoView();
@@ -117,25 +116,26 @@ export function render({ model, view, el }) {
   function receive() {
     const answer = JSON.parse(model.reply);
     if (answer.file) answer.bytes = model.attachment;
+    const { arrays } = model;
     client.receive(answer, async (request) => {
+      figures.isDragging = Boolean(request?.dragging);
       if (answer.card) {
         morphOne(root, answer.card, isInUse);
         shown.cards = null;
-        return figures.painted();
+        return figures.show(answer.plots, arrays);
       }
       if (!answer.regions) return; // slow work that has nothing to show yet
       draw(answer);
-      figures.holdUnseen(Boolean(request?.dragging));
+      const painted = figures.show(answer.plots, arrays);
       markSolved(root, request?.dragging ? null : answer.goal);
       host?.onAnswer(answer, request);
-      await figures.painted();
+      await painted;
       refreshReadout();
     });
   }
 
-  model.get_child("plots"); // tells Panel that this component places the figures itself
-  model.on("plots", () => figures.mount());
-  // The reply is part of a patch: wait until the figures have their part too.
+  model.on("remove", () => figures.close());
+  // The reply is part of a patch: wait for its arrays.
   model.on("reply", () => queueMicrotask(receive));
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => figures.recolor());
   host?.attach({ client, root, figures }, JSON.parse(model.reply).link);

@@ -97,7 +97,7 @@ export class Engine {
       this.awaitsPack = false;
     } else if (message.patch) {
       this.hasFailed = false;
-      this.on.patch(...splitPatch(message));
+      this.on.patch(JSON.parse(message.patch), message.buffers);
     } else if (message.stage) {
       this.on.progress(0.8, "Starting the explorer");
     } else if (message.ready) {
@@ -133,17 +133,6 @@ export class Engine {
       this.started.reject(new Error(text.replace(/:\.$/, ":")));
     }
   }
-}
-
-function splitPatch({ patch, arrays }) {
-  const { events, sizes } = JSON.parse(patch);
-  const buffers = new Map();
-  let offset = 0;
-  for (const [id, size] of sizes) {
-    buffers.set(id, arrays.slice(offset, offset + size));
-    offset += size;
-  }
-  return [{ events }, buffers];
 }
 
 function explain(text) {

@@ -10,6 +10,7 @@ import { keepOffline } from "./offline.js";
 import { hideStatus, setState, showOffer, showProgress } from "./status.js";
 
 const LEAST_LIFE_MS = 20_000; // a worker that dies twice this quickly will die again
+const REST_MS = 3000;
 
 const site = JSON.parse(document.getElementById("site").textContent);
 const assets = new Assets(site.assets);
@@ -21,6 +22,7 @@ let live; // resolves once Python answers
 let onAttach;
 let link = location.hash; // the last good state
 let lastCrash = -Infinity;
+let lastAnswer = 0;
 let hasBeenLive = false;
 let blocked = null; // what the host's policy has stopped, which explains any failure after it
 let toldGoal = "";
@@ -89,7 +91,7 @@ async function showPrerendered(scripts) {
   bokehDocument = Document.from_json(JSON.parse(text));
   await add_document_standalone(bokehDocument, container);
   await attached;
-  await page.figures.painted();
+  await page.figures.painted;
   document.getElementById("picture")?.remove();
   performance.mark("mainlobe-plotted");
 }
@@ -100,7 +102,10 @@ async function start() {
   showProgress("Loading", 0);
   engine = new Engine(site, assets, {
     progress: (share, text) => showProgress(text, share),
-    patch: (patch, buffers) => bokehDocument.apply_json_patch(patch, buffers),
+    patch(patch, buffers) {
+      lastAnswer = performance.now();
+      bokehDocument.apply_json_patch(patch, buffers);
+    },
     pack: (name) =>
       showProgress(name === "scipy.pack" ? "Loading SciPy, once" : "Loading more of the explorer"),
     problem: (text) => showOffer(text, "Close", () => hideStatus()),
@@ -122,9 +127,17 @@ async function start() {
   performance.mark("mainlobe-live");
   if (hasBeenLive) return;
   hasBeenLive = true;
+  lastAnswer = performance.now();
   tellParent({ mainlobe: "live" });
   if (navigator.connection?.saveData) page.root.classList.add("saves-data");
-  else keepOffline();
+  else whenAtRest(keepOffline);
+}
+
+// Fetching and checking the rest of the site takes a core for a second, which a drag would feel.
+function whenAtRest(act) {
+  const waitMs = lastAnswer + REST_MS - performance.now();
+  if (waitMs > 0) setTimeout(() => whenAtRest(act), waitMs);
+  else act();
 }
 
 function restart(reason) {

@@ -67,10 +67,11 @@ async function answer({ data, ...request }) {
   for (;;) {
     const reply = bridge.handle(JSON.stringify(request), data && new Uint8Array(data));
     if (typeof reply !== "string") {
-      const [patch, arrays] = reply.toJs();
+      const [patch, arrays] = reply.toJs({ dict_converter: (entries) => [...entries] });
+      const buffers = new Map(arrays.map(([name, bytes]) => [name, bytes.buffer]));
       reply.destroy();
       const memoryBytes = pyodide._module.HEAPU8.length;
-      return postMessage({ patch, arrays: arrays.buffer, memoryBytes }, [arrays.buffer]);
+      return postMessage({ patch, buffers, memoryBytes }, [...buffers.values()]);
     }
     // Python stopped at an import from a pack that is not here yet.
     const installed = installWithBase(reply);

@@ -7,12 +7,14 @@ non-uniform FFT of Dutt and Rokhlin.
 """
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Samples
 
-_TAPS = np.arange(-15, 17)
-_MANY = 600  # frequencies; for fewer, a loop over the taps costs more than it saves
+_TAPS = np.arange(-15.0, 17.0)
+_BLOCK = 1024  # frequencies at a time, so that their terms fit the processor's cache
+_LARGEST_VIEW = 1 << 20  # grid points; in 32 bits, NumPy refuses a view that would fill 2 GB
 _VARIANCE = 3.4  # of the smoothing, in grid steps squared: balances truncation against aliasing
 
 
@@ -31,42 +33,41 @@ class Dtft:
         gaussian = np.exp(-2 * _VARIANCE * (np.pi * times / self._size) ** 2)
         padded = np.zeros((len(frames), self._size), dtype=frames.dtype)
         padded[:, times] = frames / (gaussian * np.sqrt(2 * np.pi * _VARIANCE))
-        self._grid = np.fft.fft(padded).ravel()
+        # The spectrum is circular, so the taps around its last point reach into its start.
+        around = np.arange(self._size + len(_TAPS) - 1) + int(_TAPS[0])
+        self._grid = np.fft.fft(padded).take(around, axis=1, mode="wrap")
+        is_small = self._grid.size <= _LARGEST_VIEW
+        self._stretches = sliding_window_view(self._grid, len(_TAPS), 1) if is_small else None
         # For even M the true middle lies half a sample before the one that we put at index 0.
         self._turn_per_bin = -2j * np.pi * (self.length // 2 - (self.length - 1) / 2) / self.length
 
     def __call__(self, bins: ArrayLike, frame: Indices | int = 0) -> Complexes:
         """The transform at frequencies in bins."""
         bins = np.asarray(bins, dtype=float)
-        value = self._sum(bins, frame) if bins.size > _MANY else self._terms(bins, frame)[0].sum(-1)
-        return np.asarray(value * np.exp(self._turn_per_bin * bins))
+        if bins.size > _BLOCK:
+            bins, frames = np.broadcast_arrays(bins, frame)
+            parts = (np.array_split(one.ravel(), 1 + bins.size // _BLOCK) for one in (bins, frames))
+            return np.concatenate(list(map(self, *parts))).reshape(bins.shape)
+        _, weights, values = self._taps(bins, frame)
+        return np.asarray(np.vecdot(weights, values) * np.exp(self._turn_per_bin * bins))
 
     def with_slope(self, bins: Floats, frame: Indices | int = 0) -> tuple[Complexes, Complexes]:
         """The transform, and its derivative per bin."""
-        terms, distance = self._terms(bins, frame)
-        value = terms.sum(axis=-1)
-        slope = (terms * distance).sum(axis=-1) * self._size / (self.length * _VARIANCE)
+        distance, weights, values = self._taps(bins, frame)
+        value = np.vecdot(weights, values)
+        slope = np.vecdot(weights * distance, values) * (self._size / (self.length * _VARIANCE))
         turn = np.exp(self._turn_per_bin * bins)
         return value * turn, (slope + self._turn_per_bin * value) * turn
 
-    def _sum(self, bins: Floats, frame: Indices | int) -> Complexes:
-        """The sum of the terms, by Horner's rule: a shifted Gaussian is one times a power."""
+    def _taps(self, bins: Floats, frame: Indices | int) -> tuple[Floats, Floats, Complexes]:
+        """Along a new last axis, the nearest grid points: their distances, weights and values."""
         position = bins * (self._size / self.length)
         below = np.floor(position)
-        shift, index = position - below, below.astype(np.intp)
-        ratio, start = np.exp(shift / _VARIANCE), np.asarray(frame) * self._size
-        total = np.zeros(np.broadcast(bins, start).shape, complex)
-        for tap, height in zip(
-            _TAPS[::-1], np.exp(_TAPS[::-1] ** 2 * (-0.5 / _VARIANCE)), strict=True
-        ):
-            total *= ratio
-            total += height * self._grid.take(((index + tap) & (self._size - 1)) + start)
-        return np.asarray(total * np.exp(shift * (_TAPS[0] - shift / 2) / _VARIANCE))
-
-    def _terms(self, bins: Floats, frame: Indices | int) -> tuple[Complexes, Floats]:
-        position = bins[..., None] * (self._size / self.length)
-        below = np.floor(position)
-        distance = _TAPS - (position - below)
-        index = (below.astype(np.intp) + _TAPS) & (self._size - 1)  # the spectrum is circular
-        index += np.asarray(frame)[..., None] * self._size
-        return self._grid[index] * np.exp(distance**2 * (-0.5 / _VARIANCE)), distance
+        distance = _TAPS - (position - below)[..., None]
+        first = below.astype(np.intp) & (self._size - 1)
+        if self._stretches is None:
+            index = first[..., None] + np.arange(len(_TAPS))
+            values = self._grid[np.asarray(frame)[..., None], index]
+        else:  # the same, but copied a stretch at a time
+            values = self._stretches[frame, first]
+        return distance, np.exp(distance * distance * (-0.5 / _VARIANCE)), values

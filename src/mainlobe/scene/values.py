@@ -3,7 +3,7 @@
 import difflib
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from numbers import Real
 
 import numpy as np
@@ -16,12 +16,14 @@ _YES = ("true", "yes", "on", "1", "")  # a key with no value is a switch that is
 _NO = ("false", "no", "off", "0")
 
 
-def choose(text: str, options: Iterable[str], key: str) -> str:
+def choose(text: str, options: Collection[str], key: str) -> str:
     """The option that `text` names, in any letter case; a refusal suggests the nearest.
 
     >>> choose("QIFFT", ["bin", "qifft"], "estimator")
     'qifft'
     """
+    if type(text) is str and text in options:
+        return text
     names = {fold(option): option for option in options}
     if fold(text) not in names:
         raise unknown(key, text, names.values(), key)
@@ -41,6 +43,8 @@ def unknown(
 
 def as_number(value: object, key: str, unit: str = "") -> float:
     """A finite float from text, a Python number or a NumPy scalar."""
+    if type(value) is float and math.isfinite(value):  # each step of a drag checks dozens
+        return value + 0.0
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, str):
@@ -60,6 +64,8 @@ def as_number(value: object, key: str, unit: str = "") -> float:
 
 def as_whole(value: object, key: str, unit: str = "") -> int:
     """An int from text or from any number that has no fraction."""
+    if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 2**53:
+        return int(value)
     text = value if isinstance(value, str) else format_number(as_number(value, key))
     return parse_whole(text, key, unit)
 

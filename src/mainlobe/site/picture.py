@@ -26,13 +26,13 @@ def first_picture(settings: dict[str, Any]) -> str:
     """An element with a shadow of its own, so that neither its styles nor its ids get out."""
     state = State().with_text(settings["opening"])
     explorer = Explorer(state, settings.get("lessons"), settings.get("rendered"))
-    answer = json.loads(explorer.opening_reply(finished=True))
+    answer = json.loads(explorer.opening(finished=True).reply)
 
     def region(found: re.Match[str]) -> str:
         return f"{found[0]}{answer['regions'][found[1]]}"
 
     def plot(found: re.Match[str]) -> str:
-        return f"{found[0]}<div>{frame_svg(explorer.charts[found[1]].plot)}</div>"
+        return f"{found[0]}<div>{frame_svg(explorer.shown[found[1]])}</div>"
 
     skeleton = assets.read("page/page.js").partition("SKELETON = `")[2].partition("`")[0]
     markup = re.sub(r'data-region="(\w+)"[^>]*>', region, skeleton)

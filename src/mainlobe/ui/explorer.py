@@ -2,18 +2,27 @@
 
 import importlib
 import json
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from types import ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from mainlobe.errors import InputError
 from mainlobe.scene.link import State
 from mainlobe.ui import protocol
 from mainlobe.ui.frame import regions
 from mainlobe.ui.kit.cards import Card, Sheet, card_html
-from mainlobe.ui.kit.chart import Chart
+from mainlobe.ui.kit.layers import encoded
+from mainlobe.ui.kit.plots import Plot
 from mainlobe.ui.store import Store
+
+
+class Answer(NamedTuple):
+    """All that the page gets for one request."""
+
+    reply: str  # JSON
+    arrays: bytes = b""  # of the reply's plots
+    attachment: bytes = b""  # the file that was asked for
 
 
 class Explorer:
@@ -23,11 +32,10 @@ class Explorer:
         self, state: State, lessons: str | None = None, rendered: Mapping[str, str] | None = None
     ) -> None:
         self.store = Store(state, lessons, rendered)
-        self.charts: dict[str, Chart] = {}  # by card; each is made once
-        self.shown: list[Chart] = []
+        self.shown: dict[str, Plot] = {}  # by card, as of the last whole page
 
-    def respond(self, message: Mapping[str, Any]) -> tuple[str, bytes]:
-        """Update the charts, and return the reply and its file. A failure changes no state."""
+    def respond(self, message: Mapping[str, Any]) -> Answer:
+        """Carry out a request, and say what to show. A failure changes no state."""
         store, answer, attachment = self.store, {"id": message.get("id")}, b""
         before, request = store.state, None
         try:
@@ -35,9 +43,10 @@ class Explorer:
             answer |= store.apply(request)
             if isinstance(request, protocol.Work):
                 if request.brief and store.jobs.is_busy:
-                    return json.dumps(answer | {"busy": True}), attachment
+                    return Answer(json.dumps(answer | {"busy": True}))
             elif getattr(request, "brief", False) and (card := self._dragged_card()):
-                return json.dumps(answer | {"card": card_html(card), "busy": True}), attachment
+                answer["plots"], arrays = encoded(_plots([card]))
+                return Answer(json.dumps(answer | {"card": card_html(card), "busy": True}), arrays)
             sheet = self._render()
             _ = store.measured  # here, where a failure is still undone
             if isinstance(request, protocol.Export):
@@ -53,7 +62,8 @@ class Explorer:
         except BaseException:
             store.state = before
             raise
-        self.shown = [self._draw(card) for card in sheet.cards if card.plot]
+        self.shown = _plots(sheet.cards)
+        answer["plots"], arrays = encoded(self.shown)
         answer |= {
             "regions": regions(store, sheet),
             "link": store.state.to_text(),
@@ -64,14 +74,14 @@ class Explorer:
             "result": store.measured.analysis.to_dict(),
             "busy": store.jobs.is_busy,
         }
-        return json.dumps(answer, allow_nan=False), attachment
+        return Answer(json.dumps(answer, allow_nan=False), arrays, attachment)
 
-    def opening_reply(self, *, finished: bool) -> str:
+    def opening(self, *, finished: bool) -> Answer:
         """The first picture. A host that cannot ask for more yet wants its slow plots finished."""
-        reply, _ = self.respond({"id": 0, "kind": "get"})
+        answer = self.respond({"id": 0, "kind": "get"})
         while finished and self.store.jobs.is_busy and self.store.display.view == "two-tones":
-            reply, _ = self.respond({"id": 0, "kind": "work"})
-        return reply
+            answer = self.respond({"id": 0, "kind": "work"})
+        return answer
 
     def _part(self, name: str) -> ModuleType:
         view = self.store.display.view.replace("-", "_")
@@ -81,10 +91,7 @@ class Explorer:
         """Most steps of a drag redraw one card, if the view names one, to keep up with the hand."""
         render = getattr(self._part("view"), "dragged_card", None)
         card: Card | None = render and render(self.store)
-        if not card or self.charts.get(card.key) not in self.shown:
-            return None
-        self._draw(card)
-        return card
+        return card if card and card.key in self.shown else None
 
     def _render(self) -> Sheet:
         store, display = self.store, self.store.display
@@ -103,10 +110,6 @@ class Explorer:
         store.jobs.want(part.job for part in waiting)
         return replace(sheet, cards=cards)
 
-    def _draw(self, card: Card) -> Chart:
-        assert card.plot
-        if card.key in self.charts:
-            self.charts[card.key].show(card.plot)
-        else:
-            self.charts[card.key] = Chart(card.key, card.plot)
-        return self.charts[card.key]
+
+def _plots(cards: Iterable[Card]) -> dict[str, Plot]:
+    return {card.key: card.plot for card in cards if card.plot}

@@ -4,30 +4,28 @@ from typing import ClassVar
 
 import param
 from panel.custom import JSComponent
-from panel.pane.plot import Bokeh
-from panel.viewable import Children
 
+from mainlobe.ui.explorer import Answer
 from mainlobe.ui.host import assets
-from mainlobe.ui.kit.chart import Chart
 
 
 class Page(JSComponent):
     """Markup from Python with Bokeh figures set into it; web/page/page.js is its other half."""
 
-    plots = Children()
     reply = param.String(doc="JSON: the answer to the last request, and the page's markup.")
+    arrays = param.Bytes(doc="The numbers of the reply's plots.")
     attachment = param.Bytes(doc="The file that the last request asked for, if any.")
 
     _esm = assets.script("page/page.js")
     _stylesheets: ClassVar[list[str]] = [assets.page_styles()]
-    _render_policy = "manual"
 
     def __init__(self) -> None:
         super().__init__(sizing_mode="stretch_width", margin=0)
-        self._panes: dict[Chart, Bokeh] = {}
+        self._shown = 0
 
-    def hold(self, charts: list[Chart]) -> None:
-        """Hold these charts' figures, and no others."""
-        self._panes |= {one: Bokeh(one.figure) for one in charts if one not in self._panes}
-        if (panes := [self._panes[chart] for chart in charts]) != self.plots:
-            self.plots = panes
+    def deliver(self, answer: Answer) -> None:
+        """Send an answer to the page."""
+        # Panel sends only what has changed, but a reloaded notebook holds older arrays.
+        self._shown += 1
+        self.arrays, self.attachment = answer.arrays + self._shown.to_bytes(8), answer.attachment
+        self.reply = answer.reply  # last: the page acts on it

@@ -35,7 +35,7 @@ class App(Viewer):
         self._last_id = self._changes = 0
         self._page.on_msg(lambda event: self._receive(event.data))
         self.param.watch(self._follow, "scene")
-        self._publish(explorer.opening_reply(finished=True), b"")
+        self._page.deliver(explorer.opening(finished=True))
 
     def __panel__(self) -> Page:
         return self._page
@@ -53,18 +53,18 @@ class App(Viewer):
             self._answer(message)
         elif self._changes:
             # A reloaded notebook shows the output as it was saved, and changes to that were lost.
-            self._explorer.charts.clear()
             self._answer({"id": -self._changes, "kind": "get"})
 
     def _answer(self, message: Mapping[str, Any]) -> None:
         self._last_id, self._changes = message.get("id", 0), self._changes + 1
         try:
-            self._publish(*self._explorer.respond(message))
+            self._page.deliver(self._explorer.respond(message))
         except Exception as error:  # the page waits for an answer, whatever has happened
             why = f"That could not be computed ({type(error).__name__}). Nothing was changed."
             self._explorer.store.notices = [why]
-            reply, _ = self._explorer.respond({"id": self._last_id, "kind": "get"})
-            self._publish(json.dumps(json.loads(reply) | {"error": why, "busy": False}), b"")
+            answer = self._explorer.respond({"id": self._last_id, "kind": "get"})
+            reply = json.loads(answer.reply) | {"error": why, "busy": False}
+            self._page.deliver(answer._replace(reply=json.dumps(reply)))
             raise
         if self.scene != self._explorer.store.scene:  # Param would tell watchers even so
             self.scene = self._explorer.store.scene
@@ -73,11 +73,6 @@ class App(Viewer):
         if self.scene != self._explorer.store.scene:
             # Under the last id: this reply may overtake the one that the page is waiting for.
             self._answer({"id": self._last_id, "kind": "scene", "scene": self.scene})
-
-    def _publish(self, reply: str, attachment: bytes) -> None:
-        self._page.hold(self._explorer.shown)
-        self._page.attachment = attachment
-        self._page.reply = reply  # last: the page acts on it
 
 
 def make_app(

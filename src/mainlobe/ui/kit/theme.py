@@ -1,8 +1,5 @@
 """Names of colours and marker shapes. The colours themselves are in web/styles/theme.css."""
 
-# The page gives each name the value of the CSS variable --NAME, so plots follow the theme.
-COLORS = ("ink", "muted", "line", "paper", *(f"tone-{number}" for number in range(1, 8)))
-
 SYMBOLS = {
     "circle": "●",
     "square": "■",

@@ -1,0 +1,127 @@
+"""Plots as columns of data. web/page/chart.js pours them into the layers of a Bokeh figure.
+
+The figure's fifty or so models are made in the browser: in Pyodide, making and serialising them
+takes ten times as long as the mathematics of a view.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Series, outline
+
+_DTYPE_NAMES = {"f": "float32", "d": "float64", "B": "uint8"}  # `dtype.name` is slow
+
+Columns = dict[str, Any]
+
+
+def encoded(plots: Mapping[str, Plot]) -> tuple[dict[str, Any], bytes]:
+    """Each plot's axes and layers for JSON, and all their arrays end to end."""
+    starts: dict[bytes, int] = {}  # curves share their frequencies, so equal arrays are sent once
+    size = 0
+
+    def column(values: Any) -> Any:
+        nonlocal size
+        if isinstance(values, np.ndarray):
+            content = values.tobytes()
+            if content not in starts:
+                starts[content], size = size, size + len(content)
+            span = starts[content], starts[content] + len(content)
+            return {"span": span, "dtype": _DTYPE_NAMES[values.dtype.char], "shape": values.shape}
+        return list(map(column, values)) if values and isinstance(values[0], np.ndarray) else values
+
+    described = {
+        key: {
+            "axes": [_axis(plot.x), _axis(plot.y)],
+            "shades": plot.image and _shades(),
+            "layers": {
+                layer: {name: column(values) for name, values in columns.items()}
+                for layer, columns in _columns(plot).items()
+            },
+        }
+        for key, plot in plots.items()
+    }
+    return described, b"".join(starts)
+
+
+def _shades() -> tuple[str, ...]:
+    from bokeh.palettes import viridis  # the opening view has no image
+
+    return tuple(viridis(64))
+
+
+def _axis(axis: Axis) -> dict[str, Any]:
+    return vars(axis) | {"low": float(axis.low), "high": float(axis.high)}
+
+
+def _columns(plot: Plot) -> dict[str, Columns]:
+    areas = [series for series in plot.series if isinstance(series, Area)]
+    lines = [series for series in plot.series if isinstance(series, Line)]
+    points = [series for series in plot.series if isinstance(series, Points)]
+    counts = [np.size(series.x) for series in points]
+
+    def each_point(values: list[Any]) -> list[Any]:
+        return [value for value, count in zip(values, counts, strict=True) for _ in range(count)]
+
+    outlines = [outline(area, plot.y) for area in areas]
+    columns: dict[str, Columns] = {
+        "areas": {
+            "xs": [_pack(x, plot.x, float) for x, _ in outlines],
+            "ys": [_pack(y, plot.y, np.float32) for _, y in outlines],
+            "color": [area.color for area in areas],
+            "alpha": [area.alpha for area in areas],
+            "reading": list(map(_reading, areas)),
+        },
+        "lines": {
+            "xs": [_pack(line.x, plot.x, float) for line in lines],
+            "ys": [_pack(line.y, plot.y, np.float32) for line in lines],
+            "color": [line.color for line in lines],
+            "width": [line.width for line in lines],
+            "dash": [line.dash for line in lines],
+            "reading": list(map(_reading, lines)),
+        },
+        "points": {
+            "x": _pack(np.concatenate([[], *(np.ravel(one.x) for one in points)]), plot.x, float),
+            "y": _pack(
+                np.concatenate([[], *(np.ravel(one.y) for one in points)]), plot.y, np.float32
+            ),
+            "size": np.repeat(np.array([one.size for one in points], np.float32), counts),
+            "marker": each_point([one.marker for one in points]),
+            "color": each_point([one.color for one in points]),
+            "reading": each_point(list(map(_reading, points))),
+            "fill": each_point(["paper" if one.is_hollow else one.color for one in points]),
+        },
+        "labels": {
+            key: [(float if key in ("x", "y") else str)(getattr(one, key)) for one in plot.labels]
+            for key in ("text", "x", "y", "color", "align")
+        },
+    }
+    if plot.image is not None:
+        columns["image"] = {
+            "image": [(255 * np.clip(plot.image.shades, 0, 1)).astype(np.uint8)],
+            "values": [np.asarray(plot.image.values, np.float32)],
+            "reading": [plot.image.label],
+            "x": [plot.x.low],
+            "y": [plot.y.low],
+            "dw": [plot.x.high - plot.x.low],
+            "dh": [plot.y.high - plot.y.low],
+        }
+    return columns
+
+
+def _reading(series: Series) -> str:
+    """For web/page/readout.js: what may be read, of how many points, and under which name."""
+    return f"{series.reads}|{np.size(series.x)}|{series.name}" if series.name else ""
+
+
+def _pack(values: ArrayLike, axis: Axis, precision: type) -> Any:
+    """Values kept near the frame. A deep zoom in x needs double precision; no y axis does."""
+    span = axis.high - axis.low
+    low, high = (
+        (axis.low / 100, axis.high * 100)
+        if axis.is_log
+        else (axis.low - 9 * span, axis.high + 9 * span)
+    )
+    return np.asarray(values, dtype=float).clip(low, high).astype(precision)

@@ -1,0 +1,207 @@
+// One Bokeh figure, whose layers can show any plot that ui/kit/layers.py describes with like axes.
+// It is made once; after that only its columns, ranges and colours change.
+
+import { tickLabels } from "./numbers.js";
+
+const CHART_FONT = "system-ui, sans-serif";
+const LEAST_BORDER_PIXELS = 58; // wider than most tick labels, so that the frame seldom shifts
+// Each is a CSS variable in styles/theme.css.
+const TONE_COLORS = [1, 2, 3, 4, 5, 6, 7].map((number) => `tone-${number}`);
+const COLOR_NAMES = ["ink", "muted", "line", "paper", ...TONE_COLORS];
+
+export class Chart {
+  view = null; // once it is built
+  #sources = {};
+  #palette;
+
+  constructor(name, { axes, shades }) {
+    this.#palette = make("CategoricalColorMapper", { factors: COLOR_NAMES, palette: [] });
+    const [below, left] = axes.map(makeAxis);
+    const [x_scale, y_scale] = axes.map(({ is_log }) => make(is_log ? "LogScale" : "LinearScale"));
+    const glyphs = makeGlyphs(this.#palette, shades);
+    this.model = make("Plot", {
+      name,
+      x_scale,
+      y_scale,
+      x_range: make("Range1d"),
+      y_range: make("Range1d"),
+      below: [below],
+      left: [left],
+      center: [below, left].map((axis, dimension) => make("Grid", { axis, dimension })),
+      renderers: Object.entries(glyphs).map(([layer, glyph]) => this.#renderer(layer, glyph)),
+      title: null,
+      toolbar_location: null,
+      context_menu: null,
+      sizing_mode: "stretch_both",
+      min_border_left: LEAST_BORDER_PIXELS,
+      min_border_right: 20,
+      min_border_top: 6,
+    });
+  }
+
+  // `requestPaint` takes the place of Bokeh's own timer, which skips frames.
+  async build(requestPaint) {
+    const view = await Bokeh.require("core/build_views").build_view(this.model);
+    view.schedule_paint = requestPaint;
+    // Bokeh would ask the browser for the font, and restyle empty panels, at every paint.
+    Object.defineProperty(view, "base_font_size", { value: 16 });
+    for (const panel of view.element_views) panel.reposition = () => {};
+    for (const panel of [view._attribution, view._notifications]) panel.visible = false;
+    for (const renderer of this.model.renderers) trimLayer(view.renderer_views.get(renderer));
+    this.view = view;
+  }
+
+  // Changes only what differs, so that only that is painted again.
+  show({ axes, layers }, arrays) {
+    const { x_range, y_range, below, left } = this.model;
+    for (const [at, { label, low, high }] of axes.entries()) {
+      [x_range, y_range][at].setv({ start: low, end: high });
+      [below, left][at][0].axis_label = label;
+    }
+    for (const [layer, source] of Object.entries(this.#sources)) {
+      const columns = Object.entries(layers[layer] ?? {});
+      const data = columns.map(([name, column]) => [name, decodeColumn(column, arrays)]);
+      if (!data.every(([name, column]) => isSameColumn(column, source.data[name]))) {
+        source.setv({ data: Object.fromEntries(data) }, { check_eq: false });
+      }
+    }
+  }
+
+  paint() {
+    this.view.invalidate_dataranges = false; // Python chooses the ranges
+    if (!this.view._invalidate_all) return this.view.paint();
+    this.view.repaint();
+    this.#makeRoomForTicks();
+  }
+
+  // `color(name)` is the theme's value for a name.
+  recolor(color) {
+    const { model } = this;
+    this.#palette.palette = COLOR_NAMES.map(color);
+    model.setv({
+      outline_line_color: color("line"),
+      border_fill_color: color("paper"),
+      background_fill_color: color("paper"),
+    });
+    for (const grid of model.center) grid.grid_line_color = color("faint");
+    for (const axis of [...model.left, ...model.below]) {
+      axis.setv({
+        axis_line_color: color("line"),
+        major_tick_line_color: color("line"),
+        axis_label_text_color: color("muted"),
+        major_label_text_color: color("muted"),
+      });
+    }
+  }
+
+  // The overlay is a canvas of its own, so new data leaves the grid and the axes as they are.
+  #renderer(layer, glyph) {
+    this.#sources[layer] = make("ColumnDataSource");
+    return make("GlyphRenderer", {
+      glyph,
+      data_source: this.#sources[layer],
+      level: "overlay",
+      selection_glyph: null,
+      nonselection_glyph: null,
+      muted_glyph: null,
+    });
+  }
+
+  // Bokeh keeps its layout when only a range changes, and wider ticks then push the label out.
+  #makeRoomForTicks() {
+    const axis = this.view.renderer_views.get(this.model.left[0]);
+    const border = Math.max(LEAST_BORDER_PIXELS, Math.ceil(axis.get_size().width) + 2);
+    const now = this.model.min_border_left;
+    if (border > now || border < now - 24) this.model.min_border_left = border;
+  }
+}
+
+function make(type, properties = {}) {
+  return new Bokeh.Models[type](properties);
+}
+
+// At each paint Bokeh would restyle an empty element for the layer, search for the few points that
+// lie outside the frame, and update four copies of the glyph for states that ours are never in.
+function trimLayer(layer) {
+  Object.defineProperty(layer, "needs_clip", { value: true });
+  layer.update_position = () => {};
+  layer.glyph._mask_data = null;
+  for (const state of ["selection", "nonselection", "muted", "decimated"]) {
+    for (const step of ["set_data", "set_visuals", "after_visuals", "map_data"]) {
+      layer[`${state}_glyph`][step] = () => {};
+    }
+  }
+}
+
+function makeAxis({ is_log, ticks }) {
+  const formatter = make("BasicTickFormatter");
+  formatter.doFormat = (values) => tickLabels(values, is_log);
+  return make(is_log ? "LogAxis" : "LinearAxis", {
+    formatter,
+    ...(ticks.length ? { ticker: make("FixedTicker", { ticks }) } : {}),
+    axis_label_text_font: CHART_FONT,
+    axis_label_text_font_size: "12px",
+    axis_label_text_font_style: "normal",
+    axis_label_standoff: 3,
+    major_label_text_font: CHART_FONT,
+    major_tick_in: 0,
+    major_tick_out: 4,
+    minor_tick_out: 0,
+  });
+}
+
+// From the bottom up. Only a plot with an image has `shades`.
+function makeGlyphs(palette, shades) {
+  const fields = (...names) => Object.fromEntries(names.map((field) => [field, { field }]));
+  const color = { field: "color", transform: palette };
+  const image = shades && {
+    image: make("Image", {
+      ...fields("image", "x", "y", "dw", "dh"),
+      color_mapper: make("LinearColorMapper", { palette: shades, low: 0, high: 255 }),
+    }),
+  };
+  return {
+    ...image,
+    areas: make("Patches", {
+      ...fields("xs", "ys"),
+      fill_color: color,
+      fill_alpha: { field: "alpha" },
+      line_color: null,
+    }),
+    lines: make("MultiLine", {
+      ...fields("xs", "ys"),
+      line_color: color,
+      line_width: { field: "width" },
+      line_dash: { field: "dash" },
+      line_join: "round",
+    }),
+    points: make("Scatter", {
+      ...fields("x", "y", "marker", "size"),
+      line_color: color,
+      fill_color: { field: "fill", transform: palette },
+      line_width: 1.5,
+    }),
+    labels: make("Text", {
+      ...fields("x", "y", "text"),
+      text_color: color,
+      text_align: { field: "align" },
+      text_baseline: "top",
+      text_font: CHART_FONT,
+      text_font_size: "12px",
+      padding: 3,
+    }),
+  };
+}
+
+function decodeColumn(column, arrays) {
+  if (Array.isArray(column)) return column.map((entry) => decodeColumn(entry, arrays));
+  if (!column.span) return column;
+  const { span, dtype, shape } = column;
+  return Bokeh.require("core/util/ndarray").ndarray(arrays.slice(...span), { dtype, shape });
+}
+
+function isSameColumn(one, other) {
+  if (typeof one !== "object") return Object.is(one, other);
+  const isAlike = one.length === other?.length && one.shape?.[0] === other.shape?.[0];
+  return isAlike && one.every((entry, at) => isSameColumn(entry, other[at]));
+}
