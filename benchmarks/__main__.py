@@ -17,7 +17,7 @@ from benchmarks.results import Results
 from benchmarks.targets import ROWS_BY_PART
 from benchmarks.updates import measure_memory, measure_scaling, wasm_megabytes
 from benchmarks.visit import first_visit, second_visit
-from benchmarks.waits import measure_course, measure_fits, measure_views
+from benchmarks.waits import measure_answers, measure_course, measure_fits, measure_views
 from build import find_browser
 from mainlobe.site.builder import build_site
 from mainlobe.site.progress import MEGABYTE, say
@@ -79,6 +79,7 @@ async def measure_pages(folder: Path, parts: set[str], runs: int, results: Resul
                 async with first_visit(browser, sites["ours"]) as visit:
                     results.add("ours", {"live before the views (s)": visit.live_s})
                     results.add("ours", await measure_views(visit.page))
+                    results.add("ours", await measure_answers(visit.page))
                 results.add("ours", measure_fits())
         if "course" in parts:
             results.add("ours", await measure_course(browser, sites["ours"]))

@@ -10,11 +10,12 @@ globalThis.Worker = class extends Worker {
     super(...parts);
     this.addEventListener("message", ({ data }) => {
       if (!data.memoryBytes) return;
-      const ms = performance.now() - this.#asked.time;
+      const arrived = performance.now();
+      const ms = arrived - this.#asked.time;
       const parts = [new TextEncoder().encode(data.patch), ...data.buffers.values()];
       const bytes = parts.reduce((sum, part) => sum + part.byteLength, 0);
       probe.wasmBytes = data.memoryBytes;
-      if (probe.keepsAnswers) probe.answers.push({ kind: this.#asked.kind, ms, bytes });
+      if (probe.keepsAnswers) probe.answers.push({ kind: this.#asked.kind, ms, bytes, arrived });
     });
   }
 
@@ -30,6 +31,11 @@ probe.live = new Promise((resolve) => {
     if (list.getEntriesByName("mainlobe-live").length) resolve();
   }).observe({ type: "mark" });
 });
+
+// The first time that more than a line of text, such as "Loading", is on the screen.
+new PerformanceObserver((list) => {
+  probe.pictured ??= list.getEntries().find(({ size }) => size > 5000)?.startTime;
+}).observe({ type: "largest-contentful-paint" });
 
 // Records each move of the second tone's handle, and each repaint that shows the tone elsewhere.
 probe.watchDrag = (handle) => {

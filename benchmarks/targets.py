@@ -25,7 +25,8 @@ def _waits(results: Results) -> Iterator[Row]:
     for view in waits.VIEWS:
         whole_s, most = results.median(f"{view}, all plots (s)"), 1 if view == "noise" else 0.25
         yield _ratio(f"{view}, all plots ÷ time until live", whole_s, live_s, "s", most)
-        yield _within(results, f"{view}, longest step (s)", 0.1)
+    for name in waits.BUSY_SCENES:
+        yield _within(results, f"longest wait, {name} (s)", 0.1)
     yield _within(results, "noise, rough curve (s)", 1)
     for snr_db in waits.SNRS_DB:
         fit, qifft = (
@@ -37,6 +38,14 @@ def _waits(results: Results) -> Iterator[Row]:
 def _course(results: Results) -> Iterator[Row]:
     yield _within(results, "figure 1, workers", 1)
     yield _within(results, f"figure {waits.FIGURES}, download (MB)", 0.5)
+    for count in (1, waits.FIGURES):
+        memory = results.median(f"figure {count}, memory (MB)")
+        yield (
+            f"memory, {count} of {waits.FIGURES} figures started",
+            f"{memory:.0f} MB",
+            "",
+            None,
+        )
 
 
 def _load(results: Results) -> Iterator[Row]:

@@ -16,7 +16,7 @@ PATIENCE_S = 120
 MARKS = """async () => {
   await probe.live;
   const at = (name) => performance.getEntriesByName(`mainlobe-${name}`)[0]?.startTime / 1000;
-  return [performance.timeOrigin / 1000, at("picture"), at("plotted"), at("live")];
+  return [performance.timeOrigin / 1000, probe.pictured / 1000, at("plotted"), at("live")];
 }"""
 
 
@@ -26,8 +26,8 @@ class Visit:
 
     page: Page
     host: Host
-    pictured_s: float  # NaN unless the page marks it
-    plotted_s: float  # likewise
+    pictured_s: float
+    plotted_s: float  # NaN unless the page marks it
     live_s: float
     bytes_until_live: int
 
@@ -63,6 +63,7 @@ async def _open(context: BrowserContext, host: Host) -> Visit:
     page = await context.new_page()
     page.on("pageerror", lambda error: say(f"  Page error: {error}"))
     page.on("console", _say_if_error)
+    await asyncio.sleep(1)  # a new tab first draws itself, before anyone could type an address
     start_s = time.time()
     await page.goto(host.address, wait_until="commit")
     origin_s, pictured_s, plotted_s, live_s = await asyncio.wait_for(

@@ -148,7 +148,8 @@ def test_a_lessons_own_plot_is_computed_first():
     app = App().edit("lesson", "counting").edit("topic", "all")
     while "Assuming white noise" not in app.regions["cards"]:
         assert 'value="0.00" aria-label="Computing: Error against SNR"' in app.regions["cards"]
-        app.ask(kind="work")
+        app.store.jobs.work()
+        app.ask(kind="get")
 
 
 @pytest.mark.parametrize(("line", "plot"), [("", "spectrum"), ('first = "time"', "time")])

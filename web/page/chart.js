@@ -41,6 +41,8 @@ export class Chart {
 
   // `requestPaint` takes the place of Bokeh's own timer, which skips frames.
   async build(requestPaint) {
+    // In Panel's document, each change to a figure would be sent to Python.
+    new (Bokeh.require("document").Document)().add_root(this.model);
     const view = await Bokeh.require("core/build_views").build_view(this.model);
     view.schedule_paint = requestPaint;
     // Bokeh would ask the browser for the font, and restyle empty panels, at every paint.
@@ -49,6 +51,22 @@ export class Chart {
     for (const panel of [view._attribution, view._notifications]) panel.visible = false;
     for (const renderer of this.model.renderers) trimLayer(view.renderer_views.get(renderer));
     this.view = view;
+  }
+
+  // Without a slot it is kept for later, out of the page.
+  moveTo(slot) {
+    const { view } = this;
+    Bokeh.index[slot ? "add" : "delete"](view);
+    if (!slot || view.el.parentNode === slot) return;
+    if (!view.layout) return view.build(slot);
+    slot.replaceChildren(view.el);
+    view.compute_layout();
+  }
+
+  close() {
+    Bokeh.index.delete(this.view);
+    Bokeh.documents.splice(Bokeh.documents.indexOf(this.model.document), 1);
+    this.view.remove();
   }
 
   // Changes only what differs, so that only that is painted again.

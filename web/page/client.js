@@ -3,7 +3,7 @@
 
 const PAUSE_MS = 120; // how long a drag must rest before slow plots start
 const WHOLE_PAGE_MS = 300; // in a drag the spectrum follows every step, and the rest this often
-const PROGRESS_MS = 400; // slow work is drawn this often, since drawing holds it up
+const PROGRESS_MS = [150, 500]; // slow work is drawn ever less often, since drawing holds it up
 
 export class Client {
   #waiting = [];
@@ -11,9 +11,12 @@ export class Client {
   #lastId = Math.floor(Math.random() * 1e12); // a notebook may show one app twice
   #timer = null;
   #wholePageAt = 0;
+  #inputAt = 0;
+  #workSince = null; // of slow work that is not yet drawn
 
-  constructor(send) {
-    this.send = send;
+  // A host may go on with slow work for `request.forMs`, unless `interrupt` is called.
+  constructor({ send, interrupt }) {
+    Object.assign(this, { send, interrupt });
   }
 
   // Resolves to Python's answer once it is painted.
@@ -29,6 +32,7 @@ export class Client {
       this.#waiting.push(entry);
     }
     entry.request = { ...request, id: ++this.#lastId };
+    if (this.#current?.request.kind === "work") this.interrupt?.();
     this.#sendNext();
     return entry.answered;
   }
@@ -51,10 +55,11 @@ export class Client {
   #advance(answered, hasSlowWork, restMs) {
     if (this.#current === answered) this.#current = null;
     this.#sendNext();
-    if (hasSlowWork && !this.#current) {
-      clearTimeout(this.#timer);
-      this.#timer = setTimeout(() => this.submit({ kind: "work" }), restMs);
-    }
+    if (!hasSlowWork || this.#current) return;
+    clearTimeout(this.#timer);
+    const work = () => this.submit({ kind: "work" });
+    if (restMs) this.#timer = setTimeout(work, restMs);
+    else work(); // a timer would wait behind the painting
   }
 
   // Python will not answer the request under way.
@@ -75,11 +80,26 @@ export class Client {
     if (this.#current || !this.#waiting.length) return;
     this.#current = this.#waiting.shift();
     const { request } = this.#current;
-    const now = performance.now();
-    const gapMs = request.kind === "work" ? PROGRESS_MS : request.dragging ? WHOLE_PAGE_MS : 0;
-    request.brief = now - this.#wholePageAt < gapMs;
-    if (!request.brief) this.#wholePageAt = now;
+    if (request.kind === "work") this.#paceWork(request);
+    else this.#paceInput(request);
     this.send(request);
+  }
+
+  #paceInput(request) {
+    this.#inputAt = performance.now();
+    request.brief = Boolean(request.dragging) && this.#inputAt < this.#wholePageAt + WHOLE_PAGE_MS;
+    if (!request.brief) this.#wholePageAt = this.#inputAt;
+    this.#workSince = null;
+  }
+
+  #paceWork(request) {
+    const [now, [least, most]] = [performance.now(), PROGRESS_MS];
+    this.#workSince ??= now;
+    const gapMs = Math.min(Math.max((this.#workSince - this.#inputAt) / 5, least), most);
+    const leftMs = this.#workSince + gapMs - now;
+    request.brief = leftMs > 0;
+    if (!request.brief) this.#workSince = null;
+    else if (this.interrupt) request.forMs = leftMs;
   }
 }
 

@@ -2,6 +2,7 @@
 
 import { Chart } from "./chart.js";
 import { placeHandle } from "./handles.js";
+import { nextTask } from "./tasks.js";
 
 const LONGEST_FRAME_MS = 250; // a hidden page has no frames
 
@@ -10,8 +11,8 @@ export class Figures {
   painted = Promise.resolve(); // once all that was shown so far is on its canvas
   #charts = new Map();
   #colors = new Map();
-  #document = new (Bokeh.require("document").Document)(); // not Panel's, which Python mirrors
-  #mounted = Promise.resolve();
+  #unmade = new Map(); // the latest data of each plot that has no chart yet
+  #making = Promise.resolve();
   #outdated = new Set();
   #frame = null;
   #unseen = new WeakSet();
@@ -37,22 +38,22 @@ export class Figures {
 
   // `plots` and `arrays` come from ui/kit/layers.py. Resolves once they are painted.
   show(plots, arrays) {
-    const mounted = this.#mounted.then(() => this.#mount(plots, arrays));
-    this.#mounted = mounted.catch(reportError);
-    this.painted = this.#mounted.then(() => this.#nextFrame());
+    for (const [name, plot] of Object.entries(plots)) {
+      if (this.#charts.has(name)) this.#charts.get(name).show(plot, arrays);
+      else this.#unmade.set(name, [plot, arrays]);
+    }
+    for (const chart of this.#charts.values()) this.#place(chart);
+    this.#making = this.#making.then(() => this.#makeCharts()).catch(reportError);
+    this.painted = this.#making.then(() => this.#nextFrame());
     return this.painted;
   }
 
   // A notebook's cell is run again, or the worker has died: Bokeh must forget these figures.
   close() {
     this.#sight.disconnect();
-    for (const { view } of this.#charts.values()) {
-      Bokeh.index.delete(view);
-      view.remove();
-    }
+    this.#unmade.clear();
+    for (const chart of this.#charts.values()) chart.close();
     this.#charts.clear();
-    this.#document.clear();
-    Bokeh.documents.splice(Bokeh.documents.indexOf(this.#document), 1);
   }
 
   recolor() {
@@ -60,21 +61,11 @@ export class Figures {
     for (const chart of this.#charts.values()) chart.recolor((name) => this.#color(name));
   }
 
-  async #mount(plots, arrays) {
-    for (const [name, plot] of Object.entries(plots)) {
-      if (this.#charts.has(name)) this.#charts.get(name).show(plot, arrays);
-      else this.#charts.set(name, await this.#make(name, plot, arrays));
-    }
-    for (const [name, { view }] of this.#charts) {
-      const slot = this.root.querySelector(`[data-plot="${name}"]`);
-      Bokeh.index[slot ? "add" : "delete"](view);
-      if (!slot) continue;
-      if (!view.layout) view.build(slot);
-      else if (view.el.parentNode !== slot) {
-        slot.replaceChildren(view.el);
-        view.compute_layout();
-      }
-      this.#placeHandles(view);
+  async #makeCharts() {
+    for (const [name, data] of this.#unmade) {
+      this.#unmade.delete(name);
+      this.#place(await this.#make(name, ...data));
+      await nextTask(); // each takes a while, and input and answers must get through
     }
   }
 
@@ -82,14 +73,19 @@ export class Figures {
     const chart = new Chart(name, plot);
     chart.recolor((color) => this.#color(color));
     chart.show(plot, arrays);
-    this.#document.add_root(chart.model);
     await chart.build(() => {
       this.#outdated.add(chart);
       this.#nextFrame();
     });
     chart.view.repainted.connect(() => this.#placeHandles(chart.view));
     this.#sight.observe(chart.view.el);
+    this.#charts.set(name, chart);
     return chart;
+  }
+
+  #place(chart) {
+    chart.moveTo(this.root.querySelector(`[data-plot="${chart.model.name}"]`));
+    this.#placeHandles(chart.view);
   }
 
   #nextFrame() {

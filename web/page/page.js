@@ -46,7 +46,7 @@ export function render({ model, el }) {
   root.innerHTML = SKELETON;
   el.append(root);
 
-  const client = new Client(host?.send ?? ((request) => model.send_msg(request)));
+  const client = new Client(host ?? { send: (request) => model.send_msg(request) });
   const figures = new Figures(root);
   const fieldInUse = watchInputs(root, client);
   const handleInUse = watchGestures(root, client, (element) => figures.under(element));

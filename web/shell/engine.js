@@ -61,6 +61,10 @@ export class Engine {
     this.expectNews(LONGEST_SILENCE_MS);
   }
 
+  async interrupt() {
+    if (await this.ready.catch(() => false)) this.worker?.postMessage({ interrupt: true });
+  }
+
   get isRunning() {
     return Boolean(this.worker);
   }

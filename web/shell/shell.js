@@ -29,6 +29,7 @@ let toldGoal = "";
 
 globalThis.mainlobeHost = {
   send: (request) => engine.send(request),
+  interrupt: () => engine.interrupt(),
   heightScript: site.heightScript,
   async keepOffline() {
     showProgress("Fetching the rest, for use offline");
@@ -196,6 +197,10 @@ if (isFramed) {
   showOffer("Mainlobe", "Start", launchOnce, "offer");
   reportHeight(container);
   whenSeen(launchOnce);
+} else if (document.getElementById("picture")) {
+  // The picture's first frame goes before all else. A hidden page has no frames.
+  requestAnimationFrame(() => setTimeout(launchOnce));
+  setTimeout(launchOnce, 300);
 } else {
   launch();
 }

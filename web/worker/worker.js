@@ -1,5 +1,6 @@
 // The worker that runs Python. It fetches nothing itself: it may have no origin to fetch from.
 
+import { nextTask } from "../page/tasks.js";
 import { inflate } from "./inflate.js";
 import { pythonOptions, startBridge, unpack } from "./python.js";
 
@@ -9,6 +10,7 @@ const arrivals = new Map();
 const installations = new Map();
 let pyodide;
 let bridge;
+let worksUntil = 0;
 
 function arrival(name) {
   if (!arrivals.has(name)) {
@@ -62,7 +64,8 @@ async function start(settings) {
   postMessage({ ready: bridge.fingerprint() });
 }
 
-async function answer({ data, ...request }) {
+async function answer({ data, forMs = 0, ...request }) {
+  worksUntil = performance.now() + forMs;
   postMessage({ received: true });
   for (;;) {
     const reply = bridge.handle(JSON.stringify(request), data && new Uint8Array(data));
@@ -70,6 +73,7 @@ async function answer({ data, ...request }) {
       const [patch, arrays] = reply.toJs({ dict_converter: (entries) => [...entries] });
       const buffers = new Map(arrays.map(([name, bytes]) => [name, bytes.buffer]));
       reply.destroy();
+      if (forMs && (await worksOn())) continue;
       const memoryBytes = pyodide._module.HEAPU8.length;
       return postMessage({ patch, buffers, memoryBytes }, [...buffers.values()]);
     }
@@ -83,6 +87,12 @@ async function answer({ data, ...request }) {
     }
     if (!(await installed)) return postMessage({ postponed: true });
   }
+}
+
+// Slow work need not wait for the page, which may be busy drawing, to ask for each slice.
+async function worksOn() {
+  await nextTask();
+  return performance.now() < worksUntil && bridge.is_busy;
 }
 
 // SciPy cannot be stopped half way through its own import, so all that it builds on comes first.
@@ -117,6 +127,7 @@ async function fetchAndUnpack(name) {
 self.onmessage = async ({ data: message }) => {
   try {
     if (message.asset) arrival(message.asset).resolve(message.bytes);
+    else if (message.interrupt) worksUntil = 0;
     else if (message.settings) await start(message.settings);
     else await answer(message.request);
   } catch (error) {

@@ -18,7 +18,6 @@ _STYLE = (
 _SCRIPT = """{
   const picture = document.getElementById("picture");
   if (!["", picture.dataset.link].includes(location.hash.slice(1))) picture.remove();
-  else requestAnimationFrame(() => setTimeout(() => performance.mark("mainlobe-picture")));
 }"""
 
 

@@ -40,11 +40,14 @@ class Explorer:
         before, request = store.state, None
         try:
             request = protocol.parse(message)
-            answer |= store.apply(request)
-            if isinstance(request, protocol.Work):
-                if request.brief and store.jobs.is_busy:
-                    return Answer(json.dumps(answer | {"busy": True}))
-            elif getattr(request, "brief", False) and (card := self._dragged_card()):
+            is_brief = getattr(request, "brief", False)
+            if not isinstance(request, protocol.Work):
+                answer |= store.apply(request)
+            elif store.jobs.is_busy and is_brief:
+                # A request for work either works or draws: input would have to wait for both.
+                store.apply(request)
+                return Answer(json.dumps(answer | {"busy": True}))
+            if is_brief and isinstance(request, protocol.Edit) and (card := self._dragged_card()):
                 answer["plots"], arrays = encoded(_plots([card]))
                 return Answer(json.dumps(answer | {"card": card_html(card), "busy": True}), arrays)
             sheet = self._render()
@@ -79,7 +82,8 @@ class Explorer:
     def opening(self, *, finished: bool) -> Answer:
         """The first picture. A host that cannot ask for more yet wants its slow plots finished."""
         answer = self.respond({"id": 0, "kind": "get"})
-        while finished and self.store.jobs.is_busy and self.store.display.view == "two-tones":
+        finished &= self.store.display.view == "two-tones"
+        while finished and json.loads(answer.reply)["busy"]:
             answer = self.respond({"id": 0, "kind": "work"})
         return answer
 

@@ -9,7 +9,7 @@ from mainlobe.steps import Steps
 
 T = TypeVar("T")
 
-_SLICE_S = 0.025  # slow work gives way to new input this often
+_SLICE_S = 0.015  # slow work gives way to new input this often
 
 
 @dataclass(eq=False)

@@ -15,9 +15,9 @@ class Get(NamedTuple):
 
 
 class Work(NamedTuple):
-    """Advance the slow work."""
+    """Advance the slow work by a slice. Once it is finished, draw it."""
 
-    brief: bool = False  # draw nothing, unless it is finished
+    brief: bool = True  # else draw what is done so far, in place of working
 
 
 class Edit(NamedTuple):

@@ -30,7 +30,7 @@ def share_right(count, is_complex, colour, whiten, trials, most=16):
     right = 0
     for seed in range(trials):
         samples = random_samples(count, is_complex, colour, seed)
-        tried = list(counting.hypotheses(samples, most, whiten=whiten))
+        tried = finish(counting.hypotheses(samples, most, whiten=whiten))
         right += np.argmax(counting.probabilities(tried)) == count
     return right / trials
 

@@ -12,6 +12,7 @@ from mainlobe.dsp.peaks.parabola import fit_parabola
 from mainlobe.dsp.units import to_db
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.shapes import Window, window_transform
+from mainlobe.steps import PAUSE, Steps, finish
 
 MOST_PADDING = 1024
 _PADDINGS = np.geomspace(1, MOST_PADDING, 81)
@@ -103,20 +104,35 @@ def min_padding(window: Window, max_bias_bins: float, estimator: str = "qifft") 
     >>> round(min_padding(Window("hann", 512), 0.001), 3)
     2.339
     """
+    return finish(padding_search(window, max_bias_bins, estimator))
+
+
+def padding_search(
+    window: Window,
+    max_bias_bins: float,
+    estimator: str = "qifft",
+    *,
+    highest: float = MOST_PADDING,
+    decimals: int = 15,
+) -> Steps[float | None]:
+    """`min_padding` in steps: down from the `highest` padding, until the `decimals` are certain."""
 
     def is_too_little(padding: float) -> bool:
-        return worst_bias(window, float(padding), estimator) > max_bias_bins
+        return worst_bias(window, padding, estimator) > max_bias_bins
 
     # From the top down, because more padding can be worse while a neighbour lies near a zero.
-    last = next(
-        (at for at in reversed(range(len(_PADDINGS))) if is_too_little(_PADDINGS[at])), None
-    )
-    if last is None:
-        return 1.0
-    if last == len(_PADDINGS) - 1:
-        return None
-    low, high = _PADDINGS[last : last + 2]
+    high = None
+    for low in reversed(_PADDINGS[highest >= _PADDINGS].tolist()):
+        yield PAUSE
+        if is_too_little(low):
+            break
+        high = low
+    if high is None or high == low:
+        return high
     for _ in range(20):
+        if round(low, decimals) == round(high, decimals):
+            break
+        yield PAUSE
         middle = (low + high) / 2
         low, high = (middle, high) if is_too_little(middle) else (low, middle)
     return float(high)

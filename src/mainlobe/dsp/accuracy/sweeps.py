@@ -65,19 +65,16 @@ def pair_errors(pair: TonePair, separations_bins: Floats, phases_deg: Floats) ->
 
     Rows are separations. Columns are the partner's phase minus the anchor's, at the frame's middle.
     """
-    partner_bins = np.repeat(pair.anchor_bins + pair.direction * separations_bins, len(phases_deg))
-    phases = np.angle(pair.anchor_amplitude) + np.radians(
-        np.tile(phases_deg, len(separations_bins))
+    partner_bins = pair.anchor_bins + pair.direction * separations_bins
+    phases = np.angle(pair.anchor_amplitude) + np.radians(phases_deg)
+    bins = np.column_stack(np.broadcast_arrays(pair.anchor_bins, partner_bins))[:, None]
+    amplitude = np.column_stack(
+        np.broadcast_arrays(pair.anchor_amplitude, pair.partner_amplitude * np.exp(1j * phases))
     )
-    truth = Truth(
-        np.column_stack(np.broadcast_arrays(pair.anchor_bins, partner_bins)),
-        np.column_stack(
-            np.broadcast_arrays(pair.anchor_amplitude, pair.partner_amplitude * np.exp(1j * phases))
-        ),
-        pair.window,
-        pair.is_complex,
-    )
-    spectrum = Spectrum(truth.samples(), pair.window, pair.fft_size)
+    grid = Truth(bins, amplitude, pair.window, pair.is_complex)  # all phases share their waves
+    bins, amplitude = (part.reshape(-1, 2) for part in np.broadcast_arrays(bins, amplitude))
+    truth = replace(grid, bins=bins, amplitude=amplitude)
+    spectrum = Spectrum(grid.samples().reshape(len(bins), -1), pair.window, pair.fft_size)
     found = errors(truth, measure_tones(spectrum, truth, pair.estimator), "center")
     worst = np.abs(found.bins).max(axis=1)
     return np.where(np.isnan(worst), np.inf, worst).reshape(len(separations_bins), -1)

@@ -8,7 +8,7 @@ power; and Zellner's g-prior on the amplitudes, with log g uniform over 200 dB.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +18,7 @@ from mainlobe.dsp.fit.least_squares import fit_tones
 from mainlobe.dsp.noise import whitening
 from mainlobe.dsp.tones import centered_times
 from mainlobe.dsp.units import energy
+from mainlobe.steps import Progress, Steps, stage
 
 _G = np.logspace(0, 20, 81)  # how far a tone's energy may be expected to stand above the noise
 _ROUNDING = 1e-14  # a residual this far (140 dB) below the signal's energy is a perfect fit
@@ -35,40 +36,43 @@ class Hypothesis:
     residual: Samples  # the noise that is left, after that filter
 
 
-def hypotheses(samples: Samples, most: int, *, whiten: bool) -> Iterator[Hypothesis]:
+def hypotheses(samples: Samples, most: int, *, whiten: bool) -> Steps[list[Hypothesis]]:
     """0 tones, 1 tone, and so on up to `most`, until more tones are clearly no help.
 
     With `whiten`, each count gets the noise shape that suits what its tones leave over.
     """
     if not samples.any():
-        yield Hypothesis(0.0, whitening.NO_FILTER, samples)
-        return
+        return [Hypothesis(0.0, whitening.NO_FILTER, samples)]
     length = len(samples) - (whitening.highest_order(len(samples)) if whiten else 0)
     values = length * (2 if np.iscomplexobj(samples) else 1)
     floor = _ROUNDING * energy(samples)
     rough = whitening.rough_filter(samples) if whiten else None
-    scores, plain_scores = [], []
+    found, plain_scores = [], []
     for count in range(min(most, (values - 1) // 3) + 1):  # a tone takes three real numbers
-        tones = _fitted_tones(samples, count)
+        done = count / (count + 3)  # the end is not known yet
+        yield Progress(done)
+        tones = yield from stage(_fitted_tones(samples, count), done, done)
         fits = [(tones, whitening.NO_FILTER)]
         if rough is not None:
             # Either start may fail: a first filter can take close tones for a hump of noise, and
             # an unfiltered fit a hump for a tone.
             fits += [(tones, _filter_for(samples, tones, floor))]
-            fits += [_tones_and_filter(samples, count, rough, floor)]
+            fits += [
+                (yield from stage(_tones_and_filter(samples, count, rough, floor), done, done))
+            ]
         tried = [_judged(samples, *fit, floor, count, is_filtered=whiten) for fit in fits]
         best = max(tried, key=lambda hypothesis: hypothesis.log_evidence)
-        scores.append(best.log_evidence)
+        found.append(best)
         plain_scores.append(tried[0].log_evidence)
-        yield best
         is_exact = energy(best.residual) <= floor * energy(best.polynomial)
-        past_best = count - np.argmax(scores)
+        past_best = count - np.argmax([one.log_evidence for one in found])
         # Several like tones explain little until the last of them is found too.
         is_hopeful = past_best < _MOST_PAST_BEST and (
             count < np.argmax(plain_scores) + _PAST_BEST or _has_peak(tried[0].residual)
         )
         if past_best >= _PAST_BEST and (is_exact or not (is_hopeful or _has_peak(best.residual))):
-            return
+            break
+    return found
 
 
 def _judged(
@@ -115,10 +119,10 @@ def probabilities(tried: Sequence[Hypothesis]) -> Floats:
 
 def _tones_and_filter(
     samples: Samples, count: int, polynomial: Samples, floor: float
-) -> tuple[Samples, Samples]:
+) -> Steps[tuple[Samples, Samples]]:
     """Fit the tones through the filter, then the filter to what they leave, and both again."""
     for _ in range(2):
-        tones = _fitted_tones(samples, count, polynomial)
+        tones = yield from _fitted_tones(samples, count, polynomial)
         polynomial = _filter_for(samples, tones, floor)
     return tones, polynomial
 
@@ -128,12 +132,14 @@ def _filter_for(samples: Samples, tones: Samples, floor: float) -> Samples:
     return whitening.fit_filter(noise) if energy(noise) > floor else whitening.NO_FILTER
 
 
-def _fitted_tones(samples: Samples, count: int, polynomial: Samples | None = None) -> Samples:
+def _fitted_tones(
+    samples: Samples, count: int, polynomial: Samples | None = None
+) -> Steps[Samples]:
     """The least-squares tones, one a row. With a filter, they are fitted after it."""
     if count == 0:
         return np.zeros((0, len(samples)))
     seen = samples if polynomial is None else whitening.apply_filter(samples, polynomial)
-    fit = fit_tones(seen, count)
+    fit = yield from fit_tones(seen, count)
     cycles, amplitude = fit.bins / len(seen), fit.amplitude
     if polynomial is not None:
         amplitude = amplitude / whitening.response(polynomial, cycles)

@@ -14,9 +14,11 @@ from mainlobe.dsp.fit.stacked import EDGE_BINS, MOST_STEPS, fit_stacked
 from mainlobe.dsp.fit.subspace import esprit, spectral_pencil
 from mainlobe.dsp.fit.tone_model import Excerpt, Frame, Solution
 from mainlobe.dsp.units import energy
+from mainlobe.steps import PAUSE, Steps
 
 _LONG = 1024  # longer frames are searched in an excerpt of their spectrum
-_LEAST_STACKED, _STACKED_SAMPLES = 4, 1 << 13  # frames; and samples times tones in a quick step
+_LEAST_STACKED = 4  # frames
+_LARGEST_STACKED, _STACK = 2048, 1 << 16  # samples times tones: of one frame, and of all
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +30,15 @@ class Fit:
     residual: Samples
 
 
-def fit_tones(samples: Samples, count: int) -> Fit:
+def fit_tones(samples: Samples, count: int) -> Steps[Fit]:
     """The `count` tones nearest to one unwindowed frame, or fewer if the samples hold fewer.
 
     Real tones lie in [0, M/2] bins and complex ones in [−M/2, M/2].
 
+    >>> from mainlobe.steps import finish
     >>> turns = np.arange(64) / 64
     >>> samples = np.cos(2 * np.pi * 10 * turns) + np.cos(2 * np.pi * 10.1 * turns)
-    >>> fit_tones(samples, 3).bins.round(6)
+    >>> finish(fit_tones(samples, 3)).bins.round(6)
     array([10. , 10.1])
     """
     is_complex = np.iscomplexobj(samples)
@@ -46,29 +49,29 @@ def fit_tones(samples: Samples, count: int) -> Fit:
         return Fit(np.zeros(0), np.zeros(0, complex), samples)
     whole = Frame(samples / peak)
     if whole.length <= _LONG:
-        best = _search(whole, count)
+        best = yield from _search(whole, count)
     else:
-        best = _polish(whole, _search(Excerpt(whole.data, count), count).bins)
+        best = _polish(whole, (yield from _search(Excerpt(whole.data, count), count)).bins)
     order = np.argsort(best.bins)
     return Fit(best.bins[order], best.amplitude[order] * peak, best.residual * peak)
 
 
 def stacked_frames(length: int, count: int) -> int:
-    """How many frames are fitted together in a moment; 1 if they must go one by one."""
-    rows = _STACKED_SAMPLES // (length * max(count, 1))
-    return rows if rows >= _LEAST_STACKED and 0 < 8 * count <= length <= _LONG else 1
+    """How many frames are fitted together at best; 1 if they must go one by one."""
+    is_small = 0 < 8 * count <= length <= _LONG and length * count <= _LARGEST_STACKED
+    return _STACK // (length * count) if is_small else 1
 
 
-def fit_frames(frames: Samples, counts: Indices) -> tuple[Floats, Complexes, Indices]:
+def fit_frames(frames: Samples, counts: Indices) -> Steps[tuple[Floats, Complexes, Indices]]:
     """The frequency in bins, the amplitude and the frame of every tone fitted."""
     tones: dict[int, tuple[Floats, Complexes]] = {}
     count = int(counts[0])
     if len(frames) >= _LEAST_STACKED and stacked_frames(frames.shape[1], count) > 1:
         rows = np.flatnonzero(counts == count)
-        bins, amplitude, is_sound = fit_stacked(frames[rows], count)
+        bins, amplitude, is_sound = yield from fit_stacked(frames[rows], count)
         tones = {int(rows[at]): (bins[at], amplitude[at]) for at in np.flatnonzero(is_sound)}
     for row in set(range(len(frames))) - tones.keys():
-        fit = fit_tones(frames[row], int(counts[row]))
+        fit = yield from fit_tones(frames[row], int(counts[row]))
         tones[row] = fit.bins, fit.amplitude
     all_bins, amplitudes = zip(*(tones[row] for row in range(len(frames))), strict=True)
     frame = np.repeat(np.arange(len(frames)), list(map(len, all_bins)))
@@ -84,19 +87,20 @@ def _exact_cost(frame: Frame) -> float:
     return frame.length * _rounding(frame) ** 2
 
 
-def _search(frame: Frame, count: int) -> Solution:
-    from_subspace = _settle(frame, _subspace_start(frame, count))
+def _search(frame: Frame, count: int) -> Steps[Solution]:
+    yield PAUSE
+    from_subspace = yield from _settle(frame, _subspace_start(frame, count))
     if from_subspace.cost <= _exact_cost(frame):
-        return _without_spares(frame, from_subspace)
+        return (yield from _without_spares(frame, from_subspace))
     greedy = frame.solve(np.zeros(0))
     best = from_subspace
     for _ in range(count):
         found = frame.strongest_bins(greedy.residual)
         if not frame.is_complex:  # the cost is level at the edges, so the optimiser would stay
             found = min(max(found, EDGE_BINS), frame.length / 2 - EDGE_BINS)
-        greedy = _settle(frame, np.append(greedy.bins, found))
+        greedy = yield from _settle(frame, np.append(greedy.bins, found))
         if greedy.cost <= _exact_cost(frame):
-            return _without_spares(frame, greedy)
+            return (yield from _without_spares(frame, greedy))
         best = min(best, greedy, key=lambda solution: solution.cost)
     return best
 
@@ -131,11 +135,12 @@ def _as_real(values: Samples) -> Floats:
     return np.concatenate([values.real, values.imag]) if np.iscomplexobj(values) else values.real
 
 
-def _descend(frame: Frame, start: Floats) -> Solution:
+def _descend(frame: Frame, start: Floats) -> Steps[Solution]:
     """The nearest minimum, by Levenberg-Marquardt on the frequencies alone."""
     free, solution = _is_free(frame, start), frame.solve(start)
     radius_bins = 0.5  # how far the cost is trusted to be a parabola
     for _ in range(MOST_STEPS if free.any() else 0):
+        yield PAUSE
         jacobian, residual = _as_real(solution.jacobian[:, free]), _as_real(solution.residual)
         step = _damped_step(jacobian, residual, radius_bins)
         expected = solution.cost - energy(residual + jacobian @ step)
@@ -165,9 +170,17 @@ def _damped_step(jacobian: Floats, residual: Floats, radius: float) -> Floats:
     return np.asarray(-turn.T @ step)
 
 
-def _settle(frame: Frame, start: Floats) -> Solution:
+def _settle(frame: Frame, start: Floats) -> Steps[Solution]:
     """Descend, then merge what has run together, with another tone or with its own image."""
-    solution = _descend(frame, start)
+    while True:
+        solution = yield from _descend(frame, start)
+        if (merged := _merged(frame, solution)) is None:
+            return solution
+        start = merged
+
+
+def _merged(frame: Frame, solution: Solution) -> Floats | None:
+    """The frequencies with a tone pinned to an edge or taken out; None if all are sound."""
     bins, half = solution.bins, frame.length / 2
     runaway = _runaways(frame, solution)
     if not frame.is_complex:
@@ -175,11 +188,11 @@ def _settle(frame: Frame, start: Floats) -> Solution:
         for tone in np.flatnonzero(_is_free(frame, bins) & (np.abs(bins - edge) < EDGE_BINS)):
             pinned = np.where(np.arange(len(bins)) == tone, edge, bins)
             if runaway[tone] or frame.solve(pinned).cost <= solution.cost + _exact_cost(frame):
-                return _settle(frame, pinned)
+                return pinned
     if runaway.any():
-        return _settle(frame, np.delete(bins, np.abs(solution.amplitude * runaway).argmax()))
+        return np.delete(bins, np.abs(solution.amplitude * runaway).argmax())
     twins = np.flatnonzero(np.diff(np.sort(bins)) < 1e-8)
-    return _settle(frame, np.delete(np.sort(bins), twins)) if twins.size else solution
+    return np.delete(np.sort(bins), twins) if twins.size else None
 
 
 def _runaways(frame: Frame, solution: Solution) -> Mask:
@@ -201,10 +214,11 @@ def _runaways(frame: Frame, solution: Solution) -> Mask:
     return np.asarray(is_large & (gaps.min(axis=1) < np.maximum(uncertainty, 1e-6)))
 
 
-def _without_spares(frame: Frame, solution: Solution) -> Solution:
+def _without_spares(frame: Frame, solution: Solution) -> Steps[Solution]:
     """An exact fit, less the tones that it stays exact without."""
     while len(solution.bins) > 1 and np.abs(solution.amplitude).min() < 1e-3:
-        fewer = _settle(frame, np.delete(solution.bins, np.abs(solution.amplitude).argmin()))
+        weakest = np.abs(solution.amplitude).argmin()
+        fewer = yield from _settle(frame, np.delete(solution.bins, weakest))
         if fewer.cost > _exact_cost(frame):
             break
         solution = fewer

@@ -8,17 +8,18 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from mainlobe.dsp.arrays import Complexes, Floats, Mask, Samples
-from mainlobe.dsp.fit.subspace import esprit_width
+from mainlobe.dsp.fit.subspace import stacked_esprit
 from mainlobe.dsp.tones import centered_times
+from mainlobe.steps import PAUSE, Steps
 
 EDGE_BINS = 0.25  # a real tone nearer than this to DC or Nyquist may really be there
 MOST_STEPS = 60
 
 _CLEAR_BINS, _CLEAR_POWER = 1.5, 4.0  # tones so far apart, and so far above all that is left
 _BOWL = 0.1  # Newton's curvature is used where it is at least this share of Gauss's
+_ESPRIT_WORK = 100  # frames times the square of their tones, in one step
 _LEAST_COST, _RIDGE = 1e-14, 1e-13  # for each sample
 
 
@@ -33,7 +34,7 @@ class Fits(NamedTuple):
     gain: Floats  # in cost, that the step promises
 
 
-def fit_stacked(frames: Samples, count: int) -> tuple[Floats, Complexes, Mask]:
+def fit_stacked(frames: Samples, count: int) -> Steps[tuple[Floats, Complexes, Mask]]:
     """Each frame's tones by frequency, and whether they can be trusted."""
     length, is_complex = frames.shape[1], np.iscomplexobj(frames)
     peak = np.abs(frames).max(axis=1, keepdims=True) + 1e-300
@@ -42,13 +43,17 @@ def fit_stacked(frames: Samples, count: int) -> tuple[Floats, Complexes, Mask]:
     residual = frames
     for _ in range(count):
         found = _inside(_periodogram(residual).argmax(axis=1) / 8, frames)
-        best = _descend(frames, np.column_stack([bins, found]))
+        best = yield from _descend(frames, np.column_stack([bins, found]))
         bins, residual = best.bins, best.residual
 
     weakest = np.abs(best.amplitude).min(axis=1) ** 2 / (1 if is_complex else 4)
     is_clear = weakest > _CLEAR_POWER * _periodogram(residual).max(axis=1)
     if (rows := np.flatnonzero(~is_clear | (_gaps(bins, length) < _CLEAR_BINS))).size:
-        other = _descend(frames[rows], _inside(_esprit_bins(frames[rows], count), frames))
+        starts = []
+        for some in np.array_split(rows, math.ceil(len(rows) / max(_ESPRIT_WORK // count**2, 1))):
+            yield PAUSE
+            starts.append(_inside(_esprit_bins(frames[some], count), frames))
+        other = yield from _descend(frames[rows], np.concatenate(starts))
         wins = other.cost < best.cost[rows]
         for own, theirs in zip(best, other, strict=True):
             own[rows[wins]] = theirs[wins]
@@ -82,12 +87,7 @@ def _gaps(bins: Floats, length: int) -> Floats:
 
 def _esprit_bins(frames: Samples, count: int) -> Floats:
     order = count if np.iscomplexobj(frames) else 2 * count
-    stretches = sliding_window_view(frames, esprit_width(frames.shape[1], order), axis=1).copy()
-    forward = stretches.mT @ stretches.conj()
-    signal = np.linalg.eigh(forward + forward[:, ::-1, ::-1].conj())[1][..., -order:]
-    earlier = signal[:, :-1].conj().mT
-    normal = earlier @ signal[:, :-1] + _RIDGE * np.eye(order)
-    poles = np.linalg.eigvals(np.linalg.solve(normal, earlier @ signal[:, 1:]))
+    poles = stacked_esprit(frames, order)
     bins = np.angle(poles) / (2 * np.pi) * frames.shape[1]
     return np.asarray(bins if order == count else np.sort(np.abs(bins))[:, ::2])
 
@@ -96,10 +96,12 @@ def _has_settled(fits: Fits) -> Mask:
     return np.asarray(fits.gain <= 1e-11 * fits.cost)
 
 
-def _descend(frames: Samples, start: Floats) -> Fits:
+def _descend(frames: Samples, start: Floats) -> Steps[Fits]:
     """The nearest minimum of each frame. One that has arrived takes no more steps."""
+    yield PAUSE
     fits, radius_bins = _solve(frames, start), np.full(len(frames), 0.5)
     for _ in range(MOST_STEPS):
+        yield PAUSE
         if not (rows := np.flatnonzero(~_has_settled(fits) & (radius_bins > 1e-12))).size:
             break
         size_bins = np.linalg.norm(fits.step[rows], axis=1)
@@ -117,7 +119,7 @@ def _solve(frames: Samples, bins: Floats) -> Fits:
     (_, count), length, is_complex = bins.shape, frames.shape[1], np.iscomplexobj(frames)
     waves = _waves(bins, length)
     model: Samples = waves if is_complex else np.concatenate([waves.real, -waves.imag], axis=1)
-    adjoint = model.conj()
+    adjoint = model.conj() if is_complex else model
     inverse = np.linalg.inv(adjoint @ model.mT + _RIDGE * length * np.eye(model.shape[1]))
     weights = inverse @ (adjoint @ frames[..., None])
     residual = frames - (weights.mT @ model)[:, 0]
@@ -129,9 +131,8 @@ def _solve(frames: Samples, bins: Floats) -> Fits:
     gauss = (square - along.conj().mT @ inverse @ along).real + _RIDGE * length * np.eye(count)
 
     # In heavy noise Gauss's curvature only creeps to the minimum; Newton's counts the residual too.
-    first, second = (
-        waves.conj() @ (residual * rate**power)[..., None] * np.eye(count) for power in (1, 2)
-    )
+    moments = (waves @ (residual.conj()[..., None] * rate[:, None] ** [1, 2])).conj()
+    first, second = moments[..., :1] * np.eye(count), moments[..., 1:] * np.eye(count)
     along = along + (1j * first if is_complex else np.concatenate([-first.imag, first.real], 1))
     newton = (square + amplitude.conj() * second - along.conj().mT @ inverse @ along).real
     is_bowl = np.linalg.eigvalsh(newton - _BOWL * gauss)[:, :1, None] > 0

@@ -5,6 +5,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from mainlobe.dsp.arrays import Complexes, Indices, Samples
 
+_RIDGE = 1e-13
+
 
 def esprit(samples: Samples, order: int, floor: float) -> Complexes:
     """The poles e^(jω) of at most `order` exponentials, by forward-backward ESPRIT.
@@ -14,7 +16,7 @@ def esprit(samples: Samples, order: int, floor: float) -> Complexes:
     >>> np.angle(esprit(np.exp(0.5j * np.arange(16)), 3, 1e-12)).round(9)
     array([0.5])
     """
-    stretches = sliding_window_view(samples, esprit_width(len(samples), order))
+    stretches = sliding_window_view(samples, _width(len(samples), order))
     both_ways = np.concatenate([stretches, stretches[:, ::-1].conj()])
     _, strength, directions = np.linalg.svd(np.linalg.qr(both_ways, "r"), full_matrices=False)
     signal = directions[: min(order, int(np.count_nonzero(strength > floor * strength[0])))].T
@@ -22,7 +24,29 @@ def esprit(samples: Samples, order: int, floor: float) -> Complexes:
     return np.linalg.eigvals(rotation).astype(complex)
 
 
-def esprit_width(length: int, order: int) -> int:
+def stacked_esprit(frames: Samples, order: int) -> Complexes:
+    """`esprit` for each row, from its covariance: quicker, but for noisy frames only."""
+    width = _width(frames.shape[1], order)
+    stretches = sliding_window_view(frames, width, axis=1).copy()
+    covariance = stretches.mT @ stretches.conj()
+    if np.iscomplexobj(frames):
+        signal = np.linalg.eigh(covariance + covariance[:, ::-1, ::-1].conj())[1][..., -order:]
+    else:  # each direction is even or odd, which makes two problems of half the size
+        same, mirror = np.eye(width), np.eye(width)[::-1]
+        powers, directions = [], []
+        for half in ((same + mirror)[:, : (width + 1) // 2], (same - mirror)[:, : width // 2]):
+            basis = half / np.linalg.norm(half, axis=0)
+            power, turn = np.linalg.eigh(basis.T @ covariance @ basis)
+            powers.append(power[:, -order:])
+            directions.append(basis @ turn[..., -order:])
+        strongest = np.argsort(np.concatenate(powers, axis=1))[:, None, -order:]
+        signal = np.take_along_axis(np.concatenate(directions, axis=2), strongest, axis=2)
+    earlier = signal[:, :-1].conj().mT
+    normal = earlier @ signal[:, :-1] + _RIDGE * np.eye(order)
+    return np.linalg.eigvals(np.linalg.solve(normal, earlier @ signal[:, 1:])).astype(complex)
+
+
+def _width(length: int, order: int) -> int:
     """How long the stretches are among which it looks for the tones' subspace."""
     return max(order + 1, min(length // 2, 16 + 8 * order))
 

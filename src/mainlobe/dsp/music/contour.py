@@ -9,6 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.frames import framed
+from mainlobe.steps import PAUSE, Steps
 
 HOP_S = 0.005  # between the points of a contour
 
@@ -35,16 +36,19 @@ def to_the_ends(values: Floats, count: int) -> Floats:
     return np.pad(values, (missing // 2, missing - missing // 2), mode="edge")
 
 
-def rough_contour(samples: Floats, sample_rate: float, window_s: float) -> Floats:
+def rough_contour(samples: Floats, sample_rate: float, window_s: float) -> Steps[Floats]:
     """The pitch in cents above its median, at every hop from the first sample on.
 
+    >>> from mainlobe.steps import finish
     >>> time_s = np.arange(4000) / 8000
     >>> samples = np.sin(2 * np.pi * np.where(time_s < 0.3, 400, 500) * time_s)
-    >>> cents = rough_contour(samples, 8000, 0.03)
+    >>> cents = finish(rough_contour(samples, 8000, 0.03))
     >>> round(float(cents[-1] - cents[0]), -1)  # a major third
     390.0
     """
+    yield PAUSE
     spectra = _log_spectra(short_frames(samples, sample_rate, window_s), sample_rate)
+    yield PAUSE
     reach = round(_MOST_CENTS / _STEP_CENTS)
     size = 1 << (spectra.shape[1] + reach).bit_length()
     transforms = np.fft.rfft(spectra, size)

@@ -5,8 +5,9 @@ import numpy as np
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music import support
 from mainlobe.dsp.music.onsets import frame_after_onset, frame_from_start
-from mainlobe.dsp.music.pitch_in_frame import Frame, Heard
+from mainlobe.dsp.music.pitch_in_frame import Frame, Heard, hear_frame
 from mainlobe.dsp.units import to_db
+from mainlobe.steps import Steps
 
 _THUMP_HZ, _THUMP_DB_PER_S = 200.0, 20.0  # a thump is lower, and fades faster...
 _THUMP_CYCLES, _BRIEF_S = 32, 0.35  # ...or is over sooner
@@ -14,7 +15,7 @@ _TRIES, _NEXT_TRY_S, _FAINTEST_DB = 6, 0.25, 40.0
 _BEATS_HZ, _BEATS_S = 15.0, 1.0  # tones this close need a frame this long
 
 
-def hear_first_note(samples: Floats, sample_rate: float, longest: int) -> Heard:
+def hear_first_note(samples: Floats, sample_rate: float, longest: int) -> Steps[Heard]:
     """The first loud note, passing over thumps and bursts of noise if a note follows them."""
     heard: list[Heard] = []
     offset, faintest = 0, 0.0
@@ -25,7 +26,7 @@ def hear_first_note(samples: Floats, sample_rate: float, longest: int) -> Heard:
         if heard and (loudness <= faintest or length < _NEXT_TRY_S * sample_rate / 2):
             break
         faintest = faintest or loudness * 10 ** (-_FAINTEST_DB / 20)
-        last = _hear_one_note(samples, sample_rate, start, length, may_skip=True)
+        last = yield from _hear_one_note(samples, sample_rate, start, length, may_skip=True)
         if (last.series or not heard) and not _is_thump(samples, sample_rate, last):
             return last
         heard.append(last)
@@ -36,7 +37,7 @@ def hear_first_note(samples: Floats, sample_rate: float, longest: int) -> Heard:
     return next((one for one in heard if len(one.tones.hz)), heard[0])
 
 
-def hear_note_at(samples: Floats, sample_rate: float, start: int, longest: int) -> Heard:
+def hear_note_at(samples: Floats, sample_rate: float, start: int, longest: int) -> Steps[Heard]:
     """The note that sounds at `start`, for as long as it lasts."""
     length = min(frame_from_start(samples[start:], sample_rate), longest)
     return _hear_one_note(samples, sample_rate, start, length, may_skip=False)
@@ -44,19 +45,19 @@ def hear_note_at(samples: Floats, sample_rate: float, start: int, longest: int) 
 
 def _hear_one_note(
     samples: Floats, sample_rate: float, start: int, length: int, *, may_skip: bool
-) -> Heard:
-    frame = Frame(samples, sample_rate, start, length)
+) -> Steps[Heard]:
+    frame = yield from Frame.of(samples, sample_rate, start, length)
     first, stop = frame.first_note()
     first = first if may_skip else start
-    part = (
-        Frame(samples, sample_rate, first, stop - first).hear() if stop - first < length else None
-    )
-    heard = part if part and part.series else frame.hear()
+    part = None
+    if stop - first < length:
+        part = yield from hear_frame(samples, sample_rate, first, stop - first)
+    heard = part if part and part.series else (yield from frame.hear())
 
     # The dip between two beats looks like the end of a note, and so short a frame merges the tones.
     longer = min(round(_BEATS_S * sample_rate), len(samples) - start, 5 * length)
     if heard.fitted == 1 and longer > 1.5 * length:
-        whole = Frame(samples, sample_rate, start, longer).hear()
+        whole = yield from hear_frame(samples, sample_rate, start, longer)
         pair_hz = whole.tones.hz
         if len(pair_hz) == 2 and np.all(np.abs(pair_hz - heard.tones.hz[0]) < _BEATS_HZ):
             return whole

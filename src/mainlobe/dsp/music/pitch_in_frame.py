@@ -10,6 +10,7 @@ from mainlobe.dsp.music.prominence import ClearPeaks, blur_hz, clear_peaks
 from mainlobe.dsp.music.series import Series
 from mainlobe.dsp.music.vibrato import Vibrato, centre_and_spread, first_note, fit_vibrato, is_slow
 from mainlobe.dsp.music.warp import Warper, best_rough_contour, fine_contour
+from mainlobe.steps import PAUSE, Steps
 
 _MUCH_SHARPER = 1.15  # what movement that is no vibrato must gain to be believed
 _TONAL_SHARE = 0.2  # of the power; a warp can line up a little of any noise
@@ -54,7 +55,14 @@ class Frame:
         self.start, self.length, self.sample_rate = start, len(own), sample_rate
         self._scale = float(np.ptp(own)) or 1.0  # keeps the powers of any samples in range
         self._warper = Warper(own / self._scale, sample_rate)
-        self._cents = best_rough_contour(self._warper)
+        self._cents: Floats | None = None
+
+    @classmethod
+    def of(cls, samples: Floats, sample_rate: float, start: int, length: int) -> Steps["Frame"]:
+        """The frame, once its rough contour is found."""
+        frame = cls(samples, sample_rate, start, length)
+        frame._cents = yield from best_rough_contour(frame._warper)
+        return frame
 
     def first_note(self) -> tuple[int, int]:
         """Where its first note starts and stops: a slur does not show in the loudness."""
@@ -64,16 +72,17 @@ class Frame:
         note = first_note(self._cents, hop / self.sample_rate)
         return self.start + note.start * hop, self.start + min(note.stop * hop, self.length)
 
-    def hear(self) -> Heard:
+    def hear(self) -> Steps[Heard]:
         """Its pitch: that of the warped frame if the movement is believable."""
-        plain, share = self._hear_steady(self._warper.frame, has_moved=False)
+        plain, share = yield from self._hear_steady(self._warper.frame, has_moved=False)
         is_two_tones = not plain.series and len(plain.tones.hz) == 2 and share > _NEARLY_ALL
         if self._cents is None or is_two_tones:
             return plain
-        movement = fine_contour(self._warper, self._cents)
+        movement = yield from fine_contour(self._warper, self._cents)
         if movement is None:
             return plain
         hop_s = self._warper.hop / self.sample_rate
+        yield PAUSE
         vibrato, rest = fit_vibrato(movement.cents, hop_s)
         centre, wander_cents = centre_and_spread(rest)
         if vibrato and wander_cents > _SWEEP_CENTS:
@@ -85,19 +94,21 @@ class Frame:
         elif movement.gain < _MUCH_SHARPER:
             return plain._replace(wander_cents=wander_cents)
         steady = self._warper.steady(movement.cents - centre)
-        heard, share = self._hear_steady(steady, has_moved=True)
+        heard, share = yield from self._hear_steady(steady, has_moved=True)
         if share < _TONAL_SHARE or (movement.is_fluttering and heard.fitted <= support.FEW):
             return plain
         return heard._replace(vibrato=vibrato, wander_cents=wander_cents)
 
-    def _hear_steady(self, steady: Floats, *, has_moved: bool) -> tuple[Heard, float]:
+    def _hear_steady(self, steady: Floats, *, has_moved: bool) -> Steps[tuple[Heard, float]]:
         """What steady samples hold, and the share of their power that lies in clear tones."""
+        yield PAUSE
         peaks, bin_hz = clear_peaks(steady, self.sample_rate), self.sample_rate / len(steady)
         if not len(peaks.hz):
             return Heard(self.start, self.length, peaks), 0.0
         power = np.average(steady**2, weights=np.blackman(len(steady)) ** 2)
         share = float(np.sum(10 ** (support.clear_tones(peaks).level_db / 10)) / 2 / power)
         peaks = peaks._replace(level_db=peaks.level_db + 20 * np.log10(self._scale))
+        yield PAUSE
         series = support.find_series(peaks, bin_hz)
         is_stiff = series is not None and support.shows_stiffness(series, has_moved=has_moved)
         if series and not is_stiff:
@@ -107,3 +118,9 @@ class Frame:
             hz = series.fit.fundamental_hz
             heard = heard._replace(blur=blur_hz(steady, self.sample_rate, hz) / hz)
         return heard, share
+
+
+def hear_frame(samples: Floats, sample_rate: float, start: int, length: int) -> Steps[Heard]:
+    """What a stretch of a sound holds."""
+    frame = yield from Frame.of(samples, sample_rate, start, length)
+    return (yield from frame.hear())

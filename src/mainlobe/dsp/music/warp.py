@@ -11,6 +11,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats
 from mainlobe.dsp.music.contour import hop_length, rough_contour, short_frames, to_the_ends
+from mainlobe.steps import PAUSE, Steps
 
 _ROUGH_WINDOWS_S = (0.03, 0.07)  # one for quick movement, one for low notes
 _FINE_WINDOW_S, _ROUNDS = 0.06, 3
@@ -67,21 +68,25 @@ class Warper:
         return _OVERSAMPLING * np.fft.irfft(np.fft.rfft(self.frame, size), _OVERSAMPLING * size)
 
 
-def best_rough_contour(warper: Warper) -> Floats | None:
+def best_rough_contour(warper: Warper) -> Steps[Floats | None]:
     """The contour from the better of two window lengths, unless it plainly blurs the spectrum."""
     if len(warper.frame) < _SHORTEST_S * warper.sample_rate or not np.ptp(warper.frame[1:-1]):
         return None
-    contours = [rough_contour(warper.frame, warper.sample_rate, s) for s in _ROUGH_WINDOWS_S]
-    gains = [warper.gain(cents) for cents in contours]
+    contours, gains = [], []
+    for window_s in _ROUGH_WINDOWS_S:
+        contours.append((yield from rough_contour(warper.frame, warper.sample_rate, window_s)))
+        yield PAUSE
+        gains.append(warper.gain(contours[-1]))
     if max(gains) < _SHARPER_FOR_A_START:  # a slight vibrato may still be found from a flat start
         return np.zeros_like(contours[0])
     return contours[int(np.argmax(gains))]
 
 
-def fine_contour(warper: Warper, cents: Floats) -> Movement | None:
+def fine_contour(warper: Warper, cents: Floats) -> Steps[Movement | None]:
     """Refine a contour by the phases of the strongest partials. None if the pitch does not move."""
     hop_s, points = warper.hop / warper.sample_rate, warper.hop * np.arange(len(cents))
     for _ in range(_ROUNDS):
+        yield PAUSE
         cents = _same_length(cents)
         steady = warper.steady(cents)
         hz, phasors = _guides(steady, warper.sample_rate)
@@ -95,6 +100,7 @@ def fine_contour(warper: Warper, cents: Floats) -> Movement | None:
         cents = cents + np.interp(warper.clock(cents)[points], points, left)
         if not _STILL_CENTS < np.ptp(cents) < 2 * _MOST_CENTS:
             return None
+    yield PAUSE
     gain, (radians, nepers) = warper.gain(cents), _swings(cents, hop_s, hz, phasors)
     if gain < _SHARPER or radians < _PHASE_OVER_LEVEL * nepers:
         return None

@@ -17,6 +17,7 @@ from mainlobe.dsp.roots import find_root
 from mainlobe.dsp.units import DB_PER_NEPER, wrap
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.shapes import Window, window_transform
+from mainlobe.steps import outcome
 
 PhaseRule = Callable[[Complexes, Floats], Floats]  # (three samples, offset) -> radians
 
@@ -155,7 +156,7 @@ class Estimator:
         return fft_size
 
     def quick_frames(self, length: int, tones: int) -> int:
-        """How many noisy frames of well parted tones it takes in a moment, whatever its cost."""
+        """How many noisy frames of well parted tones it would rather take at once."""
         return 1
 
     def suits(self, window: Window) -> bool:
@@ -168,9 +169,9 @@ class _JointFit(Estimator):
     """Fits all tones at once to the unwindowed samples, wherever the maxima may be."""
 
     def measure(self, maxima: Maxima, tones: Indices, phase_interpolation: str = "linear") -> Found:
-        return Found.steady(
-            *fit_frames(maxima.spectrum.frames, np.minimum(tones, int(self.most_tones)))
-        )
+        frames, counts = maxima.spectrum.frames, np.minimum(tones, int(self.most_tones))
+        fits = outcome(fit_frames(frames, counts), lambda: (frames.tobytes(), counts.tobytes()))
+        return Found.steady(*fits)
 
     def window_used(self, window: Window) -> Window:
         return Window("rectangular", window.length)

@@ -7,7 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mainlobe.dsp.accuracy.hearing import MEASURED_HZ, just_noticeable_hz
-from mainlobe.dsp.accuracy.lone_tone import Bias, lone_tone_bias, min_padding, worst_bias
+from mainlobe.dsp.accuracy.lone_tone import (
+    MOST_PADDING,
+    Bias,
+    lone_tone_bias,
+    min_padding,
+    padding_search,
+    worst_bias,
+)
 from mainlobe.dsp.accuracy.sweeps import at_other_phases, between_samples
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.peaks.estimators import ESTIMATORS, PHASE_INTERPOLATIONS
@@ -17,13 +24,14 @@ from mainlobe.labs.signal import scene_truth
 from mainlobe.labs.two_tones.analysis import Analysis, analyze
 from mainlobe.labs.two_tones.diagnosis import scene_errors
 from mainlobe.scene.scene import Scene
-from mainlobe.steps import Progress, Steps
+from mainlobe.steps import Progress, Steps, patiently, stage
 
 PADDINGS = np.geomspace(1, 32, 46)
 TABLE_WINDOWS = ("rectangular", "hann", "hamming", "blackman")
 TABLE_PERCENTS = (1, 0.1)  # of a bin: table 5.3
 TABLE_FREQUENCIES_HZ = (1000, 500, 250, 125, 62.5)  # 1 Hz with a window of one period: table 5.4
 _TABLE_LENGTH = 512
+_TABLE_PADDING = 5  # enough for those windows, whose bias only falls from there on
 _PLACES = 16  # between two FFT samples
 _BATCH_COST = 1 << 16  # as `Estimator.cost` counts
 
@@ -97,8 +105,11 @@ def padding_table(window: Window) -> Steps[PaddingTable]:
     table: PaddingTable = {}
     for one in windows:
         for limit in limits_bins:
-            yield Progress(len(table) / (len(windows) + 1))
-            table.setdefault(one.label, []).append(min_padding(one, limit))
+            done = len(table) / (len(windows) + 1)
+            highest = _TABLE_PADDING if one.name in TABLE_WINDOWS else MOST_PADDING
+            search = padding_search(one, limit, highest=highest, decimals=2)
+            least = yield from stage(search, done, done)
+            table.setdefault(one.label, []).append(least and round(least, 2))
     return table
 
 
@@ -142,10 +153,10 @@ def compare_estimators(scene: Scene) -> Steps[dict[str, Standing]]:
     """Each estimator on the scene, ranked by its worst error in Hz between FFT samples."""
     results: dict[str, Standing] = {}
     for name in ESTIMATORS:
-        yield Progress(len(results) / len(ESTIMATORS))
-        changed = scene.replace(estimator=name)
-        worst_bins = yield from _worst(changed, "bins", len(results) / len(ESTIMATORS))
-        results[name] = Standing(analyze(changed), worst_bins * scene.bin_hz)
+        changed, done = scene.replace(estimator=name), len(results) / len(ESTIMATORS)
+        worst_hz = scene.bin_hz * (yield from _worst(changed, "bins", done))
+        yield Progress(done)
+        results[name] = Standing((yield from patiently(done, analyze, changed)), worst_hz)
     return dict(sorted(results.items(), key=lambda entry: round(entry[1].worst / scene.bin_hz, 9)))
 
 
@@ -174,6 +185,7 @@ def _worst(scene: Scene, error: str, done: float) -> Steps[float]:
     for rows in np.array_split(np.arange(_PLACES), min(_PLACES, 1 + cost * _PLACES // _BATCH_COST)):
         yield Progress(done)
         some = replace(truth, bins=moved.bins[rows], amplitude=amplitude[rows])
-        errors = np.abs(getattr(scene_errors(scene, some, some.samples()), error))
+        found = yield from patiently(done, scene_errors, scene, some, some.samples())
+        errors = np.abs(getattr(found, error))
         worst = max(worst, float(np.nan_to_num(errors, nan=np.inf, posinf=np.inf).max()))
     return worst

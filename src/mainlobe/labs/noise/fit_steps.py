@@ -13,7 +13,7 @@ from mainlobe.dsp.units import energy, to_db, wrap
 from mainlobe.labs.noise.monte_carlo import search_band
 from mainlobe.labs.signal import scene_spectrum, scene_truth
 from mainlobe.scene.scene import Scene
-from mainlobe.steps import Progress, Steps
+from mainlobe.steps import Progress, Steps, patiently
 
 _WIDEST_BINS = 128  # beyond this, the cost's ripples would be too fine to draw
 
@@ -141,7 +141,7 @@ def joint_fit(scene: Scene) -> Steps[JointFit]:
     true_bins, length = scene_truth(scene).bins, scene.length
     found_hz: dict[str, Floats] = {}
     for estimator in ("qifft", "least-squares"):
-        found = _search(scene, estimator)
+        found = yield from patiently(0.5, _search, scene, estimator)
         peak = pair(found, np.zeros(len(found), np.intp), true_bins[None], length, np.inf)[0]
         error_bins = wrap(np.append(found, np.nan)[peak] - true_bins, length)
         found_hz[estimator] = (true_bins + error_bins) * scene.bin_hz

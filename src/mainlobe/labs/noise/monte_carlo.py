@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,10 +23,11 @@ from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene, as_scene
 from mainlobe.scene.signal import clean_samples, scene_noise
 from mainlobe.scene.values import as_whole, check_range
-from mainlobe.steps import Progress, Steps, finish
+from mainlobe.steps import Progress, Steps, finish, patiently, stage
 
 SNRS_DB = (-20.0, -15.0, -10.0, -5.0, 0.0, 5.0, 10.0, 20.0, 30.0, 40.0, 60.0, 80.0)
 
+_FIRST_BATCH = 4  # trials: few, so that a rough result comes soon
 _BATCH_SAMPLES = 1 << 16  # of FFT: bounds the memory, and the wait between two steps
 
 
@@ -120,7 +122,8 @@ def trials_so_far(scene: Scene, count: int) -> Steps[Trials]:
         )
     bounds = scene_bounds(scene, scene.snr)
     found, done, shown = np.empty((3, count, len(scene.tones))), 0, 0
-    for batch in _batches(scene, count):
+    for work in _batches(scene, count):
+        batch = yield from stage(work, done / count, done / count)
         found[:, done : done + batch.shape[1]] = batch
         done += batch.shape[1]
         if done > 1.1 * shown:
@@ -158,15 +161,17 @@ def snr_sweep(scene: Scene, estimators: tuple[str, ...], count: int) -> Steps[Sw
         for row, estimator in enumerate(estimators)
         for column, snr_db in enumerate(SNRS_DB)
     }
-    errors_hz = dict.fromkeys(runs, np.zeros((0, len(scene.tones))))
+    errors_hz, done = dict.fromkeys(runs, np.zeros((0, len(scene.tones)))), 0.0
     while len(errors_hz[at := min(runs, key=lambda at: len(errors_hz[at]))]) < count:
-        errors_hz[at] = so_far = np.concatenate([errors_hz[at], next(runs[at])[0]])
+        batch = yield from stage(next(runs[at]), done, done)
+        errors_hz[at] = so_far = np.concatenate([errors_hz[at], batch[0]])
         rmse_hz[at[0], :, at[1]] = rms(so_far), *rms_interval(so_far)
         sweep = Sweep(
             {name: Curve(*rows) for name, rows in zip(estimators, rmse_hz.copy(), strict=True)},
             bound_hz,
         )
-        yield Progress(sum(map(len, errors_hz.values())) / (count * len(runs)), sweep)
+        done = sum(map(len, errors_hz.values())) / (count * len(runs))
+        yield Progress(done, sweep)
     return sweep
 
 
@@ -190,7 +195,7 @@ def gaussian_shares(edges_hz: Floats, deviation_hz: float) -> Floats:
     return np.diff([math.erf(edge / deviation_hz / math.sqrt(2)) / 2 for edge in edges_hz])
 
 
-def _batches(scene: Scene, count: int, stream: int | None = None) -> Iterator[Floats]:
+def _batches(scene: Scene, count: int, stream: int | None = None) -> Iterator[Steps[Floats]]:
     """Errors in Hz, dB and degrees, by trial and by tone, some trials at a time.
 
     One stream of noise runs through all batches: the seed's own, or another that follows from it.
@@ -202,13 +207,17 @@ def _batches(scene: Scene, count: int, stream: int | None = None) -> Iterator[Fl
     edge_bins = np.abs(wrap(truth.bins, scene.length / 2)).min() if not scene.complex else 1
     if min(truth.gaps.min(), edge_bins) >= 0.5:
         size = max(size, estimator.quick_frames(scene.length, tones))
-    for start in range(0, count, size):
-        rows = min(size, count - start)
-        found = search_band(scene, clean + scene_noise(scene, rows, generator))
+
+    def batch(rows: int) -> Steps[Floats]:
+        frames = clean + scene_noise(scene, rows, generator)
+        found = yield from patiently(0, search_band, scene, frames)
         off = errors(
             truth, nearest_peaks(found, truth.bins, rows, scene.length), scene.phase_origin
         )
-        yield np.array([off.bins * scene.bin_hz, np.maximum(off.db, SILENCE_DB), off.deg])
+        return np.array([off.bins * scene.bin_hz, np.maximum(off.db, SILENCE_DB), off.deg])
+
+    starts = [0, *range(min(size, _FIRST_BATCH), count, size), count]
+    return (batch(stop - start) for start, stop in pairwise(starts))
 
 
 def _summary(scene: Scene, found: Floats, bounds: Bounds) -> Trials:

@@ -17,7 +17,7 @@ from mainlobe.results import Pictured
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene, as_scene
 from mainlobe.scene.values import as_sample_rate, as_switch
-from mainlobe.steps import Progress, Steps
+from mainlobe.steps import Steps, finish, stage
 
 MOST_SAMPLES = 512  # of a longer frame, the middle is used
 _CURVE_POINTS = 1024
@@ -82,7 +82,7 @@ def count_tones(
     else:
         raise refusal(f"the shape is {np.shape(scene)}; give a Scene, or one frame (1-D)")
     tried = counting.hypotheses(samples, limits.MAX_TONES, whiten=as_switch(whiten, "whiten"))
-    return _tone_count(list(tried), samples)
+    return _tone_count(finish(tried), samples)
 
 
 def without_analysis(scene: Scene) -> Scene:
@@ -92,14 +92,10 @@ def without_analysis(scene: Scene) -> Scene:
 
 
 def count_both_ways(scene: Scene) -> Steps[Whitened]:
-    """Count without whitening and with it, one hypothesis a step."""
+    """Count without whitening and with it."""
     samples = _middle(scene.samples())
-    plain: list[counting.Hypothesis] = []
-    whitened: list[counting.Hypothesis] = []
-    for start, tried in ((0.0, plain), (0.5, whitened)):
-        for hypothesis in counting.hypotheses(samples, limits.MAX_TONES, whiten=tried is whitened):
-            tried.append(hypothesis)
-            yield Progress(start + 0.5 * len(tried) / (len(tried) + 3))  # the end is not known yet
+    plain = yield from stage(counting.hypotheses(samples, limits.MAX_TONES, whiten=False), 0, 0.3)
+    whitened = yield from stage(counting.hypotheses(samples, limits.MAX_TONES, whiten=True), 0.3, 1)
 
     after = _tone_count(whitened, samples)
     best = whitened[after.count]

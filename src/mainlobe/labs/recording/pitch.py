@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from mainlobe.audio.recording import Mono
 from mainlobe.dsp.music.hearing import hear_first_note, hear_note_at
 from mainlobe.dsp.music.onsets import frame_after_onset
-from mainlobe.dsp.music.pitch_in_frame import Frame, Heard
+from mainlobe.dsp.music.pitch_in_frame import Heard, hear_frame
 from mainlobe.dsp.music.prominence import ClearPeaks
 from mainlobe.dsp.music.series import MOST_PARTIALS, Series, match_partials
 from mainlobe.dsp.music.stiffness import StringFit, stretch_cents
@@ -20,7 +20,7 @@ from mainlobe.labs.samples import as_sound
 from mainlobe.results import Pictured
 from mainlobe.scene import limits
 from mainlobe.scene.values import as_number, as_sample_rate, check_range
-from mainlobe.steps import Progress, Steps
+from mainlobe.steps import Steps, finish
 
 Sound = NDArray[np.floating[Any]]
 
@@ -93,7 +93,7 @@ def find_partials(
     rate, sound = as_sample_rate(sample_rate), as_sound(samples)
     first = None if start is None else _first_sample(start, len(sound), rate)
     length = None if duration is None else _sample_count(duration, len(sound), rate)
-    return _measure(sound, rate, first, length)[0]
+    return finish(_measure(sound, rate, first, length))[0]
 
 
 def note_frame(sound: Mono) -> tuple[int, int]:
@@ -103,8 +103,7 @@ def note_frame(sound: Mono) -> tuple[int, int]:
 
 
 def string_stiffness(sound: Mono) -> Steps[tuple[Partials, StringFit | None]]:
-    """The note and the fit behind it, as one step of slow work."""
-    yield Progress(0)
+    """The note and the fit behind it, as slow work."""
     return _measure(sound.samples, sound.sample_rate)
 
 
@@ -121,23 +120,25 @@ def _sample_count(duration: object, count: int, sample_rate: float) -> int:
     return max(1, round(min(duration_s * sample_rate, count)))
 
 
-def _hear(samples: Sound, rate: float, start: int | None, length: int | None) -> Heard:
+def _hear(samples: Sound, rate: float, start: int | None, length: int | None) -> Steps[Heard]:
     longest = min(limits.MAX_LENGTH, round(_LONGEST_S * rate))
     if start is None:
-        heard = hear_first_note(samples, rate, longest)
-        return heard if length is None else _hear(samples, rate, heard.start, length)
+        heard = yield from hear_first_note(samples, rate, longest)
+        if length is None:
+            return heard
+        start = heard.start
     if length is None:
-        return hear_note_at(samples, rate, start, longest)
-    return Frame(samples, rate, start, min(length, longest)).hear()
+        return (yield from hear_note_at(samples, rate, start, longest))
+    return (yield from hear_frame(samples, rate, start, min(length, longest)))
 
 
 def _measure(
     samples: Sound, sample_rate: float, start: int | None = None, length: int | None = None
-) -> tuple[Partials, StringFit | None]:
+) -> Steps[tuple[Partials, StringFit | None]]:
     # A log or an oscilloscope's trace is heard as if it were played in about a second.
     is_audio = _AUDIO_RATES_HZ[0] <= sample_rate <= _AUDIO_RATES_HZ[1]
     rate = sample_rate if is_audio else min(max(len(samples), 8000), limits.MAX_LENGTH)
-    heard, scale = _hear(samples, rate, start, length), sample_rate / rate
+    heard, scale = (yield from _hear(samples, rate, start, length)), sample_rate / rate
     frame_s = heard.start / sample_rate, heard.length / sample_rate
     if heard.series is None:
         tones_hz = tuple((scale * rivals(heard.tones).hz).tolist())

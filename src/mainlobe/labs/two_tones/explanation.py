@@ -8,7 +8,7 @@ from mainlobe.labs.two_tones.measured import Measured, measure
 from mainlobe.labs.two_tones.remedies import Remedy, find_remedies
 from mainlobe.results import Pictured
 from mainlobe.scene.scene import Scene, as_scene
-from mainlobe.steps import Progress, Steps, finish
+from mainlobe.steps import Progress, Steps, finish, patiently
 
 
 @dataclass(frozen=True)
@@ -89,6 +89,7 @@ def budgets(measured: Measured) -> Steps[list[Budget | None]]:
     """Each tone's budget, as slow work."""
     found: list[Budget | None] = []
     for at in range(len(measured.scene.tones)):
-        yield Progress(at / len(measured.scene.tones))
-        found.append(measured.diagnosis.budget(at))
+        done = at / len(measured.scene.tones)
+        yield Progress(done)
+        found.append((yield from patiently(done, measured.diagnosis.budget, at)))
     return found

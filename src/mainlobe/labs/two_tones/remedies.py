@@ -18,7 +18,7 @@ from mainlobe.labs.two_tones.diagnosis import neighbour_gaps, scene_errors, tone
 from mainlobe.scene import limits
 from mainlobe.scene.scene import DEFAULT_PADDING, Scene
 from mainlobe.scene.signal import scene_noise
-from mainlobe.steps import Progress, Steps, stage
+from mainlobe.steps import Progress, Steps, patiently, stage
 
 MOST_REMEDIES = 3
 
@@ -82,11 +82,12 @@ def find_remedies(scene: Scene) -> Steps[tuple[Remedy, ...]]:
 
 def _first_proved(scene: Scene, changes: Iterable[Change]) -> Steps[list[Change]]:
     for tried, change in enumerate(changes):
+        yield Progress(done := tried / (tried + 8))
         try:
             changed = scene.replace(**change)
         except InputError:  # past the largest FFT, or the most change
             continue
-        if changed != scene and (yield from _holds(changed, tried / (tried + 8))):
+        if changed != scene and (yield from _holds(changed, done)):
             return [change]
     return []
 
@@ -116,11 +117,12 @@ def _holds(scene: Scene, done: float) -> Steps[bool]:
             varied = at_other_phases(truth, rows)
             frames = truth.samples(varied.amplitude)
             frames = frames + scene_noise(scene, len(rows), draws) if draws else frames
-            worst = scene_errors(scene, varied, frames).shortfall(gaps).max(axis=1)
+            errors = yield from patiently(done, scene_errors, scene, varied, frames)
+            worst = errors.shortfall(gaps).max(axis=1)
             start, allowed = rows.stop, allowed - int(np.count_nonzero(worst > margin))
             if allowed < 0:
                 return False
-    return analyze(scene).status == "resolved"
+    return (yield from patiently(done, analyze, scene)).status == "resolved"
 
 
 def _noise_share(scene: Scene, truth: Truth) -> float:

@@ -9,7 +9,7 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.units import wrap
 from mainlobe.labs.two_tones.measured import Measured
-from mainlobe.steps import Progress, Steps
+from mainlobe.steps import Progress, Steps, patiently
 
 _WIDEST_BINS = 32
 _FRAMES_AT_ONCE = 144
@@ -105,5 +105,6 @@ def _sweep(pair: TonePair, span_bins: float, phases_deg: Floats) -> Steps[Sweep]
     rows = []
     for start in range(0, count, at_once):
         yield Progress(start / count)
-        rows.append(pair_errors(pair, separations[start : start + at_once], phases_deg))
+        some = separations[start : start + at_once]
+        rows.append((yield from patiently(start / count, pair_errors, pair, some, phases_deg)))
     return Sweep(separations, phases_deg, np.concatenate(rows))

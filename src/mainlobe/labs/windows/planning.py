@@ -104,7 +104,7 @@ def min_padding(
     2.34
     """
     shape = parse_window(window, length, sampling)
-    return _padding(shape, _positive(max_bias, "max-bias", "bins"))
+    return finish(_padding(shape, _positive(max_bias, "max-bias", "bins")))
 
 
 def plan(
@@ -158,7 +158,7 @@ def _plan(
 
     yield Progress(0)
     rules, length = separation_rules(shape), length_for(widest_bins)
-    padding = _padding(
+    padding = yield from _padding(
         parse_window(format_window(shape), length, sampling),
         max_bias_bins=max_bias_hz * length / sample_rate,
     )
@@ -195,6 +195,7 @@ def _verified(shape: Window, gap: float, max_error: float, lead_db: float) -> St
     # No window parts tones that are closer than this at every phase.
     low = max(round_up(main_lobe(shape).half_width_bins / gap), _LEAST_VERIFIED) - 1
     high = min(2 * low, limits.MAX_LENGTH)
+    yield Progress(0.2)
     while not holds(high, _PADDINGS[-1]):
         if high == limits.MAX_LENGTH:
             return None
@@ -204,8 +205,11 @@ def _verified(shape: Window, gap: float, max_error: float, lead_db: float) -> St
         yield Progress(0.6)
         middle = (low + high) // 2
         low, high = (low, middle) if holds(middle, _PADDINGS[-1]) else (middle, high)
-    yield Progress(0.9)
-    return next(filter(None, (holds(high, padding) for padding in _PADDINGS)))
+    for padding in _PADDINGS:
+        yield Progress(0.9)
+        if sizes := holds(high, padding):
+            break
+    return sizes
 
 
 def plan_or_refusal(*arguments: Any) -> Steps[Plan | str]:
@@ -228,8 +232,8 @@ def trial_tones(sample_rate: float, separation_hz: float, *, is_harmonic: bool) 
     return [sample_rate / 4 - separation_hz / 2, sample_rate / 4 + separation_hz / 2]
 
 
-def _padding(window: Window, max_bias_bins: float) -> Padding:
-    padding = lone_tone.min_padding(window, max_bias_bins)
+def _padding(window: Window, max_bias_bins: float) -> Steps[Padding]:
+    padding = yield from lone_tone.padding_search(window, max_bias_bins)
     if padding is None:
         return Padding(None, None)
     size = fast_size(round_up(padding * window.length))

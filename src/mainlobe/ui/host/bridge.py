@@ -44,6 +44,11 @@ class Bridge:
         self._page.deliver(self.explorer.opening(finished=True))
         return json.dumps(self._document.to_json(deferred=False), separators=(",", ":"))
 
+    @property
+    def is_busy(self) -> bool:
+        """Whether there is slow work left."""
+        return self.explorer.store.jobs.is_busy
+
     def handle(self, request_json: str, data: Any = None) -> tuple[str, dict[str, bytes]] | str:
         """Answer a request with one patch: its JSON, and its buffers by name.
 

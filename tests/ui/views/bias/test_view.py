@@ -7,6 +7,7 @@ import pytest
 from settling import Session
 
 from mainlobe import Scene, analyze
+from mainlobe.dsp.accuracy.lone_tone import min_padding
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.labs.bias import accuracy
 from mainlobe.labs.two_tones import separation
@@ -31,7 +32,12 @@ def test_the_live_tables_are_the_chapters():
     table = finish(accuracy.padding_table(Window("kaiser", 100)))
     assert table["Rectangular"] == pytest.approx([2.1, 4.1, 4.1, 3.3, 2.6, 2.1, 1.7], abs=0.1)
     assert table["Blackman"] == pytest.approx([1, 1.8, 1.8, 1.5, 1.2, 1, 1], abs=0.1)
-    assert len(table) == 5
+    windows = [Window(name, 512) for name in (*accuracy.TABLE_WINDOWS, "kaiser")]
+    limits = [0.01, 0.001, *(1 / hz for hz in accuracy.TABLE_FREQUENCIES_HZ)]
+    assert table == {
+        window.label: [round(min_padding(window, limit), 2) for limit in limits]
+        for window in windows
+    }
 
 
 def test_audibility_turns_at_the_just_noticeable_difference():
