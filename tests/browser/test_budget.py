@@ -27,3 +27,12 @@ def test_bytes_and_modules_on_the_way_to_live(new_tab, address, site_folder):
     assert not [name for name in files if "recording" in name or "audio" in name]
     views = {name.split("/")[3] for name in files if name.startswith("mainlobe/ui/views/")}
     assert views == {"__init__.pyc", "two_tones"}
+
+
+def test_the_other_views_and_their_slow_work_need_one_more_pack(new_tab, address):
+    tab = new_tab().open(address)
+    for view in ("windows", "bias", "noise", "recording"):
+        tab.set(f"view={view}&topic=all&trials=10")
+        tab.settle()
+    packs = [url.rpartition("/")[2].split(".")[0] for url in tab.requests if ".pack." in url]
+    assert packs == ["start", "views"]

@@ -46,6 +46,25 @@ def test_the_page_follows_during_a_drag_and_its_axes_stay(tab):
     tab.page.mouse.up()
 
 
+def test_a_drag_paints_the_curves_again_but_not_the_axes(tab):
+    tab.settle()
+    count_paints = """["primary", "overlays"].forEach((layer) => {
+        const paint = Object.getPrototypeOf(view)[`_paint_${layer}`];
+        view[layer] = 0;
+        view[`_paint_${layer}`] = (context) => (view[layer]++, paint.call(view, context));
+    })"""
+    tab.plot("spectrum", count_paints)
+    x, y = tab.center("#tone-2-handle")
+    tab.page.mouse.move(x, y)
+    tab.page.mouse.down()
+    for right in (10, 20, 30):
+        tab.page.mouse.move(x + right, y)
+        tab.get()
+    axes, curves = tab.plot("spectrum", "[view.primary, view.overlays]")
+    tab.page.mouse.up()
+    assert (axes, curves >= 3) == (0, True)
+
+
 def test_the_newest_input_wins(tab):
     """Sixty moves made before Python can answer cost it two updates."""
     count = tab.page.evaluate("""async () => {

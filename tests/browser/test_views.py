@@ -42,6 +42,41 @@ def test_each_view_opens_from_its_tab(tab, view):
     assert_plots_drawn(tab)
 
 
+def test_a_plot_that_was_out_of_the_page_comes_back_as_it_should_be(tab):
+    def canvases():
+        tab.settle()
+        layers = "[view.canvas.primary, view.canvas.overlays]"
+        return tab.plot("window-levels", f"{layers}.map((one) => one.canvas.toDataURL())")
+
+    tab.set("view=windows&topic=all&compare=hann,blackman,kaiser&theme=dark")
+    expected = canvases()
+    tab.set("compare=hamming&theme=light")
+    assert canvases() != expected
+    tab.set("view=two-tones&theme=dark")
+    tab.set("view=windows&topic=all&compare=hann,blackman,kaiser")
+    assert canvases() == expected
+
+
+def test_input_interrupts_slow_work(tab):
+    """The worker is told to work for ever, so only an interruption can get an answer."""
+    tab.page.evaluate("""() => {
+        const post = Worker.prototype.postMessage;
+        window.endless = new Promise((resolve) => {
+            Worker.prototype.postMessage = function (message, ...rest) {
+                if (message.request?.forMs) {
+                    message.request.forMs = 1e9;
+                    Worker.prototype.postMessage = post;
+                    resolve();
+                }
+                post.call(this, message, ...rest);
+            };
+        });
+    }""")
+    tab.set("view=noise&plots=rmse&trials=10000&length=4000")
+    tab.run("endless")
+    assert_matches(tab.set("view=two-tones&length=90"), analyze(Scene(length=90)))
+
+
 def test_each_window_opens_in_the_windows_view(tab):
     for name, kind in WINDOWS.items():
         tab.set(f"view=windows&window={name}&compare={name}")

@@ -60,7 +60,7 @@ export class Chart {
     if (!slot || view.el.parentNode === slot) return;
     if (!view.layout) return view.build(slot);
     slot.replaceChildren(view.el);
-    view.compute_layout();
+    view.request_layout(true); // not at once: Bokeh may still be taking in new data
   }
 
   close() {

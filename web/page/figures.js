@@ -64,6 +64,7 @@ export class Figures {
   async #makeCharts() {
     for (const [name, data] of this.#unmade) {
       this.#unmade.delete(name);
+      if (!this.#slot(name)) continue;
       this.#place(await this.#make(name, ...data));
       await nextTask(); // each takes a while, and input and answers must get through
     }
@@ -84,8 +85,12 @@ export class Figures {
   }
 
   #place(chart) {
-    chart.moveTo(this.root.querySelector(`[data-plot="${chart.model.name}"]`));
+    chart.moveTo(this.#slot(chart.model.name));
     this.#placeHandles(chart.view);
+  }
+
+  #slot(name) {
+    return this.root.querySelector(`[data-plot="${name}"]`);
   }
 
   #nextFrame() {

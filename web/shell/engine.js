@@ -56,13 +56,14 @@ export class Engine {
   }
 
   async send(request) {
-    if (!(await this.ready.catch(() => false)) || !this.worker) return;
+    // Once live there is no `await`, which would put the request behind the page's drawing.
+    if (!(this.isLive || (await this.ready.catch(() => false))) || !this.worker) return;
     this.worker.postMessage({ request }, request.data ? [request.data] : []);
     this.expectNews(LONGEST_SILENCE_MS);
   }
 
-  async interrupt() {
-    if (await this.ready.catch(() => false)) this.worker?.postMessage({ interrupt: true });
+  interrupt() {
+    if (this.isLive) this.worker?.postMessage({ interrupt: true });
   }
 
   get isRunning() {

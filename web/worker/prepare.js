@@ -39,8 +39,14 @@ sought = []
 sys.meta_path.insert(0, types.SimpleNamespace(find_spec=lambda name, *_: sought.append(name)))`);
   const bridge = startBridge(pyodide, settings);
   const rendered = { document: bridge.prerender(), fingerprint: bridge.fingerprint() };
-  const modules = rounds.map((requests) => {
-    for (const request of requests) bridge.handle(JSON.stringify(request));
+  const modules = rounds.map((links, round) => {
+    const ask = (request) => bridge.handle(JSON.stringify({ id: 1, ...request }));
+    for (const [at, text] of links.entries()) {
+      ask({ kind: "set", text });
+      // Slow work imports too. That of the first round's links is all alike.
+      while (bridge.is_busy && (round || at === links.length - 1)) ask({ kind: "work" });
+      ask({ kind: "get" });
+    }
     return JSON.parse(pyodide.runPython("json.dumps([*sought, *sys.modules])"));
   });
   writeFileSync(output, JSON.stringify({ ...rendered, modules }));

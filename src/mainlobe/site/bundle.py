@@ -1,7 +1,6 @@
 """Everything that the page loads, split into what it needs to go live and what can wait."""
 
 import re
-from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -32,7 +31,7 @@ _FIRST_STEPS = (
     "window=unknown",
 )
 # What these import besides comes with the first other view, and the rest only if it is needed.
-_OTHER_VIEWS = ("lesson=menu&snr=20", *(f"view={name}&topic=all" for name in VIEWS))
+_OTHER_VIEWS = ("lesson=menu&snr=20&trials=10", *(f"view={name}&topic=all" for name in VIEWS))
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,7 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
         | node.compiled("Mainlobe", sources.own_files(), runtime)
     )
     scipy = node.compiled("SciPy", sources.wheel_files(runtime / SCIPY_WHEEL), runtime)
-    rounds = [_requests(f"view=two-tones&{text}" for text in _FIRST_STEPS), _requests(_OTHER_VIEWS)]
+    rounds = [[f"view=two-tones&{text}" for text in _FIRST_STEPS], _OTHER_VIEWS]
     page = node.rendered(
         stdlib, packages | scipy, {"settings": settings, "rounds": rounds}, runtime
     )
@@ -100,11 +99,6 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
         {"settings": settings, "fingerprint": page["fingerprint"]},
         first_picture(settings),
     )
-
-
-def _requests(links: Iterable[str]) -> list[dict[str, Any]]:
-    changes = [{"id": 1, "kind": "set", "text": link} for link in links]
-    return [*changes, {"id": 1, "kind": "work"}]
 
 
 def _top(name: str) -> str:

@@ -25,7 +25,7 @@ def compiled(label: str, files: Files, runtime: Path) -> Files:
 
 
 def rendered(stdlib: Files, packages: Files, job: dict[str, Any], runtime: Path) -> Any:
-    """Open the explorer and play `job`'s requests: its document, fingerprint and imported files."""
+    """Open the explorer and play `job`'s links: its document, fingerprint and imported files."""
     archives = stdlib_archive(stdlib), pack(packages)
     inputs = b"".join([_recipe(), *archives, json.dumps(job).encode()])
     doing = "Rendering the opening scene"

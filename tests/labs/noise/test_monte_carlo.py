@@ -55,6 +55,7 @@ def test_batches_do_not_change_the_result(estimator, noise, monkeypatch):
     scene = Scene(snr=0, estimator=estimator, noise=noise)
     expected = trials(scene, 9).errors_hz
     monkeypatch.setattr(lab, "_BATCH_SAMPLES", 1)
+    monkeypatch.setattr(lab, "_FIRST_BATCH", 5)
     assert trials(scene, 9).errors_hz == pytest.approx(expected, abs=1e-6)
     assert trials(scene.replace(seed=1), 9).errors_hz != pytest.approx(expected, abs=1e-6)
 

@@ -185,7 +185,9 @@ def search_band(scene: Scene, frames: Samples) -> Found:
 
 def histogram(errors_hz: Floats, bound_hz: float | None, bars: int = 31) -> tuple[Floats, Floats]:
     """The bars' edges and the share of trials in each. The end bars take what lies beyond."""
-    reach_hz = max(4 * (bound_hz or 0), 1.5 * float(np.quantile(np.abs(errors_hz), 0.9)), 1e-30)
+    # Not by `np.quantile`, whose imports would hold up the first curves.
+    most_hz = np.interp(0.9, np.linspace(0, 1, len(errors_hz)), np.sort(np.abs(errors_hz)))
+    reach_hz = max(4 * (bound_hz or 0), 1.5 * float(most_hz), 1e-30)
     edges = np.linspace(-reach_hz, reach_hz, bars + 1)
     return edges, np.histogram(errors_hz.clip(-reach_hz, reach_hz), edges)[0] / len(errors_hz)
 

@@ -100,6 +100,7 @@ def _holds(scene: Scene, done: float) -> Steps[bool]:
     runs, batch = _RUNS // (4 if is_dear else 1), max(1, _BATCH_COST // cost)
     if _noise_share(scene, truth) > _MOST_NOISE / (2 if is_dear else 1):
         return False
+    yield Progress(done)  # a long frame takes a while over each of these
     suffers_leakage = ESTIMATORS[scene.estimator].needed_bins(truth.window)
     if suffers_leakage and np.any(truth.most_leakage() > np.abs(truth.amplitude)):
         return False  # masked at some phase, however well it reads
@@ -117,11 +118,13 @@ def _holds(scene: Scene, done: float) -> Steps[bool]:
             varied = at_other_phases(truth, rows)
             frames = truth.samples(varied.amplitude)
             frames = frames + scene_noise(scene, len(rows), draws) if draws else frames
+            yield Progress(done)
             errors = yield from patiently(done, scene_errors, scene, varied, frames)
             worst = errors.shortfall(gaps).max(axis=1)
             start, allowed = rows.stop, allowed - int(np.count_nonzero(worst > margin))
             if allowed < 0:
                 return False
+    yield Progress(done)
     return (yield from patiently(done, analyze, scene)).status == "resolved"
 
 

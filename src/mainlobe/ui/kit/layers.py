@@ -103,10 +103,10 @@ def _columns(plot: Plot) -> dict[str, Columns]:
             "image": [(255 * np.clip(plot.image.shades, 0, 1)).astype(np.uint8)],
             "values": [np.asarray(plot.image.values, np.float32)],
             "reading": [plot.image.label],
-            "x": [plot.x.low],
-            "y": [plot.y.low],
-            "dw": [plot.x.high - plot.x.low],
-            "dh": [plot.y.high - plot.y.low],
+            "x": [float(plot.x.low)],
+            "y": [float(plot.y.low)],
+            "dw": [float(plot.x.high - plot.x.low)],
+            "dh": [float(plot.y.high - plot.y.low)],
         }
     return columns
 
