@@ -38,6 +38,8 @@ def _waits(results: Results) -> Iterator[Row]:
 def _course(results: Results) -> Iterator[Row]:
     yield _within(results, "figure 1, workers", 1)
     yield _within(results, f"figure {waits.FIGURES}, download (MB)", 0.5)
+    yield _within(results, "later, workers", 1)
+    yield "memory, later", f"{results.median('later, memory (MB)'):.0f} MB", "", None
     for count in (1, waits.FIGURES):
         memory = results.median(f"figure {count}, memory (MB)")
         yield (

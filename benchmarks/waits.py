@@ -20,6 +20,7 @@ BUSY_SCENES = {
 }
 FIGURES = 5
 _ASKING_S = 4
+_UNSEEN_S = 25  # after which a figure has stopped its worker
 REST_S = 2  # for the garbage of a start to be collected
 _TRIALS = 1000
 _OPEN = """async (view) => {
@@ -116,6 +117,9 @@ async def measure_course(browser: Browser, site: Site) -> dict[str, float]:
                 figures[f"figure {at + 1}, workers"] = len(page.workers)
                 figures[f"figure {at + 1}, memory (MB)"] = await _megabytes(browser) - blank_mb
                 start_s = time.time()
+            await asyncio.sleep(_UNSEEN_S)
+            figures["later, memory (MB)"] = await _megabytes(browser) - blank_mb
+            figures["later, workers"] = len(page.workers)
     return figures
 
 

@@ -86,6 +86,31 @@ def test_frames_start_only_when_seen(course, address):
     assert sum("start.pack" in url for url in tab.requests) == 1
 
 
+def test_a_frame_out_of_sight_gives_up_its_python_and_loses_nothing(course, address):
+    tab = course("")
+    tab.page.add_init_script(
+        "{ const every = setInterval; setInterval = (act, ms) => every(act, ms / 100) }"
+    )
+    tab.page.evaluate(
+        "(markup) => { document.body.innerHTML = markup }",
+        f'<iframe src="{address}#plots=spectrum" width="1200" height="700"></iframe>{GAP * 2}',
+    )
+    frame = tab.page.locator("iframe").element_handle().content_frame()
+    tab.wait_for("live", frame)
+    frame.select_option("select#window", "blackman")
+    frame.evaluate("mainlobe.get()")
+    with tab.page.workers[0].expect_event("close"):
+        tab.page.evaluate("scrollTo(0, 1e5)")
+    assert frame.locator("#card-spectrum canvas").count() > 0
+
+    with tab.page.expect_worker():
+        tab.page.evaluate("scrollTo(0, 0)")
+    frame.fill("input#length", "150")  # before Python is back
+    frame.press("input#length", "Enter")
+    assert_matches(frame.evaluate("mainlobe.get()"), analyze(Scene(window="blackman", length=150)))
+    assert tab.problems == []
+
+
 def test_a_figure_fits_and_never_shows_another_scene(course, address):
     tab, held = course(""), []
     tab.page.route("**/start.pack.*", lambda route: held.extend([route]))

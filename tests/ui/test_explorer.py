@@ -1,5 +1,6 @@
 """The app without a browser: every scene must draw, and no text may become markup."""
 
+import gc
 import itertools
 import json
 
@@ -88,6 +89,20 @@ def test_message_size_does_not_grow_with_length(bridge):
         ask(bridge, kind="open", text=f"length={length}&padding=1&tone=2000&tone=2000.2&band=full")
         sizes.append(len(ask(bridge, kind="set", text="tone=1000&tone=1000.3")[1]))
     assert sizes[1] < 1.1 * sizes[0]
+
+
+@pytest.mark.parametrize("view", ["two-tones", "windows", "bias", "noise"])
+def test_an_update_leaves_nothing_for_the_collector(bridge, view):
+    """The page's Python seldom looks for cycles, so arrays in one would fill its heap."""
+    ask(bridge, kind="open", text=f"view={view}&topic=all")
+    gc.collect()
+    gc.disable()
+    try:
+        for hz in (1000, 1001, 1002):
+            ask(bridge, kind="set", text=f"tone={hz}&tone=1200")
+        assert gc.collect() == 0
+    finally:
+        gc.enable()
 
 
 def test_slow_plots_wait_for_their_turn(bridge):

@@ -1,8 +1,13 @@
 // The queue between the page and Python. One request is under way at a time, and a waiting edit
 // gives way to a newer one of the same control, so a drag never builds a backlog.
 
+import { clamp } from "./numbers.js";
+
 const PAUSE_MS = 120; // how long a drag must rest before slow plots start
-const WHOLE_PAGE_MS = 300; // in a drag the spectrum follows every step, and the rest this often
+// In a drag the spectrum follows every step. The rest of the page follows as often as it can on
+// this share of the time, within these gaps.
+const WHOLE_PAGE_SHARE = 1 / 6;
+const WHOLE_PAGE_MS = [100, 500];
 const PROGRESS_MS = [150, 500]; // slow work is drawn ever less often, since drawing holds it up
 
 export class Client {
@@ -11,6 +16,7 @@ export class Client {
   #lastId = Math.floor(Math.random() * 1e12); // a notebook may show one app twice
   #timer = null;
   #wholePageAt = 0;
+  #wholePageCostMs = 0;
   #inputAt = 0;
   #workSince = null; // of slow work that is not yet drawn
 
@@ -37,6 +43,10 @@ export class Client {
     return entry.answered;
   }
 
+  get isIdle() {
+    return !this.#current;
+  }
+
   // Whether an edit of this control has yet to be answered.
   awaits(key) {
     return [this.#current, ...this.#waiting].some((entry) => key in (entry?.request.values ?? {}));
@@ -49,6 +59,7 @@ export class Client {
     this.#advance(entry, answer.busy, isDrag ? PAUSE_MS : 0);
     const isOvertaken = answer.card && this.#current && !this.#current.request.dragging;
     if (!isOvertaken) await paint(entry?.request);
+    if (isDrag && !answer.card) this.#wholePageCostMs = performance.now() - this.#wholePageAt;
     entry?.resolve(answer);
   }
 
@@ -87,15 +98,16 @@ export class Client {
 
   #paceInput(request) {
     this.#inputAt = performance.now();
-    request.brief = Boolean(request.dragging) && this.#inputAt < this.#wholePageAt + WHOLE_PAGE_MS;
+    const gapMs = clamp(this.#wholePageCostMs / WHOLE_PAGE_SHARE, ...WHOLE_PAGE_MS);
+    request.brief = Boolean(request.dragging) && this.#inputAt < this.#wholePageAt + gapMs;
     if (!request.brief) this.#wholePageAt = this.#inputAt;
     this.#workSince = null;
   }
 
   #paceWork(request) {
-    const [now, [least, most]] = [performance.now(), PROGRESS_MS];
+    const now = performance.now();
     this.#workSince ??= now;
-    const gapMs = Math.min(Math.max((this.#workSince - this.#inputAt) / 5, least), most);
+    const gapMs = clamp((this.#workSince - this.#inputAt) / 5, ...PROGRESS_MS);
     const leftMs = this.#workSince + gapMs - now;
     request.brief = leftMs > 0;
     if (!request.brief) this.#workSince = null;

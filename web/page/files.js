@@ -4,6 +4,10 @@ const PART_BYTES = 2_000_000; // Jupyter drops a message of over 10 MB, and neve
 
 let lastOpened = null; // to open again if Python has to restart
 
+export function holdsFile() {
+  return lastOpened !== null;
+}
+
 export function watchFiles(root, client, isStatic) {
   let newest = null;
 

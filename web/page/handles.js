@@ -1,5 +1,7 @@
 // Gestures on plots: drag a handle, drag across a band to zoom, click to pick a point.
 
+import { clamp } from "./numbers.js";
+
 const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] };
 const LEAST_ZOOM_PIXELS = 12;
 
@@ -143,8 +145,4 @@ function valueAt(scale, pixel) {
   const value = scale.invert(pixel);
   const digits = Math.ceil(-Math.log10(Math.abs(scale.invert(pixel + 1) - value)));
   return Number(value.toFixed(clamp(digits, 0, 20)));
-}
-
-function clamp(value, low, high) {
-  return Math.min(Math.max(value, low), high);
 }

@@ -25,3 +25,7 @@ export function tickLabels(ticks, isLog) {
   const largest = Math.max(...ticks.map(Math.abs));
   return ticks.map((tick) => (isLog ? plainNumber(tick, tick) : plainNumber(tick, step, largest)));
 }
+
+export function clamp(value, low, high) {
+  return Math.min(Math.max(value, low), high);
+}

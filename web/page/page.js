@@ -5,7 +5,7 @@
 import { watchActions } from "./actions.js";
 import { Client } from "./client.js";
 import { Figures } from "./figures.js";
-import { watchFiles } from "./files.js";
+import { holdsFile, watchFiles } from "./files.js";
 import { watchGestures } from "./handles.js";
 import { markSolved, watchHelp } from "./help.js";
 import { watchInputs } from "./inputs.js";
@@ -138,7 +138,7 @@ export function render({ model, el }) {
   // The reply is part of a patch: wait for its arrays.
   model.on("reply", () => queueMicrotask(receive));
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => figures.recolor());
-  host?.attach({ client, root, figures }, JSON.parse(model.reply).link);
+  host?.attach({ client, root, figures, holdsFile }, JSON.parse(model.reply).link);
   files = watchFiles(root, client, Boolean(host)); // a file follows the link, not leads it
   if (!host) model.send_msg({ shows: true }); // outside the queue, as it may get no answer
   receive();

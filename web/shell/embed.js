@@ -1,4 +1,6 @@
-// Life in a frame: the host page's messages, the frame's height, and starting only when seen.
+// Life in a frame: the host page's messages, the frame's height, and running only while seen.
+
+const UNSEEN_MS = 20_000;
 
 export const isFramed = window.parent !== window;
 
@@ -29,11 +31,12 @@ export function reportHeight(element) {
   }).observe(element);
 }
 
-export function whenSeen(start) {
-  const watcher = new IntersectionObserver((entries) => {
-    if (!entries.some((entry) => entry.isIntersecting)) return;
-    watcher.disconnect();
-    start();
-  });
-  watcher.observe(document.body);
+// Calls `onSeen` whenever the frame comes into sight, and `onUnseen` now and then while it is out.
+export function watchSight(onSeen, onUnseen) {
+  let timer;
+  new IntersectionObserver((entries) => {
+    clearInterval(timer);
+    if (entries.at(-1).isIntersecting) onSeen();
+    else timer = setInterval(onUnseen, UNSEEN_MS);
+  }).observe(document.body);
 }

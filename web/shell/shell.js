@@ -3,7 +3,7 @@
 import { inflate } from "../worker/inflate.js";
 import { previewOfLink, recordInAddress } from "./address.js";
 import { Assets } from "./assets.js";
-import { answerParent, isFramed, reportHeight, tellParent, whenSeen } from "./embed.js";
+import { answerParent, isFramed, reportHeight, tellParent, watchSight } from "./embed.js";
 import { Engine } from "./engine.js";
 import { watchPolicy } from "./hosting.js";
 import { keepOffline } from "./offline.js";
@@ -16,7 +16,7 @@ const site = JSON.parse(document.getElementById("site").textContent);
 const assets = new Assets(site.assets);
 const container = document.getElementById("app");
 let engine;
-let page; // what page.js hands over: {client, root, figures}
+let page; // what page.js hands over: {client, root, figures, holdsFile}
 let bokehDocument;
 let live; // resolves once Python answers
 let onAttach;
@@ -24,6 +24,7 @@ let link = location.hash; // the last good state
 let lastCrash = -Infinity;
 let lastAnswer = 0;
 let hasBeenLive = false;
+let isAsleep = false;
 let blocked = null; // what the host's policy has stopped, which explains any failure after it
 let toldGoal = "";
 
@@ -97,11 +98,8 @@ async function showPrerendered(scripts) {
   performance.mark("mainlobe-plotted");
 }
 
-async function start() {
-  if (blocked) throw new Error(blocked);
-  setState("loading");
-  showProgress("Loading", 0);
-  engine = new Engine(site, assets, {
+function makeEngine() {
+  return new Engine(site, assets, {
     progress: (share, text) => showProgress(text, share),
     patch(patch, buffers) {
       lastAnswer = performance.now();
@@ -114,9 +112,17 @@ async function start() {
     resume: () => page.client.submit({ kind: "work" }),
     crash: restart,
   });
+}
+
+async function start() {
+  if (blocked) throw new Error(blocked);
+  setState("loading");
+  showProgress("Loading", 0);
+  if (!isAsleep) engine = makeEngine();
   // The picture goes first on the network, and on the processor too unless there are cores to spare.
   const scripts = globalThis.Bokeh?.Panel ? null : assets.load("bokeh.js");
-  const picture = showPrerendered(scripts);
+  const picture = isAsleep ? page.figures.painted : showPrerendered(scripts);
+  isAsleep = false;
   const [fetched, drawn] = [scripts, picture].map((step) => Promise.allSettled([step]));
   const python = engine.start(fetched, navigator.hardwareConcurrency > 2 ? fetched : drawn);
   // Even if Python cannot start, the picture is worth showing.
@@ -139,6 +145,17 @@ function whenAtRest(act) {
   const waitMs = lastAnswer + REST_MS - performance.now();
   if (waitMs > 0) setTimeout(() => whenAtRest(act), waitMs);
   else act();
+}
+
+// A frame out of sight gives up its Python, which is most of its memory, and keeps its picture.
+// The next engine starts when it is needed, and its first request is already waiting for it.
+function sleep() {
+  const isIdle = document.documentElement.dataset.state === "live" && page.client.isIdle;
+  if (!isIdle || page.holdsFile()) return;
+  engine.stop();
+  engine = makeEngine();
+  isAsleep = true;
+  page.opened = page.client.submit({ kind: "open", text: link });
 }
 
 function restart(reason) {
@@ -164,7 +181,7 @@ function launch() {
 }
 
 function launchOnce() {
-  if (!live) launch();
+  if (!live || isAsleep) launch();
   return live;
 }
 
@@ -185,7 +202,7 @@ window.mainlobe = {
 addEventListener("hashchange", ({ newURL }) => {
   document.getElementById("picture")?.remove();
   link = new URL(newURL).hash; // by now a late answer may have written another to the address
-  if (engine?.isRunning) page?.client.submit({ kind: "open", text: link });
+  if (engine?.isRunning || isAsleep) page?.client.submit({ kind: "open", text: link });
 });
 watchPolicy((message) => {
   if (hasBeenLive) return;
@@ -196,7 +213,7 @@ answerParent(window.mainlobe.set);
 if (isFramed) {
   showOffer("Mainlobe", "Start", launchOnce, "offer");
   reportHeight(container);
-  whenSeen(launchOnce);
+  watchSight(launchOnce, sleep);
 } else if (document.getElementById("picture")) {
   // The picture's first frame goes before all else. A hidden page has no frames.
   requestAnimationFrame(() => setTimeout(launchOnce));

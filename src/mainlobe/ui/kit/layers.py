@@ -15,35 +15,34 @@ from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Series, outlin
 _DTYPE_NAMES = {"f": "float32", "d": "float64", "B": "uint8"}  # `dtype.name` is slow
 
 Columns = dict[str, Any]
+Spans = dict[bytes, tuple[int, int]]  # where each array lies among all
 
 
 def encoded(plots: Mapping[str, Plot]) -> tuple[dict[str, Any], bytes]:
     """Each plot's axes and layers for JSON, and all their arrays end to end."""
-    starts: dict[bytes, int] = {}  # curves share their frequencies, so equal arrays are sent once
-    size = 0
-
-    def column(values: Any) -> Any:
-        nonlocal size
-        if isinstance(values, np.ndarray):
-            content = values.tobytes()
-            if content not in starts:
-                starts[content], size = size, size + len(content)
-            span = starts[content], starts[content] + len(content)
-            return {"span": span, "dtype": _DTYPE_NAMES[values.dtype.char], "shape": values.shape}
-        return list(map(column, values)) if values and isinstance(values[0], np.ndarray) else values
-
+    spans: Spans = {}
     described = {
         key: {
             "axes": [_axis(plot.x), _axis(plot.y)],
             "shades": plot.image and _shades(),
             "layers": {
-                layer: {name: column(values) for name, values in columns.items()}
+                layer: {name: _column(values, spans) for name, values in columns.items()}
                 for layer, columns in _columns(plot).items()
             },
         }
         for key, plot in plots.items()
     }
-    return described, b"".join(starts)
+    return described, b"".join(spans)
+
+
+def _column(values: Any, spans: Spans) -> Any:
+    if not isinstance(values, np.ndarray):
+        is_nested = values and isinstance(values[0], np.ndarray)
+        return [_column(one, spans) for one in values] if is_nested else values
+    # Curves share their frequencies, so equal arrays are sent once.
+    _, end = next(reversed(spans.values()), (0, 0))
+    span = spans.setdefault(values.tobytes(), (end, end + values.nbytes))
+    return {"span": span, "dtype": _DTYPE_NAMES[values.dtype.char], "shape": values.shape}
 
 
 def _shades() -> tuple[str, ...]:
