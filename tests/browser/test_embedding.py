@@ -89,7 +89,7 @@ def test_frames_start_only_when_seen(course, address):
 def test_a_frame_out_of_sight_gives_up_its_python_and_loses_nothing(course, address):
     tab = course("")
     tab.page.add_init_script(
-        "{ const every = setInterval; setInterval = (act, ms) => every(act, ms / 100) }"
+        "setInterval = (act) => { globalThis.tick = act }; clearInterval = () => { tick = null }"
     )
     tab.page.evaluate(
         "(markup) => { document.body.innerHTML = markup }",
@@ -99,8 +99,14 @@ def test_a_frame_out_of_sight_gives_up_its_python_and_loses_nothing(course, addr
     tab.wait_for("live", frame)
     frame.select_option("select#window", "blackman")
     frame.evaluate("mainlobe.get()")
-    with tab.page.workers[0].expect_event("close"):
-        tab.page.evaluate("scrollTo(0, 1e5)")
+    (worker,) = tab.page.workers
+    tab.page.evaluate("scrollTo(0, 1e5)")
+    frame.wait_for_function("Boolean(globalThis.tick)", polling=50)
+    for _ in range(3):  # while it is asked, it stays
+        frame.evaluate("mainlobe.get().then(() => tick())")
+    assert tab.page.workers == [worker]
+    with worker.expect_event("close"):
+        frame.evaluate("tick()")
     assert frame.locator("#card-spectrum canvas").count() > 0
 
     with tab.page.expect_worker():

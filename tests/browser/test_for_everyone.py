@@ -1,7 +1,10 @@
 """The keyboard, axe, themes, small screens, and browsers that fall short."""
 
+from io import BytesIO
+
 import pytest
 from driver import Tab, assert_matches, serious_violations
+from PIL import Image
 from playwright.sync_api import expect
 
 from build import find_browser
@@ -78,6 +81,8 @@ def test_plots_follow_the_system_theme_unless_the_link_says(tab):
     tab.page.wait_for_function("matchMedia('(prefers-color-scheme: dark)').matches")
     tab.get()  # the page hears of the change in its next frame
     assert tab.plot("spectrum", paper) == "rgb(26, 33, 43)"
+    corner = Image.open(BytesIO(tab.picture("spectrum"))).convert("RGB").crop((1, 1, 12, 12))
+    assert corner.getcolors() == [(121, (26, 33, 43))]  # Bokeh's own panels are white
     tab.set("theme=light")
     assert tab.plot("spectrum", paper) == "rgb(255, 255, 255)"
     tab.page.emulate_media(color_scheme="light")

@@ -1,4 +1,4 @@
-// Numbers as ticks and readouts show them: real minus signs, and never 5e-4.
+// Small helpers for numbers. Ticks and readouts have real minus signs, and never 5e-4.
 
 const RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 

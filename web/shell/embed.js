@@ -1,6 +1,6 @@
 // Life in a frame: the host page's messages, the frame's height, and running only while seen.
 
-const UNSEEN_MS = 20_000;
+const UNSEEN_MS = 10_000;
 
 export const isFramed = window.parent !== window;
 

@@ -23,6 +23,7 @@ let onAttach;
 let link = location.hash; // the last good state
 let lastCrash = -Infinity;
 let lastAnswer = 0;
+let lastAnswerNoticed = null; // by `sleepIfUnused`
 let hasBeenLive = false;
 let isAsleep = false;
 let blocked = null; // what the host's policy has stopped, which explains any failure after it
@@ -149,9 +150,11 @@ function whenAtRest(act) {
 
 // A frame out of sight gives up its Python, which is most of its memory, and keeps its picture.
 // The next engine starts when it is needed, and its first request is already waiting for it.
-function sleep() {
+function sleepIfUnused() {
+  const isUnused = lastAnswer === lastAnswerNoticed; // a host may still be sending messages
+  lastAnswerNoticed = lastAnswer;
   const isIdle = document.documentElement.dataset.state === "live" && page.client.isIdle;
-  if (!isIdle || page.holdsFile()) return;
+  if (!isUnused || !isIdle || page.holdsFile()) return;
   engine.stop();
   engine = makeEngine();
   isAsleep = true;
@@ -213,7 +216,7 @@ answerParent(window.mainlobe.set);
 if (isFramed) {
   showOffer("Mainlobe", "Start", launchOnce, "offer");
   reportHeight(container);
-  watchSight(launchOnce, sleep);
+  watchSight(launchOnce, sleepIfUnused);
 } else if (document.getElementById("picture")) {
   // The picture's first frame goes before all else. A hidden page has no frames.
   requestAnimationFrame(() => setTimeout(launchOnce));
