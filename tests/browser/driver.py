@@ -3,9 +3,12 @@
 import json
 import threading
 from contextlib import contextmanager
+from io import BytesIO
 
+import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
+from PIL import Image
 
 from mainlobe.site.server import make_server
 
@@ -134,6 +137,12 @@ def assert_matches(result, analysis):
             for entry in native[key]
         ]
     assert (result["fft_size"], result["verdict"]) == (native["fft_size"], native["verdict"])
+
+
+def colored_pixels(screenshot, edges=None):
+    """How many pixels are not grey, within the edges (left, top, right, bottom) if given."""
+    pixels = np.asarray(Image.open(BytesIO(screenshot)).convert("RGB").crop(edges))
+    return np.count_nonzero(np.ptp(pixels, axis=2) > 30)
 
 
 def in_sight(page, selector):

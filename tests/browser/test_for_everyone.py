@@ -3,7 +3,7 @@
 from io import BytesIO
 
 import pytest
-from driver import Tab, assert_matches, serious_violations
+from driver import Tab, assert_matches, colored_pixels, serious_violations
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -83,6 +83,7 @@ def test_plots_follow_the_system_theme_unless_the_link_says(tab):
     assert tab.plot("spectrum", paper) == "rgb(26, 33, 43)"
     corner = Image.open(BytesIO(tab.picture("spectrum"))).convert("RGB").crop((1, 1, 12, 12))
     assert corner.getcolors() == [(121, (26, 33, 43))]  # Bokeh's own panels are white
+    assert colored_pixels(tab.picture("spectrum")) > 10_000
     tab.set("theme=light")
     assert tab.plot("spectrum", paper) == "rgb(255, 255, 255)"
     tab.page.emulate_media(color_scheme="light")

@@ -82,7 +82,7 @@ class Remote:
         self._perform("key", strokes)
 
     def screenshot(self):
-        return base64.b64decode(self.send("TakeScreenshot", {}))
+        return base64.b64decode(self.send("TakeScreenshot", {"full": False}))
 
     def _perform(self, device, actions):
         self.send(

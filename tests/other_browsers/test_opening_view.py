@@ -2,7 +2,7 @@
 
 import pytest
 import remotes
-from driver import PLOT, assert_matches, hosted
+from driver import assert_matches, colored_pixels, hosted
 
 from mainlobe import Scene, analyze
 from mainlobe.site.builder import build_site
@@ -10,12 +10,6 @@ from mainlobe.site.builder import build_site
 PAGE = "document.querySelector('#app > *').shadowRoot"
 # Firefox runs a driver's scripts beside the page's own, which it reaches through `window`.
 RESULT = "window.mainlobe.get()"
-COLORS = f"""(() => {{
-    const Bokeh = window.Bokeh;
-    const canvas = ({PLOT})(arguments[0]).export("png").canvas;
-    const {{ data }} = canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height);
-    return data.filter((red, at) => at % 4 === 0 && Math.abs(red - data[at + 2]) > 60).length;
-}})()"""
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +50,14 @@ def center(page, selector):
 def test_the_opening_view_is_drawn_and_matches_native(page):
     assert_matches(page.run(RESULT), analyze(Scene()))
     for name in ("spectrum", "close-up", "separation", "time"):
-        assert page.run(COLORS, name) > 50, f"{name} has no coloured pixels"
+        slot = f"[data-plot={name}]"
+        read(page, slot, "scrollIntoView()")
+        box = read(page, slot, "getBoundingClientRect().toJSON()")
+        edges = [box[side] for side in ("left", "top", "right", "bottom")]
+        assert colored_pixels(page.screenshot(), edges) > (10_000 if name == "spectrum" else 50), (
+            name
+        )
+    read(page, "header", "scrollIntoView()")
 
 
 def test_a_typed_length_gives_the_native_result(page):

@@ -47,10 +47,9 @@ export class Chart {
     view.schedule_paint = requestPaint;
     // Bokeh would ask the browser for the font, and restyle empty panels, at every paint.
     Object.defineProperty(view, "base_font_size", { value: 16 });
-    for (const panel of view.element_views) {
-      panel.reposition = () => {};
-      panel.model.styles = { display: "none" };
-    }
+    for (const panel of view.element_views) panel.reposition = () => {};
+    for (const panel of [view._attribution, view._notifications])
+      panel.styles = { display: "none" };
     for (const renderer of this.model.renderers) trimLayer(view.renderer_views.get(renderer));
     this.view = view;
   }
