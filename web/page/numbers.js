@@ -10,7 +10,7 @@ export function plainNumber(value, step, largest = Math.abs(value)) {
   let text = size.toFixed(Math.min(decimals, 100));
   if (largest < 0.99e-4 || largest >= 1e7) {
     const digits = Math.floor(Math.log10(size) + 1e-9) - Math.floor(Math.log10(step) + 1e-9);
-    const [lead, power] = size.toExponential(Math.min(Math.max(digits, 0), 15)).split("e");
+    const [lead, power] = size.toExponential(clamp(digits, 0, 15)).split("e");
     const raised = power.replace("+", "").replace(/./g, (sign) => RAISED[sign] ?? "⁻");
     text = `${Number(lead) === 1 ? "" : `${Number(lead)}×`}10${raised}`;
   }

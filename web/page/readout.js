@@ -1,6 +1,6 @@
 // Reads out the drawn point nearest to the mouse or a finger, or the one that the arrow keys reach.
 
-import { plainNumber } from "./numbers.js";
+import { clamp, plainNumber } from "./numbers.js";
 
 const MARKER_PULL_PIXELS = 9; // a marker wins over the curve that it lies on
 const KEY_STEP_PIXELS = 4;
@@ -27,7 +27,7 @@ export function watchReadouts(root, viewOf) {
     const left = slot.left - app.left + point.left;
     box.style.translate = `${left}px ${slot.top - app.top + point.top}px`;
     const half = words.offsetWidth / 2 + 4;
-    words.style.left = `${Math.min(Math.max(left, half), app.width - half) - left}px`;
+    words.style.left = `${clamp(left, half, app.width - half) - left}px`;
   }
 
   function point(event) {
@@ -72,8 +72,8 @@ function step(view, place, [right, down], times) {
   const { bbox } = view.frame;
   const pixels = KEY_STEP_PIXELS * times;
   if (imageOf(view)) {
-    place.x = Math.min(Math.max(place.x + right * pixels, bbox.left), bbox.right - 1);
-    place.y = Math.min(Math.max(place.y + down * pixels, bbox.top), bbox.bottom - 1);
+    place.x = clamp(place.x + right * pixels, bbox.left, bbox.right - 1);
+    place.y = clamp(place.y + down * pixels, bbox.top, bbox.bottom - 1);
     return;
   }
   const curves = curvesOf(view);

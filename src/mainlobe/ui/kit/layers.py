@@ -1,7 +1,7 @@
 """Plots as columns of data. web/page/chart.js pours them into the layers of a Bokeh figure.
 
 The figure's fifty or so models are made in the browser: in Pyodide, making and serialising them
-takes ten times as long as the mathematics of a view.
+takes longer than most plots' mathematics.
 """
 
 from collections.abc import Mapping
@@ -93,8 +93,11 @@ def _columns(plot: Plot) -> dict[str, Columns]:
             "fill": each_point(["paper" if one.is_hollow else one.color for one in points]),
         },
         "labels": {
-            key: [(float if key in ("x", "y") else str)(getattr(one, key)) for one in plot.labels]
-            for key in ("text", "x", "y", "color", "align")
+            "text": [label.text for label in plot.labels],
+            "x": [float(label.x) for label in plot.labels],
+            "y": [float(label.y) for label in plot.labels],
+            "color": [label.color for label in plot.labels],
+            "align": [label.align for label in plot.labels],
         },
     }
     if plot.image is not None:
