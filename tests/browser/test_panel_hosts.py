@@ -36,6 +36,15 @@ COLORED_PIXELS = """((canvas) => canvas.getContext("2d")
     .getImageData(0, 0, canvas.width, canvas.height).data
     .filter((red, at, data) => at % 4 === 0 && Math.abs(red - data[at + 2]) > 60).length
 )(view.export("png").canvas)"""
+# As JupyterLab does if the output is drawn before the kernel is connected.
+LOSE_FIRST_GREETING = """{
+    const {send} = WebSocket.prototype;
+    WebSocket.prototype.send = function (data) {
+        const text = typeof data === "string" ? data : new TextDecoder().decode(data);
+        if (text.includes('"shows"')) WebSocket.prototype.send = send;
+        else send.call(this, data);
+    };
+}"""
 
 
 def spare_port():
@@ -202,6 +211,7 @@ def test_a_cell_that_was_run_again_survives_a_reload(lab):
     expect_table(lab, Scene(length=130))
     lab.run("jupyterapp.commands.execute('docmanager:save').then(() => null)")
     drawn = lab.plot("spectrum", DATA)
+    lab.page.add_init_script(LOSE_FIRST_GREETING)
     lab.page.reload()
     expect_table(lab, Scene(length=130))
     expect_drawn(lab)

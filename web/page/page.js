@@ -140,8 +140,20 @@ export function render({ model, el }) {
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => figures.recolor());
   host?.attach({ client, root, figures, holdsFile }, JSON.parse(model.reply).link);
   files = watchFiles(root, client, Boolean(host)); // a file follows the link, not leads it
-  if (!host) model.send_msg({ shows: true }); // outside the queue, as it may get no answer
+  if (!host) greetPython(model, client);
   receive();
+}
+
+// A reloaded notebook shows its saved output, and loses messages until its kernel is connected.
+// The greeting goes outside the queue, as it gets no answer if nothing has changed since.
+function greetPython(model, client) {
+  const saved = model.reply;
+  const greet = () => {
+    if (model.reply === saved && client.isIdle) model.send_msg({ shows: true });
+  };
+  greet();
+  const timers = [1, 2, 4, 8, 16, 32].map((seconds) => setTimeout(greet, 1000 * seconds));
+  model.on("remove", () => timers.forEach(clearTimeout));
 }
 
 // A verdict that grows by a line must not move the plot or the slider under the hand.
