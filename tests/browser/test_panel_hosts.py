@@ -26,6 +26,10 @@ CELLS = [
         "app.param.watch(lambda event: seen.append(event.new.length), 'scene')\napp"
     ),
     "before = app.scene\napp.scene = before.replace(length=100)\nseen, before.length",
+    (
+        "import time\nfor length in range(111, 119):\n"
+        "    app.scene = app.scene.replace(length=length)\n    time.sleep(0.15)\n'swept'"
+    ),
 ]
 TOKEN = secrets.token_hex()
 # What Tornado logs if a tab is closed while a message to it is under way.
@@ -37,11 +41,11 @@ COLORED_PIXELS = """((canvas) => canvas.getContext("2d")
     .filter((red, at, data) => at % 4 === 0 && Math.abs(red - data[at + 2]) > 60).length
 )(view.export("png").canvas)"""
 # As JupyterLab does if the output is drawn before the kernel is connected.
-LOSE_FIRST_GREETING = """{
+LOSE_MESSAGES = """{
     const {send} = WebSocket.prototype;
     WebSocket.prototype.send = function (data) {
         const text = typeof data === "string" ? data : new TextDecoder().decode(data);
-        if (text.includes('"shows"')) WebSocket.prototype.send = send;
+        if (text.includes("data_event") && !window.isConnected) window.hasLost = true;
         else send.call(this, data);
     };
 }"""
@@ -204,6 +208,14 @@ def test_the_scene_is_read_set_and_watched_in_jupyterlab(lab):
     expect_drawn(lab)
 
 
+def test_a_cell_that_sweeps_the_scene_leaves_its_last_on_show(lab):
+    """Meanwhile the kernel reads nothing, and what the page sent must not bring back the first."""
+    expect(run_cell(lab, 2)).to_contain_text("swept")
+    expect_table(lab, Scene(length=118))
+    expect_drawn(lab)
+    expect_table(lab, Scene(length=118))
+
+
 def test_a_cell_that_was_run_again_survives_a_reload(lab):
     run_cell(lab, 0)
     expect_table(lab, Scene(length=160))
@@ -211,12 +223,24 @@ def test_a_cell_that_was_run_again_survives_a_reload(lab):
     expect_table(lab, Scene(length=130))
     lab.run("jupyterapp.commands.execute('docmanager:save').then(() => null)")
     drawn = lab.plot("spectrum", DATA)
-    lab.page.add_init_script(LOSE_FIRST_GREETING)
+    lab.page.add_init_script(LOSE_MESSAGES)
     lab.page.reload()
+    lab.page.wait_for_function("window.hasLost")
+    lab.page.evaluate("window.isConnected = true")
     expect_table(lab, Scene(length=130))
     expect_drawn(lab)
     assert lab.plot("spectrum", DATA) == drawn
+
+
+def test_an_edit_waits_for_the_kernel_to_be_connected(lab):
+    lab.run("jupyterapp.commands.execute('docmanager:save').then(() => null)")
+    lab.page.add_init_script(LOSE_MESSAGES)
+    lab.page.reload()
+    lab.page.wait_for_function("window.hasLost")
     type_length(lab, "150")
+    lab.page.evaluate("window.hasLost = false")
+    lab.page.wait_for_function("window.hasLost")
+    lab.page.evaluate("window.isConnected = true")
     expect_table(lab, Scene(length=150))
     expect_drawn(lab)
 

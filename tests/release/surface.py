@@ -183,8 +183,8 @@ class Page:
     def ask(self, **request):
         patch, buffers = self.bridge.handle(json.dumps({"id": 1, **request}))
         self.bytes = b"".join(buffers.values())
-        events = json.loads(patch)["events"]
-        answer = json.loads(next(event["new"] for event in events if event["attr"] == "reply"))
+        (event,) = json.loads(patch)["events"]
+        answer = json.loads(event["msg_data"]["values"]["data"]["reply"])
         assert "error" not in answer
         assert not answer["regions"]["notices"]
         return answer

@@ -30,8 +30,8 @@ def ask(bridge, **request):
     """The answer, and the arrays that came with it."""
     patch, buffers = bridge.handle(json.dumps({"id": next(IDS), **request}))
     assert "NaN" not in patch
-    replies = [event["new"] for event in json.loads(patch)["events"] if event["attr"] == "reply"]
-    return json.loads(replies[0]), b"".join(buffers.values())
+    (event,) = json.loads(patch)["events"]
+    return json.loads(event["msg_data"]["values"]["data"]["reply"]), b"".join(buffers.values())
 
 
 def finish(bridge, answer):

@@ -11,6 +11,7 @@ import { markSolved, watchHelp } from "./help.js";
 import { watchInputs } from "./inputs.js";
 import { Microphone } from "./microphone.js";
 import { morph, morphOne } from "./morph.js";
+import { nativeHost } from "./native.js";
 import { watchReadouts } from "./readout.js";
 
 const SKELETON = `
@@ -46,7 +47,7 @@ export function render({ model, el }) {
   root.innerHTML = SKELETON;
   el.append(root);
 
-  const client = new Client(host ?? { send: (request) => model.send_msg(request) });
+  const client = new Client(host ?? nativeHost(model));
   const figures = new Figures(root);
   const fieldInUse = watchInputs(root, client);
   const handleInUse = watchGestures(root, client, (element) => figures.under(element));
@@ -113,10 +114,9 @@ export function render({ model, el }) {
     heir.focus({ preventScroll: true });
   }
 
-  function receive() {
-    const answer = JSON.parse(model.reply);
-    if (answer.file) answer.bytes = model.attachment;
-    const { arrays } = model;
+  function receive({ reply, arrays, attachment }) {
+    const answer = JSON.parse(reply);
+    if (answer.file) answer.bytes = attachment;
     client.receive(answer, async (request) => {
       figures.isDragging = Boolean(request?.dragging);
       if (answer.card) {
@@ -134,26 +134,15 @@ export function render({ model, el }) {
     });
   }
 
-  model.on("remove", () => figures.close());
-  // The reply is part of a patch: wait for its arrays.
-  model.on("reply", () => queueMicrotask(receive));
+  model.on("msg:custom", receive);
+  model.on("remove", () => {
+    model.off("msg:custom", receive);
+    figures.close();
+  });
   matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => figures.recolor());
   host?.attach({ client, root, figures, holdsFile }, JSON.parse(model.reply).link);
   files = watchFiles(root, client, Boolean(host)); // a file follows the link, not leads it
-  if (!host) greetPython(model, client);
-  receive();
-}
-
-// A reloaded notebook shows its saved output, and loses messages until its kernel is connected.
-// The greeting goes outside the queue, as it gets no answer if nothing has changed since.
-function greetPython(model, client) {
-  const saved = model.reply;
-  const greet = () => {
-    if (model.reply === saved && client.isIdle) model.send_msg({ shows: true });
-  };
-  greet();
-  const timers = [1, 2, 4, 8, 16, 32].map((seconds) => setTimeout(greet, 1000 * seconds));
-  model.on("remove", () => timers.forEach(clearTimeout));
+  receive({ reply: model.reply, arrays: model.arrays });
 }
 
 // A verdict that grows by a line must not move the plot or the slider under the hand.

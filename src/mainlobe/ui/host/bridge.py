@@ -24,8 +24,7 @@ class Bridge:
         settings = json.loads(settings_json)
         opening = State().with_text(settings["opening"])
         self.explorer = Explorer(opening, settings.get("lessons"), settings.get("rendered"))
-        self._page = Page()
-        self._page.deliver(self.explorer.opening(finished=False))
+        self._page = Page(self.explorer.opening(finished=False))
         self._document = Document()
         self._root = self._page.get_root(self._document, preprocess=False)
         # Panel links to stylesheets on its CDN, for widgets that this app does not have.
@@ -41,7 +40,7 @@ class Bridge:
 
     def prerender(self) -> str:
         """The whole document as JSON, with the slow plot that the worker need not compute again."""
-        self._page.deliver(self.explorer.opening(finished=True))
+        self._page.open_on(self.explorer.opening(finished=True))
         return json.dumps(self._document.to_json(deferred=False), separators=(",", ":"))
 
     @property
@@ -61,11 +60,10 @@ class Bridge:
             answer = self.explorer.respond(request)
         except PackNeeded as needed:
             return str(needed)
-        # Written by hand: Panel's own way from a parameter to a patch doubles a drag step's time.
+        # What `Page.deliver` sends, written by hand: Panel's own way slows a drag.
         buffers = {"arrays": answer.arrays, "attachment": answer.attachment}
-        changes = {name: {"type": "bytes", "data": {"id": name}} for name in buffers}
-        events = [
-            {"kind": "ModelChanged", "model": self._root.data.ref, "attr": name, "new": value}
-            for name, value in (changes | {"reply": answer.reply}).items()
-        ]
-        return json.dumps({"events": events}), buffers
+        parts = {name: {"type": "bytes", "data": {"id": name}} for name in buffers}
+        values = {"model": self._root.ref, "data": parts | {"reply": answer.reply}}
+        event = {"type": "event", "name": "esm_event", "values": values}
+        sent = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": event}
+        return json.dumps({"events": [sent]}), buffers

@@ -12,20 +12,25 @@ from mainlobe.ui.host import assets
 class Page(JSComponent):
     """Markup from Python with Bokeh figures set into it; web/page/page.js is its other half."""
 
-    reply = param.String(doc="JSON: the answer to the last request, and the page's markup.")
-    arrays = param.Bytes(doc="The numbers of the reply's plots.")
-    attachment = param.Bytes(doc="The file that the last request asked for, if any.")
+    reply = param.String(doc="JSON: the answer that a new view of the page opens on.")
+    arrays = param.Bytes(doc="The numbers of that reply's plots.")
 
     _esm = assets.script("page/page.js")
     _stylesheets: ClassVar[list[str]] = [assets.page_styles()]
 
-    def __init__(self) -> None:
+    def __init__(self, opening: Answer) -> None:
         super().__init__(sizing_mode="stretch_width", margin=0)
-        self._shown = 0
+        self.open_on(opening)
+
+    def open_on(self, answer: Answer) -> None:
+        """Choose what a new view shows until it hears from Python."""
+        self.reply, self.arrays = answer.reply, answer.arrays
 
     def deliver(self, answer: Answer) -> None:
-        """Send an answer to the page."""
-        # Panel sends only what has changed, but a reloaded notebook holds older arrays.
-        self._shown += 1
-        self.arrays, self.attachment = answer.arrays + self._shown.to_bytes(8), answer.attachment
-        self.reply = answer.reply  # last: the page acts on it
+        """Send an answer to every view of the page, in one message.
+
+        Not as parameters: a notebook echoes their changes, and a late echo undoes a newer answer.
+        """
+        with param.parameterized.discard_events(self):
+            self.open_on(answer)
+        self._send_msg(answer._asdict())

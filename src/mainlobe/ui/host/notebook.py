@@ -31,11 +31,9 @@ class App(Viewer):
 
     def __init__(self, explorer: Explorer) -> None:
         super().__init__(scene=explorer.store.scene)
-        self._explorer, self._page = explorer, Page()
-        self._last_id = self._changes = 0
-        self._page.on_msg(lambda event: self._receive(event.data))
+        self._explorer, self._page = explorer, Page(explorer.opening(finished=True))
+        self._page.on_msg(lambda event: self._answer(event.data))
         self.param.watch(self._follow, "scene")
-        self._page.deliver(explorer.opening(finished=True))
 
     def __panel__(self) -> Page:
         return self._page
@@ -48,21 +46,13 @@ class App(Viewer):
         _load_panels_scripts()
         return super()._repr_mimebundle_(include, exclude)
 
-    def _receive(self, message: Mapping[str, Any]) -> None:
-        if "shows" not in message:
-            self._answer(message)
-        elif self._changes:
-            # A reloaded notebook shows the output as it was saved, and changes to that were lost.
-            self._answer({"id": -self._changes, "kind": "get"})
-
     def _answer(self, message: Mapping[str, Any]) -> None:
-        self._last_id, self._changes = message.get("id", 0), self._changes + 1
         try:
             self._page.deliver(self._explorer.respond(message))
         except Exception as error:  # the page waits for an answer, whatever has happened
             why = f"That could not be computed ({type(error).__name__}). Nothing was changed."
             self._explorer.store.notices = [why]
-            answer = self._explorer.respond({"id": self._last_id, "kind": "get"})
+            answer = self._explorer.respond({"id": message.get("id"), "kind": "get"})
             reply = json.loads(answer.reply) | {"error": why, "busy": False}
             self._page.deliver(answer._replace(reply=json.dumps(reply)))
             raise
@@ -71,8 +61,7 @@ class App(Viewer):
 
     def _follow(self, _event: object) -> None:
         if self.scene != self._explorer.store.scene:
-            # Under the last id: this reply may overtake the one that the page is waiting for.
-            self._answer({"id": self._last_id, "kind": "scene", "scene": self.scene})
+            self._answer({"id": 0, "kind": "scene", "scene": self.scene})
 
 
 def make_app(
