@@ -142,3 +142,18 @@ def test_listening_asks_ios_for_playback(tab):
     for _ in range(2):
         tab.page.get_by_role("button", name="Listen").click()
     assert tab.page.evaluate("navigator.audioSession.type") == "playback"
+
+
+def test_no_number_or_unit_of_the_table_is_broken(tab, resized):
+    broken = """(cells) => cells.flatMap(({firstChild}) => [...firstChild.data.matchAll(/\\S+/g)]
+        .filter(({0: word, index}) => {
+            const range = new Range();
+            range.setStart(firstChild, index);
+            range.setEnd(firstChild, index + word.length);
+            return range.getClientRects().length > 1;
+        }).map(String))"""
+    cells = tab.page.locator(".results td:not(:last-child)")
+    expect(cells).to_have_count(12)
+    for width in range(320, 1300, 40):
+        resized(width, 800)
+        assert cells.evaluate_all(broken) == [], width

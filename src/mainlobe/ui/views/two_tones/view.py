@@ -128,10 +128,15 @@ def _tone_rows(store: Store, position: int, result: ToneResult, bar: Html) -> Ht
     return tag(
         "tbody",
         [
-            tag("tr", None if line else heading, [tag("td", cell) for cell in row])
-            for line, row in enumerate(rows)
+            tag("tr", None if line else heading, _value(true), _value(found), tag("td", error))
+            for line, (true, found, error) in enumerate(rows)
         ],
     )
+
+
+def _value(text: str) -> Html:
+    """A narrow cell breaks before the unit, where it would otherwise break inside it."""
+    return tag("td", text.replace("\N{NO-BREAK SPACE}", " "))
 
 
 def _close_up_card(store: Store) -> Card:
