@@ -107,31 +107,33 @@ def test_without_memory_the_picture_comes_with_an_explanation(playwright, browse
     small.close()
 
 
-@pytest.mark.parametrize(
-    "death", ["setTimeout(() => { throw new Error('gone') })", "setTimeout(close)"]
-)
-def test_a_dead_worker_restarts_with_the_scene(new_tab, address, death):
-    tab = new_tab().open(address)
-    result = tab.set("tone=500&tone=640:-9&length=333&view=windows")
-    tab.settle()  # one that dies at work is given longer, as the next test shows
-    tab.page.workers[0].evaluate(death)
-    tab.page.evaluate("setTimeout(() => mainlobe.get().catch(() => {}), 300)")
-    tab.wait_for("loading").wait_for("live")
-    assert tab.get() == result
-    expect(tab.page.locator("#card-planner")).to_have_count(1)
-
-
-def test_a_worker_that_dies_at_work_is_given_five_minutes(new_tab, address):
+def test_a_dead_worker_restarts_with_the_scene(new_tab, address):
     tab = new_tab()
-    tab.page.clock.install()
-    result = tab.open(address).set("length=333&plots=spectrum")
-    tab.settle()
-    worker = tab.page.workers[0]
-    worker.evaluate("() => { onmessage = () => { postMessage({received: true}); close(); } }")
-    with worker.expect_event("close"):
-        tab.page.evaluate("() => { mainlobe.get().catch(() => {}) }")
-    for skipped, state in (("04:00", "live"), ("01:00", "loading")):
-        tab.page.clock.fast_forward(skipped)
-        tab.page.clock.run_for(1000)
-        assert tab.page.get_attribute("html", "data-state") == state
+    page = tab.page
+    page.clock.install()
+    result = tab.open(address).set("tone=500&tone=640:-9&length=333&view=windows&plots=planner")
+
+    def state_after(time):
+        page.clock.fast_forward(time)
+        page.clock.run_for(1000)
+        return page.get_attribute("html", "data-state")
+
+    def die_at_next_request(last_words):
+        tab.settle()
+        assert state_after("30") == "live"  # a second death in a row would not be restarted
+        (worker,) = page.workers
+        worker.evaluate(f"() => {{ onmessage = () => {{ {last_words} }} }}")
+        with worker.expect_event("close"):
+            page.evaluate("() => { mainlobe.get().catch(() => {}) }")
+
+    die_at_next_request("throw new Error('gone')")
+    assert tab.wait_for("loading").wait_for("live").get() == result
+
+    die_at_next_request("close()")
+    assert state_after("10") == "loading"
     assert tab.wait_for("live").get() == result
+
+    die_at_next_request("postMessage({received: true}); close()")
+    assert [state_after("04:00"), state_after("01:00")] == ["live", "loading"]
+    assert tab.wait_for("live").get() == result
+    expect(page.locator("#card-planner")).to_have_count(1)
