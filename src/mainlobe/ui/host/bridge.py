@@ -60,7 +60,7 @@ class Bridge:
             answer = self.explorer.respond(request)
         except PackNeeded as needed:
             return str(needed)
-        # What `Page.deliver` sends, written by hand: Panel's own way slows a drag.
+        # What `Page.deliver` sends, written by hand: there is no Bokeh session here to carry it.
         buffers = {"arrays": answer.arrays, "attachment": answer.attachment}
         parts = {name: {"type": "bytes", "data": {"id": name}} for name in buffers}
         values = {"model": self._root.ref, "data": parts | {"reply": answer.reply}}
