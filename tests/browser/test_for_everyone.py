@@ -111,7 +111,7 @@ def test_a_dead_worker_restarts_with_the_scene(new_tab, address):
     tab = new_tab()
     page = tab.page
     page.clock.install()
-    result = tab.open(address).set("tone=500&tone=640:-9&length=333&view=windows&plots=planner")
+    result = tab.open(address).set("tone=500&tone=640:-9&length=333&view=windows")
 
     def state_after(time):
         page.clock.fast_forward(time)
@@ -126,14 +126,18 @@ def test_a_dead_worker_restarts_with_the_scene(new_tab, address):
         with worker.expect_event("close"):
             page.evaluate("() => { mainlobe.get().catch(() => {}) }")
 
+    def expect_scene_back():
+        assert tab.wait_for("live").get() == result
+        expect(page.locator("#card-planner")).to_have_count(1)
+
     die_at_next_request("throw new Error('gone')")
-    assert tab.wait_for("loading").wait_for("live").get() == result
+    tab.wait_for("loading")
+    expect_scene_back()
 
     die_at_next_request("close()")
     assert state_after("10") == "loading"
-    assert tab.wait_for("live").get() == result
+    expect_scene_back()
 
     die_at_next_request("postMessage({received: true}); close()")
     assert [state_after("04:00"), state_after("01:00")] == ["live", "loading"]
-    assert tab.wait_for("live").get() == result
-    expect(page.locator("#card-planner")).to_have_count(1)
+    expect_scene_back()

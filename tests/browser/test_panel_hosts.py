@@ -200,6 +200,14 @@ def run_cell(tab, position):
     return tab.page.locator(".jp-CodeCell").nth(position).locator(".jp-OutputArea")
 
 
+def reload_unconnected(lab):
+    """Messages to Python are lost from here on, until `window.isConnected` is set."""
+    lab.run("jupyterapp.commands.execute('docmanager:save').then(() => null)")
+    lab.page.add_init_script(LOSE_MESSAGES)
+    lab.page.reload()
+    lab.page.wait_for_function("window.hasLost")
+
+
 def test_the_scene_is_read_set_and_watched_in_jupyterlab(lab):
     type_length(lab, "140")
     expect_table(lab, Scene(length=140))
@@ -221,11 +229,8 @@ def test_a_cell_that_was_run_again_survives_a_reload(lab):
     expect_table(lab, Scene(length=160))
     type_length(lab, "130")
     expect_table(lab, Scene(length=130))
-    lab.run("jupyterapp.commands.execute('docmanager:save').then(() => null)")
     drawn = lab.plot("spectrum", DATA)
-    lab.page.add_init_script(LOSE_MESSAGES)
-    lab.page.reload()
-    lab.page.wait_for_function("window.hasLost")
+    reload_unconnected(lab)
     lab.page.evaluate("window.isConnected = true")
     expect_table(lab, Scene(length=130))
     expect_drawn(lab)
@@ -233,10 +238,7 @@ def test_a_cell_that_was_run_again_survives_a_reload(lab):
 
 
 def test_an_edit_waits_for_the_kernel_to_be_connected(lab):
-    lab.run("jupyterapp.commands.execute('docmanager:save').then(() => null)")
-    lab.page.add_init_script(LOSE_MESSAGES)
-    lab.page.reload()
-    lab.page.wait_for_function("window.hasLost")
+    reload_unconnected(lab)
     type_length(lab, "150")
     lab.page.evaluate("window.hasLost = false")
     lab.page.wait_for_function("window.hasLost")

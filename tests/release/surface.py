@@ -174,6 +174,12 @@ def commands():
     return found
 
 
+def answer_in(patch):
+    """The answer that a patch of the bridge carries."""
+    (event,) = json.loads(patch)["events"]
+    return json.loads(event["msg_data"]["values"]["data"]["reply"])
+
+
 class Page:
     """The app as the static page drives it."""
 
@@ -183,8 +189,7 @@ class Page:
     def ask(self, **request):
         patch, buffers = self.bridge.handle(json.dumps({"id": 1, **request}))
         self.bytes = b"".join(buffers.values())
-        (event,) = json.loads(patch)["events"]
-        answer = json.loads(event["msg_data"]["values"]["data"]["reply"])
+        answer = answer_in(patch)
         assert "error" not in answer
         assert not answer["regions"]["notices"]
         return answer

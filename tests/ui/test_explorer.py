@@ -9,6 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from settling import Session
+from surface import answer_in
 
 from mainlobe import Scene, explorer
 from mainlobe.dsp.windows.shapes import WINDOWS
@@ -30,8 +31,7 @@ def ask(bridge, **request):
     """The answer, and the arrays that came with it."""
     patch, buffers = bridge.handle(json.dumps({"id": next(IDS), **request}))
     assert "NaN" not in patch
-    (event,) = json.loads(patch)["events"]
-    return json.loads(event["msg_data"]["values"]["data"]["reply"]), b"".join(buffers.values())
+    return answer_in(patch), b"".join(buffers.values())
 
 
 def finish(bridge, answer):
