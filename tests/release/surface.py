@@ -46,9 +46,11 @@ SCENE_FLAGS = (
 WINDOWS = (
     "rectangular boxcar rect bartlett triangular hann hanning hamming general-hamming blackman "
     "blackman-harris-3 blackman-harris blackmanharris nuttall flattop flat-top kaiser chebyshev "
-    "chebwin gaussian gauss hann-poisson dpss slepian"
+    "chebwin gaussian gauss hann-poisson dpss slepian hft90d hft144d tukey taylor"
 )
-ESTIMATORS = "qifft bin qifft-linear qifft-power qifft-corrected jacobsen dtft-peak least-squares"
+ESTIMATORS = (
+    "qifft bin qifft-linear qifft-power qifft-corrected jacobsen dtft-peak least-squares ddm"
+)
 LINK_KEYS = (
     "tone=1000:-6:30&tone=1500 sample-rate=9000 window=gauss:0.4 length=150 padding=2.5 "
     "fft-size=256 complex=true phase-origin=start sampling=symmetric estimator=jacobsen "
@@ -56,10 +58,24 @@ LINK_KEYS = (
     "band=1000:3000 peak=2 overlay=20,40 compare=hann,kaiser:5 separation=50 harmonic=true "
     "max-bias=0.5 step=amplitude step=projection estimators=bin,jacobsen trials=100000 channel=255 "
     "start=1800 frame-length=512 count=200 model=false gains=-120,120 solo=16 lesson=menu "
-    "plots=table,rmse controls=none theme=light theme=dark compact=true"
+    "plots=table,rmse controls=none theme=light theme=dark compact=true "
+    "tone=1000:-6:30:2000:40&estimator=ddm level-difference=40 note=0.5:440 drag=false "
+    "verdict=false plots=phase controls=tone-1-glide,window-menu,length topic=fit"
 )
 VIEWS = ("two-tones", "windows", "bias", "noise", "recording")
 CONTROLS = ("tones", "window", "estimator", "noise", "compare", "file", "frame", "more")
+TOPICS = (
+    "change trade-off shape rules planner interpolation padding neighbour estimators limit fit "
+    "count peaks pitch model"
+)
+SINGLE_CONTROLS = {
+    "two-tones": "window-menu estimator-menu noise-menu tone-1-frequency tone-2-level tone-2-phase "
+    "tone-1-glide tone-1-decay sample-rate length padding fft-size complex phase-origin sampling "
+    "phase-interpolation snr seed scale overlay peak",
+    "windows": "separation harmonic max-bias level-difference",
+    "noise": "step trials",
+    "recording": "start frame-length count",
+}
 TIME_S = np.arange(16000) / 16000
 STRING = sum(
     0.2 / k * np.sin(2 * np.pi * k * 220 * np.sqrt(1 + 1e-3 * k**2) * TIME_S) for k in range(1, 9)
@@ -126,6 +142,45 @@ def results():
     }
 
 
+def arrays_and_models():
+    """The functions that came with the second release."""
+    changing = Scene(tones=[(1010, -3, 40, 2000, 40)], estimator="ddm")
+    masked = Scene(tones=[2000, (2330, -50)], window="hamming")
+    model = mainlobe.sinusoidal_model(STRING, 16000, frame_length=1024)
+    sounds = [model.tones(), model.remainder(), model.mix({1: -6}), model.solo(1)]
+    explained, notes = mainlobe.explain(masked), mainlobe.find_notes(STRING, 16000)
+    plan = mainlobe.plan("blackman", 8000, 200, max_bias=2, level_difference=20)
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "a.csv").write_text("a,b\n3,5\n1,-6\n4,7\n1,2\n")
+        loaded = mainlobe.load(Path(folder, "a.csv"), channel=2, sample_rate=10)
+    return {
+        "load": plain(loaded),
+        "window": [
+            plain(mainlobe.window(given, 6, sampling="periodic"))
+            for given in ("tukey:0.3", ("kaiser", 5), ("bohman",), [1, 2, 3, 3, 2, 1])
+        ],
+        "spectrum": plain(mainlobe.spectrum(STRING[:8], 16000, window="hamming", fft_size=10)),
+        "changing tone": [plain(changing.tones), plain(mainlobe.analyze(changing))],
+        "explain": [
+            plain(explained.tones),
+            plain(explained.remedies[0]),
+            plain(explained.to_dict()["tones"]),
+        ],
+        "plan": plain(plan, exact=False),
+        "count_tones": mainlobe.count_tones(STRING[:400], 16000).to_dict()["count"],
+        "find_partials": mainlobe.find_partials(STRING, 16000, start=0.1, duration=0.5).start_s,
+        "find_notes": [plain(notes, exact=False), notes.notes[0].name],
+        "sinusoidal_model": [
+            plain(model.groups, exact=False),
+            model.tracks[0]._fields,
+            model.frame_length,
+            plain(model.to_dict(), exact=False),
+            [len(sound) for sound in sounds],
+        ],
+        "plot": [one.plot().svg[:4] for one in (explained, notes, model)],
+    }
+
+
 def names():
     def peak(**settings):
         return mainlobe.analyze(Scene(tones=[1010], complex=True, **settings)).peaks[0]
@@ -161,9 +216,16 @@ def commands():
         "plan --window hamming --sample-rate 44100 --fundamental 110 --max-bias 0.2",
         "padding --window rect --max-bias 0.01 --length 100",
         "trials --tone 1010 --snr 20 --count 20",
+        "analyze --tone 1010:0:0:2000:40 --estimator ddm",
+        "explain --tone 2000 --tone 2200",
         "peaks a.wav --start 0.25 --count 3 --channel 1 --length 4000 --window blackman",
     ]
-    measured = ["partials a.wav --channel 1", "resynth a.wav b.flac --gain 1:-60 --solo 1"]
+    measured = [
+        "partials a.wav --channel 1",
+        "resynth a.wav b.flac --gain 1:-60 --solo 1",
+        "notes a.wav --midi a.mid --channel 1",
+        "plan --separation 200 --level-difference 20",
+    ]
     found = {}
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
         soundfile.write("a.wav", STRING, 16000, "FLOAT")
@@ -240,6 +302,38 @@ def parts():
     return found
 
 
+def topics():
+    page, found = Page(), {}
+    for name in TOPICS.split():
+        answer = page.open(f"v=1&topic={name}")
+        found[name] = {"link": link_of(answer), "plots": dict.fromkeys(cards_of(answer), True)}
+    for view, names in SINGLE_CONTROLS.items():
+        for name in names.split():
+            markup = page.open(f"v=1&view={view}&controls={name}")["regions"]["controls"]
+            found[f"controls={name}"] = len(set(re.findall('data-key="(.*?)"', markup)))
+    return found
+
+
+def exercises():
+    """What a lesson file with goals and Markdown means."""
+    page = Page(str(Path(__file__).with_name("lessons_v2.toml")))
+    found = {"opening": link_of(page.ask(kind="get"))}
+    tries = {"shortest": ("", "length=120", "length=140"), "quiet": ("", "snr=29", "snr=off")}
+    for name, changes in tries.items():
+        for change in changes:
+            answer = page.open(f"lesson={name}&{change}")
+            found[f"{name}&{change}"] = {
+                "link": link_of(answer),
+                "goal": answer["goal"],
+                "plots": cards_of(answer),
+                "hints": len(re.findall('id="hint-', answer["regions"]["lesson"])),
+            }
+    answer = page.open("lesson=the-width-of-a-bin")
+    markup = answer["regions"]["lesson"]
+    parts = ("<strong>bin", "<mfrac>", "&lt;b&gt;this", "#lesson=shortest", "<table", "<em>shape")
+    return found | {"markdown": [link_of(answer), {part: part in markup for part in parts}]}
+
+
 def lessons():
     found = {}
     for source in (None, Path(__file__).with_name("lessons_v1.toml")):
@@ -264,14 +358,50 @@ def pickled_values():
     return [Tone(440, -6, 90), Scene(), used]
 
 
+def results_to_pickle():
+    scene = Scene(tones=[(1010, -3, 40, 2000, 40)], snr=30, estimator="ddm")
+    return {
+        "Scene": scene,
+        "analyze": mainlobe.analyze(scene),
+        "explain": mainlobe.explain(scene),
+        "trials": mainlobe.trials(scene, 3),
+        "count_tones": mainlobe.count_tones(Scene(tones=[1010], length=32, snr=30)),
+        "find_peaks": mainlobe.find_peaks(STRING[:200], 16000, count=2),
+        "spectrum": mainlobe.spectrum(STRING[:8], 16000, padding=1),
+        "window_figures": mainlobe.window_figures("hamming", 64),
+        "plan": mainlobe.plan("hann", 8000, 200),
+        "min_padding": mainlobe.min_padding("hann", 0.01),
+        "find_partials": mainlobe.find_partials(STRING, 16000),
+        "find_notes": mainlobe.find_notes(STRING[:4000:4], 4000),
+        "sinusoidal_model": mainlobe.sinusoidal_model(STRING[:4000:4], 4000),
+    }
+
+
+def pickled_results():
+    return {
+        name: [base64.b64encode(pickle.dumps(result)).decode(), contents(result)]
+        for name, result in results_to_pickle().items()
+    }
+
+
+def contents(result):
+    """What a stored result must still tell after it is loaded."""
+    told = result.to_text() if isinstance(result, Scene) else result.to_dict()
+    return [json.loads(json.dumps(told)), hasattr(result, "plot") and result.plot().svg[:4]]
+
+
 SECTIONS = {
     section.__name__: section
-    for section in (signatures, results, names, flags, commands, links, parts, lessons)
+    for section in (
+        *(signatures, results, names, flags, commands, links, parts, lessons),
+        *(arrays_and_models, topics, exercises),
+    )
 }
 
 if __name__ == "__main__":
     recorded = {name: section() for name, section in SECTIONS.items()}
     recorded["pickle"] = base64.b64encode(pickle.dumps(pickled_values())).decode()
+    recorded["pickled results"] = pickled_results()
     sections = (
         f"{json.dumps(name)}: {{\n"
         + ",\n".join(f" {json.dumps(key)}: {json.dumps(entry)}" for key, entry in value.items())

@@ -23,7 +23,8 @@ def breaks(then, now, where=""):
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         missing, pairs = [], list(zip(range(len(then)), then, now, strict=True))
     else:
-        expected = pytest.approx(then, rel=1e-6, abs=1e-6) if type(then) is float else then
+        near = pytest.approx(then, rel=1e-6, abs=1e-6, nan_ok=True) if type(then) is float else None
+        expected = then if near is None else near
         return [] if now == expected else [f"{where} was {then!r} and is {now!r}"]
     return missing + [text for key, *both in pairs for text in breaks(*both, f"{where}/{key}")]
 
@@ -31,8 +32,9 @@ def breaks(then, now, where=""):
 @pytest.mark.parametrize("section", surface.SECTIONS)
 def test_what_was_released_holds(section):
     now = json.loads(json.dumps(surface.SECTIONS[section]()))
-    assert RELEASES
-    assert [text for name in RELEASES for text in breaks(RELEASES[name][section], now, name)] == []
+    recorded = {name: record[section] for name, record in RELEASES.items() if section in record}
+    assert recorded
+    assert [text for name, then in recorded.items() for text in breaks(then, now, name)] == []
 
 
 @pytest.mark.parametrize("release", RELEASES)
@@ -41,6 +43,14 @@ def test_pickles_load(release):
     fresh = surface.pickled_values()
     assert loaded == fresh == pickle.loads(pickle.dumps(fresh))
     assert analyze(loaded[-1]) == analyze(fresh[-1])
+
+
+@pytest.mark.parametrize("name", RELEASES["second"]["pickled results"])
+def test_a_pickled_result_keeps_its_numbers_and_its_plot(name):
+    stored, (numbers, picture) = RELEASES["second"]["pickled results"][name]
+    now = surface.contents(pickle.loads(base64.b64decode(stored)))
+    assert breaks(numbers, now[0]) == []
+    assert now[1] or not picture
 
 
 def test_only_additions_pass():
