@@ -1,21 +1,64 @@
-"""Writing a file so that nobody ever sees half of it."""
+"""Writing a file so that nobody ever sees half of it.
 
+Nothing here uses `tempfile`: on Windows it retries for ever in a folder that may not be written
+(cpython#66305), and only their owner can read its files, while a web server must read ours.
+"""
+
+import os
 import secrets
+import shutil
+import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+
+def _unused_name(folder: Path) -> Path:
+    return folder / f".{secrets.token_hex(8)}.partial"
+
+
+def check_writable(folder: Path) -> None:
+    """Raise an OSError unless a file can be made in `folder`."""
+    (probe := _unused_name(folder)).touch(exist_ok=False)
+    probe.unlink()
+
+
+@contextmanager
+def scratch_folder(parent: Path) -> Iterator[Path]:
+    """Make an empty folder in `parent`, and remove it with its contents afterwards."""
+    (folder := _unused_name(parent)).mkdir(parents=True)
+    try:
+        yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A new file beside `path`, which takes its place only if all goes well."""
-    # Not tempfile, whose files only their owner can read: a web server must read these.
-    partial = path.parent / f".{secrets.token_hex(8)}.partial"
+    """Give a new file beside `path`, which takes its place and its permissions if all goes well."""
+    partial = _unused_name(path.parent)
     try:
+        old = path.stat()
+    except FileNotFoundError:
+        old = None
+    try:
+        partial.touch(0o600 if old else 0o666, exist_ok=False)
         yield partial
+        if old:
+            _copy_access(old, partial)
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def _copy_access(old: os.stat_result, path: Path) -> None:
+    """Copy what the system allows: only root may give a file away, and FAT has no modes."""
+    if hasattr(os, "chown"):
+        with suppress(OSError):
+            os.chown(path, -1, old.st_gid)
+            os.chown(path, old.st_uid, -1)
+    with suppress(OSError):
+        path.chmod(stat.S_IMODE(old.st_mode))
 
 
 def write_atomically(path: Path, content: bytes) -> None:

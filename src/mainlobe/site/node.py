@@ -1,11 +1,11 @@
 """Jobs that need the page's own Python, which runs under Node here. Their results are cached."""
 
 import json
-import tempfile
 from pathlib import Path
 from typing import Any
 
-from mainlobe.site.cache import remembered
+from mainlobe.atomic import scratch_folder
+from mainlobe.site.cache import cache_dir, remembered
 from mainlobe.site.packing import pack, stdlib_archive, unpack
 from mainlobe.site.runtime import PYODIDE_VERSION
 from mainlobe.site.sources import Files
@@ -45,8 +45,8 @@ def _run(task: str, runtime: Path, job: object, *archives: bytes) -> bytes:
         b"",
         *archives,
     ]
-    with tempfile.TemporaryDirectory() as folder:
-        paths = [Path(folder, f"{number}.mjs") for number in range(len(contents))]
+    with scratch_folder(cache_dir()) as folder:
+        paths = [folder / f"{number}.mjs" for number in range(len(contents))]
         for path, content in zip(paths, contents, strict=True):
             path.write_bytes(content)
         arguments = [str(part) for part in (paths[0], task, runtime, *paths[1:])]
