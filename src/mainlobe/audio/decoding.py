@@ -4,9 +4,8 @@ import io
 import mmap
 import os
 import stat
-import sys
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -24,6 +23,7 @@ from mainlobe.audio.header import (
     refusal,
 )
 from mainlobe.audio.recording import Recording, checked, plain_rate
+from mainlobe.audio.standard_error import silenced
 from mainlobe.audio.tables.reading import is_text, read_table
 from mainlobe.errors import InputError
 
@@ -94,7 +94,7 @@ class _SeekableFile(AudioFile):
         if not self._decoder.seekable():  # GSM
             run_up = start
         frames = np.empty((0, 1), np.float32)
-        with _quietly():
+        with _quietly(self._header):
             if self._decoder.seekable():
                 self._decoder.seek(start - run_up)
             frames = self._decoder.read(run_up + wanted, "float32", always_2d=True)[run_up:]
@@ -137,7 +137,7 @@ def open_bytes(data: Sliceable, name: str, sample_rate: float | None = None) -> 
         part = _Part(data, offset, len(data) - offset)
         file = None
         if header and not header.needs_ffmpeg:
-            with _quietly():
+            with _quietly(header):
                 file = _SeekableFile(part, name, header, stack.enter_context(_sound(data, header)))
         opened = file or _by_ffmpeg(part, name, header)
         if sample_rate not in (None, opened.sample_rate):
@@ -197,17 +197,9 @@ def _mapped(name: str) -> mmap.mmap:
 
 
 @contextmanager
-def _quietly() -> Iterator[None]:
-    """Lets libsndfile fail, and silences what it prints on its own."""
+def _quietly(header: AudioHeader) -> Iterator[None]:
+    """Lets libsndfile fail, and silences what its decoders print on their own."""
     import soundfile
 
-    sys.stderr.flush()
-    standard_error, nowhere = os.dup(2), os.open(os.devnull, os.O_WRONLY)
-    os.dup2(nowhere, 2)
-    try:
-        with suppress(soundfile.SoundFileError):
-            yield
-    finally:
-        os.dup2(standard_error, 2)
-        os.close(standard_error)
-        os.close(nowhere)
+    with nullcontext() if header.pcm else silenced(), suppress(soundfile.SoundFileError):
+        yield

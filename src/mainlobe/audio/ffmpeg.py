@@ -15,6 +15,8 @@ from mainlobe.audio.recording import Recording
 _CONTAINERS = "aac,ac3,aiff,amr,ape,asf,au,avi,caf,flac,matroska,mov,mp3,mpegts,ogg,w64,wav,wv"
 _PADDING_S = 0.5
 _OPTIONS = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
+# PyAV 18 fails on a tag that is not UTF-8 unless it is told not to, and 19 has no such argument.
+_TAGS: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__.startswith("18.") else {}
 
 
 def decode(file: Any, name: str, header: AudioHeader | None) -> Recording | None:
@@ -22,7 +24,7 @@ def decode(file: Any, name: str, header: AudioHeader | None) -> Recording | None
     blocks, count, is_cut = [], 0, bool(header and header.is_cut)
     rate = round(header.sample_rate) if header and "Opus" in header.format else 0
     try:
-        with av.open(file, "r", options=_OPTIONS, metadata_errors="ignore") as container:
+        with av.open(file, "r", options=_OPTIONS, **_TAGS) as container:
             layout = None
             # Joined files may differ in rate and channels: each is brought to the first's.
             for _, frames in groupby(_frames(container), _form):

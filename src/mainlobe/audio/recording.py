@@ -8,6 +8,7 @@ from mainlobe.audio.header import refusal
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music.channels import channel_mean
 from mainlobe.errors import InputError
+from mainlobe.scene.numbers import format_number
 
 _CANCELLED_DB = 20  # unrelated channels lose 10·log10 of their number in the mean, and no more
 
@@ -44,9 +45,8 @@ def mono(recording: Recording, channel: int | None = None) -> Mono:
     """One channel, counted from 1; or else a sound's mean, or a table's first column."""
     channels, rate, warning = recording.channels, recording.sample_rate, recording.warning
     if channel is not None and not 1 <= channel <= len(channels):
-        raise InputError(
-            f"channel: there is no channel {channel}; choose 1 to {len(channels)}.", "channel"
-        )
+        reason = f"there is no channel {format_number(channel)}; choose 1 to {len(channels)}"
+        raise InputError(f"channel: {reason}.", "channel")
     if channel is not None or len(channels) == 1 or recording.columns:
         return Mono(channels[(channel or 1) - 1], rate, warning)
     mean, loss_db, loudest = channel_mean(channels)

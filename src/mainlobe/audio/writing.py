@@ -2,12 +2,13 @@
 
 import io
 import os
-import tempfile
 from collections.abc import Collection
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
+from mainlobe.atomic import check_writable
 from mainlobe.dsp.arrays import Floats
 from mainlobe.errors import InputError
 from mainlobe.scene.numbers import echo
@@ -22,6 +23,9 @@ FORMATS = {
     ".ogg": ("OGG", "VORBIS", -1),
     ".mp3": ("MP3", "MPEG_LAYER_III", -1),
 }
+# Past these libsndfile does not refuse: it crashes (Ogg), or records another rate (AIFF).
+_MOST_RATE_HZ = {"OGG": 200_000, "AIFF": 2**30 - 1}
+_MOST_WAV_RATE_HZ = 2**31 - 1
 _BLOCK_SAMPLES = 1 << 15
 
 
@@ -39,7 +43,7 @@ def checked_target(out: str, file: str, suffixes: Collection[str] = FORMATS) -> 
     try:
         if target.exists() and not (target.is_file() and os.access(target, os.W_OK)):
             raise InputError(f"{echo(out)} is not a file that may be replaced; use another name.")
-        tempfile.TemporaryFile(dir=target.parent).close()
+        check_writable(target.parent)
     except OSError as error:
         reason = f"cannot be written ({error.strerror}); check its name and its folder"
         raise InputError(f"{echo(out)} {reason}.") from None
@@ -51,12 +55,12 @@ def checked_rate(sample_rate: float, container: str, encoding: str) -> int:
     import soundfile
 
     rate = round(sample_rate)
-    try:
-        soundfile.write(io.BytesIO(), np.zeros(64), rate, encoding, format=container)
-    except (soundfile.SoundFileError, OverflowError):
-        remedy = "write a .wav file" if 0 < rate < 1 << 31 else "give another --sample-rate"
-        raise InputError(f"{container} cannot hold {sample_rate:.9g} Hz; {remedy}.") from None
-    return rate
+    if 1 <= rate <= _MOST_RATE_HZ.get(container, _MOST_WAV_RATE_HZ):
+        with suppress(soundfile.SoundFileError):
+            soundfile.write(io.BytesIO(), np.zeros(64), rate, encoding, format=container)
+            return rate
+    remedy = "write a .wav file" if 1 <= rate <= _MOST_WAV_RATE_HZ else "give another --sample-rate"
+    raise InputError(f"{container} cannot hold {sample_rate:.10g} Hz; {remedy}.")
 
 
 def write(
