@@ -9,7 +9,7 @@ import mainlobe
 from mainlobe.scene.parts import VIEWS
 
 SOURCE = Path(mainlobe.__file__).parent
-# Installed scripts call `mainlobe.cli.main`, and the page never loads that package.
+# Older installed scripts call `mainlobe.cli.main`, and the page never loads that package.
 PACKAGES = [path.parent for path in SOURCE.glob("*/**/__init__.py") if path.parent.name != "cli"]
 
 

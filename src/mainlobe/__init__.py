@@ -6,10 +6,7 @@ These names are the whole public API. Importing them loads neither Panel, Bokeh 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from mainlobe.dsp.tones import Tone
 from mainlobe.errors import InputError
-from mainlobe.labs.two_tones.analysis import analyze
-from mainlobe.scene.scene import Scene
 
 if TYPE_CHECKING:
     import os
@@ -17,6 +14,7 @@ if TYPE_CHECKING:
 
     from numpy.typing import ArrayLike
 
+    from mainlobe.dsp.tones import Tone
     from mainlobe.labs.arrays import spectrum
     from mainlobe.labs.noise.monte_carlo import trials
     from mainlobe.labs.noise.tone_count import count_tones
@@ -25,9 +23,11 @@ if TYPE_CHECKING:
     from mainlobe.labs.recording.own_model import sinusoidal_model
     from mainlobe.labs.recording.own_samples import find_peaks
     from mainlobe.labs.recording.pitch import find_partials
+    from mainlobe.labs.two_tones.analysis import analyze
     from mainlobe.labs.two_tones.explanation import explain
     from mainlobe.labs.windows.planning import min_padding, plan
     from mainlobe.labs.windows.profiles import window, window_figures
+    from mainlobe.scene.scene import Scene
     from mainlobe.ui.host.notebook import App
 
 __version__ = "0.1.0"
@@ -53,28 +53,32 @@ __all__ = [
     "window_figures",
 ]
 
-# Imported when first used, since the page imports this package on its way to live.
-_LAB_OF = {
-    "count_tones": "noise.tone_count",
-    "explain": "two_tones.explanation",
-    "find_notes": "recording.notes",
-    "find_partials": "recording.pitch",
-    "find_peaks": "recording.own_samples",
-    "load": "recording.loading",
-    "min_padding": "windows.planning",
-    "plan": "windows.planning",
-    "sinusoidal_model": "recording.own_model",
-    "spectrum": "arrays",
-    "trials": "noise.monte_carlo",
-    "window": "windows.profiles",
-    "window_figures": "windows.profiles",
+# Imported when first used, since the page imports this package on its way to live, and the
+# command cannot handle Ctrl-C until it has.
+_MODULE_OF = {
+    "Scene": "scene.scene",
+    "Tone": "dsp.tones",
+    "analyze": "labs.two_tones.analysis",
+    "count_tones": "labs.noise.tone_count",
+    "explain": "labs.two_tones.explanation",
+    "find_notes": "labs.recording.notes",
+    "find_partials": "labs.recording.pitch",
+    "find_peaks": "labs.recording.own_samples",
+    "load": "labs.recording.loading",
+    "min_padding": "labs.windows.planning",
+    "plan": "labs.windows.planning",
+    "sinusoidal_model": "labs.recording.own_model",
+    "spectrum": "labs.arrays",
+    "trials": "labs.noise.monte_carlo",
+    "window": "labs.windows.profiles",
+    "window_figures": "labs.windows.profiles",
 }
 
 
 def _lazily(name: str) -> Any:
-    if name not in _LAB_OF:
+    if name not in _MODULE_OF:
         raise AttributeError(f"module 'mainlobe' has no attribute {name!r}")
-    globals()[name] = getattr(importlib.import_module(f"mainlobe.labs.{_LAB_OF[name]}"), name)
+    globals()[name] = getattr(importlib.import_module(f"mainlobe.{_MODULE_OF[name]}"), name)
     return globals()[name]
 
 
@@ -87,7 +91,7 @@ def __dir__() -> list[str]:
 
 
 def explorer(
-    scene: Scene | None = None,
+    scene: "Scene | None" = None,
     *,
     view: str | None = None,
     plots: "str | Sequence[str] | None" = None,
@@ -110,6 +114,7 @@ def explorer(
     -------
     A Panel object whose Param parameter `scene` follows the page, and may be set or watched.
 
+    >>> from mainlobe import Scene
     >>> app = explorer(Scene(tones=[440, 466], length=800), plots="spectrum")
     >>> app.scene = app.scene.replace(window="blackman")
     """

@@ -1,12 +1,16 @@
 import json
 import os
+import signal
 import subprocess
 import sys
+import tomllib
 from importlib.metadata import version
 from pathlib import Path
 from unittest.mock import Mock
 
+import numpy as np
 import pytest
+import soundfile
 
 from mainlobe import Scene, analyze
 from mainlobe.cli import main
@@ -100,6 +104,58 @@ def test_no_traceback_when_a_command_is_cut_short(error, status, message, monkey
     monkeypatch.setattr("mainlobe.cli.analyze.analyze", Mock(side_effect=error))
     assert main(["analyze"]) == status
     assert capsys.readouterr().err == message
+
+
+PROJECT = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text("utf-8"))
+STARTS = {
+    "script": "from {} import {} as run; sys.exit(run())".format(
+        *PROJECT["project"]["scripts"]["mainlobe"].split(":")
+    ),
+    "module": "import runpy; runpy.run_module('mainlobe', run_name='__main__')",
+}
+# A compiled module that is interrupted as it loads raises an ImportError in place of the interrupt.
+CTRL_C_AT_IMPORT = """
+import signal, sys
+def press(event, arguments):
+    if event == "import" and arguments[0] == {module!r}:
+        try:
+            signal.raise_signal({number})
+        except KeyboardInterrupt:
+            raise ImportError from None
+signal.signal(signal.SIGINT, signal.default_int_handler)
+sys.addaudithook(press)
+"""
+
+
+@pytest.mark.parametrize("start", STARTS)
+@pytest.mark.parametrize("module", ["numpy", "click", "scipy"])
+def test_ctrl_c_during_an_import_is_quiet(start, module):
+    code = CTRL_C_AT_IMPORT.format(module=module, number=int(signal.SIGINT)) + STARTS[start]
+    command = [sys.executable, "-c", code, "window", "dpss"]
+    done = subprocess.run(command, capture_output=True, check=False)
+    assert (done.returncode, done.stderr) == (130, b"")
+
+
+def test_ctrl_c_inside_a_decoder_is_not_lost(tmp_path):
+    soundfile.write(tmp_path / "a.flac", np.cos(np.arange(8000)) / 2, 8000)
+    code = (
+        "import signal, sys, time, mainlobe.audio.decoding as decoding, mainlobe.audio.ffmpeg\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "def press(*_):\n"
+        "    decoding._Part.readinto = lambda *_: 0\n"
+        "    signal.raise_signal(signal.SIGINT)\n"
+        "decoding._Part.readinto = press\n"
+        "mainlobe.audio.ffmpeg.decode = lambda *_: any(time.sleep(0.01) for _ in range(3000))\n"
+    )
+    command = [sys.executable, "-c", code + STARTS["script"], "peaks", tmp_path / "a.flac"]
+    done = subprocess.run(command, capture_output=True, check=False)
+    assert (done.returncode, done.stderr) == (130, b"")
+
+
+@pytest.mark.parametrize("stream", ["stdout", "stderr"])
+def test_a_command_needs_no_standard_stream(stream, monkeypatch):
+    monkeypatch.setattr(sys, stream, None)
+    assert main(["trials", "--snr=20", "--count=2"]) == 0
 
 
 def test_a_closed_pipe_is_quiet():

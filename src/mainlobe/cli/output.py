@@ -21,6 +21,8 @@ _IN_ASCII = str.maketrans(
 
 def suit_any_terminal() -> None:
     """Spell out the characters that the terminal's encoding lacks, rather than fail on them."""
+    if sys.stderr is None:  # as under pythonw, or after 2>&-
+        sys.stderr = io.StringIO()
     codecs.register_error("mainlobe", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
