@@ -1,6 +1,8 @@
 """mainlobe resynth."""
 
 import json
+import os
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -112,3 +114,33 @@ def test_an_interruption_leaves_the_old_file_and_no_other(folder, monkeypatch):
 def test_the_frame_length_can_be_set(capsys):
     assert written("--frame-length", "512", "--json") == pytest.approx(LOW + HIGH, abs=0.005)
     assert json.loads(capsys.readouterr().out)["frame_length"] == 513
+
+
+def test_the_parts_add_up_to_the_original_at_one_gain(capsys):
+    clipped = np.clip(1.3 * np.cos(2 * np.pi * 900 * TIME), -1, 1)
+    clipped[2500] *= -1
+    soundfile.write("in.wav", clipped, RATE, "FLOAT")
+    parts, downs_db = [], set()
+    for part in ("tones", "remainder"):
+        parts.append(written("--part", part, "--json"))
+        printed = capsys.readouterr()
+        downs_db.add(down_db := json.loads(printed.out)["turned_down_db"])
+        assert f"turned down by {down_db} dB" in printed.err
+    assert len(downs_db) == 1
+    assert sum(parts) == pytest.approx(clipped * 10 ** (-down_db / 20), abs=1e-6)
+
+
+def test_a_private_file_stays_private(folder):
+    (folder / "out.wav").touch(0o600)
+    before = (folder / "out.wav").stat().st_mode
+    written()
+    assert (folder / "out.wav").stat().st_mode == before
+
+
+def test_a_folder_that_may_not_be_written_is_tried_once(monkeypatch, capsys):
+    """On Windows `tempfile` would try two billion names there (cpython#66305)."""
+    refuse = Mock(side_effect=PermissionError(13, "Permission denied"))
+    monkeypatch.setattr(os, "open", refuse)
+    assert main(["resynth", "in.wav", "out.wav"]) == 2
+    assert "cannot be written (Permission denied)" in capsys.readouterr().err
+    assert refuse.call_count == 1

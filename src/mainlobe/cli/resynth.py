@@ -67,14 +67,16 @@ def command(
             model.check_group(number, "gain")
         in_order = tuple(gains_db.get(number, 0) for number in range(1, MOST_GROUPS + 1))
         if part == "mix":
-            steps = lab.render_mix(model, in_order, soloed)
+            mix = with_progress("Synthesising", lab.render_mix(model, in_order, soloed))
+            samples, down_db = within_ceiling(mix, ceiling_db)
         else:
-            steps = lab.render_tones(model) if part == "tones" else lab.render_remainder(model)
-        samples, down_db = within_ceiling(with_progress("Synthesising", steps), ceiling_db)
+            tones = with_progress("Synthesising", lab.render_tones(model))
+            samples, down_db = lab.part_to_save(sound, tones, part, ceiling_db)
         with_progress("Writing", write(partial, samples, rate, container, encoding))
 
     if down_db:
-        click.echo(f"mainlobe: turned down by {down_db} dB so that it does not clip.", err=True)
+        aim = "it does not clip" if part == "mix" else "tones and remainder add up without clipping"
+        click.echo(f"mainlobe: turned down by {down_db} dB so that {aim}.", err=True)
     groups = [
         {"group": number, **group._asdict(), "gain_db": in_order[number - 1]}
         for number, group in enumerate(model.groups, start=1)

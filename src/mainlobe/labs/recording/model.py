@@ -9,11 +9,13 @@ import numpy as np
 from mainlobe.audio.recording import Mono
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music.groups import Group, group_tracks
+from mainlobe.dsp.music.loudness import within_ceiling
 from mainlobe.dsp.music.notes import PlayedNote
 from mainlobe.dsp.music.synthesis import add_tracks
 from mainlobe.dsp.music.tracks import Framing, Track, choose_framing, track_peaks
 from mainlobe.dsp.units import from_db
 from mainlobe.errors import InputError
+from mainlobe.scene.numbers import format_number
 from mainlobe.steps import Steps, stage
 
 _MOST_DRAWN_TRACKS = 600
@@ -91,7 +93,7 @@ class Model:
         if not 1 <= number <= count:
             remedy = f"choose from 1 to {count}" if count > 1 else "it has only group 1"
             raise InputError(
-                f"{key}: this sound has no group {number}; "
+                f"{key}: this sound has no group {format_number(number)}; "
                 f"{remedy if count else 'no notes were found in it'}.",
                 key,
             )
@@ -130,6 +132,17 @@ def render_remainder(model: Model) -> Steps[Floats]:
 def remainder(sound: Mono, tones: Floats) -> Floats:
     """The same, at once, for a caller who has the tones already."""
     return np.subtract(sound.samples, tones, dtype=np.float32)
+
+
+def part_to_save(sound: Mono, tones: Floats, name: str, ceiling_db: float) -> tuple[Floats, int]:
+    """Return the "tones" or the "remainder", and by how many whole dB it was turned down.
+
+    Both get the same gain, at which neither they nor their sum passes the ceiling.
+    """
+    parts = {"tones": tones, "remainder": remainder(sound, tones)}
+    extremes = np.array([(one.min(), one.max()) for one in (sound.samples, *parts.values())])
+    down_db = within_ceiling(extremes, ceiling_db)[1]
+    return parts[name] * float(from_db(-down_db)), down_db
 
 
 def render_mix(model: Model, gains_db: tuple[float, ...] = (), solo: int = 0) -> Steps[Floats]:

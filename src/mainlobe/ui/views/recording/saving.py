@@ -4,6 +4,7 @@ from functools import partial
 
 from mainlobe.audio.playback import Sound, for_listening
 from mainlobe.dsp.music.loudness import within_ceiling
+from mainlobe.labs.recording.model import part_to_save
 from mainlobe.labs.recording.overview import chosen_frame
 from mainlobe.labs.recording.pitch import find_partials
 from mainlobe.scene.scene import pairs_of
@@ -53,7 +54,10 @@ def _sound(name: str, store: Store, *, to_listen: bool = False) -> File:
     samples = model_sound(store, sound, name)
     if to_listen:
         return wav_file(for_listening(samples, sound.sample_rate), name)
-    fitted, down_db = within_ceiling(samples, 0)
+    if name in ("tones", "remainder"):
+        fitted, down_db = part_to_save(sound, model_sound(store, sound, "tones"), name, 0)
+    else:
+        fitted, down_db = within_ceiling(samples, 0)
     return wav_file(Sound(fitted, round(sound.sample_rate), down_db), name)
 
 
