@@ -4,12 +4,12 @@ import re
 import subprocess
 import sys
 from importlib.metadata import version
-from pathlib import Path
 from xml.etree import ElementTree as ET
 
 import numpy as np
 import pandas as pd
 import pytest
+from calls import GOOD_CALLS, SAMPLES
 from mypy import api as mypy
 from scipy import signal
 
@@ -32,25 +32,6 @@ def test_importing_loads_no_heavy_package():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 
-SAMPLES = np.cos(np.arange(400))
-GOOD_CALLS = {
-    "Scene": {},
-    "analyze": {"scene": mainlobe.Scene()},
-    "count_tones": {"scene": mainlobe.Scene(length=16)},
-    "explain": {"scene": mainlobe.Scene()},
-    "explorer": {},
-    "find_notes": {"samples": SAMPLES, "sample_rate": 8000},
-    "find_partials": {"samples": SAMPLES, "sample_rate": 8000},
-    "find_peaks": {"samples": SAMPLES, "sample_rate": 8000},
-    "load": {"path": Path(__file__).with_name("log.csv")},
-    "sinusoidal_model": {"samples": SAMPLES, "sample_rate": 8000},
-    "spectrum": {"samples": SAMPLES, "sample_rate": 8000},
-    "window": {"name": "hann", "length": 8},
-    "min_padding": {"window": "hann", "max_bias": 0.01},
-    "plan": {"window": "hann", "sample_rate": 8000, "separation": 200},
-    "trials": {"scene": mainlobe.Scene(snr=20), "count": 1},
-    "window_figures": {},
-}
 FUNCTIONS = sorted(set(mainlobe.__all__) - {"InputError", "Tone", "__version__"})
 
 

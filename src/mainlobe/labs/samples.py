@@ -31,10 +31,10 @@ def check_finite(array: Samples) -> None:
     """Refuse NaN, infinity, and values whose squares would overflow."""
     sizes = np.abs(array) if array.dtype.kind == "c" else array
     if not -limits.MAX_SAMPLE <= float(sizes.min()) <= float(sizes.max()) <= limits.MAX_SAMPLE:
-        is_usable = np.abs(sizes.astype(float)) <= limits.MAX_SAMPLE
+        is_usable = np.abs(sizes) <= np.float64(limits.MAX_SAMPLE)
         where = np.unravel_index(np.argmin(is_usable), array.shape)
         raise refusal(
-            f"the value at {[int(index) for index in where]} is {array[where]}; "
+            f"the value at {[int(index) for index in where]} is {array[where]!s}; "
             f"every sample must be finite and at most {limits.MAX_SAMPLE:g} in size"
         )
 
@@ -59,9 +59,8 @@ def as_frames(samples: ArrayLike) -> Samples:
     """The samples as finite double-precision numbers, one frame in each row."""
     array = as_numbers(samples)
     _check_shape(array.shape)
-    array = array.astype(complex if array.dtype.kind == "c" else float, copy=False)
     check_finite(array)
-    return np.atleast_2d(array)
+    return np.atleast_2d(array.astype(complex if array.dtype.kind == "c" else float, copy=False))
 
 
 def _check_shape(shape: tuple[int, ...]) -> None:

@@ -29,13 +29,21 @@ _MAX_CHARACTERS = 100
 _MAX_ECHO = 40
 
 
+def as_text(value: object) -> str:
+    """Return `str(value)`, or a description of an integer that is too long for Python to write."""
+    try:
+        return str(value)
+    except ValueError:
+        return "a number of thousands of digits"
+
+
 def echo(value: object) -> str:
     """A bad value, quoted for a message: on one line, and cut short if it is long.
 
     >>> print(echo("hamm\\ning"))
     'hamm ing'
     """
-    text = str(value)
+    text = as_text(value)
     shown = "".join(c if c.isprintable() else " " for c in text[:_MAX_ECHO])
     return f"'{shown}...'" if len(text) > _MAX_ECHO else f"'{shown}'"
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
-from mainlobe.scene.numbers import echo, format_number, parse_number, parse_whole
+from mainlobe.scene.numbers import as_text, echo, format_number, parse_number, parse_whole
 
 _YES = ("true", "yes", "on", "1", "")  # a key with no value is a switch that is on
 _NO = ("false", "no", "off", "0")
@@ -113,7 +113,7 @@ def as_length(value: object) -> int:
 
 def fold(text: object) -> str:
     """One spelling for Blackman_Harris, blackman harris and blackman-harris."""
-    return "-".join(str(text).lower().replace("_", " ").replace("\N{EN DASH}", " ").split())
+    return "-".join(as_text(text).lower().replace("_", " ").replace("\N{EN DASH}", " ").split())
 
 
 def as_path(value: object, key: str) -> str:

@@ -11,7 +11,7 @@ from mainlobe.dsp.windows.rules import RULE_LENGTH
 from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS, Window, is_symmetric
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
-from mainlobe.scene.numbers import echo, format_number, parse_number
+from mainlobe.scene.numbers import as_text, echo, format_number, parse_number
 from mainlobe.scene.values import as_length, as_number, check_range, choose, fold, unknown
 
 WindowLike: TypeAlias = str | tuple[Any, ...] | ArrayLike
@@ -19,6 +19,7 @@ WindowLike: TypeAlias = str | tuple[Any, ...] | ArrayLike
 _WINDOW_NAMES = {
     spelling: name for name, kind in WINDOWS.items() for spelling in (name, *kind.aliases)
 }
+_MOST_N_BAR = 1000
 _ARRAY = "array:"  # then the heights' bytes in hexadecimal, so that a scene stays text
 
 
@@ -67,12 +68,12 @@ def parse_window(given: WindowLike, length: int, sampling: str = "midpoint") -> 
 
     value = float(parameter.default)
     if typed_parameter.strip():
-        value = parse_number(typed_parameter, "window", "dB" if name == "chebyshev" else "")
+        value = parse_number(typed_parameter, "window", parameter.unit)
     check_range(value, parameter.low, parameter.high, "window", what=f"{name} {parameter.name}")
-    if name == "dpss" and value >= length / 2:
+    if parameter.unit == "bins" and value >= length / 2:  # the spectrum ends there
         raise InputError(
-            f"window: dpss NW {format_number(value)} must be less than half the length {length}; "
-            f"lower it, or use a length of at least {math.floor(2 * value) + 1}.",
+            f"window: {name} {parameter.name} {format_number(value)} must be less than half the "
+            f"length {length}; lower it, or use a length of at least {math.floor(2 * value) + 1}.",
             "window",
         )
     return Window(name, length, value, sampling)
@@ -93,13 +94,16 @@ def _from_tuple(parts: tuple[Any, ...], length: int, sampling: str) -> Any:
     if name == "gaussian" and len(parts) == 2 and (sigma := as_number(parts[1], "window")) > 2:
         # Past our range it is SciPy's, in samples.
         return f"gaussian:{sigma / ((length - (sampling == 'symmetric')) / 2)}"
-    if name and not (name == "taylor" and parts[1:]):  # SciPy's first number is n-bar
-        return ":".join(map(str, parts))
+    if name == "taylor" and parts[1:]:  # SciPy's first number is n-bar, and costs its square
+        check_range(as_number(parts[1], "window"), 1, _MOST_N_BAR, "window", what="taylor n-bar")
+    elif name:
+        return ":".join(map(as_text, parts))
     from scipy.signal import get_window
 
     try:
-        return get_window(parts, length, fftbins=sampling == "periodic")
-    except (ValueError, TypeError):
+        with np.errstate(all="ignore"):  # the heights are checked afterwards
+            return get_window(parts, length, fftbins=sampling == "periodic")
+    except (ValueError, TypeError, IndexError, ArithmeticError):
         raise InputError(
             f"window: {echo(parts)} is known neither here nor to scipy.signal.get_window; "
             "check its name and its numbers.",
@@ -118,7 +122,8 @@ def _checked_heights(given: object) -> bytes:
     if heights.ndim != 1 or heights.dtype.kind not in "biuf":
         raise refusal(f"{echo(given)} is no window; give a name, a tuple or a row of real heights")
     check_range(len(heights), limits.MIN_LENGTH, limits.MAX_LENGTH, "window", "heights")
-    heights = heights.astype("<f8")
+    with np.errstate(over="ignore"):  # a long double may become infinite
+        heights = heights.astype("<f8")
     if not (np.abs(heights).max() < limits.MAX_SAMPLE and heights.sum() > 1 / limits.MAX_SAMPLE):
         raise refusal("the heights must be finite, with a positive sum")
     if not (is_symmetric(heights) or is_symmetric(heights[1:])):

@@ -23,6 +23,7 @@ class Parameter:
     default: float
     low: float
     high: float
+    unit: str = ""  # which may be typed after it
 
 
 @dataclass(frozen=True)
@@ -141,14 +142,16 @@ WINDOWS = {
         _flat_top(1, 1.96760033, 1.57983607, 0.81123644, 0.22583558, 0.02773848, 0.00090360),
     ),
     "tukey": WindowKind("Tukey", _tukey, Parameter("α", 0.5, 0, 1)),
-    "taylor": WindowKind("Taylor", _taylor, Parameter("dB", 30, 20, 100), on_samples=True),
+    "taylor": WindowKind("Taylor", _taylor, Parameter("dB", 30, 20, 100, "dB"), on_samples=True),
     "kaiser": WindowKind("Kaiser", _kaiser, Parameter("β", 8.6, 0, 30)),
     "chebyshev": WindowKind(
-        "Chebyshev", _chebyshev, Parameter("dB", 80, 20, 200), ("chebwin",), on_samples=True
+        "Chebyshev", _chebyshev, Parameter("dB", 80, 20, 200, "dB"), ("chebwin",), on_samples=True
     ),
     "gaussian": WindowKind("Gaussian", _gaussian, Parameter("σ", 0.3, 0.05, 2), ("gauss",)),
     "hann-poisson": WindowKind("Hann-Poisson", _hann_poisson, Parameter("α", 2, 0, 10)),
-    "dpss": WindowKind("DPSS", _dpss, Parameter("NW", 3, 0.5, 7), ("slepian",), on_samples=True),
+    "dpss": WindowKind(
+        "DPSS", _dpss, Parameter("NW", 3, 0.5, 7, "bins"), ("slepian",), on_samples=True
+    ),
 }
 
 

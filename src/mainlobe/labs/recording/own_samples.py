@@ -121,7 +121,7 @@ def find_peaks(
         settings.fft_length,
         locate=locate_over_offsets,
         estimator=settings.estimator,
-        count=count,
+        count=count and min(count, settings.fft_length),  # no frame has more
         within_db=range_db,
         phase_origin=settings.phase_origin,
     )
