@@ -21,8 +21,8 @@ def course_settings(path: str | None) -> dict[str, Any]:
         return {"opening": "", "lessons": ""}
     text = read_lesson_text(path)
     file = parse_lessons(text, path)
-    rendered = rendered_texts(file, path)
-    for warning in file.warnings:
+    rendered, warnings = rendered_texts(file, path)
+    for warning in (*file.warnings, *warnings):
         print(f"Warning: {warning}", file=sys.stderr)
     try:
         return {"opening": _opening(file), "lessons": text, "rendered": rendered}

@@ -1,70 +1,122 @@
-"""Markdown and formulas as HTML and MathML. This runs at build time, never in the page."""
+"""Markdown and its formulas as HTML and MathML. This runs at build time, never in the page."""
 
 import html
 import re
-from typing import Any
-from xml.etree.ElementTree import tostring
+from typing import NamedTuple
 
-from latex2mathml.converter import convert_to_element
 from markdown_it import MarkdownIt
-from mdit_py_plugins.dollarmath import dollarmath_plugin
+from markdown_it.rules_block import StateBlock
+from markdown_it.rules_inline import StateInline
 
 from mainlobe.errors import InputError
 from mainlobe.lessons.file_format import LessonFile, place_of
+from mainlobe.lessons.formulas import mathml
 from mainlobe.scene.numbers import echo
 
 _SAFE_LINK = re.compile(r"(https?|mailto):|[^:]*([/?#]|$)", re.IGNORECASE)
-# TeX's \href, \style and \class would bring in others.
-_LOOKS = re.compile(
-    r"accent(under)?|(column|row)\w+|depth|display(style)?|fence|form|height|largeop|line\w+|"
-    r"[lr]space|math(color|size|variant)|m(ax|in)size|movablelimits|notation|scriptlevel|"
-    r"separator|stretchy|voffset|width"
+_FORMULA = re.compile(
+    r"\$\$(?P<double>(?:\\.|[^\\])+?)\$\$|\$(?P<single>(?:\\.|[^\\$])+)\$"
+    r"|\\\[(?P<square>(?:\\.|[^\\])+?)\\\]|\\\((?P<round>(?:\\.|[^\\])+?)\\\)"
+    r"|(?P<bare>\\begin\{(?P<name>[a-zA-Z*]+)\}.*?\\end\{(?P=name)\})",
+    re.DOTALL,
 )
+_DISPLAY_STARTS = ("$$", "\\[", "\\begin")
+_SURELY_TEX = re.compile(r"\\[a-zA-Z]|\^")
+_STRAY_TEX = re.compile(r"\$\S*\\[a-zA-Z].*|\S*\\[a-zA-Z]\S*\$|\\begin\{.*")
 
 
-def rendered_texts(file: LessonFile, source_name: str) -> dict[str, str]:
-    """The HTML of each text that is in Markdown."""
-    rendered: dict[str, str] = {}
+class Rendered(NamedTuple):
+    """A text's HTML, and a sentence about each formula in it that is shown as it was typed."""
+
+    html: str
+    problems: list[str]
+
+
+def rendered_texts(file: LessonFile, source_name: str) -> tuple[dict[str, str], list[str]]:
+    """Return the HTML of each text that is in Markdown, and the warnings about its formulas."""
+    rendered, warnings = {}, []
     for number, lesson in enumerate(file.lessons, 1):
-        texts = (*lesson.text, *lesson.try_this, *lesson.question, *lesson.answer, *lesson.hints)
-        try:
-            rendered |= {text: render(text) for text in texts if lesson.is_markdown}
-        except InputError as error:
-            raise InputError(f"{place_of(source_name, number, lesson.title)}: {error}") from None
-    return rendered
+        texts = {
+            "text": lesson.text,
+            "try": lesson.try_this,
+            "question": lesson.question,
+            "answer": lesson.answer,
+            "hints": lesson.hints,
+        }
+        for key in texts if lesson.is_markdown else ():
+            where = f"{place_of(source_name, number, lesson.title)}, key '{key}'"
+            for text in texts[key]:
+                rendered[text], problems = render(text)
+                warnings += [f"{where}: {problem}" for problem in problems]
+    return rendered, warnings
 
 
-def render(text: str) -> str:
+def render(text: str) -> Rendered:
     """HTML stays text, pictures stay links, and a link can only lead to a page or to mail.
 
-    >>> render("<b> *is* text")
+    >>> render("<b> *is* text").html
     '<p>&lt;b&gt; <em>is</em> text</p>\\n'
     """
     parser = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
     parser.validateLink = lambda url: bool(_SAFE_LINK.match(url.strip()))  # type: ignore[method-assign]
-    # With these options "$5 or $6" stays two prices.
-    options = {"allow_labels": False, "allow_space": False, "allow_digits": False}
-    parser.use(dollarmath_plugin, renderer=_formula, double_inline=True, **options)
-    tokens = parser.parse(text)
-    for token in (child for block in tokens for child in block.children or ()):
+    parser.inline.ruler.before("escape", "formula", _inline_formula)
+    parser.block.ruler.before("table", "formula", _block_formula, {"alt": ["paragraph"]})
+    blocks, problems = parser.parse(text), []
+    for token in (one for block in blocks for one in block.children or [block]):
         if token.type == "link_open" and not str(token.attrs["href"]).startswith("#"):
             token.attrs |= {"target": "_blank", "rel": "noopener"}  # not inside a course's frame
-    return str(parser.renderer.render(tokens, parser.options, {}))
+        elif token.type == "text" and (stray := _STRAY_TEX.search(token.content)):
+            problems.append(f"the formula {echo(stray[0])} lacks its start or its end.")
+        elif token.type == "formula":
+            found, token.type = token.meta["found"], "html_inline"  # which is written as it is
+            tex = found[found.lastgroup].strip()
+            try:
+                token.content = mathml(tex, is_display=found[0].startswith(_DISPLAY_STARTS))
+            except InputError as error:
+                code = f"<code>{html.escape(found[0])}</code>"
+                token.content = f"<p>{code}</p>" if token.block else code
+                problems.append(f"the formula {echo(tex)} {error}")
+    return Rendered(str(parser.renderer.render(blocks, parser.options, {})), problems)
 
 
-def _formula(tex: str, options: dict[str, Any]) -> str:
-    broken = InputError(f"the formula {echo(tex)} is not whole; check its braces.")
-    try:
-        math = convert_to_element(tex, display="block" if options["display_mode"] else "inline")
-    except Exception:  # noqa: BLE001 - the converter's errors have no common class
-        raise broken from None
-    for element in math.iter():
-        if element.tag in ("mfrac", "msub", "msup", "mroot") and len(element) < 2:
-            raise broken
-        element.text = html.unescape(element.text or "")  # it writes symbols as &#x…;
-        element.attrib = {key: text for key, text in element.items() if _LOOKS.fullmatch(key)}
-        if element.tag == "mi" and re.fullmatch(r"\\[a-zA-Z]+", element.text):
-            raise InputError(
-                f"the formula {echo(tex)} has an unknown command, {element.text}; is it misspelt?"
-            )
-    return tostring(math, encoding="unicode", short_empty_elements=False)
+def _formula_at(text: str, start: int, end: int) -> re.Match[str] | None:
+    """Return the formula that starts here, unless its marks are prices or escaped brackets."""
+    found = _FORMULA.match(text, start, end)
+    if found is None or _SURELY_TEX.search(tex := found[found.lastgroup or 0]):
+        return found
+    before, after = text[start - 1 : start], text[found.end() : found.end() + 1]
+    if found["single"]:  # "$5 or $6", "$5-$6", "5$/6$", "$5 for 2$\pi$"
+        is_text = (
+            tex != tex.strip()
+            or (tex[0].isdigit() and (after.isdigit() or after == "\\"))
+            or (before.isdigit() and not tex[0].isalpha())
+        )
+    elif found["square"]:  # "see \[1\]", "x\[n_0\]"
+        is_text = before.isalnum() or not re.search("[=_]", tex)
+    else:  # "[no link]\(here\)"
+        is_text = bool(found["round"]) and before == "]"
+    return None if is_text else found
+
+
+def _inline_formula(state: StateInline, silent: bool) -> bool:
+    found = _formula_at(state.src, state.pos, state.posMax)
+    if found:
+        if not silent:
+            state.push("formula", "", 0).meta["found"] = found
+        state.pos = found.end()
+    return bool(found)
+
+
+def _block_formula(state: StateBlock, line: int, end_line: int, silent: bool) -> bool:
+    """Take a formula on lines of its own, before one that starts with + is taken for a list."""
+    start = state.bMarks[line] + state.tShift[line]
+    if state.is_code_block(line) or not state.src.startswith(_DISPLAY_STARTS, start):
+        return False
+    text = state.getLines(line, end_line, state.blkIndent, False).lstrip()
+    found = _formula_at(text, 0, len(text))
+    if not found or text[found.end() :].partition("\n")[0].strip():
+        return False
+    if not silent:
+        state.push("formula", "", 0).meta["found"] = found
+        state.line = line + found[0].count("\n") + 1
+    return True

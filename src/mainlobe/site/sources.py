@@ -41,7 +41,7 @@ _UNUSED = re.compile(
     r"|panel/(chat|command|dist|template|pane/vtk|ui)/.*\.(py|so)"
     r"|scipy/(cluster|datasets|differentiate|integrate|interpolate|io|ndimage|odr|signal|stats)/.*"
     r"|encodings/(?!cp437|cp1252)(cp|iso|mac|euc|koi|gb|big5|shift|hp|hz|johab|kz|palm|ptcp|tis).*"
-    r"|mainlobe/((cli|site|web)/.*|lessons/markdown.py)"
+    r"|mainlobe/((cli|site|web)/.*|lessons/(formulas|markdown).py)"
     r"|.*-(linux|darwin).*\.so"
 )
 
