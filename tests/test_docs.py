@@ -1,18 +1,15 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's links lead somewhere, and its lists are complete."""
 
-import doctest
 import re
-from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
+from manual import PAGES, ROOT
 
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.windows.shapes import WINDOWS
 from mainlobe.scene.link import State
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCED = re.compile(
     r"^ *(?P<fence>`{3,})(?P<kind>.*)\n(?P<code>(?s:.*?))^ *(?P=fence)$", re.MULTILINE
 )
@@ -20,16 +17,6 @@ FENCED = re.compile(
 
 def read(page):
     return page.read_text(encoding="utf-8")
-
-
-def examples(page):
-    """The page's pycon blocks, each with the number of lines above it."""
-    text = read(page)
-    return [
-        (block["code"], text.count("\n", 0, block.start("code")))
-        for block in FENCED.finditer(text)
-        if block["kind"] == "pycon"
-    ]
 
 
 def anchors(page):
@@ -59,22 +46,6 @@ def broken_links(page):
     return broken
 
 
-@pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
-def test_the_examples_run(page):
-    names = {}  # a block may use what the blocks above it define
-    for code, line in examples(page):
-        test = doctest.DocTestParser().get_doctest(code, names, page.name, str(page), line)
-        failed, attempted = doctest.DocTestRunner(verbose=False).run(test, clear_globs=False)
-        assert failed == 0 < attempted
-        names = test.globs
-
-
-def test_no_example_is_overlooked():
-    for page in PAGES:
-        found = sum(code.count(">>> ") for code, _ in examples(page))
-        assert found == read(page).count(">>> "), page.name
-
-
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_links_resolve(page):
     assert broken_links(page) == []
@@ -96,11 +67,10 @@ def test_the_links_of_the_tour_open():
 
 def test_the_manual_has_every_window_and_estimator():
     for page, names in {"windows.md": WINDOWS, "estimators.md": ESTIMATORS}.items():
-        text = (Path(__file__).parents[1] / "docs" / page).read_text("utf-8")
+        text = (ROOT / "docs" / page).read_text("utf-8")
         assert [name for name in names if not re.search(f"`{name}[`:]", text)] == []
 
 
 def test_the_manual_quotes_the_height_script_as_it_is():
-    root = Path(__file__).parents[1]
-    script = (root / "web" / "shell" / "frame-height.js").read_text("utf-8")
-    assert script in (root / "docs" / "teaching.md").read_text("utf-8")
+    script = (ROOT / "web" / "shell" / "frame-height.js").read_text("utf-8")
+    assert script in (ROOT / "docs" / "teaching.md").read_text("utf-8")

@@ -24,7 +24,7 @@ def load(
     -------
     One row of samples, with full scale at 1, and their rate in Hz.
 
-    >>> samples, sample_rate = load("memo.m4a")  # doctest: +SKIP
+    >>> samples, sample_rate = load("memo.m4a")
     """
     chosen = None if channel is None else as_whole(channel, "channel")
     rate = None if sample_rate is None else as_sample_rate(sample_rate)
