@@ -128,6 +128,8 @@ def _restyle(element: Element) -> None:
         element.attrib |= {"lspace": "0.15em", "rspace": "0.15em"}
     elif element.tag == "mo" and text in ("|", "‖"):  # in mid-row it would be spaced as a relation
         element.attrib |= {"lspace": "0.05em", "rspace": "0.05em"}
+        if "minsize" not in element.attrib:  # or the first \lvert of a row alone would stretch
+            element.attrib.setdefault("stretchy", "false")
     elif variant := element.get("mathvariant"):
         text = "".join(_styled(character, variant) for character in text)
     element.text = text
