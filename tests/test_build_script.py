@@ -5,6 +5,7 @@ import os
 import subprocess
 import sys
 from pathlib import Path
+from unittest.mock import MagicMock
 
 import pytest
 
@@ -26,6 +27,7 @@ def commands(monkeypatch, tmp_path):
     monkeypatch.setattr(build, "VENV", tmp_path / ".venv")
     monkeypatch.setattr(build, "run", record)
     monkeypatch.setattr(build, "hand_over", record)
+    monkeypatch.setattr(build, "subprocess", MagicMock())  # or `test` would really build a site
     monkeypatch.setattr(build, "output_of", lambda *_: "True")
     monkeypatch.setattr(build, "is_installed", lambda _dev: True)
     monkeypatch.setattr(os, "environ", {**os.environ, "MAINLOBE_BROWSER": sys.executable})
