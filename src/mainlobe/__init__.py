@@ -4,10 +4,10 @@ These names are the whole public API. Importing them loads neither Panel, Bokeh 
 """
 
 import importlib
-from typing import TYPE_CHECKING, Any
 
 from mainlobe.errors import InputError
 
+TYPE_CHECKING = False  # not from `typing`, whose import would delay the handling of Ctrl-C
 if TYPE_CHECKING:
     import os
     from collections.abc import Sequence
@@ -75,7 +75,7 @@ _MODULE_OF = {
 }
 
 
-def _lazily(name: str) -> Any:
+def _lazily(name: str) -> object:
     if name not in _MODULE_OF:
         raise AttributeError(f"module 'mainlobe' has no attribute {name!r}")
     globals()[name] = getattr(importlib.import_module(f"mainlobe.{_MODULE_OF[name]}"), name)

@@ -128,7 +128,7 @@ sys.addaudithook(press)
 
 
 @pytest.mark.parametrize("start", STARTS)
-@pytest.mark.parametrize("module", ["numpy", "click", "scipy"])
+@pytest.mark.parametrize("module", ["typing", "numpy", "click", "scipy"])
 def test_ctrl_c_during_an_import_is_quiet(start, module):
     code = CTRL_C_AT_IMPORT.format(module=module, number=int(signal.SIGINT)) + STARTS[start]
     command = [sys.executable, "-c", code, "window", "dpss"]
