@@ -19,5 +19,7 @@ def test_laplace_step_matches_the_integral_over_frequency():
 
     best = np.argmax(explained)
     tone = amplitude[best] * np.exp(2j * np.pi * cycles[best] * times)
-    only_noise = log_evidence(np.zeros((0, length)), samples)
-    assert log_evidence(tone[None], samples - tone) - only_noise == pytest.approx(exact, abs=0.1)
+    whole, own, rest = (np.sum(np.abs(one) ** 2) for one in (samples, tone, samples - tone))
+    only_noise = log_evidence(np.zeros(0), 0, whole, length)
+    one_tone = log_evidence(np.array([own]), own, rest, length)
+    assert one_tone - only_noise == pytest.approx(exact, abs=0.1)

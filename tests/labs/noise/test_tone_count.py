@@ -87,6 +87,47 @@ def test_estimated_noise_shape_is_near_the_true_one():
     assert np.abs(result.estimated_noise_db - result.true_noise_db).max() < 3
 
 
+@pytest.mark.parametrize("whiten", [False, True])
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize("length", [100, 3000])
+@pytest.mark.parametrize(("count", "offset"), [(0, 1), (1, 0.05), (2, -1e4)])
+def test_an_offset_is_no_tone(count, offset, length, is_complex, whiten):
+    noise = 0.05 * np.random.default_rng(0).standard_normal(2 * length).view(complex)
+    turns = np.outer([1.4, 0.31 * length][:count], np.arange(length) / length)
+    samples = np.exp(2j * np.pi * turns).sum(axis=0) + noise + offset * (1 - 0.5j)
+    assert count_tones(samples if is_complex else samples.real, whiten=whiten).count == count
+
+
+def test_a_constant_has_no_tones_but_a_scene_may_have_one_at_0_hz():
+    assert count_tones(np.full(50, 0.3)).count == 0
+    assert count_tones(Scene(tones=[0, 900], snr=20)).count == 2
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+@pytest.mark.parametrize(("tones", "snr"), [([1000, 1001], 0), ([1000], -22)])
+def test_a_long_frame_is_read_whole(tones, snr, is_complex):
+    result = finish(count_both_ways(Scene(tones=tones, length=20_000, snr=snr, complex=is_complex)))
+    assert (result.plain.count, result.whitened.count) == (len(tones), len(tones))
+    assert (result.plain.length, result.plain.note) == (20_000, "")
+    assert result.frequency_hz[result.after_db.argmax()] == pytest.approx(1000, abs=4)
+
+
+def test_the_low_end_of_pink_noise_is_not_counted_after_whitening():
+    spectrum = np.fft.rfft(np.random.default_rng(0).standard_normal(16_384))
+    noise = np.fft.irfft(spectrum / np.sqrt(np.arange(len(spectrum)) + 1))
+    tone = 0.1 * noise.std() * np.cos(np.arange(len(noise)))
+    assert [count_tones(one, whiten=True).count for one in (noise, noise + tone)] == [0, 1]
+
+
+def test_the_result_tells_what_limits_it():
+    with pytest.warns(UserWarning, match="middle 262144 of 300000 samples"):
+        result = count_tones(np.zeros(300_000))
+    assert "middle 262144 of 300000" in repr(result)
+    assert "middle 262144 of 300000" in result.to_dict()["note"]
+    crowd = np.cos(np.outer(np.linspace(0.2, 3, 20), np.arange(2000))).T @ 0.7 ** np.arange(20)
+    assert "may be more" in count_tones(crowd).note
+
+
 if __name__ == "__main__":  # the table in docs/noise.md
     for colour, whiten, trials in [
         ("white", False, 200),

@@ -9,143 +9,221 @@ power; and Zellner's g-prior on the amplitudes, with log g uniform over 200 dB.
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Floats, Samples
-from mainlobe.dsp.fit.least_squares import fit_tones
+from mainlobe.dsp.arrays import Complexes, Floats, Samples
+from mainlobe.dsp.fit.least_squares import search_tones
+from mainlobe.dsp.fit.tone_model import dirichlet, sum_of_tones
 from mainlobe.dsp.noise import whitening
-from mainlobe.dsp.tones import centered_times
+from mainlobe.dsp.noise.floor import STANDS_OUT
 from mainlobe.dsp.units import energy
-from mainlobe.steps import Progress, Steps, stage
+from mainlobe.steps import PAUSE, Progress, Steps, stage
 
 _G = np.logspace(0, 20, 81)  # how far a tone's energy may be expected to stand above the noise
 _ROUNDING = 1e-14  # a residual this far (140 dB) below the signal's energy is a perfect fit
 _PAST_BEST = 2  # counts that are tried beyond the best so far
 _MOST_PAST_BEST = 5  # while the fit without a filter still gains
 _PROMINENT = 100  # noise alone hardly ever peaks this far above its spectrum's lower quartile
+_HUMP, _HUMP_BINS = 2.0, 32  # white noise is hardly ever twice its mean over so many bins each way
 
 
-@dataclass(frozen=True, eq=False)
-class Hypothesis:
+class Hypothesis(NamedTuple):
     """One number of tones, at its best."""
 
     log_evidence: float
     polynomial: Samples  # the whitening filter A(z)
-    residual: Samples  # the noise that is left, after that filter
+    noise_power: float  # of what the tones leave, after that filter
+    bins: Floats  # the tones' frequencies
+    energies: Floats  # and their energies, after the filter
+    tones: int  # how many of them count
 
 
-def hypotheses(samples: Samples, most: int, *, whiten: bool) -> Steps[list[Hypothesis]]:
-    """0 tones, 1 tone, and so on up to `most`, until more tones are clearly no help.
+class _Tones(NamedTuple):
+    """Fitted tones: their frequencies, their A·e^(jφ) at the frame's middle, and their sum."""
 
-    With `whiten`, each count gets the noise shape that suits what its tones leave over.
+    bins: Floats
+    amplitude: Complexes
+    samples: Samples
+
+
+def hypotheses(
+    samples: Samples, most: int, *, whiten: bool, may_have_offset: bool = False
+) -> Steps[list[Hypothesis]]:
+    """Judge 0 tones, 1 tone, and so on up to `most`, until more tones are clearly no help.
+
+    With `whiten`, each count gets the noise shape that suits what its tones leave over. With
+    `may_have_offset`, a tone within a bin of 0 Hz starts the count again, with a constant in
+    every fit.
     """
     if not samples.any():
-        return [Hypothesis(0.0, whitening.NO_FILTER, samples)]
-    length = len(samples) - (whitening.highest_order(len(samples)) if whiten else 0)
-    values = length * (2 if np.iscomplexobj(samples) else 1)
-    floor = _ROUNDING * energy(samples)
-    rough = whitening.rough_filter(samples) if whiten else None
-    found, plain_scores = [], []
-    for count in range(min(most, (values - 1) // 3) + 1):  # a tone takes three real numbers
-        done = count / (count + 3)  # the end is not known yet
-        yield Progress(done)
-        tones = yield from stage(_fitted_tones(samples, count), done, done)
-        fits = [(tones, whitening.NO_FILTER)]
-        if rough is not None:
-            # Either start may fail: a first filter can take close tones for a hump of noise, and
-            # an unfiltered fit a hump for a tone.
-            fits += [(tones, _filter_for(samples, tones, floor))]
-            fits += [
-                (yield from stage(_tones_and_filter(samples, count, rough, floor), done, done))
-            ]
-        tried = [_judged(samples, *fit, floor, count, is_filtered=whiten) for fit in fits]
-        best = max(tried, key=lambda hypothesis: hypothesis.log_evidence)
-        found.append(best)
-        plain_scores.append(tried[0].log_evidence)
-        is_exact = energy(best.residual) <= floor * energy(best.polynomial)
-        past_best = count - np.argmax([one.log_evidence for one in found])
-        # Several like tones explain little until the last of them is found too.
-        is_hopeful = past_best < _MOST_PAST_BEST and (
-            count < np.argmax(plain_scores) + _PAST_BEST or _has_peak(tried[0].residual)
-        )
-        if past_best >= _PAST_BEST and (is_exact or not (is_hopeful or _has_peak(best.residual))):
-            break
+        return [Hypothesis(0.0, whitening.NO_FILTER, 0.0, np.zeros(0), np.zeros(0), 0)]
+    found = yield from _Counter(samples, whiten=whiten).run(most, stop_near_dc=may_have_offset)
+    if may_have_offset and _is_near_dc(found[-1].bins):
+        found = yield from _Counter(samples, whiten=whiten, has_offset=True).run(most)
     return found
 
 
-def _judged(
-    samples: Samples,
-    tones: Samples,
-    polynomial: Samples,
-    floor: float,
-    count: int,
-    *,
-    is_filtered: bool,
-) -> Hypothesis:
-    residual, cost = samples - tones.sum(axis=0), 0.0
-    if is_filtered:
-        residual = whitening.apply_filter(residual, polynomial)
-        tones = np.array([whitening.apply_filter(tone, polynomial) for tone in tones])
-        cost = whitening.filter_cost(polynomial, len(samples))
-    rounding = floor * energy(polynomial)  # it is white, and goes through the filter too
-    score = log_evidence(tones, residual, rounding) - cost if len(tones) == count else -math.inf
-    return Hypothesis(score, polynomial, residual)
+class _Counter:
+    """The samples, and the model under which their tones are counted."""
+
+    def __init__(self, samples: Samples, *, whiten: bool, has_offset: bool = False) -> None:
+        self.whiten, self.has_offset = whiten, has_offset
+        self.floor = _ROUNDING * energy(samples)
+        self.samples = self._centered(samples)
+
+    def run(self, most: int, *, stop_near_dc: bool = False) -> Steps[list[Hypothesis]]:
+        """Judge each count in turn."""
+        samples = self.samples
+        length = len(samples) - self.whiten * whitening.highest_order(len(samples))
+        values = (length - self.has_offset) * (2 if np.iscomplexobj(samples) else 1)
+        rough = whitening.rough_filter(samples) if self.whiten else None
+        found, plain_scores, noise = [], [], samples
+        for count in range(min(most, (values - 1) // 3) + 1):  # a tone takes three real numbers
+            done = count / (count + 3)  # the end is not known yet
+            yield Progress(done)
+            tried = yield from stage(self._tries(count, rough), done, done)
+            best, residual = max(tried, key=lambda one: one[0].log_evidence)
+            found.append(best)
+            plain_scores.append(tried[0][0].log_evidence)
+            if stop_near_dc and _is_near_dc(best.bins):
+                break
+            past_best = count - np.argmax([one.log_evidence for one in found])
+            noise = noise if past_best else residual
+            if past_best < _PAST_BEST:
+                continue
+            if energy(residual) <= self.floor * energy(best.polynomial):
+                break
+            # Several like tones explain little until the last of them is found too.
+            is_hopeful = past_best < _MOST_PAST_BEST and (
+                count < np.argmax(plain_scores) + _PAST_BEST or _has_peak(tried[0][1])
+            )
+            yield Progress(done)
+            if not (is_hopeful or _has_peak(residual)):
+                break
+        yield PAUSE
+        return _without_humps(found, noise, len(samples)) if self.whiten else found
+
+    def _tries(self, count: int, rough: Samples | None) -> Steps[list[tuple[Hypothesis, Samples]]]:
+        """Judge each way to fit so many tones, and return it with its residual.
+
+        Either start may fail: a first filter can take close tones for a hump of noise, and an
+        unfiltered fit a hump for a tone.
+        """
+        tones = yield from self._fitted(count)
+        tried = [self._judged(tones, whitening.NO_FILTER, count)]
+        if rough is not None:
+            yield PAUSE
+            tried.append(self._judged(tones, self._filter_for(tones), count))
+            polynomial = rough
+            for _ in range(2):
+                tones = yield from self._fitted(count, polynomial)
+                polynomial = self._filter_for(tones)
+            tried.append(self._judged(tones, polynomial, count))
+        yield PAUSE
+        return tried
+
+    def _fitted(self, count: int, polynomial: Samples | None = None) -> Steps[_Tones]:
+        """Fit the tones by least squares, after the filter if there is one."""
+        yield PAUSE
+        samples, length = self.samples, len(self.samples)
+        seen = samples if polynomial is None else whitening.apply_filter(samples, polynomial)
+        peak = float(np.abs(seen).max()) or 1
+        fit = yield from search_tones(seen / peak, count, has_offset=self.has_offset)
+        cycles, amplitude = fit.bins / len(seen), fit.amplitude * peak
+        if polynomial is not None:
+            amplitude = amplitude / self._gain(polynomial, cycles)
+        total = sum_of_tones(cycles * length, amplitude, length)
+        yield PAUSE
+        return _Tones(cycles * length, amplitude, total if np.iscomplexobj(seen) else total.real)
+
+    def _gain(self, polynomial: Samples, cycles: Floats) -> Complexes:
+        """Return what filtering does to amplitudes. It moves the frame's middle too."""
+        dropped = whitening.highest_order(len(self.samples))
+        return whitening.response(polynomial, cycles) * np.exp(1j * np.pi * cycles * dropped)
+
+    def _filter_for(self, tones: _Tones) -> Samples:
+        noise = self._centered(self.samples - tones.samples)
+        return whitening.fit_filter(noise) if energy(noise) > self.floor else whitening.NO_FILTER
+
+    def _judged(self, tones: _Tones, polynomial: Samples, count: int) -> tuple[Hypothesis, Samples]:
+        model, residual, amplitude = tones.samples, self.samples - tones.samples, tones.amplitude
+        cycles, cost = tones.bins / len(model), 0.0
+        if self.whiten:
+            cost = whitening.filter_cost(polynomial, len(model))
+            model, residual = (whitening.apply_filter(one, polynomial) for one in (model, residual))
+            amplitude = amplitude * self._gain(polynomial, cycles)
+        residual, length, score = self._centered(residual), len(residual), -math.inf
+        energies = self._energies(cycles * length, amplitude, length)
+        if len(cycles) == count:
+            rounding = self.floor * energy(polynomial)  # it is white, and is filtered too
+            score = log_evidence(
+                energies,
+                energy(self._centered(model)),
+                energy(residual) + rounding,
+                (length - self.has_offset) / (1 if np.iscomplexobj(residual) else 2),
+            )
+        power = energy(residual) / length
+        return Hypothesis(score - cost, polynomial, power, tones.bins, energies, count), residual
+
+    def _energies(self, bins: Floats, amplitude: Complexes, length: int) -> Floats:
+        """Return each tone's energy, less that of its mean if an offset is fitted."""
+        whole = length * np.abs(amplitude) ** 2
+        of_mean: Samples = amplitude * dirichlet(bins, length)[0]
+        if np.isrealobj(self.samples):
+            image = math.sqrt(length) * dirichlet(2 * bins, length)[0] * (amplitude**2).real
+            whole, of_mean = (whole + image) / 2, of_mean.real
+        return np.asarray(whole - self.has_offset * np.abs(of_mean) ** 2)
+
+    def _centered(self, samples: Samples) -> Samples:
+        return samples - samples.mean() if self.has_offset else samples
 
 
-def log_evidence(tones: Samples, residual: Samples, floor: float = 0.0) -> float:
-    """log p(samples | this many tones), up to a constant, from the best fit: one tone a row."""
-    count = len(tones)
-    bins = len(residual) / (1 if np.iscomplexobj(residual) else 2)  # the width of the band
-    unexplained = energy(residual) + floor
+def log_evidence(energies: Floats, explained: float, unexplained: float, bins: float) -> float:
+    """Return log p(samples | this many tones), up to a constant, from the best fit.
+
+    It takes the energy of each tone, of their sum and of the residual, and the band's width.
+    """
+    count = len(energies)
     # The integrals over amplitudes and noise power are exact; the one over g is a sum.
-    by_g = -count * np.log1p(_G) - bins * np.log(unexplained + energy(tones.sum(0)) / (1 + _G))
+    by_g = -count * np.log1p(_G) - bins * np.log(unexplained + explained / (1 + _G))
     score = float(np.logaddexp.reduce(by_g)) - math.log(len(_G))
     # Laplace's step: only a narrow stretch of the band, set by the Cramér-Rao bound of the tone
     # on its own, fits as well as the best frequency. The tones may come in any order.
-    for tone in tones:
-        stretch_bins = math.sqrt(3 / math.pi / max(bins * energy(tone) / unexplained, 1))
-        score += math.log(stretch_bins / bins)
-    return score + math.lgamma(count + 1)
+    stretch_bins = np.sqrt(3 / math.pi / np.maximum(bins * energies / unexplained, 1))
+    return score + float(np.log(stretch_bins / bins).sum()) + math.lgamma(count + 1)
 
 
 def probabilities(tried: Sequence[Hypothesis]) -> Floats:
     """The probability of each count among those tried."""
     scores = np.array([hypothesis.log_evidence for hypothesis in tried])
-    shares: Floats = np.exp(scores - np.logaddexp.reduce(scores))
-    return shares
+    shares = np.exp(scores - scores.max())
+    return np.asarray(
+        np.bincount([hypothesis.tones for hypothesis in tried], shares / shares.sum())
+    )
 
 
-def _tones_and_filter(
-    samples: Samples, count: int, polynomial: Samples, floor: float
-) -> Steps[tuple[Samples, Samples]]:
-    """Fit the tones through the filter, then the filter to what they leave, and both again."""
-    for _ in range(2):
-        tones = yield from _fitted_tones(samples, count, polynomial)
-        polynomial = _filter_for(samples, tones, floor)
-    return tones, polynomial
+def _without_humps(found: list[Hypothesis], noise: Samples, length: int) -> list[Hypothesis]:
+    """Leave uncounted the tones that are only the peaks of a hump in the filtered noise.
+
+    A long frame shows detail that no short filter follows, such as the low end of pink noise.
+    """
+    density, counted = whitening.periodogram(noise, length), []
+    knee = min(length / 128, _HUMP_BINS)  # the filter follows the noise down to about here
+    for one in found:
+        near = np.rint(one.bins).astype(int)[:, None] + np.arange(-_HUMP_BINS, _HUMP_BINS + 1)
+        around = np.median(density[near % length], axis=1) / math.log(2)  # the mean, for noise
+        if len(one.polynomial) > 1:  # coloured noise may go on rising towards 0 Hz, as brown does
+            around *= np.maximum(knee / np.maximum(np.abs(one.bins), 1), 1) ** 2
+        height = one.energies / (1 if np.iscomplexobj(noise) else 2)
+        is_noise = (around > _HUMP * density.mean()) & (height < STANDS_OUT**2 * around)
+        counted.append(one._replace(tones=one.tones - int(is_noise.sum())))
+    return counted
 
 
-def _filter_for(samples: Samples, tones: Samples, floor: float) -> Samples:
-    noise = samples - tones.sum(axis=0)
-    return whitening.fit_filter(noise) if energy(noise) > floor else whitening.NO_FILTER
-
-
-def _fitted_tones(
-    samples: Samples, count: int, polynomial: Samples | None = None
-) -> Steps[Samples]:
-    """The least-squares tones, one a row. With a filter, they are fitted after it."""
-    if count == 0:
-        return np.zeros((0, len(samples)))
-    seen = samples if polynomial is None else whitening.apply_filter(samples, polynomial)
-    fit = yield from fit_tones(seen, count)
-    cycles, amplitude = fit.bins / len(seen), fit.amplitude
-    if polynomial is not None:
-        amplitude = amplitude / whitening.response(polynomial, cycles)
-    times = centered_times(len(samples)) - (len(samples) - len(seen)) / 2
-    tones: Samples = amplitude[:, None] * np.exp(2j * np.pi * np.outer(cycles, times))
-    return tones if np.iscomplexobj(samples) else tones.real
+def _is_near_dc(bins: Floats) -> bool:
+    return bool(np.any(np.abs(bins) < 1))
 
 
 def _has_peak(residual: Samples) -> bool:

@@ -41,19 +41,26 @@ def fit_tones(samples: Samples, count: int) -> Steps[Fit]:
     >>> finish(fit_tones(samples, 3)).bins.round(6)
     array([10. , 10.1])
     """
-    is_complex = np.iscomplexobj(samples)
-    samples = np.asarray(samples, complex if is_complex else float)
+    samples = np.asarray(samples, complex if np.iscomplexobj(samples) else float)
     peak = float(np.abs(samples).max())
-    count = min(count, len(samples) * (2 if is_complex else 1) // 3)  # three unknowns a tone
-    if count == 0 or peak == 0:
-        return Fit(np.zeros(0), np.zeros(0, complex), samples)
-    whole = Frame(samples / peak)
-    if whole.length <= _LONG:
-        best = yield from _search(whole, count)
-    else:
-        best = _polish(whole, (yield from _search(Excerpt(whole.data, count), count)).bins)
+    best = yield from search_tones(samples / (peak or 1), count)
+    if len(samples) > _LONG and len(best.bins):
+        best = _polish(Frame(samples / peak), best.bins)
     order = np.argsort(best.bins)
-    return Fit(best.bins[order], best.amplitude[order] * peak, best.residual * peak)
+    residual = best.residual * peak if len(order) else samples
+    return Fit(best.bins[order], best.amplitude[order] * peak, residual)
+
+
+def search_tones(samples: Samples, count: int, *, has_offset: bool = False) -> Steps[Solution]:
+    """Fit samples that have a peak of 1; of a long frame, only the DFT samples near its peaks."""
+    values = (len(samples) - has_offset) * (2 if np.iscomplexobj(samples) else 1)
+    count = min(count, values // 3)  # three unknowns a tone
+    if count == 0 or not samples.any():
+        return Frame(samples).solve(np.zeros(0))
+    if len(samples) <= _LONG:
+        return (yield from _search(Frame(samples, has_offset=has_offset), count))
+    yield PAUSE
+    return (yield from _search(Excerpt(samples, count, has_offset=has_offset), count))
 
 
 def stacked_frames(length: int, count: int) -> int:
@@ -110,7 +117,9 @@ def _subspace_start(frame: Frame, count: int) -> Floats:
     if isinstance(frame, Excerpt):
         poles = spectral_pencil(frame.spectrum, frame.kept, order, _rounding(frame))
     else:
-        poles = esprit(frame.data, order, _rounding(frame))
+        poles = esprit(frame.data, order + frame.has_offset, _rounding(frame))
+        if len(poles) > order:  # removing the mean leaves a constant, as tones have a mean too
+            poles = np.delete(poles, np.abs(poles - 1).argmin())
     bins = np.angle(poles) / (2 * np.pi) * frame.length
     if frame.is_complex:
         return bins

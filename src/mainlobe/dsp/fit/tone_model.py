@@ -4,11 +4,14 @@ Frequencies are in bins and time runs from the middle of the frame. The model ha
 each complex tone, or two for each real one (all the cosines, then all the negated sines).
 """
 
+import math
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Samples
+from mainlobe.dsp.spectrum import fast_size
 from mainlobe.dsp.tones import centered_times
 from mainlobe.dsp.units import energy
 
@@ -31,10 +34,11 @@ class Solution(NamedTuple):
 
 
 class Frame:
-    """The samples to be fitted."""
+    """The samples to be fitted. With `has_offset`, any constant is fitted beside the tones."""
 
-    def __init__(self, samples: Samples) -> None:
-        self.data = samples
+    def __init__(self, samples: Samples, *, has_offset: bool = False) -> None:
+        self.data = samples - samples.mean() if has_offset else samples
+        self.has_offset = has_offset
         self.length = len(samples)
         self.is_complex = bool(np.iscomplexobj(samples))
         self._radians_per_bin = 2 * np.pi / self.length * centered_times(self.length)[:, None]
@@ -44,9 +48,14 @@ class Frame:
         rate = self._radians_per_bin
         if self.is_complex:
             waves = np.exp(1j * rate * bins)
-            return waves, 1j * rate * waves
-        cosine, sine = np.cos(rate * bins), np.sin(rate * bins)
-        return np.concatenate([cosine, -sine], 1), np.concatenate([sine, cosine], 1) * -rate
+            slopes = 1j * rate * waves
+        else:
+            cosine, sine = np.cos(rate * bins), np.sin(rate * bins)
+            waves = np.concatenate([cosine, -sine], 1)
+            slopes = np.concatenate([sine, cosine], 1) * -rate
+        if self.has_offset:
+            return waves - waves.mean(axis=0), slopes - slopes.mean(axis=0)
+        return waves, slopes
 
     def strongest_bins(self, residual: Samples) -> float:
         """Where the periodogram of what is still unexplained peaks."""
@@ -75,11 +84,13 @@ class Frame:
 class Excerpt(Frame):
     """A long frame cut down to its DFT samples near the peaks, where the model is still exact."""
 
-    def __init__(self, samples: Samples, count: int) -> None:
-        super().__init__(samples)
+    def __init__(self, samples: Samples, count: int, *, has_offset: bool = False) -> None:
+        super().__init__(samples, has_offset=has_offset)
         length = self.length
-        self.spectrum = np.fft.fft(samples) / np.sqrt(length)
-        self.kept = _near_peaks(samples, self.spectrum, count)
+        self.spectrum = np.fft.fft(self.data) / np.sqrt(length)
+        self.kept = _near_peaks(self.data, self.spectrum, count + has_offset)
+        if has_offset:  # a constant shows in this DFT sample alone
+            self.kept = self.kept[self.kept != 0]
         turns = self.kept.astype(np.int64) * (length - 1) % (2 * length) / (2 * length)
         centered = self.spectrum[self.kept] * np.exp(2j * np.pi * turns)
         self.data = centered if self.is_complex else np.concatenate([centered.real, centered.imag])
@@ -108,15 +119,34 @@ class Excerpt(Frame):
 def _near_peaks(samples: Samples, spectrum: Complexes, count: int) -> Indices:
     length = len(samples)
     is_complex = np.iscomplexobj(samples)
-    band = length if is_complex else length // 2 + 1
+    size, transform = fast_size(length), np.fft.fft if is_complex else np.fft.rfft
     # No window sees deepest into noise, and a heavy one sees weak tones under side lobes.
-    tapered = np.abs(np.fft.fft(samples * np.kaiser(length, 20)))
-    tapered *= (tapered >= np.roll(tapered, 1)) & (tapered >= np.roll(tapered, -1))
-    tops = [np.argsort(heights[:band])[-count:] for heights in (np.abs(spectrum), tapered)]
-    near = (np.concatenate(tops)[:, None] + _NEIGHBORHOOD).ravel()
+    plain = np.abs(spectrum if is_complex else spectrum[: length // 2 + 1])
+    tapered = np.abs(transform(samples * _heavy_window(length), size))
+    around = np.pad(tapered, 1, "wrap" if is_complex else "reflect")
+    tapered *= (tapered >= around[:-2]) & (tapered >= around[2:])
+    tops, tapered_tops = (np.argpartition(one, -count)[-count:] for one in (plain, tapered))
+    tops = np.append(tops, np.rint(tapered_tops * (length / size)).astype(int))
+    near = (tops[:, None] + _NEIGHBORHOOD).ravel()
     near = near if is_complex else np.concatenate([near, -near])
     # Counting from −M/2 keeps the distance from a low tone to its mirror image precise.
     return np.array(sorted(set(((near + length // 2) % length - length // 2).tolist())))
+
+
+@lru_cache(maxsize=2)  # counting fits one frame many times, with and without a filter
+def _heavy_window(length: int) -> Floats:
+    return np.kaiser(length, 20)
+
+
+def sum_of_tones(bins: Floats, amplitude: Complexes, length: int) -> Complexes:
+    """Add up complex tones, in blocks, so that a long frame takes few exponentials.
+
+    >>> sum_of_tones(np.array([0.0, 1.0]), np.array([1, 2 + 0j]), 3).real.round(9)
+    array([0., 3., 0.])
+    """
+    block, rate = math.isqrt(length) + 1, 2j * np.pi * bins / length
+    starts = amplitude * np.exp(np.outer(np.arange(0, length, block) - (length - 1) / 2, rate))
+    return np.asarray(starts @ np.exp(np.outer(rate, np.arange(block)))).ravel()[:length]
 
 
 def dirichlet(bins: Floats, length: int) -> tuple[Floats, Floats]:

@@ -15,6 +15,8 @@ from mainlobe.dsp.windows.shapes import Window
 MAX_ORDER = 6
 NO_FILTER = np.ones(1)
 
+_MOST_POINTS = 512  # of a spectrum, for its running median
+
 
 def highest_order(length: int) -> int:
     """The highest order of filter tried on a frame. Filtering costs that many samples."""
@@ -45,8 +47,9 @@ def periodogram(samples: Samples, size: int) -> Floats:
 def rough_filter(samples: Samples) -> Samples:
     """A first guess, with the tones still there: a running median of the spectrum ignores them."""
     length = len(samples)
-    order, reach = min(2, highest_order(length)), length // 8
-    around = sliding_window_view(np.pad(periodogram(samples, length), reach, "wrap"), 2 * reach + 1)
+    order, points = min(2, highest_order(length)), min(length, _MOST_POINTS)
+    density, reach = periodogram(samples, length)[np.arange(points) * length // points], points // 8
+    around = sliding_window_view(np.pad(density, reach, "wrap"), 2 * reach + 1)
     floor = np.median(around, axis=1)
     if order == 0 or not floor.any():
         return NO_FILTER

@@ -1,7 +1,8 @@
 """How many tones a scene's samples hold, with and without pre-whitening."""
 
+import warnings
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,18 +18,19 @@ from mainlobe.results import Pictured
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene, as_scene
 from mainlobe.scene.values import as_sample_rate, as_switch
-from mainlobe.steps import Steps, finish, stage
+from mainlobe.steps import Progress, Steps, finish, stage
 
-MOST_SAMPLES = 512  # of a longer frame, the middle is used
-_CURVE_POINTS = 1024
+CURVE_POINTS = 1024  # from 0 Hz to fs/2
 
 
 @dataclass(frozen=True, repr=False)
 class ToneCount(Pictured):
-    """`probabilities[k]` is that of k tones, judged from the middle `length` samples."""
+    """`probabilities[k]` is that of k tones, judged from `length` samples."""
 
     probabilities: tuple[float, ...]
     length: int
+    note: str = ""  # in words, what limits the count
+    is_at_limit: bool = False  # whether the best fit has the most tones that are ever tried
 
     @property
     def count(self) -> int:
@@ -36,7 +38,12 @@ class ToneCount(Pictured):
         return self.probabilities.index(max(self.probabilities))
 
     def to_dict(self) -> dict[str, Any]:
-        return {"count": self.count, "length": self.length, "probabilities": [*self.probabilities]}
+        return {
+            "count": self.count,
+            "length": self.length,
+            "note": self.note,
+            "probabilities": [*self.probabilities],
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,28 +68,37 @@ def count_tones(
 
     Parameters
     ----------
-    scene : a `Scene`, or one frame of your own samples. Of over 512, the middle 512 are used.
+    scene : a `Scene`, or one frame of your own samples, in which a constant offset is no tone.
+        Of over 262,144 samples, the middle ones are used, with a warning.
     sample_rate : may be given with samples, as elsewhere. The count does not depend on it.
     whiten : estimate the noise's colour too. Otherwise it is taken to be white.
 
     Returns
     -------
-    The `probabilities` of 0, 1, 2, ... tones, and the most probable `count`.
+    The `probabilities` of 0, 1, 2, ... tones, the most probable `count`, and a `note` of any limit.
 
     >>> count_tones(Scene(tones=[1000, 1200, 3000], snr=20)).count
     3
     """
     if sample_rate is not None:
         as_sample_rate(sample_rate)
-    if isinstance(scene, Scene | str):
-        samples = _middle(as_scene(scene, "count_tones").samples())
-    elif np.ndim(as_numbers(scene)) == 1:
-        samples = as_frames(_middle(as_numbers(scene)))[0]
+    if is_scene := isinstance(scene, Scene | str):
+        samples = given = as_scene(scene, "count_tones").samples()
+    elif (given := as_numbers(scene)).ndim == 1:
+        start = max(0, len(given) - limits.MAX_LENGTH) // 2
+        samples = as_frames(given[start : start + limits.MAX_LENGTH])[0]
         samples = samples / (np.abs(samples).max() or 1)
     else:
         raise refusal(f"the shape is {np.shape(scene)}; give a Scene, or one frame (1-D)")
-    tried = counting.hypotheses(samples, limits.MAX_TONES, whiten=as_switch(whiten, "whiten"))
-    return _tone_count(finish(tried), samples)
+    tried = counting.hypotheses(
+        samples, limits.MAX_TONES, whiten=as_switch(whiten, "whiten"), may_have_offset=not is_scene
+    )
+    result = _tone_count(finish(tried), samples)
+    if len(samples) == len(given):
+        return result
+    part = f"Only the middle {len(samples)} of {len(given)} samples were read."
+    warnings.warn(part, stacklevel=2)
+    return replace(result, note=f"{part} {result.note}".strip())
 
 
 def without_analysis(scene: Scene) -> Scene:
@@ -93,29 +109,36 @@ def without_analysis(scene: Scene) -> Scene:
 
 def count_both_ways(scene: Scene) -> Steps[Whitened]:
     """Count without whitening and with it."""
-    samples = _middle(scene.samples())
+    samples = scene.samples()
     plain = yield from stage(counting.hypotheses(samples, limits.MAX_TONES, whiten=False), 0, 0.3)
     whitened = yield from stage(counting.hypotheses(samples, limits.MAX_TONES, whiten=True), 0.3, 1)
 
     after = _tone_count(whitened, samples)
-    best = whitened[after.count]
-    steps = np.arange(-_CURVE_POINTS if scene.complex else 0, _CURVE_POINTS)
-    cycles = steps / (2 * _CURVE_POINTS)
+    best = max(whitened, key=lambda one: one.log_evidence)
+    steps = np.arange(-CURVE_POINTS if scene.complex else 0, CURVE_POINTS)
+    cycles = steps / (2 * CURVE_POINTS)
 
     def density_db(signal: Samples) -> Floats:
-        return to_db(np.sqrt(whitening.periodogram(signal, 2 * _CURVE_POINTS)[steps]))
+        # Each point is the highest of those nearest to it, so that no tone falls between two.
+        cell = -(-scene.length // CURVE_POINTS)
+        density = np.roll(whitening.periodogram(signal, 2 * CURVE_POINTS * cell), cell // 2)
+        return to_db(np.sqrt(density.reshape(-1, cell).max(axis=1)[steps]))
+
+    before_db = density_db(samples)
+    yield Progress(1)
+    after_db = density_db(whitening.apply_filter(samples, best.polynomial))
 
     power = 0.0
     if scene.snr is not None:
         power = noise_power(scene.tones, scene.snr, is_complex=scene.complex)
-    white_level_db = float(to_db(np.sqrt(np.mean(np.abs(best.residual) ** 2))))
+    white_level_db = float(to_db(np.sqrt(best.noise_power)))
     result = Whitened(
         plain=_tone_count(plain, samples),
         whitened=after,
         order=len(best.polynomial) - 1,
         frequency_hz=cycles * scene.sample_rate,
-        before_db=density_db(samples),
-        after_db=density_db(whitening.apply_filter(samples, best.polynomial)),
+        before_db=before_db,
+        after_db=after_db,
         estimated_noise_db=white_level_db - to_db(whitening.response(best.polynomial, cycles)),
         true_noise_db=to_db(np.sqrt(power * colour_density(scene.noise, cycles))),
         white_level_db=white_level_db,
@@ -123,10 +146,7 @@ def count_both_ways(scene: Scene) -> Steps[Whitened]:
     return result
 
 
-def _middle(samples: Samples) -> Samples:
-    start = max(0, len(samples) - MOST_SAMPLES) // 2
-    return samples[start : start + MOST_SAMPLES]
-
-
 def _tone_count(tried: Sequence[counting.Hypothesis], samples: Samples) -> ToneCount:
-    return ToneCount(tuple(counting.probabilities(tried).tolist()), len(samples))
+    is_at_limit = int(np.argmax([one.log_evidence for one in tried])) == limits.MAX_TONES
+    note = f"There may be more tones: at most {limits.MAX_TONES} are fitted." if is_at_limit else ""
+    return ToneCount(tuple(counting.probabilities(tried).tolist()), len(samples), note, is_at_limit)

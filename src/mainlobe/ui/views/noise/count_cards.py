@@ -20,7 +20,7 @@ def count_answer(store: Store, scene: Scene) -> str:
     """The most probable count, beside the true one."""
     if not (result := store.slow(lab.count_both_ways, lab.without_analysis(scene)).fresh):
         return "Counting…"
-    plain, whitened = result.plain.count, result.whitened.count
+    plain, whitened = _count(result.plain), _count(result.whitened)
     counts = f"{plain} if the noise is taken as white and {whitened} after whitening"
     return (
         f"the most probable count is {plain if plain == whitened else counts}, "
@@ -53,18 +53,20 @@ def _count_card(job: Job[lab.Whitened], scene: Scene) -> Card:
             tops = np.arange(len(way.probabilities)), 100 * np.array(way.probabilities)
             series.append(Points(name, *tops, size=0, in_legend=False))
         rows = [
-            (name.capitalize(), str(way.count), _percent(way.probabilities[way.count]))
+            (name.capitalize(), _count(way), _percent(way.probabilities[way.count]))
             for name, way in ways.items()
         ]
         body = table(("Method", "Tones", "Probability"), rows, "Most probable number of tones")
         summary += "".join(f" {name}: {count}, at {chance}." for name, count, chance in rows)
-        if result.plain.length < scene.length:
-            caption += f" Only the middle {result.plain.length} samples are used."
     series.append(Points("true count", true_count, 108, "ink", "inverted_triangle", reads="x"))
     plot = Plot(Axis("Number of tones", -0.6, most + 0.6), Axis("Probability (%)", 0, 115), series)
     return Card(
         "tone-count", "How many tones?", caption, plot, summary, body, is_wide=True, job=job
     )
+
+
+def _count(way: lab.ToneCount) -> str:
+    return f"{way.count} or more" if way.is_at_limit else str(way.count)
 
 
 def _percent(probability: float) -> str:
@@ -105,11 +107,15 @@ def _spectrum_cards(store: Store, job: Job[lab.Whitened], scene: Scene) -> list[
         labels = [Label(note, x.low, high_db)]
     y = store.steady("whitening", Axis("Power density (dB)", low_db, high_db))
     colour_it = button("set", "noise=low", "Colour the noise", "quiet")
+    highest = ""
+    if scene.length > 2 * lab.CURVE_POINTS:
+        highest = " Each point is the highest of several bins, so the noise lies above its mean."
     return [
         Card(
             "before-whitening",
             "Before whitening",
-            "Humps of noise can pass for tones. Their shape is found from what the tones leave.",
+            "Humps of noise can pass for tones. Their shape is found from what the tones leave."
+            + highest,
             Plot(x, y, before),
             "The spectrum, with the estimated and the true shape of the noise.",
             tools=colour_it if scene.noise == "white" else None,
@@ -118,7 +124,8 @@ def _spectrum_cards(store: Store, job: Job[lab.Whitened], scene: Scene) -> list[
         Card(
             "after-whitening",
             "After whitening",
-            "With that shape divided out, each peak is judged against the noise around it.",
+            "With that shape divided out, each peak is judged against the noise around it."
+            + highest,
             Plot(x, y, after, labels),
             "The spectrum after the noise's shape is divided out.",
             job=job,
