@@ -101,5 +101,45 @@ def test_any_rate_will_do(rate, length):
     assert result.plot().svg
 
 
-def test_noise_has_no_notes():
-    assert not find_notes(np.random.default_rng(0).normal(size=2 * RATE), RATE).notes
+def noise(length, slope, seed=0):
+    """Its amplitude falls as 1/f^slope: 0 is white, 0.5 pink and 1 brown. Its power is 1."""
+    spectrum = np.fft.rfft(np.random.default_rng(seed).normal(size=length))
+    samples = np.fft.irfft(spectrum / (np.arange(len(spectrum)) + 1) ** slope, length)
+    return samples / samples.std()
+
+
+@pytest.mark.parametrize("slope", [0, 0.5, 1])
+@pytest.mark.parametrize(("rate", "seconds"), [(8000, 3), (8000, 0.2), (44_100, 0.7)])
+def test_noise_has_no_notes(rate, seconds, slope):
+    assert not find_notes(noise(round(rate * seconds), slope), rate).notes
+
+
+@pytest.mark.parametrize("slope", [0.5, 1])
+def test_notes_over_louder_noise(slope):
+    score = [(0.2, 0.5, 69), (0.8, 0.5, 76)]
+    samples = play(score, decay=1, partials=3)
+    assert_finds(score, samples + 2 * samples.std() * noise(len(samples), slope))
+
+
+def struck_over_two(keys, odd, gain, seed):
+    """Three keys are struck in turn and ring on, each with its own timbre and a knock.
+
+    `odd` scales the odd partials of the first two, and `gain` the whole of the third.
+    """
+    rng, k = np.random.default_rng(seed), np.arange(1, 11)[:, None]
+    score, out = [(0.1 + 0.4 * at, 1.5, key) for at, key in enumerate(keys)], np.zeros(2 * RATE)
+    for start_s, _, key in score:
+        time = np.arange(len(out) - round(start_s * RATE)) / RATE
+        hz = k * hz_of(key) * np.sqrt(1 + 2e-4 * k**2)
+        sizes = rng.uniform(0.3, 1, k.shape) / k * (hz < 0.45 * RATE) * np.exp(-(k**0.5) * time)
+        sizes *= gain if key == keys[2] else np.where(k % 2, odd, 1)
+        wave = (sizes * np.cos(2 * np.pi * (hz * time + rng.random(k.shape)))).sum(axis=0)
+        knock = rng.normal(0, 0.3, len(time)) * np.exp(-50 * time)
+        out[-len(time) :] += wave + gain * knock
+    return score, out
+
+
+@pytest.mark.parametrize("keys", [(52, 60, 72), (55, 64, 71), (57, 60, 74)])
+@pytest.mark.parametrize("seed", [0, 1])
+def test_a_note_struck_over_two_ringing_ones(keys, seed):
+    assert_finds(*struck_over_two(keys, 0.3, 1, seed))

@@ -40,6 +40,7 @@ class Fate(NamedTuple):
     is_own: Mask  # among the lines before it
     fallen: float  # the share of them that end
     risen: float  # and that grow
+    steady: float = 0.0  # the share of its odd partials that only go on fading
 
 
 def lines_at(pieces: Pieces, rows: Indices, onset: Onset, side: int) -> Lines:
@@ -66,7 +67,9 @@ def fate_of(source: Source, onset: Onset, before: Lines, after: Lines) -> Fate:
     change_db = to_db(np.maximum(now, after.size[is_own]) / was)
     say = np.sqrt(before.size[is_own]) / np.sqrt(before.size[is_own]).sum()
     risen = 0 if vibrato else say @ (change_db > _STRUCK_DB)  # partials swell as they move
-    return Fate(source, is_own, float(say @ (change_db < _ENDED_DB)), float(risen))
+    odd = before.size[is_own] * (source.nearest(hz)[0] % 2)
+    steady = odd @ ((change_db < _STRUCK_DB) & (change_db > _ENDED_DB / 2)) / (odd.sum() or 1)
+    return Fate(source, is_own, float(say @ (change_db < _ENDED_DB)), float(risen), float(steady))
 
 
 def is_part_of(source: Source, old: Source, onset: Onset, *, is_held: bool) -> bool:
@@ -79,7 +82,7 @@ def is_part_of(source: Source, old: Source, onset: Onset, *, is_held: bool) -> b
         if not source.lies_on(old, onset.knot):
             return False
         if onset.is_sharp and not old.vibrato_before(onset.knot):
-            return bool(is_held and power < 0.1 * was.max())
+            return bool(is_held and power < 0.1 * was.max() and not source.is_full())
         return bool(power < (4 * was.max() if is_held else max(0.1 * old.peak, 0.4 * was.max())))
     if old.age_s(onset.knot) < MEMORY_S / 2:
         return True

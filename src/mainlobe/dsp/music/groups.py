@@ -51,7 +51,7 @@ def group_tracks(tracks: Sequence[Track], framing: Framing, samples: Floats) -> 
     attacks_s = yield from stage(find_attacks(samples, framing.sample_rate), 0, 0.1)
     attacks = np.array(sorted({round(one / framing.hop_s) for one in attacks_s}), np.intp)
     pieces = yield from stage(cut_tracks(tracks, framing, attacks), 0.1, 0.3)
-    sources = yield from stage(find_sources(pieces, attacks), 0.3, 0.9)
+    sources = yield from stage(find_sources(pieces, attacks, samples), 0.3, 0.9)
     sources.sort(key=lambda source: (source.onset, source.voice.fundamental_hz))
     owner = np.zeros(len(pieces.track), np.intp)
     for number, source in enumerate(sources, start=1):

@@ -4,7 +4,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music import support
-from mainlobe.dsp.music.onsets import frame_after_onset, frame_from_start
+from mainlobe.dsp.music.onsets import frame_after_onset, frame_from_start, interrupted_burst
 from mainlobe.dsp.music.pitch_in_frame import Frame, Heard, hear_frame
 from mainlobe.dsp.units import to_db
 from mainlobe.steps import Steps
@@ -12,6 +12,7 @@ from mainlobe.steps import Steps
 _THUMP_HZ, _THUMP_DB_PER_S = 200.0, 20.0  # a thump is lower, and fades faster...
 _THUMP_CYCLES, _BRIEF_S = 32, 0.35  # ...or is over sooner
 _TRIES, _NEXT_TRY_S, _FAINTEST_DB = 6, 0.25, 40.0
+_SIGMAS = 3.0
 _BEATS_HZ, _BEATS_S = 15.0, 1.0  # tones this close need a frame this long
 
 
@@ -43,6 +44,26 @@ def hear_note_at(samples: Floats, sample_rate: float, start: int, longest: int) 
     return _hear_one_note(samples, sample_rate, start, length, may_skip=False)
 
 
+def hear_given_frame(samples: Floats, sample_rate: float, start: int, length: int) -> Steps[Heard]:
+    """Measure exactly this frame, and check its pitch against that of a burst within it.
+
+    The spectrum of a row of beeps has lines whose places depend on the beeps' timing.
+    """
+    heard = yield from hear_frame(samples, sample_rate, start, length)
+    if not (burst := interrupted_burst(samples[start : start + length], sample_rate)):
+        return heard
+    own = yield from hear_frame(samples, sample_rate, start + burst[0], burst[1])
+    if heard.series and own.series:
+        fit = own.series.fit
+        miss = abs(heard.series.fit.fundamental_hz / fit.fundamental_hz - 1)
+        error = fit.fundamental_error_hz / fit.fundamental_hz + own.centre_error
+        if miss < _SIGMAS * error:
+            return heard._replace(blur=max(heard.blur, miss + error))
+    elif not heard.series and not own.series and len(own.tones.hz):
+        return heard._replace(tones=own.tones)
+    return Heard(heard.start, heard.length, heard.tones.take(np.zeros(0, int)), is_interrupted=True)
+
+
 def _hear_one_note(
     samples: Floats, sample_rate: float, start: int, length: int, *, may_skip: bool
 ) -> Steps[Heard]:
@@ -56,7 +77,8 @@ def _hear_one_note(
 
     # The dip between two beats looks like the end of a note, and so short a frame merges the tones.
     longer = min(round(_BEATS_S * sample_rate), len(samples) - start, 5 * length)
-    if heard.fitted == 1 and longer > 1.5 * length:
+    may_beat = heard.fitted == 1 and longer > 1.5 * length
+    if may_beat and not interrupted_burst(samples[start : start + longer], sample_rate):
         whole = yield from hear_frame(samples, sample_rate, start, longer)
         pair_hz = whole.tones.hz
         if len(pair_hz) == 2 and np.all(np.abs(pair_hz - heard.tones.hz[0]) < _BEATS_HZ):

@@ -9,13 +9,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Indices
+from mainlobe.dsp.arrays import Floats, Indices
 from mainlobe.dsp.music.chords import split_chord
 from mainlobe.dsp.music.fates import Fate, Onset, fate_of, is_part_of, lines_at
 from mainlobe.dsp.music.movement import center
 from mainlobe.dsp.music.pieces import TOGETHER_S, Pieces, knots_in
 from mainlobe.dsp.music.sources import MEMORY_S, Source, adopt, instants
+from mainlobe.dsp.music.tonal_peaks import clearance_along
 from mainlobe.dsp.music.voices import Chord, Voice
+from mainlobe.dsp.noise.floor import STANDS_OUT
 from mainlobe.steps import Progress, Steps, stage
 
 _FIRST_MOMENTS_S, _BRIEFEST_S = 0.3, 0.06
@@ -25,6 +27,8 @@ _MASKED, _MASKED_IF_SOFT = 0.12, 0.3  # of the amplitude of all that is held
 _FRESH = 1.5  # times the amplitude that was there before
 _ENDED, _DAMPED = 1 / 3, 0.9  # shares of a note's partials that fall
 _STRUCK, _MAYBE_STRUCK = 0.5, 0.15  # and that rise
+_STEADY = 0.75  # of its odd partials
+_RINGING = 2 / 3  # of a new note's amplitude: the most that may have been there already
 
 
 @dataclass(eq=False)
@@ -32,16 +36,17 @@ class _Scene:
     """What is sounding."""
 
     pieces: Pieces
+    samples: Floats
     is_alone: bool  # whether the sound has one onset only
     rows: Indices
     sources: list[Source]
 
 
-def find_sources(pieces: Pieces, attacks: Indices) -> Steps[list[Source]]:
+def find_sources(pieces: Pieces, attacks: Indices, samples: Floats) -> Steps[list[Source]]:
     """`attacks` are the knots at which something is struck."""
     onsets = yield from stage(_onsets(pieces, attacks), 0, 0.05)
     is_alone = sum(pieces.top[onset.rows[0]] > _MASKED for onset in onsets) < 2
-    scene, sources = _Scene(pieces, is_alone, np.zeros(0, np.intp), []), []
+    scene, sources = _Scene(pieces, samples, is_alone, np.zeros(0, np.intp), []), []
     for position, onset in enumerate(onsets):
         done = 0.05 + 0.95 * position / len(onsets)
         since = onset.knot - knots_in(MEMORY_S, pieces.framing)
@@ -89,23 +94,35 @@ def _new_sources(scene: _Scene, onset: Onset) -> Steps[list[Source]]:
         return []
     after = lines_at(pieces, loud, onset, 1)
     fates = [fate_of(source, onset, before, after) for source in scene.sources]
-    is_near = np.abs(lines_at(pieces, rows, onset, 1).hz[:, None] - before.hz) < before.reach_hz
+    now = lines_at(pieces, rows, onset, 1)
+    is_near = np.abs(now.hz[:, None] - before.hz) < before.reach_hz
 
     def beside(held: list[Fate]) -> Steps[list[Source]]:
         old_size, is_held = before.size.copy(), {fate.source for fate in held}.__contains__
+        held_size = np.zeros(len(old_size))
         for fate in fates:
             old_size[fate.is_own] *= is_held(fate.source)
+            held_size[fate.is_own] = old_size[fate.is_own]
         is_fresh = pieces.top[rows] > _FRESH * (is_near * old_size).max(axis=1)
         least = (_MASKED if onset.is_sharp else _MASKED_IF_SOFT) * float(np.linalg.norm(old_size))
         found = yield from _chord(scene, onset, rows[is_fresh | pieces.is_step[rows]], least)
+        # An attack lifts a held partial for a moment. A new note's partials stay lifted.
+        is_ringing = now.size < _FRESH * (is_near * held_size).max(axis=1)
+        is_ringing &= onset.is_sharp & ~pieces.is_step[rows]
         return [
             one
             for one in found
-            if not any(is_part_of(one, old, onset, is_held=is_held(old)) for old in scene.sources)
+            if one.share_of(rows[is_ringing]) <= _RINGING
+            and not any(is_part_of(one, old, onset, is_held=is_held(old)) for old in scene.sources)
         ]
 
     lasting = [fate for fate in fates if fate.fallen < _ENDED]
-    held = [fate for fate in lasting if fate.risen < _STRUCK or not onset.is_sharp]
+    # A note an octave higher raises the even partials, and leaves the odd ones as they were.
+    held = [
+        fate
+        for fate in lasting
+        if fate.risen < _STRUCK or fate.steady > _STEADY or not onset.is_sharp
+    ]
     new = yield from beside(held)
     if onset.is_sharp and not new and any(fate.risen > _MAYBE_STRUCK for fate in held):
         # Something was struck, so it may be a ringing note, and more softly than before.
@@ -120,7 +137,7 @@ def _new_sources(scene: _Scene, onset: Onset) -> Steps[list[Source]]:
 
 
 def _chord(scene: _Scene, onset: Onset, rows: Indices, least: float) -> Steps[list[Source]]:
-    """The notes among these pieces that are strong enough, and last."""
+    """The notes among these pieces that are strong enough, last, and stand out from the noise."""
     pieces, framing, least = scene.pieces, scene.pieces.framing, max(least, _FAINTEST)
     if np.linalg.norm(pieces.top[rows]) < least:
         return []
@@ -136,7 +153,12 @@ def _chord(scene: _Scene, onset: Onset, rows: Indices, least: float) -> Steps[li
     is_there, step_s = strength > 0, np.diff(knots).max(initial=1) * framing.hop_s
     rows, chord = rows[is_there], Chord(hz[is_there], size[is_there], strength[is_there], step_s)
     voices = yield from split_chord(chord, least, is_alone=scene.is_alone)
-    return [_source(pieces, voice, rows[voice.rows], onset) for voice in voices]
+    clearance = clearance_along(scene.samples, framing, knots[is_early], chord.hz[:, is_early])
+    return [
+        _source(pieces, voice, rows[voice.rows], onset)
+        for voice in voices
+        if clearance[voice.rows].max() > STANDS_OUT
+    ]
 
 
 def _source(pieces: Pieces, voice: Voice, rows: Indices, onset: Onset) -> Source:

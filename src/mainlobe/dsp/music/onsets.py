@@ -6,7 +6,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.arrays import Floats, Indices
+from mainlobe.dsp.music.prominence import clear_peaks
+from mainlobe.dsp.music.series import SURE_DB
+
+Sound = NDArray[np.floating[Any]]
+
+AUDIO_RATES_HZ = 1e3, 1e6
 
 _BLOCK_S = 0.02
 _HAMMER_S = 0.04  # the thump that starts a note has no pitch
@@ -14,39 +20,120 @@ _SHORTEST_S, _LONGEST_S = 0.2, 1.0
 _ONSET_DB = 10.0  # under the loudest moment
 _FADED_DB = 18.0  # a top note is gone by then, and only the instrument's body rings on
 _NEXT_NOTE_DB = 5.0  # over the blocks just before
+_CUT_OFF = 16.0  # the fall in power from one block to the next; beats fall by 14 times at most
+_LONGEST_PERIOD_S = 0.05  # pulses that repeat sooner are one note, of 20 Hz or more
 _MOST_READ = 1 << 20  # samples; a long recording's loudness is judged from a share of them
 
 
-def frame_after_onset(samples: NDArray[np.floating[Any]], sample_rate: float) -> tuple[int, int]:
+def frame_after_onset(samples: Sound, sample_rate: float) -> tuple[int, int]:
     """Start and length of the first loud note: after its attack, until it fades or another comes.
 
     >>> frame_after_onset(np.append(np.zeros(4000), np.cos(np.arange(16000))), 8000)
     (4320, 8000)
     """
-    block = max(4, round(_BLOCK_S * sample_rate))
-    if len(samples) < 5 * block:
+    if len(samples) < 5 * _block(sample_rate):
         return 0, len(samples)
-    held = _held_power(samples, block)
-    onset = int(np.argmax(held >= held.max() * 10 ** (-_ONSET_DB / 10)))
-    span = min(_note_blocks(held[onset:], sample_rate, block) * block, len(samples) - onset * block)
-    skip = min(round(_HAMMER_S * sample_rate), span // 10)
-    return onset * block + skip, min(span - skip, round(_LONGEST_S * sample_rate))
+    start, stop = _first_sound(samples, sample_rate)[0]
+    skip = min(round(_HAMMER_S * sample_rate), (stop - start) // 10)
+    return start + skip, min(stop - start - skip, round(_LONGEST_S * sample_rate))
 
 
-def frame_from_start(samples: NDArray[np.floating[Any]], sample_rate: float) -> int:
+def frame_from_start(samples: Sound, sample_rate: float) -> int:
     """The length of a frame from the first sample on, until the sound fades or another comes."""
-    block, samples = (
-        max(4, round(_BLOCK_S * sample_rate)),
-        samples[: round(_LONGEST_S * sample_rate)],
-    )
+    block, samples = _block(sample_rate), samples[: round(_LONGEST_S * sample_rate)]
     if len(samples) < 5 * block:
         return len(samples)
-    return _note_blocks(_held_power(samples, block), sample_rate, block) * block
+    length = _note_blocks(_held(_block_power(samples, block)), sample_rate, block) * block
+    (_, stop), is_burst = _first_sound(samples[:length], sample_rate)
+    return stop if is_burst else length
 
 
-def _held_power(samples: NDArray[np.floating[Any]], block: int) -> Floats:
+def interrupted_burst(samples: Sound, sample_rate: float) -> tuple[int, int] | None:
+    """Return the start and length of the first sound, if it is a burst among silences."""
+    (start, stop), is_burst = _first_sound(samples, sample_rate)
+    block = _block(sample_rate)
+    if not is_burst or len(samples) - stop < block:
+        return None
+    own, later = (_block_power(one, block).max() for one in (samples, samples[stop:]))
+    return (
+        (start, stop - start)
+        if later * _CUT_OFF > own or 2 * (stop - start) < len(samples)
+        else None
+    )
+
+
+def _block(sample_rate: float) -> int:
+    return max(4, round(_BLOCK_S * sample_rate))
+
+
+def _first_sound(samples: Sound, sample_rate: float) -> tuple[tuple[int, int], bool]:
+    """Return where the first loud sound starts and stops, and whether it is a burst.
+
+    A burst, such as a beep, is cut off abruptly. One with no tones is a click, and is passed over
+    if there is a note.
+    """
+    block = _block(sample_rate)
+    if len(samples) < 5 * block:
+        return (0, len(samples)), False
+    power, share = _block_power(samples, block), 10 ** (-_ONSET_DB / 10)
+    held = _held(power)
+    onset = int(np.argmax(held >= share * held.max()))
+    end = onset + _note_blocks(held[onset:], sample_rate, block)
+    note = onset * block, end * block
+    if not AUDIO_RATES_HZ[0] <= sample_rate <= AUDIO_RATES_HZ[1]:
+        return note, False
+    first, last = onset, end
+    if held.max() < share * power.max():  # nothing loud lasts
+        first = int(np.argmax(power >= share * power.max()))
+        last = first + 5
+    if not (found := _first_burst(samples, sample_rate, first * block, (last + 1) * block)):
+        return note, False
+    burst, is_pulse = found
+    if _has_tones(samples[slice(*burst)], sample_rate):
+        return burst, True
+    is_quiet = power[onset:end] * _CUT_OFF < power[burst[0] // block : burst[1] // block + 1].max()
+    edges = np.flatnonzero(np.diff(is_quiet, prepend=False, append=False)).reshape(-1, 2)
+    if is_pulse or 2 * is_quiet.sum() < len(is_quiet):  # rumble has abrupt falls, but no silences
+        return note, False
+    low, high = (onset + edges[np.diff(edges).argmax()]) * block
+    is_click = _has_tones(samples[low:high], sample_rate)
+    return ((int(low), int(high)), False) if is_click else (burst, True)
+
+
+def _first_burst(
+    samples: Sound, sample_rate: float, first: int, last: int
+) -> tuple[tuple[int, int], bool] | None:
+    """Return the first sound that is cut off between these samples, and whether it is a pulse."""
+    margin = 5 * _block(sample_rate)
+    low = max(first - margin, 0)
+    excerpt = samples[low : last + margin].astype(float)
+    stops = low + _cut_offs(excerpt, sample_rate)
+    starts = low + len(excerpt) - _cut_offs(excerpt[::-1], sample_rate)
+    stop = int(stops[stops > first].min(initial=last + 1))
+    if stop > last:
+        return None
+    is_pulse = np.sum(np.abs(stops - stop) <= _LONGEST_PERIOD_S * sample_rate + 1) > 1
+    starts = starts[starts < stop]
+    return (int(starts.max()) if len(starts) else first, stop), bool(is_pulse)
+
+
+def _cut_offs(samples: Floats, sample_rate: float) -> Indices:
+    """Return the samples at which the power falls abruptly."""
+    block, scale = _block(sample_rate), np.ptp(samples) or 1
+    padded = np.pad((samples - samples.mean()) / scale, (block + 1, 0), "edge")
+    sums, squares = (np.cumsum(padded**exponent) / block for exponent in (1, 2))
+    power = squares[block:] - squares[:-block] - (sums[block:] - sums[:-block]) ** 2
+    places = np.flatnonzero(power[:-block] > _CUT_OFF * (power[block:] + 1e-5 * power.max()))
+    return places[np.diff(places, prepend=-block) > block // 2]
+
+
+def _has_tones(samples: Sound, sample_rate: float) -> bool:
+    scaled = samples.astype(float) / (np.ptp(samples) or 1)
+    return bool(np.any(clear_peaks(scaled, sample_rate).prominence_db > SURE_DB))
+
+
+def _held(power: Floats) -> Floats:
     """The median power of five blocks, which ignores a click and keeps a step where it is."""
-    power = _block_power(samples, block)
     return np.sort(sliding_window_view(np.pad(power, 2, mode="reflect"), 5))[:, 2]
 
 
@@ -61,7 +148,7 @@ def _note_blocks(held: Floats, sample_rate: float, block: int) -> int:
     return int(np.argmax(is_over)) if is_over.any() else len(note)
 
 
-def _block_power(samples: NDArray[np.floating[Any]], block: int) -> Floats:
+def _block_power(samples: Sound, block: int) -> Floats:
     """The variance of each block, so that a DC offset counts for nothing."""
     blocks = samples[: len(samples) // block * block].reshape(-1, block)
     if blocks.size > _MOST_READ:

@@ -30,6 +30,7 @@ class Heard(NamedTuple):
     vibrato: Vibrato | None = None
     wander_cents: float = 0.0  # the standard deviation of the pitch, vibrato aside
     blur: float = 0.0  # the excess width of a lone peak, as a share of its frequency
+    is_interrupted: bool = False  # whether silences within the frame leave it with no pitch
 
     @property
     def fitted(self) -> int:

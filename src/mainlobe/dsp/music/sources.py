@@ -3,6 +3,7 @@
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices
+from mainlobe.dsp.music.laws import is_full
 from mainlobe.dsp.music.pieces import Pieces, knots_in
 from mainlobe.dsp.music.running import highest_around
 from mainlobe.dsp.music.series import match_partials
@@ -114,6 +115,15 @@ class Source:
             return number, partial_hz(number, voice.fundamental_hz, voice.inharmonicity)
         nearest_hz = voice.partial_hz[np.abs(hz[:, None] - voice.partial_hz).argmin(axis=1)]
         return np.ones(len(hz)), nearest_hz
+
+    def share_of(self, rows: Indices) -> float:
+        """Return the share of its pieces' summed amplitudes that lies in these rows."""
+        own = np.array(sorted(self.rows))
+        return float(np.average(np.isin(own, rows), weights=self.pieces.top[own]))
+
+    def is_full(self) -> bool:
+        """Tell whether it began with too many partials in a series for that to be chance."""
+        return is_full(self.nearest(self.voice.partial_hz)[0], np.sqrt(self._shares))
 
     def has_pitch_of(self, other: "Source") -> bool:
         """Within half a semitone."""

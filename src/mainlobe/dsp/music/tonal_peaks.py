@@ -18,6 +18,7 @@ _SKIRT_BINS = 3.2, 3.5, 5, 12, 40  # so far from a peak,
 _SKIRT_DB = -26, -33, -42, -50, -80  # its leakage may be so high
 BAND_BINS = 64
 _FLOOR_SHARE = 0.2  # this much of a band lies between its partials, even for a low note
+_COMPARED_FRAMES, _HALF_LOBE_BINS = 6, 2
 _CLEARANCE = 2.2  # times the noise's RMS magnitude
 _GLIDE_NOISE, _DECAY_NOISE = 12.0, 10.0  # what noise makes of bins and nepers, at a clearance of 1
 _MOST_GLIDE_BINS, _MOST_NEPERS = 48.0, 6.0
@@ -57,6 +58,26 @@ def tonal_peaks(frames: Floats, framing: Framing) -> TonalPeaks:
 def band_floors(frames: Floats, framing: Framing) -> Floats:
     """The RMS magnitude between each frame's peaks, in overlapping bands from low to high."""
     return _band_floors(_spectrum(frames, framing))
+
+
+def clearance_along(samples: Floats, framing: Framing, knots: Indices, hz: Floats) -> Floats:
+    """Return how many times the spectrum along each row of `hz` exceeds the noise around it.
+
+    The columns belong to the knots. Each band of noise is centred on its frequency, even near
+    0 Hz, so that a slope is not read as a peak.
+    """
+    columns = np.linspace(0, len(knots) - 1, _COMPARED_FRAMES, dtype=int)
+    length = min(framing.frame_length, len(samples))
+    starts = np.clip(knots[columns] * framing.hop - length // 2, 0, len(samples) - length)
+    frames = np.zeros((len(starts), framing.frame_length))
+    frames[:, :length] = samples[starts[:, None] + np.arange(length)]
+    spectrum, rows = _spectrum(frames, framing), np.arange(len(frames))
+    bins = np.minimum(hz[:, columns] / framing.bin_hz, framing.frame_length / 2)
+    reach = np.minimum(bins, BAND_BINS / 2)
+    noise = noise_floor(spectrum, rows, bins - reach, bins + reach, _FLOOR_SHARE)
+    heights = spectrum.magnitude[rows, np.rint(bins / spectrum.step_bins).astype(np.intp)]
+    heights *= bins > _HALF_LOBE_BINS  # taking the offset out leaves a hole, with a rim beside it
+    return np.asarray(heights.sum(axis=1) / (noise.sum(axis=1) + 1e-300))
 
 
 def _spectrum(frames: Floats, framing: Framing) -> Spectrum:

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from mainlobe.audio.recording import Mono, Recording, mono
 from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.music.onsets import AUDIO_RATES_HZ
 from mainlobe.dsp.music.spectrogram import outline, spectrogram
 from mainlobe.dsp.peaks.curves import POINTS
 from mainlobe.labs.recording.example import example_note
@@ -15,6 +16,7 @@ from mainlobe.scene.display import Display
 
 _COLUMNS = 240
 _FRAME_S = 0.04
+_BRIEF_S, _LEAST_LENGTH = 0.17, 32  # only a sound that is cut off gets a briefer frame than this
 _HIGHEST_HZ = 6000  # most of what makes a note lies below
 _SOUND_RATES_HZ = (12_000, 192_000)
 _mono = lru_cache(maxsize=1)(mono)
@@ -22,14 +24,13 @@ _mono = lru_cache(maxsize=1)(mono)
 
 @dataclass(frozen=True, eq=False)
 class Overview:
-    """The waveform's outline, the spectrogram, and where a note's steady part begins."""
+    """The waveform's outline and the spectrogram."""
 
     times_s: Floats
     lowest: Floats
     highest: Floats
     levels_db: Floats
     top_hz: float
-    onset: int
 
 
 @lru_cache(maxsize=1)
@@ -42,19 +43,31 @@ def overview(sound: Mono) -> Overview:
     if not _SOUND_RATES_HZ[0] <= rate <= _SOUND_RATES_HZ[1]:  # no music: show the whole band
         length, rows = 512, 256
     levels_db = spectrogram(sound.samples, length, _COLUMNS, rows)
-    return Overview(
-        starts / rate, lowest, highest, levels_db, rows * rate / length, note_frame(sound)[0]
-    )
+    return Overview(starts / rate, lowest, highest, levels_db, rows * rate / length)
+
+
+@lru_cache(maxsize=1)
+def automatic_frame(sound: Mono, length: int | None = None) -> tuple[int, int]:
+    """Return the start and length of a frame that holds the first loud sound.
+
+    A brief sound lies in its middle, where the window is high, and sets its default length.
+    """
+    total, (start, own) = len(sound.samples), note_frame(sound)
+    usual = default_length(sound.sample_rate, total)
+    is_audio = AUDIO_RATES_HZ[0] <= sound.sample_rate <= AUDIO_RATES_HZ[1]
+    is_brief = is_audio and own < _BRIEF_S * sound.sample_rate
+    length = length or (min(max(own, _LEAST_LENGTH), usual) if is_brief else usual)
+    return max(min(start - is_brief * max(length - own, 0) // 2, total - length), 0), length
 
 
 def chosen_frame(recording: Recording | None, display: Display) -> tuple[Mono, int, int]:
     """A channel of the recording or of the example, and its frame's first sample and length."""
     sound = _mono(recording or example_note(), display.channel or None)
     total, rate = len(sound.samples), sound.sample_rate
-    length = display.frame_length or default_length(rate, total)
     if display.start is None:
-        start = max(min(overview(sound).onset, total - length), 0)
+        start, length = automatic_frame(sound, display.frame_length)
     else:
+        length = display.frame_length or default_length(rate, total)
         start = round(display.start * rate)
     check_frame(start, length, total, rate)
     return sound, start, length

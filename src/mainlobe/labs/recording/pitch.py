@@ -4,13 +4,12 @@ import math
 from dataclasses import asdict, dataclass
 from typing import Any
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from mainlobe.audio.recording import Mono
-from mainlobe.dsp.music.hearing import hear_first_note, hear_note_at
-from mainlobe.dsp.music.onsets import frame_after_onset
-from mainlobe.dsp.music.pitch_in_frame import Heard, hear_frame
+from mainlobe.dsp.music.hearing import hear_first_note, hear_given_frame, hear_note_at
+from mainlobe.dsp.music.onsets import AUDIO_RATES_HZ, Sound, frame_after_onset
+from mainlobe.dsp.music.pitch_in_frame import Heard
 from mainlobe.dsp.music.prominence import ClearPeaks
 from mainlobe.dsp.music.series import MOST_PARTIALS, Series, match_partials
 from mainlobe.dsp.music.stiffness import StringFit, stretch_cents
@@ -22,10 +21,7 @@ from mainlobe.scene import limits
 from mainlobe.scene.values import as_number, as_sample_rate, check_range
 from mainlobe.steps import Steps, finish
 
-Sound = NDArray[np.floating[Any]]
-
-_AUDIO_RATES_HZ = 1e3, 1e6
-_LONGEST_S = 10.0
+_BRIEF_S, _LONGEST_S = 0.1, 10.0
 _MOST_NAMED, _NOTABLE_CENTS = 6, 10.0
 
 
@@ -84,6 +80,7 @@ def find_partials(
     `vibrato_rate_hz` and `vibrato_depth_cents`. Noise, silence and unrelated tones (`tones_hz`)
     have no f0, and only stretched partials have a B; then `note` says why.
 
+    >>> import numpy as np
     >>> k, time_s = np.arange(1, 9)[:, None], np.arange(8000) / 8000
     >>> samples = np.sin(2 * np.pi * k * 220 * np.sqrt(1 + 0.001 * k**2) * time_s).sum(axis=0)
     >>> note = find_partials(samples, 8000)
@@ -129,20 +126,25 @@ def _hear(samples: Sound, rate: float, start: int | None, length: int | None) ->
         start = heard.start
     if length is None:
         return (yield from hear_note_at(samples, rate, start, longest))
-    return (yield from hear_frame(samples, rate, start, min(length, longest)))
+    return (yield from hear_given_frame(samples, rate, start, min(length, longest)))
 
 
 def _measure(
     samples: Sound, sample_rate: float, start: int | None = None, length: int | None = None
 ) -> Steps[tuple[Partials, StringFit | None]]:
     # A log or an oscilloscope's trace is heard as if it were played in about a second.
-    is_audio = _AUDIO_RATES_HZ[0] <= sample_rate <= _AUDIO_RATES_HZ[1]
+    is_audio = AUDIO_RATES_HZ[0] <= sample_rate <= AUDIO_RATES_HZ[1]
     rate = sample_rate if is_audio else min(max(len(samples), 8000), limits.MAX_LENGTH)
     heard, scale = (yield from _hear(samples, rate, start, length)), sample_rate / rate
     frame_s = heard.start / sample_rate, heard.length / sample_rate
     if heard.series is None:
         tones_hz = tuple((scale * rivals(heard.tones).hz).tolist())
-        return Partials(*frame_s, tones_hz=tones_hz, note=_why_no_pitch(tones_hz)), None
+        words = _why_no_pitch(tones_hz)
+        if heard.is_interrupted:
+            words = "No pitch: the sound is cut off within this frame; use a shorter one."
+        elif not tones_hz and heard.length < _BRIEF_S * rate:
+            words = f"No pitch: no partials stand clear in a frame of only {frame_s[1]:.2g} s."
+        return Partials(*frame_s, tones_hz=tones_hz, note=words), None
     fit, vibrato = heard.series.fit, heard.vibrato
     if numbers := chord_numbers(heard.series):
         low, high = (number * scale * fit.fundamental_hz for number in numbers)
