@@ -12,6 +12,7 @@ from mainlobe.labs.noise.monte_carlo import snr_sweep, trials_so_far
 from mainlobe.labs.noise.tone_count import count_both_ways
 from mainlobe.labs.two_tones import separation
 from mainlobe.labs.two_tones.explanation import budgets
+from mainlobe.labs.two_tones.judgement import Judgement
 from mainlobe.labs.two_tones.measured import measure
 from mainlobe.labs.two_tones.remedies import find_remedies
 from mainlobe.steps import PAUSE, finish, outcome, patiently
@@ -23,7 +24,7 @@ LABS = {
     "joint fit": lambda: joint_fit(HARD),
     "count": lambda: count_both_ways(HARD),
     "budgets": lambda: budgets(measure(HARD.replace(tones=["2000:0:0:9000", 2100]))),
-    "remedies": lambda: find_remedies(Scene(tones=[2000, 2040], snr=30)),
+    "remedies": lambda: find_remedies(Judgement.of(Scene(tones=[2000, 2040], snr=30))),
     "separation": lambda: separation.separation_curve(separation.place(measure(HARD)).pair, 2, 0),
     "ranking": lambda: compare_estimators(HARD),
 }

@@ -10,3 +10,8 @@ class InputError(ValueError):
     def __init__(self, message: str, key: str = "") -> None:
         super().__init__(message)
         self.key = key
+
+    def labelled(self, label: str) -> str:
+        """The message with a control's label, if it starts with the key."""
+        reason = str(self).removeprefix(f"{self.key}: ")
+        return f"{label}: {reason}" if label and reason != str(self) else str(self)

@@ -5,7 +5,7 @@ import click
 from mainlobe.cli.options import SceneCommand, json_option
 from mainlobe.cli.output import fixed, hz_decimals, print_json, print_table
 from mainlobe.labs.two_tones.diagnosis import Budget
-from mainlobe.labs.two_tones.explanation import explain
+from mainlobe.labs.two_tones.explanation import explain, promise
 from mainlobe.scene.readers import as_text
 from mainlobe.scene.scene import Scene
 
@@ -25,11 +25,12 @@ def command(scene: Scene, as_json: bool) -> None:
     rows = []
     for number, tone in enumerate(result.tones, start=1):
         errors = [tone.frequency_error_hz, *(tone.error_budget_hz or [None] * len(Budget._fields))]
-        named = [str(number), fixed(tone.frequency_hz, decimals), tone.status, tone.cause or "-"]
+        causes = "+".join(tone.causes) or "-"
+        named = [str(number), fixed(tone.frequency_hz, decimals), tone.status, causes]
         rows.append([*named, *(fixed(error, decimals, signed=True) for error in errors)])
     terms = [f"{sign} {name}" for sign, name in zip("=++++", Budget._fields, strict=False)]
     print_table(["tone", "true Hz", "status", "cause", "error Hz", *terms], rows)
-    click.echo(f"\n{result.note or 'Each of these resolves every tone, at other phases too:'}")
-    for remedy in result.remedies:
+    click.echo(f"\n{result.note or promise(scene)}")
+    for remedy in filter(None, [*result.remedies, result.partial_remedy]):
         flags = " ".join(f"--{name} {as_text(value)}" for name, value in remedy.change.items())
         click.echo(f"  {remedy.text}: {flags}")

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from mainlobe.scene.keys import DISPLAY_KEYS, Pairs
-from mainlobe.scene.parts import CONTROLS, PLOTS, TOPIC_ONLY, TOPICS, Topic
+from mainlobe.scene.keys import DISPLAY_KEYS, KEYS, Pairs
+from mainlobe.scene.parts import CONTROLS, MENUS, PLOTS, TOPIC_ONLY, TOPICS, Topic, topics_of
 from mainlobe.scene.readers import Band
 
 
@@ -18,6 +18,7 @@ class Display:
     peak: int = 1  # the tone whose peak the close-up shows
     overlay: tuple[int, ...] = ()  # other lengths whose spectra are drawn too
     compare: tuple[str, ...] = ("rectangular", "hann", "hamming", "blackman")
+    planner_rate: float | None = None  # in place of the scene's sample rate
     separation: float = 200.0  # the planner's smallest separation in Hz,
     harmonic: bool = False  # which is the fundamental if this is set,
     max_bias: float = 1.0  # and the bias in Hz that it may leave
@@ -52,6 +53,20 @@ class Display:
     def topic_name(self) -> str:
         """That of the open topic, or else all."""
         return self.topic if self.open_topic else "all"
+
+    @property
+    def asked_topic(self) -> str:
+        """The topic that the verdict answers, or all. A choice of plots brings its own topic."""
+        chosen = {name for name in PLOTS[self.view] if name in self.plots}
+        # Two tones has a verdict of its own, which suits all of its plots.
+        others = [] if self.view == "two-tones" else topics_of(self.view)
+        own = [self.topic] * (self.topic in topics_of(self.view))
+        holding = (name for name in (*own, *others) if chosen & {*TOPICS[name].plots})
+        return next(holding, self.topic_name)
+
+    def shows_control(self, name: str) -> bool:
+        """Whether the control of this key is among those that the link asks for."""
+        return bool({MENUS.get(name, name), KEYS[name].group} & {*self.shown_controls})
 
     @property
     def shown_plots(self) -> tuple[str, ...]:

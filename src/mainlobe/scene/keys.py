@@ -129,6 +129,7 @@ _DISPLAY = (
     Key("peak", readers.whole(1, limits.MAX_TONES)),
     Key("overlay", readers.several(_read_length, 0, limits.MAX_COMPARED), "Also draw M"),
     Key("compare", readers.several(readers.window, 1, limits.MAX_COMPARED)),
+    Key("planner-rate", readers.optional(as_sample_rate, "off", "")),
     Key("separation", as_sample_rate, "Separation", "Hz"),
     Key("harmonic", as_switch, "Signal", options={"false": "Any tones", "true": "Harmonics"}),
     Key("max-bias", as_sample_rate, "Bias at most", "Hz"),

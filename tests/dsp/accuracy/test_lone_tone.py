@@ -8,7 +8,7 @@ from mainlobe.dsp.accuracy.lone_tone import worst_bias
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.windows.shapes import WINDOWS
-from mainlobe.labs.two_tones.diagnosis import scene_errors
+from mainlobe.labs.two_tones.judgement import scene_errors
 
 SIZES = [
     (64, 1, "midpoint"),

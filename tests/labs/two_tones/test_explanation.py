@@ -13,7 +13,7 @@ from dataclasses import astuple, replace
 import numpy as np
 import pytest
 
-from mainlobe import Scene, analyze, explain, window_figures
+from mainlobe import Scene, analyze, explain, trials, window_figures
 from mainlobe.cli import main
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.windows.lobes import main_lobe
@@ -72,6 +72,39 @@ def built_up(scene, at):
     return [analyze(step).tones[at if step.tones[1:] else 0] for step in steps]
 
 
+def without(scene, at, causes):
+    """Each scene that lacks these causes, with the tone's place in it. Any tones may be meant."""
+    if "noise" in causes:
+        scene = scene.replace(snr=None)
+    if "image" in causes:
+        scene = scene.replace(complex=True)
+    if "interpolation" in causes:
+        estimator = scene.estimator if scene.estimator in ("ddm", "least-squares") else "dtft-peak"
+        scene = scene.replace(padding=max(scene.padding, 8), estimator=estimator)
+    everyone = range(len(scene.tones))
+    groups = [*({one} for one in everyone), {*everyone}]
+    for steadied in groups if "change" in causes else [set()]:
+        for removed in groups if {"overlap", "side-lobes"} & {*causes} else [set()]:
+            kept = [one for one in everyone if one == at or one not in removed]
+            tones = [astuple(scene.tones[one])[: 3 if one in steadied else 5] for one in kept]
+            yield scene.replace(tones=tones), kept.index(at)
+
+
+def check_causes(scene, at, causes):
+    """Removing the named causes removes the trouble, and none of them is named in vain."""
+    if "interpolation" in causes and main_lobe(scene.analysis_window).is_flat:
+        return  # no padding moves the ripples of a flat top, and the verdict says so
+
+    def is_cured(named):
+        simpler = without(scene, at, named)
+        return any(analyze(one).tones[place].status == "resolved" for one, place in simpler)
+
+    assert is_cured(causes)
+    assert "noise" not in causes or scene.snr is not None
+    assert "image" not in causes or not scene.complex
+    assert "change" not in causes or not all(tone.is_steady for tone in scene.tones)
+
+
 def check_tone(scene, at, tone):
     steps = built_up(scene, at)
     good = [is_within(step, scene, at) for step in steps]
@@ -84,24 +117,19 @@ def check_tone(scene, at, tone):
     if tone["status"] != "resolved" and steps[3].status == "resolved":
         assert (tone["status"], tone["cause"]) == ("masked", "noise")
 
-    if tone["cause"] == "noise":
-        assert scene.snr is not None
-    elif tone["cause"] == "interpolation":
-        assert not good[0]
-    elif tone["cause"] == "change":
-        assert not scene.tones[at].is_steady
-        assert not good[1]
-    elif tone["cause"] == "image":
-        assert not scene.complex
-        assert not good[2]
-    elif tone["cause"]:
-        assert steps[3].status != "resolved"
-        half_hz = main_lobe(scene.analysis_window).half_width_bins * scene.bin_hz
-        if tone["cause"] == "overlap" and scene.estimator != "least-squares":
-            swept_hz = sum(abs(one.glide_hz_per_s) for one in scene.tones) / scene.bin_hz / 2
-            assert gaps_hz(scene, at)[0] < 2 * half_hz + swept_hz
-        elif len(scene.tones) == 2 and tone["cause"] == "side-lobes":
-            assert half_hz <= gaps_hz(scene, at)[0] < np.inf
+    assert tone["cause"] == next(iter(tone["causes"]), None)
+    if tone["cause"]:
+        check_causes(scene, at, tone["causes"])
+    assert (tone["cause"] == "noise") == (tone["status"] != steps[3].status == "resolved")
+    assert tone["cause"] != "interpolation" or not good[0] or scene.tones[1:]
+    half_hz = main_lobe(scene.analysis_window).half_width_bins * scene.bin_hz
+    has_side_lobes = window_figures(scene.window, scene.length).side_lobe_db is not None
+    if tone["cause"] == "overlap" and has_side_lobes and scene.estimator != "least-squares":
+        swept_hz = sum(abs(one.glide_hz_per_s) for one in scene.tones) / scene.bin_hz / 2
+        assert gaps_hz(scene, at)[0] < 2 * half_hz + swept_hz
+    elif tone["cause"] == "side-lobes":
+        assert has_side_lobes
+        assert len(scene.tones) > 2 or half_hz <= gaps_hz(scene, at)[0] < np.inf
 
     budget = tone["error_budget_hz"]
     assert (budget is None) == (steps[4].peak is None)
@@ -117,6 +145,19 @@ def check_tone(scene, at, tone):
             )
 
 
+def check_named_tones(scene, at, causes, verdict):
+    """Where one other tone alone is blamed, it is the one."""
+    blamed = re.search(
+        r"(?:of|from|:) tone (\d)(?=, [\d.]+ bins away\.| glides| fades| swells)", verdict
+    )
+    if len(causes) > 1 or not blamed or (other := int(blamed[1]) - 1) == at:
+        return
+    tones = list(scene.tones)
+    tones[other : other + 1] = [astuple(tones[other])[:3]] * (causes == ["change"])
+    place = at - (len(tones) < len(scene.tones) and other < at)
+    assert analyze(scene.replace(tones=tones)).tones[place].status == "resolved"
+
+
 def check_verdict(scene, result):
     verdict, status = result["verdict"], result["verdict"].partition(":")[0].lower()
     assert "≥" not in verdict
@@ -129,8 +170,11 @@ def check_verdict(scene, result):
         assert {one["status"] for one in result["tones"]} == {"resolved"}
     elif "share one frequency" not in verdict:
         assert tone["status"] == status
-        words = {"side-lobes": "side lobes", "overlap": "overlaps|cannot tell"}
-        assert re.search(words.get(tone["cause"], tone["cause"]), verdict.lower())
+        words = {"side-lobes": "side lobes", "overlap": "overlaps|cannot tell|skirt"}
+        for cause in ("interpolation", "change", "image", "overlap", "side-lobes", "noise"):
+            is_said = re.search(words.get(cause, cause), verdict.lower())
+            assert bool(is_said) == (cause in tone["causes"])
+        check_named_tones(scene, at, tone["causes"], verdict)
         assert tone["cause"] != "noise" or "bias" not in verdict.lower()
         if stated := re.match(r"[^.]*? reads ([\d.]+) Hz too (\w+)", verdict):
             signed_hz = float(stated[1]) * (1 if stated[2] == "high" else -1)
@@ -168,6 +212,13 @@ def check_scene(scene):
     assert bool(result["note"]) != bool(result["remedies"])
     for remedy in result["remedies"]:
         check_remedy(scene, remedy["change"])
+    if partial := result["partial_remedy"]:
+        assert not result["remedies"]
+        after = analyze(scene.replace(**partial["change"])).tones
+        named = re.search("resolves (.*) here", result["note"])[1]
+        resolved = [str(at + 1) for at, tone in enumerate(after) if tone.status == "resolved"]
+        assert re.findall(r"\d", named) == resolved * (len(resolved) < len(after))
+        assert len(resolved) > [tone["status"] for tone in result["tones"]].count("resolved")
     is_plain = scene.snr is None and all(tone.is_steady for tone in scene.tones)
     if is_plain and not is_resolved:  # least squares parts any two clean tones
         assert result["remedies"] or "one frequency" in result["note"]
@@ -195,11 +246,41 @@ def test_all_that_is_said_of_a_random_scene_is_true(seed):
         ("tone=2000&tone=2200:-30&length=170", None, "side-lobes"),
         ("tone=2030&tone=2230&estimator=bin&padding=1", "biased", "interpolation"),
         ("tone=2033&window=rect&estimator=bin&padding=1", "biased", "interpolation"),
+        *((f"tone=2000&tone=2100&snr=99&seed={seed}", None, "overlap") for seed in range(4)),
+        ("tone=2000&tone=1990:-100&window=flattop", "merged", "overlap"),
+        ("tone=1000:0:0:0:400&tone=3000:-30&estimator=least-squares", "merged", "change"),
+        ("tone=2000&tone=2600:-50&window=hann-poisson:4", "masked", "overlap"),
+        ("tone=2000&tone=2000:-6:0:500", "merged", "overlap"),
     ],
 )
 def test_known_cases(link, status, cause):
     tone = check_scene(Scene.from_text(link))["tones"][-1]
     assert (tone["status"], tone["cause"]) == (status or tone["status"], cause)
+
+
+@pytest.mark.parametrize("window", ["flattop", "hft90d", "hft144d", "hann"])
+@pytest.mark.parametrize("weak_hz", [1980, 1990, 2010, 2020])
+def test_the_one_peak_goes_to_the_tone_that_makes_it(window, weak_hz):
+    scene = Scene(tones=[(weak_hz, -100), 2000], window=window, snr=200)
+    assert [tone.peak is None for tone in analyze(scene).tones] == [True, False]
+    assert trials(scene, 1).tones[1].rmse_db < 1
+
+
+@pytest.mark.parametrize(("tone", "is_at_edge"), [("0", True), ("4000:0:90", True), ("60", False)])
+def test_other_phases_are_promised_only_where_they_were_tried(capsys, tone, is_at_edge):
+    other = str(abs(float(tone.partition(":")[0]) - 200))
+    assert main(["explain", "--tone", tone, "--tone", other, "--length", "20"]) == 0
+    printed = capsys.readouterr().out
+    assert ("only with the present phase of tone 1" in printed) == is_at_edge
+    assert ("other phases" in printed) != is_at_edge
+
+
+def test_a_change_that_helps_is_offered_where_none_is_sure(capsys):
+    result = check_scene(random_scene(303))
+    assert "resolves every tone here" in result["note"]
+    flags = "--" + random_scene(303).to_text().replace("&complex=false", "").replace("&", " --")
+    assert main(["explain", *flags.split()]) == 0
+    assert result["partial_remedy"]["text"] in capsys.readouterr().out
 
 
 def test_noise_alone_merges_nothing():
@@ -258,5 +339,9 @@ if __name__ == "__main__":
         if not result["verdict"].startswith("Resolved"):
             kind = "clean" if scene.snr is None else "noisy"
             counts[f"{kind} scenes with{'' if result['remedies'] else 'out'} a remedy"] += 1
+            counts["partial remedies"] += bool(result["partial_remedy"])
+            if not all(tone.is_steady for tone in scene.tones):
+                helped = "sure" if result["remedies"] else result["partial_remedy"] and "partial"
+                counts[f"changing scenes with {helped or 'no'} remedy"] += 1
             counts["remedies"] += len(result["remedies"])
     print(*(f"{name}: {count}" for name, count in sorted(counts.items())), sep="\n")

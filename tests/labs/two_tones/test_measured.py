@@ -49,7 +49,9 @@ def test_the_close_up_parabola_passes_through_samples_and_estimate():
 )
 def test_the_scene_lies_on_its_bias_curve(text, tolerance):
     here = separation.place(lab.measure(Scene.from_text(text)))
-    swept = pair_errors(here.pair, np.array([here.separation_bins]), np.array([here.phase_deg]))
+    swept = pair_errors(
+        here.pair, np.array([here.separation_bins]), np.array([here.phase_deg])
+    ).bins
     errors = [abs(tone.frequency_error_bins) for tone in analyze(Scene.from_text(text)).tones]
     assert swept[0, 0] == pytest.approx(max(errors), rel=tolerance)
 

@@ -9,8 +9,8 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.peaks.calibration import LoneTones, vanishing_offsets
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.parabola import fit_parabola
-from mainlobe.dsp.units import to_db
-from mainlobe.dsp.windows.lobes import main_lobe
+from mainlobe.dsp.units import round_up, to_db
+from mainlobe.dsp.windows.lobes import main_lobe, summit_bins
 from mainlobe.dsp.windows.shapes import Window, window_transform
 from mainlobe.steps import PAUSE, Steps, finish
 
@@ -49,21 +49,13 @@ def lone_tone_bias(
 
 def _highest_sample(window: Window, padding: float, offsets: Floats) -> Floats:
     """Which FFT sample is highest: the nearest, 0, unless the lobe's top lies off its middle."""
-    top = _top_bins(window) * padding
+    top = summit_bins(window) * padding
     if not top:
         return np.zeros_like(offsets)
     near = np.floor(offsets + np.array([[-top], [top]]))
     samples = np.concatenate([near, near + 1])
     heights = np.abs(window_transform(window)((samples - offsets) / padding))
     return np.asarray(samples[heights.argmax(axis=0), np.arange(len(offsets))])
-
-
-@lru_cache(maxsize=64)
-def _top_bins(window: Window) -> float:
-    transform = window_transform(window)
-    if np.abs(transform(np.linspace(0.05, 0.5, 10))).max() < 1:
-        return 0.0
-    return float(np.abs(transform(np.arange(2000) / 2000)).argmax() / 2000)
 
 
 @lru_cache(maxsize=2048)
@@ -81,7 +73,7 @@ def worst_bias(window: Window, padding: float, estimator: str = "qifft") -> floa
     # The curve jumps where another sample becomes the highest, and has a spike wherever a
     # neighbour passes through a zero of the transform. Otherwise it is smooth.
     may_spike = 1.5 / padding > 0.9 * main_lobe(used).half_width_bins
-    if may_spike or _top_bins(used):
+    if may_spike or summit_bins(used):
         close = np.geomspace(1e-10, 1e-3, 60)
         spikes = vanishing_offsets(used, 1 / padding)[:, None] + np.append(close, -close)
         offsets = np.sort(np.append(np.linspace(0, 0.5, 513), spikes.clip(0, 0.5)))
@@ -113,9 +105,12 @@ def padding_search(
     estimator: str = "qifft",
     *,
     highest: float = MOST_PADDING,
-    decimals: int = 15,
+    decimals: int | None = None,
 ) -> Steps[float | None]:
-    """`min_padding` in steps: down from the `highest` padding, until the `decimals` are certain."""
+    """`min_padding` in steps: down from the `highest` padding, and rounded up to `decimals`."""
+
+    def rounded(padding: float) -> float:
+        return padding if decimals is None else round_up(padding * 10**decimals) / 10.0**decimals
 
     def is_too_little(padding: float) -> bool:
         return worst_bias(window, padding, estimator) > max_bias_bins
@@ -130,9 +125,9 @@ def padding_search(
     if high is None or high == low:
         return high
     for _ in range(20):
-        if round(low, decimals) == round(high, decimals):
+        if rounded(low) == rounded(high):
             break
         yield PAUSE
         middle = (low + high) / 2
         low, high = (middle, high) if is_too_little(middle) else (low, middle)
-    return float(high)
+    return rounded(high)

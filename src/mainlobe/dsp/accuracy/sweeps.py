@@ -1,11 +1,12 @@
 """The errors of clean tones, as their separation, their phases and their place vary."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.peaks.pairing import errors, measure_tones
+from mainlobe.dsp.arrays import Floats, Mask
+from mainlobe.dsp.peaks.pairing import Errors, errors, is_masked, is_resolved, measure_tones
 from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import wrap
@@ -60,11 +61,16 @@ class TonePair:
         return self.window.length / 2 - self.anchor_bins if self.direction > 0 else self.anchor_bins
 
 
-def pair_errors(pair: TonePair, separations_bins: Floats, phases_deg: Floats) -> Floats:
-    """The larger of the two frequency errors in bins, or infinity where the peaks merge.
+class PairErrors(NamedTuple):
+    """Rows are separations. Columns are the partner's phase minus the anchor's, at the middle."""
 
-    Rows are separations. Columns are the partner's phase minus the anchor's, at the frame's middle.
-    """
+    bins: Floats  # the larger frequency error; infinite if a tone is masked or has no peak
+    is_masked: Mask  # both have a peak, but one is weaker than the other's leakage
+    is_resolved: Mask  # both tones
+
+
+def pair_errors(pair: TonePair, separations_bins: Floats, phases_deg: Floats) -> PairErrors:
+    """Measure and judge the two tones at each separation and each relative phase."""
     partner_bins = pair.anchor_bins + pair.direction * separations_bins
     phases = np.angle(pair.anchor_amplitude) + np.radians(phases_deg)
     bins = np.column_stack(np.broadcast_arrays(pair.anchor_bins, partner_bins))[:, None]
@@ -75,9 +81,15 @@ def pair_errors(pair: TonePair, separations_bins: Floats, phases_deg: Floats) ->
     bins, amplitude = (part.reshape(-1, 2) for part in np.broadcast_arrays(bins, amplitude))
     truth = replace(grid, bins=bins, amplitude=amplitude)
     spectrum = Spectrum(grid.samples().reshape(len(bins), -1), pair.window, pair.fft_size)
-    found = errors(truth, measure_tones(spectrum, truth, pair.estimator), "center")
-    worst = np.abs(found.bins).max(axis=1)
-    return np.where(np.isnan(worst), np.inf, worst).reshape(len(separations_bins), -1)
+    measured = errors(truth, measure_tones(spectrum, truth, pair.estimator), "center")
+    found = Errors(*(values.reshape(len(separations_bins), -1, 2) for values in measured))
+    masked = is_masked(grid, pair.estimator).any(axis=-1) & ~np.isnan(found.bins).any(axis=-1)
+    worst = np.abs(found.bins).max(axis=-1)
+    return PairErrors(
+        np.where(np.isnan(worst) | masked, np.inf, worst),
+        np.asarray(masked),
+        np.asarray(is_resolved(grid, found, pair.estimator).all(axis=-1)),
+    )
 
 
 def at_other_phases(truth: Truth, rows: range) -> Truth:

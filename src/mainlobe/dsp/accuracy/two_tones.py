@@ -5,10 +5,12 @@ depends on the length.
 """
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
 from mainlobe.dsp.accuracy.lone_tone import worst_bias
+from mainlobe.dsp.accuracy.sweeps import TonePair, pair_errors
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.peaks.parabola import fit_peak
 from mainlobe.dsp.units import from_db, to_db
@@ -22,6 +24,10 @@ _PHASES = np.exp(2j * np.pi * np.arange(8) / 8)[:, None, None, None]
 _RIPPLE_BINS = np.linspace(0, 1, 7)  # side lobes repeat about once a bin
 _BETWEEN = 1.15  # for the cases that fall between those tried
 _MOST_LEVEL_ERROR_DB = 2.5
+_MEASURED_OFFSETS = (0, 0.25, 0.5, 0.75)  # in FFT samples
+_MEASURED_GAPS_BINS = np.array([-0.02, 0.1, 0.3])  # from the least gap; the first leaves a margin
+_MEASURED_PHASES_DEG = np.arange(0.0, 360, 30)
+_FAR_BINS = 32  # no main lobe reaches this far
 
 
 def worst_pair_error(window: Window, padding: float, gap_bins: float, lead_db: float) -> float:
@@ -31,6 +37,20 @@ def worst_pair_error(window: Window, padding: float, gap_bins: float, lead_db: f
     # The two mirror images are more neighbours, further away.
     image = _worst_from(window, padding, max(gap_bins, IMAGE_SHARE * window.length), lead + 1)
     return _BETWEEN * (max(neighbour, alone) + max(image - alone, 0))
+
+
+def measured_pair_errors(
+    window: Window, fft_size: int, gap_bins: float, lead_db: float
+) -> Iterator[float]:
+    """The worst error on real frames, at each of a few places. It is infinite if unresolved.
+
+    A weak peak on the skirt of a strong one can vanish between the cases of `worst_pair_error`.
+    """
+    step_bins, weak = window.length / fft_size, float(from_db(-lead_db))
+    for offset in _MEASURED_OFFSETS if gap_bins < _FAR_BINS else ():
+        pair = TonePair(window, fft_size, "qifft", True, offset * step_bins, 1, weak, 1).shortened()
+        found = pair_errors(pair, gap_bins + _MEASURED_GAPS_BINS, _MEASURED_PHASES_DEG)
+        yield float(np.where(found.is_resolved, found.bins, np.inf).max())
 
 
 def _worst_from(window: Window, padding: float, least_bins: float, lead: float) -> float:

@@ -119,6 +119,7 @@ class Estimator:
     refine: Callable[[Summits], Refined] | None = None
     power: Callable[[Window, float], float] | None = None  # for a window and a step; 0 means dB
     most_tones: float = math.inf  # in one frame
+    fits_a_model: bool = False  # it does not look for the top of a lobe
 
     def __call__(self, summits: Summits, phase_interpolation: str = "linear") -> Refined:
         """Refine each summit as if it were a lone tone."""
@@ -219,6 +220,6 @@ ESTIMATORS = {
     "jacobsen": Estimator("Jacobsen", _jacobsen),
     "dtft-peak": Estimator("DTFT peak", _dtft_peak),
     # For one complex tone, least squares is the peak of the unwindowed DTFT.
-    "least-squares": _JointFit("Least squares", _dtft_peak, most_tones=16),
-    "ddm": _Ddm("DDM", _dtft_peak),
+    "least-squares": _JointFit("Least squares", _dtft_peak, most_tones=16, fits_a_model=True),
+    "ddm": _Ddm("DDM", _dtft_peak, fits_a_model=True),
 }

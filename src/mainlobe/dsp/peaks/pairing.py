@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask
-from mainlobe.dsp.peaks.estimators import Found
+from mainlobe.dsp.peaks.estimators import ESTIMATORS, Found
 from mainlobe.dsp.peaks.finding import locate_peaks
 from mainlobe.dsp.peaks.maxima import Maxima
 from mainlobe.dsp.peaks.parabola import fit_peak
@@ -17,6 +17,7 @@ from mainlobe.dsp.windows.lobes import main_lobe
 
 NO_PEAK = -1
 TOLERANCE_DB = 3.0  # of a resolved tone's level
+_DB_PER_BIN = 10.0  # in pairing, a level this much further off counts as one more bin of distance
 
 
 class Paired(NamedTuple):
@@ -59,31 +60,44 @@ def measure_tones(
         is_wanted=is_near_a_tone,
         keep_side_lobes=True,
     )
-    peak = pair(found.bins, found.frame, true_bins, length, reach_bins.max() + spectrum.step_bins)
+    true_amplitude = np.broadcast_to(truth.amplitude[..., order], true_bins.shape)
+    peak = pair(found, true_bins, true_amplitude, length, reach_bins.max() + spectrum.step_bins)
     return Paired.of(found, peak[:, np.argsort(order)], np.nan)
 
 
 def pair(
-    peak_bins: Floats, frame: Indices, true_bins: Floats, length: int, reach_bins: float
+    found: Found, true_bins: Floats, true_amplitude: Complexes, length: int, reach_bins: float
 ) -> Indices:
-    """For each frame and tone, the position of its peak or `NO_PEAK`. Closest pairs go first.
+    """For each frame and tone, the position of its peak or `NO_PEAK`. The best matches go first.
 
-    The peaks come in order of frame, and no frame has more peaks than tones.
+    A match is judged by frequency, and by level too: the peak of a strong tone may lie nearer to a
+    weak one. The peaks come in order of frame, and no frame has more peaks than tones.
     """
-    frames, tones = true_bins.shape
+    (frames, tones), frame = true_bins.shape, found.frame
+    apart = np.abs(wrap(found.bins[:, None] - true_bins[frame], length))
+    off_db = np.abs(to_db(found.amplitude[:, None] / true_amplitude[frame]))
+    misfit = apart + np.maximum(off_db - TOLERANCE_DB, 0) / _DB_PER_BIN
     first = np.searchsorted(frame, np.arange(frames))
-    distances = np.full((frames, tones, tones), np.inf)  # frame, tone, peak
-    apart = np.abs(wrap(peak_bins[:, None] - true_bins[frame], length))
-    distances[frame, :, np.arange(len(frame)) - first[frame]] = apart.round(9)  # keep ties tied
+    misfits = np.full((frames, tones, tones), np.inf)  # frame, tone, peak
+    # Rounding keeps ties tied.
+    misfits[frame, :, np.arange(len(frame)) - first[frame]] = np.where(
+        apart <= reach_bins, misfit.round(9), np.inf
+    )
+
     peak_of_tone = np.full((frames, tones), NO_PEAK, dtype=np.intp)
     for _ in range(tones):
-        flat = distances.reshape(frames, -1)
-        closest = flat.min(axis=1)
-        rows = np.flatnonzero(np.isfinite(closest) & (closest <= reach_bins))
+        flat = misfits.reshape(frames, -1)
+        rows = np.flatnonzero(np.isfinite(flat.min(axis=1)))
         tone, peak = np.divmod(flat[rows].argmin(axis=1), tones)
         peak_of_tone[rows, tone] = first[rows] + peak
-        distances[rows, tone, :] = distances[rows, :, peak] = np.inf
+        misfits[rows, tone, :] = misfits[rows, :, peak] = np.inf
     return peak_of_tone
+
+
+def pair_anywhere(found: Found, truth: Truth, frames: int) -> Indices:
+    """`pair` for several frames of the same tones, however far off their peaks are."""
+    bins, amplitude = np.tile(truth.bins, (frames, 1)), np.tile(truth.amplitude, (frames, 1))
+    return pair(found, bins, amplitude, truth.window.length, np.inf)
 
 
 class Errors(NamedTuple):
@@ -104,6 +118,22 @@ class Errors(NamedTuple):
         return np.where(np.isnan(worse) | (gap_bins == 0), np.inf, worse)
 
 
+def is_masked(truth: Truth, estimator: str, bins: Floats | None = None) -> Mask:
+    """Whether the other tones' leakage is stronger than each tone: where it lies, or at `bins`."""
+    if truth.bins.shape[-1] == 1 or not ESTIMATORS[estimator].needed_bins(truth.window):
+        return np.zeros(truth.amplitude.shape, dtype=bool)
+    leakage = truth.leakage(truth.bins if bins is None else bins)
+    return np.asarray(leakage > np.abs(truth.amplitude) * (1 + 1e-9))
+
+
+def is_resolved(truth: Truth, found: Errors, estimator: str) -> Mask:
+    """Whether each tone is within tolerance, and not masked by the others.
+
+    The verdict, the error map and the planner all judge by this.
+    """
+    return np.asarray((found.shortfall(truth.nearest_gaps) <= 1) & ~is_masked(truth, estimator))
+
+
 def tolerance_bins(gap_bins: Floats) -> Floats:
     """How far off a resolved tone may be: a tenth of the way to a neighbour, or half a bin."""
     return np.asarray(np.minimum(gap_bins / 10, 0.5))
@@ -122,15 +152,14 @@ def errors(truth: Truth, peaks: Paired, phase_origin: str) -> Errors:
     return Errors(error_bins, to_db(ratio, floor_db=-6000), error_deg)
 
 
-def nearest_peaks(found: Found, true_bins: Floats, frames: int, length: int) -> Paired:
+def nearest_peaks(found: Found, truth: Truth, frames: int) -> Paired:
     """A peak for each frame (rows) and tone (columns), however far off.
 
     No failure is left out: a tone without a peak of its own gets the nearest peak, or silence at
     0 Hz if the frame has none.
     """
-    peak = pair(found.bins, found.frame, np.tile(true_bins, (frames, 1)), length, np.inf)
-    bins = np.append(found.bins, 0)
-    apart = np.abs(wrap(bins[peak][:, None, :] - true_bins[:, None], length))  # frame, tone, peak
+    peak = pair_anywhere(found, truth, frames)
+    apart = truth.distances(np.append(found.bins, 0)[peak])  # frame, tone, peak
     nearest = np.where(peak[:, None, :] == NO_PEAK, np.inf, apart).argmin(axis=2)
     peak = np.where(peak == NO_PEAK, np.take_along_axis(peak, nearest, axis=1), peak)
     return Paired.of(found, peak, 0)

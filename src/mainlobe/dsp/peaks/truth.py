@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Complexes, Floats, Samples
+from mainlobe.dsp.arrays import Complexes, Floats, Mask, Samples
 from mainlobe.dsp.dtft import Dtft
 from mainlobe.dsp.tones import Change, Tone, center_time, centered_times, shifted, unit_waves
 from mainlobe.dsp.units import from_db, wrap
@@ -15,7 +15,10 @@ from mainlobe.dsp.windows.shapes import Window, window_transform
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """The true tones as the window sees them: in bins, with amplitudes at the frame's middle."""
+    """The true tones as the window sees them: in bins, with amplitudes at the frame's middle.
+
+    Tones lie along the last axis. Any axes before it hold several frames.
+    """
 
     bins: Floats
     amplitude: Complexes
@@ -64,29 +67,27 @@ class Truth:
 
     def distances(self, bins: Floats) -> Floats:
         """From each tone (rows) to each frequency (columns), the short way round the circle."""
-        return np.abs(wrap(bins - self.bins[:, None], self.window.length))
+        return np.abs(wrap(bins[..., None, :] - self.bins[..., None], self.window.length))
 
     @cached_property
     def gaps(self) -> Floats:
         """From each tone to its nearest neighbour; infinite for a lone tone."""
-        distances = self.distances(self.bins)
-        np.fill_diagonal(distances, np.inf)
-        return np.asarray(distances.min(axis=1))
+        return np.asarray(np.where(self._is_other, self.distances(self.bins), np.inf).min(axis=-1))
 
     def lobes(self, bins: Floats) -> tuple[Complexes, Complexes]:
         """Each tone's (rows) shifted window transform at `bins`, and that of its mirror image."""
-        transform, amplitude = window_transform(self.window), self.amplitude[:, None]
+        transform, amplitude = window_transform(self.window), self.amplitude[..., None]
+        bins, centers = bins[..., None, :], self.bins[..., None]
         if self.change:  # then each tone has a transform of its own
             tone = np.arange(len(self.bins))[:, None]
             own, image = (
-                amplitude * self._own_transforms(side * bins - self.bins[:, None], tone)
-                for side in (1, -1)
+                amplitude * self._own_transforms(side * bins - centers, tone) for side in (1, -1)
             )
             return own, image.conj() * (not self.is_complex)
         if self.is_complex:
-            own = amplitude * transform(bins - self.bins[:, None])
+            own = amplitude * transform(bins - centers)
             return own, np.zeros_like(own)
-        own, image = transform(bins + np.array([-self.bins, self.bins])[..., None])
+        own, image = transform(np.array([bins - centers, bins + centers]))
         return amplitude * own, amplitude.conj() * image
 
     @cached_property
@@ -95,18 +96,20 @@ class Truth:
         gaps = np.abs(wrap(2 * self.bins, self.window.length))
         return np.where(self.is_complex | (gaps == 0), np.inf, gaps)
 
+    @cached_property
+    def nearest_gaps(self) -> Floats:
+        """From each tone to its nearest neighbour, which may be its own mirror image."""
+        return np.asarray(np.minimum(self.gaps, self.image_gaps))
+
     def leakage(self, bins: Floats) -> Floats:
-        """What all the other tones add up to at each tone's frequency, in each row of `bins`."""
-        own, image = self.lobes(bins.ravel())
-        others = 1 - np.eye(len(self.bins))[:, None, :]
-        return np.asarray(np.abs(((own + image).reshape(-1, *bins.shape) * others).sum(axis=0)))
+        """What all the other tones add up to at `bins`, which has a frequency for each tone."""
+        own, image = self.lobes(bins)
+        return np.asarray(np.abs(((own + image) * self._is_other).sum(axis=-2)))
 
     def most_leakage(self) -> Floats:
         """The most that the other tones can add up to at each tone's frequency, at any phases."""
         own, image = self.lobes(self.bins)
-        return np.asarray(
-            ((np.abs(own) + np.abs(image)) * (1 - np.eye(len(self.bins)))).sum(axis=0)
-        )
+        return np.asarray(((np.abs(own) + np.abs(image)) * self._is_other).sum(axis=-2))
 
     @cached_property
     def waves(self) -> Complexes:
@@ -125,6 +128,10 @@ class Truth:
         """The outline of the tones' sum, which beats, at zero-centred times in samples."""
         waves = unit_waves(self.bins, self.change, times / self.window.length)
         return np.asarray(np.abs(self.amplitude @ waves))
+
+    @cached_property
+    def _is_other(self) -> Mask:
+        return ~np.eye(self.bins.shape[-1], dtype=bool)
 
     @cached_property
     def _own_transforms(self) -> Dtft:

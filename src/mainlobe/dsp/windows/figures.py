@@ -56,7 +56,7 @@ def measure_window(window: Window) -> WindowFigures:
     lobe, samples = main_lobe(window), window.samples
     bins, heights = _whole_band(window)
     # A lobe that only fades has no side lobes, though aliasing may ripple its far skirt.
-    only_fades = lobe.width_bins is None and lobe.stationary_point_bins is None
+    only_fades = lobe.side_lobes_from_bins is None
     side_lobe = None if only_fades else _highest_side_lobe(window, bins, heights)
     long_window = Window(window.name, _ROLL_OFF_LENGTH, window.parameter)
     return WindowFigures(

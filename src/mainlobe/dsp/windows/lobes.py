@@ -29,6 +29,11 @@ class MainLobe:
         """The least separation at which two peaks can be trusted."""
         return self.stationary_point_bins or self.half_width_bins
 
+    @property
+    def side_lobes_from_bins(self) -> float | None:
+        """Where the side lobes begin: at the first zero, or else at the first dip."""
+        return self.stationary_point_bins if self.width_bins is None else self.half_width_bins
+
 
 def signed_transform(window: Window, bins: Floats) -> tuple[Floats, Floats]:
     """The transform about the window's own middle, where it is real, and its slope."""
@@ -90,6 +95,15 @@ def main_lobe(window: Window) -> MainLobe:
         half_width_bins=faded if zero is None else round(float(zero), 9),
         is_flat=bool(value[bins < 0.5][-1] > 0.995),
     )
+
+
+@lru_cache(maxsize=64)
+def summit_bins(window: Window) -> float:
+    """How far from its centre the lobe is highest: 0, unless its top is flat and rippled."""
+    transform = window_transform(window)
+    if np.abs(transform(np.linspace(0.05, 0.5, 10))).max() < 1:
+        return 0.0
+    return float(np.abs(transform(np.arange(2000) / 2000)).argmax() / 2000)
 
 
 def second_moment_width(window: Window) -> float:

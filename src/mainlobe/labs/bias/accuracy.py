@@ -11,7 +11,6 @@ from mainlobe.dsp.accuracy.lone_tone import (
     MOST_PADDING,
     Bias,
     lone_tone_bias,
-    min_padding,
     padding_search,
     worst_bias,
 )
@@ -22,7 +21,7 @@ from mainlobe.dsp.units import wrap
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.labs.signal import scene_truth
 from mainlobe.labs.two_tones.analysis import Analysis, analyze
-from mainlobe.labs.two_tones.diagnosis import scene_errors
+from mainlobe.labs.two_tones.judgement import scene_errors
 from mainlobe.scene.scene import Scene
 from mainlobe.steps import Progress, Steps, patiently, stage
 
@@ -32,7 +31,7 @@ TABLE_PERCENTS = (1, 0.1)  # of a bin: table 5.3
 TABLE_FREQUENCIES_HZ = (1000, 500, 250, 125, 62.5)  # 1 Hz with a window of one period: table 5.4
 _TABLE_LENGTH = 512
 _TABLE_PADDING = 5  # enough for those windows, whose bias only falls from there on
-_PLACES = 16  # between two FFT samples
+PLACES = 16  # between two FFT samples
 _BATCH_COST = 1 << 16  # as `Estimator.cost` counts
 
 
@@ -85,31 +84,29 @@ def padding_curve(window: Window, estimator: str) -> Steps[Floats]:
     return np.array(worst)
 
 
-@lru_cache(maxsize=1)
-def least_padding(window: Window) -> float | None:
-    """What QIFFT needs for the stricter limit of table 5.3."""
-    return min_padding(window, TABLE_PERCENTS[-1] / 100)
+def least_padding(
+    window: Window, limit_bins: float, estimator: str = "qifft", highest: float = MOST_PADDING
+) -> Steps[float | None]:
+    """The least padding that keeps the bias within a limit, rounded up to hundredths."""
+    return padding_search(window, limit_bins, estimator, highest=highest, decimals=2)
 
 
 PaddingTable = dict[str, list[float | None]]
 
 
 def padding_table(window: Window) -> Steps[PaddingTable]:
-    """For the chapter's windows and one more, QIFFT's least padding for each tabled limit."""
+    """For the chapter's windows and this one, QIFFT's least padding for each tabled limit."""
     limits_bins = [percent / 100 for percent in TABLE_PERCENTS] + [
         1 / hz for hz in TABLE_FREQUENCIES_HZ
     ]
-    windows = [Window(name, _TABLE_LENGTH) for name in TABLE_WINDOWS]
-    if window.name not in TABLE_WINDOWS:
-        windows.append(replace(window, length=_TABLE_LENGTH, sampling="midpoint"))
+    windows = {name: Window(name, _TABLE_LENGTH) for name in TABLE_WINDOWS} | {window.name: window}
     table: PaddingTable = {}
-    for one in windows:
+    for one in windows.values():
         for limit in limits_bins:
             done = len(table) / (len(windows) + 1)
-            highest = _TABLE_PADDING if one.name in TABLE_WINDOWS else MOST_PADDING
-            search = padding_search(one, limit, highest=highest, decimals=2)
-            least = yield from stage(search, done, done)
-            table.setdefault(one.label, []).append(least and round(least, 2))
+            highest = MOST_PADDING if one is window else _TABLE_PADDING
+            least = yield from stage(least_padding(one, limit, highest=highest), done, done)
+            table.setdefault(one.label, []).append(least)
     return table
 
 
@@ -179,10 +176,10 @@ def _worst(scene: Scene, error: str, done: float) -> Steps[float]:
     """Over places between FFT samples, and for phase over phases too. There is no noise."""
     truth = scene_truth(scene)
     cost = ESTIMATORS[scene.estimator].cost(scene.length, scene.fft_length, len(scene.tones))
-    moved = between_samples(truth, scene.length / scene.fft_length, _PLACES)
-    turned = at_other_phases(truth, range(_PLACES) if error == "deg" else range(1)).amplitude
+    moved = between_samples(truth, scene.length / scene.fft_length, PLACES)
+    turned = at_other_phases(truth, range(PLACES) if error == "deg" else range(1)).amplitude
     amplitude, worst = np.broadcast_to(turned, moved.bins.shape), 0.0
-    for rows in np.array_split(np.arange(_PLACES), min(_PLACES, 1 + cost * _PLACES // _BATCH_COST)):
+    for rows in np.array_split(np.arange(PLACES), min(PLACES, 1 + cost * PLACES // _BATCH_COST)):
         yield Progress(done)
         some = replace(truth, bins=moved.bins[rows], amplitude=amplitude[rows])
         found = yield from patiently(done, scene_errors, scene, some, some.samples())

@@ -8,7 +8,8 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.fit import projection
 from mainlobe.dsp.noise.generation import noise_power
 from mainlobe.dsp.peaks.curves import extremes, magnitude_curve
-from mainlobe.dsp.peaks.pairing import Paired, errors, pair
+from mainlobe.dsp.peaks.estimators import Found
+from mainlobe.dsp.peaks.pairing import Paired, errors, pair_anywhere
 from mainlobe.dsp.units import energy, to_db, wrap
 from mainlobe.labs.noise.monte_carlo import search_band
 from mainlobe.labs.signal import scene_spectrum, scene_truth
@@ -52,7 +53,7 @@ class CostCurve:
 
 @dataclass(frozen=True, eq=False)
 class FrequencyStep:
-    """The cost over frequency, its lowest point, and the QIFFT estimates on it."""
+    """The cost over frequency, the bottom of one tone's valley, and the QIFFT estimates on it."""
 
     curve: CostCurve
     lowest: CostCurve
@@ -124,8 +125,9 @@ def frequency_step(scene: Scene, tone: int, snr_db: float) -> FrequencyStep:
 
     grid, step = np.linspace(low, high, 1025, retstep=True)
     curve = at(grid)
-    fine = (grid[curve.cost.argmin()] + np.linspace(-step, step, 257)).clip(low, high)
-    peaks = _search(scene, "qifft")
+    bottom_bins = grid[_valley_of(tone, true_bins, grid, curve.cost)]
+    fine = (bottom_bins + np.linspace(-step, step, 257)).clip(low, high)
+    peaks = _search(scene, "qifft").bins
     peaks = wrap(peaks, length) if scene.complex else peaks
     return FrequencyStep(
         curve,
@@ -135,16 +137,25 @@ def frequency_step(scene: Scene, tone: int, snr_db: float) -> FrequencyStep:
     )
 
 
+def _valley_of(tone: int, true_bins: Floats, bins: Floats, cost: Floats) -> int:
+    """The lowest bottom of the cost among those nearest to this tone, or else the nearest one."""
+    around = np.pad(cost, 1, constant_values=np.inf)
+    bottoms = np.flatnonzero((cost <= around[:-2]) & (cost <= around[2:]))
+    apart = np.abs(bins[bottoms, None] - true_bins)
+    own = bottoms[apart[:, tone] <= apart.min(axis=1)]
+    return int(own[cost[own].argmin()] if own.size else bottoms[apart[:, tone].argmin()])
+
+
 def joint_fit(scene: Scene) -> Steps[JointFit]:
     """All tones at once, by QIFFT and by least squares."""
     yield Progress(0)
-    true_bins, length = scene_truth(scene).bins, scene.length
+    truth = scene_truth(scene)
+    true_bins, length = truth.bins, scene.length
     found_hz: dict[str, Floats] = {}
     for estimator in ("qifft", "least-squares"):
         found = yield from patiently(0.5, _search, scene, estimator)
-        peak = pair(found, np.zeros(len(found), np.intp), true_bins[None], length, np.inf)[0]
-        error_bins = wrap(np.append(found, np.nan)[peak] - true_bins, length)
-        found_hz[estimator] = (true_bins + error_bins) * scene.bin_hz
+        paired = Paired.of(found, pair_anywhere(found, truth, 1)[0], np.nan)
+        found_hz[estimator] = (true_bins + wrap(paired.bins - true_bins, length)) * scene.bin_hz
     low, high = float(true_bins.min()) - 5, float(true_bins.max()) + 5
     if not scene.complex:
         low, high = max(low, 0), min(high, length / 2)
@@ -154,5 +165,5 @@ def joint_fit(scene: Scene) -> Steps[JointFit]:
     return JointFit(bins * scene.bin_hz, level_db, true_bins * scene.bin_hz, found_hz)
 
 
-def _search(scene: Scene, estimator: str) -> Floats:
-    return search_band(scene.replace(estimator=estimator), scene.samples()).bins
+def _search(scene: Scene, estimator: str) -> Found:
+    return search_band(scene.replace(estimator=estimator), scene.samples())

@@ -213,9 +213,7 @@ def _batches(scene: Scene, count: int, stream: int | None = None) -> Iterator[St
     def batch(rows: int) -> Steps[Floats]:
         frames = clean + scene_noise(scene, rows, generator)
         found = yield from patiently(0, search_band, scene, frames)
-        off = errors(
-            truth, nearest_peaks(found, truth.bins, rows, scene.length), scene.phase_origin
-        )
+        off = errors(truth, nearest_peaks(found, truth, rows), scene.phase_origin)
         return np.array([off.bins * scene.bin_hz, np.maximum(off.db, SILENCE_DB), off.deg])
 
     starts = [0, *range(min(size, _FIRST_BATCH), count, size), count]

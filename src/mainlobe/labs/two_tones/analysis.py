@@ -12,6 +12,7 @@ from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import cents, wrap
 from mainlobe.labs.signal import scene_spectrum, scene_truth
 from mainlobe.labs.two_tones.diagnosis import Diagnosis
+from mainlobe.labs.two_tones.judgement import Judgement
 from mainlobe.labs.two_tones.verdict import verdict
 from mainlobe.results import Pictured
 from mainlobe.scene.scene import Scene, as_scene
@@ -83,10 +84,11 @@ def analyze_spectrum(scene: Scene, spectrum: Spectrum) -> tuple[Analysis, Diagno
     paired = Paired(*(row[0] for row in rows))
     found = Found(frame=np.zeros(len(scene.tones), dtype=np.intp), **paired._asdict())
     peaks = describe(found, spectrum, scene.sample_rate, scene.phase_origin)
-    diagnosis = Diagnosis(scene, truth, errors(truth, paired, scene.phase_origin))
+    judged = Judgement(scene, truth, errors(truth, paired, scene.phase_origin))
+    diagnosis = Diagnosis(judged)
 
     tones = []
-    for at, (error_bins, error_db, error_deg) in enumerate(np.transpose(diagnosis.errors).tolist()):
+    for at, (error_bins, error_db, error_deg) in enumerate(np.transpose(judged.errors).tolist()):
         frequency_hz, status = scene.tones[at].frequency_hz, diagnosis.status(at)
         if scene.complex:
             frequency_hz = float(wrap(frequency_hz, scene.sample_rate))

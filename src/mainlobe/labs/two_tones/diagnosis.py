@@ -1,24 +1,24 @@
-"""Why a tone is off. The scene is built up in steps, and each step is measured like any scene."""
+"""Why a tone is off. A cause is named only if the scene, measured again without it, is resolved."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Floats, Samples
-from mainlobe.dsp.noise.generation import colour_density, noise_power
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
-from mainlobe.dsp.peaks.pairing import Errors, errors, measure_tones, tolerance_bins
-from mainlobe.dsp.peaks.truth import Truth
+from mainlobe.dsp.peaks.pairing import Errors
 from mainlobe.dsp.tones import steadied
-from mainlobe.dsp.units import energy
-from mainlobe.dsp.windows.lobes import leakage_envelope, main_lobe
-from mainlobe.labs.signal import scene_truth
+from mainlobe.dsp.windows.lobes import leakage_envelope, main_lobe, summit_bins
+from mainlobe.labs.two_tones.judgement import Judgement
+from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene
 
-_MAIN_SHARE = 2.0  # a step that multiplies the error by this much is its main cause
 LIKE_LEVEL_DB = 10.0  # a neighbour much louder than this acts by its side lobes
+_FINE_PADDING = 8  # with this much, the FFT samples miss no summit
+_MOST_SUSPECTS = 3  # of several tones, so many are tried as the only one at fault
 
 
 class Budget(NamedTuple):
@@ -31,178 +31,190 @@ class Budget(NamedTuple):
     noise: float  # and the noise
 
 
-INTERPOLATION, CHANGE, IMAGE, NEIGHBOURS, NOISE = range(len(Budget._fields))  # the steps
+class Cause(NamedTuple):
+    """Something that can be taken out of a scene. `kind` is the name of a part of the `Budget`."""
+
+    kind: str
+    tones: tuple[int, ...] = ()  # the neighbours, or the tones that change; the likeliest first
 
 
-def scene_errors(scene: Scene, truth: Truth, frames: Samples) -> Errors:
-    """How far off the scene's analysis is for these tones (columns) in each frame (rows)."""
-    spectrum = scene.settings.spectrum(frames)
-    measured = measure_tones(spectrum, truth, scene.estimator, scene.phase_interpolation)
-    return errors(truth, measured, scene.phase_origin)
-
-
-def neighbour_gaps(truth: Truth) -> Floats:
-    """From each tone to its nearest neighbour, which may be its own mirror image."""
-    return np.asarray(np.minimum(truth.gaps, truth.image_gaps))
-
-
-def tone_noise(scene: Scene, truth: Truth, window_energy: float) -> Floats:
-    """The noise's RMS height in the spectrum at each tone, on the scale of its amplitude."""
-    if scene.snr is None:
-        return np.zeros(len(truth.bins))
-    power = window_energy * noise_power(scene.tones, scene.snr, is_complex=scene.complex)
-    sides = np.where(np.isfinite(truth.image_gaps), 2, 1)
-    return np.asarray(
-        sides * np.sqrt(power * colour_density(scene.noise, truth.bins / scene.length))
-    )
+_IMAGE, _INTERPOLATION, _NOISE = Cause("image"), Cause("interpolation"), Cause("noise")
+_NAMED_FIRST = ("neighbours", "image", "change", "interpolation")
 
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
-    """A scene and its tones' errors. The simpler scenes are measured only when they are needed."""
+    """A judged scene. The simpler scenes that explain it are measured only when they are needed."""
 
-    scene: Scene
-    truth: Truth
-    errors: Errors
+    judged: Judgement
+    _simpler: dict[Scene, Judgement] = field(default_factory=dict)
+    _causes: dict[int, tuple[Cause, ...]] = field(default_factory=dict)
+
+    @property
+    def scene(self) -> Scene:
+        """What was measured."""
+        return self.judged.scene
 
     def status(self, tone: int) -> str:
         """resolved, biased, masked or merged."""
-        if self._shortfalls[tone] <= 1 and not self._is_lost[tone]:
+        judged = self.judged
+        if judged.is_resolved[tone]:
             return "resolved"
-        if self._is_noises_fault(tone):
+        clean, _ = self._without([_NOISE], tone)
+        if judged.is_under_noise[tone] or clean.is_resolved[tone]:
             return "masked"
-        if np.isnan(self.errors.bins[tone]):
-            return "masked" if self.cause(tone) == "side-lobes" else "merged"
-        return "masked" if self._is_lost[tone] else "biased"
+        if judged.has_peak[tone]:
+            return "masked" if judged.is_leaked_on[tone] else "biased"
+        main, *_ = causes = self.causes(tone)
+        is_hidden = main.kind == "neighbours" and self.reach(tone, main.tones[0]) != "main lobe"
+        return "masked" if is_hidden or (_NOISE in causes and clean.has_peak[tone]) else "merged"
 
-    def cause(self, tone: int) -> str:
-        """What keeps a tone from being resolved: the last step that makes most of its error."""
-        if self._is_noises_fault(tone):
-            return "noise"
-        crowded_bins = self.estimator_needs_bins / 2  # closer lobes make one, whatever else is off
-        other, apart_bins = self.worst_neighbour(tone)
-        is_crowded = apart_bins <= crowded_bins and self._lead_db(other, tone) > -LIKE_LEVEL_DB
-        if other != tone and (
-            is_crowded
-            or self._is_lost[tone]
-            or self._is_fine_alone(tone)
-            or self._is_due_to(NEIGHBOURS, tone)
-        ):
-            return "overlap" if self._do_lobes_overlap(tone) else "side-lobes"
-        if self.truth.image_gaps[tone] <= crowded_bins or self._is_due_to(IMAGE, tone):
-            return "image"
-        if not self.scene.tones[tone].is_steady and self._is_due_to(CHANGE, tone):
-            return "change"
-        return "interpolation"
+    def causes(self, tone: int) -> tuple[Cause, ...]:
+        """The fewest things without which the tone is resolved. Noise comes last."""
+        if self.judged.is_resolved[tone]:
+            return ()
+        if tone not in self._causes:
+            found = self._clean_causes(tone)
+            if self.scene.snr is not None and self._cured(found, tone) is None:
+                found += (_NOISE,)
+            self._causes[tone] = found
+        return self._causes[tone]
+
+    def cause_names(self, tone: int) -> tuple[str, ...]:
+        """The causes as `explain` names them."""
+
+        def name(cause: Cause) -> str:
+            if cause.kind != "neighbours":
+                return cause.kind
+            return "side-lobes" if self.reach(tone, cause.tones[0]) == "side lobes" else "overlap"
+
+        return tuple(map(name, self.causes(tone)))
+
+    def reach(self, tone: int, other: int) -> str:
+        """The part of another tone's lobe that reaches this one: main lobe, skirt or side lobes."""
+        truth, tones = self.judged.truth, self.scene.tones
+        lobe, apart_bins = main_lobe(truth.window), self.apart_bins(tone, other)
+        is_like = tones[other].level_db - tones[tone].level_db < LIKE_LEVEL_DB
+        swept_bins = truth.sweep_bins[[tone, other]].sum()
+        if not self.needed_bins or apart_bins < (1 + is_like) * lobe.half_width_bins + swept_bins:
+            return "main lobe"
+        return "side lobes" if apart_bins >= (lobe.side_lobes_from_bins or np.inf) else "skirt"
+
+    def apart_bins(self, tone: int, other: int) -> float:
+        """The distance between two tones."""
+        return float(self.judged.truth.distances(self.judged.truth.bins)[tone, other])
+
+    @cached_property
+    def needed_bins(self) -> float:
+        """The rule for two equal tones; 0 if the estimator does not suffer from leakage."""
+        return ESTIMATORS[self.scene.estimator].needed_bins(self.judged.truth.window)
 
     def budget(self, tone: int) -> Budget | None:
         """What each step adds to the frequency error. One without a peak hands its share on."""
-        if np.isnan(self.errors.bins[tone]):
+        if not self.judged.has_peak[tone]:
             return None
+        steps = [Cause("change", (tone,)), _IMAGE, Cause("neighbours", self._others(tone)), _NOISE]
         totals = [0.0]
         for step in range(len(Budget._fields)):
-            error_hz = float(self.after_step(step, tone).bins) * self.scene.bin_hz
+            simpler, at = self._without(steps[step:], tone)
+            error_hz = float(simpler.errors.bins[at]) * self.scene.bin_hz
             totals.append(totals[-1] if np.isnan(error_hz) else error_hz)
         return Budget(*np.diff(totals).tolist())
 
-    def after_step(self, step: int, tone: int) -> Errors:
-        """A tone's errors in the scene as far as it is built at one of the budget's steps."""
-        is_alone, own = step < NEIGHBOURS, self.scene.tones[tone]
-        key = (
-            (own if step else steadied(own),) if is_alone else self.scene.tones,
-            self.scene.complex or step < IMAGE,
-            self.scene.snr if step == NOISE else None,
+    def _clean_causes(self, tone: int) -> tuple[Cause, ...]:
+        """The causes in the scene without its noise."""
+        if self._cured([_NOISE], tone) is not None:
+            return ()
+        others = self._others(tone)
+        changing = tuple(at for at in (tone, *others) if not self.scene.tones[at].is_steady)
+        # A change comes first: if a neighbour does no harm once it is steady, that says more.
+        suspects = [
+            *[Cause("change", changing)] * bool(changing),
+            *[Cause("neighbours", others)] * bool(others),
+            *[_IMAGE] * (not self.scene.complex),
+        ]
+        found = self._fewest(suspects, (), tone)
+        if not found:
+            found = self._fewest(suspects, (_INTERPOLATION,), tone) or (*suspects, _INTERPOLATION)
+        for cause in found:
+            found = self._narrowed(found, cause, tone)
+        return tuple(sorted(found, key=lambda cause: _NAMED_FIRST.index(cause.kind)))
+
+    def _fewest(
+        self, suspects: list[Cause], given: tuple[Cause, ...], tone: int
+    ) -> tuple[Cause, ...]:
+        """`given` and the fewest suspects whose removal cures the tone; empty if none do.
+
+        Near the tolerance any trifle may tip the balance, so one that halves the error goes first.
+        """
+        for count in range(not given, len(suspects) + 1):
+            cures = []
+            for chosen in combinations(suspects, count):
+                if (share := self._share_left((*chosen, *given), tone)) <= 0.5:
+                    return *chosen, *given
+                cures += [(*chosen, *given)] * (share < np.inf)
+            if cures:
+                return cures[0]
+        return ()
+
+    def _narrowed(self, causes: tuple[Cause, ...], cause: Cause, tone: int) -> tuple[Cause, ...]:
+        """The same causes, with one tone in place of several if that one is enough."""
+        for suspect in cause.tones[:_MOST_SUSPECTS] if cause.tones[1:] else ():
+            fewer = tuple(Cause(one.kind, (suspect,)) if one == cause else one for one in causes)
+            if self._share_left(fewer, tone) < np.inf:
+                return fewer
+        return causes
+
+    def _share_left(self, causes: Collection[Cause], tone: int) -> float:
+        """The share of the clean tone's error that is left without these; infinite if no cure.
+
+        Without a neighbour or an image the tolerance is wider, and that alone cures nothing.
+        """
+        if (errors := self._cured([*causes, _NOISE], tone)) is None:
+            return np.inf
+        (clean, _), gap_bins = self._without([_NOISE], tone), self.judged.truth.nearest_gaps[tone]
+        before, after = (float(one.shortfall(gap_bins)) for one in (clean.errors_of(tone), errors))
+        if before == np.inf or clean.is_leaked_on[tone]:
+            return 0.0
+        return after / before if after <= max(1, before / 2) else np.inf
+
+    def _cured(self, causes: Collection[Cause], tone: int) -> Errors | None:
+        """The tone's errors without these causes, if it is then resolved."""
+        simpler, at = self._without(causes, tone)
+        errors = simpler.errors_of(at)
+        if _INTERPOLATION in causes:  # the summit of a flat top is itself off the tone
+            off_bins = np.maximum(np.abs(errors.bins) - summit_bins(simpler.truth.window), 0)
+            errors = Errors(off_bins, errors.db, errors.deg)
+        is_within = errors.shortfall(simpler.truth.nearest_gaps[at]) <= 1
+        is_clear = not (simpler.is_leaked_on[at] or simpler.is_under_noise[at])
+        return errors if is_within and is_clear else None
+
+    def _without(self, causes: Collection[Cause], tone: int) -> tuple[Judgement, int]:
+        """The scene measured without these causes, and the tone's position in it."""
+        scene, named = self.scene, dict(causes)
+        kept = [at for at in range(len(scene.tones)) if at not in named.get("neighbours", ())]
+        tones = tuple(
+            steadied(scene.tones[at]) if at in named.get("change", ()) else scene.tones[at]
+            for at in kept
         )
-        if key not in self._measured:
-            scene = self.scene.replace(tones=key[0], complex=key[1], snr=key[2])
-            found = scene_errors(scene, scene_truth(scene), scene.samples())
-            self._measured[key] = Errors(*(values[0] for values in found))
-        return Errors(*(values[0 if is_alone else tone] for values in self._measured[key]))
+        changes = {"tones": tones, "complex": scene.complex or _IMAGE in causes, "snr": None}
+        if scene.snr is not None and _NOISE not in causes:  # the same noise, whoever is loudest
+            drop_db = max(one.level_db for one in scene.tones) - max(one.level_db for one in tones)
+            changes["snr"] = max(scene.snr - drop_db, limits.MIN_SNR_DB)
+        if _INTERPOLATION in causes:
+            size = max(scene.fft_length, _FINE_PADDING * scene.length)
+            is_kept = ESTIMATORS[scene.estimator].fits_a_model
+            changes |= {"fft_size": size, "estimator": scene.estimator if is_kept else "dtft-peak"}
+        if all(getattr(scene, name) == value for name, value in changes.items()):
+            return self.judged, tone
+        if (simpler := scene.replace(**changes)) not in self._simpler:
+            self._simpler[simpler] = Judgement.of(simpler)
+        return self._simpler[simpler], kept.index(tone)
 
-    def worst_neighbour(self, tone: int) -> tuple[int, float]:
-        """The tone that can leak the most to this one, and how many bins away it is."""
-        apart_bins = self.truth.distances(self.truth.bins)[tone]
-        reach = np.interp(apart_bins - self.truth.sweep_bins, *leakage_envelope(self.truth.window))
-        threat = np.where(apart_bins == 0, np.inf, np.abs(self.truth.amplitude) * reach)
-        threat[tone], apart_bins[tone] = -1, np.inf
-        other = int(threat.argmax())
-        return other, float(apart_bins[other])
-
-    @cached_property
-    def estimator_needs_bins(self) -> float:
-        """The rule for two equal tones; 0 if the estimator does not suffer from leakage."""
-        return ESTIMATORS[self.scene.estimator].needed_bins(self.truth.window)
-
-    @cached_property
-    def gaps(self) -> Floats:
-        """From each tone to its nearest neighbour or image, in bins."""
-        return neighbour_gaps(self.truth)
-
-    @cached_property
-    def is_under_noise(self) -> list[bool]:
-        """Whether the noise is stronger at each tone's frequency than the tone and all leakage."""
-        if self.scene.snr is None:
-            return [False] * len(self.scene.tones)
-        weights = ESTIMATORS[self.scene.estimator].window_used(self.truth.window).weights
-        noise = tone_noise(self.scene, self.truth, energy(weights))
-        return list(noise > np.maximum(np.abs(self.truth.amplitude), self._leakage))
-
-    @cached_property
-    def _measured(self) -> dict[object, Errors]:
-        return {(self.scene.tones, self.scene.complex, self.scene.snr): self.errors}
-
-    @cached_property
-    def _shortfalls(self) -> Floats:
-        return self.errors.shortfall(self.gaps)
-
-    @cached_property
-    def _leakage(self) -> Floats:
-        """From the other tones: at each tone's frequency, or at a peak that is too far off."""
-        truth = self.truth
-        if not self.estimator_needs_bins or len(truth.bins) == 1:
-            return np.zeros(len(truth.bins))
-        is_off = (self._shortfalls > 1) & ~np.isnan(self.errors.bins)
-        places = truth.bins + np.array([[0], [1]]) * np.where(is_off, self.errors.bins, 0)
-        return np.asarray(truth.leakage(places).max(axis=0))
-
-    @cached_property
-    def _is_lost(self) -> list[bool]:
-        """Whether something else is stronger than each tone, where it is or where it is read."""
-        is_leaked_on = self._leakage > np.abs(self.truth.amplitude) * (1 + 1e-9)
-        return list(is_leaked_on | self.is_under_noise)
-
-    def _is_noises_fault(self, tone: int) -> bool:
-        if self.scene.snr is None or self.gaps[tone] == 0:
-            return False
-        return self.is_under_noise[tone] or (
-            self._shortfalls[tone] > 1 and self._is_due_to(NOISE, tone)
-        )
-
-    def _is_fine_alone(self, tone: int) -> bool:
-        """A quick and cautious test that spares most drags the measuring of another scene."""
-        scene, window = self.scene, self.truth.window
-        lobe, image_bins = main_lobe(window), self.truth.image_gaps[tone]
-        if lobe.is_flat or self.truth.change or not (scene.complex or image_bins < np.inf):
-            return False
-        image = 0 if scene.complex else np.interp(image_bins - 1, *leakage_envelope(window))
-        pull_bins = 10 * max(lobe.half_width_bins, 1) ** 2 * image
-        step_bins = scene.length / scene.fft_length
-        bias_bins = step_bins / 2 if ESTIMATORS[scene.estimator].refine else step_bins**2 / 2
-        return bool(pull_bins + bias_bins < tolerance_bins(self.gaps[tone]))
-
-    def _is_due_to(self, step: int, tone: int) -> bool:
-        before, after = (
-            self.after_step(at, tone).shortfall(self.gaps[tone]) for at in (step - 1, step)
-        )
-        return bool(before <= 1 or after > _MAIN_SHARE * before)
-
-    def _lead_db(self, other: int, tone: int) -> float:
-        return self.scene.tones[other].level_db - self.scene.tones[tone].level_db
-
-    def _do_lobes_overlap(self, tone: int) -> bool:
-        """Whether it is on its worst neighbour's main lobe, or two like lobes reach each other."""
-        other, apart_bins = self.worst_neighbour(tone)
-        half_bins = main_lobe(self.truth.window).half_width_bins
-        reach_bins = half_bins * (2 if self._lead_db(other, tone) < LIKE_LEVEL_DB else 1)
-        reach_bins += self.truth.sweep_bins[[tone, other]].sum()
-        return not self.estimator_needs_bins or apart_bins < reach_bins
+    def _others(self, tone: int) -> tuple[int, ...]:
+        """The other tones, from the one that can leak the most to this one."""
+        truth = self.judged.truth
+        apart_bins = truth.distances(truth.bins)[tone]
+        reach = np.interp(apart_bins - truth.sweep_bins, *leakage_envelope(truth.window))
+        threat = np.where(apart_bins == 0, np.inf, np.abs(truth.amplitude) * reach)
+        return tuple(at for at in np.argsort(-threat, kind="stable").tolist() if at != tone)

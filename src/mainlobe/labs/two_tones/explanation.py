@@ -1,11 +1,12 @@
 """Why each tone is as far off as it is, and what would help."""
 
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from mainlobe.labs.two_tones.diagnosis import Budget
 from mainlobe.labs.two_tones.measured import Measured, measure
-from mainlobe.labs.two_tones.remedies import Remedy, find_remedies
+from mainlobe.labs.two_tones.remedies import SETTINGS, Remedy, find_remedies
+from mainlobe.labs.two_tones.verdict import tone_names
 from mainlobe.results import Pictured
 from mainlobe.scene.scene import Scene, as_scene
 from mainlobe.steps import Progress, Steps, finish, patiently
@@ -13,13 +14,14 @@ from mainlobe.steps import Progress, Steps, finish, patiently
 
 @dataclass(frozen=True)
 class ToneExplanation:
-    """One tone. `cause` is None if it is resolved, and the last two if it has no peak."""
+    """One tone. It has no causes if it is resolved, and no error or budget if it has no peak."""
 
     frequency_hz: float
     status: str
-    cause: str | None
+    cause: str | None  # the first of `causes`
     frequency_error_hz: float | None
     error_budget_hz: Budget | None
+    causes: tuple[str, ...] = ()  # without all of these, it would be resolved
 
 
 @dataclass(frozen=True, repr=False)
@@ -30,11 +32,13 @@ class Explanation(Pictured):
     remedies: tuple[Remedy, ...]
     verdict: str
     note: str  # for people: why there is no remedy, or empty
+    partial_remedy: Remedy | None = None  # helps where there is no remedy; `note` says how far
 
     def to_dict(self) -> dict[str, Any]:
         """What `mainlobe explain --json` prints."""
         tones = [
             asdict(tone)
+            | {"causes": list(tone.causes)}
             | {"error_budget_hz": (budget := tone.error_budget_hz) and budget._asdict()}
             for tone in self.tones
         ]
@@ -50,7 +54,7 @@ def explain(scene: Scene) -> Explanation:
 
     Returns
     -------
-    In `tones`, each one's `status`, its `cause` and its `error_budget_hz`: the frequency error
+    In `tones`, each one's `status`, its `causes` and its `error_budget_hz`: the frequency error
     split into interpolation, change, mirror image, neighbours and noise. In `remedies`, up to
     three changes for `scene.replace`, each proved by running it.
 
@@ -64,25 +68,58 @@ def explain(scene: Scene) -> Explanation:
         ToneExplanation(
             tone.frequency_hz,
             tone.status,
-            None if tone.status == "resolved" else diagnosis.cause(at),
+            next(iter(diagnosis.cause_names(at)), None),
             tone.frequency_error_hz,
             diagnosis.budget(at),
+            diagnosis.cause_names(at),
         )
         for at, tone in enumerate(analysis.tones)
     )
-    remedies, note = finish(advice(measured))
-    return Explanation(tones, remedies, analysis.verdict, note).of(scene)
+    remedies, note, partial = finish(advice(measured))
+    return Explanation(tones, remedies, analysis.verdict, note, partial).of(scene)
 
 
-def advice(measured: Measured) -> Steps[tuple[tuple[Remedy, ...], str]]:
-    """The remedies, and why there are none if so."""
+class Advice(NamedTuple):
+    """The remedies. If there are none, the note says so, and there may be a partial one."""
+
+    remedies: tuple[Remedy, ...] = ()
+    note: str = ""
+    partial: Remedy | None = None
+
+
+def advice(measured: Measured, allowed: tuple[str, ...] = SETTINGS) -> Steps[Advice]:
+    """Find the changes to the `allowed` settings that would help a scene."""
+    scene = measured.scene
     if measured.analysis.status == "resolved":
-        return (), "Every tone is resolved, so no remedy is needed."
-    if not measured.diagnosis.gaps.all() and not measured.truth.change:
-        return (), "There is no remedy: no analysis can part two tones at one frequency."
-    remedies = yield from find_remedies(measured.scene)
-    none = "No remedy: none of the lengths, windows and estimators tried resolves every tone."
-    return remedies, "" if remedies else none
+        return Advice(note="Every tone is resolved, so no remedy is needed.")
+    if not measured.truth.nearest_gaps.all() and not measured.truth.change:
+        return Advice(note="There is no remedy: no analysis can part two tones at one frequency.")
+    remedies, partial = yield from find_remedies(measured.diagnosis.judged, allowed)
+    if remedies:
+        return Advice(remedies)
+    if partial is None:
+        *others, last = allowed
+        tried = f"{', '.join(others)} or {last}" if others else last
+        return Advice(note=f"No remedy: no {tried} that was tried helps.")
+    which = "every tone" if len(partial.tones) == len(scene.tones) else tone_names(partial.tones)
+    varied = "phases" if scene.snr is None else "phases and noise"
+    note = (
+        f"No sure remedy. This resolves {which} here, and in {partial.kept} of {partial.runs} "
+        f"tries with other {varied}:"
+    )
+    return Advice(note=note, partial=partial.remedy)
+
+
+def promise(scene: Scene) -> str:
+    """Say what has been proved of a scene's remedies."""
+    edges_hz = () if scene.complex else (0, scene.sample_rate / 2)
+    at_edge = [at for at, tone in enumerate(scene.tones) if tone.frequency_hz in edges_hz]
+    if at_edge:
+        return (
+            "At 0 Hz and Nyquist a real tone's phase is part of its level. So each of these "
+            f"resolves every tone, but only with the present phase of {tone_names(at_edge)}:"
+        )
+    return "Each of these resolves every tone, at all the other phases that were tried too:"
 
 
 def budgets(measured: Measured) -> Steps[list[Budget | None]]:

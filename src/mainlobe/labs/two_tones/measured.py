@@ -49,7 +49,7 @@ def measure(scene: Scene) -> Measured:
     spectrum = scene_spectrum(scene)
     analysis, diagnosis = analyze_spectrum(scene, spectrum)
     return Measured(
-        scene, spectrum, diagnosis.truth, analysis, diagnosis, main_lobe(spectrum.window)
+        scene, spectrum, diagnosis.judged.truth, analysis, diagnosis, main_lobe(spectrum.window)
     )
 
 

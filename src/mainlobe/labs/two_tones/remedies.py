@@ -1,26 +1,27 @@
 """Changes to the analysis that resolve every tone. None is offered before it has been run."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mainlobe.dsp.accuracy.sweeps import at_other_phases
+from mainlobe.dsp.arrays import Mask
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
-from mainlobe.dsp.peaks.truth import Truth
+from mainlobe.dsp.peaks.pairing import is_resolved
 from mainlobe.errors import InputError
 from mainlobe.labs.signal import scene_truth
-from mainlobe.labs.two_tones.analysis import analyze
-from mainlobe.labs.two_tones.diagnosis import neighbour_gaps, scene_errors, tone_noise
+from mainlobe.labs.two_tones.judgement import Judgement, scene_errors, tone_noise
 from mainlobe.scene import limits
 from mainlobe.scene.scene import DEFAULT_PADDING, Scene
 from mainlobe.scene.signal import scene_noise
-from mainlobe.steps import Progress, Steps, patiently, stage
+from mainlobe.steps import PAUSE, Progress, Steps, patiently, stage
 
 MOST_REMEDIES = 3
+SETTINGS = ("length", "window", "padding", "estimator")  # that a remedy may change
 
 _RUNS = 48  # of a remedy: combinations of phases, and draws of the noise
 _MARGIN = 0.9  # of the tolerance, since a phase between those tried may be a little worse
@@ -28,6 +29,7 @@ _WIDE_MARGIN = 0.75  # with three tones or more, the worst combination is harder
 _BAD_DRAWS = 2
 _MOST_NOISE = 0.3  # of a tone's amplitude; with more, too many draws would fail
 _BATCH_COST = 1 << 16  # as `Estimator.cost` counts
+_MOST_PARTIAL, _OTHER_RUNS = 8, 12  # partial remedies to compare, and the runs of each
 _QUICK_LENGTH = 8192  # longer frames are tried only if nothing else helps
 # From narrow lobes to low side lobes.
 _WINDOWS = (
@@ -51,60 +53,144 @@ class Remedy:
     text: str
 
 
-def find_remedies(scene: Scene) -> Steps[tuple[Remedy, ...]]:
-    """At most three of different kinds, the smallest change first."""
-    padding = scene.fft_length / scene.length
-    kinds: list[Iterable[Change]] = [
-        [{"padding": more} for more in (2, 4, 8, 16) if more > padding],
-        [{"estimator": "qifft"}],
-        [{"window": name} for name in _WINDOWS],
-        _longer(scene, _too_short(scene), max(_QUICK_LENGTH, 2 * scene.length)),
-        [{"estimator": "least-squares"}],
-    ]
-    if not all(tone.is_steady for tone in scene.tones):
-        shorter = np.geomspace(0.9 * scene.length, max(scene.length / 64, limits.MIN_LENGTH), 24)
-        kinds[1] = [{"estimator": "ddm"}, *kinds[1]]
-        kinds[3] = chain([{"length": int(length)} for length in shorter], kinds[3])
-    found: list[Change] = []
-    for at, changes in enumerate(kinds):
-        found += yield from stage(_first_proved(scene, changes), at / 8, (at + 1) / 8)
+class PartialRemedy(NamedTuple):
+    """A change that helps this very scene, but not every tone or not at every phase."""
+
+    remedy: Remedy
+    tones: list[int]  # the positions of those that it resolves
+    kept: int  # in so many runs at other phases and draws of the noise, it resolves them too
+    runs: int
+
+
+class _Tried(NamedTuple):
+    change: Change
+    scene: Scene
+    is_resolved: Mask  # each tone, at the scene's own phases and noise
+
+
+def find_remedies(
+    now: Judgement, allowed: Collection[str] = SETTINGS
+) -> Steps[tuple[tuple[Remedy, ...], PartialRemedy | None]]:
+    """At most three of different kinds, the smallest change first; or else a partial one.
+
+    They change only the `allowed` settings.
+    """
+    scene, found, tried = now.scene, list[Change](), list[_Tried]()
+
+    def search(changes: Iterable[Change], start: float, end: float) -> Steps[list[Change]]:
+        real = (_without_repeats(scene, change) for change in changes)
+        usable = (change for change in real if change and change.keys() <= {*allowed})
+        return stage(_first_proved(scene, usable, tried), start, end)
+
+    for at, changes in enumerate(_single_changes(scene)):
+        found += yield from search(changes, at / 8, (at + 1) / 8)
     if all(change.get("estimator") == "least-squares" for change in found):
-        found += yield from stage(_first_proved(scene, _combined(scene)), 5 / 8, 7 / 8)
+        found += yield from search(_combined(scene), 5 / 8, 7 / 8)
     if not found:
         both = {"window": "blackman-harris", "estimator": "qifft"}
         longest = _longer(scene, max(_QUICK_LENGTH, _too_short(scene)), limits.MAX_LENGTH, 1.5)
         changes = [change | more for change in longest for more in ({}, both)]
-        found += yield from stage(_first_proved(scene, changes), 7 / 8, 1)
-    found = [_without_repeats(scene, change) for change in found]
+        found += yield from search(changes, 7 / 8, 1)
+    if not found:
+        return (), (yield from stage(_best_partial(now, tried), 1, 1))
     found.sort(key=lambda change: _size(scene, change))
-    return tuple(Remedy(change, _in_words(scene, change)) for change in found[:MOST_REMEDIES])
+    return tuple(Remedy(change, _in_words(scene, change)) for change in found[:MOST_REMEDIES]), None
 
 
-def _first_proved(scene: Scene, changes: Iterable[Change]) -> Steps[list[Change]]:
-    for tried, change in enumerate(changes):
-        yield Progress(done := tried / (tried + 8))
+def _best_partial(now: Judgement, tried: list[_Tried]) -> Steps[PartialRemedy | None]:
+    """The change that resolves the most tones and loses none, at the most other phases."""
+    gains = [
+        one
+        for one in tried
+        if one.is_resolved.sum() > now.is_resolved.sum() and one.is_resolved[now.is_resolved].all()
+    ]
+    gains.sort(key=lambda one: (-one.is_resolved.sum(), _size(now.scene, one.change)))
+    found = []
+    for change, scene, resolved in gains[:_MOST_PARTIAL]:
+        kept = yield from _other_runs(scene, resolved)
+        if resolved.all() or 2 * kept >= _OTHER_RUNS:  # luck with some of the tones is no help
+            remedy = Remedy(change, _in_words(now.scene, change))
+            found.append(
+                PartialRemedy(remedy, np.flatnonzero(resolved).tolist(), kept, _OTHER_RUNS)
+            )
+    return max(found, key=lambda one: (len(one.tones), one.kept), default=None)
+
+
+def _single_changes(scene: Scene) -> list[Iterable[Change]]:
+    """For each kind of setting, its changes from the smallest to the largest."""
+    padding, is_steady = scene.fft_length / scene.length, _is_steady(scene)
+    longest = max(_QUICK_LENGTH, 2 * scene.length)
+    return [
+        [{"padding": more} for more in (2, 4, 8, 16) if more > padding],
+        [{"estimator": name} for name in (["qifft"] if is_steady else ["ddm", "qifft"])],
+        [{"window": name} for name in _WINDOWS],
+        chain(
+            [] if is_steady else _shorter(scene, 24, 64),
+            _longer(scene, _too_short(scene), longest),
+        ),
+        [{"estimator": "least-squares"}],
+    ]
+
+
+def _is_steady(scene: Scene) -> bool:
+    return all(tone.is_steady for tone in scene.tones)
+
+
+def _cost(scene: Scene) -> int:
+    return ESTIMATORS[scene.estimator].cost(scene.length, scene.fft_length, len(scene.tones))
+
+
+def _first_proved(
+    scene: Scene, changes: Iterable[Change], tried: list[_Tried]
+) -> Steps[list[Change]]:
+    """The first change that holds, if any. Each one that is measured is added to `tried`."""
+    for count, change in enumerate(changes):
+        yield Progress(done := count / (count + 16))
         try:
             changed = scene.replace(**change)
         except InputError:  # past the largest FFT, or the most change
             continue
-        if changed != scene and (yield from _holds(changed, done)):
+        if _cost(changed) > _BATCH_COST and _is_hopeless(changed):
+            continue
+        yield Progress(done)  # a long frame takes a while over each of these
+        resolved = (yield from patiently(done, Judgement.of, changed)).is_resolved
+        tried.append(_Tried(change, changed, resolved))
+        if resolved.all() and not _is_hopeless(changed) and (yield from _holds(changed, done)):
             return [change]
     return []
 
 
+def _is_hopeless(scene: Scene) -> bool:
+    """Whether the noise is too strong for most draws, or a tone is masked at some phase."""
+    truth = scene_truth(scene)
+    # As even the best window would show it.
+    noise_share = tone_noise(scene, truth, 1 / scene.length) / np.abs(truth.amplitude)
+    if noise_share.max() > _MOST_NOISE / (2 if _cost(scene) > _BATCH_COST else 1):
+        return True
+    suffers_leakage = ESTIMATORS[scene.estimator].needed_bins(truth.window)
+    return bool(suffers_leakage and np.any(truth.most_leakage() > np.abs(truth.amplitude)))
+
+
+def _other_runs(scene: Scene, is_wanted: Mask) -> Steps[int]:
+    """In how many runs at other phases, and in other draws of any noise, these tones resolve."""
+    truth, draws, kept = scene_truth(scene), np.random.default_rng([scene.seed, 1]), 0
+    batch = max(1, _BATCH_COST // _cost(scene))
+    for start in range(1, 1 + _OTHER_RUNS, batch):
+        yield PAUSE
+        rows = range(start, min(start + batch, 1 + _OTHER_RUNS))
+        varied = at_other_phases(truth, rows)
+        frames = truth.samples(varied.amplitude) + scene_noise(scene, len(rows), draws)
+        errors = yield from patiently(0, scene_errors, scene, varied, frames)
+        kept += int(is_resolved(varied, errors, scene.estimator)[:, is_wanted].all(axis=1).sum())
+    return kept
+
+
 def _holds(scene: Scene, done: float) -> Steps[bool]:
-    """Whether all tones resolve as they are, at other phases, and in most draws of any noise."""
-    truth, tones = scene_truth(scene), len(scene.tones)
-    cost = ESTIMATORS[scene.estimator].cost(scene.length, scene.fft_length, tones)
+    """Whether all tones resolve at other phases, and in most draws of any noise."""
+    truth, tones, cost = scene_truth(scene), len(scene.tones), _cost(scene)
     is_dear = cost > _BATCH_COST  # then fewer runs must do, and each with more to spare
     runs, batch = _RUNS // (4 if is_dear else 1), max(1, _BATCH_COST // cost)
-    if _noise_share(scene, truth) > _MOST_NOISE / (2 if is_dear else 1):
-        return False
-    yield Progress(done)  # a long frame takes a while over each of these
-    suffers_leakage = ESTIMATORS[scene.estimator].needed_bins(truth.window)
-    if suffers_leakage and np.any(truth.most_leakage() > np.abs(truth.amplitude)):
-        return False  # masked at some phase, however well it reads
-    gaps = neighbour_gaps(truth)
+    gaps = truth.nearest_gaps
     passes: list[tuple[Any, float, int]] = [
         (None, _MARGIN if tones < 3 and not is_dear else _WIDE_MARGIN, 0)
     ]
@@ -124,19 +210,14 @@ def _holds(scene: Scene, done: float) -> Steps[bool]:
             start, allowed = rows.stop, allowed - int(np.count_nonzero(worst > margin))
             if allowed < 0:
                 return False
-    yield Progress(done)
-    return (yield from patiently(done, analyze, scene)).status == "resolved"
-
-
-def _noise_share(scene: Scene, truth: Truth) -> float:
-    """The noise beside the tone that it troubles most, as even the best window would show it."""
-    return float((tone_noise(scene, truth, 1 / scene.length) / np.abs(truth.amplitude)).max())
+    return True
 
 
 def _too_short(scene: Scene) -> int:
     """A length that is not worth trying: the scene's own, or one far short of the window's rule."""
     rule_bins = ESTIMATORS[scene.estimator].needed_bins(scene.analysis_window)
-    by_rule = scene.length * rule_bins / neighbour_gaps(scene_truth(scene)).min()
+    gap_bins = scene_truth(scene).nearest_gaps.min()
+    by_rule = scene.length * rule_bins / gap_bins if gap_bins else 0  # gliding tones may cross
     return int(min(max(scene.length, 0.4 * by_rule), limits.MAX_LENGTH))
 
 
@@ -156,19 +237,37 @@ def _longer(scene: Scene, shortest: int, longest: int, growth: float = 1.04) -> 
         yield change
 
 
-def _combined(scene: Scene) -> Iterator[Change]:
-    """A longer frame under another window, with the usual padding, and the QIFFT or else DDM."""
-    usual: Change = {"estimator": "qifft"}
-    if scene.fft_length < DEFAULT_PADDING * scene.length:
-        usual["padding"] = DEFAULT_PADDING
-    if not all(tone.is_steady for tone in scene.tones):
-        usual["estimator"] = "ddm"
-    for longer in [
-        {},
-        *_longer(scene, _too_short(scene), max(_QUICK_LENGTH, 2 * scene.length), 1.25),
-    ]:
-        for window in ("hann", "blackman-harris", "kaiser:20"):
-            yield longer | {"window": window} | usual
+def _shorter(scene: Scene, count: int, factor: int) -> list[Change]:
+    """Lengths down to the scene's over `factor`, in which a tone has less time to change."""
+    least = max(scene.length / factor, limits.MIN_LENGTH)
+    return [{"length": int(length)} for length in np.geomspace(0.9 * scene.length, least, count)]
+
+
+def _combined(scene: Scene) -> Iterable[Change]:
+    """Another length under another window, with the usual padding.
+
+    For steady tones a longer frame never hurts. For changing ones only a narrow range of lengths
+    may work, so more combinations are tried, the nearest lengths first.
+    """
+    padded = (
+        {"padding": DEFAULT_PADDING} if scene.fft_length < DEFAULT_PADDING * scene.length else {}
+    )
+    if _is_steady(scene):
+        longest = max(_QUICK_LENGTH, 2 * scene.length)
+        return (
+            length | {"window": window, "estimator": "qifft"} | padded
+            for length in [{}, *_longer(scene, _too_short(scene), longest, 1.25)]
+            for window in ("hann", "blackman-harris", "kaiser:20")
+        )
+    lengths = [{}, *_shorter(scene, 8, 8), *_longer(scene, scene.length, 8 * scene.length, 1.12)]
+    lengths.sort(key=lambda change: _size(scene, change)[1])
+    ways: list[Change] = [
+        {"window": window, "estimator": "ddm"} | padded
+        for window in ("hann", "kaiser:6", "blackman-harris", "kaiser:14")
+    ]
+    # Least squares fits steady tones, so it needs a frame in which they change less.
+    fitted = [length | {"estimator": "least-squares"} for length in _shorter(scene, 6, 8)]
+    return [*(length | way for length in lengths for way in ways), *fitted]
 
 
 def _without_repeats(scene: Scene, change: Change) -> Change:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from mainlobe.dsp.accuracy.sweeps import TonePair, pair_errors
-from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.arrays import Floats, Mask
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.pairing import is_masked
 from mainlobe.dsp.units import wrap
 from mainlobe.labs.two_tones.measured import Measured
 from mainlobe.steps import Progress, Steps, patiently
@@ -25,8 +26,9 @@ class Placement:
     partner: int  # for a lone tone, the position that a second one would have
     separation_bins: float
     phase_deg: float
-    error_bins: float  # infinite if merged
+    error_bins: float  # infinite if a tone is masked by the other, or has no peak
     span_bins: float
+    is_masked: bool  # as in `PairErrors`
 
 
 def place(measured: Measured) -> Placement:
@@ -52,31 +54,42 @@ def place(measured: Measured) -> Placement:
     span_bins = 4 * measured.lobe.half_width_bins
     while span_bins < min(abs(apart), _WIDEST_BINS):
         span_bins *= 2
-    errors = [measured.analysis.tones[tone].frequency_error_bins for tone in (anchor, partner)]
+    error_bins = float(np.abs(measured.diagnosis.judged.errors.bins[[anchor, partner]]).max())
+    masked = error_bins < np.inf and bool(
+        is_masked(truth, scene.estimator)[[anchor, partner]].any()
+    )
     return Placement(
         pair,
         anchor,
         partner if partner != anchor else 1,
         abs(apart),
         round(float(np.degrees(np.angle(truth.amplitude[partner] / truth.amplitude[anchor]))), 9),
-        max(np.inf if error is None else abs(error) for error in errors),
+        np.inf if masked or np.isnan(error_bins) else error_bins,
         max(min(span_bins, pair.room_bins), 0.1),
+        masked,
     )
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """Errors in bins, infinite where the peaks merge: rows are separations, columns phases."""
+    """As in `PairErrors`: rows are separations, and columns are phases."""
 
     separations_bins: Floats
     phases_deg: Floats
     errors_bins: Floats
+    is_masked: Mask
+    is_resolved: Mask
 
     def dips_at(self, bins: float | None) -> bool:
         """Whether the worst error near there is at most half of that a little to either side."""
         away, worst = self.separations_bins - (bins or np.nan), self.errors_bins.max(axis=1)
         near, *sides = (worst[np.abs(away - center) < 0.15] for center in (0, -0.35, 0.35))
         return bool(near.size) and all(side.size and side.max() > 2 * near.min() for side in sides)
+
+
+def lost_word(sweep: Sweep | None, here: Placement) -> str:
+    """What an infinite error stands for, in a sweep and at the scene's own place in it."""
+    return "merged or masked" if here.is_masked or (sweep and sweep.is_masked.any()) else "merged"
 
 
 def separation_curve(pair: TonePair, span_bins: float, phase_deg: float) -> Steps[Sweep]:
@@ -107,4 +120,4 @@ def _sweep(pair: TonePair, span_bins: float, phases_deg: Floats) -> Steps[Sweep]
         yield Progress(start / count)
         some = separations[start : start + at_once]
         rows.append((yield from patiently(start / count, pair_errors, pair, some, phases_deg)))
-    return Sweep(separations, phases_deg, np.concatenate(rows))
+    return Sweep(separations, phases_deg, *map(np.concatenate, zip(*rows, strict=True)))

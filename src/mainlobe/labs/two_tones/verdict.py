@@ -1,12 +1,14 @@
 """A diagnosis in words. Each sentence must be true of the very scene that it is given."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
-from mainlobe.dsp.peaks.pairing import TOLERANCE_DB, Errors, tolerance_bins
+from mainlobe.dsp.peaks.pairing import TOLERANCE_DB, tolerance_bins
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.rules import length_to_resolve
-from mainlobe.labs.two_tones.diagnosis import INTERPOLATION, LIKE_LEVEL_DB, NOISE, Diagnosis
+from mainlobe.labs.two_tones.diagnosis import LIKE_LEVEL_DB, Cause, Diagnosis
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene
 
@@ -15,7 +17,7 @@ UNSUITED = "A flat top has no summit to find: trust this estimator's level, not 
 
 def verdict(diagnosis: Diagnosis, tone: int, *, is_silent: bool) -> str:
     """How the scene fared, told of the tone that fared worst."""
-    scene, status, window = diagnosis.scene, diagnosis.status(tone), diagnosis.truth.window
+    scene, status, window = diagnosis.scene, diagnosis.status(tone), diagnosis.judged.truth.window
     if is_silent:
         what = "the tones cancel" if scene.tones[1:] else "the tone cancels its own mirror image"
         words = f"{what}, so every sample is zero. Try another phase."
@@ -27,42 +29,66 @@ def verdict(diagnosis: Diagnosis, tone: int, *, is_silent: bool) -> str:
 
 
 def why(diagnosis: Diagnosis, tone: int) -> str:
-    """What is wrong with a tone that is not resolved, and the cause."""
-    scene, cause = diagnosis.scene, diagnosis.cause(tone)
+    """What is wrong with a tone that is not resolved, and the causes."""
+    scene, truth = diagnosis.scene, diagnosis.judged.truth
     name = f"tone {tone + 1}" if scene.tones[1:] else "the tone"
-    other, apart_bins = diagnosis.worst_neighbour(tone)
-    if apart_bins == 0:
-        first, second = sorted([tone + 1, other + 1])
-        if diagnosis.truth.change:
+    if truth.gaps[tone] == 0:
+        first, second, *_ = np.flatnonzero(truth.distances(truth.bins)[tone] == 0) + 1
+        if truth.change:
             return f"tones {first} and {second} share one frequency in the middle of the frame."
         return f"tones {first} and {second} share one frequency, and no length can part them."
-    symptom = _symptom(diagnosis, tone, diagnosis.after_step(NOISE, tone))
-    if cause == "noise":
-        if diagnosis.is_under_noise[tone]:
-            return f"{name} is lost under the noise; in this draw it {symptom}."
-        return f"{name} {symptom} in this draw of the noise."
-    if cause == "image":
-        edge = "0 Hz" if diagnosis.truth.bins[tone] < scene.length / 4 else "Nyquist"
-        gap_bins = diagnosis.truth.image_gaps[tone]
-        where = f"is {_bins(gap_bins)} away, across {edge}" if gap_bins < np.inf else "lies on it"
-        return f"{name} {symptom}: its own mirror image {where}."
-    if cause == "change":
-        return f"{name} {symptom}, because of its own change: it {how_it_changes(scene, tone)}."
-    if cause == "interpolation":
-        alone = _symptom(diagnosis, tone, diagnosis.after_step(INTERPOLATION, tone))
-        steady = "" if scene.tones[tone].is_steady else " and steady"
-        padding = f"padding {scene.fft_length / scene.length:.3g}"
-        how = f"{ESTIMATORS[scene.estimator].label} at {padding}"
-        if alone == symptom:
-            return f"{name} {symptom}, the error of interpolation itself ({how})."
-        even = f"even alone{steady} it {alone}"
-        return f"{name} {symptom}. Interpolation is most of that: {even} ({how})."
-    neighbour = f"tone {other + 1}, {_bins(apart_bins)} away"
-    if cause == "side-lobes":
-        return f"{name} {symptom}, among the side lobes of {neighbour}."
-    if not diagnosis.estimator_needs_bins:
-        return f"{name} {symptom}: these samples cannot tell it from {neighbour}."
-    return f"{name} {symptom}: its main lobe overlaps that of {neighbour}."
+    symptom, causes = _symptom(diagnosis, tone), diagnosis.causes(tone)
+    if causes[0].kind != "noise":
+        reasons = "; also, ".join(_reason(diagnosis, tone, cause) for cause in causes)
+        return f"{name} {symptom}: {reasons}."
+    if diagnosis.judged.is_under_noise[tone]:
+        return f"{name} is lost under the noise; in this draw it {symptom}."
+    return f"{name} {symptom} in this draw of the noise."
+
+
+def _reason(diagnosis: Diagnosis, tone: int, cause: Cause) -> str:
+    scene, truth = diagnosis.scene, diagnosis.judged.truth
+    if cause.kind == "neighbours":
+        return _neighbours(diagnosis, tone, cause.tones)
+    if cause.kind == "image":
+        edge = "0 Hz" if truth.bins[tone] < scene.length / 4 else "Nyquist"
+        if truth.image_gaps[tone] == np.inf:
+            return f"at {edge} its own mirror image lies on it"
+        return f"its own mirror image is {_bins(truth.image_gaps[tone])} away, across {edge}"
+    if cause.kind == "change":
+        first, *more = cause.tones
+        if more:
+            return f"{tone_names(cause.tones)} change across the frame"
+        subject = "it" if first == tone else f"tone {first + 1}"
+        return f"{subject} {how_it_changes(scene, first)}, and that change spoils the estimate"
+    if cause.kind == "interpolation":
+        label, padding = ESTIMATORS[scene.estimator].label, scene.fft_length / scene.length
+        return f"interpolation misses the centre of its lobe ({label} at padding {padding:.3g})"
+    if diagnosis.judged.is_under_noise[tone]:
+        return "the noise is stronger than it"
+    return "this draw of the noise is too strong"
+
+
+def _neighbours(diagnosis: Diagnosis, tone: int, others: tuple[int, ...]) -> str:
+    other = f"tone {others[0] + 1}, {_bins(diagnosis.apart_bins(tone, others[0]))} away"
+    words = {
+        "main lobe": f"its main lobe overlaps that of {other}",
+        "skirt": f"it lies on the skirt of the lobe of {other}",
+        "side lobes": f"it lies among the side lobes of {other}",
+    }[diagnosis.reach(tone, others[0])]
+    if not diagnosis.needed_bins:
+        words = f"the fit cannot tell it from {other}"
+    return f"{words}, and other tones add to that" if others[1:] else words
+
+
+def tone_names(tones: Iterable[int]) -> str:
+    """Name the tones at these positions.
+
+    >>> tone_names([0]), tone_names([2, 0, 1])
+    ('tone 1', 'tones 1, 2 and 3')
+    """
+    *rest, last = (str(tone + 1) for tone in sorted(tones))
+    return f"tones {', '.join(rest)} and {last}" if rest else f"tone {last}"
 
 
 def how_it_changes(scene: Scene, tone: int) -> str:
@@ -75,27 +101,28 @@ def how_it_changes(scene: Scene, tone: int) -> str:
 
 
 def _resolved(diagnosis: Diagnosis) -> str:
-    scene, window = diagnosis.scene, diagnosis.truth.window
+    scene, truth = diagnosis.scene, diagnosis.judged.truth
     draw = "" if scene.snr is None else " in this draw of the noise"
     if len(scene.tones) == 1:
         return f"one tone{draw}, and a bin is {scene.bin_hz:.4g} Hz wide."
-    gap_bins, rule_bins = float(diagnosis.truth.gaps.min()), diagnosis.estimator_needs_bins
+    gap_bins, rule_bins = float(truth.gaps.min()), diagnosis.needed_bins
     apart = f"{_bins(gap_bins)} apart{draw}"
     if not rule_bins:
         return f"{apart}. Least squares fits the tones together, so their lobes may overlap."
-    if diagnosis.truth.change or np.ptp([tone.level_db for tone in scene.tones]) > LIKE_LEVEL_DB:
+    if truth.change or np.ptp([tone.level_db for tone in scene.tones]) > LIKE_LEVEL_DB:
         return f"{apart}, and each tone stands above the leakage from the rest."
     length = length_to_resolve(rule_bins, gap_bins * scene.bin_hz, scene.sample_rate)
     rule = f"{rule_bins:.2f} bins" + (f", or M = {length}" * (4 <= length <= limits.MAX_LENGTH))
-    return f"{apart}. For equal tones, the rule of thumb under {window.label} is {rule}."
+    return f"{apart}. For equal tones, the rule of thumb under {truth.window.label} is {rule}."
 
 
-def _symptom(diagnosis: Diagnosis, tone: int, errors: Errors) -> str:
+def _symptom(diagnosis: Diagnosis, tone: int) -> str:
+    errors = diagnosis.judged.errors_of(tone)
     if np.isnan(errors.bins):
         return "has no peak of its own"
     error_hz = float(errors.bins) * diagnosis.scene.bin_hz
     faults = []
-    if abs(errors.bins) > tolerance_bins(diagnosis.gaps[tone]):
+    if abs(errors.bins) > tolerance_bins(diagnosis.judged.truth.nearest_gaps[tone]):
         faults.append(f"{_digits(abs(error_hz))} Hz too {'high' if error_hz > 0 else 'low'}")
     if abs(errors.db) > TOLERANCE_DB:
         faults.append(f"{abs(errors.db):.1f} dB too {'loud' if errors.db > 0 else 'quiet'}")

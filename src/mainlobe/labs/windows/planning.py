@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from mainlobe.dsp.accuracy import lone_tone
-from mainlobe.dsp.accuracy.two_tones import worst_pair_error
+from mainlobe.dsp.accuracy.two_tones import measured_pair_errors, worst_pair_error
 from mainlobe.dsp.peaks.pairing import tolerance_bins
 from mainlobe.dsp.spectrum import fast_size
 from mainlobe.dsp.units import round_up
@@ -26,7 +26,7 @@ from mainlobe.scene.keys import KEYS
 from mainlobe.scene.numbers import format_number
 from mainlobe.scene.values import as_number, as_sample_rate
 from mainlobe.scene.windows import USUAL_LENGTH, WindowLike, format_window, parse_window
-from mainlobe.steps import Progress, Steps, finish
+from mainlobe.steps import PAUSE, Progress, Steps, finish, stage
 
 RULE_LABELS = {
     "orthogonal": "Orthogonal",
@@ -85,15 +85,24 @@ class Plan(Result):
         by_rule = {"rule_bins": self.rule_bins._asdict(), "length": self.length._asdict()}
         return asdict(self) | by_rule
 
+    def _shown(self) -> dict[str, Any]:
+        first = ("verified", "planned_length", "min_padding", "fft_size")  # a repr is cut short
+        return dict.fromkeys(first) | self.to_dict()
+
 
 def min_padding(
-    window: WindowLike, max_bias: float, *, length: int = USUAL_LENGTH, sampling: str = "midpoint"
+    window: WindowLike,
+    max_bias: float,
+    *,
+    length: int = USUAL_LENGTH,
+    sampling: str = "midpoint",
+    estimator: str = "qifft",
 ) -> Padding:
-    """Find the least zero padding that keeps the QIFFT's frequency bias within a limit.
+    """Find the least zero padding that keeps an estimator's frequency bias within a limit.
 
     Parameters
     ----------
-    window, length, sampling : as in a `Scene`.
+    window, length, sampling, estimator : as in a `Scene`.
     max_bias : the tolerated bias for one clean complex tone, in bins of fs/M.
 
     Returns
@@ -104,7 +113,8 @@ def min_padding(
     2.34
     """
     shape = parse_window(window, length, sampling)
-    return finish(_padding(shape, _positive(max_bias, "max-bias", "bins")))
+    max_bias_bins = _positive(max_bias, "max-bias", "bins")
+    return finish(_padding(shape, max_bias_bins, KEYS["estimator"].check(estimator)))
 
 
 def plan(
@@ -185,39 +195,42 @@ def _plan(
 def _verified(shape: Window, gap: float, max_error: float, lead_db: float) -> Steps[Sizes | None]:
     """About the least sizes that measure both tones well enough. Frequencies are shares of fs."""
 
-    def holds(length: int, padding: float) -> Sizes | None:
+    def holds(length: int, padding: float) -> Steps[Sizes | None]:
+        yield PAUSE
         size = min(fast_size(round_up(padding * length)), limits.MAX_FFT_SIZE)
         allowed_bins = min(max_error * length, float(tolerance_bins(np.array(gap * length))))
         window = replace(shape, length=length)
-        error_bins = worst_pair_error(window, size / length, gap * length, lead_db)
-        return Sizes(length, size) if error_bins <= allowed_bins else None
+        if worst_pair_error(window, size / length, gap * length, lead_db) > allowed_bins:
+            return None
+        for error_bins in measured_pair_errors(window, size, gap * length, lead_db):
+            yield PAUSE
+            if error_bins > allowed_bins:
+                return None
+        return Sizes(length, size)
 
     # No window parts tones that are closer than this at every phase.
     low = max(round_up(main_lobe(shape).half_width_bins / gap), _LEAST_VERIFIED) - 1
     high = min(2 * low, limits.MAX_LENGTH)
-    yield Progress(0.2)
-    while not holds(high, _PADDINGS[-1]):
+    while not (yield from stage(holds(high, _PADDINGS[-1]), 0.3, 0.3)):
         if high == limits.MAX_LENGTH:
             return None
         low, high = high, min(3 * high, limits.MAX_LENGTH)
-        yield Progress(0.3)
     while high - low > max(1, high // 32):
-        yield Progress(0.6)
         middle = (low + high) // 2
-        low, high = (low, middle) if holds(middle, _PADDINGS[-1]) else (middle, high)
+        is_enough = yield from stage(holds(middle, _PADDINGS[-1]), 0.6, 0.6)
+        low, high = (low, middle) if is_enough else (middle, high)
     for padding in _PADDINGS:
-        yield Progress(0.9)
-        if sizes := holds(high, padding):
+        if sizes := (yield from stage(holds(high, padding), 0.9, 0.9)):
             break
     return sizes
 
 
-def plan_or_refusal(*arguments: Any) -> Steps[Plan | str]:
+def plan_or_refusal(*arguments: Any) -> Steps[Plan | InputError]:
     """`plan` as slow work. A refusal is a result too: the rest of the view must still draw."""
     try:
         return (yield from _plan(*arguments))
     except InputError as error:
-        return str(error)
+        return error.with_traceback(None)
 
 
 def trial_tones(sample_rate: float, separation_hz: float, *, is_harmonic: bool) -> list[float]:
@@ -232,14 +245,14 @@ def trial_tones(sample_rate: float, separation_hz: float, *, is_harmonic: bool) 
     return [sample_rate / 4 - separation_hz / 2, sample_rate / 4 + separation_hz / 2]
 
 
-def _padding(window: Window, max_bias_bins: float) -> Steps[Padding]:
-    padding = yield from lone_tone.padding_search(window, max_bias_bins)
+def _padding(window: Window, max_bias_bins: float, estimator: str = "qifft") -> Steps[Padding]:
+    padding = yield from lone_tone.padding_search(window, max_bias_bins, estimator)
     if padding is None:
         return Padding(None, None)
     size = fast_size(round_up(padding * window.length))
     while (
         size <= limits.MAX_FFT_SIZE
-        and lone_tone.worst_bias(window, size / window.length) > max_bias_bins
+        and lone_tone.worst_bias(window, size / window.length, estimator) > max_bias_bins
     ):
         size = fast_size(size + 1)  # a little more padding can be worse
     if size > limits.MAX_FFT_SIZE:

@@ -1,0 +1,81 @@
+"""Whether a scene's tones are resolved, and by how much they miss. `diagnosis.py` tells why."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats, Mask, Samples
+from mainlobe.dsp.noise.generation import colour_density, noise_power
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.pairing import Errors, errors, is_masked, is_resolved, measure_tones
+from mainlobe.dsp.peaks.truth import Truth
+from mainlobe.dsp.units import energy
+from mainlobe.labs.signal import scene_truth
+from mainlobe.scene.scene import Scene
+
+
+def scene_errors(scene: Scene, truth: Truth, frames: Samples) -> Errors:
+    """How far off the scene's analysis is for these tones (columns) in each frame (rows)."""
+    spectrum = scene.settings.spectrum(frames)
+    measured = measure_tones(spectrum, truth, scene.estimator, scene.phase_interpolation)
+    return errors(truth, measured, scene.phase_origin)
+
+
+def tone_noise(scene: Scene, truth: Truth, window_energy: float) -> Floats:
+    """The noise's RMS height in the spectrum at each tone, on the scale of its amplitude."""
+    if scene.snr is None:
+        return np.zeros(len(truth.bins))
+    power = window_energy * noise_power(scene.tones, scene.snr, is_complex=scene.complex)
+    sides = np.where(np.isfinite(truth.image_gaps), 2, 1)
+    return np.asarray(
+        sides * np.sqrt(power * colour_density(scene.noise, truth.bins / scene.length))
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    """A scene with the errors of its tones. Each array has one entry for each tone."""
+
+    scene: Scene
+    truth: Truth
+    errors: Errors
+
+    @classmethod
+    def of(cls, scene: Scene) -> "Judgement":
+        """Measure the scene."""
+        truth = scene_truth(scene)
+        found = scene_errors(scene, truth, scene.samples())
+        return cls(scene, truth, Errors(*(values[0] for values in found)))
+
+    def errors_of(self, tone: int) -> Errors:
+        """The errors of one tone."""
+        return Errors(*(values[tone] for values in self.errors))
+
+    @cached_property
+    def has_peak(self) -> Mask:
+        """Whether it has a peak of its own."""
+        return ~np.isnan(self.errors.bins)
+
+    @cached_property
+    def is_resolved(self) -> Mask:
+        """Whether it is within tolerance, and stronger than the leakage and the noise."""
+        return is_resolved(self.truth, self.errors, self.scene.estimator) & ~self.is_under_noise
+
+    @cached_property
+    def is_under_noise(self) -> Mask:
+        """Whether the noise at its frequency is stronger than it."""
+        if self.scene.snr is None:
+            return np.zeros(len(self.scene.tones), dtype=bool)
+        weights = ESTIMATORS[self.scene.estimator].window_used(self.truth.window).weights
+        noise = tone_noise(self.scene, self.truth, energy(weights))
+        return np.asarray(noise > np.abs(self.truth.amplitude))
+
+    @cached_property
+    def is_leaked_on(self) -> Mask:
+        """Whether the other tones are stronger than it, where it lies or where it is misread."""
+        truth = self.truth
+        is_off = self.has_peak & (self.errors.shortfall(truth.nearest_gaps) > 1)
+        places = truth.bins + np.array([[0], [1]]) * np.where(is_off, self.errors.bins, 0)
+        masked = is_masked(truth, self.scene.estimator, places)
+        return np.asarray(masked.reshape(-1, len(truth.bins)).any(axis=0))
