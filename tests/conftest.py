@@ -2,6 +2,7 @@
 
 import os
 
+import pytest
 from hypothesis import settings
 
 # The matrices are tiny, and the test workers already fill the cores.
@@ -12,3 +13,11 @@ settings.register_profile(
     "mainlobe", derandomize=True, deadline=None, database=None, max_examples=50
 )
 settings.load_profile("mainlobe")
+
+
+@pytest.fixture(autouse=True)
+def no_part_of_the_page_fails(caplog):
+    """The page only logs a card that fails. A test that expects one must clear `caplog`."""
+    yield
+    failures = [one for one in caplog.get_records("call") if one.name == "mainlobe"]
+    assert not failures, failures[0].exc_text

@@ -60,9 +60,9 @@ def test_the_hints_lead_to_a_solution(name, move):
     assert Session(f"lesson={name}").edit(*move.split("=")).answer["goal"]["met"]
 
 
-@pytest.mark.parametrize("move", [("lesson", ""), ("lesson", "menu"), ("view", "two-tones")])
+@pytest.mark.parametrize("move", [("lesson", ""), ("lesson", "menu"), ("view", "windows")])
 def test_leaving_an_exercise_frees_the_controls(move):
-    app = Session("lesson=part-the-tones").edit(*move)
+    app = Session("lesson=part-the-tones").edit(*move).edit("view", "two-tones")
     assert app.answer["goal"] is None
     assert 'id="tone-1-handle"' in app.regions["cards"]
     assert 'id="padding"' in app.regions["controls"]

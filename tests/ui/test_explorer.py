@@ -3,6 +3,7 @@
 import gc
 import itertools
 import json
+import re
 
 import numpy as np
 import pytest
@@ -16,6 +17,7 @@ from mainlobe.dsp.windows.shapes import WINDOWS
 from mainlobe.scene.link import State
 from mainlobe.steps import Progress
 from mainlobe.ui.host.bridge import Bridge
+from mainlobe.ui.kit.cards import FAILED
 from mainlobe.ui.kit.html import tag
 from mainlobe.ui.store import Store
 
@@ -118,7 +120,7 @@ def test_text_is_escaped_everywhere():
     assert tag("p", '<i a="1">', title='"><') == '<p title="&quot;&gt;&lt;">&lt;i a="1"&gt;</p>'
 
 
-def test_a_job_that_fails_does_not_keep_the_others_waiting():
+def test_a_job_that_fails_does_not_keep_the_others_waiting(caplog):
     def broken():
         yield Progress(1 / 0)
 
@@ -129,10 +131,11 @@ def test_a_job_that_fails_does_not_keep_the_others_waiting():
     store = Store(State())
     jobs = store.slow(broken), store.slow(sound)
     store.jobs.want(jobs)
-    with pytest.raises(ZeroDivisionError):
+    while store.jobs.is_busy:
         store.jobs.work()
-    store.jobs.work()
-    assert (jobs[1].result, store.jobs.is_busy) == ("done", False)
+    assert "ZeroDivisionError" in caplog.text
+    caplog.clear()
+    assert (jobs[0].has_failed, jobs[1].result) == (True, "done")
 
 
 def test_a_served_explorer_opens_with_nothing_left_to_ask_for():
@@ -156,4 +159,29 @@ def test_labs_of_one_name_have_jobs_of_their_own():
 
 def test_the_verdicts_job_runs_even_if_its_card_is_hidden():
     app = Session("view=noise&snr=20&trials=3&plots=fit-step").settle()
-    assert "misses tone 1" in app.regions["verdict"]
+    assert "misses it by" in app.regions["verdict"]
+
+
+@pytest.mark.parametrize(
+    ("broken", "failed", "has_verdict"),
+    [("frequency_step", ["fit-step", "likelihood"], True), ("pair_anywhere", ["joint-fit"], False)],
+)
+def test_a_card_that_fails_says_so_and_recovers(monkeypatch, caplog, broken, failed, has_verdict):
+    def failures():
+        cards = app.regions["cards"].split('<section class="card')[1:]
+        assert len(cards) == 3
+        assert not [
+            card for card in cards if FAILED in card and re.search("<table|data-plot", card)
+        ]
+        return [re.search('id="card-(.*?)"', card)[1] for card in cards if FAILED in card]
+
+    app = Session("topic=fit&snr=20").settle()
+    with monkeypatch.context() as patch:
+        patch.setattr(f"mainlobe.labs.noise.fit_steps.{broken}", None)
+        app.edit("snr", "30").settle()
+    assert failures() == failed
+    assert (FAILED in app.regions["verdict"]) != has_verdict
+    caplog.clear()
+    app.edit("theme", "dark").settle()
+    assert failures() == []
+    assert "misses it by" in app.regions["verdict"]

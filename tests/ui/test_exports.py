@@ -27,7 +27,8 @@ def test_every_plot_has_its_name_and_its_data(view, capsys):
         heading, *rows = csv.reader(io.StringIO(app.export("csv", card=name).decode()))
         assert rows, name
         assert {len(row) for row in rows} == {len(heading)}
-        assert np.isfinite(np.array([row[1:3] for row in rows], dtype=float)).all()
+        numbers = [cell for row in rows for cell in row[1:3] if cell not in ("", "merged")]
+        assert np.isfinite(np.array(numbers, dtype=float)).all()
         assert not any(row[0].startswith(("=", "+", "-", "@")) for row in rows)  # no formulas
 
     if view == "recording":

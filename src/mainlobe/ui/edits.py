@@ -8,11 +8,12 @@ from itertools import pairwise
 from mainlobe.dsp.tones import Tone, center_time
 from mainlobe.dsp.units import to_db, wrap
 from mainlobe.errors import InputError
+from mainlobe.scene.display import Display
 from mainlobe.scene.keys import KEYS
 from mainlobe.scene.link import State
 from mainlobe.scene.numbers import parse_number, parse_whole
 from mainlobe.scene.parts import first_topic
-from mainlobe.scene.scene import Scene
+from mainlobe.scene.scene import DEFAULT_PADDING, Scene
 from mainlobe.scene.tone_parts import TONE_PARTS
 from mainlobe.scene.values import as_sample_rate, check_range
 
@@ -21,6 +22,15 @@ _PAIR_CONTROL = re.compile(r"pair-(\d+)-(\d+)-(up|down)")  # a click on the erro
 _COMPARE_CONTROL = re.compile(r"compare-(\d+)(-parameter)?")
 _WORTH_COMPARING = ("hann", "blackman", "kaiser", "rectangular")  # what "add" offers, in order
 _START_CONTROL = "start-up-to-"
+PLANNER_CONTROLS = ("planner-sample-rate", "separation", "level-difference", "max-bias")
+_BAND_MARGIN = 0.1  # of its width, beside a tone that the band has followed
+
+
+def label_of(key: str, display: Display) -> str:
+    """What the page calls the setting that has this key in a link."""
+    if key == "separation" and display.harmonic:
+        return "Fundamental"
+    return KEYS[key].label or key.capitalize() if key in KEYS else key.capitalize()
 
 
 def apply_edit(state: State, control: str, text: str) -> State:
@@ -33,8 +43,10 @@ def apply_edit(state: State, control: str, text: str) -> State:
         return state.with_pairs([("compare", ",".join(compared))])
     scene = state.scene
     if match := _TONE_CONTROL.fullmatch(control):
-        scene = _with_tone_part(scene, _tone_position(scene, match[1]), match[2], text)
-    elif match := _PAIR_CONTROL.fullmatch(control):
+        position = _tone_position(scene, match[1])
+        scene = _with_tone_part(scene, position, match[2], text)
+        return State(scene, _following(state, position, scene.tones[position].frequency_hz))
+    if match := _PAIR_CONTROL.fullmatch(control):
         scene = _with_partner(scene, match, text)
     elif control.startswith(_START_CONTROL):  # a click at TIME:HEIGHT, kept within the sound
         latest_s = parse_number(control.removeprefix(_START_CONTROL), "start")
@@ -53,11 +65,38 @@ def apply_edit(state: State, control: str, text: str) -> State:
         scene = scene.replace(tones=scene.tones[:position] + scene.tones[position + 1 :])
     elif control == "window-parameter":
         scene = scene.replace(window=f"{scene.analysis_window.name}:{text}")
-    elif control == "planner-sample-rate":
-        scene = _with_sample_rate(scene, text)
     else:
-        return state.with_pairs([(control, text)])
+        return _after_setting(state, control, text)
     return replace(state, scene=scene)
+
+
+def _after_setting(state: State, control: str, text: str) -> State:
+    scene, pairs = state.scene, [(control, text)]
+    if control == "try-plan":
+        from mainlobe.labs.windows.trial import plan_trial  # the opening view does without
+
+        return plan_trial(state, text)
+    if control == "planner-sample-rate":
+        return _with_planner_rate(state, as_sample_rate(text))
+    if control == "sample-rate":
+        pairs.append(("planner-rate", "off"))
+    elif control == "length" and scene.fft_size and KEYS[control].check(text) > scene.fft_size:
+        # The page shows the padding, and the FFT size only under More.
+        padding = min(scene.fft_size / scene.length, DEFAULT_PADDING)
+        pairs.append(("padding", f"{padding:.3g}"))
+    return state.with_pairs(pairs)
+
+
+def _following(state: State, position: int, frequency_hz: float) -> Display:
+    """A zoomed band moves with a tone that would leave it, so that its ring stays in reach."""
+    band = state.display.band
+    if isinstance(band, str) or not band[0] <= state.scene.tones[position].frequency_hz <= band[1]:
+        return state.display
+    if not (past_hz := frequency_hz - min(max(frequency_hz, band[0]), band[1])):
+        return state.display
+    shift_hz = past_hz + math.copysign(_BAND_MARGIN * (band[1] - band[0]), past_hz)
+    low, high = (float(f"{edge + shift_hz:.12g}") for edge in band)
+    return replace(state.display, band=(low, high))
 
 
 def _after_tab(state: State, control: str, text: str) -> State:
@@ -92,16 +131,13 @@ def _compared_position(windows: list[str], text: str) -> int:
     return number - 1
 
 
-def _with_sample_rate(scene: Scene, text: str) -> Scene:
-    """The planner shows no tones, so they must not stand in its way: they shrink with the rate."""
-    sample_rate = as_sample_rate(text)
-    tones = scene.tones
-    if any(abs(tone.frequency_hz) > sample_rate / 2 for tone in tones):
-        tones = tuple(
-            replace(tone, frequency_hz=tone.frequency_hz / scene.sample_rate * sample_rate)
-            for tone in tones
-        )
-    return scene.replace(sample_rate=sample_rate, tones=tones)
+def _with_planner_rate(state: State, sample_rate: float) -> State:
+    """The planner shows no tones. If they do not allow its rate, it keeps that rate to itself."""
+    try:
+        scene, own = state.scene.replace(sample_rate=sample_rate), None
+    except InputError:
+        scene, own = state.scene, sample_rate
+    return State(scene, replace(state.display, planner_rate=own))
 
 
 def _tone_position(scene: Scene, text: str) -> int:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from mainlobe.scene.keys import KEYS
 from mainlobe.scene.parts import MENUS
+from mainlobe.scene.text import join_link
 from mainlobe.scene.tone_parts import TONE_CONTROL, TONE_PARTS
 from mainlobe.ui.kit.cards import Sheet
 from mainlobe.ui.kit.html import Content, Html, join, tag
@@ -20,33 +21,57 @@ _LABELS = {
 
 
 def embed_form(store: Store, sheet: Sheet) -> Html:
-    """It starts with the first plot on show and one control, as a figure in a text has."""
-    names = [name for rows in sheet.controls.values() for name in rows]
-    controls = [name for name in dict.fromkeys(names) if not name.startswith("tone")]
-    if "tones" in sheet.controls:
-        numbers = range(1, len(store.scene.tones) + 1)
-        controls += [f"tone-{number}-{part}" for number in numbers for part in TONE_PARTS]
-    first = "length" if "length" in controls else controls[0]
-    display = store.display
-    chosen = replace(display, plots=(), controls=(), drag=True, verdict=True, compact=False)
-    link = replace(store.state, display=replace(chosen, topic="all", theme="system")).to_text()
-    plots = [_box("plots", card.key, card.title, not at) for at, card in enumerate(sheet.cards)]
+    """It starts with what a link or a lesson has chosen, or else one plot and one control."""
+    display, lesson = store.display, store.lesson(store.display.lesson)
+    controls, ticked = _controls(store, sheet)
+    if not (display.controls or lesson):
+        ticked = ["length"] if "length" in controls else controls[:1]
+    is_chosen = bool(lesson or display.plots)
+    bare = replace(display, plots=(), controls=(), drag=True, verdict=True, compact=False)
+    bare = replace(bare, topic=display.asked_topic, theme="system", lesson="")
+    link = replace(store.state, display=bare).to_text()
+    plots = [
+        _box("plots", card.key, card.title, is_chosen or not at)
+        for at, card in enumerate(sheet.cards)
+    ]
     options = [
         _box("drag", "true", "Tones can be dragged", display.drag),
         _box("verdict", "true", "Verdict and remedies", display.verdict),
         _box("theme", "light", "Always light colours", display.theme == "light"),
         _box("follow", "true", "Script to follow the height", is_on=False),
     ]
+    if lesson:
+        kind = "exercise" if lesson.goal else "lesson"
+        value = join_link([("lesson", lesson.id)])
+        options.insert(0, _box("lesson", value, f"The open {kind}", is_on=True))
     return join(
         [
             tag("input", type="hidden", name="link", value=link),
             _set("Plots", plots),
             _set("Options", options),
             _set(
-                "Controls", [_box("controls", one, _label(one), one == first) for one in controls]
+                "Controls", [_box("controls", one, _label(one), one in ticked) for one in controls]
             ),
         ]
     )
+
+
+def _controls(store: Store, sheet: Sheet) -> tuple[list[str], list[str]]:
+    """The names of the view's single controls, and of those among them that are on show."""
+    groups = {group: list(rows) for group, rows in sheet.controls.items() if group != "tones"}
+    on_show = {*store.display.shown_controls} - {"more"}
+    if "tones" in sheet.controls:
+        tones = enumerate(store.scene.tones, 1)
+        parts = [(number, tone, *part) for number, tone in tones for part in TONE_PARTS.items()]
+        groups["single tones"] = [f"tone-{number}-{word}" for number, _, word, _ in parts]
+        on_show |= {
+            f"tone-{number}-{word}"
+            for number, tone, word, part in parts
+            if "tones" in on_show and not (part.per_frame and tone.is_steady)
+        }
+    named = [(group, name) for group, names in groups.items() for name in names]
+    ticked = [name for group, name in named if {group, name} & on_show]
+    return list(dict.fromkeys(name for _, name in named)), ticked
 
 
 def _label(name: str) -> str:

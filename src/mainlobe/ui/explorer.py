@@ -60,7 +60,7 @@ class Explorer:
                 )
         except InputError as error:
             store.state, answer["error"] = before, str(error)
-            store.refuse(request, str(error))
+            store.refuse(request, error)
             sheet = self._render()
         except BaseException:
             store.state = before
@@ -70,6 +70,8 @@ class Explorer:
         answer |= {
             "regions": regions(store, sheet),
             "link": store.state.to_text(),
+            "home": store.home.to_text(),
+            "fileRate": store.typed_rate,
             "view": store.display.view,
             "topic": store.display.topic_name,
             "theme": store.display.theme,
@@ -110,7 +112,7 @@ class Explorer:
             cards = [*first, *(card for card in cards if card not in first)]
         if display.open_topic and any(card.plot for card in cards):  # in pairs, to fit the screen
             cards = [replace(card, is_wide=len(cards) % 2 > at) for at, card in enumerate(cards)]
-        waiting: list[Card | Sheet] = [*first, *([sheet] if display.verdict else []), *cards]
+        waiting: list[Card | Sheet] = [*first, sheet, *cards]
         store.jobs.want(part.job for part in waiting)
         return replace(sheet, cards=cards)
 

@@ -12,6 +12,7 @@ from mainlobe.audio.playback import Sound
 from mainlobe.errors import InputError
 from mainlobe.labs.two_tones.listening import listening, signal_file
 from mainlobe.scene.keys import RIVALS
+from mainlobe.scene.parts import topics_of
 from mainlobe.scene.values import unknown
 from mainlobe.ui.embed_form import embed_form
 from mainlobe.ui.kit.cards import Sheet
@@ -35,6 +36,8 @@ def export(
     store: Store, sheet: Sheet, files: Files, wanted: Export
 ) -> tuple[dict[str, str], bytes]:
     """A file's name and type, and its content."""
+    if store.unrated and store.display.view == "recording":
+        raise InputError("There are no results yet. Type the table's sample rate first.")
     if wanted.format == "csv":
         shown = next((card for card in sheet.cards if card.key == wanted.card), None)
         if shown is None or shown.plot is None or (shown.job and shown.job.is_stale):
@@ -64,11 +67,17 @@ def wav_file(sound: Sound, stem: str) -> File:
     return sound.file_name(stem), sound.to_wav()
 
 
+def asked_topics(store: Store) -> list[str]:
+    """The topics whose numbers a script prints: the verdict's, or else all of the view's."""
+    topic, view = store.display.asked_topic, store.display.view
+    return [topic] if topic != "all" else [] if view == "two-tones" else topics_of(view)
+
+
 def scene_files(
-    more_lines: Callable[[Store], list[str]] = lambda _: [],
+    lines: Mapping[str, Callable[[Store], list[str]]],
     more_results: Callable[[Store], dict[str, object]] = lambda _: {},
 ) -> Files:
-    """What every view of a scene offers, with the view's own part of the script and the JSON."""
+    """What every view of a scene offers. `lines` has each topic's own part of the script."""
 
     def results(store: Store) -> File:
         analysis = store.measured.analysis.to_dict()
@@ -78,6 +87,7 @@ def scene_files(
         settings = asdict(store.scene) | {
             "tones": [astuple(tone)[: 3 if tone.is_steady else None] for tone in store.scene.tones]
         }
+        parts = dict.fromkeys(lines[topic] for topic in asked_topics(store))
         return script_file(
             "import mainlobe",
             "",
@@ -92,7 +102,7 @@ def scene_files(
             "print(analysis.verdict)",
             "for tone in analysis.tones:",
             "    print(tone)",
-            *more_lines(store),
+            *(line for part in parts for line in ("", *part(store))),
         )
 
     return {
@@ -104,24 +114,23 @@ def scene_files(
 
 
 def plot_csv(plot: Plot) -> str:
-    """One row for each point of each named series, and for each cell of an image."""
+    """One row for each point that a readout can give, and for each cell of an image."""
+    image, words = plot.image, plot.words or {}
+    rows: list[tuple[object, ...]] = [
+        (series.name, x, words.get(y, y) if "y" in series.reads else "", *[""] * bool(image))
+        for series in plot.series
+        if series.name and series.reads
+        for x, y in zip(np.ravel(series.x).tolist(), np.ravel(series.y).tolist(), strict=True)
+        if np.isfinite(x + y)
+    ]
+    if image:
+        height, width = image.values.shape
+        for (row, column), value in np.ndenumerate(image.values):
+            x = plot.x.low + (column + 0.5) / width * (plot.x.high - plot.x.low)
+            y = plot.y.low + (row + 0.5) / height * (plot.y.high - plot.y.low)
+            rows.append(("map", x, y, float(value) if np.isfinite(value) else image.infinity))
     stream = io.StringIO()
-    writer = csv.writer(stream)
-    writer.writerow(
-        ["series", plot.x.label, plot.y.label, *([plot.image.label] if plot.image else [])]
-    )
-    for series in plot.series:
-        points = zip(np.ravel(series.x).tolist(), np.ravel(series.y).tolist(), strict=True)
-        if series.name:
-            writer.writerows(
-                [series.name, x, y, *([""] if plot.image else [])]
-                for x, y in points
-                if np.isfinite(x + y)
-            )
-    if plot.image:
-        rows, columns = plot.image.values.shape
-        for (row, column), value in np.ndenumerate(plot.image.values):
-            x = plot.x.low + (column + 0.5) / columns * (plot.x.high - plot.x.low)
-            y = plot.y.low + (row + 0.5) / rows * (plot.y.high - plot.y.low)
-            writer.writerow(["map", x, y, float(value) if np.isfinite(value) else ""])
+    heading = ["series", plot.x.label, plot.y.label, *([image.label] if image else [])]
+    # A curve and its markers share their name and their points.
+    csv.writer(stream).writerows([heading, *dict.fromkeys(rows)])
     return stream.getvalue()

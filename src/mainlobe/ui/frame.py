@@ -25,7 +25,7 @@ def regions(store: Store, sheet: Sheet) -> dict[str, str]:
     return {
         "header": "" if display.compact else _header(store),
         "notices": _notices(store, join([controls, cards])),
-        "topics": _topics(display),
+        "topics": join([_way_back(store), _topics(display)]),
         "lesson": lesson,
         "goals": goals,
         "verdict": verdict if display.verdict else "",
@@ -43,6 +43,18 @@ def _topics(display: Display) -> Html:
     if (topic or display.view != "two-tones") and not display.compact:
         tabs = segmented("topic", "Topics", display.topic_name, labels)
     return join([topic and tag("h2", topic.question, id="question"), tabs])
+
+
+def _way_back(store: Store) -> Html | None:
+    """A figure has no tabs, and a view's tab closes an exercise, so both need a way back."""
+    is_figure = store.display.compact and (store.is_fixed or not store.home.display.lesson)
+    if is_figure and store.display.view != store.home.display.view:
+        return button("back", "", "← Back to the figure", id="back")
+    if not (lesson := store.left and store.lesson(store.left.display.lesson)) or not lesson.goal:
+        return None
+    close = button("dismiss", "", "✕", "quiet", aria_label="Dismiss this message")
+    words = tag("span", f"You have left the exercise “{lesson.title}”.", dir="auto")
+    return tag("div.way-back", words, button("back", "", "Go back to it", id="back"), close)
 
 
 def _header(store: Store) -> Html:
@@ -76,6 +88,7 @@ def _share_menu(store: Store) -> Html:
         action("save", "wav", "Save the signal (WAV)"),
         switch(store, "theme"),
         action("keep", "", "Keep for use offline"),
+        tag("small.kept", "✓ Ready for use offline"),
         action("licences", "", "Licences"),
     )
 

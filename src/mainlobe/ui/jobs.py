@@ -1,5 +1,6 @@
 """Slow work in the page. It runs in short slices, and only for the cards that are on show."""
 
+import logging
 import time
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
@@ -12,6 +13,11 @@ T = TypeVar("T")
 _SLICE_S = 0.015  # slow work gives way to new input this often
 
 
+def report_failure() -> None:
+    """Log the exception that is being handled. It is a fault of ours, and the page goes on."""
+    logging.getLogger("mainlobe").exception("A part of the page could not be computed.")
+
+
 @dataclass(eq=False)
 class Job(Generic[T]):
     """One call of a slow lab. Until it has a result, that of the call before it stands in."""
@@ -22,6 +28,7 @@ class Job(Generic[T]):
     done: float = 0.0
     is_stale: bool = True
     is_running: bool = True
+    has_failed: bool = False
     _steps: Steps[T] | None = None
 
     @property
@@ -37,9 +44,10 @@ class Job(Generic[T]):
             self._steps = steps
         except StopIteration as stop:
             self.is_running, result = False, stop.value
-        except Exception:  # it would only fail again, and keep the others waiting
-            self.is_running = False
-            raise
+        except Exception:  # noqa: BLE001 (its card says so, and the other jobs go on)
+            report_failure()
+            self.result = result = None
+            self.is_running, self.is_stale, self.has_failed = False, True, True
         if result is not None:
             self.result, self.is_stale = result, False
 
@@ -50,13 +58,19 @@ class Jobs:
     def __init__(self) -> None:
         self._latest: dict[object, Job[Any]] = {}
         self._queue: list[Job[Any]] = []
+        self.asked: list[Job[Any]] = []  # since the list was last cleared
 
     def of(self, lab: Callable[..., Steps[T]], *arguments: Hashable) -> Job[T]:
         """The job for this call. Calling the lab with other arguments cancels the earlier job."""
         job = self._latest.get(lab)
         if job is None or job.arguments != arguments:
             job = self._latest[lab] = Job(lab, arguments, job and job.result)
+        self.asked.append(job)
         return job
+
+    def forget_failures(self) -> None:
+        """Let the jobs that failed start again when they are next asked for."""
+        self._latest = {lab: job for lab, job in self._latest.items() if not job.has_failed}
 
     def want(self, jobs: Iterable[Job[Any] | None]) -> None:
         """From now on work on these jobs alone, in this order."""

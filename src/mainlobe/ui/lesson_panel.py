@@ -34,7 +34,7 @@ def lesson_panel(store: Store) -> Html:
     terms = [(tag("dt", term), tag("dd", meaning)) for term, meaning in glossary().items()]
     words = tag("details", tag("summary", "Glossary"), tag("dl", terms), id="glossary")
     about = "Each one sets up a scene to explore."
-    return _panel("Lessons", about, None, note, lists, words)
+    return _panel("Lessons", about, _close(store), note, lists, words)
 
 
 def goals_row(store: Store) -> Html:
@@ -96,10 +96,8 @@ def _lesson(store: Store, position: int) -> Html:
         exists = 0 <= at < len(lessons)
         target = lessons[at].id if exists else ""
         tools.append(button("lesson", target, label, id=f"lesson-{name}", disabled=not exists))
-    tools += [
-        button("lesson", "menu", "All lessons", "quiet", id="lesson-all"),
-        button("lesson", lesson.id, "Reset scene", "quiet", id="lesson-reset"),
-    ]
+    tools.append(button("lesson", "menu", "All lessons", "quiet", id="lesson-all"))
+    reset = button("lesson", lesson.id, "Reset scene", "quiet", id="lesson-reset")
     # A redraw keeps <details> open, so each lesson's has its own id and starts out closed.
     answer = tag(
         "details", tag("summary", "Answer"), prose(lesson.answer), id=f"answer-{lesson.id}"
@@ -115,8 +113,17 @@ def _lesson(store: Store, position: int) -> Html:
         answer if lesson.answer else None,
     )
     columns = [tag("div", part) for part in (prose(lesson.text), tasks) if any(part)]
+    body = tag("div.lesson-body", columns)
+    if store.is_fixed:
+        return _panel(lesson.title, _solved(lesson), reset, body)
     place = f"{position + 1} of {len(lessons)} ", _solved(lesson)
-    return _panel(lesson.title, place, tools, tag("div.lesson-body", columns))
+    return _panel(lesson.title, place, [tools, reset, _close(store)], body)
+
+
+def _close(store: Store) -> Html | None:
+    """Without the header's Lessons button, a closed panel could not be opened again."""
+    close = button("lesson", "", "✕", "quiet", id="lesson-close", aria_label="Close the lessons")
+    return None if store.display.compact else close
 
 
 def _prose(store: Store, lesson: Lesson, paragraphs: Sequence[str], lead: str = "") -> list[Html]:
@@ -134,11 +141,10 @@ def _prose(store: Store, lesson: Lesson, paragraphs: Sequence[str], lead: str = 
 
 
 def _panel(title: str, aside: Content, tools: Content, *body: Content) -> Html:
-    close = button("lesson", "", "✕", "quiet", id="lesson-close", aria_label="Close the lessons")
     head = tag(
         "div.lesson-head",
         tag("h2", title, id="lesson-title", tabindex=-1, aria_live="polite", dir="auto"),
         tag("span.lesson-place", aside),
-        tag("div.tools", tools, close),
+        tag("div.tools", tools),
     )
     return tag("section.lesson", head, body, aria_labelledby="lesson-title")

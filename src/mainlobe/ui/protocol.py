@@ -44,6 +44,7 @@ class Open(NamedTuple):
     """The address bar's fragment."""
 
     text: str
+    home: str = ""  # the link with which the page was first opened, if that was another
 
 
 class Export(NamedTuple):
@@ -74,6 +75,7 @@ class FileHeader(NamedTuple):
     name: str
     data: Data
     reopens: bool = False  # after a restart, when the link's choices still apply
+    rate: str = ""  # that the user had typed for this table before the restart
 
 
 class FileSamples(NamedTuple):

@@ -15,7 +15,7 @@ from mainlobe.scene.text import join_link, split_link
 from mainlobe.scene.values import as_sample_rate
 from mainlobe.steps import Steps
 from mainlobe.ui import protocol
-from mainlobe.ui.edits import apply_edit
+from mainlobe.ui.edits import PLANNER_CONTROLS, apply_edit, label_of
 from mainlobe.ui.jobs import Job, Jobs
 
 if TYPE_CHECKING:  # the opening view needs none of these, so they are imported where they are used
@@ -32,6 +32,8 @@ _FOR_A_NEW_SOUND = (
 )
 # An exercise's locks go with it.
 _AFTER_AN_EXERCISE = "lesson=&plots=&controls=&drag=true&verdict=true&band=tones"
+_REFRAMING = ("band", "set", "view", "topic", "remedy", "undo")
+_FIGURE_FIELDS = ("plots", "controls", "drag", "verdict")
 
 
 class Store:
@@ -48,11 +50,14 @@ class Store:
     ) -> None:
         self.rendered = rendered or {}
         self.state = self.opening = state
+        self.home = state  # as the last link or script left it: in a frame, the teacher's figure
+        self.left: State | None = None  # the exercise or the figure that a click has led out of
         self.refused: dict[str, tuple[str, str]] = {}  # control -> what was typed, and why not
         self.notices: list[str] = []
         self.is_dragging = False
         self.recording: Recording | None = None  # the user's file; a link cannot hold it
         self.unrated: Recording | None = None  # a table that waits for its sample rate
+        self.typed_rate = ""  # of the table, for the page to send again after a restart
         self.is_native = False  # whether Python runs outside the page
         self.jobs = Jobs()
         self.has_builtin_lessons = not lessons_toml
@@ -80,6 +85,11 @@ class Store:
     def can_undo(self) -> bool:
         """Whether the scene is as a remedy left it."""
         return self._remedied is not None and self._remedied[1] == self.scene
+
+    @property
+    def is_fixed(self) -> bool:
+        """Whether this is a teacher's figure of one lesson, which the student may not leave."""
+        return self.display.compact and self.lesson(self.home.display.lesson) is not None
 
     @property
     def measured(self) -> Measured:
@@ -144,10 +154,13 @@ class Store:
             protocol.FileUndecodable: self._read_file,
             protocol.FileExample: lambda _: self._use(None, _FOR_A_NEW_SOUND),
         }
+        if not isinstance(request, protocol.Get | protocol.Work | protocol.Export):
+            self.jobs.forget_failures()
         return handlers[type(request)](request) or {}
 
-    def refuse(self, request: object, why: str) -> None:
+    def refuse(self, request: object, error: InputError) -> None:
         """Keep the reason, for the page to show beside the control that it concerns."""
+        why = error.labelled(label_of(error.key, self.display))
         if isinstance(request, protocol.Edit):
             control, text = next(iter(request.values.items()))
             self.refused = {control: (text, why)}
@@ -157,52 +170,83 @@ class Store:
             self.notices = [why]
 
     def _edit(self, request: protocol.Edit) -> None:
+        if "try-plan" in request.values and self.refused.keys() & PLANNER_CONTROLS:
+            return  # the plan on show is not for what was typed
         self.is_dragging, self.refused, self.notices = request.dragging, {}, []
         for control, text in request.values.items():
-            before = self.scene
-            if self.exercise and control in ("lesson", "view"):
-                self.state = self.state.with_text(_AFTER_AN_EXERCISE)
+            before, was_exercise = self.state, self.exercise
             self._enter(control, text)
+            has_left_view = self.display.view != before.display.view
+            if has_left_view and control not in ("lesson", "back"):
+                self.left = before if was_exercise or self.display.compact else self.left
             if control in ("start", "frame-length", "channel"):
                 from mainlobe.labs.recording.overview import chosen_frame
 
                 chosen_frame(self.recording, self.display)  # refuses one that the sound lacks
             # A lesson brings its own scene; the menu and closing leave the scene and the axes be.
-            has_new_scene = control == "lesson" and self.scene is not before
-            if has_new_scene or control in ("band", "set", "view", "topic", "remedy", "undo"):
+            has_new_scene = control == "lesson" and self.scene is not before.scene
+            if has_new_scene or has_left_view or control in _REFRAMING:
                 self._steady.clear()
 
     def _enter(self, control: str, text: str) -> None:
         before = self.scene
-        if control in ("lesson", "set"):
-            self.state = self._with_pairs(
-                split_link(text) if control == "set" else [(control, text)]
-            )
+        if control == "lesson":
+            self.state, self.left = self._with_lesson(text), None
+        elif control == "view" and self.exercise:
+            if text != self.display.view:
+                self.state = apply_edit(self.state.with_text(_AFTER_AN_EXERCISE), control, text)
+        elif control == "back":
+            self.state, self.left = self.left or self.home, None
+        elif control == "set":
+            self.state = self._with_pairs(split_link(text))
         elif control == "remedy":
             self.state = self.state.with_text(text)
-            self._remedied = before, self.scene
+            if self.scene != before:  # a second click must not take the place of the first
+                self._remedied = before, self.scene
         elif control == "undo":
             if self.can_undo and self._remedied:
                 self.state = replace(self.state, scene=self._remedied[0])
         elif control == "file-rate":
-            self._rate_table(as_sample_rate(text))
-        elif control != "dismiss":
+            self._rate_table(text)
+        elif control == "dismiss":
+            self.left = self.left if self.display.compact else None
+        else:
             self.state = apply_edit(self.state, control, text)
 
+    def _with_lesson(self, name: str) -> State:
+        """Choosing the open lesson again resets its scene, and keeps the parts on show."""
+        if name != self.display.lesson:
+            state = self.state.with_text(_AFTER_AN_EXERCISE) if self.exercise else self.state
+            return (self._lesson_state([("lesson", name)]) or state).with_pairs([("lesson", name)])
+        if self.is_fixed and self.home.display.lesson == name:
+            return self.home
+        fresh = self._with_pairs([("lesson", name)])
+        kept = {field: getattr(self.display, field) for field in _FIGURE_FIELDS}
+        has_left = (
+            self.display.view != fresh.display.view or self.display.topic != fresh.display.topic
+        )
+        return fresh if has_left else replace(fresh, display=replace(fresh.display, **kept))
+
     def _set(self, request: protocol.Set) -> None:
-        self._replace(self._with_pairs(split_link(request.text)), [])
+        pairs = split_link(request.text)
+        self._replace(self._with_pairs(pairs), [])
+        if pairs:
+            self.home, self.left = self.state, None
 
     def _open(self, request: protocol.Open) -> None:
-        try:
-            pairs = split_link(request.text)
-        except InputError:
-            pairs = []  # open_link will say what is wrong
-        text, base = request.text, self._lesson_state(pairs)
-        if base:
-            text = join_link(pair for pair in pairs if pair != ("v", FORMAT_VERSION))
-        state, problems = open_link(text, base or self.opening)
+        state, problems = self._read_link(request.text)
         notices = [f"Part of the link was left out. {why}" for why in problems[:_MOST_NOTICES]]
         self._replace(state, notices)
+        self.home, self.left = self._read_link(request.home)[0] if request.home else state, None
+
+    def _read_link(self, text: str) -> tuple[State, list[str]]:
+        try:
+            pairs = split_link(text)
+        except InputError:
+            pairs = []  # open_link will say what is wrong
+        if base := self._lesson_state(pairs):
+            text = join_link(pair for pair in pairs if pair != ("v", FORMAT_VERSION))
+        return open_link(text, base or self.opening)
 
     @cached_property
     def _upload(self) -> "Upload":
@@ -217,23 +261,28 @@ class Store:
         try:
             found = self._upload.take(request)
         except NoRateError as error:
-            self._replace(self.state.with_text(f"view=recording{topic}"), [])
-            self.unrated = error.recording
-            self.refused = {"file-rate": ("", str(error).replace(" (--sample-rate)", " here"))}
-            return None
+            if not getattr(request, "rate", ""):
+                self._use(None, f"view=recording{topic}")
+                self.unrated = error.recording
+                self.refused = {"file-rate": ("", str(error).replace(" (--sample-rate)", " here"))}
+                return None
+            found = error.recording
         if isinstance(found, dict):
             return found
+        if rate := getattr(request, "rate", ""):
+            found = replace(found, sample_rate=as_sample_rate(rate), warning="")
         # A lesson speaks of the example, so it closes.
-        self._use(found, "" if request.reopens else f"{_FOR_A_NEW_SOUND}&lesson={topic}")
+        self._use(found, "" if request.reopens else f"{_FOR_A_NEW_SOUND}&lesson={topic}", rate)
         return None
 
-    def _rate_table(self, sample_rate: float) -> None:
+    def _rate_table(self, text: str) -> None:
         if table := self.unrated or self.recording:
             link = f"{_FOR_A_NEW_SOUND}&lesson=" if self.unrated else "start=auto&band=tones"
-            self._use(replace(table, sample_rate=sample_rate, warning=""), link)
+            self._use(replace(table, sample_rate=as_sample_rate(text), warning=""), link, text)
 
-    def _use(self, recording: "Recording | None", link: str) -> None:
+    def _use(self, recording: "Recording | None", link: str, typed_rate: str = "") -> None:
         self.recording, self.unrated, self.jobs = recording, None, Jobs()
+        self.typed_rate = typed_rate
         self._replace(self.state.with_text(link), [])
 
     def _replace(self, state: State, notices: list[str]) -> None:

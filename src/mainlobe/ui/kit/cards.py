@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from mainlobe.scene.display import Display
-from mainlobe.ui.jobs import Job
+from mainlobe.ui.jobs import Job, report_failure
 from mainlobe.ui.kit.fields import action, menu
 from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.kit.plots import Area, Line, Plot, Points, Series
 from mainlobe.ui.kit.terms import with_terms
 from mainlobe.ui.kit.theme import SYMBOLS
+from mainlobe.ui.store import Store
 
+FAILED = "This could not be computed for these settings. Change any of them to try again."
 _MOST_LEGEND_ENTRIES = 12
 
 
@@ -52,10 +54,33 @@ def on_show(display: Display, makers: Mapping[str | tuple[str, ...], Maker]) -> 
     """Make the cards that are wanted and no others. A maker of several has all their keys."""
     wanted, cards = display.shown_plots, dict[str, Card]()
     for keys, make in makers.items():
-        if any(key in wanted for key in ([keys] if isinstance(keys, str) else keys)):
-            made = make()
-            cards |= {card.key: card for card in ([made] if isinstance(made, Card) else made)}
+        own = [key for key in ([keys] if isinstance(keys, str) else keys) if key in wanted]
+        try:
+            made = make() if own else []
+        except Exception:  # noqa: BLE001 (one card must not take the others with it)
+            report_failure()
+            made = [_failed(key, key.replace("-", " ").capitalize()) for key in own]
+        for card in [made] if isinstance(made, Card) else made:
+            has_failed = card.job and card.job.has_failed
+            cards[card.key] = _failed(card.key, card.title) if has_failed else card
     return [cards[key] for key in wanted if key in cards]
+
+
+def _failed(key: str, title: str) -> Card:
+    return Card(key, title, "", body=tag("p.refusal", FAILED, role="alert"))
+
+
+def sentence(store: Store, write: Callable[[], str]) -> tuple[str, Job[Any] | None]:
+    """A view's verdict, and the slow work that `write` asked for and still waits for."""
+    store.jobs.asked.clear()
+    try:
+        words = write() if store.display.verdict else ""
+    except Exception:  # noqa: BLE001 (the cards may still be drawn)
+        report_failure()
+        return FAILED, None
+    if any(job.has_failed for job in store.jobs.asked):
+        return FAILED, None
+    return words, next((job for job in store.jobs.asked if job.is_running), None)
 
 
 def table(headings: Sequence[Content], rows: Iterable[Sequence[Content]], label: str) -> Html:

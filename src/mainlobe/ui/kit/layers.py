@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Series, outline
+from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Series, drawn_heights, outline
 
 _DTYPE_NAMES = {"f": "float32", "d": "float64", "B": "uint8"}  # `dtype.name` is slow
 
@@ -68,14 +68,14 @@ def _columns(plot: Plot) -> dict[str, Columns]:
     columns: dict[str, Columns] = {
         "areas": {
             "xs": [_pack(x, plot.x, float) for x, _ in outlines],
-            "ys": [_pack(y, plot.y, np.float32) for _, y in outlines],
+            "ys": [_heights(y, plot.y) for _, y in outlines],
             "color": [area.color for area in areas],
             "alpha": [area.alpha for area in areas],
             "reading": list(map(_reading, areas)),
         },
         "lines": {
             "xs": [_pack(line.x, plot.x, float) for line in lines],
-            "ys": [_pack(line.y, plot.y, np.float32) for line in lines],
+            "ys": [_heights(line.y, plot.y) for line in lines],
             "color": [line.color for line in lines],
             "width": [line.width for line in lines],
             "dash": [line.dash for line in lines],
@@ -83,9 +83,7 @@ def _columns(plot: Plot) -> dict[str, Columns]:
         },
         "points": {
             "x": _pack(np.concatenate([[], *(np.ravel(one.x) for one in points)]), plot.x, float),
-            "y": _pack(
-                np.concatenate([[], *(np.ravel(one.y) for one in points)]), plot.y, np.float32
-            ),
+            "y": _heights(np.concatenate([[], *(np.ravel(one.y) for one in points)]), plot.y),
             "size": np.repeat(np.array([one.size for one in points], np.float32), counts),
             "marker": each_point([one.marker for one in points]),
             "color": each_point([one.color for one in points]),
@@ -105,6 +103,7 @@ def _columns(plot: Plot) -> dict[str, Columns]:
             "image": [(255 * np.clip(plot.image.shades, 0, 1)).astype(np.uint8)],
             "values": [np.asarray(plot.image.values, np.float32)],
             "reading": [plot.image.label],
+            "infinity": [plot.image.infinity],
             "x": [float(plot.x.low)],
             "y": [float(plot.y.low)],
             "dw": [float(plot.x.high - plot.x.low)],
@@ -116,6 +115,10 @@ def _columns(plot: Plot) -> dict[str, Columns]:
 def _reading(series: Series) -> str:
     """For web/page/readout.js: what may be read, of how many points, and under which name."""
     return f"{series.reads}|{np.size(series.x)}|{series.name}" if series.name else ""
+
+
+def _heights(values: ArrayLike, axis: Axis) -> Any:
+    return _pack(drawn_heights(values, axis), axis, np.float32)
 
 
 def _pack(values: ArrayLike, axis: Axis, precision: type) -> Any:

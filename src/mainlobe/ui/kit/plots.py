@@ -1,5 +1,6 @@
 """A plot as plain data. Its Bokeh figure, its legend and its CSV are all made from this."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -13,13 +14,17 @@ Range = tuple[float, float]
 
 @dataclass(frozen=True)
 class Axis:
-    """A label with its unit, and a range."""
+    """A label with its unit, and a range. Heights under a log axis are drawn at its foot."""
 
     label: str
     low: float
     high: float
     is_log: bool = False
     ticks: tuple[float, ...] = ()  # in place of the automatic ones; set once for a figure
+
+    def __post_init__(self) -> None:
+        if not -math.inf < self.low < self.high < math.inf or (self.is_log and self.low <= 0):
+            raise ValueError(f"The axis {self.label!r} cannot run from {self.low} to {self.high}.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +82,7 @@ class Image:
     label: str
     values: Floats
     shades: Floats  # from 0 to 1
+    infinity: str = ""  # the word for an infinite value
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,6 +105,11 @@ def upright(x: float, y: Axis, color: str = "muted", dash: str = "dashed") -> Li
 def level(y: float, x: Axis, color: str = "muted", dash: str = "dashed") -> Line:
     """A guide across a plot."""
     return Line("", [x.low, x.high], [y, y], color, 1.2, dash)
+
+
+def drawn_heights(values: ArrayLike, axis: Axis) -> ArrayLike:
+    """The values, with those that lie under a log axis raised to its foot."""
+    return np.maximum(values, axis.low) if axis.is_log else values
 
 
 def outline(area: Area, axis: Axis) -> tuple[ArrayLike, ArrayLike]:

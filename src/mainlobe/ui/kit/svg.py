@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mainlobe.dsp.arrays import Floats
-from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Series, outline
+from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Series, drawn_heights, outline
 from mainlobe.ui.kit.theme import SYMBOLS
 from mainlobe.ui.kit.wording import round_step, significant
 
@@ -27,7 +27,11 @@ _SHAPES = {
 
 def frame_svg(plot: Plot) -> str:
     """An element that fills its parent. Axes and labels lie outside it, within `BORDERS`."""
-    across, up = _scale(plot.x, plot.x.low, plot.x.high), _scale(plot.y, plot.y.high, plot.y.low)
+    across, down = _scale(plot.x, plot.x.low, plot.x.high), _scale(plot.y, plot.y.high, plot.y.low)
+
+    def up(values: ArrayLike) -> Floats:
+        return down(drawn_heights(values, plot.y))
+
     guides, marks = [], []
     for tick in _ticks(plot.x):
         at = f"{across(tick):.2%}"

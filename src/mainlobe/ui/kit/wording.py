@@ -15,17 +15,21 @@ def fixed(value: float | None, decimals: int, unit: str = "", *, signed: bool = 
     return f"{sign}{abs(rounded):.{decimals}f}{_suffix(unit)}"
 
 
-def small(value: float | None, unit: str = "", *, signed: bool = True, up: bool = False) -> str:
+def small(
+    value: float | None, unit: str = "", *, signed: bool = True, up: bool = False, of: float = 100
+) -> str:
     """An error: three digits however small it is, until only rounding is left.
 
-    A bound is rounded `up`, so that it still holds.
+    That is judged against the size `of` the thing measured, such as a bin in Hz. A bound is
+    rounded `up`, so that it still holds.
     """
     if value is None:
         return MISSING
+    value = float(value)
     if up and value > 0:
         step = 10.0 ** (math.floor(math.log10(value)) - (2 if value >= 1e-4 else 1))
         value = math.ceil(value / step - 1e-9) * step
-    if abs(value) < 1e-10:
+    if abs(value) < 1e-12 * of:
         return f"0{_suffix(unit)}"
     if abs(value) < 1e-4:
         return "+" * (signed and value > 0) + significant(value, 2, unit)

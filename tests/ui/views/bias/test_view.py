@@ -35,7 +35,7 @@ def test_the_live_tables_are_the_chapters():
     windows = [Window(name, 512) for name in (*accuracy.TABLE_WINDOWS, "kaiser")]
     limits = [0.01, 0.001, *(1 / hz for hz in accuracy.TABLE_FREQUENCIES_HZ)]
     assert table == {
-        window.label: [round(min_padding(window, limit), 2) for limit in limits]
+        window.label: [np.ceil(100 * min_padding(window, limit)) / 100 for limit in limits]
         for window in windows
     }
 

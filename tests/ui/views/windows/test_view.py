@@ -1,11 +1,10 @@
-import html
 import re
 
 import numpy as np
 import pytest
 from settling import Session, settled
 
-from mainlobe import InputError, analyze
+from mainlobe import InputError, Scene, analyze, plan
 from mainlobe.dsp.windows.shapes import WINDOWS
 from mainlobe.scene.link import State
 from mainlobe.ui.edits import apply_edit
@@ -49,8 +48,8 @@ def test_a_refused_plan_leaves_the_rest_of_the_view():
 @pytest.mark.parametrize("signal", ["false", "true"])
 def test_try_opens_each_rule_in_two_tones(signal):
     state, cards = draw(f"separation=100&max-bias=0.1&harmonic={signal}")
-    links = re.findall(r'data-key="set" value="([^"]+)"', cards)
-    tried = [state.with_text(html.unescape(link)) for link in links]
+    choices = re.findall(r'data-key="try-plan" value="([^"]+)"', cards)
+    tried = [apply_edit(state, "try-plan", choice) for choice in choices]
     assert [one.scene.length for one in tried[:4]] == [160, 189, 300, 320]
     for one in tried:
         assert one.display.view == "two-tones"
@@ -74,11 +73,14 @@ def test_editing_the_compared_windows():
         apply_edit(state, "compare-5", "hann")
 
 
-def test_hidden_tones_do_not_block_the_planners_sample_rate():
-    for rate, first_hz in (("1000", 250), ("48 kHz", 2000)):
-        assert (
-            apply_edit(State(), "planner-sample-rate", rate).scene.tones[0].frequency_hz == first_hz
-        )
+@pytest.mark.parametrize(("rate", "rate_hz"), [("1000", 1000), ("48 kHz", 48_000)])
+def test_the_planners_sample_rate_leaves_the_tones_alone(rate, rate_hz):
+    app = Session("topic=planner").edit("planner-sample-rate", rate).settle()
+    assert app.store.scene.tones == Scene().tones
+    sizes = plan("hann", rate_hz, 200).verified
+    assert f"{sizes.length} and N" in Session(app.answer["link"]).settle().regions["verdict"]
+    scene = app.edit("try-plan", "verified").store.scene
+    assert (scene.sample_rate, scene.length) == (rate_hz, sizes.length)
 
 
 def test_a_window_that_is_as_narrow_and_quieter_is_no_trade():
@@ -86,9 +88,27 @@ def test_a_window_that_is_as_narrow_and_quieter_is_no_trade():
     assert "A trade" in Session("view=windows&compare=hann,blackman").regions["verdict"]
 
 
-def test_the_verified_sizes_can_be_tried():
-    app = Session("view=windows&level-difference=40&plots=planner").settle()
-    link = re.search(r'value="([^"]*)" aria-label="Try these sizes"', app.regions["cards"])[1]
-    tones = app.edit("set", html.unescape(link)).answer["result"]["tones"]
-    assert [tone.level_db for tone in app.store.scene.tones] == [0, -40]
-    assert max(abs(tone["frequency_error_hz"]) for tone in tones) <= 1
+@pytest.mark.parametrize("window", WINDOWS)
+@pytest.mark.parametrize("signal", ["false", "true"])
+def test_the_verified_sizes_hold_in_their_own_try(window, signal):
+    app = Session(
+        f"topic=planner&window={window}&level-difference=40&max-bias=10&harmonic={signal}"
+    )
+    sizes = plan(window, 8000, 200, max_bias=10, level_difference=40).verified
+    if sizes is None:
+        assert app.edit("try-plan", "verified").error
+        return
+    scene = app.edit("try-plan", "verified").store.scene
+    assert (scene.length, scene.fft_length) == (sizes.length, sizes.fft_size)
+    assert [tone.level_db for tone in scene.tones] == [0, -40]
+    result = analyze(scene)
+    assert result.status == "resolved"
+    assert max(abs(tone.frequency_error_hz) for tone in result.tones) <= 10
+    assert app.edit("length", "9000").error is None
+
+
+def test_try_uses_what_was_typed_last():
+    app = Session("topic=planner").settle().edit("separation", "100")
+    assert app.edit("try-plan", "full_lobe").store.scene.length == 320
+    app = Session("topic=planner").settle().edit("separation", "x").edit("try-plan", "full_lobe")
+    assert "Separation: " in app.regions["cards"]

@@ -12,20 +12,23 @@ from mainlobe.ui.kit.wording import fixed, small
 from mainlobe.ui.store import Store
 
 MAP_DECADES = 4
+_RESOLVED_SHADES = 0.85  # of the colour scale
 
 
 def map_answer(store: Store) -> str:
-    """The closest pair's place on the map."""
+    """The closest pair's place on the map, and how the verdict judges it."""
     if len(store.scene.tones) < 2:
         return "This scene has only one tone; give it a neighbour."
-    here = lab.place(store.measured)
-    pair = " and ".join(str(tone + 1) for tone in sorted([here.anchor, here.partner]))
-    fared = "one of them has no peak of its own"
+    here, tones = lab.place(store.measured), store.measured.analysis.tones
+    first, second = sorted([here.anchor, here.partner])
+    fared = "one of them is masked" if here.is_masked else "one of them has no peak of its own"
     if math.isfinite(here.error_bins):
         fared = f"the larger of their errors is {small(here.error_bins, 'bins', signed=False)}"
+        is_resolved = tones[first].status == tones[second].status == "resolved"
+        fared += "; both are resolved" if is_resolved else "; they are not both resolved"
     noise = "" if store.scene.snr is None else ", in this draw of the noise"
     return (
-        f"Tones {pair} are {here.separation_bins:.2f} bins and "
+        f"Tones {first + 1} and {second + 1} are {here.separation_bins:.2f} bins and "
         f"{fixed(abs(here.phase_deg), 0, '°')} apart, and {fared}{noise}."
     )
 
@@ -39,8 +42,12 @@ def map_card(store: Store) -> Card:
         Axis("Separation (bins)", 0, span_bins),
         Axis("Relative phase (°)", -180, 180, ticks=(-180, -90, 0, 90, 180)),
     )
-    errors_bins = job.result.errors_bins.T if job.result else np.full((1, 1), np.nan)
-    shades = 1 + np.log10(np.clip(np.nan_to_num(errors_bins), 10.0**-MAP_DECADES, 1)) / MAP_DECADES
+    errors_bins, shades = np.full((1, 1), np.nan), np.zeros((1, 1))
+    if sweep := job.result:
+        errors_bins = sweep.errors_bins.T
+        by_error = 1 + np.log10(np.maximum(errors_bins, 10.0**-MAP_DECADES)) / MAP_DECADES
+        # A resolved tone is off by half a bin at most, so the last shade is free for the others.
+        shades = np.where(sweep.is_resolved.T, _RESOLVED_SHADES * by_error, 1)
     series = [
         Points(
             "this scene", here.separation_bins, here.phase_deg, "tone-2", size=12, is_hollow=True
@@ -48,18 +55,20 @@ def map_card(store: Store) -> Card:
     ]
     side = "up" if here.pair.direction > 0 else "down"
     pointer = {"pick": f"pair-{here.anchor + 1}-{here.partner + 1}-{side}"}
-    key = tag("p.shades", "0.0001 bin", tag("i"), "1 bin, or merged")
+    has_more = len(store.scene.tones) > 2 or store.scene.snr is not None
+    key = tag("p.shades", "0.0001 bin", tag("i"), "not resolved")
     return Card(
         "map",
         "Two tones: error map",
         "Click a point to put the tones there. " * store.display.drag
-        + "A column that is dark all the way suits any phase."
+        + "A column with no yellow is resolved at any phase."
+        + " The map is for two tones alone, without noise." * has_more
         + " The map leaves out glide and decay." * bool(store.measured.truth.change),
         Plot(
             x,
             y,
             series if len(store.scene.tones) > 1 else [],
-            image=Image("Larger error (bins)", errors_bins, shades),
+            image=Image("Larger error (bins)", errors_bins, shades, lab.lost_word(sweep, here)),
         ),
         f"Error map. Tones are {here.separation_bins:.2f} bins and {here.phase_deg:.0f}° apart.",
         body=key,

@@ -13,8 +13,6 @@ from mainlobe.ui.kit.html import Content, Html
 from mainlobe.ui.kit.wording import fixed, significant, small
 from mainlobe.ui.store import Store
 
-_ERRORS = (("frequency", "hz"), ("level", "db"), ("phase", "deg"))
-
 
 def estimators_answer(store: Store) -> str:
     """The top of the ranking."""
@@ -25,26 +23,29 @@ def estimators_answer(store: Store) -> str:
     if math.isinf(worst_hz):
         return "None: each of them loses a tone as these slide between FFT samples."
     plain_hz = ranking["qifft"].worst
-    plain = "loses a tone" if math.isinf(plain_hz) else f"is {_at_worst(plain_hz)}"
+    plain = "loses a tone" if math.isinf(plain_hz) else f"is {_at_worst(store, plain_hz)}"
     rest = "" if name == "qifft" else f", where plain QIFFT {plain}"
-    return f"{ESTIMATORS[name].label}: without noise it is {_at_worst(worst_hz)}{rest}."
+    return f"{ESTIMATORS[name].label}: without noise it is {_at_worst(store, worst_hz)}{rest}."
 
 
 def padding_answer(store: Store) -> str:
-    """QIFFT's least padding for this very window."""
-    scene = store.scene
-    window, needs = scene.analysis_window, lab.least_padding(scene.analysis_window)
-    goal = f"QIFFT's bias within {lab.TABLE_PERCENTS[-1]:g} % of a bin"
-    if needs is None:
+    """The least padding for this very window and estimator."""
+    scene, percent = store.scene, lab.TABLE_PERCENTS[-1]
+    window = scene.analysis_window
+    job = store.slow(lab.least_padding, window, percent / 100, scene.estimator)
+    if job.is_running:
+        return "Finding the least padding…"
+    goal = f"the bias of {ESTIMATORS[scene.estimator].label} within {percent:g} % of a bin"
+    if job.fresh is None:
         return f"{window.label}: no padding up to 1024 keeps {goal}."
     return (
-        f"{window.label}: padding by {math.ceil(100 * needs) / 100:.2f} keeps {goal}, and this "
+        f"{window.label}: padding by {job.fresh:.2f} keeps {goal}, and this "
         f"scene pads by {significant(scene.fft_length / scene.length, 3)}."
     )
 
 
-def _at_worst(error_hz: float) -> str:
-    return f"off by {small(error_hz, 'Hz', signed=False)} at worst"
+def _at_worst(store: Store, error_hz: float) -> str:
+    return f"off by {small(error_hz, 'Hz', signed=False, of=store.scene.bin_hz)} at worst"
 
 
 def _ranking(store: Store) -> Job[dict[str, lab.Standing]]:
@@ -60,8 +61,10 @@ def estimators_card(store: Store) -> Card:
         if job.fresh:
             analysis, worst_hz = job.fresh[name]
             cells = [
-                _worst(worst_hz),
-                *(_largest(analysis, f"{part}_error_{unit}") for part, unit in _ERRORS),
+                _worst(worst_hz, scene.bin_hz),
+                _largest(analysis, "frequency_error_hz", scene.bin_hz),
+                _largest(analysis, "level_error_db"),
+                _largest(analysis, "phase_error_deg"),
                 analysis.status if estimator.suits(scene.analysis_window) else "unsuited",
             ]
         rows.append([_choice("estimator", name, estimator.label, scene.estimator), *cells])
@@ -114,7 +117,8 @@ def padding_tables_card(store: Store) -> Card:
     return Card(
         "padding-tables",
         "Least padding for QIFFT",
-        "Tables 5.3 (in percent) and 5.4 (1 Hz, with a window of one period), computed here.",
+        "Tables 5.3 (in percent) and 5.4 (1 Hz, with a window of one period), rounded up. "
+        f"{store.scene.analysis_window.label} has this scene's length, and the others M = 512.",
         body=table(["Bias limit", *columns], rows, "Least padding"),
         job=job,
     )
@@ -124,10 +128,10 @@ def _choice(key: str, name: str, label: str, chosen: str) -> Html:
     return button(key, name, label, "quiet", aria_pressed=str(name == chosen).lower())
 
 
-def _worst(error: float) -> str:
-    return "a tone is lost" if math.isinf(error) else small(error, signed=False)
+def _worst(error: float, of: float = 100) -> str:
+    return "a tone is lost" if math.isinf(error) else small(error, signed=False, of=of)
 
 
-def _largest(analysis: Analysis, error: str) -> str:
+def _largest(analysis: Analysis, error: str, of: float = 100) -> str:
     errors = [getattr(tone, error) for tone in analysis.tones]
-    return _worst(max(math.inf if value is None else abs(value) for value in errors))
+    return _worst(max(math.inf if value is None else abs(value) for value in errors), of)

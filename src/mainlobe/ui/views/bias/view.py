@@ -8,7 +8,7 @@ from mainlobe.labs.bias import accuracy as lab
 from mainlobe.labs.two_tones.verdict import UNSUITED
 from mainlobe.scene.parts import TOPICS
 from mainlobe.ui.kit import controls
-from mainlobe.ui.kit.cards import Card, Sheet, on_show
+from mainlobe.ui.kit.cards import Card, Sheet, on_show, sentence
 from mainlobe.ui.kit.plots import Axis, Label, Line, Plot, Points, Series, level
 from mainlobe.ui.kit.theme import tone_color, tone_marker
 from mainlobe.ui.kit.wording import small
@@ -28,11 +28,11 @@ _LEAST_RANGE = 1e-6  # an exact estimator shows as a flat line, not as its round
 
 def render(store: Store) -> Sheet:
     """The view for the store's state."""
-    scene, topic = store.scene, store.display.topic_name
+    scene, topic = store.scene, store.display.asked_topic
     answers = {"padding": padding_answer, "neighbour": map_answer, "estimators": estimators_answer}
-    verdict = answers.get(topic, _worst_bias)(store)
+    verdict, job = sentence(store, lambda: answers.get(topic, _worst_bias)(store))
     is_suited = ESTIMATORS[scene.estimator].suits(scene.analysis_window)
-    is_suited |= topic in ("padding", "estimators")  # their answers name their own estimators
+    is_suited |= topic == "estimators"  # its answer names its own estimator
     return Sheet(
         {
             "window": controls.group(store, "window"),
@@ -54,6 +54,7 @@ def render(store: Store) -> Sheet:
             },
         ),
         "note" if is_suited else "biased",
+        job,
     )
 
 
@@ -63,7 +64,7 @@ def _worst_bias(store: Store) -> str:
     return (
         f"{ESTIMATORS[scene.estimator].label}: one clean, steady complex tone is off by at most "
         f"{small(100 * worst_bins, '%', signed=False, up=True)} of a bin, which is "
-        f"{small(worst_bins * scene.bin_hz, 'Hz', signed=False, up=True)} here."
+        f"{small(worst_bins * scene.bin_hz, 'Hz', signed=False, up=True, of=scene.bin_hz)} here."
     )
 
 
@@ -113,7 +114,13 @@ def _padding_card(store: Store) -> Card:
     scene, worst_bins = store.scene, lab.offset_curves(store.scene).worst_bins
     job = store.slow(lab.padding_curve, scene.analysis_window, scene.estimator)
     padding = scene.fft_length / scene.length
-    x = Axis("Padding L", 1, float(lab.PADDINGS[-1]), is_log=True, ticks=(1, 2, 3, 5, 10, 20))
+    x = Axis(
+        "Padding L",
+        1,
+        max(float(lab.PADDINGS[-1]), padding),
+        is_log=True,
+        ticks=(1, 2, 3, 5, 10, 20),
+    )
     y = Axis("Worst bias (bins)", 1e-7, 1, is_log=True)
     limits = [
         ("1 %", 0.01, x.high),
@@ -124,8 +131,8 @@ def _padding_card(store: Store) -> Card:
         level(bins, x, dash="dotted" if "Hz" in name else "dashed") for name, bins, _ in limits
     ]
     if job.result is not None:
-        series.append(Line("worst over all offsets", lab.PADDINGS, np.maximum(job.result, y.low)))
-    series.append(Points("this scene", padding, max(worst_bins, y.low), "tone-3", size=11))
+        series.append(Line("worst over all offsets", lab.PADDINGS, job.result))
+    series.append(Points("this scene", padding, worst_bins, "tone-3", size=11))
     labels = [
         Label(name, at, bins, "ink", "right") for name, bins, at in limits if y.low < bins < y.high
     ]
@@ -153,11 +160,12 @@ def _doubling(store: Store) -> str:
 def _audible_card(store: Store) -> Card:
     analysis = store.measured.analysis
     heard = lab.audibility(analysis)
+    largest_hz = max(abs(tone.frequency_error_hz or 0) for tone in analysis.tones)
     x, y = (
         Axis("Frequency (Hz)", 20, 20_000, is_log=True, ticks=(30, 100, 300, 1000, 3000, 10_000)),
-        Axis("Error (Hz)", 1e-3, 1e3, is_log=True),
+        Axis("Error (Hz)", 1e-3, max(1e3, 2 * largest_hz), is_log=True),
     )
-    worst_hz = max(lab.offset_curves(store.scene).worst_bins * store.scene.bin_hz, y.low)
+    worst_hz = lab.offset_curves(store.scene).worst_bins * store.scene.bin_hz
     series: list[Series] = [
         Line("just noticeable", heard.curve_hz, heard.noticeable_hz),
         Points("", heard.measured_hz, heard.measured_noticeable_hz, size=6, is_hollow=True),
@@ -165,17 +173,15 @@ def _audible_card(store: Store) -> Card:
     ]
     words = []
     for at, (tone, is_audible) in enumerate(zip(analysis.tones, heard.audible, strict=True)):
-        words.append(
-            f"Tone {at + 1}: "
-            + {None: "no peak", True: "audible", False: "not audible"}[is_audible]
-            + "."
-        )
-        if tone.frequency_error_hz is not None:
-            place = (
-                np.clip(abs(tone.frequency_hz), x.low, x.high),
-                np.clip(abs(tone.frequency_error_hz), y.low, y.high),
-            )
-            series.append(Points(f"tone {at + 1}", *place, tone_color(at), tone_marker(at), 11))
+        hz, error_hz = abs(tone.frequency_hz), tone.frequency_error_hz
+        if not x.low <= hz <= x.high:
+            words.append(f"Tone {at + 1}: outside the range of hearing.")
+        elif error_hz is None:
+            words.append(f"Tone {at + 1}: no peak.")
+        else:
+            words.append(f"Tone {at + 1}: {'audible' if is_audible else 'not audible'}.")
+            style = tone_color(at), tone_marker(at), 11
+            series.append(Points(f"tone {at + 1}", hz, abs(error_hz), *style))
     labels = [Label("audible", x.low, y.high), Label("not audible", x.low, 10 * y.low)]
     caption = f"An error under the curve is too small to hear. {' '.join(words)}"
     return Card("audible", "Audible or not", caption, Plot(x, y, series, labels), caption)

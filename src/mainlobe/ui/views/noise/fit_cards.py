@@ -21,11 +21,14 @@ def fit_answer(store: Store, scene: Scene, tone: int) -> str:
 
     def fared(name: str) -> str:
         error_hz = abs(fit.found_hz[name][tone] - fit.true_hz[tone])
-        missed = f"misses it by {small(error_hz, 'Hz', signed=False)}"
-        return "loses it" if np.isnan(error_hz) else missed
+        if np.isnan(error_hz):
+            return "loses it"
+        return f"misses it by {small(error_hz, 'Hz', signed=False, of=scene.bin_hz)}"
 
+    together = ", fitting all tones together," if scene.tones[1:] else ","
     return (
-        f"it seeks tone {tone + 1} where the squared error is least, and in this draw "
+        f"least squares seeks tone {tone + 1} where the squared error is least{together} and in "
+        "this draw "
         f"{fared('least-squares')}; QIFFT {fared('qifft')}."
     )
 
@@ -39,13 +42,14 @@ def step_cards(store: Store, scene: Scene, tone: int, snr_db: float) -> list[Car
     step, more = store.display.step, []
     if step == "frequency" or "likelihood" in store.display.plots:
         found = lab.frequency_step(scene, tone, snr_db)
-        more = [_likelihood_card(scene, found)]
+        near = f" near tone {tone + 1}" if scene.tones[1:] else ""
+        more = [_likelihood_card(scene, found, near)]
     if step == "amplitude":
         plot, caption = _amplitude(scene, tone)
     elif step == "projection":
         plot, caption = _projection(scene, tone)
     else:
-        plot = _over_frequency(found, "cost", "Cost J", "least cost")
+        plot = _over_frequency(found, "cost", "Cost J", f"least cost{near}")
         caption = (
             "With the frequency unknown too, the cost of one tone has many valleys, so going "
             "downhill is not enough. The spectrum's peaks (QIFFT) show where to start."
@@ -117,15 +121,15 @@ def _over_frequency(step: lab.FrequencyStep, field: str, label: str, best: str) 
     return Plot(x, y, series)
 
 
-def _likelihood_card(scene: Scene, step: lab.FrequencyStep) -> Card:
+def _likelihood_card(scene: Scene, step: lab.FrequencyStep, near: str) -> Card:
     caption = (
         "In white Gaussian noise this is the cost upside down, so the least-squares frequency is "
         "also the most likely one."
     )
     if scene.noise != "white":
         caption += " This noise is not white, so the curve rests on a wrong assumption."
-    plot = _over_frequency(step, "log_likelihood", "Log-likelihood", "most likely")
-    summary = f"The log-likelihood of one tone peaks at {step.lowest.frequency_hz[0]:.6g} Hz."
+    plot = _over_frequency(step, "log_likelihood", "Log-likelihood", f"most likely{near}")
+    summary = f"The log-likelihood of one tone peaks{near} at {step.lowest.frequency_hz[0]:.6g} Hz."
     return Card("likelihood", "Maximum likelihood", caption, plot, summary)
 
 
@@ -150,7 +154,10 @@ def joint_card(store: Store, scene: Scene) -> Card:
         ]
         plot = Plot(x, y, series)
         rows = [
-            [(tone_symbol(at), str(at + 1)), *(_error(found[at] - hz) for found in (qifft, joint))]
+            [
+                (tone_symbol(at), str(at + 1)),
+                *(_error(found[at] - hz, scene) for found in (qifft, joint)),
+            ]
             for at, hz in enumerate(fit.true_hz)
         ]
         body = table(["Tone", "QIFFT error", "Least-squares error"], rows, "Errors of the fits")
@@ -166,5 +173,5 @@ def joint_card(store: Store, scene: Scene) -> Card:
     )
 
 
-def _error(error_hz: float) -> str:
-    return "not found" if np.isnan(error_hz) else small(error_hz, "Hz")
+def _error(error_hz: float, scene: Scene) -> str:
+    return "not found" if np.isnan(error_hz) else small(error_hz, "Hz", of=scene.bin_hz)

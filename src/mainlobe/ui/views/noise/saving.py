@@ -6,11 +6,37 @@ from mainlobe.ui.views.noise.trial_cards import sweep_job
 from mainlobe.ui.views.noise.view import STAND_IN_SNR_DB
 
 
-def _lines(store: Store) -> list[str]:
+def _noisy(store: Store) -> str:
+    snr_db = STAND_IN_SNR_DB if store.scene.snr is None else store.scene.snr
+    return f"noisy = scene.replace(snr={snr_db})"
+
+
+def _limit_lines(store: Store) -> list[str]:
     return [
-        *([f"scene = scene.replace(snr={STAND_IN_SNR_DB})"] if store.scene.snr is None else []),
-        f"print(mainlobe.trials(scene, {store.display.trials}).to_dict())",
-        "print(mainlobe.count_tones(scene), mainlobe.count_tones(scene, whiten=True))",
+        _noisy(store),
+        f"tone = mainlobe.trials(noisy, {store.display.trials}).tones[{store.followed_tone}]",
+        "print(tone)",
+        "if tone.bound_hz:",
+        '    print(tone.rmse_hz, "Hz RMS:", tone.rmse_hz / tone.bound_hz, "times the bound")',
+    ]
+
+
+def _fit_lines(store: Store) -> list[str]:
+    return [
+        _noisy(store),
+        'for estimator in ("least-squares", "qifft"):',
+        "    draw = mainlobe.trials(noisy.replace(estimator=estimator), 1)",
+        '    print(estimator, "errors in Hz:", draw.errors_hz[0].tolist())',
+    ]
+
+
+def _count_lines(store: Store) -> list[str]:
+    return [
+        _noisy(store),
+        "for whiten in (False, True):",
+        "    counted = mainlobe.count_tones(noisy, whiten=whiten)",
+        "    percent = 100 * counted.probabilities[counted.count]",
+        '    print(f"whiten={whiten}: the count is {counted.count}, at {percent:.1f} %")',
     ]
 
 
@@ -20,4 +46,4 @@ def _results(store: Store) -> dict[str, object]:
     return {"sweep": sweep.to_dict() if sweep else None}
 
 
-FILES = scene_files(_lines, _results)
+FILES = scene_files({"limit": _limit_lines, "fit": _fit_lines, "count": _count_lines}, _results)

@@ -21,17 +21,21 @@ _STYLES = list(dict.fromkeys(["qifft", "least-squares", *ESTIMATORS]))
 _SNRS = {str(snr_db): f"{snr_db} dB" for snr_db in (0, 10, 20, 40)}
 
 
+def _drawn(store: Store) -> tuple[str, ...]:
+    """The chosen estimators, and the one that the verdict speaks of."""
+    spoken_of = store.scene.estimator if store.display.verdict else None
+    return tuple(name for name in ESTIMATORS if name in (*store.display.estimators, spoken_of))
+
+
 def sweep_job(store: Store) -> Job[lab.Sweep]:
-    """The trials at each SNR, for the chosen estimators."""
-    chosen = tuple(name for name in ESTIMATORS if name in store.display.estimators)
+    """The trials at each SNR, for the estimators that are drawn."""
     # The sweep sets these two itself, so changing them must not start it again.
     swept = store.scene.replace(snr=None, estimator="qifft")
-    return store.slow(lab.snr_sweep, swept, chosen, store.display.trials)
+    return store.slow(lab.snr_sweep, swept, _drawn(store), store.display.trials)
 
 
 def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
     """RMSE against SNR for the chosen estimators, over the Cramér-Rao bound."""
-    chosen = tuple(name for name in ESTIMATORS if name in store.display.estimators)
     job = sweep_job(store)
     sweep = job.result if job.result and tone < job.result.bound_hz.shape[1] else None
 
@@ -51,7 +55,7 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
     for name, (rmse_hz, low_hz, high_hz) in sweep.curves.items() if sweep else ():
         style, label = _STYLES.index(name), ESTIMATORS[name].label
         color, marker = tone_color(style + 1) if style else "ink", tone_marker(style)
-        heights = np.maximum(rmse_hz[:, tone], y.low)
+        heights = rmse_hz[:, tone]
         gaps = np.full(len(heights), np.nan)
         bars = np.column_stack([low_hz[:, tone], high_hz[:, tone], gaps]).ravel()
         series += [
@@ -67,7 +71,9 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
             Points(label, lab.SNRS_DB, heights, color, marker, 6),
         ]
         if not np.isnan(heights[-1]):
-            summary += f" {label}: {small(heights[-1], 'Hz', signed=False)} at 80 dB."
+            summary += (
+                f" {label}: {small(heights[-1], 'Hz', signed=False, of=scene.bin_hz)} at 80 dB."
+            )
     if x.low < snr_db < x.high:
         series.append(upright(snr_db, y))
         labels.append(Label("this scene", snr_db, y.high))
@@ -85,15 +91,15 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
         caption,
         Plot(x, y, series, labels),
         summary,
-        body=_toggles(chosen),
+        body=_toggles(store),
         tools=segmented("snr", "SNR of this scene", f"{snr_db:g}", _SNRS),
         is_wide=True,
         job=job,
     )
 
 
-def _toggles(chosen: tuple[str, ...]) -> Html:
-    buttons = []
+def _toggles(store: Store) -> Html:
+    buttons, chosen, drawn = [], store.display.estimators, _drawn(store)
     for name, estimator in ESTIMATORS.items():
         after = [other for other in ESTIMATORS if (other in chosen) != (other == name)]
         buttons.append(
@@ -106,7 +112,8 @@ def _toggles(chosen: tuple[str, ...]) -> Html:
                     estimator.label,
                 ),
                 id=f"compare-{name}",
-                aria_pressed=str(name in chosen).lower(),
+                aria_pressed=str(name in drawn).lower(),
+                disabled=store.display.verdict and name == store.scene.estimator,
             )
         )
     return tag(
@@ -148,8 +155,8 @@ def histogram_plot(scene: Scene, tone: int, trials: lab.Trials | None) -> tuple[
             top = max(top, ideal.max())
         x, y = Axis(x_label, edges[0], edges[-1]), Axis(y_label, 0, 120 * top)
         summary = (
-            f"{trials.count:,} trials: mean {small(result.bias_hz, 'Hz')}, "
-            f"RMSE {small(result.rmse_hz, 'Hz', signed=False)}"
+            f"{trials.count:,} trials: mean {small(result.bias_hz, 'Hz', of=scene.bin_hz)}, "
+            f"RMSE {small(result.rmse_hz, 'Hz', signed=False, of=scene.bin_hz)}"
         )
         plot = Plot(x, y, [*series, upright(0, y)], [Label(summary, x.low, y.high, "ink")])
     return plot, summary

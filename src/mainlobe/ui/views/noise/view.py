@@ -1,6 +1,7 @@
 """The Noise view: least squares, how near the best possible each estimator comes, and counting."""
 
 from collections.abc import Callable
+from functools import partial
 
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.noise.monte_carlo import Trials, trials_so_far
@@ -8,7 +9,7 @@ from mainlobe.scene.parts import TOPICS
 from mainlobe.scene.scene import Scene
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit import controls
-from mainlobe.ui.kit.cards import Sheet, on_show
+from mainlobe.ui.kit.cards import Sheet, on_show, sentence
 from mainlobe.ui.kit.wording import significant, small
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.noise.count_cards import count_answer, count_cards
@@ -23,19 +24,21 @@ def render(store: Store) -> Sheet:
     """The view for the store's state."""
     snr_db = STAND_IN_SNR_DB if store.scene.snr is None else store.scene.snr
     scene, tone = store.scene.replace(snr=snr_db), store.followed_tone
-    trials = store.slow(trials_so_far, scene, store.display.trials)
+    trials = partial(store.slow, trials_so_far, scene, store.display.trials)
     answers: dict[str, Callable[[], str]] = {
         "fit": lambda: fit_answer(store, scene, tone),
         "count": lambda: count_answer(store, scene),
     }
-    answer = answers.get(store.display.topic_name)
+    answer = answers.get(store.display.asked_topic, lambda: _trials_answer(scene, tone, trials()))
     opening = f"At {significant(snr_db, 4, 'dB')} SNR"
     if store.scene.snr is None:
         opening += " (until you choose one)"
+    words, job = sentence(store, answer)
     return Sheet(
         {
             "noise": {
                 **controls.group(store, "noise"),
+                "snr": controls.setting(store, "snr", value=snr_db),
                 "trials": controls.setting(store, "trials", _TRIALS),
                 "peak": controls.tone_choice_row(store, "Tone to follow"),
             },
@@ -45,18 +48,18 @@ def render(store: Store) -> Sheet:
             "more": controls.group(store, "more"),
             "single": controls.settings(store, "step"),
         },
-        f"{opening}: {answer() if answer else _trials_answer(scene, tone, trials)}",
+        f"{opening}: {words}",
         on_show(
             store.display,
             {
                 "rmse": lambda: rmse_card(store, scene, tone, snr_db),
-                "histogram": lambda: histogram_card(scene, tone, trials),
+                "histogram": lambda: histogram_card(scene, tone, trials()),
                 "joint-fit": lambda: joint_card(store, scene),
                 ("fit-step", "likelihood"): lambda: step_cards(store, scene, tone, snr_db),
                 TOPICS["count"].plots: lambda: count_cards(store, scene),
             },
         ),
-        job=None if answer else trials,
+        job=job,
     )
 
 
@@ -74,5 +77,20 @@ def _trials_answer(scene: Scene, tone: int, job: Job[Trials]) -> str:
             against += f" ({small(low, signed=False)} to {small(high, signed=False)}, at 95 %)"
     return (
         f"{ESTIMATORS[scene.estimator].label} misses tone {tone + 1} by "
-        f"{small(result.rmse_hz, 'Hz', signed=False)} RMS, {against}."
+        f"{small(result.rmse_hz, 'Hz', signed=False, of=scene.bin_hz)} RMS, {against}."
+        f"{_why_under_the_bound(scene, tone, job.fresh)}"
     )
+
+
+def _why_under_the_bound(scene: Scene, tone: int, trials: Trials) -> str:
+    """The reason, where chance alone can hardly have put the error under the bound."""
+    result = trials.tones[tone]
+    if not result.bound_hz or (result.rmse_high_hz or 2 * result.rmse_hz) >= result.bound_hz:
+        return ""
+    limit = "the bound holds only for unbiased estimators"
+    if result.rmse_hz < 1e-9 * scene.bin_hz < result.bound_hz:
+        return (
+            " That is luck: the tone lies exactly on a frequency that this estimator can report, "
+            f"and {limit}."
+        )
+    return f" Chance or bias can put an error under the bound: {limit}, over many trials."

@@ -69,7 +69,7 @@ def frame_result(store: Store, sound: Mono, start: int, length: int) -> lab.Fram
         settings = lab.frame_settings(chosen, sound.sample_rate, length)
     except InputError as error:  # some windows need more samples than this frame has
         settings = lab.frame_settings(chosen.replace(window="hann"), sound.sample_rate, length)
-        changes.append(f"Hann stands in for this {error}")
+        changes.append(error.labelled("Hann is used in place of this window"))
     return _measured(frame.tobytes(), settings, store.display.count, tuple(changes))
 
 

@@ -41,7 +41,9 @@ def stiffness_card(store: Store, sound: Mono) -> Card:
     if note:
         words = _in_words(note)
         end_s = note.start_s + note.duration_s
-        frame = tag("p.note", f"Measured from {fixed(note.start_s, 2)} to {fixed(end_s, 2, 's')}.")
+        decimals = max(2, decimals_for(note.duration_s))
+        span = f"{fixed(note.start_s, decimals)} to {fixed(end_s, decimals, 's')}"
+        frame = tag("p.note", f"Measured from {span}.")
     return Card(
         "stiffness",
         "Pitch and stiffness",

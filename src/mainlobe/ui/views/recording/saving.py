@@ -8,7 +8,7 @@ from mainlobe.labs.recording.model import part_to_save
 from mainlobe.labs.recording.overview import chosen_frame
 from mainlobe.labs.recording.pitch import find_partials
 from mainlobe.scene.scene import pairs_of
-from mainlobe.ui.exports import File, Files, json_file, script_file, wav_file
+from mainlobe.ui.exports import File, Files, asked_topics, json_file, script_file, wav_file
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.recording.frame_cards import frame_peaks_csv, frame_result
 from mainlobe.ui.views.recording.model_cards import SOUNDS, model_sound
@@ -46,7 +46,27 @@ def _script(store: Store) -> File:
         f"frame = {[f'--{name}={value}' for name, value in (flags | settings).items()]!r}",
         'for command in (["peaks", *file, *frame], ["partials", *file]):',
         '    subprocess.run([sys.executable, "-m", "mainlobe", *command], check=True)',
+        *(_model_lines(store, path) if "model" in asked_topics(store) else []),
     )
+
+
+def _model_lines(store: Store, path: str) -> list[str]:
+    choice = f", channel={store.display.channel}" * bool(store.display.channel)
+    if store.recording and store.recording.columns:
+        choice += f", sample_rate={store.recording.sample_rate!r}"
+    return [
+        "",
+        "import numpy as np",
+        "",
+        "import mainlobe",
+        "",
+        f"samples, sample_rate = mainlobe.load({path!r}{choice})",
+        "model = mainlobe.sinusoidal_model(samples, sample_rate)",
+        'print(len(model.tracks), "tracks:", model.groups)',
+        "if model.tracks:",
+        "    share = np.linalg.norm(model.remainder()) / np.linalg.norm(samples)",
+        '    print("the remainder lies", -20 * np.log10(share), "dB below the original")',
+    ]
 
 
 def _sound(name: str, store: Store, *, to_listen: bool = False) -> File:

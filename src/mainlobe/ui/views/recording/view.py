@@ -9,7 +9,7 @@ from mainlobe.labs.recording.example import example_note
 from mainlobe.scene import limits
 from mainlobe.scene.display import Display
 from mainlobe.ui.kit import controls
-from mainlobe.ui.kit.cards import Card, Sheet, on_show
+from mainlobe.ui.kit.cards import Card, Sheet, on_show, sentence
 from mainlobe.ui.kit.fields import Stops, action, number, refusal
 from mainlobe.ui.kit.html import Content, tag
 from mainlobe.ui.kit.plots import Area, Axis, Image, Line, Plot, upright
@@ -26,6 +26,11 @@ _RECORD_S = 4
 
 def render(store: Store) -> Sheet:
     """The view for the store's state."""
+    if store.unrated:
+        asking = (
+            "Your table has no sample rate. Type it into the field Sample rate, to see the results."
+        )
+        return Sheet({"file": _file_controls(store, store.unrated)}, asking, [], "biased")
     recording, problem = store.recording or example_note(), ""
     try:
         sound, start, length = lab.chosen_frame(recording, store.display)
@@ -47,7 +52,8 @@ def render(store: Store) -> Sheet:
             f"so a bin is {significant(rate / length, 3, 'Hz')}."
         ),
     }
-    verdict = f"{title}: {answers[store.display.topic_name]()}"
+    words, job = sentence(store, answers[store.display.asked_topic])
+    verdict = f"{title}: {words}"
     if store.recording and store.display.lesson not in ("", "menu"):
         verdict += " The lesson's numbers are those of the example."
     warning = " ".join(filter(None, [problem, sound.warning]))
@@ -69,6 +75,7 @@ def render(store: Store) -> Sheet:
             },
         ),
         "biased" if warning else "note",
+        job,
     )
 
 
@@ -77,7 +84,7 @@ def _file_controls(store: Store, recording: Recording) -> dict[str, Content]:
     channels = {} if recording.columns else {"0": "Mean of all"}
     channels |= {str(at): name for at, name in enumerate(names[: limits.MAX_CHANNELS], 1)}
     place = "goes to the Python behind this page" if store.is_native else "stays on this computer"
-    table = store.unrated or (recording if recording.columns else None)
+    table = recording if recording.columns else None
     file = (
         tag(
             "label.drop",
@@ -92,14 +99,14 @@ def _file_controls(store: Store, recording: Recording) -> dict[str, Content]:
             tag("small", f"{_RECORD_S} s from the microphone. Try a whistle."),
         ),
         refusal(store, "file"),
-        tag("p.file-name", (store.unrated or recording).name, id="file-name"),
+        tag("p.file-name", recording.name, id="file-name"),
         number(store, "file-rate", "Sample rate", table.sample_rate or "", "Hz") if table else None,
         action("example", "", "Back to the example", class_="quiet", id="example")
         if store.recording or store.unrated
         else None,
     )
     channel = None
-    if len(names) > 1:
+    if len(names) > 1 and not store.unrated:
         shown = store.display.channel or int(bool(recording.columns))
         channel = controls.setting(store, "channel", value=shown, options=channels)
     return {"file": file, "channel": channel}

@@ -5,6 +5,7 @@ from typing import Any
 from mainlobe.dsp.peaks.pairing import TOLERANCE_DB, tolerance_bins
 from mainlobe.labs.two_tones import explanation as lab
 from mainlobe.labs.two_tones.diagnosis import Budget
+from mainlobe.labs.two_tones.remedies import SETTINGS
 from mainlobe.scene.readers import as_text
 from mainlobe.scene.text import join_link
 from mainlobe.ui.jobs import Job
@@ -22,25 +23,32 @@ def remedies_row(store: Store) -> tuple[Content, Job[Any] | None]:
     measured = store.measured
     undo = button("undo", "", "Undo", "quiet", id="undo") if store.can_undo else None
     if measured.analysis.status == "resolved":
-        limit_hz = tolerance_bins(measured.diagnosis.gaps).max() * store.scene.bin_hz
-        within = f"{small(limit_hz, 'Hz', signed=False, up=True)} and {TOLERANCE_DB:g} dB"
+        limit_hz = tolerance_bins(measured.truth.nearest_gaps).max() * store.scene.bin_hz
+        limit = small(limit_hz, "Hz", signed=False, up=True, of=store.scene.bin_hz)
+        within = f"{limit} and {TOLERANCE_DB:g} dB"
         return (
             tag("span", f"Every estimate is within the tolerance, here at most {within}."),
             undo,
         ), None
-    job = store.slow(lab.advice, measured)
+    # In a teacher's figure, a remedy must not change what the student can neither see nor undo.
+    allowed = tuple(filter(store.display.shows_control, SETTINGS))
+    if not allowed:
+        return None, None
+    job = store.slow(lab.advice, measured, allowed)
+    if job.has_failed:
+        return tag("span", "The search for remedies failed."), None
     if job.fresh is None:
-        return tag("span", "Trying remedies…", aria_busy="true"), job
-    remedies, note = job.fresh
+        return (tag("span", "Trying remedies…", aria_busy="true"), undo), job
+    remedies, note, partial = job.fresh
     buttons = [
         button(
             "remedy",
             join_link((name, as_text(value)) for name, value in remedy.change.items()),
             remedy.text,
         )
-        for remedy in remedies
+        for remedy in filter(None, [*remedies, partial])
     ]
-    return (tag("span", note or "To resolve it:"), buttons), job
+    return (tag("span", note or "To resolve it:"), buttons, undo), job
 
 
 def budget_bar(budget: Budget | None, reach_hz: float) -> Html:
@@ -53,11 +61,13 @@ def budget_bar(budget: Budget | None, reach_hz: float) -> Html:
         ends[is_up] += 50 * part_hz / reach_hz
         place = f"left:{min(start, ends[is_up]):.1f}%;width:{abs(ends[is_up] - start):.1f}%"
         parts.append(tag("i", style=f"{place};background:var(--{_COLORS[name]})"))
-    words = ", ".join(f"{name} {small(hz, 'Hz')}" for name, hz in budget._asdict().items())
+    words = ", ".join(
+        f"{name} {small(hz, 'Hz', of=1e6 * reach_hz)}" for name, hz in budget._asdict().items()
+    )
     return tag("span.budget", parts, role="img", aria_label=words, title=words)
 
 
-def budget_reach_hz(budgets: list[Budget | None]) -> float:
+def budget_reach_hz(budgets: list[Budget | None], bin_hz: float) -> float:
     """The one scale of all bars; 0 if there is only rounding error to show."""
     sides = [
         sum(max(sign * part, 0) for part in budget)
@@ -65,7 +75,7 @@ def budget_reach_hz(budgets: list[Budget | None]) -> float:
         if budget
         for sign in (1, -1)
     ]
-    return max((side for side in sides if side > 1e-9), default=0.0)
+    return max((side for side in sides if side > 1e-11 * bin_hz), default=0.0)
 
 
 def budget_key(budgets: list[Budget | None], reach_hz: float) -> Html:

@@ -8,6 +8,7 @@ from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.two_tones.analysis import ToneResult, analyze
 from mainlobe.labs.two_tones.measured import phase_curves
 from mainlobe.labs.two_tones.verdict import how_it_changes
+from mainlobe.scene.scene import Scene
 from mainlobe.ui.kit.cards import Card
 from mainlobe.ui.kit.controls import tone_choice
 from mainlobe.ui.kit.plots import Axis, Line, Plot
@@ -18,6 +19,11 @@ from mainlobe.ui.store import Store
 _analyzed = lru_cache(maxsize=1)(analyze)
 
 
+def other_estimator(scene: Scene) -> str:
+    """The estimator that the topic sets beside the scene's own."""
+    return "qifft" if scene.estimator == "ddm" else "ddm"
+
+
 def change_answer(store: Store) -> str:
     """How the followed tone changes, and how two estimators fare with it."""
     scene, tone = store.scene, store.followed_tone
@@ -26,10 +32,14 @@ def change_answer(store: Store) -> str:
 
     def fared(name: str, result: ToneResult) -> str:
         error_hz = result.frequency_error_hz
-        how = "loses it" if error_hz is None else f"is off by {small(error_hz, 'Hz')}"
+        how = (
+            "loses it"
+            if error_hz is None
+            else f"is off by {small(error_hz, 'Hz', of=scene.bin_hz)}"
+        )
         return f"{ESTIMATORS[name].label} {how}"
 
-    other = "qifft" if scene.estimator == "ddm" else "ddm"
+    other = other_estimator(scene)
     return (
         f"Tone {tone + 1} {how_it_changes(scene, tone)}: "
         f"{fared(scene.estimator, store.measured.analysis.tones[tone])}, and "

@@ -1,5 +1,7 @@
 """The card for bias against separation. It fills in after the spectrum, never before."""
 
+import math
+
 import numpy as np
 
 from mainlobe.labs.two_tones import separation as lab
@@ -8,7 +10,7 @@ from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Points, Series,
 from mainlobe.ui.kit.wording import small
 from mainlobe.ui.store import Store
 
-MERGED_BINS = 3.0  # where merged peaks, which have no error to plot, are drawn
+LOST_BINS = 3
 
 
 def separation_card(store: Store) -> Card:
@@ -17,12 +19,16 @@ def separation_card(store: Store) -> Card:
     span_bins = store.steady("separation", here.span_bins)
     job = store.slow(lab.separation_curve, here.pair, span_bins, here.phase_deg)
     x = Axis("Separation (bins)", 0, span_bins)
-    y = Axis("Larger error (bins)", 1e-5, 30, is_log=True)
-
+    sweep = job.result
+    # Where there is no error to plot, the curves are drawn above all real errors.
+    errors_bins = np.append(sweep.errors_bins if sweep else [], here.error_bins)
+    lost_bins = max(LOST_BINS, math.ceil(1.5 * errors_bins[errors_bins < np.inf].max(initial=0)))
+    lost = lab.lost_word(sweep, here)
+    y = Axis("Larger error (bins)", 1e-5, 10 * lost_bins, is_log=True)
     series: list[Series] = []
-    labels = [Label("merged", 0, y.high)]
-    if sweep := job.result:
-        errors = np.clip(sweep.errors_bins, y.low, MERGED_BINS)
+    labels = [Label(lost, 0, y.high)]
+    if sweep:
+        errors = np.minimum(sweep.errors_bins, lost_bins)
         series.append(
             Area("worst phase", sweep.separations_bins, errors.max(axis=1), "muted", 0.25)
         )
@@ -33,11 +39,11 @@ def separation_card(store: Store) -> Card:
             labels.append(Label(f"{name} {bins:.3g}", bins, y.high, "ink"))
     summary = "Frequency error against the separation of two tones."
     if len(store.scene.tones) > 1:
-        error_bins = float(np.clip(here.error_bins, y.low, MERGED_BINS))
+        error_bins = min(here.error_bins, lost_bins)
         series.append(Points("this scene", here.separation_bins, error_bins, "tone-3", size=11))
         fared = (
-            "merged"
-            if here.error_bins > MERGED_BINS
+            ("masked" if here.is_masked else "merged")
+            if here.error_bins == np.inf
             else f"off by {small(here.error_bins, 'bins', signed=False)}"
         )
         summary += f" This scene: {here.separation_bins:.2f} bins apart, {fared}."
@@ -56,7 +62,7 @@ def separation_card(store: Store) -> Card:
         "separation",
         "Error against separation",
         caption,
-        Plot(x, y, series, labels, words={MERGED_BINS: "merged"}),
+        Plot(x, y, series, labels, words={lost_bins: lost}),
         summary,
         job=job,
     )

@@ -14,7 +14,7 @@ from mainlobe.ui.kit.fields import action, segmented, tucked, zoom_buttons
 from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Range, Series
 from mainlobe.ui.kit.theme import DASHES, tone_color, tone_marker
-from mainlobe.ui.kit.wording import fixed, round_step, significant
+from mainlobe.ui.kit.wording import decimals_for, fixed, round_step, significant
 from mainlobe.ui.store import Store
 
 # web/page/help.js shows it until it is dismissed or followed.
@@ -107,8 +107,9 @@ def spectrum_card(store: Store, band_hz: Range) -> Card:
     )
     series.append(Points("estimates", *estimates, marker="x", size=10))
 
+    decimals = decimals_for(scene.bin_hz / 1e3)
     peaks = [
-        f"{fixed(peak.frequency_hz, 2, 'Hz')} at {fixed(peak.level_db, 1, 'dB')}"
+        f"{fixed(peak.frequency_hz, decimals, 'Hz')} at {fixed(peak.level_db, 1, 'dB')}"
         for peak in analysis.peaks
     ]
     return Card(

@@ -7,7 +7,7 @@ from mainlobe.labs.two_tones import measured as lab
 from mainlobe.labs.two_tones.analysis import ToneResult
 from mainlobe.labs.two_tones.explanation import budgets
 from mainlobe.ui.kit import controls
-from mainlobe.ui.kit.cards import Card, Sheet, on_show, scrolling
+from mainlobe.ui.kit.cards import Card, Sheet, on_show, scrolling, sentence
 from mainlobe.ui.kit.html import Html, tag
 from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Points, Series, upright
 from mainlobe.ui.kit.theme import tone_color, tone_marker
@@ -23,7 +23,10 @@ def render(store: Store) -> Sheet:
     """The view for the store's state."""
     analysis, band_hz = store.measured.analysis, spectrum_band(store)
     noise = controls.group(store, "noise")
-    is_about_change = store.display.topic_name == "change"
+    is_about_change = store.display.asked_topic == "change"
+    verdict, _ = sentence(
+        store, lambda: change_answer(store) if is_about_change else analysis.verdict
+    )
     # An exercise is the student's to solve.
     has_remedies = store.display.verdict and not store.exercise and not is_about_change
     remedies, job = advice.remedies_row(store) if has_remedies else (None, None)
@@ -37,7 +40,7 @@ def render(store: Store) -> Sheet:
             "single": controls.settings(store, "scale")
             | {"peak": controls.tone_choice_row(store, "Tone to show")},
         },
-        change_answer(store) if is_about_change else analysis.verdict,
+        verdict,
         on_show(
             store.display,
             {
@@ -64,7 +67,7 @@ def _table_card(store: Store) -> Card:
     headings = [tag("th", text, scope="col") for text in ("Tone", "True", "Estimate", "Error")]
     scene, job = store.scene, store.slow(budgets, store.measured)
     shares = job.fresh or [None] * len(store.scene.tones)
-    reach_hz = advice.budget_reach_hz(shares)
+    reach_hz = advice.budget_reach_hz(shares, scene.bin_hz)
     tones = [
         _tone_rows(store, position, result, advice.budget_bar(shares[position], reach_hz))
         for position, result in enumerate(store.measured.analysis.tones)
@@ -95,7 +98,7 @@ def _tone_rows(store: Store, position: int, result: ToneResult, bar: Html) -> Ht
         (
             fixed(result.frequency_hz, decimals, "Hz"),
             fixed(frequency_hz, decimals, "Hz"),
-            (bar, small(result.frequency_error_hz, "Hz"), relative or None),
+            (bar, small(result.frequency_error_hz, "Hz", of=store.scene.bin_hz), relative or None),
         ),
         (
             fixed(tone.level_db, 2, "dB"),
@@ -128,15 +131,10 @@ def _tone_rows(store: Store, position: int, result: ToneResult, bar: Html) -> Ht
     return tag(
         "tbody",
         [
-            tag("tr", None if line else heading, _value(true), _value(found), tag("td", error))
-            for line, (true, found, error) in enumerate(rows)
+            tag("tr", None if line else heading, [tag("td", cell) for cell in row])
+            for line, row in enumerate(rows)
         ],
     )
-
-
-def _value(text: str) -> Html:
-    """A narrow cell breaks before the unit, where it would otherwise break inside it."""
-    return tag("td", text.replace("\N{NO-BREAK SPACE}", " "))
 
 
 def _close_up_card(store: Store) -> Card:
@@ -173,7 +171,7 @@ def _close_up_card(store: Store) -> Card:
         ]
         if close.parabola_db is not None:
             series.insert(3, Line("parabola", close.offsets, close.parabola_db, dash="dashed"))
-        summary = f"{word} {small(result.frequency_error_hz, 'Hz')}"
+        summary = f"{word} {small(result.frequency_error_hz, 'Hz', of=store.scene.bin_hz)}"
         plot = Plot(x, y, series, [Label(summary, x.high, y.high, "ink", "right")])
     else:
         summary = "no peak of its own"

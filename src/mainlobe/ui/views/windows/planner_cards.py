@@ -5,14 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from mainlobe.dsp.tones import Tone
 from mainlobe.dsp.windows.rules import RULE_LENGTH, cautious_rule, separation_rules
+from mainlobe.errors import InputError
 from mainlobe.labs.windows import planning as lab
 from mainlobe.labs.windows.profiles import Profile, profile
-from mainlobe.scene import limits
-from mainlobe.scene.numbers import format_number
-from mainlobe.scene.text import join_link
-from mainlobe.scene.tone_parts import format_tone
+from mainlobe.labs.windows.trial import PLANNED, VERIFIED, plan_arguments
+from mainlobe.ui.edits import label_of
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.controls import settings
@@ -20,7 +18,7 @@ from mainlobe.ui.kit.fields import button, number
 from mainlobe.ui.kit.html import Content, tag
 from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Series, level, upright
 from mainlobe.ui.kit.theme import DASHES, tone_color
-from mainlobe.ui.kit.wording import fixed, significant
+from mainlobe.ui.kit.wording import MISSING, fixed, significant
 from mainlobe.ui.store import Store
 
 _CAPTIONS = {
@@ -55,7 +53,7 @@ def plan_answer(store: Store) -> str:
     """The sizes that were verified, or why there are none."""
     plan, display = _plan_job(store).fresh, store.display
     if not isinstance(plan, lab.Plan):
-        return plan or "Planning…"
+        return _refusal(store, plan) if plan else "Planning…"
     if not plan.verified:
         return plan.note
     return (
@@ -69,7 +67,8 @@ def plan_answer(store: Store) -> str:
 
 def inputs(store: Store) -> dict[str, Content]:
     """The planner's controls. They are in its card, except for those that a link names singly."""
-    rate = number(store, "planner-sample-rate", "Sample rate", store.scene.sample_rate, "Hz")
+    rate_hz = plan_arguments(store.state)["sample_rate"]
+    rate = number(store, "planner-sample-rate", "Sample rate", rate_hz, "Hz")
     return {
         **settings(store, "window"),
         "sample-rate": rate,
@@ -120,20 +119,15 @@ def _rule_card(rule: str, bins: float | None, shown: Profile, x: Axis, y: Axis) 
 
 
 def _gap(store: Store) -> str:
-    return "Fundamental" if store.display.harmonic else "Separation"
+    return label_of("separation", store.display)
 
 
-def _plan_job(store: Store) -> Job[lab.Plan | str]:
-    scene, display = store.scene, store.display
-    return store.slow(
-        lab.plan_or_refusal,
-        scene.window,
-        scene.sample_rate,
-        display.separation,
-        display.max_bias,
-        scene.sampling,
-        display.level_difference,
-    )
+def _plan_job(store: Store) -> Job[lab.Plan | InputError]:
+    return store.slow(lab.plan_or_refusal, *plan_arguments(store.state).values())
+
+
+def _refusal(store: Store, error: InputError) -> str:
+    return error.labelled(label_of(error.key, store.display))
 
 
 def planner_card(store: Store) -> Card:
@@ -142,9 +136,9 @@ def planner_card(store: Store) -> Card:
     fields = [row for name, row in inputs(store).items() if name not in store.display.controls]
     answer: Content = tag("p", "Planning…")
     if isinstance(job.result, lab.Plan):
-        answer = _answer(store, job.result)
+        answer = _answer(job.result)
     elif job.result:
-        answer = tag("p.refusal", job.result, role="alert")
+        answer = tag("p.refusal", _refusal(store, job.result), role="alert")
     return Card(
         "planner",
         "Plan an analysis",
@@ -155,16 +149,17 @@ def planner_card(store: Store) -> Card:
     )
 
 
-def _answer(store: Store, plan: lab.Plan) -> Content:
+def _answer(plan: lab.Plan) -> Content:
+    rules = zip(lab.RULE_LABELS.items(), plan.rule_bins, plan.length, strict=True)
     rows: list[list[Content]] = [
-        [label, fixed(bins, 2), fixed(length, 0), _try_rule(store, plan, length, label)]
-        for label, bins, length in zip(
-            lab.RULE_LABELS.values(), plan.rule_bins, plan.length, strict=True
-        )
+        [label, fixed(bins, 2), fixed(length, 0), _try(rule, f"Try the {label.lower()} rule")]
+        if length
+        else [label, MISSING, MISSING, None]
+        for (rule, label), bins, length in rules
     ]
     if plan.planned_length not in plan.length:
-        trial = _try_rule(store, plan, plan.planned_length, "Faded lobe")
-        rows.append(["Faded lobe", fixed(None, 2), str(plan.planned_length), trial])
+        trial = _try(PLANNED, "Try the faded lobe rule")
+        rows.append(["Faded lobe", MISSING, str(plan.planned_length), trial])
     sizes = None
     if plan.min_padding is not None:
         padding = tag("strong", f"L ≥ {_hundredths_up(plan.min_padding):.2f}")
@@ -179,34 +174,16 @@ def _answer(store: Store, plan: lab.Plan) -> Content:
     headings = ["Rule", "Bins apart", "Length M", "In Two tones"]
     verified = None
     if both := plan.verified:
-        trial = _try_button(store, both.length, ("fft-size", str(both.fft_size)), "Try these sizes")
+        trial = _try(VERIFIED, "Try these sizes")
         words = tag("strong", f"M = {both.length}, N = {both.fft_size} ")
         verified = tag("p.verified", "For two tones at every phase: ", words, trial)
-    rules = table(headings, rows, "Length by each rule")
-    return rules, sizes, verified, plan.note and tag("p", plan.note)
+    by_rule = table(headings, rows, "Length by each rule")
+    return by_rule, sizes, verified, plan.note and tag("p", plan.note)
 
 
-def _try_rule(store: Store, plan: lab.Plan, length: int | None, label: str) -> Content:
-    if length is None:
-        return None
-    # A padding rather than the FFT size itself, so that the length stays free to grow afterwards.
-    padding = _hundredths_up(max(1, (plan.fft_size or 4 * length) / length))
-    size = "padding", format_number(min(padding, limits.MAX_FFT_SIZE // length))
-    return _try_button(store, length, size, f"Try the {label.lower()} rule")
-
-
-def _try_button(store: Store, length: int, size: tuple[str, str], label: str) -> Content:
-    display, rate = store.display, store.scene.sample_rate
-    tones = lab.trial_tones(rate, min(display.separation, rate / 2), is_harmonic=display.harmonic)
-    levels_db = [0, *[-abs(display.level_difference)] * len(tones)]
-    pairs = [
-        ("view", "two-tones"),
-        *(("tone", format_tone(Tone(*tone))) for tone in zip(tones, levels_db, strict=False)),
-        ("length", str(length)),
-        size,
-        *{"estimator": "qifft", "snr": "off", "band": "tones", "overlay": ""}.items(),
-    ]
-    return button("set", join_link(pairs), "Try", aria_label=label)
+def _try(choice: str, label: str) -> Content:
+    """Python plans again at the click, since a field may have been left only by that click."""
+    return button("try-plan", choice, "Try", aria_label=label)
 
 
 def _hundredths_up(padding: float) -> float:

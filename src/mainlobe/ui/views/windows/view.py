@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
 
@@ -12,7 +11,8 @@ from mainlobe.dsp.windows.shapes import Window
 from mainlobe.labs.windows import profiles as lab
 from mainlobe.scene.limits import MAX_COMPARED
 from mainlobe.scene.parts import TOPICS
-from mainlobe.ui.kit.cards import Card, Sheet, on_show, table
+from mainlobe.ui.jobs import Job
+from mainlobe.ui.kit.cards import Card, Sheet, on_show, sentence, table
 from mainlobe.ui.kit.controls import add_button, numbered_group, settings, window_fields
 from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.kit.plots import Axis, Line, Plot, level
@@ -32,38 +32,44 @@ def render(store: Store) -> Sheet:
     """The view for the store's state."""
     scene, display = store.scene, store.display
     windows = lab.compared_windows(display.compare, scene.length, scene.sampling)
-    job = store.slow(lab.profiles, windows) if scene.length > _QUICK_LENGTH else None
 
-    @cache
+    def job() -> Job[list[lab.Profile]] | None:
+        return store.slow(lab.profiles, windows) if scene.length > _QUICK_LENGTH else None
+
     def shown() -> Profiles:
         quick = (replace(window, length=min(window.length, _QUICK_LENGTH)) for window in windows)
-        return (job and job.fresh) or [lab.profile(window) for window in quick]
+        return ((slow := job()) and slow.fresh) or [lab.profile(window) for window in quick]
+
+    def waiting(make: Callable[[Store, Profiles], Card]) -> Callable[[], Card]:
+        return lambda: replace(make(store, shown()), job=job())
 
     answers = {
         "shape": lambda: _steepest(shown()),
         "rules": lambda: planner.rules_answer(store),
         "planner": lambda: planner.plan_answer(store),
     }
+    verdict, pending = sentence(store, answers.get(display.asked_topic, lambda: _verdict(shown())))
     return Sheet(
         {
             "compare": {"compare": _compare_controls(store, windows)},
             "window": settings(store, "length", "sampling"),
             "single": planner.inputs(store),
         },
-        answers.get(display.topic_name, lambda: _verdict(shown()))(),
+        verdict,
         on_show(
             display,
             {
-                "window-levels": lambda: replace(_level_card(store, shown()), job=job),
-                "window-figures": lambda: replace(_table_card(shown()), job=job),
-                "window-shapes": lambda: _time_card(shown()),
-                "window-signed": lambda: _signed_card(store, shown()),
-                "window-phase": lambda: _phase_card(store, shown()[0]),
-                "effective-length": lambda: _effective_length_card(store, shown()),
+                "window-levels": waiting(_level_card),
+                "window-figures": waiting(_table_card),
+                "window-shapes": waiting(_time_card),
+                "window-signed": waiting(_signed_card),
+                "window-phase": waiting(_phase_card),
+                "effective-length": waiting(_effective_length_card),
                 "planner": lambda: planner.planner_card(store),
                 TOPICS["rules"].plots: lambda: planner.rule_cards(store),
             },
         ),
+        job=pending,
     )
 
 
@@ -147,7 +153,7 @@ def _level_card(store: Store, shown: Profiles) -> Card:
     )
 
 
-def _table_card(shown: Profiles) -> Card:
+def _table_card(_: Store, shown: Profiles) -> Card:
     figures = [one.figures.to_dict() for one in shown]
     rows = [
         [
@@ -167,7 +173,7 @@ def _table_card(shown: Profiles) -> Card:
     )
 
 
-def _time_card(shown: Profiles) -> Card:
+def _time_card(_: Store, shown: Profiles) -> Card:
     length = shown[0].window.length
     lines = [
         _line(position, one.window.label, length * one.outline[0], one.outline[1])
@@ -197,7 +203,8 @@ def _signed_card(store: Store, shown: Profiles) -> Card:
     )
 
 
-def _phase_card(store: Store, first: lab.Profile) -> Card:
+def _phase_card(store: Store, shown: Profiles) -> Card:
+    first = shown[0]
     x = _frequency_axis(store, "window-phase", [first], 4)
     inside = np.abs(first.bins) <= x.high
     lines = [
