@@ -8,7 +8,7 @@ from io import BytesIO
 import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from PIL import Image
+from PIL import Image, ImageColor
 
 from mainlobe.site.server import make_server
 
@@ -143,6 +143,26 @@ def colored_pixels(screenshot, edges=None):
     """How many pixels are not grey, within the edges (left, top, right, bottom) if given."""
     pixels = np.asarray(Image.open(BytesIO(screenshot)).convert("RGB").crop(edges))
     return np.count_nonzero(np.ptp(pixels, axis=2) > 30)
+
+
+def assert_plots_drawn(tab):
+    """Inside its axes, each plot has pixels that stand out from the paper more than a grid does."""
+    names = tab.page.locator("[data-plot]").evaluate_all(
+        "(slots) => slots.map((one) => one.dataset.plot)"
+    )
+    assert names
+    tab.page.evaluate("scrollTo(0, 0)")
+    hidden = ".handle, .readout, #hint { display: none !important }"
+    screen = Image.open(BytesIO(tab.page.screenshot(full_page=True, style=hidden))).convert("RGB")
+    corner = "view.el.getBoundingClientRect().toJSON()"
+    for name in names:
+        place, frame = tab.plot(name, f"[{corner}, view.frame.bbox.box]")
+        left, top = place["x"] + frame["x"], place["y"] + frame["y"]
+        assert frame["width"] > 150, name
+        inside = (left + 3, top + 3, left + frame["width"] - 3, top + frame["height"] - 3)
+        paper = ImageColor.getrgb(tab.plot(name, "view.model.background_fill_color"))
+        contrast = np.abs(np.asarray(screen.crop(inside), int) - paper).max(axis=2)
+        assert np.count_nonzero(contrast > 60) > 50, name
 
 
 def in_sight(page, selector):

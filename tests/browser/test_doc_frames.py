@@ -62,7 +62,7 @@ def course_page(browser, address, folder, body):
 def assert_no_notice(tab, frame):
     assert frame.evaluate("mainlobe.get()")
     expect(frame.locator(".card").first).to_be_visible()
-    expect(frame.locator(".notice")).to_have_count(0)
+    expect(frame.locator(".notice:visible")).to_have_count(0)
     # Chromium remarks on Open edX's choice of sandbox flags.
     assert [one for one in tab.problems if "escape its sandboxing" not in one] == []
 

@@ -1,5 +1,6 @@
 """Mainlobe in a frame of another origin's page."""
 
+import html
 import re
 
 import pytest
@@ -65,6 +66,13 @@ def test_a_host_page_sets_scenes_and_reads_results(course, address, sandbox):
     for kind in ("height", "lti.frameResize"):
         heights = [message["height"] for message in inbox if kind in message.values()]
         assert heights[-1] == pytest.approx(height, abs=1)
+
+    tab.run("ask(6, 'compact=false')")
+    frame.locator("#share summary").click()
+    frame.get_by_role("button", name="Copy as Python").click()
+    frame.locator("dialog").get_by_role("button", name="Close").click()
+    expect(frame.locator("dialog")).to_be_hidden()
+    tab.run("ask(7, 'compact=true')")
 
     tab.page.evaluate(
         "(height) => { document.querySelector('iframe').height = height }", int(height) + 2
@@ -159,13 +167,44 @@ def test_an_exercise_tells_its_host_and_the_script_follows_its_height(course, ad
     frame.wait_for_function("Math.abs(innerHeight - document.body.offsetHeight) < 2")
 
 
-def test_the_builder_previews_the_figure_that_it_writes(tab):
+def test_an_embedded_exercise_stays_the_teachers_across_a_reload(course, address):
+    link = f"{address}#lesson=part-the-tones&compact=true&plots=table&verdict=false"
+    tab = course(f'<iframe src="{link}" width="700" height="700"></iframe>')
+    frame = tab.page.locator("iframe").element_handle().content_frame()
+    first = tab.wait_for("live", frame).run("ask(1, '')")["result"]
+    expect(frame.locator("#lesson-close, #lesson-next, #lesson-all")).to_have_count(0)
+    for length in ("120", "200"):
+        frame.fill("input#length", length)
+        frame.press("input#length", "Enter")
+    frame.wait_for_function("location.hash.includes('length=200')")
+    with frame.expect_navigation():
+        frame.evaluate("location.reload()")
+    tab.wait_for("live", frame)
+    assert tab.run("received((message) => message.solved)")["met"] is False
+    frame.get_by_role("button", name="Reset scene").click()
+    assert tab.run("ask(2, '')")["result"] == first
+    expect(frame.locator(".card")).to_have_id("card-table")
+    expect(frame.locator(".verdict")).to_be_hidden()
+    assert tab.problems == []
+
+
+def test_the_builder_previews_the_figure_that_it_writes(tab, new_tab):
     tab.set("length=80")
     tab.page.locator("#share summary").click()
     tab.page.get_by_role("button", name="Build a figure").click()
     builder = tab.page.locator("dialog.builder")
     preview, markup = builder.frame_locator("iframe"), builder.locator("textarea")
     expect(preview.locator(".verdict")).to_contain_text("Biased")
+    expect(builder).to_contain_text("only on this computer")
+    builder.get_by_label("Tones can be dragged").dblclick()  # an answer, with the height for it
+    expect(markup).to_have_value(re.compile(r'height="[5-7]\d\d"'))
+    height = int(re.search(r'height="(\d+)"', markup.input_value())[1])
+    link = html.unescape(re.search('src="(.*?)"', markup.input_value())[1])
+    phone = new_tab(viewport={"width": 358, "height": height}, has_touch=True, is_mobile=True)
+    phone.open(link).type("length", "40")
+    phone.page.get_by_role("button", name="Lengthen to").wait_for()
+    assert all(in_sight(phone.page, part) for part in (".verdict", ".plot", "#length-slider"))
+
     for label in ("Tone 2 level", "Verdict and remedies", "Script to follow"):
         builder.get_by_label(label).click()
     expect(preview.locator(".verdict")).to_be_hidden()

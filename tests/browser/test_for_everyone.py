@@ -107,11 +107,46 @@ def test_without_memory_the_picture_comes_with_an_explanation(playwright, browse
     small.close()
 
 
-def test_a_dead_worker_restarts_with_the_scene(new_tab, address):
+def test_the_keyboard_keeps_a_ring_that_leaves_a_zoomed_band(tab):
+    tab.set("band=1950:2250")
+    ring = tab.page.locator("#tone-2-handle")
+    ring.focus()
+    for _ in range(4):
+        tab.page.keyboard.press("Shift+ArrowRight")
+    assert tab.get()["tones"][1]["frequency_hz"] == 2400
+    expect(ring).to_be_focused()
+    assert tab.plot("spectrum", "view.model.x_range.end") > 2400
+
+
+def test_a_long_request_sends_signs_of_life(tab):
+    tab.page.evaluate("""() => {
+        const post = Worker.prototype.postMessage;
+        window.signs = new Promise((resolve) => {
+            Worker.prototype.postMessage = function (message, ...rest) {
+                if (message.request?.forMs) {
+                    message.request.forMs = 1e9;
+                    Worker.prototype.postMessage = post;
+                    let count = 0;
+                    this.addEventListener("message", ({data}) => {
+                        if (data.alive && ++count === 2) resolve();
+                    });
+                }
+                post.call(this, message, ...rest);
+            };
+        });
+    }""")
+    tab.set("view=noise&plots=rmse&trials=10000&length=4000")
+    tab.run("signs")
+
+
+def test_a_dead_worker_restarts_with_the_scene_and_the_file(new_tab, address, tmp_path):
     tab = new_tab()
     page = tab.page
     page.clock.install()
-    result = tab.open(address).set("tone=500&tone=640:-9&length=333&view=windows")
+    (table := tmp_path / "log.csv").write_text("0\n1\n0\n-1\n" * 500)
+    tab.open(f"{address}#topic=peaks").page.set_input_files("#file", table)
+    tab.type("file-rate", "2 kHz")
+    result = tab.set("tone=500&tone=640:-9&length=333&view=windows")
 
     def state_after(time):
         page.clock.fast_forward(time)
@@ -139,5 +174,8 @@ def test_a_dead_worker_restarts_with_the_scene(new_tab, address):
     expect_scene_back()
 
     die_at_next_request("postMessage({received: true}); close()")
-    assert [state_after("04:00"), state_after("01:00")] == ["live", "loading"]
+    assert [state_after("10"), state_after("05")] == ["live", "loading"]
     expect_scene_back()
+    tab.set("topic=peaks")
+    expect(page.locator("#file-name")).to_have_text("log.csv")
+    expect(page.locator(".verdict")).to_contain_text("500.00")

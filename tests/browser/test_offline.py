@@ -75,6 +75,9 @@ def test_the_single_file_does_everything_without_a_network(browser, tmp_path):
             tab.set(f"view={view}&estimator=qifft&trials=5")
             tab.settle()
             expect(tab.page.locator("[data-plot]").first).to_be_visible()
+        tab.page.locator("#share summary").click()
+        tab.page.get_by_role("button", name="Copy the link").click()
+        expect(tab.page.locator("dialog .refusal")).to_be_visible()
         assert "SciPy Developers" in tab.page.evaluate("licenses.content.textContent")
         assert tab.problems == []
 
@@ -92,6 +95,10 @@ def test_one_visit_is_enough_to_work_offline(browser, site_folder, saves_data):
             tab.page.locator("#share summary").click()
             tab.page.get_by_role("button", name="Keep for use offline").click()
             expect(tab.page.locator("#status")).to_contain_text("without a network")
+        else:
+            expect(tab.page.locator("#status")).to_contain_text("without a network")
+            tab.page.locator("#share summary").click()
+            expect(tab.page.get_by_text("Ready for use offline")).to_be_visible()
         tab.page.wait_for_function("navigator.serviceWorker.controller?.state === 'activated'")
         devtools = tab.context.new_cdp_session(tab.page)
         manifest = devtools.send("Page.getAppManifest")

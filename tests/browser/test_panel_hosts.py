@@ -242,8 +242,10 @@ def test_an_edit_waits_for_the_kernel_to_be_connected(lab):
     type_length(lab, "150")
     lab.page.evaluate("window.hasLost = false")
     lab.page.wait_for_function("window.hasLost")
+    expect(lab.page.locator("#unanswered")).to_contain_text("not answering")
     lab.page.evaluate("window.isConnected = true")
     expect_table(lab, Scene(length=150))
+    expect(lab.page.locator("#unanswered")).to_be_hidden()
     expect_drawn(lab)
 
 

@@ -197,6 +197,12 @@ def test_a_whistle_is_recorded_as_it_is(playwright, address, tmp_path):
     peaks = find_peaks(samples[: 80 * 2048].reshape(80, -1), rate, count=1)
     assert np.median(peaks.frequency_hz) == pytest.approx(440, abs=0.1)
     assert np.median(peaks.level_db) == pytest.approx(-6, abs=0.2)
+
+    tab.page.locator("#record").evaluate("(button) => { button.value = 600 }")  # seconds
+    tab.page.locator("#record").click()
+    tab.page.get_by_role("navigation").get_by_role("button", name="Windows").click()
+    tab.page.locator("#stop-recording").click()
+    expect(tab.page.locator("#record")).to_have_text("● Record")
     assert tab.problems == []
     browser.close()
 

@@ -43,6 +43,7 @@ def test_a_link_survives_mail_and_a_reload(tab, new_tab):
     tab.context.grant_permissions(["clipboard-read", "clipboard-write"])
     result = tab.set(f"{SCENE}&view=bias&scale=linear")
     link = copied(tab, "Copy the link")
+    expect(tab.page.locator("dialog .refusal")).to_contain_text("only on this computer")
     assert link == tab.page.url == tab.page.evaluate("navigator.clipboard.readText()")
 
     base, fragment = link.split("#")
@@ -81,12 +82,19 @@ def test_a_blocked_clipboard_leaves_the_text_selected(tab):
 def test_pictures(tab, view, card):
     tab.set(f"view={view}&plots={card}")
     tab.settle()
+    plot_height = tab.plot(card, "view.bbox.height")
     with Image.open(saved(tab, f"save-{card}", "PNG")) as picture:
         assert picture.format == "PNG"
         assert len(picture.getcolors(10**6)) > 60
+        heading = picture.crop((0, 0, picture.width, picture.height - plot_height))
     drawing = ET.parse(saved(tab, f"save-{card}", "SVG")).getroot()
     assert len(drawing.findall(".//{*}path")) > 10
     assert tab.page.inner_text(f"#card-{card} h2") in "".join(drawing.itertext())
+    if card == "map":  # its colour scale
+        assert len({cell.get("fill") for cell in drawing.findall("{*}rect")}) > 50
+        assert len(heading.getcolors(10**6)) > 50
+        for end in tab.page.locator("#card-map .shades").inner_text().split():
+            assert end in "".join(drawing.itertext())
 
 
 def test_data_results_signal_and_script(tab):

@@ -157,3 +157,13 @@ def test_no_number_or_unit_of_the_table_is_broken(tab, resized):
     for width in range(320, 1300, 40):
         resized(width, 800)
         assert cells.evaluate_all(broken) == [], width
+
+
+@pytest.mark.parametrize("size", [(1366, 768), (390, 844)])
+@pytest.mark.parametrize("name", [name for name in TOPICS if name != "peaks"])
+def test_no_table_hides_its_last_rows(tab, resized, name, size):
+    resized(*size)
+    tab.set(f"topic={name}&trials=5")
+    tab.settle()
+    clipped = "(all) => all.filter((one) => one.scrollHeight > one.clientHeight + 1).length"
+    assert tab.page.locator(".scroll").evaluate_all(clipped) == 0

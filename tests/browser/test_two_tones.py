@@ -163,13 +163,21 @@ def test_a_finger_drags_a_tone_on_a_phone(new_tab, address):
     tab = new_tab(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True).open(
         address
     )
-    x, y = tab.center("#tone-1-handle")
     touch = tab.context.new_cdp_session(tab.page)
-    for kind, left in (("touchStart", 0), ("touchMove", 20), ("touchMove", 50), ("touchEnd", None)):
-        points = [] if left is None else [{"x": x - left, "y": y}]
-        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
-    assert 1780 < tab.get()["tones"][0]["frequency_hz"] < 1880
+
+    def slide(ring):
+        x, y = tab.center(ring)
+        for kind, left in (("Start", 0), ("Move", 20), ("Move", 50), ("End", None)):
+            points = [] if left is None else [{"x": x - left, "y": y}]
+            touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+        return [tone["frequency_hz"] for tone in tab.get()["tones"]]
+
+    assert 1780 < slide("#tone-1-handle")[0] < 1880
     assert tab.page.evaluate("document.documentElement.scrollWidth") <= 390
+
+    tab.set("tone=2000&tone=2060")  # the two rings now lie over each other
+    first, second = slide("#tone-1-handle")
+    assert (first < 1950, second) == (True, 2060)
     assert tab.problems == []
 
 
@@ -184,4 +192,13 @@ def test_a_remedy_is_a_button_that_can_be_undone(tab):
     expect(tab.page.locator(".verdict")).to_contain_text("Resolved")
     expect(tab.page.get_by_role("button", name="Undo")).to_be_focused()
     tab.page.keyboard.press("Enter")
+    assert tab.get() == before
+
+
+@pytest.mark.parametrize("gap_ms", [0, 200])
+def test_a_double_click_on_a_remedy_counts_once(tab, gap_ms):
+    before = tab.set("length=40")
+    tab.page.get_by_role("button", name="Lengthen to").dblclick(delay=gap_ms)
+    assert tab.get()["tones"][0]["status"] == "resolved"
+    tab.page.get_by_role("button", name="Undo").click()
     assert tab.get() == before

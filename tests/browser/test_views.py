@@ -1,7 +1,7 @@
 """Every view, estimator and lesson opens from the built folder, with no error."""
 
 import pytest
-from driver import assert_matches
+from driver import assert_matches, assert_plots_drawn
 from playwright.sync_api import expect
 
 from mainlobe import Scene, analyze
@@ -13,13 +13,13 @@ from mainlobe.scene.parts import VIEWS
 LESSONS = builtin_lessons().lessons
 
 
-def assert_plots_drawn(tab):
-    names = tab.page.locator("[data-plot]").evaluate_all(
-        "(slots) => slots.map((one) => one.dataset.plot)"
-    )
-    assert names
-    for name in names:
-        assert tab.plot(name, "view.el.isConnected && view.frame.bbox.width > 150"), name
+def test_the_check_for_drawn_plots_fails_on_a_blank_one(tab):
+    tab.settle()
+    assert_plots_drawn(tab)
+    tab.plot("spectrum", "view.canvas.overlays.clear()")  # the axes and the grid stay
+    with pytest.raises(AssertionError, match="spectrum"):
+        assert_plots_drawn(tab)
+    tab.set("length=90")
 
 
 def test_scipy_waits_until_it_is_needed_and_comes_with_a_note(new_tab, address):

@@ -1,6 +1,6 @@
 // Buttons for what the page does itself: copy, save, listen. Also the menus that hold them.
 
-import { frameSnippet, openBuilder } from "./builder.js";
+import { frameSnippet, localWarning, openBuilder } from "./builder.js";
 import { pictureOf } from "./pictures.js";
 import { Player } from "./player.js";
 
@@ -25,12 +25,14 @@ export function watchActions(page) {
         return file && offerCopy(root, new TextDecoder().decode(bytes));
       }
       const address = `${location.href.split(/[#?]/)[0]}#${page.link()}`;
-      return offerCopy(root, value === "link" ? address : frameSnippet(address));
+      return offerCopy(root, value === "link" ? address : frameSnippet(address), localWarning());
     },
     async embed() {
       const { bytes, file } = await fromPython("embed");
       if (file) openBuilder(root, new TextDecoder().decode(bytes), toClipboard);
     },
+    // A form could close its dialog itself, but not in a sandbox that forbids forms.
+    close: (button) => button.closest("dialog").close(),
     dismissHint: page.dismissHint,
     keep: () => mainlobeHost.keepOffline(),
     licences() {
@@ -70,10 +72,11 @@ export function watchActions(page) {
 }
 
 // The text is shown too, selected, for where the clipboard is out of reach.
-async function offerCopy(root, text) {
+async function offerCopy(root, text, warning = "") {
   const dialog = root.querySelector("dialog");
   const field = dialog.querySelector("textarea");
   dialog.querySelector("p").textContent = await toClipboard(text);
+  Object.assign(dialog.querySelector(".refusal"), { textContent: warning, hidden: !warning });
   field.value = text;
   field.rows = Math.min(text.split("\n").length + 4, 18);
   if (!dialog.open) dialog.showModal();

@@ -1,16 +1,28 @@
 // The embed builder: a few choices, the frame that they make, and its markup to copy.
 
 const BUILDER = `
-  <form method="dialog">
+  <form>
     <h2>Build a figure to embed</h2>
     <div class="choices"></div>
     <iframe title="Preview of the figure" height="420"></iframe>
     <textarea readonly rows="4" aria-label="Markup of the figure"></textarea>
     <div class="tools">
-      <span role="status"></span><button type="button">Copy the markup</button><button>Close</button>
+      <p class="refusal"></p>
+      <span role="status"></span><button type="button">Copy the markup</button>
+      <button type="button" data-action="close">Close</button>
     </div>
   </form>`;
 const COLUMN_PIXELS = 700;
+
+// An address on this computer is of no use to a student.
+export function localWarning() {
+  const { protocol, hostname } = location;
+  const isLocal = protocol === "file:" || /^(localhost|127\.[\d.]+|\[::1\])$/.test(hostname);
+  const warning =
+    "This address works only on this computer. To share it, put the site on a web server and " +
+    "copy the address from there.";
+  return isLocal ? warning : "";
+}
 
 export function frameSnippet(address, height = 720) {
   const compact = address.includes("&compact=true") ? address : `${address}&compact=true`;
@@ -33,12 +45,16 @@ export function openBuilder(root, choices, copy) {
   const page = location.href.split(/[#?]/)[0];
   const open = new AbortController();
   dialog.querySelector(".choices").innerHTML = choices;
+  dialog.querySelector(".refusal").textContent = localWarning();
   frame.style.maxWidth = `${COLUMN_PIXELS}px`;
+  let phoneHeight = 0;
 
   function write() {
     const chosen = new FormData(form);
     const script = chosen.has("follow") ? `\n<script>\n${mainlobeHost.heightScript}</script>` : "";
-    markup.value = frameSnippet(`${page}#${figureLink(chosen)}`, frame.height) + script;
+    // Without the script the height is fixed, so it must suit a phone too.
+    const height = Math.max(frame.height, script ? 0 : phoneHeight);
+    markup.value = frameSnippet(`${page}#${figureLink(chosen)}`, height) + script;
     note.textContent = "";
   }
 
@@ -55,7 +71,7 @@ export function openBuilder(root, choices, copy) {
   });
   const follow = ({ source, data }) => {
     if (source !== frame.contentWindow || data?.mainlobe !== "height") return;
-    frame.height = data.height;
+    [frame.height, phoneHeight] = [data.height, data.phoneHeight];
     write();
   };
   addEventListener("message", follow, { signal: open.signal });
@@ -72,6 +88,7 @@ export function openBuilder(root, choices, copy) {
 function figureLink(chosen) {
   return [
     chosen.get("link"),
+    ...chosen.getAll("lesson"),
     `plots=${chosen.getAll("plots")}`,
     `controls=${chosen.getAll("controls").join() || "none"}`,
     ...["drag", "verdict"].filter((key) => !chosen.has(key)).map((key) => `${key}=false`),

@@ -3,6 +3,7 @@
 const PART_BYTES = 2_000_000; // Jupyter drops a message of over 10 MB, and never says so
 
 let lastOpened = null; // to open again if Python has to restart
+let typedRate = ""; // and the sample rate that was typed for it
 
 export function holdsFile() {
   return lastOpened !== null;
@@ -14,6 +15,7 @@ export function watchFiles(root, client, isStatic) {
   async function open(file, reopens = false) {
     if (!file) return;
     newest = file;
+    const rate = reopens ? typedRate : "";
     const step = (name, more) =>
       client.submit({ kind: "file", step: name, name: file.name, ...more });
     const goesOn = (answer) => !answer.error && newest === file;
@@ -25,12 +27,12 @@ export function watchFiles(root, client, isStatic) {
         if (!goesOn(await step("part", { data, offset }))) return;
       }
       const data = isStatic ? await file.arrayBuffer() : new ArrayBuffer(0);
-      let answer = await step("header", { data, reopens });
+      let answer = await step("header", { data, reopens, rate });
       if (goesOn(answer) && answer.decodeAt) {
         const samples = await decodeFile(file, answer.decodeAt);
         if (newest === file) answer = await step("samples", { ...samples, reopens });
       }
-      if (goesOn(answer)) lastOpened = file;
+      if (goesOn(answer)) [lastOpened, typedRate] = [file, rate];
     } catch {
       await step("undecodable");
     } finally {
@@ -57,7 +59,10 @@ export function watchFiles(root, client, isStatic) {
     lastOpened = null;
     client.submit({ kind: "file", step: "example" });
   }
-  return { open, openExample };
+  function noteRate(rate) {
+    if (!root.classList.contains("reads-file")) typedRate = rate;
+  }
+  return { open, openExample, noteRate };
 }
 
 // The decoder resamples to its context's rate, so the context gets the file's own.

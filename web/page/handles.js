@@ -28,7 +28,7 @@ export function watchGestures(root, client, viewOf) {
     const startY = Number(handle.dataset.y);
     const move = (event, dragging) => {
       const { left, right, top, bottom } = frame.bbox;
-      const x = clamp(fromX + event.clientX - start.clientX, left, right);
+      const x = clamp(fromX + event.clientX - start.clientX, left + 1, right - 1);
       const y = clamp(fromY + event.clientY - start.clientY, top, bottom);
       // A hand that moves sideways also wobbles, and should not change the level.
       const level = Math.abs(y - fromY) < 5 ? startY : valueAt(frame.y_scale, y);
@@ -70,7 +70,7 @@ export function watchGestures(root, client, viewOf) {
   }
 
   root.addEventListener("pointerdown", (event) => {
-    const handle = event.target.closest(".handle");
+    const handle = event.target.closest(".handle") && nearestHandle(event);
     const zoomable = event.pointerType === "mouse" && event.target.closest("[data-zoom]");
     if (event.button !== 0 || !(handle || zoomable) || !viewOf(event.target)) return;
     event.preventDefault();
@@ -105,13 +105,28 @@ export function watchGestures(root, client, viewOf) {
     handle === held || client.awaits(handle.dataset.xKey) || client.awaits(handle.dataset.yKey);
 }
 
+// Handles are as large as a fingertip, so close ones lie over each other.
+function nearestHandle({ target, clientX, clientY }) {
+  const distance = (handle) => {
+    const { x, y, width, height } = handle.getBoundingClientRect();
+    return Math.hypot(x + width / 2 - clientX, y + height / 2 - clientY);
+  };
+  const shown = [...target.closest(".plot").querySelectorAll(".handle")].filter(
+    (handle) => handle.style.visibility !== "hidden",
+  );
+  return shown.reduce((best, handle) => (distance(handle) <= distance(best) ? handle : best));
+}
+
 export function placeHandle(handle, view) {
   if (!view) return;
   const { x_scale, y_scale, bbox } = view.frame;
   const x = x_scale.compute(Number(handle.dataset.x));
   const y = y_scale.compute(Number(handle.dataset.y));
-  handle.style.translate = `${x}px ${clamp(y, bbox.top, bbox.bottom)}px`;
-  handle.style.visibility = x >= bbox.left - 1 && x <= bbox.right + 1 ? "inherit" : "hidden";
+  const left = clamp(x, bbox.left, bbox.right);
+  handle.style.translate = `${left}px ${clamp(y, bbox.top, bbox.bottom)}px`;
+  // A hidden handle would lose the keyboard, before Python has moved the band after it.
+  const isShown = Math.abs(x - left) <= 1 || handle.getRootNode().activeElement === handle;
+  handle.style.visibility = isShown ? "inherit" : "hidden";
 }
 
 // Calls `end` with the last move, or with null if the pointer never moved.

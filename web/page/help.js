@@ -54,9 +54,10 @@ export function watchHelp(root) {
   return { dismissHint };
 }
 
-// `goal` is Python's word on the open exercise, if there is one and it counts.
+// `goal` is Python's word on the open exercise, if there is one. It gains `wasSolved`.
 export function markSolved(root, goal) {
   const stored = (key) => `mainlobe solved ${key}`;
+  if (goal) goal.wasSolved = recalls(stored(goal.key));
   if (goal?.met) remember(stored(goal.key));
   for (const mark of root.querySelectorAll("[data-goal]")) {
     mark.hidden = !recalls(stored(mark.dataset.goal));

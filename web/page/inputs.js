@@ -30,9 +30,14 @@ export function watchInputs(root, client) {
   root.addEventListener("keydown", ({ target, key, isComposing }) => {
     if (key === "Enter" && !isComposing && target.dataset.key && typing.has(target)) edit(target);
   });
-  root.addEventListener("click", ({ target }) => {
+  let lastKey = null;
+  root.addEventListener("click", ({ target, detail }) => {
     const button = target.closest("button[data-key]");
-    if (button) edit(button);
+    // The second click of a double click may land on a button that the first has put there.
+    const isStray = detail > 1 && button?.dataset.key !== lastKey;
+    if (!button || isStray) return;
+    lastKey = button.dataset.key;
+    edit(button);
   });
   root.addEventListener("pointerdown", ({ target }) => {
     if (target.type !== "range") return;

@@ -8,39 +8,59 @@ const TAP = `registerProcessor("tap", class extends AudioWorkletProcessor {
     return true;
   }
 })`;
+const RECORD = "● Record";
 const LEAST_SECONDS = 0.25;
 
 export class Microphone {
-  #button = null;
+  #root;
+  #words = null; // on the button, while it records
   #isStopped = false;
 
+  constructor(root) {
+    this.#root = root;
+  }
+
   isOn(button) {
-    return this.#button === button;
+    return this.#words !== null && button.dataset.action === "record";
+  }
+
+  // Another view has no Record button, so a second one stands in for it there.
+  showState() {
+    const [own, spare] = ["#record", "#stop-recording"].map((id) => this.#root.querySelector(id));
+    spare.hidden = this.#words === null || own !== null;
+    const text = this.#words ?? RECORD;
+    for (const button of [own, spare].filter(Boolean)) {
+      if (button.textContent !== text) button.textContent = text;
+      button.setAttribute("aria-pressed", String(this.#words !== null));
+    }
   }
 
   // Resolves to the file, or to null if this press only ends the recording that is under way.
   async toggle(button) {
-    this.#isStopped = Boolean(this.#button);
-    if (this.#button) return null;
-    this.#button = button;
-    const label = button.textContent;
-    button.setAttribute("aria-pressed", "true");
+    this.#isStopped = this.#words !== null;
+    if (this.#isStopped) return null;
+    this.#show("■ Stop");
     if (navigator.audioSession) navigator.audioSession.type = "play-and-record";
     const context = new AudioContext(); // now: a browser allows it only during the click
     let stream;
     try {
       stream = await navigator.mediaDevices.getUserMedia({ audio: RAW_SOUND });
-      return floatWav(await this.#capture(context, stream, button), context.sampleRate);
+      const blocks = await this.#capture(context, stream, Number(button.value));
+      return floatWav(blocks, context.sampleRate);
     } finally {
       for (const track of stream?.getTracks() ?? []) track.stop();
       context.close();
-      this.#button = null;
-      button.textContent = label;
-      button.setAttribute("aria-pressed", "false");
+      this.#show(null);
     }
   }
 
-  async #capture(context, stream, button) {
+  #show(words) {
+    if (words === this.#words) return;
+    this.#words = words;
+    this.showState();
+  }
+
+  async #capture(context, stream, longestSeconds) {
     await context.audioWorklet.addModule(`data:text/javascript,${encodeURIComponent(TAP)}`);
     const tap = new AudioWorkletNode(context, "tap", {
       channelCount: 1,
@@ -53,9 +73,8 @@ export class Microphone {
       stream.getTracks()[0].onended = () => resolve(blocks);
       tap.port.onmessage = ({ data }) => {
         const seconds = (blocks.push(data) * data.length) / context.sampleRate;
-        const left = Number(button.value) - seconds;
-        const text = `■ Stop (${Math.ceil(left)})`;
-        if (button.textContent !== text) button.textContent = text;
+        const left = longestSeconds - seconds;
+        this.#show(`■ Stop (${Math.ceil(left)})`);
         if (left > 0 && !(this.#isStopped && seconds > LEAST_SECONDS)) return;
         tap.port.onmessage = null;
         resolve(blocks);

@@ -18,6 +18,7 @@ const SKELETON = `
   <header data-region="header"></header>
   <main>
     <div class="top">
+      <p class="notice" id="unanswered" role="alert" hidden></p>
       <div data-region="notices" role="alert"></div>
       <div data-region="lesson"></div>
       <div data-region="goals" class="goals" role="status"></div>
@@ -33,12 +34,14 @@ const SKELETON = `
   <div class="readout" hidden><p role="status"></p></div>
   <p class="meaning" role="status"></p>
   <dialog aria-label="Text to copy">
-    <form method="dialog">
+    <form>
       <p role="status"></p>
+      <p class="refusal" hidden></p>
       <textarea readonly aria-label="Text to copy"></textarea>
-      <button>Close</button>
+      <button type="button" data-action="close">Close</button>
     </form>
-  </dialog>`;
+  </dialog>
+  <button type="button" id="stop-recording" data-action="record" hidden></button>`;
 
 export function render({ model, el }) {
   const host = globalThis.mainlobeHost;
@@ -47,7 +50,7 @@ export function render({ model, el }) {
   root.innerHTML = SKELETON;
   el.append(root);
 
-  const client = new Client(host ?? nativeHost(model));
+  const client = new Client(host ?? nativeHost(model, root));
   const figures = new Figures(root);
   const fieldInUse = watchInputs(root, client);
   const handleInUse = watchGestures(root, client, (element) => figures.under(element));
@@ -55,7 +58,7 @@ export function render({ model, el }) {
   const { dismissHint } = watchHelp(root);
   keepStillInDrags(root);
   let files;
-  const microphone = new Microphone();
+  const microphone = new Microphone(root);
   const player = watchActions({
     root,
     client,
@@ -92,6 +95,8 @@ export function render({ model, el }) {
       figures.recolor();
     }
     player.stopIfHidden();
+    microphone.showState();
+    files.noteRate(answer.fileRate);
     if (latest && viewName !== latest.view && root.getBoundingClientRect().top < 0)
       root.scrollIntoView();
     latest = answer;
@@ -101,7 +106,7 @@ export function render({ model, el }) {
   // The focused element has gone: keep the keyboard's place near where it was.
   function refocus(region) {
     if (region.dataset.region === "lesson") {
-      (root.querySelector("#lesson-title") ?? root.querySelector("#lessons")).focus();
+      (root.querySelector("#lesson-title") ?? root.querySelector("#lessons"))?.focus();
       return;
     }
     if (region.dataset.region === "remedies" && region.querySelector("#undo")) {

@@ -93,7 +93,8 @@ function read(view, { x, y, curve }) {
     const column = cell((x - bbox.left) / bbox.width, columns);
     const row = cell((bbox.bottom - y) / bbox.height, rows);
     const at = { x: x_scale.invert(x), y: y_scale.invert(y), left: x, top: y, reads: "xy" };
-    return { ...at, name: image.reading[0], shade: image.values[0][row * columns + column] };
+    const shade = image.values[0][row * columns + column];
+    return { ...at, name: image.reading[0], shade, infinity: image.infinity[0] };
   }
   const curves = curvesOf(view);
   if (curve !== undefined)
@@ -164,11 +165,11 @@ function describe(view, point, words = "[]") {
     (isFloor ? "≤ " : "") + number(y_scale, point.y, point.top);
   const rows = [point.name, `${xLabel}: ${number(x_scale, point.x, point.left)}`];
   if (point.reads === "xy") rows.push(`${yLabel}: ${height}`);
-  if ("shade" in point) rows[0] += `: ${shadeInWords(point.shade)}`;
+  if ("shade" in point) rows[0] += `: ${shadeInWords(point)}`;
   return rows.join("\n");
 }
 
-function shadeInWords(shade) {
+function shadeInWords({ shade, infinity }) {
   if (Number.isNaN(shade)) return "not yet known";
-  return shade === Infinity ? "merged" : plainNumber(shade, Math.abs(shade) / 100);
+  return shade === Infinity ? infinity : plainNumber(shade, Math.abs(shade) / 100);
 }

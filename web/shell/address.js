@@ -4,12 +4,19 @@ const SAME_STEP_MS = 800; // key presses on one control this close together are 
 const LEAST_GAP_MS = 400; // Safari allows 100 writes in 30 s, which a held key would pass
 
 let lastStep = { control: null, time: 0 };
+let lastHome = "";
 let lastWriteTime = -Infinity;
 let unwritten = null; // {link, isNewStep, timer}
 
 addEventListener("hashchange", forgetUnwritten);
 
-export function recordInAddress(link, request, isFramed) {
+// The link that the page was opened with. It is kept beside the address, so that it outlasts a reload.
+export function homeOfAddress() {
+  return history.state?.home ?? "";
+}
+
+export function recordInAddress({ link, home }, request, isFramed) {
+  lastHome = home;
   if (request.dragging) return; // a drag is one step, written when it ends
   const control = request.repeats ? Object.keys(request.values)[0] : null;
   const continues =
@@ -30,7 +37,7 @@ function write(link, isNewStep) {
   lastWriteTime = performance.now();
   try {
     const address = `${location.href.split("#")[0]}#${link}`;
-    history[isNewStep ? "pushState" : "replaceState"](null, "", address);
+    history[isNewStep ? "pushState" : "replaceState"]({ home: lastHome }, "", address);
   } catch {
     // Safari's limit passes. A srcdoc frame never has an address to write to.
     if (location.protocol !== "about:") writeLater(link, isNewStep, 5 * LEAST_GAP_MS);

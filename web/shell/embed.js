@@ -1,6 +1,8 @@
 // Life in a frame: the host page's messages, the frame's height, and running only while seen.
 
 const UNSEEN_MS = 10_000;
+const PHONE_COLUMN_PIXELS = 358; // a screen of 390, less a course page's margins
+const VERDICT_GROWTH_PIXELS = 70; // a longer verdict and its remedies take more lines
 
 export const isFramed = window.parent !== window;
 
@@ -20,15 +22,32 @@ export function answerParent(set) {
   });
 }
 
-export function reportHeight(element) {
-  let reported = 0;
-  new ResizeObserver(() => {
+// Returns a function that reports the height again, if it has changed.
+export function reportHeight(element, rootOf) {
+  let reported = "";
+  const report = () => {
     const height = Math.ceil(element.getBoundingClientRect().height);
-    if (height === reported || height < 100) return; // nothing is drawn yet
-    reported = height;
-    tellParent({ mainlobe: "height", height });
+    if (height < 100) return; // nothing is drawn yet
+    const isPreview = location.search === "?preview"; // in the figure builder
+    const more = isPreview && rootOf() ? { phoneHeight: heightOnPhone(rootOf()) } : {};
+    if (JSON.stringify([height, more]) === reported) return;
+    reported = JSON.stringify([height, more]);
+    tellParent({ mainlobe: "height", height, ...more });
     tellParent({ subject: "lti.frameResize", height });
-  }).observe(element);
+  };
+  new ResizeObserver(report).observe(element);
+  return report;
+}
+
+// Measured by laying the page out narrow, and back again before it is painted.
+function heightOnPhone(root) {
+  root.style.width = `${PHONE_COLUMN_PIXELS}px`;
+  root.classList.add("as-on-a-phone");
+  const { height } = root.getBoundingClientRect();
+  const grows = root.querySelector(".verdict p") ? VERDICT_GROWTH_PIXELS : 0;
+  root.style.width = "";
+  root.classList.remove("as-on-a-phone");
+  return Math.ceil(height) + grows;
 }
 
 // Calls `onSeen` whenever the frame comes into sight, and `onUnseen` now and then while it is out.

@@ -10,9 +10,12 @@ const START_FILES = [
   "start.pack",
 ];
 const LONGEST_START_MS = 120_000;
-// A worker that dies tells nobody. It confirms each request at once, and the rest is patience.
+// A worker that dies tells nobody. So it confirms each request at once, and while Python works it
+// sends a sign of life every second. Only one long call into NumPy can hold those back.
 const LONGEST_SILENCE_MS = 10_000;
+const LONGEST_DOWNLOAD_GAP_MS = 45_000;
 const LONGEST_ANSWER_MS = 300_000;
+let longestCallMs = 15_000; // doubled after each restart, in case the device is only slow
 const NO_WEBASSEMBLY =
   "This browser has no WebAssembly, or has it switched off, so the picture cannot be changed. " +
   "Open the page in a current Chrome, Edge, Firefox or Safari.";
@@ -74,7 +77,10 @@ export class Engine {
   expectNews(withinMs) {
     clearTimeout(this.watchdog);
     this.watchdog = setTimeout(() => {
-      this.watchdog = setTimeout(() => this.on.crash("it no longer answers"), 1000);
+      this.watchdog = setTimeout(() => {
+        if (withinMs === longestCallMs) longestCallMs *= 2;
+        this.on.crash("it no longer answers");
+      }, 1000);
     }, withinMs);
   }
 
@@ -96,8 +102,10 @@ export class Engine {
 
   receive(message) {
     if (message.patch || message.postponed || message.failed) this.expectNothing();
-    if (message.received) {
-      this.expectNews(LONGEST_ANSWER_MS);
+    if (message.received || message.alive) {
+      if (message.received) this.receivedAt = performance.now();
+      const isOverdue = performance.now() - this.receivedAt > LONGEST_ANSWER_MS;
+      if (this.watchdog && !isOverdue) this.expectNews(longestCallMs);
     } else if (message.settled) {
       this.awaitsPack = false;
     } else if (message.patch) {
@@ -111,6 +119,7 @@ export class Engine {
       else this.receive({ crashed: "its files come from different builds" });
     } else if (message.waitsFor) {
       this.awaitsPack = true;
+      if (this.watchdog) this.expectNews(LONGEST_DOWNLOAD_GAP_MS);
       this.on.pack(message.waitsFor);
     } else if (message.postponed) {
       this.on.abandon("A part of the explorer could not be loaded; try again.");
@@ -118,7 +127,10 @@ export class Engine {
       this.on.resume();
     } else if (message.needs) {
       // On a slow link a pack takes longer than any answer may, but each byte is a sign of life.
-      const onBytes = () => this.watchdog && this.expectNews(LONGEST_ANSWER_MS);
+      const onBytes = () => {
+        this.receivedAt = performance.now();
+        if (this.watchdog) this.expectNews(LONGEST_DOWNLOAD_GAP_MS);
+      };
       this.feed(message.needs, onBytes).catch((error) => {
         this.worker?.postMessage({ asset: message.needs, bytes: null });
         this.on.problem(`${error.message} Check the connection and try again, or reload the page.`);

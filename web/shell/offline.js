@@ -1,5 +1,9 @@
 // Keeps a hosted site on the device, so that it opens without a network. See service-worker.js.
 
+export function isKeptOffline() {
+  return window === top && Boolean(navigator.serviceWorker?.controller);
+}
+
 /** Call once the page is live: the download must not compete with the start.
  *  Resolves to whether the site is kept. */
 export async function keepOffline() {

@@ -1,16 +1,18 @@
 // The static page: shows the prerendered document at once, and starts Python behind it.
 
 import { inflate } from "../worker/inflate.js";
-import { previewOfLink, recordInAddress } from "./address.js";
+import { homeOfAddress, previewOfLink, recordInAddress } from "./address.js";
 import { Assets } from "./assets.js";
 import { answerParent, isFramed, reportHeight, tellParent, watchSight } from "./embed.js";
 import { Engine } from "./engine.js";
 import { watchPolicy } from "./hosting.js";
-import { keepOffline } from "./offline.js";
-import { hideStatus, setState, showOffer, showProgress } from "./status.js";
+import { isKeptOffline, keepOffline } from "./offline.js";
+import { hideStatus, setState, showNews, showOffer, showProgress } from "./status.js";
 
 const LEAST_LIFE_MS = 20_000; // a worker that dies twice this quickly will die again
 const REST_MS = 3000;
+const READY_OFFLINE = "Mainlobe now opens without a network.";
+const NEWS_MS = 6000;
 
 const site = JSON.parse(document.getElementById("site").textContent);
 const assets = new Assets(site.assets);
@@ -21,13 +23,15 @@ let bokehDocument;
 let live; // resolves once Python answers
 let onAttach;
 let link = location.hash; // the last good state
+let home = homeOfAddress(); // the teacher's figure, to which Reset goes back
+let reportHeightAgain = () => {};
 let lastCrash = -Infinity;
 let lastAnswer = 0;
 let lastAnswerNoticed = null; // by `sleepIfUnused`
 let hasBeenLive = false;
 let isAsleep = false;
 let blocked = null; // what the host's policy has stopped, which explains any failure after it
-let toldGoal = "";
+let toldGoal = null;
 
 globalThis.mainlobeHost = {
   send: (request) => engine.send(request),
@@ -35,41 +39,48 @@ globalThis.mainlobeHost = {
   heightScript: site.heightScript,
   async keepOffline() {
     showProgress("Fetching the rest, for use offline");
-    const isKept = await keepOffline();
-    const text = isKept ? "Mainlobe now opens without a network." : "That is not possible here.";
+    const text = (await keepOffline()) ? READY_OFFLINE : "That is not possible here.";
     showOffer(text, "Close", () => hideStatus(), "offer");
   },
   attach(attached, openingLink) {
     page = attached;
     page.root.classList.toggle("framed", isFramed);
+    page.root.classList.toggle("is-kept", "offline" in document.documentElement.dataset);
     const { theme, ...looks } = previewOfLink(link, openingLink);
     if (theme) page.root.dataset.theme = theme;
     for (const [name, isOn] of Object.entries(looks)) page.root.classList.toggle(name, isOn);
-    if (link.length > 1) page.opened = page.client.submit({ kind: "open", text: link });
+    if (link.length > 1) page.opened = openLink();
     onAttach();
   },
   onAnswer(answer, request) {
     if (!request) {
       // The prerendered page. Naming it in the address gives "back" a place to return to.
-      if (link.length <= 1) recordInAddress(answer.link, { kind: "open" }, isFramed);
+      if (link.length <= 1) recordInAddress(answer, { kind: "open" }, isFramed);
       if (link.length <= 1) tellGoal(answer.goal);
       return;
     }
-    link = answer.link;
+    ({ link, home } = answer);
     page.root.classList.remove("opens-link", "opens-compact", "opens-figure");
     if (!request.dragging) tellGoal(answer.goal);
     document.documentElement.dataset.theme = answer.theme;
-    if (["edit", "set", "open"].includes(request.kind)) recordInAddress(link, request, isFramed);
+    if (["edit", "set", "open"].includes(request.kind)) recordInAddress(answer, request, isFramed);
+    reportHeightAgain();
     if (document.documentElement.dataset.state === "live" && !engine.awaitsPack)
       hideStatus("progress");
   },
 };
 
+function openLink() {
+  return page.client.submit({ kind: "open", text: link, home });
+}
+
 function tellGoal(goal) {
-  const told = JSON.stringify(goal);
-  if (goal && told !== toldGoal)
-    tellParent({ mainlobe: "goal", lesson: goal.lesson, met: goal.met });
-  toldGoal = told;
+  const isNew = goal?.key !== toldGoal?.key;
+  if (goal && (isNew || goal.met !== toldGoal.met)) {
+    const past = isNew && goal.wasSolved ? { solved: true } : {};
+    tellParent({ mainlobe: "goal", lesson: goal.lesson, met: goal.met, ...past });
+  }
+  toldGoal = goal;
 }
 
 async function showPrerendered(scripts) {
@@ -138,7 +149,16 @@ async function start() {
   lastAnswer = performance.now();
   tellParent({ mainlobe: "live" });
   if (navigator.connection?.saveData) page.root.classList.add("saves-data");
-  else whenAtRest(keepOffline);
+  else whenAtRest(keepAndTell);
+}
+
+// The Share menu always tells whether the site is kept. A strip says so once, when it is new.
+async function keepAndTell() {
+  const wasKept = isKeptOffline();
+  if (!(await keepOffline())) return;
+  document.documentElement.dataset.offline = "ready";
+  page.root.classList.add("is-kept");
+  if (!wasKept) showNews(READY_OFFLINE, NEWS_MS);
 }
 
 // Fetching and checking the rest of the site takes a core for a second, which a drag would feel.
@@ -158,7 +178,7 @@ function sleepIfUnused() {
   engine.stop();
   engine = makeEngine();
   isAsleep = true;
-  page.opened = page.client.submit({ kind: "open", text: link });
+  page.opened = openLink();
 }
 
 function restart(reason) {
@@ -205,7 +225,8 @@ window.mainlobe = {
 addEventListener("hashchange", ({ newURL }) => {
   document.getElementById("picture")?.remove();
   link = new URL(newURL).hash; // by now a late answer may have written another to the address
-  if (engine?.isRunning || isAsleep) page?.client.submit({ kind: "open", text: link });
+  home = homeOfAddress();
+  if (page && (engine?.isRunning || isAsleep)) openLink();
 });
 watchPolicy((message) => {
   if (hasBeenLive) return;
@@ -215,7 +236,8 @@ watchPolicy((message) => {
 answerParent(window.mainlobe.set);
 if (isFramed) {
   showOffer("Mainlobe", "Start", launchOnce, "offer");
-  reportHeight(container);
+  const report = reportHeight(container, () => page?.root);
+  if (location.search === "?preview") reportHeightAgain = report;
   watchSight(launchOnce, sleepIfUnused);
 } else if (document.getElementById("picture")) {
   // The picture's first frame goes before all else. A hidden page has no frames.

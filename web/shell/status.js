@@ -20,6 +20,14 @@ export function showOffer(text, label, onClick, kind = "problem") {
   action.onclick = onClick;
 }
 
+// It goes by itself, and never takes the place of another message.
+export function showNews(text, forMs) {
+  if (!strip.hidden) return;
+  showStrip(text, "news");
+  action.hidden = true;
+  setTimeout(hideStatus, forMs, "news");
+}
+
 export function hideStatus(kind = strip.dataset.kind) {
   if (strip.dataset.kind === kind) strip.hidden = true;
 }

@@ -6,11 +6,13 @@ import { pythonOptions, startBridge, unpack } from "./python.js";
 
 const PACKS = ["views.pack", "more.pack", "scipy.pack"];
 
+const SIGN_OF_LIFE_MS = 1000;
 const arrivals = new Map();
 const installations = new Map();
 let pyodide;
 let bridge;
 let worksUntil = 0;
+let lastSignAt = 0;
 
 function arrival(name) {
   if (!arrivals.has(name)) {
@@ -61,11 +63,28 @@ async function start(settings) {
   unpack(pyodide, await take("start.pack"));
   pyodide.pyimport("mainlobe.ui.host.packs").watch(JSON.stringify(settings.packs));
   bridge = startBridge(pyodide, settings);
+  sendSignsOfLife();
   postMessage({ ready: bridge.fingerprint() });
+}
+
+// Running Python looks into its interrupt buffer every so often, even in the middle of a request.
+function sendSignsOfLife() {
+  pyodide.setInterruptBuffer({
+    get 0() {
+      const now = Date.now();
+      if (now > lastSignAt + SIGN_OF_LIFE_MS) {
+        lastSignAt = now;
+        postMessage({ alive: true });
+      }
+      return 0;
+    },
+    set 0(_) {},
+  });
 }
 
 async function answer({ data, forMs = 0, ...request }) {
   worksUntil = performance.now() + forMs;
+  lastSignAt = Date.now();
   postMessage({ received: true });
   for (;;) {
     const reply = bridge.handle(JSON.stringify(request), data && new Uint8Array(data));
