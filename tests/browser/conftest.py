@@ -1,7 +1,11 @@
-"""A built site under a sub-path, a browser, and tabs. Without a browser these tests fail."""
+"""A built site under a sub-path, a browser, and tabs. Without a browser these tests fail.
+
+A start of Python costs more than most tests do. So use `tab`, unless the start itself is tested.
+"""
 
 import pytest
-from driver import PATIENCE_MS, Tab, hosted
+from driver import LAPTOP, PATIENCE_MS, Tab, hosted
+from forms import by_soundfile, signal
 from playwright.sync_api import expect, sync_playwright
 
 from build import find_browser
@@ -17,10 +21,14 @@ def playwright():
 
 
 @pytest.fixture(scope="session")
-def browser(playwright):
+def browser(playwright, tmp_path_factory):
+    """Its microphone always picks up the test signal."""
     path = find_browser()
     assert path, "No Chromium was found: run `python3 build.py test`, or set MAINLOBE_BROWSER."
-    launched = playwright.chromium.launch(executable_path=str(path))
+    whistle = tmp_path_factory.mktemp("microphone") / "whistle.wav"
+    whistle.write_bytes(by_soundfile(sound=signal(seconds=10)))
+    flags = ["--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={whistle}"]
+    launched = playwright.chromium.launch(executable_path=str(path), args=flags)
     yield launched
     launched.close()
 
@@ -50,7 +58,7 @@ def new_tab(browser, address):
         tab.context.close()
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="session")
 def live_tab(browser, address):
     tab = Tab(browser, address).open(address)
     yield tab
@@ -63,6 +71,19 @@ def tab(live_tab):
     live_tab.follow_link("v=1")
     live_tab.page.evaluate("scrollTo(0, 0)")
     yield live_tab
+    if live_tab.page.viewport_size != LAPTOP:
+        live_tab.page.set_viewport_size(LAPTOP)
     problems = live_tab.problems[:]
     live_tab.problems.clear()
     assert problems == []
+
+
+@pytest.fixture
+def touch(tab):
+    """Gives the live page a touch screen, and returns the DevTools session that can touch it."""
+    devtools = tab.context.new_cdp_session(tab.page)
+    devtools.send("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    tab.page.wait_for_function("matchMedia('(pointer: coarse)').matches")
+    yield devtools
+    devtools.send("Emulation.setTouchEmulationEnabled", {"enabled": False})
+    devtools.detach()

@@ -13,6 +13,7 @@ from PIL import Image, ImageColor
 from mainlobe.site.server import make_server
 
 PATIENCE_MS = 60_000
+LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
 PLOT = "(name) => Bokeh.index.query_one((view) => view.model.name === name)"
 
 
@@ -32,7 +33,7 @@ class Tab:
     """A browser tab that records errors, and requests that leave the given origins."""
 
     def __init__(self, browser, *origins, **options):
-        options.setdefault("viewport", {"width": 1366, "height": 768})
+        options.setdefault("viewport", LAPTOP)
         options.setdefault("service_workers", "block")
         self.context = browser.new_context(**options)
         self.context.set_default_timeout(PATIENCE_MS)

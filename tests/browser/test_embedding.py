@@ -40,9 +40,10 @@ def course(new_tab, tmp_path):
         yield open_page
 
 
-@pytest.mark.parametrize("sandbox", ["", f'sandbox="{OPEN_EDX}"', 'sandbox="allow-scripts"'])
+@pytest.mark.parametrize("sandbox", [f'sandbox="{OPEN_EDX}"', 'sandbox="allow-scripts"'])
 def test_a_host_page_sets_scenes_and_reads_results(course, address, sandbox):
     link = f"{address}#length=80&compact=true&plots=spectrum,table&controls=window&theme=dark"
+    sandbox += ' allow="clipboard-write *"'
     tab = course(f'<iframe {sandbox} src="{link}" width="1200" height="720"></iframe>{GAP}')
     tab.run("received((message) => message.mainlobe === 'live')")
     frame = tab.page.frames[1]
@@ -80,33 +81,45 @@ def test_a_host_page_sets_scenes_and_reads_results(course, address, sandbox):
     frame.locator("#card-spectrum .plot").hover()
     tab.page.mouse.wheel(0, 300)
     tab.page.wait_for_function("scrollY > 0")
+
+    tab.run("ask(8, 'lesson=part-the-tones&length=120')")  # with no storage, in the strict sandbox
+    expect(frame.locator(".solved")).to_be_visible()
     # Chromium remarks on Open edX's choice of sandbox flags.
     assert [problem for problem in tab.problems if "escape its sandboxing" not in problem] == []
 
 
-def test_frames_start_only_when_seen(course, address):
-    frames = f'{GAP}<iframe src="{address}" width="900" height="500"></iframe>'
-    tab = course(frames * 10)
-    tab.page.wait_for_timeout(1500)
-    assert [url for url in tab.requests if "/assets/" in url] == []
-    tab.page.locator("iframe").nth(4).scroll_into_view_if_needed()
-    tab.run("received((message) => message.mainlobe === 'live')")
-    assert sum("start.pack" in url for url in tab.requests) == 1
-
-
-def test_a_frame_out_of_sight_gives_up_its_python_and_loses_nothing(course, address):
-    tab = course("")
+def test_the_life_of_one_figure_among_many(course, address):
+    tab, held = course(""), []
+    tab.page.route("**/start.pack.*", lambda route: held.extend([route]), times=1)
     tab.page.add_init_script(
         "setInterval = (act) => { globalThis.tick = act }; clearInterval = () => { tick = null }"
     )
-    tab.page.evaluate(
-        "(markup) => { document.body.innerHTML = markup }",
-        f'<iframe src="{address}#plots=spectrum" width="1200" height="700"></iframe>{GAP * 2}',
+    link = f"{address}#length=40&compact=true&plots=spectrum&controls=length"
+    figure = f'{GAP}<iframe src="{link}" width="700" height="480" style="border:0"></iframe>'
+    tab.page.evaluate("(markup) => { document.body.innerHTML = markup }", figure * 4 + GAP * 2)
+    tab.page.wait_for_timeout(1500)
+    assert [url for url in tab.requests if "/assets/" in url] == []
+
+    # It starts when it is seen, and never shows another scene than its own.
+    element = tab.page.locator("iframe").nth(2)
+    element.scroll_into_view_if_needed()
+    frame = element.element_handle().content_frame()
+    frame.wait_for_function("performance.getEntriesByName('mainlobe-plotted').length")
+    assert (
+        frame.locator(".card:visible, .handle:visible, input:visible, .answer:visible").all() == []
     )
-    frame = tab.page.locator("iframe").element_handle().content_frame()
+    assert tab.page.evaluate("inbox") == []
+    while not held:
+        tab.page.wait_for_timeout(50)
+    held[0].continue_()
     tab.wait_for("live", frame)
-    frame.select_option("select#window", "blackman")
-    frame.evaluate("mainlobe.get()")
+    assert sum("start.pack" in url for url in tab.requests) == 1
+    expect(frame.locator(".verdict")).to_contain_text("Merged")
+    assert all(in_sight(frame, part) for part in (".verdict", ".plot", "#length-slider"))
+    assert frame.evaluate("document.documentElement.scrollHeight") <= 480
+
+    # Out of sight it gives up its Python, and loses nothing.
+    frame.evaluate("mainlobe.set('window=blackman')")
     (worker,) = tab.page.workers
     tab.page.evaluate("scrollTo(0, 1e5)")
     frame.wait_for_function("Boolean(globalThis.tick)", polling=50)
@@ -118,77 +131,45 @@ def test_a_frame_out_of_sight_gives_up_its_python_and_loses_nothing(course, addr
     assert frame.locator("#card-spectrum canvas").count() > 0
 
     with tab.page.expect_worker():
-        tab.page.evaluate("scrollTo(0, 0)")
+        element.scroll_into_view_if_needed()
     frame.fill("input#length", "150")  # before Python is back
     frame.press("input#length", "Enter")
     assert_matches(frame.evaluate("mainlobe.get()"), analyze(Scene(window="blackman", length=150)))
     assert tab.problems == []
 
 
-def test_a_figure_fits_and_never_shows_another_scene(course, address):
-    tab, held = course(""), []
-    tab.page.route("**/start.pack.*", lambda route: held.extend([route]))
-    link = f"{address}#length=40&compact=true&plots=spectrum&controls=length"
-    tab.page.evaluate(
-        "(markup) => { document.body.innerHTML = markup }",
-        f'<iframe src="{link}" width="700" height="480" style="border:0"></iframe>',
+def test_an_exercise_tells_its_host_and_stays_the_teachers_across_a_reload(course, address):
+    link = f"{address}#lesson=part-the-tones&compact=true&plots=table&verdict=false"
+    tab = course(
+        f'<iframe src="{link}" width="700" style="border:0"></iframe>'
+        f'<script src="{address}frame-height.js"></script>'
     )
     frame = tab.page.locator("iframe").element_handle().content_frame()
-    frame.wait_for_function("performance.getEntriesByName('mainlobe-plotted').length")
-    assert (
-        frame.locator(".card:visible, .handle:visible, input:visible, .answer:visible").all() == []
-    )
-    assert tab.page.evaluate("inbox") == []
-    while not held:
-        tab.page.wait_for_timeout(50)
-    held[0].continue_()
-    tab.wait_for("live", frame)
-    expect(frame.locator(".verdict")).to_contain_text("Merged")
-    assert all(in_sight(frame, part) for part in (".verdict", ".plot", "#length-slider"))
-    assert frame.evaluate("document.documentElement.scrollHeight") <= 480
-
-
-def test_an_exercise_tells_its_host_and_the_script_follows_its_height(course, address):
-    tab = course(
-        f'<iframe sandbox="allow-scripts" src="{address}#lesson=part-the-tones&compact=true" '
-        f'width="700" style="border:0"></iframe><script src="{address}frame-height.js"></script>'
-    )
-    tab.run("received((message) => message.mainlobe === 'live')")
-    frame = tab.page.frames[1]
+    first = tab.wait_for("live", frame).run("ask(1, '')")["result"]
+    expect(frame.locator("#lesson-close, #lesson-next, #lesson-all")).to_have_count(0)
     for length in ("50", "120", "122", "200"):
         frame.fill("input#length", length)
         frame.press("input#length", "Enter")
-    tab.run("ask(1, '')")
+    tab.run("ask(2, '')")
     told = [message for message in tab.page.evaluate("inbox") if "met" in message]
     assert told == [
         {"mainlobe": "goal", "lesson": "part-the-tones", "met": met} for met in (False, True, False)
     ]
-    expect(frame.locator(".solved")).to_be_visible()
     frame.wait_for_function("Math.abs(innerHeight - document.body.offsetHeight) < 2")
 
-
-def test_an_embedded_exercise_stays_the_teachers_across_a_reload(course, address):
-    link = f"{address}#lesson=part-the-tones&compact=true&plots=table&verdict=false"
-    tab = course(f'<iframe src="{link}" width="700" height="700"></iframe>')
-    frame = tab.page.locator("iframe").element_handle().content_frame()
-    first = tab.wait_for("live", frame).run("ask(1, '')")["result"]
-    expect(frame.locator("#lesson-close, #lesson-next, #lesson-all")).to_have_count(0)
-    for length in ("120", "200"):
-        frame.fill("input#length", length)
-        frame.press("input#length", "Enter")
     frame.wait_for_function("location.hash.includes('length=200')")
     with frame.expect_navigation():
         frame.evaluate("location.reload()")
     tab.wait_for("live", frame)
     assert tab.run("received((message) => message.solved)")["met"] is False
     frame.get_by_role("button", name="Reset scene").click()
-    assert tab.run("ask(2, '')")["result"] == first
+    assert tab.run("ask(3, '')")["result"] == first
     expect(frame.locator(".card")).to_have_id("card-table")
     expect(frame.locator(".verdict")).to_be_hidden()
     assert tab.problems == []
 
 
-def test_the_builder_previews_the_figure_that_it_writes(tab, new_tab):
+def test_the_builder_previews_the_figure_that_it_writes(tab, request):
     tab.set("length=80")
     tab.page.locator("#share summary").click()
     tab.page.get_by_role("button", name="Build a figure").click()
@@ -198,12 +179,8 @@ def test_the_builder_previews_the_figure_that_it_writes(tab, new_tab):
     expect(builder).to_contain_text("only on this computer")
     builder.get_by_label("Tones can be dragged").dblclick()  # an answer, with the height for it
     expect(markup).to_have_value(re.compile(r'height="[5-7]\d\d"'))
-    height = int(re.search(r'height="(\d+)"', markup.input_value())[1])
+    default_height = int(re.search(r'height="(\d+)"', markup.input_value())[1])
     link = html.unescape(re.search('src="(.*?)"', markup.input_value())[1])
-    phone = new_tab(viewport={"width": 358, "height": height}, has_touch=True, is_mobile=True)
-    phone.open(link).type("length", "40")
-    phone.page.get_by_role("button", name="Lengthen to").wait_for()
-    assert all(in_sight(phone.page, part) for part in (".verdict", ".plot", "#length-slider"))
 
     for label in ("Tone 2 level", "Verdict and remedies", "Script to follow"):
         builder.get_by_label(label).click()
@@ -217,3 +194,9 @@ def test_the_builder_previews_the_figure_that_it_writes(tab, new_tab):
     assert serious_violations(tab) == []
     builder.get_by_role("button", name="Close").click()
     expect(builder).to_have_count(0)
+
+    request.getfixturevalue("touch")
+    tab.page.set_viewport_size({"width": 358, "height": default_height})
+    tab.follow_link(link.partition("#")[2].replace("length=80", "length=40"))
+    tab.page.get_by_role("button", name="Lengthen to").wait_for()
+    assert all(in_sight(tab.page, part) for part in (".verdict", ".plot", "#length-slider"))

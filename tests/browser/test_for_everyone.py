@@ -3,7 +3,14 @@
 from io import BytesIO
 
 import pytest
-from driver import Tab, assert_matches, colored_pixels, serious_violations
+from driver import (
+    PHONE,
+    Tab,
+    assert_matches,
+    assert_plots_drawn,
+    colored_pixels,
+    serious_violations,
+)
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -50,20 +57,20 @@ def test_keyboard_alone(tab):
 
 
 @pytest.mark.parametrize("view", VIEWS)
-def test_axe_in_both_themes_and_no_sideways_scroll_on_a_phone(tab, view):
-    tab.set(f"view={view}&trials=5")
+def test_each_view_opens_from_its_tab_passes_axe_and_fits_a_phone(tab, view):
+    tab.set("trials=5")
+    tab.page.get_by_role("navigation").get_by_role("button", name=VIEWS[view]).click()
+    tab.set("topic=all")
     tab.settle()
+    assert_plots_drawn(tab)
     assert all(
         tab.page.locator("[data-plot]").evaluate_all("(all) => all.map((one) => one.ariaLabel)")
     )
-    try:
-        for theme in ("dark", "light"):
-            tab.page.emulate_media(color_scheme=theme)
-            assert serious_violations(tab) == []
-        tab.page.set_viewport_size({"width": 390, "height": 844})
-        tab.page.wait_for_function("document.documentElement.scrollWidth <= 390")
-    finally:
-        tab.page.set_viewport_size({"width": 1366, "height": 768})
+    for theme in ("dark", "light"):
+        tab.page.emulate_media(color_scheme=theme)
+        assert serious_violations(tab) == []
+    tab.page.set_viewport_size(PHONE)
+    tab.page.wait_for_function("document.documentElement.scrollWidth <= 390")
 
 
 @pytest.mark.parametrize("theme", ["light", "dark"])
@@ -118,27 +125,6 @@ def test_the_keyboard_keeps_a_ring_that_leaves_a_zoomed_band(tab):
     assert tab.plot("spectrum", "view.model.x_range.end") > 2400
 
 
-def test_a_long_request_sends_signs_of_life(tab):
-    tab.page.evaluate("""() => {
-        const post = Worker.prototype.postMessage;
-        window.signs = new Promise((resolve) => {
-            Worker.prototype.postMessage = function (message, ...rest) {
-                if (message.request?.forMs) {
-                    message.request.forMs = 1e9;
-                    Worker.prototype.postMessage = post;
-                    let count = 0;
-                    this.addEventListener("message", ({data}) => {
-                        if (data.alive && ++count === 2) resolve();
-                    });
-                }
-                post.call(this, message, ...rest);
-            };
-        });
-    }""")
-    tab.set("view=noise&plots=rmse&trials=10000&length=4000")
-    tab.run("signs")
-
-
 def test_a_dead_worker_restarts_with_the_scene_and_the_file(new_tab, address, tmp_path):
     tab = new_tab()
     page = tab.page
@@ -146,7 +132,7 @@ def test_a_dead_worker_restarts_with_the_scene_and_the_file(new_tab, address, tm
     (table := tmp_path / "log.csv").write_text("0\n1\n0\n-1\n" * 500)
     tab.open(f"{address}#topic=peaks").page.set_input_files("#file", table)
     tab.type("file-rate", "2 kHz")
-    result = tab.set("tone=500&tone=640:-9&length=333&view=windows")
+    result = tab.set("tone=500&tone=640:-9&length=333&plots=waveform")
 
     def state_after(time):
         page.clock.fast_forward(time)
@@ -163,7 +149,7 @@ def test_a_dead_worker_restarts_with_the_scene_and_the_file(new_tab, address, tm
 
     def expect_scene_back():
         assert tab.wait_for("live").get() == result
-        expect(page.locator("#card-planner")).to_have_count(1)
+        expect(page.locator(".card")).to_have_id("card-waveform")
 
     die_at_next_request("throw new Error('gone')")
     tab.wait_for("loading")
@@ -176,6 +162,6 @@ def test_a_dead_worker_restarts_with_the_scene_and_the_file(new_tab, address, tm
     die_at_next_request("postMessage({received: true}); close()")
     assert [state_after("10"), state_after("05")] == ["live", "loading"]
     expect_scene_back()
-    tab.set("topic=peaks")
+    tab.set("topic=peaks&plots=")
     expect(page.locator("#file-name")).to_have_text("log.csv")
     expect(page.locator(".verdict")).to_contain_text("500.00")

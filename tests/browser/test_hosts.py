@@ -1,10 +1,14 @@
 """Hosts that restrict the page or serve it oddly."""
 
+import gzip
 import re
 from pathlib import Path
 
 import pytest
+from driver import assert_matches
 from playwright.sync_api import expect
+
+from mainlobe import Scene, analyze
 
 MANUAL = (Path(__file__).parents[2] / "docs" / "hosting.md").read_text("utf-8")
 LEAST_POLICY = re.search("Content-Security-Policy: (.*)", MANUAL)[1]
@@ -20,13 +24,31 @@ def under(tab, address, policy):
     return tab
 
 
-def test_the_documented_policy_is_enough(new_tab, address):
-    tab = under(new_tab(), address, LEAST_POLICY).wait_for("live")
-    tab.set("view=windows&window=dpss")
+def test_the_least_policy_on_an_odd_host_with_a_damaged_link(new_tab, address, site_folder):
+    """The host inflates the files itself, and does not add the last slash to an address."""
+    tab = new_tab()
+    headers = {"Content-Type": "text/html", "Content-Security-Policy": LEAST_POLICY}
+    page = site_folder / "index.html"
+    tab.page.route(address[:-1], lambda route: route.fulfill(path=page, headers=headers))
+    tab.page.route(
+        re.compile(r"assets/(?!scipy).*\.gz$"),  # SciPy would only take longer
+        lambda route: (
+            route.fulfill(body=gzip.decompress(route.fetch().body()))
+            if route.request.url.startswith(address)
+            else route.fallback()
+        ),
+    )
+    tab.open(f"{address[:-1]}#length=80&window=<img src=x>&tone=9000&tone=500")
+    assert tab.page.url.startswith(f"{address}#")
+    assert_matches(tab.get(), analyze(Scene(length=80, tones=[500])))
+    expect(tab.page.locator(".notice:visible")).to_contain_text("<img src=x>")
+    expect(tab.page.locator(".notice:visible")).to_contain_text("9000 Hz")
+    tab.problems[:] = [one for one in tab.problems if not re.search("404|outside", one)]  # no slash
+
+    a_pack_that_keeps_arriving_outlasts_the_watchdog(tab)
+    tab.set("topic=trade-off&compare=dpss")
     tab.settle()
-    tab.page.locator("#save-window-levels summary").click()
-    with tab.page.expect_download():
-        tab.page.locator("#save-window-levels [value=svg]").click()
+    assert tab.saved("save-window-levels", "svg").startswith(b"<")
     assert tab.problems == []
 
 
@@ -44,26 +66,18 @@ def test_a_folder_opened_as_a_file_says_what_to_do(new_tab, site_folder):
     expect(tab.page.locator("#status")).to_contain_text("--single-file")
 
 
-def test_an_address_without_its_last_slash_is_mended(new_tab, address, site_folder):
-    tab = new_tab()
-    tab.page.route(address[:-1], lambda route: route.fulfill(path=site_folder / "index.html"))
-    assert tab.open(f"{address[:-1]}#length=80").get()["fft_size"] == 320
-    assert tab.page.url.startswith(f"{address}#")
-
-
-def test_a_pack_that_keeps_arriving_outlasts_the_watchdog(new_tab, address):
-    tab = new_tab().open(address)
-    # From here on the watchdog's five minutes pass in two seconds, and the pack takes six.
+def a_pack_that_keeps_arriving_outlasts_the_watchdog(tab):
+    # From here on the watchdog's 45 s pass in two seconds, and the pack takes four.
     tab.page.evaluate("""() => {
         const [later, get] = [setTimeout, fetch];
-        window.setTimeout = (act, ms, ...rest) => later(act, ms === 300000 ? 2000 : ms, ...rest);
+        window.setTimeout = (act, ms, ...rest) => later(act, ms === 45000 ? 2000 : ms, ...rest);
         window.fetch = async (url) => {
             const bytes = new Uint8Array(await (await get(url)).arrayBuffer());
             let sent = 0;
             return new Response(new ReadableStream({async pull(stream) {
                 await new Promise((done) => later(done, 100));
-                if (sent < 60) return stream.enqueue(bytes.slice(sent, ++sent));
-                window.setTimeout = later;
+                if (sent < 40) return stream.enqueue(bytes.slice(sent, ++sent));
+                [window.setTimeout, window.fetch] = [later, get];
                 stream.enqueue(bytes.slice(sent, sent + 1));
                 stream.enqueue(bytes.slice(sent + 1));
                 stream.close();
@@ -71,5 +85,5 @@ def test_a_pack_that_keeps_arriving_outlasts_the_watchdog(new_tab, address):
         };
     }""")
     (worker,) = tab.page.workers
-    tab.set("view=windows")
+    tab.set("topic=shape")
     assert tab.page.workers == [worker]

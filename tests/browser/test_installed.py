@@ -5,12 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
-from driver import assert_matches, hosted
 
-from mainlobe import Scene, analyze
-
-
-def test_a_site_built_from_the_wheel_goes_live(new_tab, tmp_path):
+def test_a_site_built_from_the_wheel_is_the_one_that_is_tested(site_folder, tmp_path):
     checkout, installed = Path(__file__).parents[2], tmp_path / "installed"
     install = ["pip", "install", "--quiet", "--no-deps", "--target", installed, checkout]
     subprocess.run([sys.executable, "-m", *install], check=True)
@@ -28,5 +24,5 @@ def test_a_site_built_from_the_wheel_goes_live(new_tab, tmp_path):
     assert (tmp_path / "site" / "notes.txt").read_text() == "mine"
     notices = (tmp_path / "site" / "licenses.txt").read_text(encoding="utf-8")
     assert all(name in notices for name in ("Pyodide", "numpy", "scipy", "bokeh", "panel"))
-    with hosted(tmp_path / "site") as origin:
-        assert_matches(new_tab(origin).open(origin).set("length=64"), analyze(Scene(length=64)))
+    for path in filter(Path.is_file, site_folder.rglob("*")):
+        assert (tmp_path / "site" / path.relative_to(site_folder)).read_bytes() == path.read_bytes()

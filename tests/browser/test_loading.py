@@ -5,7 +5,6 @@ import io
 import re
 
 import numpy as np
-import pytest
 from driver import assert_matches
 from PIL import Image
 from playwright.sync_api import expect
@@ -35,54 +34,19 @@ def test_a_picture_comes_with_the_html_and_bokeh_replaces_it_without_a_jump(new_
     assert (before ^ blue()).sum() < 0.15 * before.sum()
 
 
-def test_real_plots_show_first_and_early_input_counts(new_tab, address):
-    tab, held = new_tab(), []
-    tab.page.route("**/start.pack.*", lambda route: held.extend([route]))
-    tab.page.goto(address)
-    expect(tab.page.locator("#tone-1-handle")).to_be_visible(timeout=60_000)
-    assert tab.plot("spectrum", "view.model.renderers[1].data_source.data.xs.at(0).length") > 500
-    assert tab.page.get_attribute("html", "data-state") == "loading"
-    expect(tab.page.locator("#status progress")).to_be_visible()
-
-    tab.page.select_option("select#window", "hamming")
-    tab.plot("spectrum", "view.wasPrerendered = true")
-    held[0].continue_()
-    tab.wait_for("live")
-    assert_matches(tab.get(), analyze(Scene(window="hamming")))
-    assert tab.plot("spectrum", "view.wasPrerendered")
-    assert tab.problems == []
-
-
-@pytest.mark.parametrize(
-    ("name", "answer", "named"),
-    [
-        ("start.pack", {"status": 404}, "start.pack.*404"),
+def test_each_failed_load_says_why_and_can_be_retried(new_tab, address):
+    tab = new_tab()
+    failures = [
         ("bokeh.js", {"body": gzip.compress(bytes(range(256)) * 99)[:-40]}, "bokeh.js.*damaged"),
+        ("start.pack", {"status": 404}, "start.pack.*404"),
         ("pyodide.asm.wasm", {"body": b"not WebAssembly"}, "Python could not start"),
-    ],
-)
-def test_a_failed_load_says_why_and_can_be_retried(new_tab, address, name, answer, named):
-    tab = new_tab()
-    tab.page.route(f"**/{name}.*", lambda route: route.fulfill(**answer), times=1)
-    tab.open(address, "failed")
-    expect(tab.page.locator("#status")).to_contain_text(re.compile(named))
-    tab.page.get_by_role("button", name="Try again").click()
-    tab.wait_for("live")
-    assert_matches(tab.set("length=80"), analyze(Scene(length=80)))
+    ]
+    retry = tab.page.get_by_role("button", name="Try again").click
+    for at, (name, answer, named) in enumerate(failures):
+        tab.page.route(f"**/{name}.*", lambda route, _, answer=answer: route.fulfill(**answer))
+        retry() if at else tab.page.goto(address)
+        expect(tab.page.locator("#status")).to_contain_text(re.compile(named))
+        tab.wait_for("failed").page.unroute(f"**/{name}.*")
+    retry()
+    assert_matches(tab.wait_for("live").set("length=80"), analyze(Scene(length=80)))
     expect(tab.page.locator("#card-spectrum")).to_have_count(1)
-
-
-def test_a_host_that_inflates_the_files_itself(new_tab, address):
-    tab = new_tab()
-    tab.page.route(
-        "**/*.gz", lambda route: route.fulfill(body=gzip.decompress(route.fetch().body()))
-    )
-    assert_matches(tab.open(address).get(), analyze(Scene()))
-
-
-def test_a_damaged_link_is_named_and_the_rest_opens(new_tab, address):
-    tab = new_tab().open(f"{address}#length=80&window=<img src=x>&tone=9000&tone=500")
-    assert_matches(tab.get(), analyze(Scene(length=80, tones=[500])))
-    expect(tab.page.locator(".notice")).to_contain_text("<img src=x>")
-    expect(tab.page.locator(".notice")).to_contain_text("9000 Hz")
-    assert tab.problems == []

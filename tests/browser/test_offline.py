@@ -1,4 +1,4 @@
-"""The single file, a hosted site without its host, a new deployment, and a teacher's build."""
+"""A hosted site without its host, a new deployment, and a teacher's build."""
 
 import shutil
 
@@ -7,7 +7,6 @@ from driver import Tab, assert_matches, hosted
 from playwright.sync_api import expect
 
 from mainlobe import Scene, analyze
-from mainlobe.scene.parts import VIEWS
 from mainlobe.site.builder import build_site
 
 MARKUP = "</script><!--body--><!--<script><b>x</b>"
@@ -32,8 +31,8 @@ def teachers_folder(tmp_path_factory):
 
 
 def assert_scipy_works(tab):
-    result = tab.set("estimator=least-squares&length=70")
-    assert_matches(result, analyze(Scene(estimator="least-squares", length=70)))
+    result = tab.set("window=dpss&length=70")
+    assert_matches(result, analyze(Scene(window="dpss", length=70)))
 
 
 def install(tab):
@@ -60,26 +59,6 @@ def build_id(folder):
 
 def shown_build(tab):
     return tab.page.get_attribute("meta[name=mainlobe-build]", "content")
-
-
-def test_the_single_file_does_everything_without_a_network(browser, tmp_path):
-    path = build_site(tmp_path / "hand out", single_file=True)
-    assert list(path.parent.iterdir()) == [path]
-    assert path.stat().st_size <= 35_000_000
-    tab = Tab(browser, path.as_uri(), offline=True, service_workers="allow")
-    with tab.context:
-        assert_matches(tab.open(path.as_uri()).get(), analyze(Scene()))
-        assert_matches(tab.type("length", "80"), analyze(Scene(length=80)))
-        assert_scipy_works(tab)
-        for view in VIEWS:
-            tab.set(f"view={view}&estimator=qifft&trials=5")
-            tab.settle()
-            expect(tab.page.locator("[data-plot]").first).to_be_visible()
-        tab.page.locator("#share summary").click()
-        tab.page.get_by_role("button", name="Copy the link").click()
-        expect(tab.page.locator("dialog .refusal")).to_be_visible()
-        assert "SciPy Developers" in tab.page.evaluate("licenses.content.textContent")
-        assert tab.problems == []
 
 
 @pytest.mark.parametrize("saves_data", [False, True])

@@ -8,18 +8,25 @@ import re
 import numpy as np
 import pytest
 import soundfile
-from driver import Tab
-from forms import CODED, NATIVE, PLAIN, by_soundfile, signal
+from driver import Tab, assert_matches
+from forms import CODED, NATIVE, PLAIN, signal
 from playwright.sync_api import expect
 
-from build import find_browser
-from mainlobe import find_peaks
+from mainlobe import Scene, analyze, find_peaks
 from mainlobe.audio.decoding import read_recording
 from mainlobe.cli import main
 from mainlobe.site.builder import build_site
 
 F0_HZ, STIFFNESS = 196.0, 3e-4
 PITCH = re.compile(r"f0 = (196\.00|195\.99).*B = 0\.000(3|299|301) ")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _leave_the_example_open(live_tab):
+    yield
+    live_tab.set("topic=peaks&plots=")
+    if live_tab.page.locator("#example").count():
+        live_tab.page.locator("#example").click()
 
 
 def note(rate, seconds=1.0):
@@ -142,15 +149,28 @@ def test_drop_pick_a_frame_resynthesise_and_send_two_peaks(tab, tmp_path):
     assert all("/assets/" in url or url.startswith("blob:") for url in tab.requests[requests:])
 
 
-def test_from_the_single_file_with_the_network_off(browser, tmp_path, capsys):
-    page = build_site(tmp_path, single_file=True).as_uri()
-    tab = Tab(browser, page, offline=True).open(page)
-    path = write(tmp_path / "note.flac", 22_050)
-    pick(tab, path)
-    assert_peaks_match_native(tab, path, capsys, 1e-6)
-    assert_models_the_note(tab)
-    assert tab.problems == []
-    tab.context.close()
+def test_the_single_file_does_everything_without_a_network(browser, tmp_path, capsys):
+    page = build_site(tmp_path / "hand out", single_file=True)
+    assert list(page.parent.iterdir()) == [page]
+    assert page.stat().st_size <= 35_000_000
+    tab = Tab(browser, page.as_uri(), offline=True, service_workers="allow")
+    with tab.context:
+        assert_matches(tab.open(page.as_uri()).get(), analyze(Scene()))
+        assert_matches(tab.type("length", "80"), analyze(Scene(length=80)))
+        assert_matches(tab.set("window=dpss"), analyze(Scene(length=80, window="dpss")))  # SciPy
+        for view in ("windows", "bias", "noise"):
+            tab.set(f"view={view}&window=hann&trials=5")
+            tab.settle()
+            expect(tab.page.locator("[data-plot]").first).to_be_visible()
+        path = write(tmp_path / "note.flac", 22_050)
+        pick(tab, path)
+        assert_peaks_match_native(tab, path, capsys, 1e-6)
+        assert_models_the_note(tab)
+        tab.page.locator("#share summary").click()
+        tab.page.get_by_role("button", name="Copy the link").click()
+        expect(tab.page.locator("dialog .refusal")).to_contain_text("only on this computer")
+        assert "SciPy Developers" in tab.page.evaluate("licenses.content.textContent")
+        assert tab.problems == []
 
 
 @pytest.mark.parametrize("form", [*CODED, "aiff", "vibration"])
@@ -181,11 +201,9 @@ def test_a_table_without_times_asks_for_its_rate(tab, tmp_path):
     expect(tab.page.locator("#channel option")).to_have_text(["<b>µ", "b"])
 
 
-def test_a_whistle_is_recorded_as_it_is(playwright, address, tmp_path):
-    (path := tmp_path / "whistle.wav").write_bytes(by_soundfile(sound=signal(seconds=10)))
-    flags = ["--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={path}"]
-    browser = playwright.chromium.launch(executable_path=find_browser(), args=flags)
-    tab = Tab(browser, address).open(f"{address}#topic=peaks")
+def test_a_whistle_is_recorded_as_it_is(tab):
+    tab.context.clear_permissions()
+    tab.set("topic=peaks")
     tab.page.locator("#record").click()
     expect(tab.page.locator("#file-refusal")).to_contain_text("microphone")
     tab.context.grant_permissions(["microphone"])
@@ -203,8 +221,7 @@ def test_a_whistle_is_recorded_as_it_is(playwright, address, tmp_path):
     tab.page.get_by_role("navigation").get_by_role("button", name="Windows").click()
     tab.page.locator("#stop-recording").click()
     expect(tab.page.locator("#record")).to_have_text("● Record")
-    assert tab.problems == []
-    browser.close()
+    tab.page.wait_for_selector(".app:not(.reads-file)")
 
 
 def test_a_click_solos_a_note(tab, tmp_path):

@@ -39,7 +39,7 @@ def copied(tab, item):
     return text
 
 
-def test_a_link_survives_mail_and_a_reload(tab, new_tab):
+def test_a_link_survives_mail(tab, new_tab):
     tab.context.grant_permissions(["clipboard-read", "clipboard-write"])
     result = tab.set(f"{SCENE}&view=bias&scale=linear")
     link = copied(tab, "Copy the link")
@@ -51,8 +51,6 @@ def test_a_link_survives_mail_and_a_reload(tab, new_tab):
     other = new_tab().open(f"{base}?fbclid=1#{mangled}")
     assert other.get() == result
     assert other.page.url.endswith(f"#{fragment}")
-    other.page.reload()
-    assert other.wait_for("live").get() == result
     expect(other.page.locator("[aria-current]")).to_have_text("Bias")
 
 

@@ -3,25 +3,24 @@
 import re
 
 import pytest
-from driver import in_sight, serious_violations
+from driver import PHONE, in_sight, serious_violations
 from playwright.sync_api import expect
 
 from mainlobe.lessons.glossary import glossary
 from mainlobe.scene.parts import TOPICS
 
-LAPTOP = {"width": 1366, "height": 768}
 # Whether the label has room beside the ticks, and the ticks as they are drawn.
 AXIS = """(() => {
     const axis = view.axis_views.find(({model}) => model === view.model.left[0]);
     const ticks = axis.model.formatter.doFormat(axis.tick_coords.major[1]);
     return [axis.get_size().width <= view.frame.bbox.left, ticks];
 })()"""
+CLIPPED = "(all) => all.filter((one) => one.scrollHeight > one.clientHeight + 1).length"
 
 
 @pytest.fixture
 def resized(tab):
-    yield lambda width, height: tab.page.set_viewport_size({"width": width, "height": height})
-    tab.page.set_viewport_size(LAPTOP)
+    return lambda width, height: tab.page.set_viewport_size({"width": width, "height": height})
 
 
 @pytest.mark.parametrize("name", TOPICS)
@@ -38,6 +37,11 @@ def test_a_topic_fits_a_laptop_and_every_plot_reads_out(tab, name):
         assert has_room
         assert len(set(ticks)) == len(ticks) > 1
         assert not re.search("e|-", "".join(ticks))
+    # Only the list of a recording's peaks may scroll.
+    if (tables := tab.page.locator(".card:not(#card-frame-peaks) .scroll")).count():
+        assert tables.evaluate_all(CLIPPED) == 0
+        tab.page.set_viewport_size(PHONE)
+        assert tables.evaluate_all(CLIPPED) == 0
 
 
 def test_readouts_by_mouse_and_keyboard(tab):
@@ -92,7 +96,7 @@ def test_the_spectrum_stays_in_sight_on_a_narrow_screen(tab, resized, size):
 
 
 def test_a_new_student_on_a_phone_solves_three_exercises(new_tab, address):
-    tab = new_tab(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True)
+    tab = new_tab(viewport=PHONE, has_touch=True, is_mobile=True)
     page = tab.open(address).page
     assert all(in_sight(page, part) for part in ("#hint", "select#window", "#length-slider"))
     page.get_by_role("button", name="Dismiss this hint").tap()
@@ -157,13 +161,3 @@ def test_no_number_or_unit_of_the_table_is_broken(tab, resized):
     for width in range(320, 1300, 40):
         resized(width, 800)
         assert cells.evaluate_all(broken) == [], width
-
-
-@pytest.mark.parametrize("size", [(1366, 768), (390, 844)])
-@pytest.mark.parametrize("name", [name for name in TOPICS if name != "peaks"])
-def test_no_table_hides_its_last_rows(tab, resized, name, size):
-    resized(*size)
-    tab.set(f"topic={name}&trials=5")
-    tab.settle()
-    clipped = "(all) => all.filter((one) => one.scrollHeight > one.clientHeight + 1).length"
-    assert tab.page.locator(".scroll").evaluate_all(clipped) == 0

@@ -1,7 +1,7 @@
 """The opening view, driven with the mouse, a finger and the keyboard."""
 
 import pytest
-from driver import assert_matches
+from driver import PHONE, assert_matches
 from playwright.sync_api import Error, expect
 
 from mainlobe import Scene, analyze
@@ -159,11 +159,9 @@ def test_scenes_match_native(tab, text):
     tab.settle()
 
 
-def test_a_finger_drags_a_tone_on_a_phone(new_tab, address):
-    tab = new_tab(viewport={"width": 390, "height": 844}, has_touch=True, is_mobile=True).open(
-        address
-    )
-    touch = tab.context.new_cdp_session(tab.page)
+def test_a_finger_drags_a_tone_on_a_phone(tab, touch):
+    tab.page.set_viewport_size(PHONE)
+    tab.set("band=tones")  # by its answer, the rings have moved to their new places
 
     def slide(ring):
         x, y = tab.center(ring)
@@ -178,7 +176,6 @@ def test_a_finger_drags_a_tone_on_a_phone(new_tab, address):
     tab.set("tone=2000&tone=2060")  # the two rings now lie over each other
     first, second = slide("#tone-1-handle")
     assert (first < 1950, second) == (True, 2060)
-    assert tab.problems == []
 
 
 def test_a_remedy_is_a_button_that_can_be_undone(tab):

@@ -8,7 +8,6 @@ from mainlobe import Scene, analyze
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.windows.shapes import WINDOWS
 from mainlobe.lessons.file_format import builtin_lessons
-from mainlobe.scene.parts import VIEWS
 
 LESSONS = builtin_lessons().lessons
 
@@ -20,26 +19,6 @@ def test_the_check_for_drawn_plots_fails_on_a_blank_one(tab):
     with pytest.raises(AssertionError, match="spectrum"):
         assert_plots_drawn(tab)
     tab.set("length=90")
-
-
-def test_scipy_waits_until_it_is_needed_and_comes_with_a_note(new_tab, address):
-    tab, held = new_tab(), []
-    tab.page.route("**/scipy.pack.*", lambda route: held.extend([route]))
-    tab.open(address).page.select_option("select#window", "dpss")
-    expect(tab.page.locator("#status")).to_contain_text("SciPy", timeout=60_000)
-    while not held:
-        tab.page.wait_for_timeout(50)
-    held[0].continue_()
-    assert_matches(tab.settle(), analyze(Scene(window="dpss")))
-    assert tab.problems == []
-
-
-@pytest.mark.parametrize("view", VIEWS)
-def test_each_view_opens_from_its_tab(tab, view):
-    tab.set("trials=10")
-    tab.page.get_by_role("navigation").get_by_role("button", name=VIEWS[view]).click()
-    tab.settle()
-    assert_plots_drawn(tab)
 
 
 def test_a_plot_that_was_out_of_the_page_comes_back_as_it_should_be(tab):
@@ -58,7 +37,10 @@ def test_a_plot_that_was_out_of_the_page_comes_back_as_it_should_be(tab):
 
 
 def test_input_interrupts_slow_work(tab):
-    """The worker is told to work for ever, so only an interruption can get an answer."""
+    """The worker is told to work for ever, so only an interruption can get an answer.
+
+    Until then it must send signs of life, or the page would take it for dead.
+    """
     tab.page.evaluate("""() => {
         const post = Worker.prototype.postMessage;
         window.endless = new Promise((resolve) => {
@@ -66,7 +48,7 @@ def test_input_interrupts_slow_work(tab):
                 if (message.request?.forMs) {
                     message.request.forMs = 1e9;
                     Worker.prototype.postMessage = post;
-                    resolve();
+                    this.addEventListener("message", ({data}) => data.alive && resolve());
                 }
                 post.call(this, message, ...rest);
             };

@@ -58,8 +58,8 @@ class Display:
     def asked_topic(self) -> str:
         """The topic that the verdict answers, or all. A choice of plots brings its own topic."""
         chosen = {name for name in PLOTS[self.view] if name in self.plots}
-        # Two tones has a verdict of its own, which suits all of its plots.
-        others = [] if self.view == "two-tones" else topics_of(self.view)
+        # Two tones and Recording have verdicts of their own, which suit all of their plots.
+        others = [] if self.view in ("two-tones", "recording") else topics_of(self.view)
         own = [self.topic] * (self.topic in topics_of(self.view))
         holding = (name for name in (*own, *others) if chosen & {*TOPICS[name].plots})
         return next(holding, self.topic_name)

@@ -74,7 +74,7 @@ def _trials_answer(scene: Scene, tone: int, job: Job[Trials]) -> str:
         )
         if result.rmse_low_hz and result.rmse_high_hz:
             low, high = (hz / result.bound_hz for hz in (result.rmse_low_hz, result.rmse_high_hz))
-            against += f" ({small(low, signed=False)} to {small(high, signed=False)}, at 95 %)"
+            against += f" ({small(low, signed=False)} to {small(high, signed=False)}, at 95\N{NO-BREAK SPACE}%)"
     return (
         f"{ESTIMATORS[scene.estimator].label} misses tone {tone + 1} by "
         f"{small(result.rmse_hz, 'Hz', signed=False, of=scene.bin_hz)} RMS, {against}."

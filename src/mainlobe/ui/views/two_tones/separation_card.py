@@ -36,7 +36,7 @@ def separation_card(store: Store) -> Card:
     for name, bins in (("K*", lobe.stationary_point_bins), ("K", lobe.width_bins)):
         if bins is not None:
             series.append(upright(bins, y))
-            labels.append(Label(f"{name} {bins:.3g}", bins, y.high, "ink"))
+            labels.append(Label(f"{name} {bins:.3g}", bins, 10 * y.low, "ink"))
     summary = "Frequency error against the separation of two tones."
     if len(store.scene.tones) > 1:
         error_bins = min(here.error_bins, lost_bins)
