@@ -1,9 +1,8 @@
 """Slow work gives way often, however deep the hard part lies. Work is counted, not timed."""
 
-import numpy as np
 import pytest
 
-from mainlobe import Scene, analyze
+from mainlobe import Scene
 from mainlobe.dsp.fit import stacked
 from mainlobe.dsp.fit.tone_model import Frame
 from mainlobe.labs.bias.accuracy import compare_estimators
@@ -12,10 +11,10 @@ from mainlobe.labs.noise.monte_carlo import snr_sweep, trials_so_far
 from mainlobe.labs.noise.tone_count import count_both_ways
 from mainlobe.labs.two_tones import separation
 from mainlobe.labs.two_tones.explanation import budgets
-from mainlobe.labs.two_tones.judgement import Judgement
+from mainlobe.labs.two_tones.judgement import judge
 from mainlobe.labs.two_tones.measured import measure
 from mainlobe.labs.two_tones.remedies import find_remedies
-from mainlobe.steps import PAUSE, finish, outcome, patiently
+from mainlobe.steps import finish
 
 HARD = Scene(tones=[2000, 2010, (2030, -6)], snr=0, estimator="least-squares", length=64)
 LABS = {
@@ -24,7 +23,7 @@ LABS = {
     "joint fit": lambda: joint_fit(HARD),
     "count": lambda: count_both_ways(HARD),
     "budgets": lambda: budgets(measure(HARD.replace(tones=["2000:0:0:9000", 2100]))),
-    "remedies": lambda: find_remedies(Judgement.of(Scene(tones=[2000, 2040], snr=30))),
+    "remedies": lambda: find_remedies(finish(judge(Scene(tones=[2000, 2040], snr=30)))),
     "separation": lambda: separation.separation_curve(separation.place(measure(HARD)).pair, 2, 0),
     "ranking": lambda: compare_estimators(HARD),
 }
@@ -46,24 +45,3 @@ def test_no_step_holds_a_whole_fit(lab, monkeypatch):
     finish(steps, lambda _: solves.append(0))
     assert sum(solves) > 12
     assert max(solves) <= 6
-
-
-def test_patience_changes_no_result():
-    assert finish(patiently(0, analyze, HARD)).to_dict() == analyze(HARD).to_dict()
-
-
-def test_each_piece_of_work_is_done_once_and_only_for_its_own_caller():
-    done = []
-
-    def square(number):
-        yield PAUSE
-        done.append(number)
-        return number**2
-
-    def total(*numbers):
-        return np.sum([outcome(square(one), lambda one=one: one) for one in numbers])
-
-    paused = patiently(0, total, 2, 3, 2)
-    next(paused)
-    assert (total(5), done) == (25, [5])  # input that is answered in between
-    assert (finish(paused), done) == (17, [5, 2, 3])

@@ -12,6 +12,24 @@ class InputError(ValueError):
         self.key = key
 
     def labelled(self, label: str) -> str:
-        """The message with a control's label, if it starts with the key."""
-        reason = str(self).removeprefix(f"{self.key}: ")
-        return f"{label}: {reason}" if label and reason != str(self) else str(self)
+        """Return the message for a place where the setting has this label."""
+        return str(self)
+
+
+class SettingError(InputError):
+    """A bad value of one setting. Its message is the key, a colon and the `reason`.
+
+    >>> error = SettingError("fft-size", "3 is too small.")
+    >>> str(error), error.labelled("FFT size N")
+    ('fft-size: 3 is too small.', 'FFT size N: 3 is too small.')
+    """
+
+    def __init__(self, key: str, reason: str) -> None:
+        super().__init__(f"{key}: {reason}", key)
+        self.reason = reason
+
+    def __reduce__(self) -> tuple[type["SettingError"], tuple[str, str]]:
+        return SettingError, (self.key, self.reason)
+
+    def labelled(self, label: str) -> str:
+        return f"{label or self.key}: {self.reason}"

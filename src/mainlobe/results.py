@@ -1,23 +1,16 @@
 """What every result of the Python API can do: be a dict, a line of text, a table and a picture."""
 
-import importlib
 from collections.abc import Mapping, Sequence
+from dataclasses import InitVar, dataclass, field
 from html import escape
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
 if TYPE_CHECKING:
-    from typing import Protocol
+    from mainlobe.plotting.picture import Picture
 
-    class Picture(Protocol):
-        """It shows itself in a notebook."""
-
-        svg: str
-
-        def save(self, path: Any) -> None:
-            """Write it as an SVG file."""
-
+Source = TypeVar("Source")
 
 _MOST_ROWS, _MOST_CHARACTERS = 30, 160
 
@@ -52,20 +45,27 @@ class Result:
         return f"<div><b>{type(self).__name__}</b>{''.join(tables)}</div>"
 
 
-class Pictured(Result):
-    """A result that can be drawn."""
+class _Computed(Generic[Source]):
+    """Declares the attribute in which `Pictured` keeps its init-only field."""
 
-    def of(self, source: object) -> Self:
-        """Keep what it was measured from, for its picture. That is no field, and in no JSON."""
-        vars(self)["_source"] = source
-        return self
+    _source: Source | None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Pictured(Result, _Computed[Source]):
+    """A result that can be drawn. `_source` is what it was computed from, which its plot needs."""
+
+    # An init-only field: `dataclasses.replace` copies it, while `asdict` and `==` leave it out.
+    _source: InitVar[Source | None] = field(default=None, kw_only=True)
+
+    def __post_init__(self, _source: Source | None) -> None:
+        object.__setattr__(self, "_source", _source)
 
     def plot(self) -> "Picture":
-        """Its picture, which a notebook shows and `.save("name.svg")` writes."""
-        # By name, since the core must not depend on the plots.
-        pictures = importlib.import_module("mainlobe.ui.pictures")
-        picture: Picture = pictures.picture_of(self, vars(self).get("_source"))
-        return picture
+        """Draw the result. A notebook shows the picture, and `.save("name.svg")` writes it."""
+        from mainlobe.plotting.results import picture_of  # an upward import: see pyproject.toml
+
+        return picture_of(self, self._source)
 
 
 def _is_many(value: object) -> bool:

@@ -3,8 +3,7 @@
 Whoever runs it may pause between two steps, to answer a user or to show how far it has come.
 """
 
-from collections.abc import Callable, Generator, Hashable
-from contextvars import ContextVar
+from collections.abc import Callable, Generator
 from typing import Any, NamedTuple, TypeAlias, TypeVar, cast
 
 T = TypeVar("T")
@@ -46,41 +45,3 @@ def stage(steps: Steps[T], start: float, end: float) -> Steps[T]:
             yield Progress(start + (end - start) * next(steps).done)
         except StopIteration as stop:
             return cast(T, stop.value)
-
-
-class _Postponed(BaseException):
-    """Carries work up to `patiently`, past any handler of errors on the way."""
-
-
-_outcomes: ContextVar[dict[Hashable, Any] | None] = ContextVar("outcomes", default=None)
-
-
-def outcome(steps: Steps[T], name: Callable[[], Hashable]) -> T:
-    """`finish`, for work deep inside a plain function. `name()` tells it from other such work."""
-    if (known := _outcomes.get()) is None:
-        return finish(steps)
-    if (key := name()) not in known:
-        raise _Postponed(key, steps)
-    return cast(T, known[key])
-
-
-def patiently(done: float, function: Callable[..., T], *arguments: Any) -> Steps[T]:
-    """Call a pure function, but do any work whose `outcome` it needs in steps, and call it again.
-
-    >>> def work():
-    ...     yield Progress(0)
-    ...     return 2
-    >>> finish(patiently(0.5, lambda: 3 * outcome(work(), lambda: "two")), print)
-    0.5
-    6
-    """
-    known: dict[Hashable, Any] = {}
-    while True:
-        before = _outcomes.set(known)
-        try:
-            return function(*arguments)
-        except _Postponed as postponed:
-            key, steps = postponed.args
-        finally:
-            _outcomes.reset(before)
-        known[key] = yield from stage(steps, done, done)

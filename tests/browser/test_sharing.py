@@ -80,17 +80,15 @@ def test_a_blocked_clipboard_leaves_the_text_selected(tab):
 def test_pictures(tab, view, card):
     tab.set(f"view={view}&plots={card}")
     tab.settle()
-    plot_height = tab.plot(card, "view.bbox.height")
     with Image.open(saved(tab, f"save-{card}", "PNG")) as picture:
-        assert picture.format == "PNG"
-        assert len(picture.getcolors(10**6)) > 60
-        heading = picture.crop((0, 0, picture.width, picture.height - plot_height))
+        assert (picture.format, picture.width) == ("PNG", 1440)
+        pixels = np.asarray(picture.convert("RGB"))
+    coloured = np.ptp(pixels, axis=2) > 60
+    assert coloured.sum() > 5000
     drawing = ET.parse(saved(tab, f"save-{card}", "SVG")).getroot()
-    assert len(drawing.findall(".//{*}path")) > 10
     assert tab.page.inner_text(f"#card-{card} h2") in "".join(drawing.itertext())
-    if card == "map":  # its colour scale
-        assert len({cell.get("fill") for cell in drawing.findall("{*}rect")}) > 50
-        assert len(heading.getcolors(10**6)) > 50
+    if card == "map":  # the third line of the heading is its colour scale
+        assert len(np.unique(pixels[90][coloured[90]], axis=0)) > 50
         for end in tab.page.locator("#card-map .shades").inner_text().split():
             assert end in "".join(drawing.itertext())
 

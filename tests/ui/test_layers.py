@@ -4,8 +4,8 @@ import json
 
 import numpy as np
 
+from mainlobe.plotting.plot import Axis, Image, Label, Line, Plot
 from mainlobe.ui.kit.layers import encoded
-from mainlobe.ui.kit.plots import Axis, Image, Label, Line, Plot
 
 
 def read(column, arrays):
@@ -14,7 +14,7 @@ def read(column, arrays):
 
 def test_columns_read_back_and_equal_ones_are_sent_once():
     x, axis = np.linspace(0, 1, 50), Axis("Time (s)", np.int64(0), np.float32(1))
-    image = Image("Level", np.arange(6.0).reshape(2, 3), np.zeros((2, 3)))
+    image = Image("Level", np.arange(6.0).reshape(2, 3), np.zeros((2, 3)), ("low", "high"))
     plots, arrays = encoded(
         {
             "curves": Plot(axis, axis, [Line("a", x, x**2), Line("b", x, x**3)]),

@@ -24,7 +24,12 @@ def test_random_scenes():
 
 @pytest.mark.parametrize(
     "link",
-    ["topic=fit&snr=99", "topic=fit&snr=40&length=20", "tone=440&tone=466&length=800&view=noise"],
+    [
+        "topic=fit&snr=99",
+        "topic=fit&snr=40&length=20",
+        "tone=440&tone=466&length=800&view=noise",
+        "tone=2500:0:0:100000&length=443&phase-origin=start&topic=fit",
+    ],
 )
 def test_scenes_that_once_failed(link):
     app = Session()

@@ -1,23 +1,22 @@
 // Buttons for what the page does itself: copy, save, listen. Also the menus that hold them.
 
 import { frameSnippet, localWarning, openBuilder } from "./builder.js";
-import { pictureOf } from "./pictures.js";
 import { Player } from "./player.js";
+import { asPng } from "./png.js";
 
 // `page` has root, client, figures, microphone, files(), dismissHint(), and link() of the scene.
 export function watchActions(page) {
-  const { root, client, figures } = page;
+  const { root, client } = page;
   const player = new Player();
   const fromPython = (format, card = "") => client.submit({ kind: "export", format, card });
 
   const actions = {
     async save({ value, dataset }) {
-      if (value === "png" || value === "svg") {
-        const picture = await pictureOf(figures.named(dataset.card), value);
-        return download(picture, `mainlobe-${dataset.card}.${value}`);
-      }
-      const { file, bytes } = await fromPython(value, dataset.card);
-      if (file) download(new Blob([bytes], { type: file.type }), file.name);
+      const { file, bytes } = await fromPython(value === "png" ? "svg" : value, dataset.card);
+      if (!file) return;
+      const blob = new Blob([bytes], { type: file.type });
+      if (value === "png") download(await asPng(blob), `mainlobe-${dataset.card}.png`);
+      else download(blob, file.name);
     },
     async copy({ value }) {
       if (value === "python") {

@@ -12,11 +12,13 @@ export function watchGestures(root, client, viewOf) {
   function moveHandle(handle, x, y, options) {
     const data = handle.dataset;
     const values = {};
-    if (x !== null) {
-      const [low, high] = ["min", "max"].map((end) => handle.getAttribute(`aria-value${end}`));
-      data.x = values[data.xKey] = String(clamp(x, Number(low), Number(high)));
+    for (const [axis, value] of Object.entries({ x, y })) {
+      const [key, step, low, high] = ["Key", "Step", "Min", "Max"].map((part) => data[axis + part]);
+      if (!key || value === null) continue;
+      const snapped = `${axis}Snaps` in data ? Math.round(value / step) * step : value;
+      data[axis] = values[key] = String(clamp(Number(snapped.toPrecision(15)), +low, +high));
     }
-    if (y !== null) data.y = values[data.yKey] = String(clamp(y, +data.yMin, +data.yMax));
+    if (!Object.keys(values).length) return;
     placeHandle(handle, viewOf(handle)); // at once: Python's answer follows
     client.submit({ kind: "edit", values, ...options });
   }
@@ -30,9 +32,10 @@ export function watchGestures(root, client, viewOf) {
       const { left, right, top, bottom } = frame.bbox;
       const x = clamp(fromX + event.clientX - start.clientX, left + 1, right - 1);
       const y = clamp(fromY + event.clientY - start.clientY, top, bottom);
-      // A hand that moves sideways also wobbles, and should not change the level.
-      const level = Math.abs(y - fromY) < 5 ? startY : valueAt(frame.y_scale, y);
-      moveHandle(handle, valueAt(frame.x_scale, x), level, { dragging });
+      // A hand that moves sideways also wobbles, and should not change the height.
+      const isWobble = handle.dataset.xKey && Math.abs(y - fromY) < 5;
+      const height = isWobble ? startY : valueAt(frame.y_scale, y);
+      moveHandle(handle, valueAt(frame.x_scale, x), height, { dragging });
     };
     held = handle;
     handle.focus({ preventScroll: true, focusVisible: false });
@@ -94,7 +97,7 @@ export function watchGestures(root, client, viewOf) {
     event.preventDefault();
     const data = event.target.dataset;
     const stepped = (axis, direction) => {
-      const step = direction * data[`${axis}Step`] * (event.shiftKey ? 10 : 1);
+      const step = direction * (data[`${axis}Step`] ?? 0) * (event.shiftKey ? 10 : 1);
       return direction ? Number((Number(data[axis]) + step).toPrecision(12)) : null;
     };
     const [right, up] = ARROWS[event.key];

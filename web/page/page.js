@@ -14,40 +14,11 @@ import { morph, morphOne } from "./morph.js";
 import { nativeHost } from "./native.js";
 import { watchReadouts } from "./readout.js";
 
-const SKELETON = `
-  <header data-region="header"></header>
-  <main>
-    <div class="top">
-      <p class="notice" id="unanswered" role="alert" hidden></p>
-      <div data-region="notices" role="alert"></div>
-      <div data-region="lesson"></div>
-      <div data-region="goals" class="goals" role="status"></div>
-      <div data-region="topics" class="topics"></div>
-      <div class="answer">
-        <div data-region="verdict" class="verdict" role="status"></div>
-        <div data-region="remedies" class="remedies"></div>
-      </div>
-    </div>
-    <div data-region="cards" class="cards"></div>
-    <section data-region="controls" class="controls" aria-label="Controls"></section>
-  </main>
-  <div class="readout" hidden><p role="status"></p></div>
-  <p class="meaning" role="status"></p>
-  <dialog aria-label="Text to copy">
-    <form>
-      <p role="status"></p>
-      <p class="refusal" hidden></p>
-      <textarea readonly aria-label="Text to copy"></textarea>
-      <button type="button" data-action="close">Close</button>
-    </form>
-  </dialog>
-  <button type="button" id="stop-recording" data-action="record" hidden></button>`;
-
 export function render({ model, el }) {
   const host = globalThis.mainlobeHost;
   const root = document.createElement("div");
   root.className = host ? "app hosted" : "app";
-  root.innerHTML = SKELETON;
+  root.innerHTML = model.skeleton;
   el.append(root);
 
   const client = new Client(host ?? nativeHost(model, root));
@@ -62,7 +33,6 @@ export function render({ model, el }) {
   const player = watchActions({
     root,
     client,
-    figures,
     dismissHint,
     link: () => latest.link,
     microphone,

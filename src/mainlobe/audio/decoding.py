@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mainlobe.audio.formats import mp3
 from mainlobe.audio.formats.recognition import read_header
 from mainlobe.audio.header import (
     KINDS,
@@ -25,15 +24,10 @@ from mainlobe.audio.header import (
 from mainlobe.audio.recording import Recording, checked, plain_rate
 from mainlobe.audio.standard_error import silenced
 from mainlobe.audio.tables.reading import is_text, read_table
-from mainlobe.errors import InputError
+from mainlobe.errors import SettingError
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
-
-# An MP3 frame borrows bits from those before it, so decoding must begin well ahead of a stretch.
-_MP3_RUN_UP = 32 * 1152
-# libsndfile lands on the wrong sample when it seeks into a Vorbis file's last page.
-_VORBIS_PAGE_SAMPLES = 256 * 4096
 
 
 class _Part(io.RawIOBase):
@@ -86,11 +80,9 @@ class _SeekableFile(AudioFile):
         check_seconds(self.length / self.sample_rate, self.sample_rate, name)
 
     def read(self, start: int = 0, length: int | None = None) -> Recording:
-        is_mp3 = self._header.format == "MP3"
         wanted = self.length - start if length is None else length
-        run_up = min(start, _MP3_RUN_UP) if is_mp3 else 0
-        if self._header.format == "Ogg Vorbis":
-            run_up = max(0, start - max(0, self.length - _VORBIS_PAGE_SAMPLES))
+        last_seekable = max(0, self.length - self._header.unseekable_tail)
+        run_up = max(min(start, self._header.run_up), start - last_seekable)
         if not self._decoder.seekable():  # GSM
             run_up = start
         frames = np.empty((0, 1), np.float32)
@@ -98,7 +90,7 @@ class _SeekableFile(AudioFile):
             if self._decoder.seekable():
                 self._decoder.seek(start - run_up)
             frames = self._decoder.read(run_up + wanted, "float32", always_2d=True)[run_up:]
-        is_estimate = is_mp3 and length is None  # an MP3 need not know its own length exactly
+        is_estimate = length is None and not self._header.has_exact_length
         if len(frames) < (1 if is_estimate else wanted):
             whole = _by_ffmpeg(self._part, self._name, replace(self._header, is_cut=True))
             if whole.length < start + (length or 1):
@@ -141,9 +133,8 @@ def open_bytes(data: Sliceable, name: str, sample_rate: float | None = None) -> 
                 file = _SeekableFile(part, name, header, stack.enter_context(_sound(data, header)))
         opened = file or _by_ffmpeg(part, name, header)
         if sample_rate not in (None, opened.sample_rate):
-            raise InputError(
-                f"sample-rate: this sound has its own, {opened.sample_rate:g} Hz; leave it out.",
-                "sample-rate",
+            raise SettingError(
+                "sample-rate", f"this sound has its own, {opened.sample_rate:g} Hz; leave it out."
             )
         yield opened
 
@@ -161,11 +152,8 @@ def _sound(data: Sliceable, header: AudioHeader) -> Any:
             samplerate=1,  # the header's need not be whole
             channels=header.channels,
         )
-    prefix = b""
-    if header.format == "MP3" and header.seconds:
-        head = bytes(data[header.offset : header.offset + mp3.SEARCHED_BYTES])
-        prefix = mp3.missing_totals(head, header.seconds)
-    return soundfile.SoundFile(_Part(data, header.offset, len(data) - header.offset, prefix))
+    size = len(data) - header.offset
+    return soundfile.SoundFile(_Part(data, header.offset, size, header.missing_start))
 
 
 def _by_ffmpeg(part: _Part, name: str, header: AudioHeader | None) -> AudioFile:

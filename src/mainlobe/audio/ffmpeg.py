@@ -22,7 +22,7 @@ _TAGS: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__.startswi
 def decode(file: Any, name: str, header: AudioHeader | None) -> Recording | None:
     """The first stream of sound, whole; None if nothing of it can be decoded."""
     blocks, count, is_cut = [], 0, bool(header and header.is_cut)
-    rate = round(header.sample_rate) if header and "Opus" in header.format else 0
+    rate = round(header.sample_rate) if header and header.is_resampled else 0
     try:
         with av.open(file, "r", options=_OPTIONS, **_TAGS) as container:
             layout = None

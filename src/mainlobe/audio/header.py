@@ -44,6 +44,11 @@ class AudioHeader:
     offset: int = 0  # where the format begins, after any ID3 tags
     is_cut: bool = False
     needs_ffmpeg: bool = False  # libsndfile would misread it without a word
+    run_up: int = 0  # samples that must be decoded before the first one that is wanted
+    unseekable_tail: int = 0  # samples at the end into which libsndfile cannot seek exactly
+    has_exact_length: bool = True
+    is_resampled: bool = False  # its decoder has a rate of its own, which may not be `sample_rate`
+    missing_start: bytes = b""  # what libsndfile needs before the data, if the file lacks it
 
 
 class BadFileError(Exception):

@@ -4,7 +4,7 @@ import io
 from collections.abc import Sequence
 
 from mainlobe.dsp.music.notes import PlayedNote, key_number
-from mainlobe.errors import InputError
+from mainlobe.errors import SettingError
 
 _TICKS_PER_BEAT, _BEAT_US = 500, 500_000  # 120 beats a minute, so that a tick is a millisecond
 _TICKS_PER_S = _TICKS_PER_BEAT * 1e6 / _BEAT_US
@@ -28,7 +28,7 @@ def midi_bytes(notes: Sequence[PlayedNote]) -> bytes:
         key, start = round(key_number(note.fundamental_hz)), round(note.start_s * _TICKS_PER_S)
         end = max(round(note.end_s * _TICKS_PER_S), start + 1)
         if end > _LATEST_TICK:
-            raise InputError("midi: these notes last longer than a MIDI file can hold.", "midi")
+            raise SettingError("midi", "these notes last longer than a MIDI file can hold.")
         end, again[key] = min(end, again.get(key, end)), start  # a key is up before it goes down
         # A synthesiser's amplitude goes with the square of the velocity.
         velocity = max(1, round(_HIGHEST * 10 ** ((note.level_db - top_db) / 40)))

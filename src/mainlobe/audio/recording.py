@@ -1,5 +1,6 @@
 """A recorded sound, and the one channel of it that is analysed."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from mainlobe.audio.header import refusal
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music.channels import channel_mean
-from mainlobe.errors import InputError
+from mainlobe.errors import InputError, SettingError
 from mainlobe.scene.numbers import format_number
 
 _CANCELLED_DB = 20  # unrelated channels lose 10·log10 of their number in the mean, and no more
@@ -25,11 +26,14 @@ class Recording:
 
 
 class NoRateError(InputError):
-    """The samples were read, but nothing says how fast they were taken."""
+    """The samples were read, but the file does not give their rate.
 
-    def __init__(self, message: str, recording: Recording) -> None:
-        super().__init__(message, "sample-rate")
-        self.recording = recording
+    `describe(where)` makes the message, given the place at which the user can enter a rate.
+    """
+
+    def __init__(self, describe: Callable[[str], str], recording: Recording) -> None:
+        super().__init__(describe("(--sample-rate)"), "sample-rate")
+        self.describe, self.recording = describe, recording
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +50,7 @@ def mono(recording: Recording, channel: int | None = None) -> Mono:
     channels, rate, warning = recording.channels, recording.sample_rate, recording.warning
     if channel is not None and not 1 <= channel <= len(channels):
         reason = f"there is no channel {format_number(channel)}; choose 1 to {len(channels)}"
-        raise InputError(f"channel: {reason}.", "channel")
+        raise SettingError("channel", f"{reason}.")
     if channel is not None or len(channels) == 1 or recording.columns:
         return Mono(channels[(channel or 1) - 1], rate, warning)
     mean, loss_db, loudest = channel_mean(channels)

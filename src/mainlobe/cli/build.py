@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from mainlobe.cli.options import lessons_option, runtime_option
-from mainlobe.errors import InputError
+from mainlobe.errors import SettingError
 
 
 @click.command("build")
@@ -18,7 +18,7 @@ from mainlobe.errors import InputError
 def command(out: str, single_file: bool, lessons: str | None, runtime: str | None) -> None:
     """Write the explorer as a folder that any static host can serve, or as one file."""
     if not out.strip():  # an unset shell variable must not come to mean the current folder
-        raise InputError("out: the folder's name is empty; give one such as site.", "out")
+        raise SettingError("out", "the folder's name is empty; give one such as site.")
 
     from mainlobe.site.builder import build_site  # here, as it brings in Panel and Bokeh
 

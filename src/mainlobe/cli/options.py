@@ -7,7 +7,7 @@ import click
 
 from mainlobe.audio.decoding import read_recording
 from mainlobe.audio.recording import Mono, mono
-from mainlobe.errors import InputError
+from mainlobe.errors import SettingError
 from mainlobe.scene.keys import SCENE_KEYS, Key, changes_of
 from mainlobe.scene.numbers import parse_whole
 from mainlobe.scene.scene import Scene, Settings, pairs_of
@@ -81,7 +81,7 @@ def _parse_channel(_context: click.Context, _flag: click.Parameter, text: str | 
     if text is None:
         return None
     if (channel := parse_whole(text, "channel")) < 1:
-        raise InputError(f"channel: {channel:g} does not exist; they count from 1.", "channel")
+        raise SettingError("channel", f"{channel:g} does not exist; they count from 1.")
     return channel
 
 

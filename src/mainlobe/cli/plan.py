@@ -51,9 +51,7 @@ def command(
     except InputError as error:
         if error.key != "separation" or fundamental is None:
             raise
-        # Name the flag that was typed.
-        message = str(error).replace("separation", "fundamental", 1)
-        raise InputError(message, "fundamental") from None
+        raise InputError(error.labelled("fundamental"), "fundamental") from None  # as it was typed
     if as_json:
         print_json(result.to_dict())
     else:

@@ -10,7 +10,7 @@ from mainlobe.cli.options import file_options, json_option, read_sound
 from mainlobe.cli.output import fixed, print_json, print_table, with_progress
 from mainlobe.dsp.music.groups import MOST_GROUPS
 from mainlobe.dsp.music.loudness import within_ceiling
-from mainlobe.errors import InputError
+from mainlobe.errors import SettingError
 from mainlobe.labs.recording import model as lab
 from mainlobe.labs.recording.own_model import as_frame_length
 from mainlobe.scene.numbers import echo, parse_whole
@@ -126,7 +126,7 @@ def _parse_group(text: str, key: str) -> int:
 def _parse_gain(text: str) -> tuple[int, float]:
     group, colon, level = text.partition(":")
     if not colon:
-        raise InputError(f"gain: {echo(text)} is not GROUP:DB; write it like 2:-12.", "gain")
+        raise SettingError("gain", f"{echo(text)} is not GROUP:DB; write it like 2:-12.")
     return _parse_group(group, "gain"), as_gain(level, "gain")
 
 
@@ -135,5 +135,5 @@ def _choose_part(text: str | None, *, is_mixed: bool) -> str:
         return "mix" if is_mixed else "tones"
     part = choose(text, ("tones", "remainder", "mix"), "part")
     if is_mixed and part != "mix":
-        raise InputError(f"part: --gain and --solo make a mix; leave out --part {part}.", "part")
+        raise SettingError("part", f"--gain and --solo make a mix; leave out --part {part}.")
     return part

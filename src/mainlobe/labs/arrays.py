@@ -15,7 +15,7 @@ from mainlobe.scene.windows import WindowLike
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Spectrum(Pictured):
+class Spectrum(Pictured[None]):
     """The FFT's samples, from low to high. With several frames, levels and phases have rows."""
 
     frequency_hz: Floats

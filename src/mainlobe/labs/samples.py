@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mainlobe.dsp.arrays import Floats, Samples
-from mainlobe.errors import InputError
+from mainlobe.errors import InputError, SettingError
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene, Settings
 
@@ -41,7 +41,7 @@ def check_finite(array: Samples) -> None:
 
 def refusal(reason: str) -> InputError:
     """An error about the samples."""
-    return InputError(f"samples: {reason}.", "samples")
+    return SettingError("samples", f"{reason}.")
 
 
 def as_sound(samples: ArrayLike) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from mainlobe.scene.keys import DISPLAY_KEYS, KEYS, Pairs
-from mainlobe.scene.parts import CONTROLS, MENUS, PLOTS, TOPIC_ONLY, TOPICS, Topic, topics_of
+from mainlobe.scene.parts import CONTROLS, MENUS, PLOTS, TOPICS, WHOLE_VIEWS, Topic, topics_of
 from mainlobe.scene.readers import Band
 
 
@@ -72,8 +72,7 @@ class Display:
     def shown_plots(self) -> tuple[str, ...]:
         """A choice of plots that names none of this view's is about another view."""
         chosen = tuple(name for name in PLOTS[self.view] if name in self.plots)
-        usual = tuple(name for name in PLOTS[self.view] if name not in TOPIC_ONLY)
-        return self.open_topic.plots if self.open_topic else chosen or usual
+        return self.open_topic.plots if self.open_topic else chosen or WHOLE_VIEWS[self.view]
 
     @property
     def shown_controls(self) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ from typing import Any
 from mainlobe.dsp.noise.generation import COLOURS
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS
-from mainlobe.errors import InputError
+from mainlobe.errors import SettingError
 from mainlobe.scene import limits, readers
 from mainlobe.scene.numbers import echo, format_number
 from mainlobe.scene.parts import CONTROLS, FIT_STEPS, MENUS, PLOTS, THEMES, TOPICS, VIEWS
@@ -62,7 +62,7 @@ def _read_point(text: str, key: str) -> tuple[float, float]:
     """A place on the plot of the tracks."""
     seconds, colon, hz = text.partition(":")
     if not colon:
-        raise InputError(f"{key}: {echo(text)} is not SECONDS:HZ; write it like 0.5:440.", key)
+        raise SettingError(key, f"{echo(text)} is not SECONDS:HZ; write it like 0.5:440.")
     return readers.number(unit="s")(seconds, key), readers.number(0, unit="Hz")(hz, key)
 
 
@@ -188,10 +188,10 @@ def changes_of(pairs: Iterable[tuple[str, str]]) -> tuple[dict[str, Any], dict[s
         elif name != "v":
             raise unknown("key", name, KEYS, name)
         elif text != FORMAT_VERSION:
-            raise InputError(
-                f"v: the link has format {echo(text)} and this Mainlobe reads format "
-                f"{FORMAT_VERSION}; open it in a newer Mainlobe to be sure of its meaning.",
+            raise SettingError(
                 "v",
+                f"the link has format {echo(text)} and this Mainlobe reads format "
+                f"{FORMAT_VERSION}; open it in a newer Mainlobe to be sure of its meaning.",
             )
     if topic := TOPICS.get(display.get("topic", "")):
         display.setdefault("view", topic.view)

@@ -2,8 +2,9 @@
 
 import math
 import re
+from collections.abc import Sequence
 
-from mainlobe.errors import InputError
+from mainlobe.errors import InputError, SettingError
 
 # The suffixes that may follow a number, each with the power of ten that it stands for.
 _UNITS: dict[str, dict[str, int]] = {
@@ -57,7 +58,7 @@ def parse_number(text: str, key: str, unit: str = "") -> float:
     unit = _UNIT_SYNONYMS.get(unit, unit)
     plain = " ".join(_MINUS_SIGNS.sub("-", _INVISIBLE.sub("", text)).lower().split())
     if not plain:
-        raise InputError(f"{key}: a number is missing; type one such as 12.5.", key)
+        raise SettingError(key, "a number is missing; type one such as 12.5.")
     if len(plain) > _MAX_CHARACTERS:
         raise _refusal(text, key, f"is too long for a number; use {_MAX_CHARACTERS} characters")
     if _NOT_FINITE.fullmatch(plain):
@@ -121,4 +122,14 @@ def _plain_decimal(digits: str, text: str, key: str) -> str:
 
 
 def _refusal(text: str, key: str, reason: str) -> InputError:
-    return InputError(f"{key}: {echo(text.strip())} {reason}.", key)
+    return SettingError(key, f"{echo(text.strip())} {reason}.")
+
+
+def in_a_row(items: Sequence[str], last_word: str = "and") -> str:
+    """Join items as a sentence lists them.
+
+    >>> in_a_row(["1"]), in_a_row(["1", "2", "3"], "or")
+    ('1', '1, 2 or 3')
+    """
+    *rest, last = items
+    return f"{', '.join(rest)} {last_word} {last}" if rest else last

@@ -1,5 +1,6 @@
 """The names by which a link picks parts of the page. Embeds hold them, so none may ever go."""
 
+from itertools import chain
 from typing import NamedTuple
 
 VIEWS = {
@@ -10,8 +11,9 @@ VIEWS = {
     "recording": "Recording",
 }
 
-PLOTS = {
-    "two-tones": ("spectrum", "table", "close-up", "separation", "time", "phase"),
+# What a view shows with `topic=all`. New plots stay out, so that old links do not change.
+WHOLE_VIEWS = {
+    "two-tones": ("spectrum", "table", "close-up", "separation", "time"),
     "windows": (
         "window-levels", "window-figures", "window-shapes", "window-signed", "window-phase",
         "effective-length", "planner", "rule-orthogonal", "rule-stationary-point",
@@ -31,7 +33,6 @@ PLOTS = {
     ),
 }  # fmt: skip
 
-TOPIC_ONLY = ("phase",)  # a link must ask for these, so that old links show what they showed
 CONTROLS = ("tones", "window", "estimator", "noise", "compare", "file", "frame", "more")
 # A single control has its key's name, unless a group has that name already.
 MENUS = {"window": "window-menu", "estimator": "estimator-menu", "noise": "noise-menu"}
@@ -112,6 +113,14 @@ TOPICS = {
         ("tracks", "resynthesis"), ("file",),
     ),
 }  # fmt: skip
+
+# Every plot of each view
+PLOTS = {
+    view: tuple(
+        dict.fromkeys(chain(whole, *(one.plots for one in TOPICS.values() if one.view == view)))
+    )
+    for view, whole in WHOLE_VIEWS.items()
+}
 
 
 def topics_of(view: str) -> list[str]:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection
 from typing import Any
 
-from mainlobe.errors import InputError
+from mainlobe.errors import SettingError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo, format_number, parse_number
 from mainlobe.scene.values import as_number, as_whole, check_range, choose
@@ -48,8 +48,8 @@ def several(read: Reader, least: int, most: int) -> Reader:
     def read_all(text: str, key: str) -> tuple[object, ...]:
         parts = [part for part in text.split(",") if part.strip()]
         if not least <= len(parts) <= most:
-            raise InputError(
-                f"{key}: {echo(text)} has {len(parts)} entries; give {least} to {most}.", key
+            raise SettingError(
+                key, f"{echo(text)} has {len(parts)} entries; give {least} to {most}."
             )
         return tuple(read(part, key) for part in parts)
 
@@ -72,7 +72,7 @@ def band(text: str, key: str) -> Band:
         return choose(text, ("tones", "full"), key)
     low, high = (parse_number(part, key, "Hz") for part in text.split(":", 1))
     if not high - low > 1e-9 * max(abs(low), abs(high)):
-        raise InputError(f"{key}: {echo(text)} is empty; give LOW:HIGH, such as 1500:2500.", key)
+        raise SettingError(key, f"{echo(text)} is empty; give LOW:HIGH, such as 1500:2500.")
     return low, high
 
 

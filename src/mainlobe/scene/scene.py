@@ -14,7 +14,7 @@ from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.tones import MOST_DECAY_DB, Tone
 from mainlobe.dsp.units import round_up
 from mainlobe.dsp.windows.shapes import Window
-from mainlobe.errors import InputError
+from mainlobe.errors import InputError, SettingError
 from mainlobe.scene import limits
 from mainlobe.scene.keys import RIVALS, SCENE_KEYS, Pairs, changes_of
 from mainlobe.scene.numbers import format_number
@@ -240,16 +240,16 @@ def _check_frequency(frequency_hz: float, sample_rate: float, is_complex: bool) 
     if is_complex:  # past fs/2 a complex tone aliases, which is worth seeing
         check_range(frequency_hz, -sample_rate, sample_rate, "tone", "Hz")
     elif frequency_hz < 0:
-        raise InputError(
-            f"tone: {format_number(frequency_hz)} Hz is negative, which a real tone cannot be; "
-            "use 0 Hz or more, or switch to complex tones.",
+        raise SettingError(
             "tone",
+            f"{format_number(frequency_hz)} Hz is negative, which a real tone cannot be; "
+            "use 0 Hz or more, or switch to complex tones.",
         )
     elif frequency_hz > sample_rate / 2:
-        raise InputError(
-            f"tone: {format_number(frequency_hz)} Hz is above the Nyquist frequency, "
-            f"{format_number(sample_rate / 2)} Hz; lower the tone or raise the sample rate.",
+        raise SettingError(
             "tone",
+            f"{format_number(frequency_hz)} Hz is above the Nyquist frequency, "
+            f"{format_number(sample_rate / 2)} Hz; lower the tone or raise the sample rate.",
         )
 
 
@@ -259,10 +259,10 @@ def _check_change(tone: Tone, frame_s: float, sample_rate: float) -> None:
         ("decay", tone.decay_db_per_s, MOST_DECAY_DB, "dB"),
     ):
         if abs(rate) * frame_s > most:
-            raise InputError(
-                f"tone: a {name} of {format_number(rate)} {unit}/s makes more than {most:g} {unit} "
-                f"across the frame; use up to {0.999 * most / frame_s:.4g}, or a shorter window.",
+            raise SettingError(
                 "tone",
+                f"a {name} of {format_number(rate)} {unit}/s makes more than {most:g} {unit} "
+                f"across the frame; use up to {0.999 * most / frame_s:.4g}, or a shorter window.",
             )
 
 
@@ -274,26 +274,25 @@ def _checked_padding(
         if padding is not None:
             raise InputError("padding and fft_size both set the FFT size; give one.", "fft-size")
         if fft_size < length:
-            raise InputError(
-                f"fft-size: {format_number(fft_size)} is less than the window length {length}; "
-                f"use at least {length}, or a shorter window.",
+            raise SettingError(
                 "fft-size",
+                f"{format_number(fft_size)} is less than the window length {length}; "
+                f"use at least {length}, or a shorter window.",
             )
         check_range(fft_size, length, limits.MAX_FFT_SIZE, "fft-size", "samples")
         return None, fft_size
 
     factor = DEFAULT_PADDING if padding is None else padding
     if factor < 1:
-        raise InputError(
-            f"padding: {format_number(factor)} would make the FFT shorter than the window; "
-            "use 1 or more.",
+        raise SettingError(
             "padding",
+            f"{format_number(factor)} would make the FFT shorter than the window; use 1 or more.",
         )
     if factor > limits.MAX_FFT_SIZE or round_up(factor * length) > limits.MAX_FFT_SIZE:
         most = math.floor(100 * limits.MAX_FFT_SIZE / length) / 100
-        raise InputError(
-            f"padding: {format_number(factor)} times the length {length} is past the largest "
-            f"FFT size, {limits.MAX_FFT_SIZE}; use {format_number(most)} or less.",
+        raise SettingError(
             "padding",
+            f"{format_number(factor)} times the length {length} is past the largest "
+            f"FFT size, {limits.MAX_FFT_SIZE}; use {format_number(most)} or less.",
         )
     return factor, None

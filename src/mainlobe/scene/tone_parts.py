@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from mainlobe.dsp.tones import Tone
-from mainlobe.errors import InputError
+from mainlobe.errors import SettingError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo, format_number
 from mainlobe.scene.values import as_number, check_range
@@ -55,9 +55,9 @@ def as_tone(value: object) -> Tone:
     else:
         given = [value]
     if not 1 <= len(given) <= len(TONE_PARTS):
-        raise InputError(
-            f"tone: {echo(value)} is not a tone; give HZ[:DB[:DEG[:GLIDE[:DECAY]]]], as in 440:-6.",
+        raise SettingError(
             "tone",
+            f"{echo(value)} is not a tone; give HZ[:DB[:DEG[:GLIDE[:DECAY]]]], as in 440:-6.",
         )
     numbers = []
     for one, (name, part) in zip(given, TONE_PARTS.items(), strict=False):
@@ -73,7 +73,7 @@ def as_tones(given: Any, key: str) -> tuple[Tone, ...]:
     values = list(islice(many, limits.MAX_TONES + 1))  # enough to refuse, however many there are
     if not 1 <= len(values) <= limits.MAX_TONES:
         count = len(many) if hasattr(many, "__len__") else "too many" if values else 0
-        raise InputError(f"{key}: {count} tones were given; use 1 to {limits.MAX_TONES}.", key)
+        raise SettingError(key, f"{count} tones were given; use 1 to {limits.MAX_TONES}.")
     return tuple(map(as_tone, values))
 
 

@@ -8,7 +8,7 @@ from numbers import Real
 
 import numpy as np
 
-from mainlobe.errors import InputError
+from mainlobe.errors import InputError, SettingError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import as_text, echo, format_number, parse_number, parse_whole
 
@@ -50,14 +50,14 @@ def as_number(value: object, key: str, unit: str = "") -> float:
     if isinstance(value, str):
         return parse_number(value, key, unit)
     if isinstance(value, bool) or not isinstance(value, Real):
-        raise InputError(f"{key}: {echo(value)} is not a real number; give one such as 12.5.", key)
+        raise SettingError(key, f"{echo(value)} is not a real number; give one such as 12.5.")
     try:
         number = float(value)
     except OverflowError:  # Python's integers have no ceiling
         number = math.inf
     if not math.isfinite(number):
-        raise InputError(
-            f"{key}: {number} is not a finite number; NaN and infinity cannot be used.", key
+        raise SettingError(
+            key, f"{number} is not a finite number; NaN and infinity cannot be used."
         )
     return number + 0.0  # turns -0.0 into 0.0
 
@@ -74,7 +74,7 @@ def as_switch(value: object, key: str) -> bool:
     """True or False from a bool, or from words such as true, no and on."""
     word = fold(value)
     if word not in _YES + _NO:
-        raise InputError(f"{key}: {echo(value)} is not a choice; use true or false.", key)
+        raise SettingError(key, f"{echo(value)} is not a choice; use true or false.")
     return word in _YES
 
 
@@ -85,8 +85,8 @@ def check_range(
     if not low <= value <= high:
         shown, lowest, highest = map(format_number, (value, low, high))
         name, suffix = f"{what} " if what else "", f" {unit}" if unit else ""
-        raise InputError(
-            f"{key}: {name}{shown}{suffix} is out of range; use {lowest} to {highest}{suffix}.", key
+        raise SettingError(
+            key, f"{name}{shown}{suffix} is out of range; use {lowest} to {highest}{suffix}."
         )
 
 
@@ -119,5 +119,5 @@ def fold(text: object) -> str:
 def as_path(value: object, key: str) -> str:
     """A file's name from text or from a Path."""
     if not isinstance(value, str | os.PathLike) or "\0" in os.fsdecode(value):
-        raise InputError(f"{key}: {echo(value)} is not a file's name; give text or a Path.", key)
+        raise SettingError(key, f"{echo(value)} is not a file's name; give text or a Path.")
     return os.fsdecode(value)

@@ -1,6 +1,5 @@
 """Windows as users give them: by name, as one of SciPy's tuples, or as an array of heights."""
 
-import math
 import re
 from typing import Any, TypeAlias
 
@@ -9,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from mainlobe.dsp.windows.rules import RULE_LENGTH
 from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS, Window, is_symmetric
-from mainlobe.errors import InputError
+from mainlobe.errors import InputError, SettingError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import as_text, echo, format_number, parse_number
 from mainlobe.scene.values import as_length, as_number, check_range, choose, fold, unknown
@@ -19,7 +18,6 @@ WindowLike: TypeAlias = str | tuple[Any, ...] | ArrayLike
 _WINDOW_NAMES = {
     spelling: name for name, kind in WINDOWS.items() for spelling in (name, *kind.aliases)
 }
-_MOST_N_BAR = 1000
 _ARRAY = "array:"  # then the heights' bytes in hexadecimal, so that a scene stays text
 
 
@@ -43,10 +41,9 @@ def parse_window(given: WindowLike, length: int, sampling: str = "midpoint") -> 
         heights = _checked_heights(given)
         count = len(heights) // 8
         if not isinstance(length, DefaultLength) and as_length(length) != count:
-            raise InputError(
-                f"window: the array has {count} heights and the frame {length} samples; "
-                "make them equal.",
+            raise SettingError(
                 "window",
+                f"the array has {count} heights and the frame {length} samples; make them equal.",
             )
         return Window("array", count, None, sampling, heights)
     length = as_length(length)
@@ -61,8 +58,8 @@ def parse_window(given: WindowLike, length: int, sampling: str = "midpoint") -> 
     parameter = WINDOWS[name].parameter
     if parameter is None:
         if typed_parameter.strip():
-            raise InputError(
-                f"window: {name} has no parameter; leave out {echo(typed_parameter)}.", "window"
+            raise SettingError(
+                "window", f"{name} has no parameter; leave out {echo(typed_parameter)}."
             )
         return Window(name, length, None, sampling)
 
@@ -70,13 +67,14 @@ def parse_window(given: WindowLike, length: int, sampling: str = "midpoint") -> 
     if typed_parameter.strip():
         value = parse_number(typed_parameter, "window", parameter.unit)
     check_range(value, parameter.low, parameter.high, "window", what=f"{name} {parameter.name}")
-    if parameter.unit == "bins" and value >= length / 2:  # the spectrum ends there
-        raise InputError(
-            f"window: {name} {parameter.name} {format_number(value)} must be less than half the "
-            f"length {length}; lower it, or use a length of at least {math.floor(2 * value) + 1}.",
+    window = Window(name, length, value, sampling)
+    if length < window.least_length:
+        raise SettingError(
             "window",
+            f"{name} {parameter.name} {format_number(value)} must be less than half the "
+            f"length {length}; lower it, or use a length of at least {window.least_length}.",
         )
-    return Window(name, length, value, sampling)
+    return window
 
 
 def format_window(window: Window) -> str:
@@ -90,30 +88,32 @@ def format_window(window: Window) -> str:
 
 def _from_tuple(parts: tuple[Any, ...], length: int, sampling: str) -> Any:
     """Our own name for it, or else SciPy's heights."""
-    name = _WINDOW_NAMES.get(fold(parts[0]))
-    if name == "gaussian" and len(parts) == 2 and (sigma := as_number(parts[1], "window")) > 2:
-        # Past our range it is SciPy's, in samples.
-        return f"gaussian:{sigma / ((length - (sampling == 'symmetric')) / 2)}"
-    if name == "taylor" and parts[1:]:  # SciPy's first number is n-bar, and costs its square
-        check_range(as_number(parts[1], "window"), 1, _MOST_N_BAR, "window", what="taylor n-bar")
-    elif name:
-        return ":".join(map(as_text, parts))
+    if name := _WINDOW_NAMES.get(fold(parts[0])):
+        own, first = WINDOWS[name].parameter, WINDOWS[name].scipy_first
+        is_width = own and own.scipy_width and len(parts) == 2
+        if own and is_width and (width := as_number(parts[1], "window")) > own.high:
+            # Past our range it must be SciPy's, in samples.
+            return f"{name}:{width / ((length - (sampling == 'symmetric')) / 2)}"
+        if not (first and parts[1:]):
+            return ":".join(map(as_text, parts))
+        value = as_number(parts[1], "window")
+        check_range(value, first.low, first.high, "window", what=f"{name} {first.name}")
     from scipy.signal import get_window
 
     try:
         with np.errstate(all="ignore"):  # the heights are checked afterwards
             return get_window(parts, length, fftbins=sampling == "periodic")
     except (ValueError, TypeError, IndexError, ArithmeticError):
-        raise InputError(
-            f"window: {echo(parts)} is known neither here nor to scipy.signal.get_window; "
-            "check its name and its numbers.",
+        raise SettingError(
             "window",
+            f"{echo(parts)} is known neither here nor to scipy.signal.get_window; "
+            "check its name and its numbers.",
         ) from None
 
 
 def _checked_heights(given: object) -> bytes:
     def refusal(reason: str) -> InputError:
-        return InputError(f"window: {reason}.", "window")
+        return SettingError("window", f"{reason}.")
 
     try:
         heights = np.asarray(given)

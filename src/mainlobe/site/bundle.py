@@ -26,7 +26,7 @@ _IMPORT_SHIM = b"window.importShim = Object.assign((url) => import(url), {addImp
 
 # What these import goes into the start pack, so that a first change never waits for a download.
 _FIRST_STEPS = (
-    *(f"window={name}" for name in WINDOWS if name != "dpss"),
+    *(f"window={name}" for name, kind in WINDOWS.items() if not kind.needs_scipy),
     "window=hann&length=4096&band=full&scale=linear&complex=true",
     "window=unknown",
 )

@@ -4,11 +4,13 @@ import json
 import re
 from typing import Any
 
+from mainlobe.plotting.plot import Plot
+from mainlobe.plotting.svg import BORDERS, frame_svg
 from mainlobe.scene.link import State
 from mainlobe.ui.explorer import Explorer
+from mainlobe.ui.frame import regions, skeleton
 from mainlobe.ui.host import assets
-from mainlobe.ui.kit.html import tag
-from mainlobe.ui.kit.svg import BORDERS, frame_svg
+from mainlobe.ui.kit.html import Html, tag
 
 _STYLE = (
     ".canvas > div {{ position: absolute; inset: {1}px {2}px {3}px {0}px }}"
@@ -27,15 +29,12 @@ def first_picture(settings: dict[str, Any]) -> str:
     explorer = Explorer(state, settings.get("lessons"), settings.get("rendered"))
     answer = json.loads(explorer.opening(finished=True).reply)
 
-    def region(found: re.Match[str]) -> str:
-        return f"{found[0]}{answer['regions'][found[1]]}"
+    assert explorer.sheet
 
-    def plot(found: re.Match[str]) -> str:
-        return f"{found[0]}<div>{frame_svg(explorer.shown[found[1]])}</div>"
+    def still(plot: Plot) -> Html:
+        return tag("div", Html(frame_svg(plot)))
 
-    skeleton = assets.read("page/page.js").partition("SKELETON = `")[2].partition("`")[0]
-    markup = re.sub(r'data-region="(\w+)"[^>]*>', region, skeleton)
-    markup = re.sub(r'<div class="canvas" data-plot="([\w-]+)"[^>]*>', plot, markup)
+    markup = skeleton(regions(explorer.store, explorer.sheet, still))
     classes = "app hosted" + " has-topic" * (answer["topic"] != "all")
     styles = re.sub(r"\s*\n\s*|/\*.*?\*/", " ", assets.page_styles()) + _STYLE.format(*BORDERS)
     opening = tag("div", id="picture", inert=True, data_link=answer["link"]).removesuffix("</div>")

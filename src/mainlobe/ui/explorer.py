@@ -1,20 +1,19 @@
 """The app, whatever hosts it: a request changes the store, and the open view is drawn from it."""
 
-import importlib
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from types import ModuleType
 from typing import Any, NamedTuple
 
 from mainlobe.errors import InputError
+from mainlobe.plotting.plot import Plot
 from mainlobe.scene.link import State
 from mainlobe.ui import protocol
 from mainlobe.ui.frame import regions
 from mainlobe.ui.kit.cards import Card, Sheet, card_html
 from mainlobe.ui.kit.layers import encoded
-from mainlobe.ui.kit.plots import Plot
 from mainlobe.ui.store import Store
+from mainlobe.ui.views.loading import load_files, load_view
 
 
 class Answer(NamedTuple):
@@ -32,7 +31,7 @@ class Explorer:
         self, state: State, lessons: str | None = None, rendered: Mapping[str, str] | None = None
     ) -> None:
         self.store = Store(state, lessons, rendered)
-        self.shown: dict[str, Plot] = {}  # by card, as of the last whole page
+        self.sheet: Sheet | None = None  # the last whole page
 
     def respond(self, message: Mapping[str, Any]) -> Answer:
         """Carry out a request, and say what to show. A failure changes no state."""
@@ -56,7 +55,7 @@ class Explorer:
                 from mainlobe.ui.exports import export  # the opening view does without
 
                 answer["file"], attachment = export(
-                    store, sheet, self._part("saving").FILES, request
+                    store, sheet, load_files(store.display.view), request
                 )
         except InputError as error:
             store.state, answer["error"] = before, str(error)
@@ -65,8 +64,8 @@ class Explorer:
         except BaseException:
             store.state = before
             raise
-        self.shown = _plots(sheet.cards)
-        answer["plots"], arrays = encoded(self.shown)
+        self.sheet = sheet
+        answer["plots"], arrays = encoded(_plots(sheet.cards))
         answer |= {
             "regions": regions(store, sheet),
             "link": store.state.to_text(),
@@ -81,6 +80,11 @@ class Explorer:
         }
         return Answer(json.dumps(answer, allow_nan=False), arrays, attachment)
 
+    @property
+    def shown(self) -> dict[str, Plot]:
+        """The plots of the last whole page, by the key of their card."""
+        return _plots(self.sheet.cards) if self.sheet else {}
+
     def opening(self, *, finished: bool) -> Answer:
         """The first picture. A host that cannot ask for more yet wants its slow plots finished."""
         answer = self.respond({"id": 0, "kind": "get"})
@@ -89,19 +93,17 @@ class Explorer:
             answer = self.respond({"id": 0, "kind": "work"})
         return answer
 
-    def _part(self, name: str) -> ModuleType:
-        view = self.store.display.view.replace("-", "_")
-        return importlib.import_module(f"mainlobe.ui.views.{view}.{name}")
-
     def _dragged_card(self) -> Card | None:
         """Most steps of a drag redraw one card, if the view names one, to keep up with the hand."""
-        render = getattr(self._part("view"), "dragged_card", None)
-        card: Card | None = render and render(self.store)
-        return card if card and card.key in self.shown else None
+        card = self.sheet.dragged() if self.sheet and self.sheet.dragged else None
+        return self._locked(card) if card and card.key in self.shown else None
+
+    def _locked(self, card: Card) -> Card:
+        return card if self.store.display.drag else replace(card, handles=())
 
     def _render(self) -> Sheet:
         store, display = self.store, self.store.display
-        sheet: Sheet = self._part("view").render(store)
+        sheet = load_view(display.view).render(store)
         lesson = store.lesson(display.lesson)
         by_key = {card.key: card for card in sheet.cards}
         first = [
@@ -114,7 +116,7 @@ class Explorer:
             cards = [replace(card, is_wide=len(cards) % 2 > at) for at, card in enumerate(cards)]
         waiting: list[Card | Sheet] = [*first, sheet, *cards]
         store.jobs.want(part.job for part in waiting)
-        return replace(sheet, cards=cards)
+        return replace(sheet, cards=list(map(self._locked, cards)))
 
 
 def _plots(cards: Iterable[Card]) -> dict[str, Plot]:

@@ -11,12 +11,13 @@ import numpy as np
 from mainlobe.audio.playback import Sound
 from mainlobe.errors import InputError
 from mainlobe.labs.two_tones.listening import listening, signal_file
+from mainlobe.plotting.picture import draw
+from mainlobe.plotting.plot import Plot
 from mainlobe.scene.keys import RIVALS
 from mainlobe.scene.parts import topics_of
 from mainlobe.scene.values import unknown
 from mainlobe.ui.embed_form import embed_form
 from mainlobe.ui.kit.cards import Sheet
-from mainlobe.ui.kit.plots import Plot
 from mainlobe.ui.protocol import Export
 from mainlobe.ui.store import Store
 
@@ -25,6 +26,7 @@ Files = Mapping[str, Callable[[Store], File]]  # by the format that a request na
 
 _TYPES = {
     "csv": "text/csv",
+    "svg": "image/svg+xml",
     "json": "application/json",
     "wav": "audio/wav",
     "py": "text/x-python",
@@ -38,17 +40,18 @@ def export(
     """A file's name and type, and its content."""
     if store.unrated and store.display.view == "recording":
         raise InputError("There are no results yet. Type the table's sample rate first.")
-    if wanted.format == "csv":
+    if wanted.format in ("csv", "svg"):
         shown = next((card for card in sheet.cards if card.key == wanted.card), None)
         if shown is None or shown.plot is None or (shown.job and shown.job.is_stale):
             raise InputError("That plot is still being computed; save it when it is done.")
-        name, content = f"{shown.key}.csv", plot_csv(shown.plot).encode()
+        text = plot_csv(shown.plot) if wanted.format == "csv" else draw(shown.plot, shown.title).svg
+        name, content = f"{shown.key}.{wanted.format}", text.encode()
     elif wanted.format == "embed":
         name, content = "form.html", embed_form(store, sheet).encode()
     elif wanted.format in files:
         name, content = files[wanted.format](store)
     else:
-        raise unknown("export", wanted.format, [*files, "csv"], "export")
+        raise unknown("export", wanted.format, [*files, "csv", "svg"], "export")
     return {"name": f"mainlobe-{name}", "type": _TYPES[name.rpartition(".")[2]]}, content
 
 
@@ -87,7 +90,7 @@ def scene_files(
         settings = asdict(store.scene) | {
             "tones": [astuple(tone)[: 3 if tone.is_steady else None] for tone in store.scene.tones]
         }
-        parts = dict.fromkeys(lines[topic] for topic in asked_topics(store))
+        parts = dict.fromkeys(lines[topic] for topic in asked_topics(store) if topic in lines)
         return script_file(
             "import mainlobe",
             "",

@@ -1,7 +1,11 @@
 """The page around a view: header, topics, controls, notices, lesson, verdict and cards."""
 
+from collections.abc import Callable, Mapping
+
+from mainlobe.plotting.plot import Plot
 from mainlobe.scene.display import Display
 from mainlobe.scene.parts import TOPICS, VIEWS, topics_of
+from mainlobe.sentences import Verdict
 from mainlobe.ui.kit.cards import Sheet, card_html
 from mainlobe.ui.kit.controls import switch
 from mainlobe.ui.kit.fields import action, button, menu, segmented
@@ -11,17 +15,58 @@ from mainlobe.ui.sections import sections
 from mainlobe.ui.store import Store
 
 
-def regions(store: Store, sheet: Sheet) -> dict[str, str]:
+def skeleton(filled: Mapping[str, str] | None = None) -> Html:
+    """Return the page's fixed markup, with its regions empty or else `filled` from `regions`."""
+
+    def region(selector: str, name: str, **attributes: object) -> Html:
+        return tag(selector, Html(filled[name]) if filled else None, data_region=name, **attributes)
+
+    top = tag(
+        "div.top",
+        tag("p.notice", id="unanswered", role="alert", hidden=True),
+        region("div", "notices", role="alert"),
+        region("div", "lesson"),
+        region("div.goals", "goals", role="status"),
+        region("div.topics", "topics"),
+        tag(
+            "div.answer",
+            region("div.verdict", "verdict", role="status"),
+            region("div.remedies", "remedies"),
+        ),
+    )
+    to_copy = tag(
+        "form",
+        tag("p", role="status"),
+        tag("p.refusal", hidden=True),
+        tag("textarea", readonly=True, aria_label="Text to copy"),
+        action("close", "", "Close"),
+    )
+    controls = region("section.controls", "controls", aria_label="Controls")
+    return join(
+        [
+            region("header", "header"),
+            tag("main", top, region("div.cards", "cards"), controls),
+            tag("div.readout", tag("p", role="status"), hidden=True),
+            tag("p.meaning", role="status"),
+            tag("dialog", to_copy, aria_label="Text to copy"),
+            action("record", "", "", id="stop-recording", hidden=True),
+        ]
+    )
+
+
+def regions(
+    store: Store, sheet: Sheet, still: Callable[[Plot], Html] | None = None
+) -> dict[str, str]:
     """The markup of each region of the page. The page redraws only those that changed."""
     display = store.display
     controls = join(sections(sheet.controls, display.shown_controls))
-    cards = join(map(card_html, sheet.cards))
+    cards = join(card_html(card, still) for card in sheet.cards)
     lesson = goals = Html("")
     if display.lesson:
         from mainlobe.ui import lesson_panel  # the opening view does without
 
         lesson, goals = lesson_panel.lesson_panel(store), lesson_panel.goals_row(store)
-    verdict = tag("p", _lead(sheet.verdict), data_status=sheet.status)
+    verdict = tag("p", _verdict(sheet.verdict), data_status=sheet.status)
     return {
         "header": "" if display.compact else _header(store),
         "notices": _notices(store, join([controls, cards])),
@@ -105,8 +150,6 @@ def _notices(store: Store, shown: Html) -> Html:
     return tag("div.notice", tag("div", [tag("p", message) for message in messages]), close)
 
 
-def _lead(verdict: str) -> Html:
-    word, colon, rest = verdict.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}").partition(
-        ": "
-    )
-    return join([tag("strong", word + colon), with_terms(rest)]) if colon else with_terms(verdict)
+def _verdict(verdict: Verdict) -> Html:
+    lead, rest = (part.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}") for part in verdict)
+    return join([tag("strong", f"{lead}: ") if lead else None, with_terms(rest)])

@@ -9,12 +9,12 @@ from typing import Any
 from mainlobe.lessons.file_format import Lesson
 from mainlobe.lessons.glossary import glossary
 from mainlobe.lessons.goals import Condition
+from mainlobe.plotting.wording import significant
 from mainlobe.scene.numbers import echo
 from mainlobe.scene.parts import VIEWS
 from mainlobe.ui.kit.fields import button
 from mainlobe.ui.kit.html import Content, Html, join, tag
 from mainlobe.ui.kit.terms import with_terms
-from mainlobe.ui.kit.wording import significant
 from mainlobe.ui.store import Store
 
 

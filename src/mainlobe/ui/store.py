@@ -264,7 +264,7 @@ class Store:
             if not getattr(request, "rate", ""):
                 self._use(None, f"view=recording{topic}")
                 self.unrated = error.recording
-                self.refused = {"file-rate": ("", str(error).replace(" (--sample-rate)", " here"))}
+                self.refused = {"file-rate": ("", error.describe("here"))}
                 return None
             found = error.recording
         if isinstance(found, dict):

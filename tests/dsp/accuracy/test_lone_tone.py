@@ -9,6 +9,7 @@ from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.windows.shapes import WINDOWS
 from mainlobe.labs.two_tones.judgement import scene_errors
+from mainlobe.steps import finish
 
 SIZES = [
     (64, 1, "midpoint"),
@@ -37,7 +38,7 @@ def test_no_tone_is_further_off_than_the_worst_bias(window):
             truth = Truth(
                 bins, np.ones(bins.shape, complex), scene.analysis_window, is_complex=True
             )
-            measured = np.abs(scene_errors(scene, truth, truth.samples()).bins).max()
+            measured = np.abs(finish(scene_errors(scene, truth, truth.samples())).bins).max()
             promised = worst_bias(scene.analysis_window, 1 / step_bins, estimator)
             assert measured <= promised * (1 + 1e-6) + 1e-6, (estimator, length, padding)
             if padding >= 2:  # with less, a spike may be too narrow for these tones to hit

@@ -13,6 +13,7 @@ from mainlobe.dsp.peaks.pairing import measure_tones
 from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.windows.shapes import Window
+from mainlobe.steps import finish
 
 WORST_BIAS = {  # at paddings 1, 2 and 5
     "rectangular": (0.1672, 0.01038, 0.000526),
@@ -167,5 +168,5 @@ def first_tone_error(window, first_bins, separation):
     truth = Truth(
         first_bins + np.array([0, separation]), np.ones(2), spectrum.window, is_complex=True
     )
-    bins = measure_tones(spectrum, truth, "qifft").bins
+    bins = finish(measure_tones(spectrum, truth, "qifft")).bins
     return np.nanmax(np.abs(bins[:, 0] - first_bins))

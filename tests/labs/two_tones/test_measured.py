@@ -7,6 +7,7 @@ from mainlobe import Scene, analyze
 from mainlobe.dsp.accuracy.sweeps import pair_errors
 from mainlobe.labs.two_tones import measured as lab
 from mainlobe.labs.two_tones import separation
+from mainlobe.steps import finish
 
 
 @pytest.mark.parametrize("snr", [None, 10])
@@ -49,8 +50,8 @@ def test_the_close_up_parabola_passes_through_samples_and_estimate():
 )
 def test_the_scene_lies_on_its_bias_curve(text, tolerance):
     here = separation.place(lab.measure(Scene.from_text(text)))
-    swept = pair_errors(
-        here.pair, np.array([here.separation_bins]), np.array([here.phase_deg])
+    swept = finish(
+        pair_errors(here.pair, np.array([here.separation_bins]), np.array([here.phase_deg]))
     ).bins
     errors = [abs(tone.frequency_error_bins) for tone in analyze(Scene.from_text(text)).tones]
     assert swept[0, 0] == pytest.approx(max(errors), rel=tolerance)

@@ -37,10 +37,12 @@ def mp4(data: Sliceable, offset: int) -> AudioHeader:
         codec, channels, rate = struct.unpack(">12x4s16xH6xH", take(data, entry, 42))
         if rate <= 1 or clock_hz in _AAC_RATES_HZ or clock_hz > _AAC_RATES_HZ[0]:
             rate = max(rate, clock_hz)  # the entry has only 16 bits for it
-        rate = 48_000 if codec == b"Opus" else rate
+        rate = 48_000 if (is_opus := codec == b"Opus") else rate
         seconds = ticks / clock_hz if clock_hz and 0 < ticks < 0xFFFF_FFFF else None
         name = f"{_MP4_CODECS.get(codec, 'sound')} in MP4"
-        return AudioHeader(name, rate, channels or 1, seconds, needs_ffmpeg=True)
+        return AudioHeader(
+            name, rate, channels or 1, seconds, needs_ffmpeg=True, is_resampled=is_opus
+        )
     raise BadFileError(_NO_SOUND)
 
 
@@ -59,8 +61,8 @@ def webm(data: Sliceable, offset: int) -> AudioHeader:
             (rate,) = struct.unpack(">f" if size == 4 else ">d", take(data, at, size))
         if codec.startswith("A_") and rate:
             name = f"{codec[2:].partition('/')[0].title().replace('Aac', 'AAC')} in WebM"
-            rate = 48_000 if codec == "A_OPUS" else rate
-            return AudioHeader(name, rate, 1, None, needs_ffmpeg=True)
+            rate = 48_000 if (is_opus := codec == "A_OPUS") else rate
+            return AudioHeader(name, rate, 1, None, needs_ffmpeg=True, is_resampled=is_opus)
         at += 0 if element in _PARENTS else size
     raise BadFileError(_NO_SOUND)
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from mainlobe.audio.header import AudioHeader, Sliceable
 from mainlobe.scene.limits import MAX_SECONDS
 
-SEARCHED_BYTES = 1 << 16
+_SEARCHED_BYTES = 1 << 16
 
 _IN_A_ROW = 4  # any data may hold one frame's four bytes by chance, but not this many in step
 _KILOBITS = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)  # MPEG 1, layer III
@@ -27,7 +27,7 @@ class Frame(NamedTuple):
 
 def mp3(data: Sliceable, offset: int) -> AudioHeader | None:
     """The totals in the first frame hold only if nothing was cut off or joined on."""
-    head = bytes(data[offset : offset + SEARCHED_BYTES])
+    head = bytes(data[offset : offset + _SEARCHED_BYTES])
     if (found := first_frame(head)) is None:
         return None
     (at, frame), rate = found, found[1].sample_rate
@@ -38,7 +38,20 @@ def mp3(data: Sliceable, offset: int) -> AudioHeader | None:
         count = _count_frames(data, at, 2 * MAX_SECONDS * rate // frame.samples)
     is_joined = 0 < declared < count - 1
     seconds = count * frame.samples / rate
-    return AudioHeader("MP3", rate, frame.channels, seconds, None, at, is_cut, is_cut or is_joined)
+    return AudioHeader(
+        "MP3",
+        rate,
+        frame.channels,
+        seconds,
+        offset=at,
+        is_cut=is_cut,
+        needs_ffmpeg=is_cut or is_joined,
+        run_up=32 * 1152,  # a frame borrows bits from those before it
+        has_exact_length=False,
+        missing_start=_missing_totals(bytes(data[at : at + _SEARCHED_BYTES]), seconds)
+        if seconds
+        else b"",
+    )
 
 
 def _count_frames(data: Sliceable, at: int, most: int) -> int:
@@ -49,7 +62,7 @@ def _count_frames(data: Sliceable, at: int, most: int) -> int:
             at, count = at + frame.byte_count, count + 1
         elif size := tag_size(data, at):
             at += size
-        elif found := first_frame(bytes(data[at : at + SEARCHED_BYTES])):
+        elif found := first_frame(bytes(data[at : at + _SEARCHED_BYTES])):
             at += found[0]  # past some damage
         else:
             break
@@ -112,7 +125,7 @@ def declared_totals(frame: bytes) -> tuple[int, int]:
     return 0, 0
 
 
-def missing_totals(head: bytes, seconds: float) -> bytes:
+def _missing_totals(head: bytes, seconds: float) -> bytes:
     """A frame that declares this duration, to put before a stream that declares none.
 
     Without it a decoder guesses from the first frame's bit rate, and may stop far too early.

@@ -3,6 +3,7 @@
 import re
 import struct
 from dataclasses import replace
+from typing import Any
 
 from mainlobe.audio.header import MOST_CHUNKS, AudioHeader, Sliceable, take
 
@@ -39,20 +40,22 @@ def ogg(data: Sliceable, offset: int) -> AudioHeader | None:
     """Each page carries the count of samples at its end, on a clock that may start anywhere."""
     page = take(data, offset, 27)
     packet, is_odd = take(data, offset + 27 + page[26], 51), False
+    traits: dict[str, Any] = {}
     if packet.startswith(b"\x01vorbis"):
         channels, rate = struct.unpack_from("<BI", packet, 11)
         codec, clock_hz, skipped = "Vorbis", rate, 0
+        traits["unseekable_tail"] = 256 * 4096  # the most samples that the last page can hold
     elif packet.startswith(b"OpusHead"):
         channels, skipped, source_hz = struct.unpack_from("<BHI", packet, 9)
         is_odd = source_hz < _OPUS_RATES_HZ[0]  # 0 stands for unknown
         rate = next((hz for hz in _OPUS_RATES_HZ if hz >= source_hz and not is_odd), 48_000)
-        codec, clock_hz = "Opus", 48_000
+        codec, clock_hz, traits["is_resampled"] = "Opus", 48_000, True
     elif packet.startswith(b"\x7fFLAC"):
         rate, channels, _ = _stream_info(packet[17:])
         codec, clock_hz, skipped = "FLAC", rate, 0
     else:
         return None
-    header = AudioHeader(f"Ogg {codec}", rate, channels, None, needs_ffmpeg=True)
+    header = AudioHeader(f"Ogg {codec}", rate, channels, None, needs_ffmpeg=True, **traits)
 
     tail = bytes(data[max(offset, len(data) - 2 * _PAGE_BYTES) :])
     last = tail[max(0, tail.rfind(b"OggS\0")) :]

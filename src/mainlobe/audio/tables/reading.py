@@ -44,31 +44,36 @@ def read_table(data: Sliceable, name: str, sample_rate: float | None = None) -> 
     if sample_rate:
         return replace(recording, sample_rate=plain_rate(sample_rate))
 
-    def no_rate(reason: str) -> NoRateError:
-        return NoRateError(about(name, reason), recording)
+    def no_rate(template: str, **values: object) -> NoRateError:
+        return NoRateError(
+            lambda where: about(name, template.format(where=where, **values)), recording
+        )
 
     unit_s, warning = 1.0, ""
     if len(numbers) < len(layout.columns):
         try:
             times = _stamps_s(text, layout)
         except BadFileError as error:
-            raise no_rate(f"{error}, or give the sample rate (--sample-rate)") from None
+            raise no_rate("{why}, or give the sample rate {where}", why=str(error)) from None
     elif timing:
         times = timing[1]
         unit_s = clock.unit_s(*timing) or 1.0
         warning = _NO_UNIT if not clock.unit_s(*timing) and not (times % 1).any() else ""
     else:
-        raise no_rate("has no column of times; give its sample rate (--sample-rate)")
+        raise no_rate("has no column of times; give its sample rate {where}")
     if (at := clock.uneven_at(times)) is not None:
         steps = np.diff(times) * unit_s
         raise no_rate(
-            f"has uneven times: row {row_numbers[at]} comes {steps[at - 1]:.6g} s after the one "
-            f"before, and the mean step is {steps.mean():.6g} s; resample it, cut it at a gap, "
-            "or give the sample rate (--sample-rate) to ignore the times"
+            "has uneven times: row {row} comes {step_s:.6g} s after the one before, and the mean "
+            "step is {mean_s:.6g} s; resample it, cut it at a gap, or give the sample rate {where} "
+            "to ignore the times",
+            row=row_numbers[at],
+            step_s=steps[at - 1],
+            mean_s=steps.mean(),
         )
     rate = clock.even_rate((times - times[0]) * unit_s)
     if not limits.MIN_SAMPLE_RATE_HZ <= rate <= limits.MAX_SAMPLE_RATE_HZ:
-        raise no_rate(f"has times that mean {rate:g} Hz; give the sample rate (--sample-rate)")
+        raise no_rate("has times that mean {rate:g} Hz; give the sample rate {where}", rate=rate)
     return replace(recording, sample_rate=plain_rate(rate), warning=warning)
 
 

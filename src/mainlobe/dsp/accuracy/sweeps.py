@@ -11,6 +11,7 @@ from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import wrap
 from mainlobe.dsp.windows.shapes import Window
+from mainlobe.steps import Steps
 
 _LONGEST = 256  # errors in bins hardly depend on M beyond this
 _MOST_PADDING = 32  # nor on the padding beyond this
@@ -69,7 +70,7 @@ class PairErrors(NamedTuple):
     is_resolved: Mask  # both tones
 
 
-def pair_errors(pair: TonePair, separations_bins: Floats, phases_deg: Floats) -> PairErrors:
+def pair_errors(pair: TonePair, separations_bins: Floats, phases_deg: Floats) -> Steps[PairErrors]:
     """Measure and judge the two tones at each separation and each relative phase."""
     partner_bins = pair.anchor_bins + pair.direction * separations_bins
     phases = np.angle(pair.anchor_amplitude) + np.radians(phases_deg)
@@ -81,7 +82,8 @@ def pair_errors(pair: TonePair, separations_bins: Floats, phases_deg: Floats) ->
     bins, amplitude = (part.reshape(-1, 2) for part in np.broadcast_arrays(bins, amplitude))
     truth = replace(grid, bins=bins, amplitude=amplitude)
     spectrum = Spectrum(grid.samples().reshape(len(bins), -1), pair.window, pair.fft_size)
-    measured = errors(truth, measure_tones(spectrum, truth, pair.estimator), "center")
+    paired = yield from measure_tones(spectrum, truth, pair.estimator)
+    measured = errors(truth, paired, "center")
     found = Errors(*(values.reshape(len(separations_bins), -1, 2) for values in measured))
     masked = is_masked(grid, pair.estimator).any(axis=-1) & ~np.isnan(found.bins).any(axis=-1)
     worst = np.abs(found.bins).max(axis=-1)

@@ -16,6 +16,7 @@ from mainlobe.dsp.peaks.parabola import fit_peak
 from mainlobe.dsp.units import from_db, to_db
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.shapes import Window, window_transform
+from mainlobe.steps import finish
 
 IMAGE_SHARE = 1 / 8  # real tones are taken to be at least this share of fs from their images
 
@@ -49,7 +50,7 @@ def measured_pair_errors(
     step_bins, weak = window.length / fft_size, float(from_db(-lead_db))
     for offset in _MEASURED_OFFSETS if gap_bins < _FAR_BINS else ():
         pair = TonePair(window, fft_size, "qifft", True, offset * step_bins, 1, weak, 1).shortened()
-        found = pair_errors(pair, gap_bins + _MEASURED_GAPS_BINS, _MEASURED_PHASES_DEG)
+        found = finish(pair_errors(pair, gap_bins + _MEASURED_GAPS_BINS, _MEASURED_PHASES_DEG))
         yield float(np.where(found.is_resolved, found.bins, np.inf).max())
 
 

@@ -17,7 +17,7 @@ from mainlobe.dsp.roots import find_root
 from mainlobe.dsp.units import DB_PER_NEPER, wrap
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.shapes import Window, window_transform
-from mainlobe.steps import outcome
+from mainlobe.steps import Steps
 
 PhaseRule = Callable[[Complexes, Floats], Floats]  # (three samples, offset) -> radians
 
@@ -132,8 +132,11 @@ class Estimator:
         phase = PHASE_INTERPOLATIONS[phase_interpolation](summits.values, offset)
         return Refined(offset, height * np.exp(1j * phase))
 
-    def measure(self, maxima: Maxima, tones: Indices, phase_interpolation: str = "linear") -> Found:
-        """The sinusoids of some frames, given their maxima and how many `tones` each one holds."""
+    def measure(
+        self, maxima: Maxima, tones: Indices, phase_interpolation: str = "linear"
+    ) -> Steps[Found]:
+        """Measure the sinusoids of some frames, given their maxima and their numbers of `tones`."""
+        yield from ()  # only a joint fit is slow enough to need steps
         spectrum, length = maxima.spectrum, maxima.window.length
         offset, value = self(maxima, phase_interpolation)
         bins = (maxima.index + offset) * spectrum.step_bins
@@ -169,9 +172,11 @@ class Estimator:
 class _JointFit(Estimator):
     """Fits all tones at once to the unwindowed samples, wherever the maxima may be."""
 
-    def measure(self, maxima: Maxima, tones: Indices, phase_interpolation: str = "linear") -> Found:
+    def measure(
+        self, maxima: Maxima, tones: Indices, phase_interpolation: str = "linear"
+    ) -> Steps[Found]:
         frames, counts = maxima.spectrum.frames, np.minimum(tones, int(self.most_tones))
-        fits = outcome(fit_frames(frames, counts), lambda: (frames.tobytes(), counts.tobytes()))
+        fits = yield from fit_frames(frames, counts)
         return Found.steady(*fits)
 
     def window_used(self, window: Window) -> Window:
@@ -190,13 +195,15 @@ class _JointFit(Estimator):
 class _Ddm(Estimator):
     """Measures glide and decay too. Where no such tone explains a peak, the QIFFT stands in."""
 
-    def measure(self, maxima: Maxima, tones: Indices, phase_interpolation: str = "linear") -> Found:
+    def measure(
+        self, maxima: Maxima, tones: Indices, phase_interpolation: str = "linear"
+    ) -> Steps[Found]:
         spectrum, length = maxima.spectrum, maxima.window.length
         tone = changing_tones(spectrum, maxima.frame, maxima.index)
         is_inside = spectrum.is_complex | (np.abs(tone.bins - length / 4) < length / 4 - 0.5)
         amplitude = tone.value * spectrum.sides(maxima.index)
         own = Found(tone.bins, amplitude, maxima.frame, tone.glide_bins, tone.nepers * DB_PER_NEPER)
-        steady = ESTIMATORS["qifft"].measure(maxima, tones, phase_interpolation)
+        steady = yield from ESTIMATORS["qifft"].measure(maxima, tones, phase_interpolation)
         is_sound = tone.is_sound & is_inside
         found = Found(*(np.where(is_sound, *pair) for pair in zip(own, steady, strict=True)))
         # A wide lobe may have several summits, which all lead to one tone.

@@ -15,6 +15,7 @@ from mainlobe.dsp.tones import center_time, shifted
 from mainlobe.dsp.units import to_db, wrap
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.shapes import Window
+from mainlobe.steps import Steps, finish
 
 CHANGE_KEYS = ("glide_hz_per_s", "decay_db_per_s")
 _BLOCK_SAMPLES = 1 << 17  # many frames go through in blocks that fit the processor's cache
@@ -91,13 +92,13 @@ def locate_peaks(
     *,
     count: int | None = None,
     **choice: Any,
-) -> Found:
+) -> Steps[Found]:
     """Measure the maxima that `choose_maxima` picks. `count` is also the number of tones."""
     maxima = choose_maxima(spectrum, count=count, **choice)
     tones = np.bincount(maxima.frame, minlength=len(spectrum.frames))
     if count is not None:  # merged tones have too few maxima
         tones[:] = count
-    return ESTIMATORS[estimator].measure(maxima, tones, phase_interpolation)
+    return (yield from ESTIMATORS[estimator].measure(maxima, tones, phase_interpolation))
 
 
 def describe(found: Found, spectrum: Spectrum, sample_rate: float, phase_origin: str) -> Peaks:
@@ -133,7 +134,7 @@ def measure_peaks(
     fft_size: int,
     *,
     phase_origin: str = "center",
-    locate: Callable[..., Found] = locate_peaks,
+    locate: Callable[..., Steps[Found]] = locate_peaks,
     **how: Any,
 ) -> Peaks:
     """The sinusoids in one frame, or in each row of several. `how` is for `locate`.
@@ -147,7 +148,7 @@ def measure_peaks(
     blocks = []
     for start in range(0, len(frames), rows):
         spectrum = Spectrum(frames[start : start + rows], window, fft_size)
-        found = locate(spectrum, **how)
+        found = finish(locate(spectrum, **how))
         peaks = describe(
             found._replace(frame=found.frame + start), spectrum, sample_rate, phase_origin
         )

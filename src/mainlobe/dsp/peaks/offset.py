@@ -15,6 +15,7 @@ from mainlobe.dsp.tones import centered_times
 from mainlobe.dsp.units import from_db
 from mainlobe.dsp.windows.lobes import leakage_envelope
 from mainlobe.dsp.windows.shapes import Window
+from mainlobe.steps import Steps, finish
 
 LOWEST_BINS = 1.0  # less than one cycle in the frame cannot be told from an offset or a drift
 
@@ -34,7 +35,8 @@ def constant_offset(frame: Floats) -> float:
     hann, turns = Window("hann", length), centered_times(length) / length
     offset = mean = float(frame @ hann.weights)
     for _ in range(_OFFSET_PASSES):
-        found = locate_peaks(Spectrum(frame[None] - offset, hann, fast_size(4 * length)), count=4)
+        spectrum = Spectrum(frame[None] - offset, hann, fast_size(4 * length))
+        found = finish(locate_peaks(spectrum, count=4))
         leaked = sum(
             (amplitude * np.exp(2j * np.pi * bins * turns)).real @ hann.weights
             for bins, amplitude in zip(found.bins, found.amplitude, strict=True)
@@ -46,13 +48,13 @@ def constant_offset(frame: Floats) -> float:
     return offset
 
 
-def locate_over_offsets(spectrum: Spectrum, **how: Any) -> Found:
+def locate_over_offsets(spectrum: Spectrum, **how: Any) -> Steps[Found]:
     """`locate_peaks`, for real frames that may ride on a constant, as a sensor's do.
 
     An offset is the one tone whose frequency is known exactly, so it can be listed, and then
     taken out before its side lobes hide or move the others.
     """
-    found = locate_peaks(spectrum, **how)
+    found = yield from locate_peaks(spectrum, **how)
     window, magnitude, count = spectrum.window, spectrum.magnitude, how.get("count")
     rows = found.frame[found.bins < _DC_BINS]
     is_untroubled = count and not ESTIMATORS[how.get("estimator", "qifft")].needed_bins(window)
@@ -81,7 +83,7 @@ def locate_over_offsets(spectrum: Spectrum, **how: Any) -> Found:
         )
 
     others: dict[str, Any] = {"count": count and count - 1, "is_wanted": is_no_drift}
-    again = locate_peaks(rest, **how | others)
+    again = yield from locate_peaks(rest, **how | others)
     is_kept = ~np.isin(found.frame, rows)
     parts = (
         [column[is_kept] for column in found],

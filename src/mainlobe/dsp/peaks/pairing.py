@@ -14,6 +14,7 @@ from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.tones import center_time, shifted
 from mainlobe.dsp.units import to_db, wrap
 from mainlobe.dsp.windows.lobes import main_lobe
+from mainlobe.steps import Steps
 
 NO_PEAK = -1
 TOLERANCE_DB = 3.0  # of a resolved tone's level
@@ -36,7 +37,7 @@ class Paired(NamedTuple):
 
 def measure_tones(
     spectrum: Spectrum, truth: Truth, estimator: str, phase_interpolation: str = "linear"
-) -> Paired:
+) -> Steps[Paired]:
     """Each tone's peak, or NaN if it has none.
 
     Of the maxima within half a main lobe of a tone, the highest count: as many as there are tones.
@@ -52,7 +53,7 @@ def measure_tones(
         distances = np.abs(wrap(bins[:, None] - true_bins[maxima.frame], length))
         return np.asarray((distances <= reach_bins).any(axis=1))
 
-    found = locate_peaks(
+    found = yield from locate_peaks(
         spectrum,
         estimator,
         phase_interpolation,

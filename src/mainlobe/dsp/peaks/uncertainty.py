@@ -16,6 +16,7 @@ from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.tones import Tone, center_time, centered_times, shifted
 from mainlobe.dsp.units import DB_PER_NEPER, energy, from_db
 from mainlobe.dsp.windows.shapes import Window
+from mainlobe.steps import finish
 
 _SIDE_BINS = 48  # the noise is judged this far to either side
 _CLEAR = 3.5  # a peak this many times above the noise is taken out before the noise is judged
@@ -130,7 +131,8 @@ def _response(
     nudges = _NUDGE * np.concatenate([np.zeros((1, length)), shapes, 1j * shapes])
     bins = (fft_size // 4 + _OFFSETS) * step_bins
     frames = (1 + nudges) * np.exp(2j * np.pi * bins[:, None, None] * time)
-    found = locate_peaks(Spectrum(frames.reshape(-1, length), window, fft_size), estimator, count=1)
+    spectrum = Spectrum(frames.reshape(-1, length), window, fft_size)
+    found = finish(locate_peaks(spectrum, estimator, count=1))
     back = center_time(length, phase_origin) / length
     read_bins, amplitude = shifted(found.bins, found.amplitude, *found[3:], -back)
     off_bins = read_bins.reshape(len(bins), -1) - bins[:, None]

@@ -25,7 +25,7 @@ _FFT_ROUNDING = 1e-15
 
 
 @dataclass(frozen=True, repr=False)
-class WindowFigures(Pictured):
+class WindowFigures(Pictured[Window]):
     """What a window costs and what it buys. None stands for "this window has no such figure"."""
 
     main_lobe_bins: float | None  # K: from zero to zero
@@ -71,7 +71,8 @@ def measure_window(window: Window) -> WindowFigures:
         scalloping_db=float(to_db(window_transform(window)(0.5))),
         coherent_gain=float(samples.mean()),
         half_amplitude_bins=_width_at(0.5, window, bins, heights),
-    ).of(window)
+        _source=window,
+    )
 
 
 def phases_deg(window: Window, bins: Floats) -> tuple[Floats, Floats]:

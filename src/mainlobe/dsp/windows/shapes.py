@@ -24,6 +24,7 @@ class Parameter:
     low: float
     high: float
     unit: str = ""  # which may be typed after it
+    scipy_width: bool = False  # SciPy gives it in samples, and we as a share of half the length
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,8 @@ class WindowKind:
     parameter: Parameter | None = None
     aliases: tuple[str, ...] = ()
     on_samples: bool = False  # defined for M samples, not as a curve: sampling does not apply
+    needs_scipy: bool = False
+    scipy_first: Parameter | None = None  # the first number of SciPy's tuple, if it is not ours
 
 
 def _cosine_sum(*weights: float) -> Shape:
@@ -142,15 +145,28 @@ WINDOWS = {
         _flat_top(1, 1.96760033, 1.57983607, 0.81123644, 0.22583558, 0.02773848, 0.00090360),
     ),
     "tukey": WindowKind("Tukey", _tukey, Parameter("α", 0.5, 0, 1)),
-    "taylor": WindowKind("Taylor", _taylor, Parameter("dB", 30, 20, 100, "dB"), on_samples=True),
+    "taylor": WindowKind(
+        "Taylor",
+        _taylor,
+        Parameter("dB", 30, 20, 100, "dB"),
+        on_samples=True,
+        scipy_first=Parameter("n-bar", 4, 1, 1000),
+    ),
     "kaiser": WindowKind("Kaiser", _kaiser, Parameter("β", 8.6, 0, 30)),
     "chebyshev": WindowKind(
         "Chebyshev", _chebyshev, Parameter("dB", 80, 20, 200, "dB"), ("chebwin",), on_samples=True
     ),
-    "gaussian": WindowKind("Gaussian", _gaussian, Parameter("σ", 0.3, 0.05, 2), ("gauss",)),
+    "gaussian": WindowKind(
+        "Gaussian", _gaussian, Parameter("σ", 0.3, 0.05, 2, scipy_width=True), ("gauss",)
+    ),
     "hann-poisson": WindowKind("Hann-Poisson", _hann_poisson, Parameter("α", 2, 0, 10)),
     "dpss": WindowKind(
-        "DPSS", _dpss, Parameter("NW", 3, 0.5, 7, "bins"), ("slepian",), on_samples=True
+        "DPSS",
+        _dpss,
+        Parameter("NW", 3, 0.5, 7, "bins"),
+        ("slepian",),
+        on_samples=True,
+        needs_scipy=True,
     ),
 }
 
@@ -176,6 +192,12 @@ class Window:
     def kind(self) -> WindowKind:
         """Its row in the table."""
         return _OWN if self.heights else WINDOWS[self.name]
+
+    @property
+    def least_length(self) -> int:
+        """The fewest samples that its parameter allows: a width in bins must be under M/2."""
+        is_in_bins = self.kind.parameter and self.kind.parameter.unit == "bins"
+        return int(2 * self.value) + 1 if is_in_bins else 1
 
     @property
     def value(self) -> float:

@@ -19,11 +19,11 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.peaks.estimators import ESTIMATORS, PHASE_INTERPOLATIONS
 from mainlobe.dsp.units import wrap
 from mainlobe.dsp.windows.shapes import Window
-from mainlobe.labs.signal import scene_truth
-from mainlobe.labs.two_tones.analysis import Analysis, analyze
+from mainlobe.labs.signal import scene_spectrum, scene_truth
+from mainlobe.labs.two_tones.analysis import Analysis, analyze, analyze_spectrum
 from mainlobe.labs.two_tones.judgement import scene_errors
 from mainlobe.scene.scene import Scene
-from mainlobe.steps import Progress, Steps, patiently, stage
+from mainlobe.steps import Progress, Steps, stage
 
 PADDINGS = np.geomspace(1, 32, 46)
 TABLE_WINDOWS = ("rectangular", "hann", "hamming", "blackman")
@@ -153,7 +153,8 @@ def compare_estimators(scene: Scene) -> Steps[dict[str, Standing]]:
         changed, done = scene.replace(estimator=name), len(results) / len(ESTIMATORS)
         worst_hz = scene.bin_hz * (yield from _worst(changed, "bins", done))
         yield Progress(done)
-        results[name] = Standing((yield from patiently(done, analyze, changed)), worst_hz)
+        measured = yield from stage(analyze_spectrum(changed, scene_spectrum(changed)), done, done)
+        results[name] = Standing(measured.analysis, worst_hz)
     return dict(sorted(results.items(), key=lambda entry: round(entry[1].worst / scene.bin_hz, 9)))
 
 
@@ -182,7 +183,7 @@ def _worst(scene: Scene, error: str, done: float) -> Steps[float]:
     for rows in np.array_split(np.arange(PLACES), min(PLACES, 1 + cost * PLACES // _BATCH_COST)):
         yield Progress(done)
         some = replace(truth, bins=moved.bins[rows], amplitude=amplitude[rows])
-        found = yield from patiently(done, scene_errors, scene, some, some.samples())
+        found = yield from stage(scene_errors(scene, some, some.samples()), done, done)
         errors = np.abs(getattr(found, error))
         worst = max(worst, float(np.nan_to_num(errors, nan=np.inf, posinf=np.inf).max()))
     return worst

@@ -8,13 +8,12 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.fit import projection
 from mainlobe.dsp.noise.generation import noise_power
 from mainlobe.dsp.peaks.curves import extremes, magnitude_curve
-from mainlobe.dsp.peaks.estimators import Found
 from mainlobe.dsp.peaks.pairing import Paired, errors, pair_anywhere
 from mainlobe.dsp.units import energy, to_db, wrap
 from mainlobe.labs.noise.monte_carlo import search_band
 from mainlobe.labs.signal import scene_spectrum, scene_truth
 from mainlobe.scene.scene import Scene
-from mainlobe.steps import Progress, Steps, patiently
+from mainlobe.steps import Progress, Steps, finish, stage
 
 _WIDEST_BINS = 128  # beyond this, the cost's ripples would be too fine to draw
 
@@ -115,7 +114,7 @@ def frequency_step(scene: Scene, tone: int, snr_db: float) -> FrequencyStep:
     if scene.complex:
         true_bins = wrap(true_bins, length)
     if high - low > _WIDEST_BINS:
-        center = float(true_bins[tone])
+        center = float(np.clip(true_bins[tone], low, high))  # a glide may have left the band
         low, high = max(low, center - _WIDEST_BINS / 4), min(high, center + _WIDEST_BINS / 4)
 
     def at(bins: Floats) -> CostCurve:
@@ -127,7 +126,7 @@ def frequency_step(scene: Scene, tone: int, snr_db: float) -> FrequencyStep:
     curve = at(grid)
     bottom_bins = grid[_valley_of(tone, true_bins, grid, curve.cost)]
     fine = (bottom_bins + np.linspace(-step, step, 257)).clip(low, high)
-    peaks = _search(scene, "qifft").bins
+    peaks = finish(search_band(scene.replace(estimator="qifft"), scene.samples())).bins
     peaks = wrap(peaks, length) if scene.complex else peaks
     return FrequencyStep(
         curve,
@@ -153,7 +152,8 @@ def joint_fit(scene: Scene) -> Steps[JointFit]:
     true_bins, length = truth.bins, scene.length
     found_hz: dict[str, Floats] = {}
     for estimator in ("qifft", "least-squares"):
-        found = yield from patiently(0.5, _search, scene, estimator)
+        search = search_band(scene.replace(estimator=estimator), scene.samples())
+        found = yield from stage(search, 0.5, 0.5)
         paired = Paired.of(found, pair_anywhere(found, truth, 1)[0], np.nan)
         found_hz[estimator] = (true_bins + wrap(paired.bins - true_bins, length)) * scene.bin_hz
     low, high = float(true_bins.min()) - 5, float(true_bins.max()) + 5
@@ -163,7 +163,3 @@ def joint_fit(scene: Scene) -> Steps[JointFit]:
     bins, magnitude = magnitude_curve(spectrum, low, high)
     level_db = to_db(magnitude * (1 if scene.complex else 2))
     return JointFit(bins * scene.bin_hz, level_db, true_bins * scene.bin_hz, found_hz)
-
-
-def _search(scene: Scene, estimator: str) -> Found:
-    return search_band(scene.replace(estimator=estimator), scene.samples())

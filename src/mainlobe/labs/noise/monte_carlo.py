@@ -16,14 +16,14 @@ from mainlobe.dsp.peaks.estimators import ESTIMATORS, Found
 from mainlobe.dsp.peaks.finding import locate_peaks
 from mainlobe.dsp.peaks.pairing import errors, nearest_peaks
 from mainlobe.dsp.units import SILENCE_DB, from_db, wrap
-from mainlobe.errors import InputError
+from mainlobe.errors import SettingError
 from mainlobe.labs.signal import scene_truth
 from mainlobe.results import Pictured
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene, as_scene
 from mainlobe.scene.signal import clean_samples, scene_noise
 from mainlobe.scene.values import as_whole, check_range
-from mainlobe.steps import Progress, Steps, finish, patiently, stage
+from mainlobe.steps import Progress, Steps, finish, stage
 
 SNRS_DB = (-20.0, -15.0, -10.0, -5.0, 0.0, 5.0, 10.0, 20.0, 30.0, 40.0, 60.0, 80.0)
 
@@ -48,7 +48,7 @@ class ToneTrials:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Trials(Pictured):
+class Trials(Pictured[Scene]):
     """The outcome of `count` trials."""
 
     tones: tuple[ToneTrials, ...]
@@ -117,9 +117,7 @@ def trials_so_far(scene: Scene, count: int) -> Steps[Trials]:
     scene, count = as_scene(scene, "trials"), as_whole(count, "count")
     check_range(count, 1, limits.MAX_TRIALS, "count")
     if scene.snr is None:
-        raise InputError(
-            "snr: trials need noise, and there is none; give an SNR such as 20.", "snr"
-        )
+        raise SettingError("snr", "trials need noise, and there is none; give an SNR such as 20.")
     bounds = scene_bounds(scene, scene.snr)
     found, done, shown = np.empty((3, count, len(scene.tones))), 0, 0
     for work in _batches(scene, count):
@@ -175,7 +173,7 @@ def snr_sweep(scene: Scene, estimators: tuple[str, ...], count: int) -> Steps[Sw
     return sweep
 
 
-def search_band(scene: Scene, frames: Samples) -> Found:
+def search_band(scene: Scene, frames: Samples) -> Steps[Found]:
     """Look for the scene's number of tones in each frame, not knowing where they are."""
     spectrum = scene.settings.spectrum(frames)
     return locate_peaks(
@@ -212,7 +210,7 @@ def _batches(scene: Scene, count: int, stream: int | None = None) -> Iterator[St
 
     def batch(rows: int) -> Steps[Floats]:
         frames = clean + scene_noise(scene, rows, generator)
-        found = yield from patiently(0, search_band, scene, frames)
+        found = yield from search_band(scene, frames)
         off = errors(truth, nearest_peaks(found, truth, rows), scene.phase_origin)
         return np.array([off.bins * scene.bin_hz, np.maximum(off.db, SILENCE_DB), off.deg])
 
@@ -240,4 +238,4 @@ def _summary(scene: Scene, found: Floats, bounds: Bounds) -> Trials:
     tones = (
         ToneTrials(tone.frequency_hz, *row) for tone, row in zip(scene.tones, rows, strict=True)
     )
-    return Trials(tuple(tones), errors_hz).of(scene)
+    return Trials(tuple(tones), errors_hz, _source=scene)

@@ -24,7 +24,7 @@ CURVE_POINTS = 1024  # from 0 Hz to fs/2
 
 
 @dataclass(frozen=True, repr=False)
-class ToneCount(Pictured):
+class ToneCount(Pictured[None]):
     """`probabilities[k]` is that of k tones, judged from `length` samples."""
 
     probabilities: tuple[float, ...]

@@ -17,10 +17,11 @@ from mainlobe.dsp.peaks.offset import LOWEST_BINS, constant_offset
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import round_up, to_db
 from mainlobe.dsp.windows.lobes import main_lobe
-from mainlobe.errors import InputError
+from mainlobe.errors import InputError, SettingError
 from mainlobe.labs.recording.own_samples import ERROR_KEYS, listed, peak_errors
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene, Settings
+from mainlobe.steps import finish
 
 DEFAULT_COUNT = 12
 
@@ -91,17 +92,17 @@ def check_frame(start: int, length: int, total: int, sample_rate: float) -> None
     if total < least:
         raise InputError(f"The recording ends at {end}; a frame needs {least} or more.", "file")
     if start + least > total:
-        raise InputError(
-            f"start: {start / sample_rate:.6g} s leaves no frame, as the recording ends at {end}; "
-            "start earlier.",
+        raise SettingError(
             "start",
+            f"{start / sample_rate:.6g} s leaves no frame, as the recording ends at {end}; "
+            "start earlier.",
         )
     if start + length > total:
         otherwise = ", or start earlier" if start else ""
-        raise InputError(
-            f"length: {length} samples from {start / sample_rate:.6g} s run past the end of the "
-            f"recording at {end}; use {total - start} or fewer{otherwise}.",
+        raise SettingError(
             "length",
+            f"{length} samples from {start / sample_rate:.6g} s run past the end of the "
+            f"recording at {end}; use {total - start} or fewer{otherwise}.",
         )
 
 
@@ -125,7 +126,7 @@ def frame_peaks(samples: Floats, settings: Settings, count: int = DEFAULT_COUNT)
     noise = STANDS_OUT * float(noise_floor(spectrum, 0, share=0.5))
     # Told of more tones than there are, a joint fit would split the true ones.
     tones = max(int(np.sum(maxima.heights > noise)), min(len(maxima.index), 1))
-    found = estimator.measure(maxima, np.array([tones]), settings.phase_interpolation)
+    found = finish(estimator.measure(maxima, np.array([tones]), settings.phase_interpolation))
     measured = describe(found, spectrum, settings.sample_rate, settings.phase_origin)
     peaks = sorted(peak for peak in measured if peak.frequency_hz >= LOWEST_BINS * settings.bin_hz)
 

@@ -14,7 +14,7 @@ from mainlobe.dsp.music.notes import PlayedNote
 from mainlobe.dsp.music.synthesis import add_tracks
 from mainlobe.dsp.music.tracks import Framing, Track, choose_framing, track_peaks
 from mainlobe.dsp.units import from_db
-from mainlobe.errors import InputError
+from mainlobe.errors import SettingError
 from mainlobe.scene.numbers import format_number
 from mainlobe.steps import Steps, stage
 
@@ -92,10 +92,10 @@ class Model:
         count = len(self.groups)
         if not 1 <= number <= count:
             remedy = f"choose from 1 to {count}" if count > 1 else "it has only group 1"
-            raise InputError(
-                f"{key}: this sound has no group {format_number(number)}; "
-                f"{remedy if count else 'no notes were found in it'}.",
+            raise SettingError(
                 key,
+                f"this sound has no group {format_number(number)}; "
+                f"{remedy if count else 'no notes were found in it'}.",
             )
 
 

@@ -6,14 +6,14 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from mainlobe.dsp.music.notes import PlayedNote
-from mainlobe.labs.recording.model import build_model
+from mainlobe.labs.recording.model import Model, build_model
 from mainlobe.labs.recording.own_model import own_sound
 from mainlobe.results import Pictured
 from mainlobe.steps import finish
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Notes(Pictured):
+class Notes(Pictured[Model]):
     """The notes in the order in which they begin."""
 
     notes: tuple[PlayedNote, ...]
@@ -41,4 +41,4 @@ def find_notes(samples: ArrayLike, sample_rate: float) -> Notes:
     [('A4', 0.0), ('E5', 0.5)]
     """
     model = finish(build_model(own_sound(samples, sample_rate)))
-    return Notes(model.notes).of(model)
+    return Notes(model.notes, _source=model)

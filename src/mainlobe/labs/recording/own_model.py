@@ -12,7 +12,7 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music.framing import LONGEST_FRAME, SHORTEST_FRAME
 from mainlobe.dsp.music.groups import Group
 from mainlobe.dsp.units import to_db
-from mainlobe.errors import InputError
+from mainlobe.errors import SettingError
 from mainlobe.labs.recording import model as lab
 from mainlobe.labs.samples import as_sound, refusal
 from mainlobe.results import Pictured
@@ -31,7 +31,7 @@ class Track(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class SinusoidalModel(Pictured):
+class SinusoidalModel(Pictured[lab.Model]):
     """A sound as tracks of sinusoids, sorted into groups that can be turned up or down."""
 
     _model: lab.Model
@@ -66,7 +66,7 @@ class SinusoidalModel(Pictured):
     def mix(self, gains: Mapping[int, float]) -> Floats:
         """The original with some groups raised or lowered, such as `{2: -12}` in dB."""
         if not isinstance(gains, Mapping):
-            raise InputError("gains: give groups and their dB, such as {2: -12}.", "gains")
+            raise SettingError("gains", "give groups and their dB, such as {2: -12}.")
         gains_db = [0.0] * len(self.groups)
         for group, gain_db in gains.items():
             gains_db[self._number(group, "gains") - 1] = as_gain(gain_db, "gains")
@@ -107,7 +107,7 @@ def sinusoidal_model(
     """
     sound = own_sound(samples, sample_rate)
     model = finish(lab.build_model(sound, as_frame_length(frame_length, "frame_length")))
-    return SinusoidalModel(model).of(model)
+    return SinusoidalModel(model, _source=model)
 
 
 def as_frame_length(value: object, key: str) -> int | None:

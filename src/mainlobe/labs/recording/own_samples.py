@@ -11,7 +11,7 @@ from mainlobe.dsp.arrays import Floats, Samples
 from mainlobe.dsp.peaks.finding import Peaks, measure_peaks
 from mainlobe.dsp.peaks.offset import locate_over_offsets
 from mainlobe.dsp.peaks.uncertainty import StandardErrors, standard_errors
-from mainlobe.errors import InputError
+from mainlobe.errors import SettingError
 from mainlobe.labs.samples import as_frames, own_settings
 from mainlobe.results import Pictured
 from mainlobe.scene.scene import Settings
@@ -22,7 +22,7 @@ ERROR_KEYS = ("frequency_error_hz", "level_error_db", "phase_error_deg")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FoundPeaks(Peaks, Pictured):
+class FoundPeaks(Peaks, Pictured[tuple[Samples, Settings]]):
     """The result of `find_peaks`. Its standard errors are worked out when first asked for."""
 
     @property
@@ -51,7 +51,8 @@ class FoundPeaks(Peaks, Pictured):
 
     @cached_property
     def _errors(self) -> StandardErrors:
-        return peak_errors(self, *vars(self)["_source"])
+        assert self._source
+        return peak_errors(self, *self._source)
 
 
 def peak_errors(peaks: Peaks, frames: Samples, settings: Settings) -> StandardErrors:
@@ -100,10 +101,10 @@ def find_peaks(
     """
     frames = as_frames(samples)
     if count is not None and (count := as_whole(count, "count")) < 1:
-        raise InputError(f"count: {count:g} is too few; use 1 or more, or None for all.", "count")
+        raise SettingError("count", f"{count:g} is too few; use 1 or more, or None for all.")
     range_db = np.inf if within_db is None else as_number(within_db, "within_db", "dB")
     if range_db <= 0:
-        raise InputError(f"within_db: {range_db:g} leaves no peak; use more than 0.", "within_db")
+        raise SettingError("within_db", f"{range_db:g} leaves no peak; use more than 0.")
     settings = own_settings(
         frames,
         sample_rate=sample_rate,
@@ -125,4 +126,4 @@ def find_peaks(
         within_db=range_db,
         phase_origin=settings.phase_origin,
     )
-    return FoundPeaks(**vars(peaks)).of((frames.copy(), settings))
+    return FoundPeaks(**vars(peaks), _source=(frames.copy(), settings))

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
@@ -14,11 +14,13 @@ from mainlobe.dsp.music.prominence import ClearPeaks
 from mainlobe.dsp.music.series import MOST_PARTIALS, Series, match_partials
 from mainlobe.dsp.music.stiffness import StringFit, stretch_cents
 from mainlobe.dsp.music.support import FEW, chord_numbers, rivals, strays
-from mainlobe.errors import InputError
+from mainlobe.errors import SettingError
 from mainlobe.labs.samples import as_sound
 from mainlobe.results import Pictured
 from mainlobe.scene import limits
+from mainlobe.scene.numbers import in_a_row
 from mainlobe.scene.values import as_number, as_sample_rate, check_range
+from mainlobe.sentences import Verdict
 from mainlobe.steps import Steps, finish
 
 _BRIEF_S, _LONGEST_S = 0.1, 10.0
@@ -37,7 +39,7 @@ class Partial:
 
 
 @dataclass(frozen=True, repr=False)
-class Partials(Pictured):
+class Partials(Pictured[StringFit]):
     """A note's f0 and B with their standard errors. What the sound does not tell is None."""
 
     start_s: float
@@ -56,6 +58,14 @@ class Partials(Pictured):
         """The object that `mainlobe partials --json` prints."""
         partials = [asdict(partial) for partial in self.partials]
         return asdict(self) | {"partials": partials, "tones_hz": list(self.tones_hz)}
+
+
+class Pitch(NamedTuple):
+    """A note with the fit behind it, or else with the reason why it has no pitch."""
+
+    note: Partials
+    fit: StringFit | None
+    why_none: str
 
 
 def find_partials(
@@ -99,7 +109,7 @@ def note_frame(sound: Mono) -> tuple[int, int]:
     return start, min(length, limits.MAX_LENGTH)
 
 
-def string_stiffness(sound: Mono) -> Steps[tuple[Partials, StringFit | None]]:
+def string_stiffness(sound: Mono) -> Steps[Pitch]:
     """The note and the fit behind it, as slow work."""
     return _measure(sound.samples, sound.sample_rate)
 
@@ -113,7 +123,7 @@ def _first_sample(start: object, count: int, sample_rate: float) -> int:
 def _sample_count(duration: object, count: int, sample_rate: float) -> int:
     duration_s = as_number(duration, "duration", "s")
     if duration_s <= 0:
-        raise InputError(f"duration: {duration_s:g} s holds no sound; use more than 0.", "duration")
+        raise SettingError("duration", f"{duration_s:g} s holds no sound; use more than 0.")
     return max(1, round(min(duration_s * sample_rate, count)))
 
 
@@ -131,25 +141,31 @@ def _hear(samples: Sound, rate: float, start: int | None, length: int | None) ->
 
 def _measure(
     samples: Sound, sample_rate: float, start: int | None = None, length: int | None = None
-) -> Steps[tuple[Partials, StringFit | None]]:
+) -> Steps[Pitch]:
     # A log or an oscilloscope's trace is heard as if it were played in about a second.
     is_audio = AUDIO_RATES_HZ[0] <= sample_rate <= AUDIO_RATES_HZ[1]
     rate = sample_rate if is_audio else min(max(len(samples), 8000), limits.MAX_LENGTH)
     heard, scale = (yield from _hear(samples, rate, start, length)), sample_rate / rate
     frame_s = heard.start / sample_rate, heard.length / sample_rate
+
+    def no_pitch(why: Verdict, tones_hz: tuple[float, ...]) -> Pitch:
+        return Pitch(Partials(*frame_s, tones_hz=tones_hz, note=str(why)), None, why.rest)
+
     if heard.series is None:
         tones_hz = tuple((scale * rivals(heard.tones).hz).tolist())
-        words = _why_no_pitch(tones_hz)
+        why = _why_no_pitch(tones_hz)
         if heard.is_interrupted:
-            words = "No pitch: the sound is cut off within this frame; use a shorter one."
+            why = Verdict("No pitch", "the sound is cut off within this frame; use a shorter one.")
         elif not tones_hz and heard.length < _BRIEF_S * rate:
-            words = f"No pitch: no partials stand clear in a frame of only {frame_s[1]:.2g} s."
-        return Partials(*frame_s, tones_hz=tones_hz, note=words), None
+            why = Verdict(
+                "No pitch", f"no partials stand clear in a frame of only {frame_s[1]:.2g} s."
+            )
+        return no_pitch(why, tones_hz)
     fit, vibrato = heard.series.fit, heard.vibrato
     if numbers := chord_numbers(heard.series):
         low, high = (number * scale * fit.fundamental_hz for number in numbers)
-        words = f"No one pitch: the partials fit two notes, at {low:.5g} and {high:.5g} Hz."
-        return Partials(*frame_s, tones_hz=(low, high), note=words), None
+        reason = f"the partials fit two notes, at {low:.5g} and {high:.5g} Hz."
+        return no_pitch(Verdict("No one pitch", reason), (low, high))
     note = Partials(
         *frame_s,
         scale * fit.fundamental_hz,
@@ -160,8 +176,9 @@ def _measure(
         scale * vibrato.rate_hz if vibrato else None,
         vibrato.depth_cents if vibrato else None,
         note=_remarks(heard),
+        _source=fit,
     )
-    return note.of(fit), fit
+    return Pitch(note, fit, "")
 
 
 def _listed(series: Series, tones: ClearPeaks, scale: float) -> tuple[Partial, ...]:
@@ -185,15 +202,18 @@ def _listed(series: Series, tones: ClearPeaks, scale: float) -> tuple[Partial, .
     )
 
 
-def _why_no_pitch(tones_hz: tuple[float, ...]) -> str:
+def _why_no_pitch(tones_hz: tuple[float, ...]) -> Verdict:
     if not tones_hz:
-        return "No pitch: no series of partials stands clear of the noise."
+        return Verdict("No pitch", "no series of partials stands clear of the noise.")
     if len(tones_hz) > _MOST_NAMED:
-        return f"No one pitch: the {len(tones_hz)} loudest tones form no convincing series."
-    *lower, highest = (f"{hz:.5g}" for hz in tones_hz)
-    count = "two" if len(tones_hz) == 2 else len(tones_hz)
-    named = f"{', '.join(lower)} and {highest} Hz"
-    return f"No one pitch: {count} tones, at {named}, form no convincing series."
+        return Verdict(
+            "No one pitch", f"the {len(tones_hz)} loudest tones form no convincing series."
+        )
+    count, named = (
+        "two" if len(tones_hz) == 2 else len(tones_hz),
+        in_a_row([f"{hz:.5g}" for hz in tones_hz]),
+    )
+    return Verdict("No one pitch", f"{count} tones, at {named} Hz, form no convincing series.")
 
 
 def _remarks(heard: Heard) -> str:

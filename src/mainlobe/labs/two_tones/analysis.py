@@ -1,7 +1,7 @@
 """Measure a scene's tones and say how well that went."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,6 +16,8 @@ from mainlobe.labs.two_tones.judgement import Judgement
 from mainlobe.labs.two_tones.verdict import verdict
 from mainlobe.results import Pictured
 from mainlobe.scene.scene import Scene, as_scene
+from mainlobe.sentences import Verdict
+from mainlobe.steps import Steps, finish
 
 _WORST_FIRST = ("merged", "masked", "biased", "resolved")
 
@@ -35,7 +37,7 @@ class ToneResult:
 
 
 @dataclass(frozen=True, repr=False)
-class Analysis(Pictured):
+class Analysis(Pictured[Scene]):
     """The result of `analyze`."""
 
     tones: tuple[ToneResult, ...]
@@ -74,13 +76,21 @@ def analyze(scene: Scene) -> Analysis:
     >>> result.status, [round(peak.frequency_hz, 2) for peak in result.peaks]
     ('resolved', [1998.02, 2201.98])
     """
-    return analyze_spectrum(scene, scene_spectrum(as_scene(scene, "analyze")))[0]
+    return finish(analyze_spectrum(scene, scene_spectrum(as_scene(scene, "analyze")))).analysis
 
 
-def analyze_spectrum(scene: Scene, spectrum: Spectrum) -> tuple[Analysis, Diagnosis]:
+class Diagnosed(NamedTuple):
+    """An analysis, with the diagnosis behind it and its verdict in two parts."""
+
+    analysis: Analysis
+    diagnosis: Diagnosis
+    verdict: Verdict
+
+
+def analyze_spectrum(scene: Scene, spectrum: Spectrum) -> Steps[Diagnosed]:
     """`analyze`, for a caller that needs the spectrum too, or wants to know more."""
     truth = scene_truth(scene)
-    rows = measure_tones(spectrum, truth, scene.estimator, scene.phase_interpolation)
+    rows = yield from measure_tones(spectrum, truth, scene.estimator, scene.phase_interpolation)
     paired = Paired(*(row[0] for row in rows))
     found = Found(frame=np.zeros(len(scene.tones), dtype=np.intp), **paired._asdict())
     peaks = describe(found, spectrum, scene.sample_rate, scene.phase_origin)
@@ -89,7 +99,7 @@ def analyze_spectrum(scene: Scene, spectrum: Spectrum) -> tuple[Analysis, Diagno
 
     tones = []
     for at, (error_bins, error_db, error_deg) in enumerate(np.transpose(judged.errors).tolist()):
-        frequency_hz, status = scene.tones[at].frequency_hz, diagnosis.status(at)
+        frequency_hz, status = scene.tones[at].frequency_hz, (yield from diagnosis.status(at))
         if scene.complex:
             frequency_hz = float(wrap(frequency_hz, scene.sample_rate))
         error_hz = error_bins * scene.bin_hz
@@ -106,5 +116,7 @@ def analyze_spectrum(scene: Scene, spectrum: Spectrum) -> tuple[Analysis, Diagno
             else ToneResult(frequency_hz, status, peaks[at], *off)
         )
     worst = min(range(len(tones)), key=lambda at: _WORST_FIRST.index(tones[at].status))
-    words = verdict(diagnosis, worst, is_silent=not np.any(spectrum.frames))
-    return Analysis(tuple(tones), scene.fft_length, tones[worst].status, words).of(scene), diagnosis
+    words = yield from verdict(diagnosis, worst, is_silent=not np.any(spectrum.frames))
+    status = tones[worst].status
+    analysis = Analysis(tuple(tones), scene.fft_length, status, str(words), _source=scene)
+    return Diagnosed(analysis, diagnosis, words)

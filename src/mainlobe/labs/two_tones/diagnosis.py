@@ -12,9 +12,10 @@ from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.pairing import Errors
 from mainlobe.dsp.tones import steadied
 from mainlobe.dsp.windows.lobes import leakage_envelope, main_lobe, summit_bins
-from mainlobe.labs.two_tones.judgement import Judgement
+from mainlobe.labs.two_tones.judgement import Judgement, judge
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene
+from mainlobe.steps import Steps
 
 LIKE_LEVEL_DB = 10.0  # a neighbour much louder than this acts by its side lobes
 _FINE_PADDING = 8  # with this much, the FFT samples miss no summit
@@ -44,7 +45,10 @@ _NAMED_FIRST = ("neighbours", "image", "change", "interpolation")
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
-    """A judged scene. The simpler scenes that explain it are measured only when they are needed."""
+    """A judged scene. The simpler scenes that explain it are measured only when they are needed.
+
+    Each of those may be a slow fit, so the methods that need them work in steps.
+    """
 
     judged: Judgement
     _simpler: dict[Scene, Judgement] = field(default_factory=dict)
@@ -55,40 +59,36 @@ class Diagnosis:
         """What was measured."""
         return self.judged.scene
 
-    def status(self, tone: int) -> str:
-        """resolved, biased, masked or merged."""
+    def status(self, tone: int) -> Steps[str]:
+        """Classify a tone as resolved, biased, masked or merged."""
         judged = self.judged
         if judged.is_resolved[tone]:
             return "resolved"
-        clean, _ = self._without([_NOISE], tone)
+        clean, _ = yield from self._without([_NOISE], tone)
         if judged.is_under_noise[tone] or clean.is_resolved[tone]:
             return "masked"
         if judged.has_peak[tone]:
             return "masked" if judged.is_leaked_on[tone] else "biased"
-        main, *_ = causes = self.causes(tone)
+        main, *_ = causes = yield from self.causes(tone)
         is_hidden = main.kind == "neighbours" and self.reach(tone, main.tones[0]) != "main lobe"
         return "masked" if is_hidden or (_NOISE in causes and clean.has_peak[tone]) else "merged"
 
-    def causes(self, tone: int) -> tuple[Cause, ...]:
-        """The fewest things without which the tone is resolved. Noise comes last."""
+    def causes(self, tone: int) -> Steps[tuple[Cause, ...]]:
+        """Find the fewest things without which the tone is resolved. Noise comes last."""
         if self.judged.is_resolved[tone]:
             return ()
         if tone not in self._causes:
-            found = self._clean_causes(tone)
-            if self.scene.snr is not None and self._cured(found, tone) is None:
+            found = yield from self._clean_causes(tone)
+            if self.scene.snr is not None and (yield from self._cured(found, tone)) is None:
                 found += (_NOISE,)
             self._causes[tone] = found
         return self._causes[tone]
 
-    def cause_names(self, tone: int) -> tuple[str, ...]:
-        """The causes as `explain` names them."""
-
-        def name(cause: Cause) -> str:
-            if cause.kind != "neighbours":
-                return cause.kind
-            return "side-lobes" if self.reach(tone, cause.tones[0]) == "side lobes" else "overlap"
-
-        return tuple(map(name, self.causes(tone)))
+    def name_of(self, cause: Cause, tone: int) -> str:
+        """Return the name that `explain` gives to one of a tone's causes."""
+        if cause.kind != "neighbours":
+            return cause.kind
+        return "side-lobes" if self.reach(tone, cause.tones[0]) == "side lobes" else "overlap"
 
     def reach(self, tone: int, other: int) -> str:
         """The part of another tone's lobe that reaches this one: main lobe, skirt or side lobes."""
@@ -109,21 +109,21 @@ class Diagnosis:
         """The rule for two equal tones; 0 if the estimator does not suffer from leakage."""
         return ESTIMATORS[self.scene.estimator].needed_bins(self.judged.truth.window)
 
-    def budget(self, tone: int) -> Budget | None:
+    def budget(self, tone: int) -> Steps[Budget | None]:
         """What each step adds to the frequency error. One without a peak hands its share on."""
         if not self.judged.has_peak[tone]:
             return None
         steps = [Cause("change", (tone,)), _IMAGE, Cause("neighbours", self._others(tone)), _NOISE]
         totals = [0.0]
         for step in range(len(Budget._fields)):
-            simpler, at = self._without(steps[step:], tone)
+            simpler, at = yield from self._without(steps[step:], tone)
             error_hz = float(simpler.errors.bins[at]) * self.scene.bin_hz
             totals.append(totals[-1] if np.isnan(error_hz) else error_hz)
         return Budget(*np.diff(totals).tolist())
 
-    def _clean_causes(self, tone: int) -> tuple[Cause, ...]:
+    def _clean_causes(self, tone: int) -> Steps[tuple[Cause, ...]]:
         """The causes in the scene without its noise."""
-        if self._cured([_NOISE], tone) is not None:
+        if (yield from self._cured([_NOISE], tone)) is not None:
             return ()
         others = self._others(tone)
         changing = tuple(at for at in (tone, *others) if not self.scene.tones[at].is_steady)
@@ -133,16 +133,17 @@ class Diagnosis:
             *[Cause("neighbours", others)] * bool(others),
             *[_IMAGE] * (not self.scene.complex),
         ]
-        found = self._fewest(suspects, (), tone)
+        found = yield from self._fewest(suspects, (), tone)
         if not found:
-            found = self._fewest(suspects, (_INTERPOLATION,), tone) or (*suspects, _INTERPOLATION)
+            found = yield from self._fewest(suspects, (_INTERPOLATION,), tone)
+        found = found or (*suspects, _INTERPOLATION)
         for cause in found:
-            found = self._narrowed(found, cause, tone)
+            found = yield from self._narrowed(found, cause, tone)
         return tuple(sorted(found, key=lambda cause: _NAMED_FIRST.index(cause.kind)))
 
     def _fewest(
         self, suspects: list[Cause], given: tuple[Cause, ...], tone: int
-    ) -> tuple[Cause, ...]:
+    ) -> Steps[tuple[Cause, ...]]:
         """`given` and the fewest suspects whose removal cures the tone; empty if none do.
 
         Near the tolerance any trifle may tip the balance, so one that halves the error goes first.
@@ -150,37 +151,40 @@ class Diagnosis:
         for count in range(not given, len(suspects) + 1):
             cures = []
             for chosen in combinations(suspects, count):
-                if (share := self._share_left((*chosen, *given), tone)) <= 0.5:
+                if (share := (yield from self._share_left((*chosen, *given), tone))) <= 0.5:
                     return *chosen, *given
                 cures += [(*chosen, *given)] * (share < np.inf)
             if cures:
                 return cures[0]
         return ()
 
-    def _narrowed(self, causes: tuple[Cause, ...], cause: Cause, tone: int) -> tuple[Cause, ...]:
+    def _narrowed(
+        self, causes: tuple[Cause, ...], cause: Cause, tone: int
+    ) -> Steps[tuple[Cause, ...]]:
         """The same causes, with one tone in place of several if that one is enough."""
         for suspect in cause.tones[:_MOST_SUSPECTS] if cause.tones[1:] else ():
             fewer = tuple(Cause(one.kind, (suspect,)) if one == cause else one for one in causes)
-            if self._share_left(fewer, tone) < np.inf:
+            if (yield from self._share_left(fewer, tone)) < np.inf:
                 return fewer
         return causes
 
-    def _share_left(self, causes: Collection[Cause], tone: int) -> float:
+    def _share_left(self, causes: Collection[Cause], tone: int) -> Steps[float]:
         """The share of the clean tone's error that is left without these; infinite if no cure.
 
         Without a neighbour or an image the tolerance is wider, and that alone cures nothing.
         """
-        if (errors := self._cured([*causes, _NOISE], tone)) is None:
+        if (errors := (yield from self._cured([*causes, _NOISE], tone))) is None:
             return np.inf
-        (clean, _), gap_bins = self._without([_NOISE], tone), self.judged.truth.nearest_gaps[tone]
+        clean, _ = yield from self._without([_NOISE], tone)
+        gap_bins = self.judged.truth.nearest_gaps[tone]
         before, after = (float(one.shortfall(gap_bins)) for one in (clean.errors_of(tone), errors))
         if before == np.inf or clean.is_leaked_on[tone]:
             return 0.0
         return after / before if after <= max(1, before / 2) else np.inf
 
-    def _cured(self, causes: Collection[Cause], tone: int) -> Errors | None:
+    def _cured(self, causes: Collection[Cause], tone: int) -> Steps[Errors | None]:
         """The tone's errors without these causes, if it is then resolved."""
-        simpler, at = self._without(causes, tone)
+        simpler, at = yield from self._without(causes, tone)
         errors = simpler.errors_of(at)
         if _INTERPOLATION in causes:  # the summit of a flat top is itself off the tone
             off_bins = np.maximum(np.abs(errors.bins) - summit_bins(simpler.truth.window), 0)
@@ -189,7 +193,7 @@ class Diagnosis:
         is_clear = not (simpler.is_leaked_on[at] or simpler.is_under_noise[at])
         return errors if is_within and is_clear else None
 
-    def _without(self, causes: Collection[Cause], tone: int) -> tuple[Judgement, int]:
+    def _without(self, causes: Collection[Cause], tone: int) -> Steps[tuple[Judgement, int]]:
         """The scene measured without these causes, and the tone's position in it."""
         scene, named = self.scene, dict(causes)
         kept = [at for at in range(len(scene.tones)) if at not in named.get("neighbours", ())]
@@ -208,7 +212,7 @@ class Diagnosis:
         if all(getattr(scene, name) == value for name, value in changes.items()):
             return self.judged, tone
         if (simpler := scene.replace(**changes)) not in self._simpler:
-            self._simpler[simpler] = Judgement.of(simpler)
+            self._simpler[simpler] = yield from judge(simpler)
         return self._simpler[simpler], kept.index(tone)
 
     def _others(self, tone: int) -> tuple[int, ...]:

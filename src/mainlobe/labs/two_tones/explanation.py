@@ -8,8 +8,9 @@ from mainlobe.labs.two_tones.measured import Measured, measure
 from mainlobe.labs.two_tones.remedies import SETTINGS, Remedy, find_remedies
 from mainlobe.labs.two_tones.verdict import tone_names
 from mainlobe.results import Pictured
+from mainlobe.scene.numbers import in_a_row
 from mainlobe.scene.scene import Scene, as_scene
-from mainlobe.steps import Progress, Steps, finish, patiently
+from mainlobe.steps import Progress, Steps, finish, stage
 
 
 @dataclass(frozen=True)
@@ -25,7 +26,7 @@ class ToneExplanation:
 
 
 @dataclass(frozen=True, repr=False)
-class Explanation(Pictured):
+class Explanation(Pictured[Scene]):
     """The result of `explain`."""
 
     tones: tuple[ToneExplanation, ...]
@@ -64,19 +65,17 @@ def explain(scene: Scene) -> Explanation:
     """
     measured = measure(as_scene(scene, "explain"))
     analysis, diagnosis = measured.analysis, measured.diagnosis
-    tones = tuple(
-        ToneExplanation(
-            tone.frequency_hz,
-            tone.status,
-            next(iter(diagnosis.cause_names(at)), None),
-            tone.frequency_error_hz,
-            diagnosis.budget(at),
-            diagnosis.cause_names(at),
+    tones = []
+    for at, (tone, budget) in enumerate(
+        zip(analysis.tones, finish(budgets(measured)), strict=True)
+    ):
+        causes = tuple(diagnosis.name_of(cause, at) for cause in finish(diagnosis.causes(at)))
+        first, error_hz = next(iter(causes), None), tone.frequency_error_hz
+        tones.append(
+            ToneExplanation(tone.frequency_hz, tone.status, first, error_hz, budget, causes)
         )
-        for at, tone in enumerate(analysis.tones)
-    )
     remedies, note, partial = finish(advice(measured))
-    return Explanation(tones, remedies, analysis.verdict, note, partial).of(scene)
+    return Explanation(tuple(tones), remedies, analysis.verdict, note, partial, _source=scene)
 
 
 class Advice(NamedTuple):
@@ -98,9 +97,7 @@ def advice(measured: Measured, allowed: tuple[str, ...] = SETTINGS) -> Steps[Adv
     if remedies:
         return Advice(remedies)
     if partial is None:
-        *others, last = allowed
-        tried = f"{', '.join(others)} or {last}" if others else last
-        return Advice(note=f"No remedy: no {tried} that was tried helps.")
+        return Advice(note=f"No remedy: no {in_a_row(allowed, 'or')} that was tried helps.")
     which = "every tone" if len(partial.tones) == len(scene.tones) else tone_names(partial.tones)
     varied = "phases" if scene.snr is None else "phases and noise"
     note = (
@@ -128,5 +125,5 @@ def budgets(measured: Measured) -> Steps[list[Budget | None]]:
     for at in range(len(measured.scene.tones)):
         done = at / len(measured.scene.tones)
         yield Progress(done)
-        found.append((yield from patiently(done, measured.diagnosis.budget, at)))
+        found.append((yield from stage(measured.diagnosis.budget(at), done, done)))
     return found

@@ -13,12 +13,13 @@ from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.units import energy
 from mainlobe.labs.signal import scene_truth
 from mainlobe.scene.scene import Scene
+from mainlobe.steps import Steps
 
 
-def scene_errors(scene: Scene, truth: Truth, frames: Samples) -> Errors:
+def scene_errors(scene: Scene, truth: Truth, frames: Samples) -> Steps[Errors]:
     """How far off the scene's analysis is for these tones (columns) in each frame (rows)."""
     spectrum = scene.settings.spectrum(frames)
-    measured = measure_tones(spectrum, truth, scene.estimator, scene.phase_interpolation)
+    measured = yield from measure_tones(spectrum, truth, scene.estimator, scene.phase_interpolation)
     return errors(truth, measured, scene.phase_origin)
 
 
@@ -40,13 +41,6 @@ class Judgement:
     scene: Scene
     truth: Truth
     errors: Errors
-
-    @classmethod
-    def of(cls, scene: Scene) -> "Judgement":
-        """Measure the scene."""
-        truth = scene_truth(scene)
-        found = scene_errors(scene, truth, scene.samples())
-        return cls(scene, truth, Errors(*(values[0] for values in found)))
 
     def errors_of(self, tone: int) -> Errors:
         """The errors of one tone."""
@@ -79,3 +73,10 @@ class Judgement:
         places = truth.bins + np.array([[0], [1]]) * np.where(is_off, self.errors.bins, 0)
         masked = is_masked(truth, self.scene.estimator, places)
         return np.asarray(masked.reshape(-1, len(truth.bins)).any(axis=0))
+
+
+def judge(scene: Scene) -> Steps[Judgement]:
+    """Measure a scene, and compare the estimates with its true tones."""
+    truth = scene_truth(scene)
+    found = yield from scene_errors(scene, truth, scene.samples())
+    return Judgement(scene, truth, Errors(*(values[0] for values in found)))

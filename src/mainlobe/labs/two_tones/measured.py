@@ -27,6 +27,8 @@ from mainlobe.labs.signal import scene_spectrum, scene_truth
 from mainlobe.labs.two_tones.analysis import Analysis, analyze_spectrum
 from mainlobe.labs.two_tones.diagnosis import Diagnosis
 from mainlobe.scene.scene import Scene
+from mainlobe.sentences import Verdict
+from mainlobe.steps import finish
 
 MOST_FFT_SAMPLES = 300  # any more would only thicken the line
 MOST_BEATS = 60
@@ -41,16 +43,16 @@ class Measured:
     truth: Truth
     analysis: Analysis
     diagnosis: Diagnosis
+    verdict: Verdict
     lobe: MainLobe
 
 
 def measure(scene: Scene) -> Measured:
     """Analyse the scene, and keep what the plots need."""
     spectrum = scene_spectrum(scene)
-    analysis, diagnosis = analyze_spectrum(scene, spectrum)
-    return Measured(
-        scene, spectrum, diagnosis.judged.truth, analysis, diagnosis, main_lobe(spectrum.window)
-    )
+    found = finish(analyze_spectrum(scene, spectrum))
+    truth = found.diagnosis.judged.truth
+    return Measured(scene, spectrum, truth, *found, main_lobe(spectrum.window))
 
 
 def band_around_tones(measured: Measured, lobes: float) -> tuple[float, float]:

@@ -14,11 +14,12 @@ from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.pairing import is_resolved
 from mainlobe.errors import InputError
 from mainlobe.labs.signal import scene_truth
-from mainlobe.labs.two_tones.judgement import Judgement, scene_errors, tone_noise
+from mainlobe.labs.two_tones.judgement import Judgement, judge, scene_errors, tone_noise
 from mainlobe.scene import limits
+from mainlobe.scene.numbers import in_a_row
 from mainlobe.scene.scene import DEFAULT_PADDING, Scene
 from mainlobe.scene.signal import scene_noise
-from mainlobe.steps import PAUSE, Progress, Steps, patiently, stage
+from mainlobe.steps import PAUSE, Progress, Steps, stage
 
 MOST_REMEDIES = 3
 SETTINGS = ("length", "window", "padding", "estimator")  # that a remedy may change
@@ -153,7 +154,7 @@ def _first_proved(
         if _cost(changed) > _BATCH_COST and _is_hopeless(changed):
             continue
         yield Progress(done)  # a long frame takes a while over each of these
-        resolved = (yield from patiently(done, Judgement.of, changed)).is_resolved
+        resolved = (yield from stage(judge(changed), done, done)).is_resolved
         tried.append(_Tried(change, changed, resolved))
         if resolved.all() and not _is_hopeless(changed) and (yield from _holds(changed, done)):
             return [change]
@@ -180,7 +181,7 @@ def _other_runs(scene: Scene, is_wanted: Mask) -> Steps[int]:
         rows = range(start, min(start + batch, 1 + _OTHER_RUNS))
         varied = at_other_phases(truth, rows)
         frames = truth.samples(varied.amplitude) + scene_noise(scene, len(rows), draws)
-        errors = yield from patiently(0, scene_errors, scene, varied, frames)
+        errors = yield from scene_errors(scene, varied, frames)
         kept += int(is_resolved(varied, errors, scene.estimator)[:, is_wanted].all(axis=1).sum())
     return kept
 
@@ -205,7 +206,7 @@ def _holds(scene: Scene, done: float) -> Steps[bool]:
             frames = truth.samples(varied.amplitude)
             frames = frames + scene_noise(scene, len(rows), draws) if draws else frames
             yield Progress(done)
-            errors = yield from patiently(done, scene_errors, scene, varied, frames)
+            errors = yield from stage(scene_errors(scene, varied, frames), done, done)
             worst = errors.shortfall(gaps).max(axis=1)
             start, allowed = rows.stop, allowed - int(np.count_nonzero(worst > margin))
             if allowed < 0:
@@ -300,6 +301,5 @@ def _in_words(scene: Scene, change: Change) -> str:
         "padding": f"pad by {changed.padding or 0:g}",
         "estimator": estimators.get(changed.estimator, ""),
     }
-    text = " and ".join(phrase for name, phrase in words.items() if name in change)
-    text = text.replace(" and ", ", ", len(change) - 2) if len(change) > 2 else text
+    text = in_a_row([phrase for name, phrase in words.items() if name in change])
     return text[0].upper() + text[1:]

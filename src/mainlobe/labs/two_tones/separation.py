@@ -10,7 +10,7 @@ from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.pairing import is_masked
 from mainlobe.dsp.units import wrap
 from mainlobe.labs.two_tones.measured import Measured
-from mainlobe.steps import Progress, Steps, patiently
+from mainlobe.steps import Progress, Steps, stage
 
 _WIDEST_BINS = 32
 _FRAMES_AT_ONCE = 144
@@ -117,7 +117,7 @@ def _sweep(pair: TonePair, span_bins: float, phases_deg: Floats) -> Steps[Sweep]
     separations = (np.arange(count) + 0.5) * span_bins / count
     rows = []
     for start in range(0, count, at_once):
-        yield Progress(start / count)
+        yield Progress(done := start / count)
         some = separations[start : start + at_once]
-        rows.append((yield from patiently(start / count, pair_errors, pair, some, phases_deg)))
+        rows.append((yield from stage(pair_errors(pair, some, phases_deg), done, done)))
     return Sweep(separations, phases_deg, *map(np.concatenate, zip(*rows, strict=True)))

@@ -10,26 +10,30 @@ from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.rules import length_to_resolve
 from mainlobe.labs.two_tones.diagnosis import LIKE_LEVEL_DB, Cause, Diagnosis
 from mainlobe.scene import limits
+from mainlobe.scene.numbers import in_a_row
 from mainlobe.scene.scene import Scene
+from mainlobe.sentences import Verdict
+from mainlobe.steps import Steps
 
 UNSUITED = "A flat top has no summit to find: trust this estimator's level, not its frequency."
 
 
-def verdict(diagnosis: Diagnosis, tone: int, *, is_silent: bool) -> str:
-    """How the scene fared, told of the tone that fared worst."""
-    scene, status, window = diagnosis.scene, diagnosis.status(tone), diagnosis.judged.truth.window
-    if is_silent:
-        what = "the tones cancel" if scene.tones[1:] else "the tone cancels its own mirror image"
-        words = f"{what}, so every sample is zero. Try another phase."
+def verdict(diagnosis: Diagnosis, tone: int, *, is_silent: bool) -> Steps[Verdict]:
+    """Describe how well the scene was measured, going by the given tone, which is the worst."""
+    scene, window = diagnosis.scene, diagnosis.judged.truth.window
+    status = yield from diagnosis.status(tone)
+    if is_silent and scene.tones[1:]:
+        words = "the tones cancel, so every sample is zero. Try another phase."
+    elif is_silent:
+        words = "the tone cancels its own mirror image, so every sample is zero. Try another phase."
     else:
-        words = _resolved(diagnosis) if status == "resolved" else why(diagnosis, tone)
-    if main_lobe(window).is_flat and not ESTIMATORS[scene.estimator].suits(window):
-        words += f" {UNSUITED}"
-    return f"{status.capitalize()}: {words}"
+        words = _resolved(diagnosis) if status == "resolved" else (yield from _why(diagnosis, tone))
+    is_unsuited = main_lobe(window).is_flat and not ESTIMATORS[scene.estimator].suits(window)
+    return Verdict(status.capitalize(), words).followed_by(UNSUITED if is_unsuited else "")
 
 
-def why(diagnosis: Diagnosis, tone: int) -> str:
-    """What is wrong with a tone that is not resolved, and the causes."""
+def _why(diagnosis: Diagnosis, tone: int) -> Steps[str]:
+    """Describe what is wrong with a tone that is not resolved, and the causes."""
     scene, truth = diagnosis.scene, diagnosis.judged.truth
     name = f"tone {tone + 1}" if scene.tones[1:] else "the tone"
     if truth.gaps[tone] == 0:
@@ -37,7 +41,7 @@ def why(diagnosis: Diagnosis, tone: int) -> str:
         if truth.change:
             return f"tones {first} and {second} share one frequency in the middle of the frame."
         return f"tones {first} and {second} share one frequency, and no length can part them."
-    symptom, causes = _symptom(diagnosis, tone), diagnosis.causes(tone)
+    symptom, causes = _symptom(diagnosis, tone), (yield from diagnosis.causes(tone))
     if causes[0].kind != "noise":
         reasons = "; also, ".join(_reason(diagnosis, tone, cause) for cause in causes)
         return f"{name} {symptom}: {reasons}."
@@ -87,17 +91,20 @@ def tone_names(tones: Iterable[int]) -> str:
     >>> tone_names([0]), tone_names([2, 0, 1])
     ('tone 1', 'tones 1, 2 and 3')
     """
-    *rest, last = (str(tone + 1) for tone in sorted(tones))
-    return f"tones {', '.join(rest)} and {last}" if rest else f"tone {last}"
+    numbers = [str(tone + 1) for tone in sorted(tones)]
+    return f"tones {in_a_row(numbers)}" if numbers[1:] else f"tone {numbers[0]}"
 
 
 def how_it_changes(scene: Scene, tone: int) -> str:
     """A changing tone's glide and decay, as the frame sees them."""
     glide, decay = scene.tones[tone].glide_hz_per_s, scene.tones[tone].decay_db_per_s
-    parts = [f"glides {_bins(abs(glide) / scene.bin_hz**2)}"] * bool(glide)
+    glided, changed_db = _bins(abs(glide) / scene.bin_hz**2), _digits(abs(decay) / scene.bin_hz)
     verb = "fades" if decay > 0 else "swells"
-    parts += [f"{verb} {_digits(abs(decay) / scene.bin_hz)} dB"] * bool(decay)
-    return f"{' and '.join(parts)} across the frame"
+    if glide and decay:
+        return f"glides {glided} and {verb} {changed_db} dB across the frame"
+    if glide:
+        return f"glides {glided} across the frame"
+    return f"{verb} {changed_db} dB across the frame"
 
 
 def _resolved(diagnosis: Diagnosis) -> str:
@@ -112,7 +119,8 @@ def _resolved(diagnosis: Diagnosis) -> str:
     if truth.change or np.ptp([tone.level_db for tone in scene.tones]) > LIKE_LEVEL_DB:
         return f"{apart}, and each tone stands above the leakage from the rest."
     length = length_to_resolve(rule_bins, gap_bins * scene.bin_hz, scene.sample_rate)
-    rule = f"{rule_bins:.2f} bins" + (f", or M = {length}" * (4 <= length <= limits.MAX_LENGTH))
+    is_possible = limits.MIN_LENGTH <= length <= limits.MAX_LENGTH
+    rule = f"{rule_bins:.2f} bins, or M = {length}" if is_possible else f"{rule_bins:.2f} bins"
     return f"{apart}. For equal tones, the rule of thumb under {truth.window.label} is {rule}."
 
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,8 +19,8 @@ from mainlobe.dsp.windows.rules import (
     separation_rules,
 )
 from mainlobe.dsp.windows.shapes import Window
-from mainlobe.errors import InputError
-from mainlobe.results import Result
+from mainlobe.errors import InputError, SettingError
+from mainlobe.results import Pictured
 from mainlobe.scene import limits
 from mainlobe.scene.keys import KEYS
 from mainlobe.scene.numbers import format_number
@@ -56,8 +56,25 @@ class Sizes:
     fft_size: int
 
 
+class BiasLimit(NamedTuple):
+    """What `min_padding` was asked for."""
+
+    window: Window
+    max_bias_bins: float
+    estimator: str
+
+
+class TwoTones(NamedTuple):
+    """What `plan` was asked for. The window's length is not yet chosen."""
+
+    window: Window
+    sample_rate: float
+    separation_hz: float
+    level_difference_db: float
+
+
 @dataclass(frozen=True, repr=False)
-class Padding(Result):
+class Padding(Pictured[BiasLimit]):
     """The least padding for a tolerated bias. All is None if no padding is enough."""
 
     min_padding: float | None
@@ -69,7 +86,7 @@ class Padding(Result):
 
 
 @dataclass(frozen=True, repr=False)
-class Plan(Result):
+class Plan(Pictured[TwoTones]):
     """The window length by each rule, and the padding and FFT size for `planned_length`."""
 
     rule_bins: ByRule[float]
@@ -188,7 +205,14 @@ def _plan(
         notes.append(NOT_VERIFIED)
     lengths = ByRule(*(None if bins is None else length_for(bins) for bins in rules))
     return Plan(
-        rules, lengths, length, padding.min_padding, padding.fft_size, " ".join(notes), verified
+        rules,
+        lengths,
+        length,
+        padding.min_padding,
+        padding.fft_size,
+        " ".join(notes),
+        verified,
+        _source=TwoTones(shape, sample_rate, separation_hz, abs(lead_db)),
     )
 
 
@@ -247,8 +271,9 @@ def trial_tones(sample_rate: float, separation_hz: float, *, is_harmonic: bool) 
 
 def _padding(window: Window, max_bias_bins: float, estimator: str = "qifft") -> Steps[Padding]:
     padding = yield from lone_tone.padding_search(window, max_bias_bins, estimator)
+    limit = BiasLimit(window, max_bias_bins, estimator)
     if padding is None:
-        return Padding(None, None)
+        return Padding(None, None, _source=limit)
     size = fast_size(round_up(padding * window.length))
     while (
         size <= limits.MAX_FFT_SIZE
@@ -256,19 +281,19 @@ def _padding(window: Window, max_bias_bins: float, estimator: str = "qifft") -> 
     ):
         size = fast_size(size + 1)  # a little more padding can be worse
     if size > limits.MAX_FFT_SIZE:
-        raise InputError(
-            f"max-bias: so little bias needs padding {padding:.4g} at length {window.length}, "
-            f"which is past the largest FFT size, {limits.MAX_FFT_SIZE}; tolerate more bias.",
+        raise SettingError(
             "max-bias",
+            f"so little bias needs padding {padding:.4g} at length {window.length}, "
+            f"which is past the largest FFT size, {limits.MAX_FFT_SIZE}; tolerate more bias.",
         )
-    return Padding(float(padding), size)
+    return Padding(float(padding), size, _source=limit)
 
 
 def _positive(value: object, key: str, unit: str) -> float:
     number = as_number(value, key, unit)
     if number <= 0:
-        raise InputError(
-            f"{key}: {format_number(number)} {unit} is not positive; give more than 0.", key
+        raise SettingError(
+            key, f"{format_number(number)} {unit} is not positive; give more than 0."
         )
     return number
 
@@ -277,16 +302,16 @@ def _checked_separation(value: object, rule_bins: float, sample_rate: float) -> 
     separation_hz = _positive(value, "separation", "Hz")
     least_hz = rule_bins * sample_rate / limits.MAX_LENGTH
     if separation_hz < least_hz:
-        raise InputError(
-            f"separation: {format_number(separation_hz)} Hz needs a window past the longest, "
+        raise SettingError(
+            "separation",
+            f"{format_number(separation_hz)} Hz needs a window past the longest, "
             f"{limits.MAX_LENGTH} samples; use {1.001 * least_hz:.4g} Hz or more, a lower "
             "sample rate or a window with a narrower main lobe.",
-            "separation",
         )
     if separation_hz > sample_rate / 2:
-        raise InputError(
-            f"separation: {format_number(separation_hz)} Hz is more than half the sample rate; "
-            f"use {format_number(sample_rate / 2)} Hz or less, or raise the sample rate.",
+        raise SettingError(
             "separation",
+            f"{format_number(separation_hz)} Hz is more than half the sample rate; "
+            f"use {format_number(sample_rate / 2)} Hz or less, or raise the sample rate.",
         )
     return separation_hz

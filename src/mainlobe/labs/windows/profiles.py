@@ -1,6 +1,5 @@
 """Windows side by side: their figures of merit, and the curves of the Windows view."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -93,7 +92,7 @@ class Profile:
 def compared_windows(names: Sequence[str], length: int, sampling: str) -> tuple[Window, ...]:
     """The windows at `length`, or at the least length that all allow: DPSS needs M > 2·NW."""
     shapes = [parse_window(name, limits.MAX_LENGTH, sampling) for name in names]
-    least = [math.floor(2 * shape.value) + 1 for shape in shapes if shape.name == "dpss"]
+    least = [shape.least_length for shape in shapes]
     return tuple(replace(shape, length=max([length, *least])) for shape in shapes)
 
 

@@ -6,12 +6,14 @@ import param
 from panel.custom import JSComponent
 
 from mainlobe.ui.explorer import Answer
+from mainlobe.ui.frame import skeleton
 from mainlobe.ui.host import assets
 
 
 class Page(JSComponent):
     """Markup from Python with Bokeh figures set into it; web/page/page.js is its other half."""
 
+    skeleton = param.String(skeleton(), doc="The markup that holds the regions of a reply.")
     reply = param.String(doc="JSON: the answer that a new view of the page opens on.")
     arrays = param.Bytes(doc="The numbers of that reply's plots.")
 

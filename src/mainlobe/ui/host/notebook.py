@@ -11,7 +11,7 @@ import param
 from panel.viewable import Viewer
 
 from mainlobe.audio.recording import Recording, plain_rate
-from mainlobe.errors import InputError
+from mainlobe.errors import SettingError
 from mainlobe.labs.samples import as_sound, refusal
 from mainlobe.scene import limits
 from mainlobe.scene.keys import KEYS
@@ -102,7 +102,7 @@ def _listed(key: str, names: object) -> str:
     if isinstance(names, list | tuple) and all(isinstance(name, str) for name in names):
         return ",".join(names) or "none" * (key == "controls")
     if not isinstance(names, str):
-        raise InputError(f"{key}: {echo(names)} is not a name; give text, or a list of it.", key)
+        raise SettingError(key, f"{echo(names)} is not a name; give text, or a list of it.")
     return names
 
 

@@ -5,17 +5,18 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from mainlobe.plotting.plot import Area, Line, Plot, Points, Series
+from mainlobe.plotting.theme import SYMBOLS, VIRIDIS
 from mainlobe.scene.display import Display
+from mainlobe.sentences import Verdict
 from mainlobe.ui.jobs import Job, report_failure
 from mainlobe.ui.kit.fields import action, menu
+from mainlobe.ui.kit.handles import Handle, handle_html
 from mainlobe.ui.kit.html import Content, Html, tag
-from mainlobe.ui.kit.plots import Area, Line, Plot, Points, Series
 from mainlobe.ui.kit.terms import with_terms
-from mainlobe.ui.kit.theme import SYMBOLS
 from mainlobe.ui.store import Store
 
 FAILED = "This could not be computed for these settings. Change any of them to try again."
-_MOST_LEGEND_ENTRIES = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,8 @@ class Card:
     summary: str = ""  # the plot in words, for those who cannot see it
     body: Content = None
     tools: Content = None
-    overlay: Content = None  # handles that lie on the plot
+    handles: Sequence[Handle] = ()
+    hint: str = ""  # how to use the handles; shown until it is followed or dismissed
     pointer: Mapping[str, str] | None = None  # gesture on the plot -> the edit that it makes
     is_wide: bool = False
     job: Job[Any] | None = None
@@ -40,11 +42,12 @@ class Sheet:
     """One view."""
 
     controls: Mapping[str, Mapping[str, Content]]  # by group, and then by their own names
-    verdict: str
+    verdict: Verdict
     cards: Sequence[Card]
     status: str = "note"
     job: Job[Any] | None = None  # that the verdict or the remedies wait for
     remedies: Content = None  # a row under the verdict
+    dragged: Callable[[], Card] | None = None  # makes the one card that follows each step of a drag
 
 
 Maker = Callable[[], Card | Sequence[Card]]
@@ -70,16 +73,16 @@ def _failed(key: str, title: str) -> Card:
     return Card(key, title, "", body=tag("p.refusal", FAILED, role="alert"))
 
 
-def sentence(store: Store, write: Callable[[], str]) -> tuple[str, Job[Any] | None]:
+def sentence(store: Store, write: Callable[[], Verdict]) -> tuple[Verdict, Job[Any] | None]:
     """A view's verdict, and the slow work that `write` asked for and still waits for."""
     store.jobs.asked.clear()
     try:
-        words = write() if store.display.verdict else ""
+        words = write() if store.display.verdict else Verdict("", "")
     except Exception:  # noqa: BLE001 (the cards may still be drawn)
         report_failure()
-        return FAILED, None
+        return Verdict("", FAILED), None
     if any(job.has_failed for job in store.jobs.asked):
-        return FAILED, None
+        return Verdict("", FAILED), None
     return words, next((job for job in store.jobs.asked if job.is_running), None)
 
 
@@ -102,8 +105,11 @@ def scrolling(content: Html, label: str) -> Html:
     return tag("div.scroll", content, tabindex=0, role="group", aria_label=label)
 
 
-def card_html(card: Card) -> Html:
-    """The card's markup. The page puts the Bokeh figure into the `data-plot` element."""
+def card_html(card: Card, still: Callable[[Plot], Html] | None = None) -> Html:
+    """Return the card's markup. The page puts the Bokeh figure into the `data-plot` element.
+
+    `still` draws a picture that takes the figure's place where no script has run yet.
+    """
     figure = save = None
     if card.plot:
         formats = {"png": "Picture (PNG)", "svg": "Drawing (SVG)", "csv": "Data (CSV)"}
@@ -111,6 +117,7 @@ def card_html(card: Card) -> Html:
         save = menu(f"save-{card.key}", "Save", f"Save: {card.title}", items)
         slot = tag(
             "div.canvas",
+            still(card.plot) if still else None,
             data_plot=card.key,
             data_words=card.plot.words and json.dumps(list(card.plot.words.items())),
             role="img",
@@ -118,7 +125,9 @@ def card_html(card: Card) -> Html:
             tabindex=0,
         )
         gestures = {f"data_{gesture}": key for gesture, key in (card.pointer or {}).items()}
-        figure = _legend(card.plot.series), tag("div.plot", slot, card.overlay, **gestures)
+        rings = [handle_html(handle, card.plot) for handle in card.handles]
+        plot = tag("div.plot", slot, _hint(card.hint) if rings else None, rings, **gestures)
+        figure = _legend(card.plot), plot, _colour_scale(card.plot)
     progress = None
     if card.job and card.job.is_running:
         progress = tag(
@@ -136,10 +145,21 @@ def card_html(card: Card) -> Html:
     )
 
 
-def _legend(series: Sequence[Series]) -> Html:
-    named = list({one.name: one for one in series if one.name and one.in_legend}.values())
-    entries = [tag("li", _swatch(one), one.name) for one in named[-_MOST_LEGEND_ENTRIES:]]
+def _hint(words: str) -> Html | None:
+    close = action("dismissHint", "", "✕", class_="quiet", aria_label="Dismiss this hint")
+    return tag("p.hint", words, close, id="hint") if words else None
+
+
+def _legend(plot: Plot) -> Html:
+    entries = [tag("li", _swatch(one), one.name) for one in plot.legend]
     return tag("ul.legend", entries, aria_hidden="true")
+
+
+def _colour_scale(plot: Plot) -> Html | None:
+    if plot.image is None:
+        return None
+    ramp = f"background:linear-gradient(90deg,{','.join(f'#{color}' for color in VIRIDIS)})"
+    return tag("p.shades", plot.image.ends[0], tag("i", style=ramp), plot.image.ends[1])
 
 
 def _swatch(series: Series) -> Html:

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping
 
 from mainlobe.dsp.windows.shapes import WINDOWS, Window
+from mainlobe.plotting.theme import SYMBOLS, tone_color, tone_marker
+from mainlobe.plotting.wording import decimals_for, round_step
 from mainlobe.scene import limits
 from mainlobe.scene.keys import KEYS, SCENE_KEYS
 from mainlobe.scene.parts import MENUS
@@ -11,8 +13,6 @@ from mainlobe.scene.scene import Scene
 from mainlobe.scene.tone_parts import TONE_PARTS, TonePart
 from mainlobe.ui.kit.fields import Slider, Stops, button, number, refusal, segmented, select
 from mainlobe.ui.kit.html import Content, Html, tag
-from mainlobe.ui.kit.theme import SYMBOLS, tone_color, tone_marker
-from mainlobe.ui.kit.wording import decimals_for, round_step
 from mainlobe.ui.store import Store
 
 _WINDOW_OPTIONS = {name: kind.label for name, kind in WINDOWS.items()}

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 
+from mainlobe.plotting.plot import Range
 from mainlobe.scene.numbers import format_number
 from mainlobe.ui.kit.html import Content, Html, tag
-from mainlobe.ui.kit.plots import Range
 from mainlobe.ui.store import Store
 
 

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Series, drawn_heights, outline
+from mainlobe.plotting.plot import Area, Axis, Line, Plot, Points, Series, drawn_heights, outline
+from mainlobe.plotting.theme import shade_colors
 
 _DTYPE_NAMES = {"f": "float32", "d": "float64", "B": "uint8"}  # `dtype.name` is slow
 
@@ -24,7 +25,7 @@ def encoded(plots: Mapping[str, Plot]) -> tuple[dict[str, Any], bytes]:
     described = {
         key: {
             "axes": [_axis(plot.x), _axis(plot.y)],
-            "shades": plot.image and _shades(),
+            "shades": plot.image and [f"#{color.hex()}" for color in shade_colors()],
             "layers": {
                 layer: {name: _column(values, spans) for name, values in columns.items()}
                 for layer, columns in _columns(plot).items()
@@ -43,12 +44,6 @@ def _column(values: Any, spans: Spans) -> Any:
     _, end = next(reversed(spans.values()), (0, 0))
     span = spans.setdefault(values.tobytes(), (end, end + values.nbytes))
     return {"span": span, "dtype": _DTYPE_NAMES[values.dtype.char], "shape": values.shape}
-
-
-def _shades() -> tuple[str, ...]:
-    from bokeh.palettes import viridis  # the opening view has no image
-
-    return tuple(viridis(64))
 
 
 def _axis(axis: Axis) -> dict[str, Any]:

@@ -5,32 +5,42 @@ import math
 import numpy as np
 
 from mainlobe.labs.two_tones import separation as lab
+from mainlobe.plotting.plot import Axis, Image, Plot, Points
+from mainlobe.plotting.wording import fixed, small
+from mainlobe.sentences import Verdict
 from mainlobe.ui.kit.cards import Card
-from mainlobe.ui.kit.html import tag
-from mainlobe.ui.kit.plots import Axis, Image, Plot, Points
-from mainlobe.ui.kit.wording import fixed, small
 from mainlobe.ui.store import Store
 
 MAP_DECADES = 4
 _RESOLVED_SHADES = 0.85  # of the colour scale
 
 
-def map_answer(store: Store) -> str:
-    """The closest pair's place on the map, and how the verdict judges it."""
+_ANSWERS = {
+    "masked": "{pair}, and one of them is masked{draw}.",
+    "lost": "{pair}, and one of them has no peak of its own{draw}.",
+    "resolved": "{pair}, and the larger of their errors is {error}; both are resolved{draw}.",
+    "biased": (
+        "{pair}, and the larger of their errors is {error}; they are not both resolved{draw}."
+    ),
+}
+
+
+def map_answer(store: Store) -> Verdict:
+    """Give the closest pair's place on the map, and how well its tones are measured."""
     if len(store.scene.tones) < 2:
-        return "This scene has only one tone; give it a neighbour."
+        return Verdict("", "This scene has only one tone; give it a neighbour.")
     here, tones = lab.place(store.measured), store.measured.analysis.tones
     first, second = sorted([here.anchor, here.partner])
-    fared = "one of them is masked" if here.is_masked else "one of them has no peak of its own"
+    case, error = "masked" if here.is_masked else "lost", ""
     if math.isfinite(here.error_bins):
-        fared = f"the larger of their errors is {small(here.error_bins, 'bins', signed=False)}"
-        is_resolved = tones[first].status == tones[second].status == "resolved"
-        fared += "; both are resolved" if is_resolved else "; they are not both resolved"
-    noise = "" if store.scene.snr is None else ", in this draw of the noise"
-    return (
+        case = "resolved" if tones[first].status == tones[second].status == "resolved" else "biased"
+        error = small(here.error_bins, "bins", signed=False)
+    pair = (
         f"Tones {first + 1} and {second + 1} are {here.separation_bins:.2f} bins and "
-        f"{fixed(abs(here.phase_deg), 0, '°')} apart, and {fared}{noise}."
+        f"{fixed(abs(here.phase_deg), 0, '°')} apart"
     )
+    draw = "" if store.scene.snr is None else ", in this draw of the noise"
+    return Verdict("", _ANSWERS[case].format(pair=pair, error=error, draw=draw))
 
 
 def map_card(store: Store) -> Card:
@@ -56,22 +66,24 @@ def map_card(store: Store) -> Card:
     side = "up" if here.pair.direction > 0 else "down"
     pointer = {"pick": f"pair-{here.anchor + 1}-{here.partner + 1}-{side}"}
     has_more = len(store.scene.tones) > 2 or store.scene.snr is not None
-    key = tag("p.shades", "0.0001 bin", tag("i"), "not resolved")
+    sentences = {
+        "Click a point to put the tones there.": store.display.drag,
+        "A column with no yellow is resolved at any phase.": True,
+        "The map is for two tones alone, without noise.": has_more,
+        "The map leaves out glide and decay.": bool(store.measured.truth.change),
+    }
+    ends, lost = ("0.0001 bin", "not resolved"), lab.lost_word(sweep, here)
     return Card(
         "map",
         "Two tones: error map",
-        "Click a point to put the tones there. " * store.display.drag
-        + "A column with no yellow is resolved at any phase."
-        + " The map is for two tones alone, without noise." * has_more
-        + " The map leaves out glide and decay." * bool(store.measured.truth.change),
+        " ".join(words for words, applies in sentences.items() if applies),
         Plot(
             x,
             y,
             series if len(store.scene.tones) > 1 else [],
-            image=Image("Larger error (bins)", errors_bins, shades, lab.lost_word(sweep, here)),
+            image=Image("Larger error (bins)", errors_bins, shades, ends, lost),
         ),
         f"Error map. Tones are {here.separation_bins:.2f} bins and {here.phase_deg:.0f}° apart.",
-        body=key,
         pointer=pointer if store.display.drag else None,
         job=job,
     )

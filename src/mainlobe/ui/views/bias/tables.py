@@ -5,47 +5,56 @@ import math
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.bias import accuracy as lab
 from mainlobe.labs.two_tones.analysis import Analysis
+from mainlobe.plotting.wording import fixed, significant, small
 from mainlobe.scene.keys import KEYS
+from mainlobe.sentences import Verdict
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.fields import button
 from mainlobe.ui.kit.html import Content, Html
-from mainlobe.ui.kit.wording import fixed, significant, small
 from mainlobe.ui.store import Store
 
 
-def estimators_answer(store: Store) -> str:
-    """The top of the ranking."""
+def estimators_answer(store: Store) -> Verdict:
+    """Name the best estimator, and compare it with the plain QIFFT."""
     ranking = _ranking(store).fresh
     if not ranking:
-        return "Trying each estimator…"
+        return Verdict("", "Trying each estimator…")
     name, (_, worst_hz) = next(iter(ranking.items()))
     if math.isinf(worst_hz):
-        return "None: each of them loses a tone as these slide between FFT samples."
-    plain_hz = ranking["qifft"].worst
-    plain = "loses a tone" if math.isinf(plain_hz) else f"is {_at_worst(store, plain_hz)}"
-    rest = "" if name == "qifft" else f", where plain QIFFT {plain}"
-    return f"{ESTIMATORS[name].label}: without noise it is {_at_worst(store, worst_hz)}{rest}."
+        return Verdict("None", "each of them loses a tone as these slide between FFT samples.")
+    plain_hz, bin_hz = ranking["qifft"].worst, store.scene.bin_hz
+    best = small(worst_hz, "Hz", signed=False, of=bin_hz)
+    if name == "qifft":
+        words = f"without noise it is off by {best} at worst."
+    elif math.isinf(plain_hz):
+        words = f"without noise it is off by {best} at worst, where plain QIFFT loses a tone."
+    else:
+        plain = small(plain_hz, "Hz", signed=False, of=bin_hz)
+        words = (
+            f"without noise it is off by {best} at worst, where plain QIFFT is off by {plain} at "
+            "worst."
+        )
+    return Verdict(ESTIMATORS[name].label, words)
 
 
-def padding_answer(store: Store) -> str:
-    """The least padding for this very window and estimator."""
+def padding_answer(store: Store) -> Verdict:
+    """Give the least padding for the scene's own window and estimator."""
     scene, percent = store.scene, lab.TABLE_PERCENTS[-1]
-    window = scene.analysis_window
+    window, estimator = scene.analysis_window, ESTIMATORS[scene.estimator].label
     job = store.slow(lab.least_padding, window, percent / 100, scene.estimator)
     if job.is_running:
-        return "Finding the least padding…"
-    goal = f"the bias of {ESTIMATORS[scene.estimator].label} within {percent:g} % of a bin"
+        return Verdict("", "Finding the least padding…")
     if job.fresh is None:
-        return f"{window.label}: no padding up to 1024 keeps {goal}."
-    return (
-        f"{window.label}: padding by {job.fresh:.2f} keeps {goal}, and this "
-        f"scene pads by {significant(scene.fft_length / scene.length, 3)}."
-    )
-
-
-def _at_worst(store: Store, error_hz: float) -> str:
-    return f"off by {small(error_hz, 'Hz', signed=False, of=store.scene.bin_hz)} at worst"
+        words = (
+            f"no padding up to 1024 keeps the bias of {estimator} within {percent:g} % of a bin."
+        )
+    else:
+        words = (
+            f"padding by {job.fresh:.2f} keeps the bias of {estimator} within {percent:g} % of a "
+            f"bin, and this scene pads by {significant(scene.fft_length / scene.length, 3)}."
+        )
+    return Verdict(window.label, words)
 
 
 def _ranking(store: Store) -> Job[dict[str, lab.Standing]]:

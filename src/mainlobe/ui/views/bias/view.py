@@ -6,12 +6,13 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.bias import accuracy as lab
 from mainlobe.labs.two_tones.verdict import UNSUITED
+from mainlobe.plotting.plot import Axis, Label, Line, Plot, Points, Series, level
+from mainlobe.plotting.theme import tone_color, tone_marker
+from mainlobe.plotting.wording import small
 from mainlobe.scene.parts import TOPICS
+from mainlobe.sentences import Verdict
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Card, Sheet, on_show, sentence
-from mainlobe.ui.kit.plots import Axis, Label, Line, Plot, Points, Series, level
-from mainlobe.ui.kit.theme import tone_color, tone_marker
-from mainlobe.ui.kit.wording import small
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.bias.error_map import map_answer, map_card
 from mainlobe.ui.views.bias.tables import (
@@ -40,7 +41,7 @@ def render(store: Store) -> Sheet:
             "tones": controls.tone_controls(store),
             "more": controls.group(store, "more") | controls.group(store, "noise"),
         },
-        verdict if is_suited else f"{verdict} {UNSUITED}",
+        verdict if is_suited else verdict.followed_by(UNSUITED),
         on_show(
             store.display,
             {
@@ -58,13 +59,15 @@ def render(store: Store) -> Sheet:
     )
 
 
-def _worst_bias(store: Store) -> str:
+def _worst_bias(store: Store) -> Verdict:
     scene = store.scene
     worst_bins = max(lab.offset_curves(scene).worst_bins, _LEAST_RANGE)
-    return (
-        f"{ESTIMATORS[scene.estimator].label}: one clean, steady complex tone is off by at most "
-        f"{small(100 * worst_bins, '%', signed=False, up=True)} of a bin, which is "
-        f"{small(worst_bins * scene.bin_hz, 'Hz', signed=False, up=True, of=scene.bin_hz)} here."
+    share = small(100 * worst_bins, "%", signed=False, up=True)
+    error = small(worst_bins * scene.bin_hz, "Hz", signed=False, up=True, of=scene.bin_hz)
+    return Verdict(
+        ESTIMATORS[scene.estimator].label,
+        f"one clean, steady complex tone is off by at most {share} of a bin, which is {error} "
+        "here.",
     )
 
 

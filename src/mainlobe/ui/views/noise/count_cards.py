@@ -5,15 +5,14 @@ import math
 import numpy as np
 
 from mainlobe.labs.noise import tone_count as lab
+from mainlobe.plotting.noise import BAR_WIDTH, bars
+from mainlobe.plotting.plot import Area, Axis, Label, Line, Plot, Points, Series
+from mainlobe.plotting.wording import fixed
 from mainlobe.scene.scene import Scene
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.fields import button
-from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Points, Series
-from mainlobe.ui.kit.wording import fixed
 from mainlobe.ui.store import Store
-
-_BAR = 0.36  # a bar's width, in tones
 
 
 def count_answer(store: Store, scene: Scene) -> str:
@@ -44,7 +43,7 @@ def _count_card(job: Job[lab.Whitened], scene: Scene) -> Card:
     if result := job.result:
         ways = {"assuming white noise": result.plain, "after whitening": result.whitened}
         most = max(most, *(len(way.probabilities) - 1 for way in ways.values()))
-        plain, whitened = bars(result.plain, -_BAR), bars(result.whitened, 0)
+        plain, whitened = bars(result.plain, -BAR_WIDTH), bars(result.whitened, 0)
         series += [
             Line("assuming white noise (left, hollow)", *plain, "ink", reads=""),
             Area("after whitening (right, filled)", *whitened, "tone-3", 0.75, reads=""),
@@ -73,13 +72,6 @@ def _percent(probability: float) -> str:
     return (
         f"over {fixed(99.9, 1, '%')}" if probability > 0.999 else fixed(100 * probability, 1, "%")
     )
-
-
-def bars(way: lab.ToneCount, left: float) -> tuple[list[float], list[float]]:
-    """One outline that goes up, across and down at each count."""
-    edges = (left, left, left + _BAR, left + _BAR)
-    x = [count + edge for count in range(len(way.probabilities)) for edge in edges]
-    return x, [100 * chance * is_top for chance in way.probabilities for is_top in (0, 1, 1, 0)]
 
 
 def _spectrum_cards(store: Store, job: Job[lab.Whitened], scene: Scene) -> list[Card]:

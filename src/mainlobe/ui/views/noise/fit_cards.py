@@ -4,13 +4,13 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Floats
 from mainlobe.labs.noise import fit_steps as lab
+from mainlobe.plotting.plot import Axis, Label, Line, Plot, Points, Series, upright
+from mainlobe.plotting.theme import tone_color
+from mainlobe.plotting.wording import significant, small
 from mainlobe.scene.scene import Scene
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.controls import switch, tone_symbol
-from mainlobe.ui.kit.plots import Axis, Label, Line, Plot, Points, Series, upright
-from mainlobe.ui.kit.theme import tone_color
-from mainlobe.ui.kit.wording import significant, small
 from mainlobe.ui.store import Store
 
 
@@ -49,7 +49,7 @@ def step_cards(store: Store, scene: Scene, tone: int, snr_db: float) -> list[Car
     elif step == "projection":
         plot, caption = _projection(scene, tone)
     else:
-        plot = _over_frequency(found, "cost", "Cost J", f"least cost{near}")
+        plot = _over_frequency(found, "cost", "Cost J", "cost", f"least cost{near}")
         caption = (
             "With the frequency unknown too, the cost of one tone has many valleys, so going "
             "downhill is not enough. The spectrum's peaks (QIFFT) show where to start."
@@ -106,7 +106,7 @@ def _truth(x: float, y: Axis, tone: int) -> Line:
     )
 
 
-def _over_frequency(step: lab.FrequencyStep, field: str, label: str, best: str) -> Plot:
+def _over_frequency(step: lab.FrequencyStep, field: str, label: str, name: str, best: str) -> Plot:
     curve, lowest, qifft = (
         (part.frequency_hz, getattr(part, field)) for part in (step.curve, step.lowest, step.qifft)
     )
@@ -114,7 +114,7 @@ def _over_frequency(step: lab.FrequencyStep, field: str, label: str, best: str) 
     y = _around(label, np.append(curve[1], lowest[1]))
     series: list[Series] = [_truth(hz, y, tone) for tone, hz in enumerate(step.true_hz)]
     series += [
-        Line(label.lower().replace(" j", ""), *curve, width=1.4),
+        Line(name, *curve, width=1.4),
         Points(best, *lowest, size=12, is_hollow=True),
         Points("QIFFT", *qifft, marker="x", size=11),
     ]
@@ -128,7 +128,9 @@ def _likelihood_card(scene: Scene, step: lab.FrequencyStep, near: str) -> Card:
     )
     if scene.noise != "white":
         caption += " This noise is not white, so the curve rests on a wrong assumption."
-    plot = _over_frequency(step, "log_likelihood", "Log-likelihood", f"most likely{near}")
+    plot = _over_frequency(
+        step, "log_likelihood", "Log-likelihood", "log-likelihood", f"most likely{near}"
+    )
     summary = f"The log-likelihood of one tone peaks{near} at {step.lowest.frequency_hz[0]:.6g} Hz."
     return Card("likelihood", "Maximum likelihood", caption, plot, summary)
 

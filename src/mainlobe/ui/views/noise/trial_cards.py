@@ -6,14 +6,15 @@ import numpy as np
 
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.noise import monte_carlo as lab
+from mainlobe.plotting.noise import histogram_plot
+from mainlobe.plotting.plot import Axis, Label, Line, Plot, Points, Series, upright
+from mainlobe.plotting.theme import DASHES, SYMBOLS, tone_color, tone_marker
+from mainlobe.plotting.wording import small
 from mainlobe.scene.scene import Scene
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card
 from mainlobe.ui.kit.fields import button, segmented
 from mainlobe.ui.kit.html import Html, tag
-from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Points, Series, upright
-from mainlobe.ui.kit.theme import DASHES, SYMBOLS, tone_color, tone_marker
-from mainlobe.ui.kit.wording import small
 from mainlobe.ui.store import Store
 
 # The two that the view opens with come first, where the styles differ most.
@@ -135,28 +136,3 @@ def histogram_card(scene: Scene, tone: int, job: Job[lab.Trials]) -> Card:
         f"Histogram of frequency errors. {summary}",
         job=job,
     )
-
-
-def histogram_plot(scene: Scene, tone: int, trials: lab.Trials | None) -> tuple[Plot, str]:
-    """The plot, and the same in words."""
-    x_label, y_label = f"Error of tone {tone + 1} (Hz)", "Trials (%)"
-    plot, summary = Plot(Axis(x_label, -1, 1), Axis(y_label, 0, 100)), "No trials yet."
-    if trials and tone < len(trials.tones):
-        result = trials.tones[tone]
-        edges, shares = lab.histogram(trials.errors_hz[:, tone], result.bound_hz)
-        outline = np.repeat(edges, 2)[1:-1], np.repeat(100 * shares, 2)
-        series: list[Series] = [
-            Area(ESTIMATORS[scene.estimator].label, *outline, tone_color(tone), 0.5)
-        ]
-        top = shares.max()
-        if result.bound_hz:
-            ideal = lab.gaussian_shares(edges, result.bound_hz)
-            series.append(Line("at the bound", (edges[1:] + edges[:-1]) / 2, 100 * ideal))
-            top = max(top, ideal.max())
-        x, y = Axis(x_label, edges[0], edges[-1]), Axis(y_label, 0, 120 * top)
-        summary = (
-            f"{trials.count:,} trials: mean {small(result.bias_hz, 'Hz', of=scene.bin_hz)}, "
-            f"RMSE {small(result.rmse_hz, 'Hz', signed=False, of=scene.bin_hz)}"
-        )
-        plot = Plot(x, y, [*series, upright(0, y)], [Label(summary, x.low, y.high, "ink")])
-    return plot, summary

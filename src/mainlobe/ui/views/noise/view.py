@@ -5,12 +5,13 @@ from functools import partial
 
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.noise.monte_carlo import Trials, trials_so_far
+from mainlobe.plotting.wording import significant, small
 from mainlobe.scene.parts import TOPICS
 from mainlobe.scene.scene import Scene
+from mainlobe.sentences import Verdict
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Sheet, on_show, sentence
-from mainlobe.ui.kit.wording import significant, small
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.noise.count_cards import count_answer, count_cards
 from mainlobe.ui.views.noise.fit_cards import fit_answer, joint_card, step_cards
@@ -30,10 +31,9 @@ def render(store: Store) -> Sheet:
         "count": lambda: count_answer(store, scene),
     }
     answer = answers.get(store.display.asked_topic, lambda: _trials_answer(scene, tone, trials()))
-    opening = f"At {significant(snr_db, 4, 'dB')} SNR"
-    if store.scene.snr is None:
-        opening += " (until you choose one)"
-    words, job = sentence(store, answer)
+    snr = significant(snr_db, 4, "dB")
+    lead = f"At {snr} SNR (until you choose one)" if store.scene.snr is None else f"At {snr} SNR"
+    verdict, job = sentence(store, lambda: Verdict(lead, answer()))
     return Sheet(
         {
             "noise": {
@@ -48,7 +48,7 @@ def render(store: Store) -> Sheet:
             "more": controls.group(store, "more"),
             "single": controls.settings(store, "step"),
         },
-        f"{opening}: {words}",
+        verdict,
         on_show(
             store.display,
             {
@@ -67,19 +67,21 @@ def _trials_answer(scene: Scene, tone: int, job: Job[Trials]) -> str:
     if job.fresh is None:
         return "Running the trials…"
     result = job.fresh.tones[tone]
-    against = "and there is no bound, as the samples cannot determine this tone"
-    if result.bound_hz:
-        against = (
-            f"which is {small(result.rmse_hz / result.bound_hz, signed=False)} times the bound"
-        )
-        if result.rmse_low_hz and result.rmse_high_hz:
-            low, high = (hz / result.bound_hz for hz in (result.rmse_low_hz, result.rmse_high_hz))
-            against += f" ({small(low, signed=False)} to {small(high, signed=False)}, at 95\N{NO-BREAK SPACE}%)"
-    return (
-        f"{ESTIMATORS[scene.estimator].label} misses tone {tone + 1} by "
-        f"{small(result.rmse_hz, 'Hz', signed=False, of=scene.bin_hz)} RMS, {against}."
-        f"{_why_under_the_bound(scene, tone, job.fresh)}"
+    label = ESTIMATORS[scene.estimator].label
+    error = small(result.rmse_hz, "Hz", signed=False, of=scene.bin_hz)
+    miss = f"{label} misses tone {tone + 1} by {error} RMS"
+    if not (bound_hz := result.bound_hz):
+        return f"{miss}, and there is no bound, as the samples cannot determine this tone."
+    ratio, low, high = (
+        small(hz and hz / bound_hz, signed=False)
+        for hz in (result.rmse_hz, result.rmse_low_hz, result.rmse_high_hz)
     )
+    words = f"{miss}, which is {ratio} times the bound."
+    if result.rmse_low_hz and result.rmse_high_hz:
+        words = (
+            f"{miss}, which is {ratio} times the bound ({low} to {high}, at 95\N{NO-BREAK SPACE}%)."
+        )
+    return words + _why_under_the_bound(scene, tone, job.fresh)
 
 
 def _why_under_the_bound(scene: Scene, tone: int, trials: Trials) -> str:

@@ -15,13 +15,13 @@ from mainlobe.dsp.peaks.finding import CHANGE_KEYS
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import frame_peaks as lab
 from mainlobe.labs.recording.own_samples import ERROR_KEYS
+from mainlobe.plotting.plot import Axis, Line, Plot, Points, Range
+from mainlobe.plotting.wording import fixed, significant
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Settings
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.fields import action, button, segmented, tucked, zoom_buttons
 from mainlobe.ui.kit.html import Content, tag
-from mainlobe.ui.kit.plots import Axis, Line, Plot, Points, Range
-from mainlobe.ui.kit.wording import fixed, significant
 from mainlobe.ui.store import Store
 
 _COLUMNS = ("frequency_hz", "note", "cents", "level_db", "phase_deg", *ERROR_KEYS, *CHANGE_KEYS)

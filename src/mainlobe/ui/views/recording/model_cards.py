@@ -1,30 +1,25 @@
 """The cards of the sinusoidal model: its tracks, and the sounds that are made from them."""
 
-from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
-
-import numpy as np
 
 from mainlobe.audio.recording import Mono
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.music.loudness import error_db
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import model as lab
+from mainlobe.plotting.recording import loudest_notes, tracks_plot
+from mainlobe.plotting.wording import fixed, significant
 from mainlobe.scene.limits import MAX_GAIN_DB
 from mainlobe.scene.numbers import format_number
+from mainlobe.scene.readers import as_text
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.fields import action, button
 from mainlobe.ui.kit.html import Content, Html, tag
-from mainlobe.ui.kit.plots import Axis, Line, Plot
-from mainlobe.ui.kit.theme import DASHES, tone_color
-from mainlobe.ui.kit.wording import fixed
 from mainlobe.ui.store import Store
-from mainlobe.ui.views.recording import note_marks
 
 _STEP_DB = 6
-_MOST_IN_LEGEND = 6  # with more groups, the notes' names must do
 _SHORT_TABLE = "display:flex;flex-direction:column;max-height:230px"  # more rows scroll
 _REMAINDER_DB: WeakKeyDictionary[lab.Model, float] = WeakKeyDictionary()  # slow for a long sound
 SOUNDS = {"original": "Original", "tones": "Tones alone", "remainder": "Remainder", "mix": "Mix"}
@@ -117,34 +112,6 @@ def _switch(store: Store, *, is_busy: bool) -> Html | None:
     return button("model", "false", "Cancel") if is_busy else None
 
 
-def tracks_plot(sound: Mono, model: lab.Model | None, chosen: int = 0) -> Plot:
-    """The loudest tracks, coloured by group, and the notes. `chosen` is the number of one."""
-    x = Axis("Time (s)", 0, max(1, len(sound.samples)) / sound.sample_rate)
-    nyquist_hz = sound.sample_rate / 2
-    if not (model and model.tracks):
-        return Plot(x, note_marks.frequency_axis(nyquist_hz / 100, nyquist_hz))
-    lines, in_legend = [], len(model.groups) <= _MOST_IN_LEGEND
-    for number, (seconds, frequency_hz) in model.outlines.items():
-        if number:
-            name = f"group {number}: {fixed(model.groups[number - 1].fundamental_hz, 1, 'Hz')}"
-            color, dash = tone_color(number - 1), DASHES[(number - 1) % len(DASHES)]
-            width = 0.8 if chosen else 1.4
-            lines.append(Line(name, seconds, frequency_hz, color, width, dash, in_legend=in_legend))
-        else:
-            lines.append(Line("ungrouped", seconds, frequency_hz, "muted", 0.8))
-    top_hz = min(nyquist_hz, 1.1 * max(float(np.nanmax(line.y)) for line in lines))
-    loudest_hz = float(model.tracks[model.loudest[0]].frequency_hz.mean())
-    y = note_marks.frequency_axis(
-        min([loudest_hz, *(note.fundamental_hz for note in model.notes)]), top_hz
-    )
-    lines = [  # without the rumble under the lowest note
-        replace(line, y=np.where(np.greater(line.y, y.low), line.y, np.nan))
-        for line in (*lines, *note_marks.chosen_line(model, chosen))
-    ]
-    series = [*lines, *note_marks.bars(model, chosen)]
-    return Plot(x, y, series, note_marks.names(model, chosen, x, y))
-
-
 def _tracks_card(
     sound: Mono, model: lab.Model | None, chosen: int, job: Job[Any] | None, tools: Content
 ) -> Card:
@@ -157,7 +124,7 @@ def _tracks_card(
             else "No lasting tone stands above the noise."
         )
     if model and model.notes:
-        tools = [tools, note_marks.note_menu(model, chosen)]
+        tools = [tools, _note_menu(model, chosen)]
         hint = (
             " Click on empty space to undo the solo."
             if chosen
@@ -227,3 +194,14 @@ def _groups_table(store: Store, model: lab.Model) -> Html | None:
     headings = ["Group", "Fundamental", "Gain", "Change", "Alone"]
     groups = table(headings, rows, "Groups in the mix")
     return tag("div", groups, style=_SHORT_TABLE) if rows else None
+
+
+def _note_menu(model: lab.Model, chosen: int) -> Html:
+    """What a click does, for the keyboard: each entry is a point on a note's bar."""
+    entries = [tag("option", "All notes", value="off", selected=not chosen)]
+    for number, note in sorted(loudest_notes(model, chosen)):
+        point = ((note.start_s + note.end_s) / 2, note.fundamental_hz)
+        value = ":".join(as_text(float(f"{one:.7g}")) for one in point)
+        text = f"{note.name} at {significant(note.start_s, 3, 's') if note.start_s else '0 s'}"
+        entries.append(tag("option", text, value=value, selected=number == chosen))
+    return tag("select", entries, id="note", data_key="note", aria_label="The note to solo")

@@ -6,14 +6,15 @@ from mainlobe.audio.recording import Mono, Recording
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import overview as lab
 from mainlobe.labs.recording.example import example_note
+from mainlobe.plotting.plot import Area, Axis, Image, Line, Plot, upright
+from mainlobe.plotting.wording import fixed, significant
 from mainlobe.scene import limits
 from mainlobe.scene.display import Display
+from mainlobe.sentences import Verdict
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Card, Sheet, on_show, sentence
 from mainlobe.ui.kit.fields import Stops, action, number, refusal
 from mainlobe.ui.kit.html import Content, tag
-from mainlobe.ui.kit.plots import Area, Axis, Image, Line, Plot, upright
-from mainlobe.ui.kit.wording import fixed, significant
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.recording.frame_cards import frame_answer, frame_cards
 from mainlobe.ui.views.recording.model_cards import model_answer, model_cards
@@ -27,8 +28,9 @@ _RECORD_S = 4
 def render(store: Store) -> Sheet:
     """The view for the store's state."""
     if store.unrated:
-        asking = (
-            "Your table has no sample rate. Type it into the field Sample rate, to see the results."
+        asking = Verdict(
+            "",
+            "Your table has no sample rate. Type it into the field Sample rate to see results.",
         )
         return Sheet({"file": _file_controls(store, store.unrated)}, asking, [], "biased")
     recording, problem = store.recording or example_note(), ""
@@ -52,10 +54,9 @@ def render(store: Store) -> Sheet:
             f"so a bin is {significant(rate / length, 3, 'Hz')}."
         ),
     }
-    words, job = sentence(store, answers[store.display.asked_topic])
-    verdict = f"{title}: {words}"
+    verdict, job = sentence(store, lambda: Verdict(title, answers[store.display.asked_topic]()))
     if store.recording and store.display.lesson not in ("", "menu"):
-        verdict += " The lesson's numbers are those of the example."
+        verdict = verdict.followed_by("The lesson's numbers are those of the example.")
     warning = " ".join(filter(None, [problem, sound.warning]))
     return Sheet(
         {
@@ -64,7 +65,7 @@ def render(store: Store) -> Sheet:
             "window": controls.settings(store, "window"),
             "estimator": controls.group(store, "estimator"),
         },
-        f"{verdict} {warning}".strip(),
+        verdict.followed_by(warning),
         on_show(
             store.display,
             {
@@ -143,13 +144,12 @@ def _overview_cards(sound: Mono, start: int, length: int) -> list[Card]:
     ]
     frequency = Axis("Frequency (Hz)", 0, shown.top_hz)
     top_db = float(max(shown.levels_db.max(), -_SHADED_DB))
-    image = Image(
-        "Level (dBFS)", shown.levels_db, np.asarray(1 + (shown.levels_db - top_db) / _SHADED_DB)
-    )
+    shades = np.asarray(1 + (shown.levels_db - top_db) / _SHADED_DB)
+    ends = fixed(top_db - _SHADED_DB, 0, "dBFS"), fixed(top_db, 0, "dBFS")
+    image = Image("Level (dBFS)", shown.levels_db, shades, ends)
     frame = [
         Line("frame", [edge_s] * 2, [0, shown.top_hz], "tone-5", reads="") for edge_s in edges_s
     ]
-    key = tag("p.shades", fixed(top_db - _SHADED_DB, 0, "dBFS"), tag("i"), fixed(top_db, 0, "dBFS"))
     where = f"The frame is from {edges_s[0]:.4g} to {edges_s[1]:.4g} s."
     return [
         Card(
@@ -166,7 +166,6 @@ def _overview_cards(sound: Mono, start: int, length: int) -> list[Card]:
             "A partial shows as a bright line. Click to move the frame.",
             Plot(time, frequency, frame, image=image),
             f"Spectrogram up to {shown.top_hz:.0f} Hz. {where}",
-            body=key,
             pointer=pointer,
         ),
     ]

@@ -8,12 +8,13 @@ from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.two_tones.analysis import ToneResult, analyze
 from mainlobe.labs.two_tones.measured import phase_curves
 from mainlobe.labs.two_tones.verdict import how_it_changes
+from mainlobe.plotting.plot import Axis, Line, Plot
+from mainlobe.plotting.theme import tone_color
+from mainlobe.plotting.wording import fixed, small
 from mainlobe.scene.scene import Scene
+from mainlobe.sentences import Verdict
 from mainlobe.ui.kit.cards import Card
 from mainlobe.ui.kit.controls import tone_choice
-from mainlobe.ui.kit.plots import Axis, Line, Plot
-from mainlobe.ui.kit.theme import tone_color
-from mainlobe.ui.kit.wording import fixed, small
 from mainlobe.ui.store import Store
 
 _analyzed = lru_cache(maxsize=1)(analyze)
@@ -24,27 +25,24 @@ def other_estimator(scene: Scene) -> str:
     return "qifft" if scene.estimator == "ddm" else "ddm"
 
 
-def change_answer(store: Store) -> str:
-    """How the followed tone changes, and how two estimators fare with it."""
+def change_answer(store: Store) -> Verdict:
+    """Describe how the followed tone changes, and how well two estimators measure it."""
     scene, tone = store.scene, store.followed_tone
     if scene.tones[tone].is_steady:
-        return f"Tone {tone + 1} is steady: give it a glide or a decay, and watch its lobe."
-
-    def fared(name: str, result: ToneResult) -> str:
-        error_hz = result.frequency_error_hz
-        how = (
-            "loses it"
-            if error_hz is None
-            else f"is off by {small(error_hz, 'Hz', of=scene.bin_hz)}"
+        return Verdict(
+            f"Tone {tone + 1} is steady", "give it a glide or a decay, and watch its lobe."
         )
-        return f"{ESTIMATORS[name].label} {how}"
+
+    def outcome(name: str, result: ToneResult) -> str:
+        if result.frequency_error_hz is None:
+            return f"{ESTIMATORS[name].label} loses it"
+        error = small(result.frequency_error_hz, "Hz", of=scene.bin_hz)
+        return f"{ESTIMATORS[name].label} is off by {error}"
 
     other = other_estimator(scene)
-    return (
-        f"Tone {tone + 1} {how_it_changes(scene, tone)}: "
-        f"{fared(scene.estimator, store.measured.analysis.tones[tone])}, and "
-        f"{fared(other, _analyzed(scene.replace(estimator=other)).tones[tone])}."
-    )
+    first = outcome(scene.estimator, store.measured.analysis.tones[tone])
+    second = outcome(other, _analyzed(scene.replace(estimator=other)).tones[tone])
+    return Verdict(f"Tone {tone + 1} {how_it_changes(scene, tone)}", f"{first}, and {second}.")
 
 
 def phase_card(store: Store) -> Card:

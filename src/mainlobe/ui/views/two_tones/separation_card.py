@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from mainlobe.labs.two_tones import separation as lab
+from mainlobe.plotting.plot import Area, Axis, Label, Line, Plot, Points, Series, upright
+from mainlobe.plotting.wording import small
 from mainlobe.ui.kit.cards import Card
-from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Points, Series, upright
-from mainlobe.ui.kit.wording import small
 from mainlobe.ui.store import Store
 
 LOST_BINS = 3

@@ -1,29 +1,17 @@
 """The spectrum card, with a handle to drag for each tone."""
 
-from collections.abc import Callable
-
-import numpy as np
-
-from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.units import from_db, to_db
 from mainlobe.labs.two_tones import measured as lab
+from mainlobe.plotting.plot import Axis, Range
+from mainlobe.plotting.theme import tone_color
+from mainlobe.plotting.two_tones import spectrum_plot
+from mainlobe.plotting.wording import decimals_for, fixed, round_step
 from mainlobe.scene import limits
 from mainlobe.ui.kit.cards import Card
 from mainlobe.ui.kit.controls import switch
 from mainlobe.ui.kit.fields import action, segmented, tucked, zoom_buttons
-from mainlobe.ui.kit.html import Content, Html, tag
-from mainlobe.ui.kit.plots import Area, Axis, Line, Plot, Points, Range, Series
-from mainlobe.ui.kit.theme import DASHES, tone_color, tone_marker
-from mainlobe.ui.kit.wording import decimals_for, fixed, round_step, significant
+from mainlobe.ui.kit.handles import Drag, Handle
+from mainlobe.ui.kit.html import Content
 from mainlobe.ui.store import Store
-
-# web/page/help.js shows it until it is dismissed or followed.
-_HINT = tag(
-    "p.hint",
-    "Drag a ring to move its tone.",
-    action("dismissHint", "", "✕", class_="quiet", aria_label="Dismiss this hint"),
-    id="hint",
-)
 
 
 def spectrum_band(store: Store) -> Range:
@@ -43,70 +31,14 @@ def spectrum_band(store: Store) -> Range:
     return store.steady("band", (low, high), still_fits)
 
 
-def spectrum_card(store: Store, band_hz: Range) -> Card:
+def spectrum_card(store: Store) -> Card:
     """The sum, each tone's lobe, their overlap, the FFT samples and the peaks."""
     scene, analysis = store.scene, store.measured.analysis
-    shown = lab.spectrum_curves(store.measured, band_hz)
-    curves, is_db = shown.curves, store.display.scale == "db"
-    scaled: Callable[[Floats], Floats] = to_db if is_db else np.abs
-    x, y = Axis("Frequency (Hz)", *band_hz), _level_axis(store)
-    lobe_hz = curves.lobe_bins * scene.bin_hz
-
-    series: list[Series] = []
-    others = [length for length in store.display.overlay if length != scene.length]
-    for order, length in enumerate(others):
-        other_hz, other = lab.other_length_curve(scene, length, band_hz)
-        series.append(
-            Line(
-                f"M = {length}",
-                other_hz,
-                scaled(other),
-                tone_color(order + 2),
-                2,
-                DASHES[(order + 1) % 4],
-            )
-        )
-    for position, lobe in enumerate(map(scaled, [] if others else curves.lobes)):
-        series.append(Area(f"tone {position + 1} alone", lobe_hz, lobe, tone_color(position)))
-        series.append(Line("", lobe_hz, lobe, tone_color(position), 1))
-    images = {} if others else lab.images_in(store.measured, band_hz)
-    for position, image_hz in images.items():
-        color, tone = tone_color(position), scene.tones[position]
-        name, top = f"image of tone {position + 1}", tone.level_db if is_db else tone.amplitude
-        series.append(Line(name, lobe_hz, scaled(curves.images[position]), color, 1.4, "dashed"))
-        series.append(Points("", image_hz, top, color, tone_marker(position), 10, is_hollow=True))
-    if images or (len(scene.tones) > 1 and not others):
-        series.append(Area("overlap", lobe_hz, scaled(curves.overlap([*images])), "muted", 0.35))
-    series.append(
-        Line(
-            f"M = {scene.length}" if others else "spectrum",
-            curves.bins * scene.bin_hz,
-            scaled(curves.total),
-        )
-    )
-    if scene.snr is not None:
-        noise_hz, noise = lab.noise_curve(scene, band_hz)
-        name = f"noise, RMS at {significant(scene.snr, 4, 'dB')} SNR"
-        series.append(Line(name, noise_hz, scaled(noise), "tone-5", 2, "dotted"))
-    if shown.samples.size:
-        series.append(
-            Points("FFT samples", shown.sample_bins * scene.bin_hz, scaled(shown.samples), size=3)
-        )
-    handles = []
-    for position, (tone, result) in enumerate(zip(scene.tones, analysis.tones, strict=True)):
-        at = result.frequency_hz, tone.level_db if is_db else tone.amplitude
-        series.append(Line("", [at[0]] * 2, [y.low, at[1]], tone_color(position), 1.2, "dashed"))
-        # Hollow and large, so that an estimate in the right place shows inside it.
-        name, color, marker = f"tone {position + 1}", tone_color(position), tone_marker(position)
-        series.append(Points(name, *at, color, marker, 16, is_hollow=True, in_legend=False))
-        handles.append(_handle(store, position, at, y))
-    levels_db = [peak.level_db for peak in analysis.peaks]
-    estimates = (
-        [peak.frequency_hz for peak in analysis.peaks],
-        levels_db if is_db else from_db(levels_db),
-    )
-    series.append(Points("estimates", *estimates, marker="x", size=10))
-
+    band_hz, y, display = spectrum_band(store), _level_axis(store), store.display
+    is_db = display.scale == "db"
+    plot = spectrum_plot(store.measured, band_hz, y, is_db=is_db, overlay=display.overlay)
+    has_overlay = any(length != scene.length for length in display.overlay)
+    has_image = not has_overlay and bool(lab.images_in(store.measured, band_hz))
     decimals = decimals_for(scene.bin_hz / 1e3)
     peaks = [
         f"{fixed(peak.frequency_hz, decimals, 'Hz')} at {fixed(peak.level_db, 1, 'dB')}"
@@ -115,11 +47,13 @@ def spectrum_card(store: Store, band_hz: Range) -> Card:
     return Card(
         "spectrum",
         "Spectrum",
-        _caption(store, has_image=bool(images)),
-        Plot(x, y, series),
-        f"Spectrum from {x.low:.6g} to {x.high:.6g} Hz. Peaks: {'; '.join(peaks) or 'none'}.",
+        _caption(store, has_image=has_image),
+        plot,
+        f"Spectrum from {plot.x.low:.6g} to {plot.x.high:.6g} Hz. "
+        f"Peaks: {'; '.join(peaks) or 'none'}.",
         tools=_tools(store, band_hz),
-        overlay=(_HINT, handles) if store.display.drag else None,
+        handles=[_handle(store, at, y) for at in range(len(scene.tones))],
+        hint="Drag a ring to move its tone.",
         pointer={"zoom": "band"},
         is_wide=True,
     )
@@ -157,29 +91,21 @@ def _caption(store: Store, *, has_image: bool) -> str:
     return "Drag the ringed tones together: overlapping lobes move or merge the spectrum's peaks."
 
 
-def _handle(store: Store, position: int, at: Range, y: Axis) -> Html:
-    scene, is_db = store.scene, store.display.scale == "db"
-    tone, key = scene.tones[position], f"tone-{position + 1}"
-    return tag(
-        "div.handle",
-        tag("span", str(position + 1)),
-        id=f"{key}-handle",
-        role="slider",
-        tabindex=0,
-        aria_label=f"Tone {position + 1}: left and right move it, up and down change its level",
-        aria_valuemin=-scene.sample_rate / 2 if scene.complex else 0,
-        aria_valuemax=scene.sample_rate / 2,
-        aria_valuenow=at[0],
-        aria_valuetext=f"{at[0]:.8g} Hz, {tone.level_db:.4g} dB",
-        data_x=at[0],
-        data_y=at[1],
-        data_x_key=f"{key}-frequency",
-        data_y_key=f"{key}-level" if is_db else f"{key}-amplitude",
-        data_x_step=round_step(scene.bin_hz / 10),
-        data_y_step=1 if is_db else round_step(y.high / 40),
-        data_y_min=-limits.MAX_LEVEL_DB if is_db else y.high / 500,
-        data_y_max=limits.MAX_LEVEL_DB if is_db else y.high,
-        style=f"color:var(--{tone_color(position)})",
+def _handle(store: Store, position: int, y: Axis) -> Handle:
+    scene, number = store.scene, position + 1
+    tone, nyquist_hz = scene.tones[position], scene.sample_rate / 2
+    frequency_hz = store.measured.analysis.tones[position].frequency_hz
+    reach_hz = -nyquist_hz if scene.complex else 0, nyquist_hz
+    across = Drag(f"tone-{number}-frequency", round_step(scene.bin_hz / 10), reach_hz)
+    if store.display.scale == "db":
+        height = tone.level_db
+        up = Drag(f"tone-{number}-level", 1, (-limits.MAX_LEVEL_DB, limits.MAX_LEVEL_DB))
+    else:
+        height = tone.amplitude
+        up = Drag(f"tone-{number}-amplitude", round_step(y.high / 40), (y.high / 500, y.high))
+    words = f"{frequency_hz:.8g} Hz, {tone.level_db:.4g} dB"
+    return Handle(
+        f"Tone {number}", frequency_hz, height, across, up, tone_color(position), str(number), words
     )
 
 

@@ -2,16 +2,17 @@
 
 import numpy as np
 
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.finding import CHANGE_KEYS
 from mainlobe.labs.two_tones import measured as lab
 from mainlobe.labs.two_tones.analysis import ToneResult
 from mainlobe.labs.two_tones.explanation import budgets
+from mainlobe.plotting.plot import Area, Axis, Label, Line, Plot, Points, Series, upright
+from mainlobe.plotting.theme import tone_color, tone_marker
+from mainlobe.plotting.wording import decimals_for, fixed, significant, small
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Card, Sheet, on_show, scrolling, sentence
 from mainlobe.ui.kit.html import Html, tag
-from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Points, Series, upright
-from mainlobe.ui.kit.theme import tone_color, tone_marker
-from mainlobe.ui.kit.wording import decimals_for, fixed, significant, small
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.two_tones import advice
 from mainlobe.ui.views.two_tones.change_cards import change_answer, phase_card
@@ -25,7 +26,7 @@ def render(store: Store) -> Sheet:
     noise = controls.group(store, "noise")
     is_about_change = store.display.asked_topic == "change"
     verdict, _ = sentence(
-        store, lambda: change_answer(store) if is_about_change else analysis.verdict
+        store, lambda: change_answer(store) if is_about_change else store.measured.verdict
     )
     # An exercise is the student's to solve.
     has_remedies = store.display.verdict and not store.exercise and not is_about_change
@@ -44,7 +45,7 @@ def render(store: Store) -> Sheet:
         on_show(
             store.display,
             {
-                "spectrum": lambda: spectrum_card(store, band_hz),
+                "spectrum": lambda: spectrum_card(store),
                 "table": lambda: _table_card(store),
                 "close-up": lambda: _close_up_card(store),
                 "separation": lambda: separation_card(store),
@@ -55,12 +56,8 @@ def render(store: Store) -> Sheet:
         analysis.status,
         job,
         remedies,
+        dragged=lambda: spectrum_card(store),
     )
-
-
-def dragged_card(store: Store) -> Card:
-    """The card that follows every step of a drag."""
-    return spectrum_card(store, spectrum_band(store))
 
 
 def _table_card(store: Store) -> Card:
@@ -178,7 +175,7 @@ def _close_up_card(store: Store) -> Card:
         label = Label(f"Tone {position + 1} has {summary}", 0, -0.4, align="center")
         plot = Plot(Axis(x_label, -2, 2), Axis(y_label, -1, 0), labels=[label])
     method = "Circles are FFT samples."
-    if store.scene.estimator == "qifft":
+    if ESTIMATORS[store.scene.estimator].power:
         method = "QIFFT fits a parabola to three FFT samples."
     return Card(
         "close-up",

@@ -10,15 +10,17 @@ from mainlobe.errors import InputError
 from mainlobe.labs.windows import planning as lab
 from mainlobe.labs.windows.profiles import Profile, profile
 from mainlobe.labs.windows.trial import PLANNED, VERIFIED, plan_arguments
+from mainlobe.plotting.plot import Area, Axis, Label, Line, Plot, Series, level, upright
+from mainlobe.plotting.theme import DASHES, tone_color
+from mainlobe.plotting.windows import floor_db
+from mainlobe.plotting.wording import MISSING, fixed, significant
+from mainlobe.sentences import Verdict
 from mainlobe.ui.edits import label_of
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.controls import settings
 from mainlobe.ui.kit.fields import button, number
 from mainlobe.ui.kit.html import Content, tag
-from mainlobe.ui.kit.plots import Area, Axis, Label, Line, Plot, Series, level, upright
-from mainlobe.ui.kit.theme import DASHES, tone_color
-from mainlobe.ui.kit.wording import MISSING, fixed, significant
 from mainlobe.ui.store import Store
 
 _CAPTIONS = {
@@ -30,12 +32,7 @@ _CAPTIONS = {
 _COLUMNS = "display:grid;gap:4px 32px;grid-template-columns:repeat(auto-fit,minmax(280px,1fr))"
 
 
-def floor_db(shown: Profile) -> float:
-    """A bottom for a dB axis that leaves room for the window's side lobes."""
-    return 20 * math.floor((shown.figures.side_lobe_db or -60) / 20) - 40
-
-
-def rules_answer(store: Store) -> str:
+def rules_answer(store: Store) -> Verdict:
     """The range that the four rules span."""
     window = replace(store.scene.analysis_window, length=RULE_LENGTH)
     rules = zip(separation_rules(window), lab.RULE_LABELS.values(), strict=True)
@@ -44,24 +41,24 @@ def rules_answer(store: Store) -> str:
         for bins, name in sorted(rule for rule in rules if rule[0] is not None)
     ]
     if not apart:
-        return f"{window.label}: none of the four rules applies to this window."
-    span = f"from {apart[0]} to {apart[-1]}" if len(apart) > 1 else apart[0]
-    return f"{window.label}: {span}."
+        return Verdict(window.label, "none of the four rules applies to this window.")
+    return Verdict(
+        window.label, f"from {apart[0]} to {apart[-1]}." if apart[1:] else f"{apart[0]}."
+    )
 
 
-def plan_answer(store: Store) -> str:
-    """The sizes that were verified, or why there are none."""
+def plan_answer(store: Store) -> Verdict:
+    """Give the sizes that were verified, or the reason why there are none."""
     plan, display = _plan_job(store).fresh, store.display
     if not isinstance(plan, lab.Plan):
-        return _refusal(store, plan) if plan else "Planning…"
+        return Verdict("", _refusal(store, plan) if plan else "Planning…")
     if not plan.verified:
-        return plan.note
-    return (
-        f"M = {plan.verified.length} and N = {plan.verified.fft_size}: QIFFT then measures two "
-        "clean tones "
-        f"{significant(display.separation, 6, 'Hz')} apart to within "
-        f"{significant(display.max_bias, 6, 'Hz')}, at any phase, if they keep "
-        "fs/16 from 0 Hz and Nyquist."
+        return Verdict("", plan.note)
+    apart, within = (significant(hz, 6, "Hz") for hz in (display.separation, display.max_bias))
+    return Verdict(
+        f"M = {plan.verified.length} and N = {plan.verified.fft_size}",
+        f"QIFFT then measures two clean tones {apart} apart to within {within}, at any phase, if "
+        "they keep fs/16 from 0 Hz and Nyquist.",
     )
 
 

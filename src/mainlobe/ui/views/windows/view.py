@@ -9,15 +9,17 @@ import numpy as np
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.labs.windows import profiles as lab
+from mainlobe.plotting.plot import Axis, Line, Plot, level
+from mainlobe.plotting.theme import DASHES, tone_color
+from mainlobe.plotting.windows import floor_db
+from mainlobe.plotting.wording import fixed
 from mainlobe.scene.limits import MAX_COMPARED
 from mainlobe.scene.parts import TOPICS
+from mainlobe.sentences import Verdict
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, Sheet, on_show, sentence, table
 from mainlobe.ui.kit.controls import add_button, numbered_group, settings, window_fields
 from mainlobe.ui.kit.html import Content, Html, tag
-from mainlobe.ui.kit.plots import Axis, Line, Plot, level
-from mainlobe.ui.kit.theme import DASHES, tone_color
-from mainlobe.ui.kit.wording import fixed
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.windows import planner_cards as planner
 
@@ -73,19 +75,22 @@ def render(store: Store) -> Sheet:
     )
 
 
-def _steepest(shown: Profiles) -> str:
+def _steepest(shown: Profiles) -> Verdict:
     falls = sorted(
         (round(abs(fall)), one.window.label)
         for one in shown
         if (fall := one.figures.roll_off_db_per_octave) is not None
     )
     if not falls:
-        return "At this length, no steady fall of the side lobes can be measured."
+        return Verdict("", "At this length, no steady fall of the side lobes can be measured.")
     (least, slowest), (most, fastest) = falls[0], falls[-1]
-    rest = f", and those of {slowest} by {least} dB" if least < most else ""
-    return (
-        f"The ends set the roll-off: the side lobes of {fastest} fall by {most} dB an octave{rest}."
-    )
+    words = f"the side lobes of {fastest} fall by {most} dB an octave."
+    if least < most:
+        words = (
+            f"the side lobes of {fastest} fall by {most} dB an octave, and those of {slowest} by "
+            f"{least} dB."
+        )
+    return Verdict("The ends set the roll-off", words)
 
 
 def _compare_controls(store: Store, shown: Sequence[Window]) -> Content:
@@ -104,20 +109,23 @@ def _swatch(position: int) -> Html:
     return tag("span.legend.symbol", line, aria_hidden="true", style="display:inline-flex")
 
 
-def _verdict(shown: Profiles) -> str:
+def _verdict(shown: Profiles) -> Verdict:
     def rank(one: lab.Profile) -> tuple[float, float]:
         return round(one.half_width_bins, 2), round(one.figures.side_lobe_db or -math.inf, 1)
 
     narrowest, quietest = min(shown, key=rank), min(shown, key=lambda one: rank(one)[::-1])
-    about = "about " * (narrowest.figures.main_lobe_bins is None)
-    width = f"{about}{2 * narrowest.half_width_bins:.3g} bins"
+    bins = 2 * narrowest.half_width_bins
+    width = f"{bins:.3g} bins" if narrowest.figures.main_lobe_bins else f"about {bins:.3g} bins"
     level_db = quietest.figures.side_lobe_db
     side_lobes = "none" if level_db is None else fixed(level_db, 0, "dB")
     if narrowest is quietest:
-        return f"{narrowest.window.label}: main lobe {width} wide; highest side lobe {side_lobes}."
-    return (
-        f"A trade: {narrowest.window.label} has the narrowest main lobe ({width}), "
-        f"{quietest.window.label} the lowest side lobes ({side_lobes})."
+        return Verdict(
+            narrowest.window.label, f"main lobe {width} wide; highest side lobe {side_lobes}."
+        )
+    return Verdict(
+        "A trade",
+        f"{narrowest.window.label} has the narrowest main lobe ({width}), "
+        f"{quietest.window.label} the lowest side lobes ({side_lobes}).",
     )
 
 
@@ -141,7 +149,7 @@ def _transforms(shown: Profiles, x: Axis, curve: Callable[[lab.Profile], Floats]
 
 def _level_card(store: Store, shown: Profiles) -> Card:
     x = _frequency_axis(store, "window-levels-x", shown, 12)
-    y = store.steady("window-levels-y", Axis("Level (dB)", min(map(planner.floor_db, shown)), 5))
+    y = store.steady("window-levels-y", Axis("Level (dB)", min(map(floor_db, shown)), 5))
     return Card(
         "window-levels",
         "Window transforms",

@@ -11,6 +11,8 @@ from mainlobe.dsp.arrays import Floats
 
 Range = tuple[float, float]
 
+_MOST_LEGEND_ENTRIES = 12
+
 
 @dataclass(frozen=True)
 class Axis:
@@ -82,6 +84,7 @@ class Image:
     label: str
     values: Floats
     shades: Floats  # from 0 to 1
+    ends: tuple[str, str]  # the words for shades 0 and 1, on its colour scale
     infinity: str = ""  # the word for an infinite value
 
 
@@ -95,6 +98,12 @@ class Plot:
     labels: Sequence[Label] = ()
     image: Image | None = None
     words: Mapping[float, str] | None = None  # what a readout says for heights that are no values
+
+    @property
+    def legend(self) -> list[Series]:
+        """One series for each name in the legend. Of very many, the last ones are kept."""
+        named = {one.name: one for one in self.series if one.name and one.in_legend}
+        return list(named.values())[-_MOST_LEGEND_ENTRIES:]
 
 
 def upright(x: float, y: Axis, color: str = "muted", dash: str = "dashed") -> Line:

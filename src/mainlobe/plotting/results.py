@@ -1,0 +1,60 @@
+"""Which plot each result of the Python API gets from `plot()`."""
+
+from typing import Any
+
+from mainlobe.dsp.windows.figures import WindowFigures
+from mainlobe.labs.arrays import Spectrum
+from mainlobe.labs.noise.monte_carlo import Trials
+from mainlobe.labs.noise.tone_count import ToneCount
+from mainlobe.labs.recording.notes import Notes
+from mainlobe.labs.recording.own_model import SinusoidalModel
+from mainlobe.labs.recording.own_samples import FoundPeaks
+from mainlobe.labs.recording.pitch import Partials
+from mainlobe.labs.two_tones.analysis import Analysis
+from mainlobe.labs.two_tones.explanation import Explanation
+from mainlobe.labs.windows.planning import Padding, Plan
+from mainlobe.plotting import noise, recording, spectra, two_tones, windows
+from mainlobe.plotting.picture import Picture, draw
+from mainlobe.plotting.plot import Axis, Label, Plot
+
+_NO_SOURCE = "This result was stored without its settings. Compute it again to draw it."
+
+
+def picture_of(result: object, source: Any) -> Picture:
+    """Draw a result, given what it was computed from."""
+    return draw(_from_result(result, source) or _from_source(result, source))
+
+
+def _from_result(result: object, source: Any) -> Plot | None:
+    """Return the plot of a result that holds all that its plot needs."""
+    match result:
+        case Spectrum():
+            return spectra.samples_plot(result)
+        case ToneCount():
+            return noise.count_plot(result)
+        case Partials():
+            return recording.stretch_plot(result, source)  # without a fit, if it has no pitch
+    return None
+
+
+def _from_source(result: object, source: Any) -> Plot:
+    match result if source is not None else None:
+        case Analysis() | Explanation():
+            return two_tones.scene_plot(source)
+        case FoundPeaks() as peaks:
+            return spectra.peaks_plot(peaks, *source)
+        case Notes():
+            return recording.notes_plot(source)
+        case SinusoidalModel():
+            return recording.tracks_plot(source.sound, source)
+        case Trials() as trials:
+            return noise.histogram_plot(source, 0, trials)[0]
+        case WindowFigures():
+            return windows.window_plot(source)
+        case Plan() as plan:
+            return windows.plan_plot(plan, source)
+        case Padding() as padding:
+            return windows.padding_plot(padding, source)
+    return Plot(
+        Axis("", 0, 1), Axis("", 0, 1), labels=[Label(_NO_SOURCE, 0.5, 0.5, "ink", "center")]
+    )

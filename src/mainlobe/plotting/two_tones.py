@@ -1,0 +1,90 @@
+"""The spectrum of a scene: each tone's lobe, their sum, the FFT samples and the estimates."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.units import from_db, to_db
+from mainlobe.labs.two_tones import measured as lab
+from mainlobe.plotting.plot import Area, Axis, Line, Plot, Points, Range, Series
+from mainlobe.plotting.theme import DASHES, tone_color, tone_marker
+from mainlobe.plotting.wording import significant
+from mainlobe.scene.scene import Scene
+
+
+def scene_plot(scene: Scene) -> Plot:
+    """Plot a scene's spectrum in dB, on axes that fit its tones."""
+    measured = lab.measure(scene)
+    y = Axis("Level (dB)", *lab.level_range(measured))
+    return spectrum_plot(measured, lab.band_around_tones(measured, lobes=3), y)
+
+
+def spectrum_plot(
+    measured: lab.Measured,
+    band_hz: Range,
+    y: Axis,
+    *,
+    is_db: bool = True,
+    overlay: tuple[int, ...] = (),
+) -> Plot:
+    """Plot the spectrum in a band. Those at the `overlay` lengths replace the tones' own lobes."""
+    scene, analysis = measured.scene, measured.analysis
+    shown = lab.spectrum_curves(measured, band_hz)
+    curves = shown.curves
+    scaled: Callable[[Floats], Floats] = to_db if is_db else np.abs
+    lobe_hz = curves.lobe_bins * scene.bin_hz
+
+    series: list[Series] = []
+    others = [length for length in overlay if length != scene.length]
+    for order, length in enumerate(others):
+        other_hz, other = lab.other_length_curve(scene, length, band_hz)
+        series.append(
+            Line(
+                f"M = {length}",
+                other_hz,
+                scaled(other),
+                tone_color(order + 2),
+                2,
+                DASHES[(order + 1) % 4],
+            )
+        )
+    for position, lobe in enumerate(map(scaled, [] if others else curves.lobes)):
+        series.append(Area(f"tone {position + 1} alone", lobe_hz, lobe, tone_color(position)))
+        series.append(Line("", lobe_hz, lobe, tone_color(position), 1))
+    images = {} if others else lab.images_in(measured, band_hz)
+    for position, image_hz in images.items():
+        color, tone = tone_color(position), scene.tones[position]
+        name, top = f"image of tone {position + 1}", tone.level_db if is_db else tone.amplitude
+        series.append(Line(name, lobe_hz, scaled(curves.images[position]), color, 1.4, "dashed"))
+        series.append(Points("", image_hz, top, color, tone_marker(position), 10, is_hollow=True))
+    if images or (len(scene.tones) > 1 and not others):
+        series.append(Area("overlap", lobe_hz, scaled(curves.overlap([*images])), "muted", 0.35))
+    series.append(
+        Line(
+            f"M = {scene.length}" if others else "spectrum",
+            curves.bins * scene.bin_hz,
+            scaled(curves.total),
+        )
+    )
+    if scene.snr is not None:
+        noise_hz, noise = lab.noise_curve(scene, band_hz)
+        name = f"noise, RMS at {significant(scene.snr, 4, 'dB')} SNR"
+        series.append(Line(name, noise_hz, scaled(noise), "tone-5", 2, "dotted"))
+    if shown.samples.size:
+        series.append(
+            Points("FFT samples", shown.sample_bins * scene.bin_hz, scaled(shown.samples), size=3)
+        )
+    for position, (tone, result) in enumerate(zip(scene.tones, analysis.tones, strict=True)):
+        at = result.frequency_hz, tone.level_db if is_db else tone.amplitude
+        series.append(Line("", [at[0]] * 2, [y.low, at[1]], tone_color(position), 1.2, "dashed"))
+        # Hollow and large, so that an estimate in the right place shows inside it.
+        name, color, marker = f"tone {position + 1}", tone_color(position), tone_marker(position)
+        series.append(Points(name, *at, color, marker, 16, is_hollow=True, in_legend=False))
+    levels_db = [peak.level_db for peak in analysis.peaks]
+    estimates = (
+        [peak.frequency_hz for peak in analysis.peaks],
+        levels_db if is_db else from_db(levels_db),
+    )
+    series.append(Points("estimates", *estimates, marker="x", size=10))
+    return Plot(Axis("Frequency (Hz)", *band_hz), y, series)
