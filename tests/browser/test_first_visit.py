@@ -66,7 +66,7 @@ def the_opening_view_stays_within_its_budget(tab, address, site_folder):
     assert {name.split("/")[0] for name in files}.isdisjoint({"scipy", "scipy.libs", "pandas"})
     assert not [name for name in files if "recording" in name or "audio" in name]
     views = {name.split("/")[3] for name in files if name.startswith("mainlobe/ui/views/")}
-    assert views == {"__init__.pyc", "two_tones"}
+    assert views == {"__init__.pyc", "loading.pyc", "two_tones"}
 
 
 def the_other_views_and_their_slow_work_need_one_more_pack(tab):

@@ -159,6 +159,8 @@ def joint_fit(scene: Scene) -> Steps[JointFit]:
     low, high = float(true_bins.min()) - 5, float(true_bins.max()) + 5
     if not scene.complex:
         low, high = max(low, 0), min(high, length / 2)
+        if true_bins.min() < 0 or true_bins.max() > length / 2:  # a glide has left the band
+            low, high = 0, length / 2
     spectrum = scene_spectrum(scene)
     bins, magnitude = magnitude_curve(spectrum, low, high)
     level_db = to_db(magnitude * (1 if scene.complex else 2))

@@ -40,12 +40,12 @@ def test_awkward_scenes_draw(text):
 
 
 def test_the_verdict_says_when_noise_was_added():
-    assert "until you choose one" in finished(Store(state("estimators=bin"))).verdict
-    assert "SNR is off" not in finished(Store(state("estimators=bin&snr=0"))).verdict
+    assert "until you choose one" in str(finished(Store(state("estimators=bin"))).verdict)
+    assert "until you" not in str(finished(Store(state("estimators=bin&snr=0"))).verdict)
 
 
 def test_results_for_fewer_tones_may_stand_in():
     store = Store(state("tone=1000&estimators=bin"))
     finished(store)
     store.state = state("peak=2")
-    assert "Running" in render(store).verdict
+    assert "Running" in str(render(store).verdict)
