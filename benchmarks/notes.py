@@ -15,7 +15,7 @@ import soundfile
 from scipy.signal import resample_poly
 
 from mainlobe import find_notes
-from mainlobe.dsp.music.notes import key_number, nearest_note
+from mainlobe.dsp.tuning import key_number, nearest_note
 
 RATE = 44_100
 KINDS = ("chord", "staggered", "melody", "chords")

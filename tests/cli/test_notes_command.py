@@ -10,7 +10,7 @@ import soundfile
 from mainlobe import find_notes
 from mainlobe.audio.midi import midi_bytes
 from mainlobe.cli import main
-from mainlobe.dsp.music.notes import PlayedNote
+from mainlobe.dsp.tuning import PlayedNote
 from mainlobe.errors import InputError
 
 TIME = np.arange(3200) / 8000

@@ -3,7 +3,7 @@
 import io
 from collections.abc import Sequence
 
-from mainlobe.dsp.music.notes import PlayedNote, key_number
+from mainlobe.dsp.tuning import PlayedNote, key_number
 from mainlobe.errors import SettingError
 
 _TICKS_PER_BEAT, _BEAT_US = 500, 500_000  # 120 beats a minute, so that a tick is a millisecond

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.music.loudness import faded, within_ceiling
+from mainlobe.dsp.levels import faded, within_ceiling
 from mainlobe.errors import InputError
 
 _FADE_S = 0.04

@@ -7,7 +7,7 @@ import numpy as np
 
 from mainlobe.audio.header import refusal
 from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.music.channels import channel_mean
+from mainlobe.dsp.levels import channel_mean
 from mainlobe.errors import InputError, SettingError
 from mainlobe.scene.numbers import format_number
 

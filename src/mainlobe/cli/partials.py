@@ -6,7 +6,7 @@ import click
 
 from mainlobe.cli.options import file_options, json_option, read_sound
 from mainlobe.cli.output import fixed, print_json, print_table
-from mainlobe.dsp.music.notes import nearest_note
+from mainlobe.dsp.tuning import nearest_note
 from mainlobe.labs.recording.pitch import Partials, find_partials
 from mainlobe.scene.numbers import parse_number
 

@@ -8,8 +8,8 @@ from mainlobe.atomic import replacing
 from mainlobe.audio.writing import FORMATS, checked_rate, checked_target, write
 from mainlobe.cli.options import file_options, json_option, read_sound
 from mainlobe.cli.output import fixed, print_json, print_table, with_progress
-from mainlobe.dsp.music.groups import MOST_GROUPS
-from mainlobe.dsp.music.loudness import within_ceiling
+from mainlobe.dsp.levels import within_ceiling
+from mainlobe.dsp.transcription.grouping import MOST_GROUPS
 from mainlobe.errors import SettingError
 from mainlobe.labs.recording import model as lab
 from mainlobe.labs.recording.own_model import as_frame_length

@@ -1,5 +1,6 @@
 """The zero-padded FFT of windowed frames."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
@@ -118,12 +119,16 @@ def _all_centering(length: int, fft_size: int) -> Complexes:
     return _centering(np.arange(fft_size), length, fft_size)
 
 
-def fast_size(least: int) -> int:
-    """The smallest product of twos, threes and fives that is at least `least`.
+@lru_cache(maxsize=256)
+def fast_size(least: float, most_odd: float = math.inf) -> int:
+    """Return the smallest product of twos, threes and fives that is at least `least`.
 
-    >>> fast_size(1001), fast_size(1025)
-    (1024, 1080)
+    `most_odd` limits the product of the threes and fives, so 1 gives a power of two.
+
+    >>> fast_size(1001), fast_size(1025), fast_size(1025, most_odd=5), fast_size(1025, most_odd=1)
+    (1024, 1080, 1280, 2048)
     """
+    least = math.ceil(least)
     powers = range(least.bit_length() + 1)
     odd_parts: list[int] = [3**threes * 5**fives for threes in powers for fives in powers]
-    return min(odd << ((least - 1) // odd).bit_length() for odd in odd_parts)
+    return min(odd << ((least - 1) // odd).bit_length() for odd in odd_parts if odd <= most_odd)

@@ -9,6 +9,7 @@ from mainlobe.dsp.arrays import Floats, Samples
 
 SILENCE_DB = -400.0
 DB_PER_NEPER = 20 / math.log(10)
+CENTS_PER_NEPER = 1200 / math.log(2)
 
 
 def to_db(amplitude: ArrayLike, floor_db: float = SILENCE_DB) -> Floats:

@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from mainlobe.audio.recording import Mono
-from mainlobe.dsp.music.notes import PlayedNote
-from mainlobe.dsp.music.stiffness import StringFit
+from mainlobe.dsp.pitch.stiff_string import StringFit
+from mainlobe.dsp.tuning import PlayedNote
 from mainlobe.labs.recording.model import Model
 from mainlobe.labs.recording.pitch import Partials
 from mainlobe.plotting.plot import Area, Axis, Label, Line, Plot, Points, Series, level

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from mainlobe.dsp.music.notes import nearest_note
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.tuning import nearest_note
 from mainlobe.labs.recording.frame_peaks import default_length, frame_peaks
 from mainlobe.scene.scene import Scene
 

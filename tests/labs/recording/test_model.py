@@ -107,7 +107,7 @@ def test_a_glide_is_one_track_and_its_partials_one_group(hz_per_s):
     model = model_of(glide + noise(len(TIME), 1e-3))
     assert model.numbers == [1, 1, 1]
     track = model.tracks[model.loudest[0]]
-    seconds = np.array(track.knots) * model.framing.hop_s
+    seconds = np.array(track.breakpoints) * model.framing.hop_s
     assert track.frequency_hz == pytest.approx(400 + hz_per_s * seconds, abs=0.5)
     tones, inside = finished(render_tones(model)), slice(960, -1440)
     assert snr_db(glide[inside], tones[inside]) > 30

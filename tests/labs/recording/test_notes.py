@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mainlobe import find_notes, sinusoidal_model
-from mainlobe.dsp.music.notes import key_number
+from mainlobe.dsp.tuning import key_number
 
 RATE = 8000
 

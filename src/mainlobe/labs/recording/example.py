@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 
 from mainlobe.audio.recording import Recording
-from mainlobe.dsp.music.struck_string import struck_string
+from mainlobe.dsp.pitch.stiff_string import struck_string
 
 FUNDAMENTAL_HZ = 220.0
 INHARMONICITY = 4e-4

@@ -7,7 +7,6 @@ import numpy as np
 
 from mainlobe.audio.recording import plain_rate
 from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.music.notes import nearest_note
 from mainlobe.dsp.noise.floor import STANDS_OUT, noise_floor
 from mainlobe.dsp.peaks.curves import magnitude_curve
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
@@ -15,6 +14,7 @@ from mainlobe.dsp.peaks.finding import CHANGE_KEYS, Peak, Peaks, choose_maxima, 
 from mainlobe.dsp.peaks.maxima import highest
 from mainlobe.dsp.peaks.offset import LOWEST_BINS, constant_offset
 from mainlobe.dsp.spectrum import Spectrum
+from mainlobe.dsp.tuning import nearest_note
 from mainlobe.dsp.units import round_up, to_db
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.errors import InputError, SettingError

@@ -8,18 +8,20 @@ import numpy as np
 
 from mainlobe.audio.recording import Mono
 from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.music.groups import Group, group_tracks
-from mainlobe.dsp.music.loudness import within_ceiling
-from mainlobe.dsp.music.notes import PlayedNote
-from mainlobe.dsp.music.synthesis import add_tracks
-from mainlobe.dsp.music.tracks import Framing, Track, choose_framing, track_peaks
+from mainlobe.dsp.levels import within_ceiling
+from mainlobe.dsp.sinusoidal.framing import Framing
+from mainlobe.dsp.sinusoidal.synthesis import add_tracks
+from mainlobe.dsp.sinusoidal.track import Track
+from mainlobe.dsp.sinusoidal.tracking import choose_framing, track_peaks
+from mainlobe.dsp.transcription.grouping import Group, group_tracks
+from mainlobe.dsp.tuning import PlayedNote
 from mainlobe.dsp.units import from_db
 from mainlobe.errors import SettingError
 from mainlobe.scene.numbers import format_number
 from mainlobe.steps import Steps, stage
 
 _MOST_DRAWN_TRACKS = 600
-_MOST_DRAWN_KNOTS = 6000
+_MOST_DRAWN_POINTS = 6000
 _NEAR_SHARE, _NEAR_PITCH = 0.01, 0.1  # a click may miss by these shares of the length and the Hz
 
 
@@ -48,12 +50,12 @@ class Model:
     def outline(self, positions: list[int], among: Sequence[int] = ()) -> tuple[Floats, Floats]:
         """Seconds and Hz along tracks, with NaN between; thinned to suit all that are drawn."""
         positions, pieces = positions[:_MOST_DRAWN_TRACKS], []
-        count = sum(len(self.tracks[index].knots) for index in among or positions)
+        count = sum(len(self.tracks[index].breakpoints) for index in among or positions)
         for track in (self.tracks[index] for index in positions):
-            last = len(track.knots) - 1
-            knots = np.array([*range(0, last, 1 + count // _MOST_DRAWN_KNOTS), last, last])
+            last = len(track.breakpoints) - 1
+            points = np.array([*range(0, last, 1 + count // _MOST_DRAWN_POINTS), last, last])
             piece = np.array(
-                [(track.first_knot + knots) * self.framing.hop_s, track.frequency_hz[knots]]
+                [(track.first_breakpoint + points) * self.framing.hop_s, track.frequency_hz[points]]
             )
             piece[:, -1] = np.nan
             pieces.append(piece)
@@ -70,12 +72,16 @@ class Model:
         }
         if not away_s:
             return 0
-        knot = round(seconds / self.framing.hop_s)
+        point = round(seconds / self.framing.hop_s)
         fundamentals = [(self.notes[number - 1].fundamental_hz, number) for number in away_s]
         partials = [
-            (float(self.tracks[index].frequency_hz[knot - self.tracks[index].first_knot]), number)
+            (
+                float(self.tracks[index].frequency_hz[point - self.tracks[index].first_breakpoint]),
+                number,
+            )
             for index in self.loudest[:_MOST_DRAWN_TRACKS]
-            if (number := self.note_numbers[index]) in away_s and knot in self.tracks[index].knots
+            if (number := self.note_numbers[index]) in away_s
+            and point in self.tracks[index].breakpoints
         ]
         for lines in (fundamentals, partials):
             near = [

@@ -5,7 +5,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike
 
-from mainlobe.dsp.music.notes import PlayedNote
+from mainlobe.dsp.tuning import PlayedNote
 from mainlobe.labs.recording.model import Model, build_model
 from mainlobe.labs.recording.own_model import own_sound
 from mainlobe.results import Pictured

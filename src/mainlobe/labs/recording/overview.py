@@ -6,9 +6,9 @@ from functools import lru_cache
 
 from mainlobe.audio.recording import Mono, Recording, mono
 from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.music.onsets import AUDIO_RATES_HZ
-from mainlobe.dsp.music.spectrogram import outline, spectrogram
 from mainlobe.dsp.peaks.curves import POINTS
+from mainlobe.dsp.pitch.parameters import AUDIO_RATES_HZ
+from mainlobe.dsp.spectrogram import outline, spectrogram
 from mainlobe.labs.recording.example import example_note
 from mainlobe.labs.recording.frame_peaks import check_frame, default_length
 from mainlobe.labs.recording.pitch import note_frame

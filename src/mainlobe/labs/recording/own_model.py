@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from mainlobe.audio.recording import Mono
 from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.music.framing import LONGEST_FRAME, SHORTEST_FRAME
-from mainlobe.dsp.music.groups import Group
+from mainlobe.dsp.sinusoidal.framing import LONGEST_FRAME, SHORTEST_FRAME
+from mainlobe.dsp.transcription.grouping import Group
 from mainlobe.dsp.units import to_db
 from mainlobe.errors import SettingError
 from mainlobe.labs.recording import model as lab
@@ -41,7 +41,7 @@ class SinusoidalModel(Pictured[lab.Model]):
         """Every track."""
         hop_s = self._model.framing.hop_s
         return [
-            Track(np.array(one.knots) * hop_s, one.frequency_hz, to_db(one.amplitude), group)
+            Track(np.array(one.breakpoints) * hop_s, one.frequency_hz, to_db(one.amplitude), group)
             for one, group in zip(self._model.tracks, self._model.numbers, strict=True)
         ]
 

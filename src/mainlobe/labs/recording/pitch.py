@@ -7,13 +7,15 @@ from typing import Any, NamedTuple
 from numpy.typing import ArrayLike
 
 from mainlobe.audio.recording import Mono
-from mainlobe.dsp.music.hearing import hear_first_note, hear_given_frame, hear_note_at
-from mainlobe.dsp.music.onsets import AUDIO_RATES_HZ, Sound, frame_after_onset
-from mainlobe.dsp.music.pitch_in_frame import Heard
-from mainlobe.dsp.music.prominence import ClearPeaks
-from mainlobe.dsp.music.series import MOST_PARTIALS, Series, match_partials
-from mainlobe.dsp.music.stiffness import StringFit, stretch_cents
-from mainlobe.dsp.music.support import FEW, chord_numbers, rivals, strays
+from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.pitch.envelope import frame_after_onset
+from mainlobe.dsp.pitch.f0_estimation import PitchEstimate
+from mainlobe.dsp.pitch.frame_selection import pitch_from, pitch_in, pitch_of_first_note
+from mainlobe.dsp.pitch.harmonic_matching import Series, match_partials
+from mainlobe.dsp.pitch.parameters import AUDIO_RATES_HZ, FEW_PARTIALS, MOST_PARTIALS
+from mainlobe.dsp.pitch.peak_picking import ClearPeaks
+from mainlobe.dsp.pitch.series_validation import chord_numbers, loud_tones, strays
+from mainlobe.dsp.pitch.stiff_string import StringFit, stretch_cents
 from mainlobe.errors import SettingError
 from mainlobe.labs.samples import as_sound
 from mainlobe.results import Pictured
@@ -127,55 +129,57 @@ def _sample_count(duration: object, count: int, sample_rate: float) -> int:
     return max(1, round(min(duration_s * sample_rate, count)))
 
 
-def _hear(samples: Sound, rate: float, start: int | None, length: int | None) -> Steps[Heard]:
+def _estimate(
+    samples: Floats, rate: float, start: int | None, length: int | None
+) -> Steps[PitchEstimate]:
     longest = min(limits.MAX_LENGTH, round(_LONGEST_S * rate))
     if start is None:
-        heard = yield from hear_first_note(samples, rate, longest)
+        estimate = yield from pitch_of_first_note(samples, rate, longest)
         if length is None:
-            return heard
-        start = heard.start
+            return estimate
+        start = estimate.start
     if length is None:
-        return (yield from hear_note_at(samples, rate, start, longest))
-    return (yield from hear_given_frame(samples, rate, start, min(length, longest)))
+        return (yield from pitch_from(samples, rate, start, longest))
+    return (yield from pitch_in(samples, rate, start, min(length, longest)))
 
 
 def _measure(
-    samples: Sound, sample_rate: float, start: int | None = None, length: int | None = None
+    samples: Floats, sample_rate: float, start: int | None = None, length: int | None = None
 ) -> Steps[Pitch]:
-    # A log or an oscilloscope's trace is heard as if it were played in about a second.
+    # A log or an oscilloscope's trace is analysed as if it were played in about a second.
     is_audio = AUDIO_RATES_HZ[0] <= sample_rate <= AUDIO_RATES_HZ[1]
     rate = sample_rate if is_audio else min(max(len(samples), 8000), limits.MAX_LENGTH)
-    heard, scale = (yield from _hear(samples, rate, start, length)), sample_rate / rate
-    frame_s = heard.start / sample_rate, heard.length / sample_rate
+    estimate, scale = (yield from _estimate(samples, rate, start, length)), sample_rate / rate
+    frame_s = estimate.start / sample_rate, estimate.length / sample_rate
 
     def no_pitch(why: Verdict, tones_hz: tuple[float, ...]) -> Pitch:
         return Pitch(Partials(*frame_s, tones_hz=tones_hz, note=str(why)), None, why.rest)
 
-    if heard.series is None:
-        tones_hz = tuple((scale * rivals(heard.tones).hz).tolist())
+    if estimate.series is None:
+        tones_hz = tuple((scale * loud_tones(estimate.tones).hz).tolist())
         why = _why_no_pitch(tones_hz)
-        if heard.is_interrupted:
+        if estimate.is_interrupted:
             why = Verdict("No pitch", "the sound is cut off within this frame; use a shorter one.")
-        elif not tones_hz and heard.length < _BRIEF_S * rate:
+        elif not tones_hz and estimate.length < _BRIEF_S * rate:
             why = Verdict(
                 "No pitch", f"no partials stand clear in a frame of only {frame_s[1]:.2g} s."
             )
         return no_pitch(why, tones_hz)
-    fit, vibrato = heard.series.fit, heard.vibrato
-    if numbers := chord_numbers(heard.series):
+    fit, vibrato = estimate.series.fit, estimate.vibrato
+    if numbers := chord_numbers(estimate.series):
         low, high = (number * scale * fit.fundamental_hz for number in numbers)
         reason = f"the partials fit two notes, at {low:.5g} and {high:.5g} Hz."
         return no_pitch(Verdict("No one pitch", reason), (low, high))
     note = Partials(
         *frame_s,
         scale * fit.fundamental_hz,
-        scale * math.hypot(fit.fundamental_error_hz, heard.centre_error * fit.fundamental_hz),
-        fit.inharmonicity if heard.is_stiff else None,
-        fit.inharmonicity_error if heard.is_stiff else None,
-        _listed(heard.series, heard.tones, scale),
+        scale * math.hypot(fit.fundamental_error_hz, estimate.movement_error * fit.fundamental_hz),
+        fit.inharmonicity if estimate.is_stiff else None,
+        fit.inharmonicity_error if estimate.is_stiff else None,
+        _listed(estimate.series, estimate.tones, scale),
         scale * vibrato.rate_hz if vibrato else None,
         vibrato.depth_cents if vibrato else None,
-        note=_remarks(heard),
+        note=_remarks(estimate),
         _source=fit,
     )
     return Pitch(note, fit, "")
@@ -185,7 +189,7 @@ def _listed(series: Series, tones: ClearPeaks, scale: float) -> tuple[Partial, .
     """The series; and beside a short one its strays too, each under the nearest number."""
     number, peaks, fit = series
     rows = list(zip(number, peaks.hz, peaks.level_db, fit.is_used, strict=True))
-    if len(number) <= FEW:
+    if len(number) <= FEW_PARTIALS:
         others = strays(series, tones)
         nearest, _ = match_partials(others.hz, fit.fundamental_hz, fit.inharmonicity)
         rows += [(*row, False) for row in zip(nearest, others.hz, others.level_db, strict=True)]
@@ -216,19 +220,19 @@ def _why_no_pitch(tones_hz: tuple[float, ...]) -> Verdict:
     return Verdict("No one pitch", f"{count} tones, at {named} Hz, form no convincing series.")
 
 
-def _remarks(heard: Heard) -> str:
+def _remarks(estimate: PitchEstimate) -> str:
     """Why there is no B, and what else limits the result."""
-    remarks, fitted = [], heard.fitted
+    remarks, fitted = [], estimate.fitted
     if fitted == 1:
         remarks.append("B is unknown: one partial cannot show stiffness.")
-    elif fitted == 2 and heard.is_stiff:
+    elif fitted == 2 and estimate.is_stiff:
         remarks.append("B rests on two partials, with no third to check it.")
     elif fitted == 2:
         remarks.append("B is unknown: two partials are too few to show stiffness here.")
-    elif not heard.is_stiff:
+    elif not estimate.is_stiff:
         remarks.append("No stiffness shows: the partials are not clearly stretched.")
-    if heard.wander_cents >= _NOTABLE_CENTS:
+    if estimate.wander_cents >= _NOTABLE_CENTS:
         remarks.append(
-            f"The pitch wanders by {heard.wander_cents:.0f} cents RMS, and f0 is its mean."
+            f"The pitch wanders by {estimate.wander_cents:.0f} cents RMS, and f0 is its mean."
         )
     return " ".join(remarks)

@@ -4,7 +4,7 @@ import numpy as np
 
 from mainlobe.audio.playback import Sound, for_listening
 from mainlobe.dsp.arrays import Samples
-from mainlobe.dsp.music.loudness import within_ceiling
+from mainlobe.dsp.levels import within_ceiling
 from mainlobe.dsp.tones import steadied
 from mainlobe.errors import InputError
 from mainlobe.scene import limits

@@ -9,9 +9,9 @@ from functools import lru_cache
 import numpy as np
 
 from mainlobe.audio.recording import Mono
-from mainlobe.dsp.music.notes import nearest_note
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.finding import CHANGE_KEYS
+from mainlobe.dsp.tuning import nearest_note
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import frame_peaks as lab
 from mainlobe.labs.recording.own_samples import ERROR_KEYS

@@ -5,7 +5,7 @@ from weakref import WeakKeyDictionary
 
 from mainlobe.audio.recording import Mono
 from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.music.loudness import error_db
+from mainlobe.dsp.levels import error_db
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import model as lab
 from mainlobe.plotting.recording import loudest_notes, tracks_plot

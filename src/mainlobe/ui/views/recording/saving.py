@@ -3,7 +3,7 @@
 from functools import partial
 
 from mainlobe.audio.playback import Sound, for_listening
-from mainlobe.dsp.music.loudness import within_ceiling
+from mainlobe.dsp.levels import within_ceiling
 from mainlobe.labs.recording.model import part_to_save
 from mainlobe.labs.recording.overview import chosen_frame
 from mainlobe.labs.recording.pitch import find_partials

@@ -1,1 +1,0 @@
-"""Real sounds: onsets, tracks, groups, partials, stiffness, notes and synthesis."""

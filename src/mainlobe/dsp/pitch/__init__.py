@@ -1,0 +1,1 @@
+"""One note: its partials, its fundamental f0, its vibrato and the stiffness of its string."""

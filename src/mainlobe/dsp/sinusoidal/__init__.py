@@ -1,0 +1,1 @@
+"""The sinusoidal model: from frames to tracks of sinusoids, and from tracks back to sound."""
