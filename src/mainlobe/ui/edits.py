@@ -23,18 +23,18 @@ _COMPARE_CONTROL = re.compile(r"compare-(\d+)(-parameter)?")
 _WORTH_COMPARING = ("hann", "blackman", "kaiser", "rectangular")  # what "add" offers, in order
 _START_CONTROL = "start-up-to-"
 PLANNER_CONTROLS = ("planner-sample-rate", "separation", "level-difference", "max-bias")
-_BAND_MARGIN = 0.1  # of its width, beside a tone that the band has followed
+_BAND_MARGIN = 0.1  # when a band follows a tone, this share of its width lies beyond the tone
 
 
 def label_of(key: str, display: Display) -> str:
-    """What the page calls the setting that has this key in a link."""
+    """Return the page's label for the setting that has this key in a link."""
     if key == "separation" and display.harmonic:
         return "Fundamental"
     return KEYS[key].label or key.capitalize() if key in KEYS else key.capitalize()
 
 
 def apply_edit(state: State, control: str, text: str) -> State:
-    """The state after `text` was entered in a control.
+    """Return the state after `text` was entered in a control.
 
     >>> apply_edit(State(), "tone-2-level", "−6 dB").scene.tones[1].level_db
     -6.0
@@ -73,7 +73,7 @@ def apply_edit(state: State, control: str, text: str) -> State:
 def _after_setting(state: State, control: str, text: str) -> State:
     scene, pairs = state.scene, [(control, text)]
     if control == "try-plan":
-        from mainlobe.labs.windows.trial import plan_trial  # the opening view does without
+        from mainlobe.labs.windows.trial import plan_trial  # not needed by the opening view
 
         return plan_trial(state, text)
     if control == "planner-sample-rate":
@@ -81,14 +81,17 @@ def _after_setting(state: State, control: str, text: str) -> State:
     if control == "sample-rate":
         pairs.append(("planner-rate", "off"))
     elif control == "length" and scene.fft_size and KEYS[control].check(text) > scene.fft_size:
-        # The page shows the padding, and the FFT size only under More.
+        # Switch to padding rather than refuse, since the FFT size is shown only under More.
         padding = min(scene.fft_size / scene.length, DEFAULT_PADDING)
         pairs.append(("padding", f"{padding:.3g}"))
     return state.with_pairs(pairs)
 
 
 def _following(state: State, position: int, frequency_hz: float) -> Display:
-    """A zoomed band moves with a tone that would leave it, so that its ring stays in reach."""
+    """Return the display, with a zoomed band shifted if the moved tone would leave it.
+
+    This keeps the tone's ring in view, where it can be dragged.
+    """
     band = state.display.band
     if isinstance(band, str) or not band[0] <= state.scene.tones[position].frequency_hz <= band[1]:
         return state.display
@@ -100,7 +103,10 @@ def _following(state: State, position: int, frequency_hz: float) -> Display:
 
 
 def _after_tab(state: State, control: str, text: str) -> State:
-    """A view's tab opens its first topic, and a topic's tab takes over from a choice of plots."""
+    """Return the state after a click on a tab.
+
+    A view's tab opens its first topic, and a topic's tab clears any choice of plots.
+    """
     state = state.with_pairs([(control, text)])
     if control == "topic":
         return state.with_pairs([("plots", "")])
@@ -108,12 +114,12 @@ def _after_tab(state: State, control: str, text: str) -> State:
 
 
 def _compared_after(compared: tuple[str, ...], control: str, text: str) -> list[str] | None:
-    """The compared windows after an edit, or None if the control is not one of theirs."""
+    """Return the compared windows after an edit, or None if the control is not one of theirs."""
     windows = list(compared)
     if match := _COMPARE_CONTROL.fullmatch(control):
         position = _compared_position(windows, match[1])
         typed = f"{windows[position].partition(':')[0]}:{text}" if match[2] else text
-        # Read it here: in the list, a decimal comma would pass for the start of another window.
+        # Parse it now: in the joined list, a decimal comma would be read as a separator.
         windows[position] = KEYS["window"].check(typed)
     elif control == "add-compared":
         names = [window.partition(":")[0] for window in windows]
@@ -132,7 +138,10 @@ def _compared_position(windows: list[str], text: str) -> int:
 
 
 def _with_planner_rate(state: State, sample_rate: float) -> State:
-    """The planner shows no tones. If they do not allow its rate, it keeps that rate to itself."""
+    """Return the state with this sample rate: for the scene if possible, or else the planner only.
+
+    The planner shows no tones, so tones that do not suit the rate must not make it refuse.
+    """
     try:
         scene, own = state.scene.replace(sample_rate=sample_rate), None
     except InputError:
@@ -158,7 +167,7 @@ def _with_tone_part(scene: Scene, position: int, part: str, text: str) -> Scene:
 
 
 def _next_tone(scene: Scene) -> Tone:
-    """A new tone a few bins beside the others, or else in the widest gap between them."""
+    """Return a new tone three bins above the highest one, or else in the widest free gap."""
     taken = sorted(tone.frequency_hz for tone in scene.tones)
     nyquist_hz = scene.sample_rate / 2
     frequency_hz = taken[-1] + 3 * scene.bin_hz
@@ -170,9 +179,10 @@ def _next_tone(scene: Scene) -> Tone:
 
 
 def _with_partner(scene: Scene, control: re.Match[str], text: str) -> Scene:
-    """`text` is BINS:DEGREES, with the phases compared at the frame's middle.
+    """Return the scene with one tone placed relative to another, after a click on the error map.
 
-    A partner that does not exist yet is added.
+    `text` is BINS:DEGREES, the separation and the relative phase at the frame's middle. If the
+    partner tone does not exist yet, it is added.
     """
     anchor_at, partner_at = int(control[1]) - 1, int(control[2]) - 1
     if not (0 <= anchor_at < len(scene.tones) and 0 <= partner_at <= len(scene.tones)):

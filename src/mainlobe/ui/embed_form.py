@@ -21,7 +21,10 @@ _LABELS = {
 
 
 def embed_form(store: Store, sheet: Sheet) -> Html:
-    """It starts with what a link or a lesson has chosen, or else one plot and one control."""
+    """Return the embed builder's form for the open view.
+
+    It starts with the plots and controls that a link or a lesson has chosen, or else one of each.
+    """
     display, lesson = store.display, store.lesson(store.display.lesson)
     controls, ticked = _controls(store, sheet)
     if not (display.controls or lesson):
@@ -57,7 +60,7 @@ def embed_form(store: Store, sheet: Sheet) -> Html:
 
 
 def _controls(store: Store, sheet: Sheet) -> tuple[list[str], list[str]]:
-    """The names of the view's single controls, and of those among them that are on show."""
+    """Return the names of all the view's controls, and the names of those that are shown."""
     groups = {group: list(rows) for group, rows in sheet.controls.items() if group != "tones"}
     on_show = {*store.display.shown_controls} - {"more"}
     if "tones" in sheet.controls:

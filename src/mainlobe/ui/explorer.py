@@ -20,7 +20,7 @@ class Answer(NamedTuple):
     """All that the page gets for one request."""
 
     reply: str  # JSON
-    arrays: bytes = b""  # of the reply's plots
+    arrays: bytes = b""  # the data of the reply's plots
     attachment: bytes = b""  # the file that was asked for
 
 
@@ -34,7 +34,7 @@ class Explorer:
         self.sheet: Sheet | None = None  # the last whole page
 
     def respond(self, message: Mapping[str, Any]) -> Answer:
-        """Carry out a request, and say what to show. A failure changes no state."""
+        """Carry out a request, and return what the page should show. A failure changes no state."""
         store, answer, attachment = self.store, {"id": message.get("id")}, b""
         before, request = store.state, None
         try:
@@ -43,16 +43,16 @@ class Explorer:
             if not isinstance(request, protocol.Work):
                 answer |= store.apply(request)
             elif store.jobs.is_busy and is_brief:
-                # A request for work either works or draws: input would have to wait for both.
+                # Either work or draw, never both, so that new input does not wait for both.
                 store.apply(request)
                 return Answer(json.dumps(answer | {"busy": True}))
             if is_brief and isinstance(request, protocol.Edit) and (card := self._dragged_card()):
                 answer["plots"], arrays = encoded(_plots([card]))
                 return Answer(json.dumps(answer | {"card": card_html(card), "busy": True}), arrays)
             sheet = self._render()
-            _ = store.measured  # here, where a failure is still undone
+            _ = store.measured  # compute it here, where a failure still restores the state
             if isinstance(request, protocol.Export):
-                from mainlobe.ui.exports import export  # the opening view does without
+                from mainlobe.ui.exports import export  # not needed by the opening view
 
                 answer["file"], attachment = export(
                     store, sheet, load_files(store.display.view), request
@@ -86,7 +86,11 @@ class Explorer:
         return _plots(self.sheet.cards) if self.sheet else {}
 
     def opening(self, *, finished: bool) -> Answer:
-        """The first picture. A host that cannot ask for more yet wants its slow plots finished."""
+        """Return the answer that the page opens with.
+
+        With `finished`, the slow plots of the Two tones view are computed first, for a host that
+        cannot yet send requests.
+        """
         answer = self.respond({"id": 0, "kind": "get"})
         finished &= self.store.display.view == "two-tones"
         while finished and json.loads(answer.reply)["busy"]:
@@ -94,7 +98,7 @@ class Explorer:
         return answer
 
     def _dragged_card(self) -> Card | None:
-        """Most steps of a drag redraw one card, if the view names one, to keep up with the hand."""
+        """Return the one card to redraw during a drag, if the view names one to save time."""
         card = self.sheet.dragged() if self.sheet and self.sheet.dragged else None
         return self._locked(card) if card and card.key in self.shown else None
 

@@ -1,4 +1,4 @@
-"""Results to take away. Each view's saving.py lists its own; pictures are made in the page."""
+"""Results as files to save. Each view's saving.py lists its own. The page makes PNG from SVG."""
 
 import csv
 import io
@@ -37,7 +37,7 @@ _TYPES = {
 def export(
     store: Store, sheet: Sheet, files: Files, wanted: Export
 ) -> tuple[dict[str, str], bytes]:
-    """A file's name and type, and its content."""
+    """Return the name and media type of the requested file, and its content."""
     if store.unrated and store.display.view == "recording":
         raise InputError("There are no results yet. Type the table's sample rate first.")
     if wanted.format in ("csv", "svg"):
@@ -56,22 +56,22 @@ def export(
 
 
 def json_file(results: Mapping[str, object]) -> File:
-    """Strict JSON."""
+    """Return the results as a strict JSON file, which allows no NaN or infinity."""
     return "results.json", json.dumps(results, indent=2, allow_nan=False).encode()
 
 
 def script_file(*lines: str) -> File:
-    """Python source."""
+    """Return the lines as a Python script file."""
     return "script.py", "".join(f"{line}\n" for line in lines).encode()
 
 
 def wav_file(sound: Sound, stem: str) -> File:
-    """24-bit samples."""
+    """Return the sound as a WAV file of 24-bit samples."""
     return sound.file_name(stem), sound.to_wav()
 
 
 def asked_topics(store: Store) -> list[str]:
-    """The topics whose numbers a script prints: the verdict's, or else all of the view's."""
+    """Return the topics whose numbers a script prints: the verdict's, or else all of the view's."""
     topic, view = store.display.asked_topic, store.display.view
     return [topic] if topic != "all" else [] if view == "two-tones" else topics_of(view)
 
@@ -80,7 +80,10 @@ def scene_files(
     lines: Mapping[str, Callable[[Store], list[str]]],
     more_results: Callable[[Store], dict[str, object]] = lambda _: {},
 ) -> Files:
-    """What every view of a scene offers. `lines` has each topic's own part of the script."""
+    """Return the files that every view of a scene offers.
+
+    For each topic, `lines` has a function that returns that topic's part of the Python script.
+    """
 
     def results(store: Store) -> File:
         analysis = store.measured.analysis.to_dict()
@@ -117,7 +120,7 @@ def scene_files(
 
 
 def plot_csv(plot: Plot) -> str:
-    """One row for each point that a readout can give, and for each cell of an image."""
+    """Return CSV with a row for each point that a readout can give and each cell of an image."""
     image, words = plot.image, plot.words or {}
     rows: list[tuple[object, ...]] = [
         (series.name, x, words.get(y, y) if "y" in series.reads else "", *[""] * bool(image))

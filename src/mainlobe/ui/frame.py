@@ -57,13 +57,13 @@ def skeleton(filled: Mapping[str, str] | None = None) -> Html:
 def regions(
     store: Store, sheet: Sheet, still: Callable[[Plot], Html] | None = None
 ) -> dict[str, str]:
-    """The markup of each region of the page. The page redraws only those that changed."""
+    """Return the markup of each region of the page. The page redraws only those that changed."""
     display = store.display
     controls = join(sections(sheet.controls, display.shown_controls))
     cards = join(card_html(card, still) for card in sheet.cards)
     lesson = goals = Html("")
     if display.lesson:
-        from mainlobe.ui import lesson_panel  # the opening view does without
+        from mainlobe.ui import lesson_panel  # not needed by the opening view
 
         lesson, goals = lesson_panel.lesson_panel(store), lesson_panel.goals_row(store)
     verdict = tag("p", _verdict(sheet.verdict), data_status=sheet.status)
@@ -81,7 +81,7 @@ def regions(
 
 
 def _topics(display: Display) -> Html:
-    """The open topic's question, and tabs to the view's others."""
+    """Return the open topic's question, and the tabs for the view's topics."""
     topic, names = display.open_topic, topics_of(display.view)
     labels = {name: TOPICS[name].label for name in names} | {"all": "All"}
     tabs = None
@@ -91,7 +91,10 @@ def _topics(display: Display) -> Html:
 
 
 def _way_back(store: Store) -> Html | None:
-    """A figure has no tabs, and a view's tab closes an exercise, so both need a way back."""
+    """Return a button that leads back to the figure or exercise that the user has left, if any.
+
+    Both need one: an embedded figure has no tabs, and a view's tab closes an exercise.
+    """
     is_figure = store.display.compact and (store.is_fixed or not store.home.display.lesson)
     if is_figure and store.display.view != store.home.display.view:
         return button("back", "", "← Back to the figure", id="back")
@@ -139,7 +142,7 @@ def _share_menu(store: Store) -> Html:
 
 
 def _notices(store: Store, shown: Html) -> Html:
-    """What was wrong with a link, and refusals that have no control to stand beside."""
+    """Return the notices about a link, and the refusals whose control is not on the page."""
     homeless = [
         why for key, (_, why) in store.refused.items() if f'id="{key}-refusal"' not in shown
     ]

@@ -10,17 +10,17 @@ from mainlobe.steps import Steps
 
 T = TypeVar("T")
 
-_SLICE_S = 0.015  # slow work gives way to new input this often
+_SLICE_S = 0.015  # slow work pauses this often, so that new input is handled
 
 
 def report_failure() -> None:
-    """Log the exception that is being handled. It is a fault of ours, and the page goes on."""
+    """Log the exception that is being handled. It is a bug in Mainlobe, but the page continues."""
     logging.getLogger("mainlobe").exception("A part of the page could not be computed.")
 
 
 @dataclass(eq=False)
 class Job(Generic[T]):
-    """One call of a slow lab. Until it has a result, that of the call before it stands in."""
+    """One call of a slow lab function. Until it has a result, it keeps the previous call's."""
 
     lab: Callable[..., Steps[T]]
     arguments: tuple[Hashable, ...]
@@ -33,7 +33,7 @@ class Job(Generic[T]):
 
     @property
     def fresh(self) -> T | None:
-        """The result, unless it is only a stand-in."""
+        """The result of this call, or None while `result` is still that of an earlier call."""
         return None if self.is_stale else self.result
 
     def advance(self) -> None:
@@ -44,7 +44,7 @@ class Job(Generic[T]):
             self._steps = steps
         except StopIteration as stop:
             self.is_running, result = False, stop.value
-        except Exception:  # noqa: BLE001 (its card says so, and the other jobs go on)
+        except Exception:  # noqa: BLE001 (its card shows the failure, and the other jobs go on)
             report_failure()
             self.result = result = None
             self.is_running, self.is_stale, self.has_failed = False, True, True
@@ -58,10 +58,10 @@ class Jobs:
     def __init__(self) -> None:
         self._latest: dict[object, Job[Any]] = {}
         self._queue: list[Job[Any]] = []
-        self.asked: list[Job[Any]] = []  # since the list was last cleared
+        self.asked: list[Job[Any]] = []  # the jobs asked for since this list was last cleared
 
     def of(self, lab: Callable[..., Steps[T]], *arguments: Hashable) -> Job[T]:
-        """The job for this call. Calling the lab with other arguments cancels the earlier job."""
+        """Return the job for this call. A call with other arguments cancels the earlier job."""
         job = self._latest.get(lab)
         if job is None or job.arguments != arguments:
             job = self._latest[lab] = Job(lab, arguments, job and job.result)
@@ -82,7 +82,7 @@ class Jobs:
         return any(job.is_running for job in self._queue)
 
     def work(self) -> None:
-        """Advance the queue for a moment."""
+        """Run the queued jobs for one short slice of time."""
         deadline = time.perf_counter() + _SLICE_S
         for job in self._queue:
             while job.is_running and time.perf_counter() < deadline:

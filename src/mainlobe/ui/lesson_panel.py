@@ -19,7 +19,7 @@ from mainlobe.ui.store import Store
 
 
 def lesson_panel(store: Store) -> Html:
-    """The lesson that the link names, or else the menu."""
+    """Return the panel for the lesson that the link names, or else the menu of lessons."""
     lessons, name = store.lessons, store.display.lesson
     if lesson := store.lesson(name):
         return _lesson(store, lessons.index(lesson))
@@ -38,7 +38,7 @@ def lesson_panel(store: Store) -> Html:
 
 
 def goals_row(store: Store) -> Html:
-    """Which of the open exercise's conditions hold."""
+    """Return the row that shows which of the open exercise's conditions are met."""
     if not (lesson := store.exercise):
         return Html("")
     results = [one.holds(store.scene, store.measured.analysis) for one in lesson.goal]
@@ -66,7 +66,7 @@ def _condition(store: Store, condition: Condition, *, holds: bool) -> Content:
         return significant(value, digits, "" if key.unit == "×" else key.unit)
 
     value = condition.value(store.scene, store.measured.analysis)
-    # Three digits would make a near miss look like a hit.
+    # Show more digits if three would make the value look equal to the goal.
     now = spoken(value, 8 if spoken(value, 3) == spoken(wanted, 3) else 3)
     is_secret = key.name == "status" and not store.display.verdict
     aside = None if holds or is_secret else tag("small", f"now: {now}")
@@ -74,7 +74,10 @@ def _condition(store: Store, condition: Condition, *, holds: bool) -> Content:
 
 
 def _solved(lesson: Lesson) -> Html | None:
-    """web/page/help.js shows it if the browser remembers that."""
+    """Return an exercise's hidden "solved" mark.
+
+    web/page/help.js shows it if the browser remembers that the exercise was solved.
+    """
     mark = tag("small.solved", "✓ solved", data_goal=lesson.goal_key, hidden=True)
     return mark if lesson.goal else None
 
@@ -102,7 +105,7 @@ def _lesson(store: Store, position: int) -> Html:
     answer = tag(
         "details", tag("summary", "Answer"), prose(lesson.answer), id=f"answer-{lesson.id}"
     )
-    hints = None  # each holds the next
+    hints = None  # each hint contains the next one
     for number, hint in reversed(list(enumerate(lesson.hints, 1))):
         summary = tag("summary", "Another hint" if number > 1 else "Hint")
         hints = tag("details", summary, prose([hint]), hints, id=f"hint-{number}-{lesson.id}")
@@ -121,7 +124,7 @@ def _lesson(store: Store, position: int) -> Html:
 
 
 def _close(store: Store) -> Html | None:
-    """Without the header's Lessons button, a closed panel could not be opened again."""
+    """Return the close button, or None in compact mode, where the panel could not be reopened."""
     close = button("lesson", "", "✕", "quiet", id="lesson-close", aria_label="Close the lessons")
     return None if store.display.compact else close
 
@@ -132,7 +135,7 @@ def _prose(store: Store, lesson: Lesson, paragraphs: Sequence[str], lead: str = 
         return [
             tag("div.prose", first, Html(store.rendered[one]), dir="auto") for one in paragraphs
         ]
-    # A teacher's words may have other meanings than ours.
+    # A teacher may use a term in another sense than our glossary, so mark only our own lessons.
     marked = with_terms if store.has_builtin_lessons else join
     return [
         tag("p", None if at else first, marked(paragraph), dir="auto")

@@ -1,4 +1,4 @@
-"""What the page may ask for. Each message is parsed once into one of these, or refused."""
+"""The requests that the page can send. Each message is parsed into one of these, or refused."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple, get_origin
@@ -11,44 +11,44 @@ Data = bytes | memoryview
 
 
 class Get(NamedTuple):
-    """Change nothing, and answer."""
+    """Ask for the current page, and change nothing."""
 
 
 class Work(NamedTuple):
     """Advance the slow work by a slice. Once it is finished, draw it."""
 
-    brief: bool = True  # else draw what is done so far, in place of working
+    brief: bool = True  # if false, do no work and draw the results so far
 
 
 class Edit(NamedTuple):
-    """What was entered in one control, or in two that move together."""
+    """The text that was entered in one control, or in two that move together."""
 
     values: dict[str, str]
     dragging: bool = False
-    brief: bool = False  # redraw only what is under the hand
+    brief: bool = False  # redraw only the card that follows a drag
 
 
 class Set(NamedTuple):
-    """A script's fragment, to be applied over the present state."""
+    """A link's fragment from a script, to be applied over the present state."""
 
     text: str
 
 
 class SetScene(NamedTuple):
-    """From Python, in a notebook."""
+    """A scene that was set from Python, in a notebook."""
 
     scene: Scene
 
 
 class Open(NamedTuple):
-    """The address bar's fragment."""
+    """A link to open, given as the fragment in the address bar."""
 
     text: str
     home: str = ""  # the link with which the page was first opened, if that was another
 
 
 class Export(NamedTuple):
-    """A file from the open view's `FILES`, or the CSV of one of its cards."""
+    """Ask for a file from the open view's `FILES`, or for the CSV or SVG of one of its cards."""
 
     format: str
     card: str = ""
@@ -62,7 +62,7 @@ class FileSize(NamedTuple):
 
 
 class FilePart(NamedTuple):
-    """Bytes that go before the next step's, since a server takes only small messages."""
+    """A part of the next step's data, sent ahead because a server takes only small messages."""
 
     name: str
     data: Data
@@ -70,16 +70,16 @@ class FilePart(NamedTuple):
 
 
 class FileHeader(NamedTuple):
-    """The second: the whole file, to be read if it is plain and described if it is not."""
+    """The second step: the whole file. Python decodes it, or else asks the browser to."""
 
     name: str
     data: Data
     reopens: bool = False  # after a restart, when the link's choices still apply
-    rate: str = ""  # that the user had typed for this table before the restart
+    rate: str = ""  # the sample rate that the user typed for this table before the restart
 
 
 class FileSamples(NamedTuple):
-    """The third: what the browser decoded, as 32-bit floats, one channel after another."""
+    """The third step: what the browser decoded, as 32-bit floats, one channel after another."""
 
     name: str
     data: Data
@@ -88,7 +88,7 @@ class FileSamples(NamedTuple):
 
 
 class FileUndecodable(NamedTuple):
-    """In place of the third: the browser failed."""
+    """Sent in place of the third step if the browser could not decode the file."""
 
     name: str
 
@@ -100,7 +100,7 @@ class FileUnrecorded(NamedTuple):
 
 
 class FileExample(NamedTuple):
-    """Close the user's sound."""
+    """Close the user's sound, and go back to the example."""
 
 
 _KINDS: dict[str, Any] = {
@@ -119,11 +119,11 @@ _KINDS: dict[str, Any] = {
     "file unrecorded": FileUnrecorded,
     "file example": FileExample,
 }
-_ENVELOPE = ("id", "kind", "step", "repeats", "brief")  # these may ride on any message
+_ENVELOPE = ("id", "kind", "step", "repeats", "brief")  # any message may have these fields
 
 
 def parse(message: Mapping[str, Any]) -> Any:
-    """The request that a message from web/page/client.js stands for.
+    """Return the request that a message from web/page/client.js stands for.
 
     >>> parse({"id": 1, "kind": "export", "format": "json"})
     Export(format='json', card='')

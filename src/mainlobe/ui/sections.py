@@ -6,7 +6,7 @@ from mainlobe.ui.kit.html import Content, Html, join, tag
 
 
 def sections(groups: Mapping[str, Mapping[str, Content]], wanted: Collection[str]) -> list[Html]:
-    """One section for each group with anything to show. A control in two groups shows once."""
+    """Return a section for each group with a wanted control. No control is shown twice."""
     shown: set[str] = set()
     found = []
     for group, rows in groups.items():

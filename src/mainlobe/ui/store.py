@@ -26,18 +26,18 @@ if TYPE_CHECKING:  # the opening view needs none of these, so they are imported 
 T = TypeVar("T")
 
 _MOST_NOTICES = 5
-# These belong to one sound, and start afresh with the next.
+# These settings belong to one sound, and are reset when another is opened.
 _FOR_A_NEW_SOUND = (
     "view=recording&channel=0&start=auto&frame-length=0&gains=&solo=0&note=off&band=tones"
 )
-# An exercise's locks go with it.
+# Leaving an exercise lifts its limits on plots, controls, dragging and the verdict.
 _AFTER_AN_EXERCISE = "lesson=&plots=&controls=&drag=true&verdict=true&band=tones"
 _REFRAMING = ("band", "set", "view", "topic", "remedy", "undo")
 _FIGURE_FIELDS = ("plots", "controls", "drag", "verdict")
 
 
 class Store:
-    """Requests change it, and views read from it.
+    """All that one user's page remembers. Requests change it, and views read from it.
 
     `lessons_toml` replaces the built-in lessons, and `rendered` has the HTML of its Markdown.
     """
@@ -56,8 +56,8 @@ class Store:
         self.notices: list[str] = []
         self.is_dragging = False
         self.recording: Recording | None = None  # the user's file; a link cannot hold it
-        self.unrated: Recording | None = None  # a table that waits for its sample rate
-        self.typed_rate = ""  # of the table, for the page to send again after a restart
+        self.unrated: Recording | None = None  # a table whose sample rate is still to be typed
+        self.typed_rate = ""  # the table's typed rate, which the page resends after a restart
         self.is_native = False  # whether Python runs outside the page
         self.jobs = Jobs()
         self.has_builtin_lessons = not lessons_toml
@@ -73,17 +73,17 @@ class Store:
 
     @property
     def display(self) -> Display:
-        """How it is shown."""
+        """How the scene is shown."""
         return self.state.display
 
     @property
     def followed_tone(self) -> int:
-        """The position of the tone that cards about one tone show."""
+        """The index of the tone that is shown by cards about a single tone."""
         return min(self.display.peak, len(self.scene.tones)) - 1
 
     @property
     def can_undo(self) -> bool:
-        """Whether the scene is as a remedy left it."""
+        """Whether the scene is unchanged since the last remedy, so that it can be undone."""
         return self._remedied is not None and self._remedied[1] == self.scene
 
     @property
@@ -107,7 +107,7 @@ class Store:
         return own or builtin_lessons().lessons
 
     def lesson(self, name: str) -> "Lesson | None":
-        """The lesson with this id, if there is one."""
+        """Return the lesson with this id, if there is one."""
         return next((one for one in self.lessons if one.id == name), None) if name else None
 
     @property
@@ -118,18 +118,21 @@ class Store:
 
     @property
     def goal_state(self) -> dict[str, object] | None:
-        """What the page remembers of the open exercise, and tells its host."""
+        """The open exercise's id and whether it is solved, for the page to store and report."""
         if not (lesson := self.exercise):
             return None
         is_met = all(one.holds(self.scene, self.measured.analysis) for one in lesson.goal)
         return {"lesson": lesson.id, "met": is_met, "key": lesson.goal_key}
 
     def slow(self, lab: Callable[..., Steps[T]], *arguments: Hashable) -> Job[T]:
-        """The job for this call of a slow lab. It runs once a card on show holds it."""
+        """Return the job for this call of a slow lab. It runs only once a shown card holds it."""
         return self.jobs.of(lab, *arguments)
 
     def steady(self, name: str, value: T, still_fits: Callable[[T], bool] | None = None) -> T:
-        """`value`, or the one before it during a drag or while it fits: axes must not jump."""
+        """Return `value`, or the previous value of this name, so that axes do not jump.
+
+        The previous value is kept during a drag, and for as long as `still_fits` accepts it.
+        """
         before = self._steady.get(name)
         if before is None or not (self.is_dragging or (still_fits and still_fits(before))):
             self._steady[name] = value
@@ -137,7 +140,7 @@ class Store:
         return result
 
     def apply(self, request: object) -> dict[str, Any]:
-        """Carry out a request. Returns anything that the page must be told besides what to show."""
+        """Carry out a request, and return any extra fields for the reply to the page."""
         handlers: dict[type, Callable[[Any], Any]] = {
             protocol.Get: lambda _: None,
             protocol.Export: lambda _: None,
@@ -159,19 +162,19 @@ class Store:
         return handlers[type(request)](request) or {}
 
     def refuse(self, request: object, error: InputError) -> None:
-        """Keep the reason, for the page to show beside the control that it concerns."""
+        """Record why a request was refused, for the page to show beside the control concerned."""
         why = error.labelled(label_of(error.key, self.display))
         if isinstance(request, protocol.Edit):
             control, text = next(iter(request.values.items()))
             self.refused = {control: (text, why)}
         elif hasattr(request, "name"):
             self.refused = {"file": ("", why)}
-        elif not isinstance(request, protocol.Set):  # a script hears of its own mistakes
+        elif not isinstance(request, protocol.Set):  # a script gets the error in its reply
             self.notices = [why]
 
     def _edit(self, request: protocol.Edit) -> None:
         if "try-plan" in request.values and self.refused.keys() & PLANNER_CONTROLS:
-            return  # the plan on show is not for what was typed
+            return  # a planner field was refused, so the shown plan does not match it
         self.is_dragging, self.refused, self.notices = request.dragging, {}, []
         for control, text in request.values.items():
             before, was_exercise = self.state, self.exercise
@@ -182,8 +185,8 @@ class Store:
             if control in ("start", "frame-length", "channel"):
                 from mainlobe.labs.recording.overview import chosen_frame
 
-                chosen_frame(self.recording, self.display)  # refuses one that the sound lacks
-            # A lesson brings its own scene; the menu and closing leave the scene and the axes be.
+                chosen_frame(self.recording, self.display)  # raises if the sound has no such frame
+            # Opening a lesson sets a new scene. Its menu and close button keep the scene and axes.
             has_new_scene = control == "lesson" and self.scene is not before.scene
             if has_new_scene or has_left_view or control in _REFRAMING:
                 self._steady.clear()
@@ -201,7 +204,7 @@ class Store:
             self.state = self._with_pairs(split_link(text))
         elif control == "remedy":
             self.state = self.state.with_text(text)
-            if self.scene != before:  # a second click must not take the place of the first
+            if self.scene != before:  # a repeated click must not overwrite the scene to undo to
                 self._remedied = before, self.scene
         elif control == "undo":
             if self.can_undo and self._remedied:
@@ -214,7 +217,10 @@ class Store:
             self.state = apply_edit(self.state, control, text)
 
     def _with_lesson(self, name: str) -> State:
-        """Choosing the open lesson again resets its scene, and keeps the parts on show."""
+        """Return the state after a lesson is chosen.
+
+        Choosing the open lesson again resets its scene, but keeps the same plots and controls.
+        """
         if name != self.display.lesson:
             state = self.state.with_text(_AFTER_AN_EXERCISE) if self.exercise else self.state
             return (self._lesson_state([("lesson", name)]) or state).with_pairs([("lesson", name)])
@@ -243,7 +249,7 @@ class Store:
         try:
             pairs = split_link(text)
         except InputError:
-            pairs = []  # open_link will say what is wrong
+            pairs = []  # open_link will report the problem
         if base := self._lesson_state(pairs):
             text = join_link(pair for pair in pairs if pair != ("v", FORMAT_VERSION))
         return open_link(text, base or self.opening)
@@ -271,7 +277,7 @@ class Store:
             return found
         if rate := getattr(request, "rate", ""):
             found = replace(found, sample_rate=as_sample_rate(rate), warning="")
-        # A lesson speaks of the example, so it closes.
+        # Close any lesson, since its text is about the example sound.
         self._use(found, "" if request.reopens else f"{_FOR_A_NEW_SOUND}&lesson={topic}", rate)
         return None
 
@@ -293,11 +299,11 @@ class Store:
         return (self._lesson_state(pairs) or self.state).with_pairs(pairs)
 
     def _lesson_state(self, pairs: Pairs) -> State | None:
-        """The state of the lesson that a link starts from. A complete link needs none."""
+        """Return the state of the lesson that a link names, or None if the link is complete."""
         values = dict(pairs)
         if "v" in values and values.keys() & SCENE_KEYS:
             return None
         lesson = self.lesson(KEYS["lesson"].check(values.get("lesson", "")))
-        # The theme and the frame are the reader's and the host page's, whatever the lesson.
+        # A lesson must not change the reader's theme or the host page's compact mode.
         kept = [pair for pair in self.display.pairs() if pair[0] in ("theme", "compact")]
         return lesson.state.with_pairs(kept) if lesson else None

@@ -1,4 +1,4 @@
-"""A file on its way from web/page/files.js to a recording."""
+"""Turns a file that web/page/files.js sends into a recording."""
 
 from typing import Any
 
@@ -18,14 +18,14 @@ _NO_MICROPHONE = {
 
 
 class Upload:
-    """Native Python has decoders of its own. In the page, the browser has to help."""
+    """One file being received. Native Python decodes it; in the page, the browser may have to."""
 
     def __init__(self, *, is_native: bool) -> None:
         self._is_native, self._parts = is_native, bytearray()
         self._header: AudioHeader | None = None
 
     def take(self, request: Any) -> Recording | dict[str, float]:
-        """The recording once it is complete, and until then what the page must be told."""
+        """Handle one step. Return the recording if it is complete, or else a reply for the page."""
         name = request.name
         if isinstance(request, protocol.FileUnrecorded):
             busy = "The microphone could not be opened; close other programs that use it."

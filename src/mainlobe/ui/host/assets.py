@@ -15,19 +15,20 @@ _IMPORT = re.compile(r'^import \{[^}]*\} from "([\w./-]+)";\n', re.MULTILINE)
 
 
 def read(name: str) -> str:
-    """One file's text."""
+    """Return the text of one file in web/."""
     return (WEB / name).read_text(encoding="utf-8")
 
 
 def page_styles() -> str:
-    """The component's style sheet."""
+    """Return the component's style sheet."""
     return "".join(map(read, PAGE_STYLES))
 
 
 def script(entry: str) -> str:
-    """A module with its imports put in front of it, since a page on file:// can import nothing.
+    """Return a module's source with the modules that it imports placed in front of it.
 
-    The modules then share one scope, so their top-level names must differ.
+    This is needed because a page on file:// can import nothing. The modules then share one scope,
+    so their top-level names must differ.
     """
     parts: dict[str, str] = {}
 
@@ -43,5 +44,5 @@ def script(entry: str) -> str:
         )
 
     add(entry)
-    # A page and a notebook both put it into a script element, which it must not end.
+    # The result goes inside a script element, so escape anything that would end that element.
     return re.sub(r"(?i)<(?=/script|!--)", r"\\x3c", "\n".join(parts.values()))

@@ -1,7 +1,7 @@
 """Joins the explorer in a Pyodide worker to its Bokeh document in the page.
 
 The page opens a document that was rendered at build time. The worker builds the same models, with
-the same ids, and from then on sends only patches. It rests on private parts of Panel and Bokeh,
+the same ids, and from then on sends only patches. It uses private parts of Panel and Bokeh,
 which docs/contributing.md lists.
 """
 
@@ -33,13 +33,13 @@ class Bridge:
         self._document.add_root(self._root)
 
     def fingerprint(self) -> str:
-        """The same for two documents only if one can take the other's patches."""
+        """Return the models' ids and types, which must match for two documents to share patches."""
         return " ".join(
             sorted(f"{model.id}:{type(model).__name__}" for model in self._document.models)
         )
 
     def prerender(self) -> str:
-        """The whole document as JSON, with the slow plot that the worker need not compute again."""
+        """Return the whole document as JSON, with its slow plot already computed."""
         self._page.open_on(self.explorer.opening(finished=True))
         return json.dumps(self._document.to_json(deferred=False), separators=(",", ":"))
 
@@ -51,7 +51,7 @@ class Bridge:
     def handle(self, request_json: str, data: Any = None) -> tuple[str, dict[str, bytes]] | str:
         """Answer a request with one patch: its JSON, and its buffers by name.
 
-        If that takes code from a pack that has not arrived, return the pack's name instead.
+        If that needs code from a pack that has not arrived, return the pack's name instead.
         """
         request = json.loads(request_json) | {
             "data": None if data is None else data.to_memoryview()

@@ -11,7 +11,7 @@ from mainlobe.ui.host import assets
 
 
 class Page(JSComponent):
-    """Markup from Python with Bokeh figures set into it; web/page/page.js is its other half."""
+    """Markup from Python with Bokeh figures in it. Its browser side is web/page/page.js."""
 
     skeleton = param.String(skeleton(), doc="The markup that holds the regions of a reply.")
     reply = param.String(doc="JSON: the answer that a new view of the page opens on.")
@@ -25,13 +25,14 @@ class Page(JSComponent):
         self.open_on(opening)
 
     def open_on(self, answer: Answer) -> None:
-        """Choose what a new view shows until it hears from Python."""
+        """Set what a new view of the page shows until it receives an answer from Python."""
         self.reply, self.arrays = answer.reply, answer.arrays
 
     def deliver(self, answer: Answer) -> None:
         """Send an answer to every view of the page, in one message.
 
-        Not as parameters: a notebook echoes their changes, and a late echo undoes a newer answer.
+        It is not sent as parameters, because a notebook echoes their changes, and a late echo
+        would overwrite a newer answer.
         """
         with param.parameterized.discard_events(self):
             self.open_on(answer)

@@ -39,7 +39,7 @@ class App(Viewer):
         return self._page
 
     def servable(self, title: str | None = None, *rest: Any, **more: Any) -> Any:
-        """As for any Panel object, with our own name on the tab unless another is given."""
+        """Mark the app for `panel serve`, with "Mainlobe" as the default title of the tab."""
         return super().servable(title or "Mainlobe", *rest, **more)
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
@@ -56,7 +56,7 @@ class App(Viewer):
             reply = json.loads(answer.reply) | {"error": why, "busy": False}
             self._page.deliver(answer._replace(reply=json.dumps(reply)))
             raise
-        if self.scene != self._explorer.store.scene:  # Param would tell watchers even so
+        if self.scene != self._explorer.store.scene:  # Param would notify even if equal
             self.scene = self._explorer.store.scene
 
     def _follow(self, _event: object) -> None:
@@ -67,7 +67,7 @@ class App(Viewer):
 def make_app(
     scene: object, shown: Mapping[str, object], lessons: object, samples: Any, sample_rate: object
 ) -> App:
-    """The app for the arguments of `mainlobe.explorer`. `shown` has view, plots and controls."""
+    """Return the app for `mainlobe.explorer`. `shown` holds its view, plots and controls."""
     course: dict[str, Any] = {}
     if lessons is not None:
         from mainlobe.lessons.course import course_settings  # it brings in the Markdown libraries
@@ -119,7 +119,7 @@ _scripts_run: list[int] = []  # the runs of cells into which this module has put
 
 
 def _load_panels_scripts() -> None:
-    """In a notebook, unless `panel.extension()` has been called by the user.
+    """Load Panel's scripts in a notebook, unless the user has called `panel.extension()`.
 
     Running a cell again wipes its output, and the scripts with it, so each output needs its own.
     """

@@ -23,7 +23,10 @@ class _Finder:
 
 
 class _Rest:
-    """Goes last. A package of the standard library lies partly in its archive, partly in a pack."""
+    """Goes last on `sys.meta_path`, and finds modules of the standard library that are in packs.
+
+    This is needed where one package lies partly in the library's archive and partly in a pack.
+    """
 
     @staticmethod
     def find_spec(name: str, path: object = None, _target: object = None) -> ModuleSpec | None:
@@ -32,7 +35,10 @@ class _Rest:
 
 
 def watch(modules_by_pack_json: str) -> None:
-    """Learn which modules are in which pack. A package stands for all that is in it."""
+    """Record which modules are in which pack, and intercept their imports.
+
+    A package's name covers all the modules in it.
+    """
     for pack, modules in json.loads(modules_by_pack_json).items():
         _pack_of.update(dict.fromkeys(modules, pack))
     sys.meta_path[:] = [_Finder, *sys.meta_path, _Rest]

@@ -1,1 +1,1 @@
-"""The parts that views are made of: markup, fields, cards and plots. It knows no view."""
+"""The parts that views are made of: markup, fields, cards and plots. It imports no view."""

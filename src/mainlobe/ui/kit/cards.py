@@ -39,13 +39,13 @@ class Card:
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """One view."""
+    """Everything that one view shows: its controls, its verdict and its cards."""
 
     controls: Mapping[str, Mapping[str, Content]]  # by group, and then by their own names
     verdict: Verdict
     cards: Sequence[Card]
     status: str = "note"
-    job: Job[Any] | None = None  # that the verdict or the remedies wait for
+    job: Job[Any] | None = None  # the job that the verdict or the remedies are waiting for
     remedies: Content = None  # a row under the verdict
     dragged: Callable[[], Card] | None = None  # makes the one card that follows each step of a drag
 
@@ -54,13 +54,16 @@ Maker = Callable[[], Card | Sequence[Card]]
 
 
 def on_show(display: Display, makers: Mapping[str | tuple[str, ...], Maker]) -> list[Card]:
-    """Make the cards that are wanted and no others. A maker of several has all their keys."""
+    """Return the cards that the display asks for, and compute no others.
+
+    A function that makes several cards is listed in `makers` under a tuple of all their keys.
+    """
     wanted, cards = display.shown_plots, dict[str, Card]()
     for keys, make in makers.items():
         own = [key for key in ([keys] if isinstance(keys, str) else keys) if key in wanted]
         try:
             made = make() if own else []
-        except Exception:  # noqa: BLE001 (one card must not take the others with it)
+        except Exception:  # noqa: BLE001 (the other cards must still be drawn)
             report_failure()
             made = [_failed(key, key.replace("-", " ").capitalize()) for key in own]
         for card in [made] if isinstance(made, Card) else made:
@@ -74,7 +77,7 @@ def _failed(key: str, title: str) -> Card:
 
 
 def sentence(store: Store, write: Callable[[], Verdict]) -> tuple[Verdict, Job[Any] | None]:
-    """A view's verdict, and the slow work that `write` asked for and still waits for."""
+    """Return the verdict that `write` makes, and any slow job that it is still waiting for."""
     store.jobs.asked.clear()
     try:
         words = write() if store.display.verdict else Verdict("", "")
@@ -87,7 +90,7 @@ def sentence(store: Store, write: Callable[[], Verdict]) -> tuple[Verdict, Job[A
 
 
 def table(headings: Sequence[Content], rows: Iterable[Sequence[Content]], label: str) -> Html:
-    """A table whose rows each start with their own heading. It scrolls sideways if it must."""
+    """Return a table in which each row starts with a heading. It scrolls sideways if too wide."""
 
     def heading(text: Content, scope: str) -> Html:
         return tag("th", with_terms(text) if type(text) is str else text, scope=scope)
@@ -101,7 +104,7 @@ def table(headings: Sequence[Content], rows: Iterable[Sequence[Content]], label:
 
 
 def scrolling(content: Html, label: str) -> Html:
-    """A box that the keyboard can scroll too."""
+    """Return a scrolling box that can also be scrolled with the keyboard."""
     return tag("div.scroll", content, tabindex=0, role="group", aria_label=label)
 
 

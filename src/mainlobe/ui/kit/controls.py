@@ -17,7 +17,7 @@ from mainlobe.ui.store import Store
 
 _WINDOW_OPTIONS = {name: kind.label for name, kind in WINDOWS.items()}
 
-# Fine where lobes are seen to part, then four steps to the octave.
+# Small steps at the short lengths where lobes separate, and then four steps to the octave.
 _LENGTHS = (
     *range(limits.MIN_LENGTH, 40),
     *range(40, 128, 2),
@@ -36,7 +36,7 @@ def setting(
     value: float | None = None,
     options: Mapping[str, str] | None = None,
 ) -> Content:
-    """The control of a link key. `value` is shown in place of one that is left to be chosen."""
+    """Return the control for a link key. If `value` is given, it is shown in place of the key's."""
     key = KEYS[name]
     if name == "window":
         return window_fields(store, name, store.scene.analysis_window)
@@ -49,14 +49,14 @@ def setting(
 
 
 def switch(store: Store, name: str) -> Html:
-    """A display key's few options as a row of buttons."""
+    """Return a row of buttons for the options of a display key."""
     key = KEYS[name]
     return segmented(name, key.label, getattr(store.display, key.field), key.options or {})
 
 
 def settings(store: Store, *names: str) -> dict[str, Content]:
-    """These keys' controls, each under the name by which a link asks for it."""
-    scene = store.scene  # it holds only one of the two sizes
+    """Return these keys' controls, each under the name by which a link asks for it."""
+    scene = store.scene  # it stores either the padding or the FFT size, so derive the other
     sizes = {
         "padding": scene.padding or round(scene.fft_length / scene.length, 3),
         "fft-size": scene.fft_length,
@@ -65,12 +65,12 @@ def settings(store: Store, *names: str) -> dict[str, Content]:
 
 
 def group(store: Store, name: str) -> dict[str, Content]:
-    """The controls of the scene's keys that the table puts into this group."""
+    """Return the controls of all the scene keys that belong to this group."""
     return settings(store, *(key.name for key in SCENE_KEYS.values() if key.group == name))
 
 
 def window_fields(store: Store, key: str, window: Window, owner: str = "") -> Content:
-    """A menu of windows, and a slider if the chosen one has a parameter."""
+    """Return a menu of windows, and a slider if the chosen one has a parameter."""
     rows = [
         select(
             store, key, "Window", window.name, _WINDOW_OPTIONS | {window.name: window.kind.label}
@@ -86,7 +86,7 @@ def window_fields(store: Store, key: str, window: Window, owner: str = "") -> Co
 def numbered_group(
     noun: str, key: str, position: int, symbol: Html, fields: Content, *, remove: str
 ) -> Html:
-    """The controls of one tone or one window. `remove` is the edit that takes it away, if any."""
+    """Return the controls of one tone or window. `remove` is the edit that deletes it, if any."""
     name = f"{noun} {position + 1}"
     cross = remove and button(
         remove, position + 1, "✕", "quiet", aria_label=f"Remove {name.lower()}", title="Remove"
@@ -97,13 +97,13 @@ def numbered_group(
 
 
 def add_button(store: Store, key: str, noun: str, beside: Content = None, *, is_full: bool) -> Html:
-    """The button below such groups."""
+    """Return the button that adds a tone or a window, to go below their groups of controls."""
     add = button(key, "", f"+ Add a {noun}", "quiet", disabled=is_full)
     return tag("div.add", add, beside, refusal(store, key), id=key)
 
 
 def tone_symbol(position: int) -> Html:
-    """A tone's marker shape in its colour."""
+    """Return a tone's marker shape in its colour."""
     symbol = SYMBOLS[tone_marker(position)]
     return tag(
         "span.symbol", symbol, style=f"color:var(--{tone_color(position)})", aria_hidden="true"
@@ -111,19 +111,19 @@ def tone_symbol(position: int) -> Html:
 
 
 def tone_choice(store: Store, label: str) -> Html | None:
-    """Buttons that choose the tone to follow, if there are several."""
+    """Return buttons that choose the tone to follow, if there are several."""
     choices = {str(at + 1): (tone_symbol(at), str(at + 1)) for at in range(len(store.scene.tones))}
     return segmented("peak", label, store.followed_tone + 1, choices) if choices.get("2") else None
 
 
 def tone_choice_row(store: Store, label: str) -> Html | None:
-    """The same, as a row among the controls."""
+    """Return the buttons of `tone_choice` as a labelled row among the controls."""
     choice = tone_choice(store, label)
     return choice and tag("div.card-head", tag("span", label), choice, id="peak-row")
 
 
 def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> dict[str, Content]:
-    """Each tone's parts, or those that a link names singly."""
+    """Return the controls of every tone, or only those that a link names one by one."""
     scene, wanted = store.scene, store.display.shown_controls
     frequencies, shown = _frequency_stops(scene, band_hz), dict[str, Content]()
     groups, is_about_change = [], store.display.topic_name == "change"
@@ -146,7 +146,7 @@ def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> d
         remove = "remove-tone" if len(scene.tones) > 1 and "tones" in wanted else ""
         symbol = tone_symbol(position)
         groups.append(numbered_group("Tone", key, position, symbol, fields.values(), remove=remove))
-        shown |= dict.fromkeys(list(fields)[:1], groups[-1])  # once, under any of its names
+        shown |= dict.fromkeys(list(fields)[:1], groups[-1])  # list the group only once
     more = None
     is_figure = store.display.plots or store.display.compact or store.display.controls
     if store.display.view == "two-tones" and not (is_about_change or is_figure):

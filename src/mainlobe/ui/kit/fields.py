@@ -14,7 +14,7 @@ from mainlobe.ui.store import Store
 
 @dataclass(frozen=True)
 class Stops:
-    """A slider's evenly spaced positions. A sequence of numbers may stand for uneven ones."""
+    """A slider's evenly spaced positions. For uneven ones, use a sequence of numbers instead."""
 
     low: float
     high: float
@@ -33,7 +33,10 @@ def number(
     slider: Slider | None = None,
     owner: str = "",
 ) -> Html:
-    """A field to type in, with a slider beside it. `owner` completes the accessible name."""
+    """Return a field to type in, with a slider beside it if `slider` gives its positions.
+
+    `owner`, such as "Tone 1", goes before the label in the name that a screen reader announces.
+    """
     typed, _ = store.refused.get(key, (None, None))
     text = value if isinstance(value, str) else format_number(value)
     name = f"{owner} {label.lower()}" if owner else label
@@ -55,7 +58,7 @@ def number(
 
 
 def select(store: Store, key: str, label: str, value: str, options: Mapping[str, str]) -> Html:
-    """A menu."""
+    """Return a labelled drop-down menu."""
     entries = [
         tag("option", text, value=name, selected=name == value) for name, text in options.items()
     ]
@@ -64,28 +67,28 @@ def select(store: Store, key: str, label: str, value: str, options: Mapping[str,
 
 
 def button(key: str, value: object, text: Content, kind: str = "", **attributes: object) -> Html:
-    """A button that makes one edit."""
+    """Return a button that makes one edit."""
     selector = f"button.{kind}" if kind else "button"
     return tag(selector, text, type="button", data_key=key, value=str(value), **attributes)
 
 
 def action(name: str, value: str, text: Content, **attributes: object) -> Html:
-    """A button for something that the page does itself, such as saving: see web/page/actions.js."""
+    """Return a button for an action of the page itself, such as saving (web/page/actions.js)."""
     return tag("button", text, type="button", data_action=name, value=value, **attributes)
 
 
 def menu(key: str, text: str, label: str, *items: Content) -> Html:
-    """Buttons that drop down."""
+    """Return a drop-down list of buttons."""
     return tag("details.menu", tag("summary", text, aria_label=label), tag("div", items), id=key)
 
 
 def tucked(text: str, *tools: Content) -> Content:
-    """Tools that a phone shows only when asked."""
+    """Return tools that are hidden on a phone until the user opens them."""
     return tag("details.reveal", tag("summary", text)), tag("div.tucked", tools)
 
 
 def segmented(key: str, label: str, value: object, options: Mapping[str, Content]) -> Html:
-    """A row of buttons, one of them pressed."""
+    """Return a row of buttons in which the one for `value` is pressed."""
     buttons = [
         button(key, name, text, aria_pressed=str(name == str(value)).lower())
         for name, text in options.items()
@@ -94,7 +97,7 @@ def segmented(key: str, label: str, value: object, options: Mapping[str, Content
 
 
 def refusal(store: Store, key: str) -> Html | None:
-    """Why the last input to a control was refused."""
+    """Return the message that explains why a control's last input was refused, if it was."""
     if key not in store.refused:
         return None
     return tag("p.refusal", store.refused[key][1], id=f"{key}-refusal", role="alert")
@@ -149,7 +152,7 @@ def _slider(key: str, name: str, value: float | str, spoken: str, positions: Sli
 
 
 def zoom_buttons(key: str, band_hz: Range, center_hz: float) -> Html:
-    """Buttons that halve and double the band about a frequency."""
+    """Return buttons that halve and double the band, centred on a frequency."""
     width = band_hz[1] - band_hz[0]
 
     def zoomed(factor: float) -> str:

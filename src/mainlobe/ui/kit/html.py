@@ -18,7 +18,7 @@ _VOID = ("input", "br")
 
 
 def tag(selector: str, /, *content: Content, **attributes: object) -> Html:
-    """An element. `selector` is its name and classes; `aria_label` stands for aria-label.
+    """Return an element. `selector` is its name and classes; `aria_label` becomes aria-label.
 
     >>> tag("p.note", "1 < 2", hidden=True)
     '<p class="note" hidden>1 &lt; 2</p>'
@@ -31,7 +31,7 @@ def tag(selector: str, /, *content: Content, **attributes: object) -> Html:
 
 
 def join(content: Content) -> Html:
-    """Text and markup, nested in any way, as one piece of markup."""
+    """Return text and markup, nested in any way, as one piece of markup. Text is escaped."""
     if isinstance(content, Html):
         return content
     if isinstance(content, str):
@@ -39,7 +39,7 @@ def join(content: Content) -> Html:
     return Html("".join([part if type(part) is Html else join(part) for part in content or ()]))
 
 
-# The page is written anew for each step of a drag, and nearly all of it is as it was before.
+# Cached, since the markup is rebuilt at each step of a drag and nearly all of it is unchanged.
 @lru_cache(maxsize=256)
 def _start(selector: str) -> tuple[str, str]:
     name, *classes = selector.split(".")

@@ -1,7 +1,7 @@
-"""Plots as columns of data. web/page/chart.js pours them into the layers of a Bokeh figure.
+"""Plots as columns of data. web/page/chart.js copies them into the layers of a Bokeh figure.
 
 The figure's fifty or so models are made in the browser: in Pyodide, making and serialising them
-takes longer than most plots' mathematics.
+takes longer than computing most plots.
 """
 
 from collections.abc import Mapping
@@ -16,11 +16,11 @@ from mainlobe.plotting.theme import shade_colors
 _DTYPE_NAMES = {"f": "float32", "d": "float64", "B": "uint8"}  # `dtype.name` is slow
 
 Columns = dict[str, Any]
-Spans = dict[bytes, tuple[int, int]]  # where each array lies among all
+Spans = dict[bytes, tuple[int, int]]  # each array's start and end in the joined bytes
 
 
 def encoded(plots: Mapping[str, Plot]) -> tuple[dict[str, Any], bytes]:
-    """Each plot's axes and layers for JSON, and all their arrays end to end."""
+    """Return each plot's axes and layers for JSON, and the bytes of all their arrays end to end."""
     spans: Spans = {}
     described = {
         key: {
@@ -108,7 +108,7 @@ def _columns(plot: Plot) -> dict[str, Columns]:
 
 
 def _reading(series: Series) -> str:
-    """For web/page/readout.js: what may be read, of how many points, and under which name."""
+    """Return the readable coordinates, the point count and the name, for web/page/readout.js."""
     return f"{series.reads}|{np.size(series.x)}|{series.name}" if series.name else ""
 
 
@@ -117,7 +117,10 @@ def _heights(values: ArrayLike, axis: Axis) -> Any:
 
 
 def _pack(values: ArrayLike, axis: Axis, precision: type) -> Any:
-    """Values kept near the frame. A deep zoom in x needs double precision; no y axis does."""
+    """Return the values clipped to stay near the axis, as an array of the given precision.
+
+    A deep zoom in x needs double precision, but no y axis does.
+    """
     span = axis.high - axis.low
     low, high = (
         (axis.low / 100, axis.high * 100)

@@ -18,7 +18,7 @@ _PATTERN = re.compile(rf"(?<![\w-])(?:(?i:({_WORDS})s?)|(K\*?))(?![\w*-])")
 
 @lru_cache(maxsize=256)
 def with_terms(text: str) -> Html:
-    """The text, with each term marked where it first occurs."""
+    """Return the text with the first occurrence of each glossary term made into a button."""
     parts: list[Content] = []
     seen, end = set(), 0
     for found in _PATTERN.finditer(text):

@@ -1,4 +1,4 @@
-"""What a view is, and how one is loaded. Each is imported at its first use, to start sooner."""
+"""The interface of a view, and its loading. Views are imported on first use, to start sooner."""
 
 from typing import TYPE_CHECKING, Protocol
 

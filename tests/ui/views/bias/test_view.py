@@ -58,15 +58,12 @@ def test_an_overlaid_length_peaks_where_the_chapter_says():
 
 def test_estimators_are_ranked_between_the_samples():
     cards = Session("view=bias&plots=estimators,phase-rules").settle().regions["cards"]
-    assert cards.count("This scene is lucky") == 2
+    remarks = ("This scene is a special case", "all three methods have no phase error")
+    assert [cards.count(remark) for remark in remarks] == [1, 1]
     order = re.findall('data-key="estimator" value="(.*?)"', cards)
     assert (order[0], order[-1]) == ("least-squares", "bin")
-    assert (
-        "lucky"
-        not in Session("view=bias&tone=2003&tone=2200:0:40&plots=estimators,phase-rules")
-        .settle()
-        .regions["cards"]
-    )
+    other = Session("view=bias&tone=2003&tone=2200:0:40&plots=estimators,phase-rules").settle()
+    assert not any(remark in other.regions["cards"] for remark in remarks)
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,1 @@
-"""The Bias view: how far a peak estimate is off, and what cures that."""
+"""The Bias view: how far a peak estimate is off, and how to reduce that error."""

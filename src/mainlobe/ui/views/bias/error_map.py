@@ -12,7 +12,7 @@ from mainlobe.ui.kit.cards import Card
 from mainlobe.ui.store import Store
 
 MAP_DECADES = 4
-_RESOLVED_SHADES = 0.85  # of the colour scale
+_RESOLVED_SHADES = 0.85  # the share of the colour scale that is used for resolved tones
 
 
 _ANSWERS = {
@@ -44,7 +44,7 @@ def map_answer(store: Store) -> Verdict:
 
 
 def map_card(store: Store) -> Card:
-    """The error over separation and relative phase. A click moves the scene's tones there."""
+    """Return the map of error against separation and relative phase. A click moves the tones."""
     here = lab.place(store.measured)
     span_bins = store.steady("map", here.span_bins)
     job = store.slow(lab.error_map, here.pair, span_bins)
@@ -56,7 +56,7 @@ def map_card(store: Store) -> Card:
     if sweep := job.result:
         errors_bins = sweep.errors_bins.T
         by_error = 1 + np.log10(np.maximum(errors_bins, 10.0**-MAP_DECADES)) / MAP_DECADES
-        # A resolved tone is off by half a bin at most, so the last shade is free for the others.
+        # Resolved tones are off by half a bin at most, so the top shade can mean "not resolved".
         shades = np.where(sweep.is_resolved.T, _RESOLVED_SHADES * by_error, 1)
     series = [
         Points(
@@ -68,9 +68,9 @@ def map_card(store: Store) -> Card:
     has_more = len(store.scene.tones) > 2 or store.scene.snr is not None
     sentences = {
         "Click a point to put the tones there.": store.display.drag,
-        "A column with no yellow is resolved at any phase.": True,
+        "Where a column has no yellow, the tones are resolved at any phase.": True,
         "The map is for two tones alone, without noise.": has_more,
-        "The map leaves out glide and decay.": bool(store.measured.truth.change),
+        "The map ignores glide and decay.": bool(store.measured.truth.change),
     }
     ends, lost = ("0.0001 bin", "not resolved"), lab.lost_word(sweep, here)
     return Card(

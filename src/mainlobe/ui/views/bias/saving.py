@@ -1,4 +1,4 @@
-"""What can be taken away from the Bias view."""
+"""The files that can be saved from the Bias view."""
 
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.bias.accuracy import PLACES, TABLE_PERCENTS

@@ -22,7 +22,7 @@ def estimators_answer(store: Store) -> Verdict:
         return Verdict("", "Trying each estimator…")
     name, (_, worst_hz) = next(iter(ranking.items()))
     if math.isinf(worst_hz):
-        return Verdict("None", "each of them loses a tone as these slide between FFT samples.")
+        return Verdict("None", "each loses a tone when the tones are moved between FFT samples.")
     plain_hz, bin_hz = ranking["qifft"].worst, store.scene.bin_hz
     best = small(worst_hz, "Hz", signed=False, of=bin_hz)
     if name == "qifft":
@@ -62,7 +62,7 @@ def _ranking(store: Store) -> Job[dict[str, lab.Standing]]:
 
 
 def estimators_card(store: Store) -> Card:
-    """Every estimator on the current scene, the best between FFT samples first."""
+    """Return the table of all estimators on this scene, ranked by their worst error."""
     scene, job = store.scene, _ranking(store)
     rows: list[list[Content]] = []
     for name in job.result or ESTIMATORS:
@@ -79,10 +79,10 @@ def estimators_card(store: Store) -> Card:
         rows.append([_choice("estimator", name, estimator.label, scene.estimator), *cells])
     headings = ["Estimator", "Worst (Hz)", "Here (Hz)", "dB", "Degrees", "Status"]
     caption = (
-        "Ranked by the worst error as the tones slide together between FFT samples, without noise."
+        "Ranked by the worst error when all tones are shifted between FFT samples, without noise."
     )
     if lab.is_on_samples(scene):
-        caption += " This scene is lucky: every tone lies exactly on an FFT sample."
+        caption += " This scene is a special case: every tone lies exactly on an FFT sample."
     if not store.display.verdict:
         headings, rows = headings[:-1], [row[:-1] for row in rows]
     body = table(headings, rows, "Estimators")
@@ -92,7 +92,7 @@ def estimators_card(store: Store) -> Card:
 
 
 def phase_rules_card(store: Store) -> Card:
-    """QIFFT's phase error with each way to interpolate it."""
+    """Return the table of QIFFT's phase error for each way to interpolate the phase."""
     scene, labels = store.scene, KEYS["phase-interpolation"].options or {}
     plain = scene.replace(estimator="qifft", phase_interpolation="linear")
     job = store.slow(lab.compare_phase_rules, plain)
@@ -104,9 +104,12 @@ def phase_rules_card(store: Store) -> Card:
         ]
         for name, (analysis, worst_deg) in (job.fresh or {}).items()
     ]
-    caption = "QIFFT's largest phase error. Worst is over other places and phases, without noise."
+    caption = (
+        "QIFFT's largest phase error. “Worst” also tries other frequencies and phases, without "
+        "noise."
+    )
     if rows and all(row[2] == "0" for row in rows):
-        caption += " This scene is lucky: at these phases nothing turns the spectrum."
+        caption += " At this scene's phases, all three methods have no phase error."
     body = table(["Interpolation", "Worst (°)", "Here (°)"], rows, "Phase interpolations")
     return Card(
         "phase-rules", "Three ways to read the phase", caption, body=body, is_wide=True, job=job
@@ -114,7 +117,7 @@ def phase_rules_card(store: Store) -> Card:
 
 
 def padding_tables_card(store: Store) -> Card:
-    """The chapter's tables 5.3 and 5.4, computed."""
+    """Return the card that computes the chapter's tables 5.3 and 5.4 of the least padding."""
     job = store.slow(lab.padding_table, store.scene.analysis_window)
     columns = job.result or {}
     limits = [f"{percent:g} % of a bin" for percent in lab.TABLE_PERCENTS]
@@ -126,7 +129,7 @@ def padding_tables_card(store: Store) -> Card:
     return Card(
         "padding-tables",
         "Least padding for QIFFT",
-        "Tables 5.3 (in percent) and 5.4 (1 Hz, with a window of one period), rounded up. "
+        "Tables 5.3 (limits in percent) and 5.4 (1 Hz, for a window one period long), rounded up. "
         f"{store.scene.analysis_window.label} has this scene's length, and the others M = 512.",
         body=table(["Bias limit", *columns], rows, "Least padding"),
         job=job,

@@ -1,4 +1,4 @@
-"""The Bias view: how far a peak estimate is off, whether that matters, and what cures it."""
+"""The Bias view: how far a peak estimate is off, whether that matters, and how to reduce it."""
 
 import numpy as np
 
@@ -28,12 +28,12 @@ _LEAST_RANGE = 1e-6  # an exact estimator shows as a flat line, not as its round
 
 
 def render(store: Store) -> Sheet:
-    """The view for the store's state."""
+    """Return the view's controls, verdict and cards for the store's state."""
     scene, topic = store.scene, store.display.asked_topic
     answers = {"padding": padding_answer, "neighbour": map_answer, "estimators": estimators_answer}
     verdict, job = sentence(store, lambda: answers.get(topic, _worst_bias)(store))
     is_suited = ESTIMATORS[scene.estimator].suits(scene.analysis_window)
-    is_suited |= topic == "estimators"  # its answer names its own estimator
+    is_suited |= topic == "estimators"  # that verdict is not about the scene's estimator
     return Sheet(
         {
             "window": controls.group(store, "window"),
@@ -99,7 +99,9 @@ def _offset_card(
         Points(f"tone {at + 1} if {alone}", offset, bias, tone_color(at), tone_marker(at))
         for at, (offset, bias) in enumerate(zip(curves.tone_offsets, at_tones, strict=True))
     ]
-    caption = _where_worst(curves.offsets, curve, unit, "At the centre it" if more else "The bias")
+    caption = _where_worst(
+        curves.offsets, curve, unit, "At the centre the bias" if more else "The bias"
+    )
     for line in more:
         caption += " " + _where_worst(curves.offsets, np.asarray(line.y), unit, "At the start it")
     return Card(key, f"{name} bias", caption, Plot(_OFFSET, y, series), f"{name} bias. {caption}")
@@ -155,9 +157,9 @@ def _doubling(store: Store) -> str:
     if now < _LEAST_RANGE:
         return "This estimator has no bias left for more padding to remove."
     if doubled > now / 1.1:
-        return "Twice this scene's padding would hardly lessen the worst bias, if at all."
+        return "Doubling this scene's padding would reduce the worst bias little, if at all."
     factor = "more than 100" if doubled < now / 100 else f"{now / doubled:.1f}"
-    return f"Twice this scene's padding would divide the worst bias by {factor}."
+    return f"Doubling this scene's padding would divide the worst bias by {factor}."
 
 
 def _audible_card(store: Store) -> Card:

@@ -16,7 +16,7 @@ from mainlobe.ui.store import Store
 
 
 def count_answer(store: Store, scene: Scene) -> str:
-    """The most probable count, beside the true one."""
+    """Return a sentence that compares the most probable number of tones with the true one."""
     if not (result := store.slow(lab.count_both_ways, lab.without_analysis(scene)).fresh):
         return "Counting…"
     plain, whitened = _count(result.plain), _count(result.whitened)
@@ -28,13 +28,13 @@ def count_answer(store: Store, scene: Scene) -> str:
 
 
 def count_cards(store: Store, scene: Scene) -> list[Card]:
-    """The probability of each count, and the spectrum before and after whitening."""
+    """Return the cards of each count's probability and the spectrum before and after whitening."""
     job = store.slow(lab.count_both_ways, lab.without_analysis(scene))
     return [_count_card(job, scene), *_spectrum_cards(store, job, scene)]
 
 
 def _count_card(job: Job[lab.Whitened], scene: Scene) -> Card:
-    caption = "Each extra tone must explain more than chance would. 0 means only noise."
+    caption = "An extra tone counts only if it improves the fit beyond chance. 0 means only noise."
     if not all(tone.is_steady for tone in scene.tones):
         caption += " A changing tone may count as several steady ones."
     summary, body, true_count = "The probability of each number of tones.", None, len(scene.tones)
@@ -48,7 +48,7 @@ def _count_card(job: Job[lab.Whitened], scene: Scene) -> Card:
             Line("assuming white noise (left, hollow)", *plain, "ink", reads=""),
             Area("after whitening (right, filled)", *whitened, "tone-3", 0.75, reads=""),
         ]
-        for name, way in ways.items():  # for the readout alone
+        for name, way in ways.items():  # invisible points, so that the readout has values
             tops = np.arange(len(way.probabilities)), 100 * np.array(way.probabilities)
             series.append(Points(name, *tops, size=0, in_legend=False))
         rows = [
@@ -106,7 +106,7 @@ def _spectrum_cards(store: Store, job: Job[lab.Whitened], scene: Scene) -> list[
         Card(
             "before-whitening",
             "Before whitening",
-            "Humps of noise can pass for tones. Their shape is found from what the tones leave."
+            "Noise humps can look like tones. Their shape is estimated after subtracting the tones."
             + highest,
             Plot(x, y, before),
             "The spectrum, with the estimated and the true shape of the noise.",
@@ -116,7 +116,7 @@ def _spectrum_cards(store: Store, job: Job[lab.Whitened], scene: Scene) -> list[
         Card(
             "after-whitening",
             "After whitening",
-            "With that shape divided out, each peak is judged against the noise around it."
+            "With the noise's shape divided out, each peak is compared with the noise around it."
             + highest,
             Plot(x, y, after, labels),
             "The spectrum after the noise's shape is divided out.",

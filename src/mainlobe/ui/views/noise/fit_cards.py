@@ -15,7 +15,7 @@ from mainlobe.ui.store import Store
 
 
 def fit_answer(store: Store, scene: Scene, tone: int) -> str:
-    """How the joint fit fares in this draw."""
+    """Return a sentence that compares the errors of the joint fit and QIFFT in this noise draw."""
     if not (fit := _joint_job(store, scene).fresh):
         return "Fitting…"
 
@@ -38,7 +38,10 @@ def _joint_job(store: Store, scene: Scene) -> Job[lab.JointFit]:
 
 
 def step_cards(store: Store, scene: Scene, tone: int, snr_db: float) -> list[Card]:
-    """The chosen step. The last one comes with the likelihood, which is its mirror image."""
+    """Return the card of the chosen least-squares step, and the likelihood card if needed.
+
+    The likelihood comes with the frequency step, since it is that step's cost upside down.
+    """
     step, more = store.display.step, []
     if step == "frequency" or "likelihood" in store.display.plots:
         found = lab.frequency_step(scene, tone, snr_db)
@@ -51,8 +54,8 @@ def step_cards(store: Store, scene: Scene, tone: int, snr_db: float) -> list[Car
     else:
         plot = _over_frequency(found, "cost", "Cost J", "cost", f"least cost{near}")
         caption = (
-            "With the frequency unknown too, the cost of one tone has many valleys, so going "
-            "downhill is not enough. The spectrum's peaks (QIFFT) show where to start."
+            "With the frequency unknown too, the cost of fitting one tone has many local minima, "
+            "so the search needs a good start. The spectrum's peaks (QIFFT) provide it."
         )
     tools = switch(store, "step")
     return [Card("fit-step", "Least squares", caption, plot, caption, tools=tools), *more]
@@ -77,7 +80,7 @@ def _amplitude(scene: Scene, tone: int) -> tuple[Plot, str]:
     ]
     return Plot(x, y, series), (
         "With frequency and phase known, the sum of squared errors is a parabola. Its lowest "
-        f"point is at A = {significant(step.parabola.best, 4)}; the truth is "
+        f"point is at A = {significant(step.parabola.best, 4)}; the true amplitude is "
         f"{significant(step.true_amplitude, 4)}."
     )
 
@@ -127,7 +130,7 @@ def _likelihood_card(scene: Scene, step: lab.FrequencyStep, near: str) -> Card:
         "also the most likely one."
     )
     if scene.noise != "white":
-        caption += " This noise is not white, so the curve rests on a wrong assumption."
+        caption += " This noise is not white, so the curve's assumption does not hold."
     plot = _over_frequency(
         step, "log_likelihood", "Log-likelihood", "log-likelihood", f"most likely{near}"
     )
@@ -136,7 +139,7 @@ def _likelihood_card(scene: Scene, step: lab.FrequencyStep, near: str) -> Card:
 
 
 def joint_card(store: Store, scene: Scene) -> Card:
-    """Where QIFFT and the joint fit put the tones, in this draw of the noise."""
+    """Return the card that compares the estimates of QIFFT and the joint fit in this noise draw."""
     job = _joint_job(store, scene)
     label = Label("Fitting…", 0.5, -25, align="center")
     plot = Plot(Axis("Frequency (Hz)", 0, 1), Axis("Level (dB)", -60, 0), labels=[label])
@@ -166,8 +169,8 @@ def joint_card(store: Store, scene: Scene) -> Card:
     return Card(
         "joint-fit",
         "All tones fitted together",
-        "When two lobes merge, QIFFT loses a tone; the joint fit holds on until the noise wins. "
-        "These errors are those of one draw.",
+        "When two lobes merge, QIFFT loses a tone; the joint fit finds both if the noise is low "
+        "enough. These errors are for one noise draw.",
         plot,
         "The spectrum, with the true frequencies and both sets of estimates.",
         body=body,

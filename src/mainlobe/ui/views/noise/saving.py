@@ -1,4 +1,4 @@
-"""What can be taken away from the Noise view."""
+"""The files that can be saved from the Noise view."""
 
 from mainlobe.ui.exports import scene_files
 from mainlobe.ui.store import Store
@@ -41,7 +41,7 @@ def _count_lines(store: Store) -> list[str]:
 
 
 def _results(store: Store) -> dict[str, object]:
-    """The curves as far as they have come."""
+    """Return the curves of error against SNR, from the trials that have run so far."""
     sweep = sweep_job(store).fresh
     return {"sweep": sweep.to_dict() if sweep else None}
 

@@ -17,26 +17,26 @@ from mainlobe.ui.kit.fields import button, segmented
 from mainlobe.ui.kit.html import Html, tag
 from mainlobe.ui.store import Store
 
-# The two that the view opens with come first, where the styles differ most.
+# The two default estimators come first, so that they get the most distinct line styles.
 _STYLES = list(dict.fromkeys(["qifft", "least-squares", *ESTIMATORS]))
 _SNRS = {str(snr_db): f"{snr_db} dB" for snr_db in (0, 10, 20, 40)}
 
 
 def _drawn(store: Store) -> tuple[str, ...]:
-    """The chosen estimators, and the one that the verdict speaks of."""
+    """Return the estimators to plot: the chosen ones, and the one that the verdict is about."""
     spoken_of = store.scene.estimator if store.display.verdict else None
     return tuple(name for name in ESTIMATORS if name in (*store.display.estimators, spoken_of))
 
 
 def sweep_job(store: Store) -> Job[lab.Sweep]:
-    """The trials at each SNR, for the estimators that are drawn."""
+    """Return the job that runs the trials at each SNR for the plotted estimators."""
     # The sweep sets these two itself, so changing them must not start it again.
     swept = store.scene.replace(snr=None, estimator="qifft")
     return store.slow(lab.snr_sweep, swept, _drawn(store), store.display.trials)
 
 
 def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
-    """RMSE against SNR for the chosen estimators, over the Cramér-Rao bound."""
+    """Return the card of RMSE against SNR for the chosen estimators, with the Cramér-Rao bound."""
     job = sweep_job(store)
     sweep = job.result if job.result and tone < job.result.bound_hz.shape[1] else None
 
@@ -79,8 +79,8 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
         series.append(upright(snr_db, y))
         labels.append(Label("this scene", snr_db, y.high))
     caption = (
-        "Where a curve leaps, noise peaks have won; where it levels off on the right, it has met "
-        "its bias. Bars are 95 % intervals: a point can fall under the bound by chance, or by bias."
+        "At low SNR, estimators pick noise peaks and the error jumps. At high SNR, bias can make "
+        "it level off. Bars are 95 % intervals. Chance or bias can put a point under the bound."
     )
     if scene.noise != "white":
         caption += " The bound allows for the noise's colour; these estimators do not."
@@ -106,7 +106,7 @@ def _toggles(store: Store) -> Html:
         buttons.append(
             button(
                 "estimators",
-                ",".join(after or chosen),  # the last one stays on
+                ",".join(after or chosen),  # the only chosen one cannot be turned off
                 (
                     tag("span", SYMBOLS[tone_marker(_STYLES.index(name))], aria_hidden="true"),
                     " ",
@@ -126,12 +126,12 @@ def _toggles(store: Store) -> Html:
 
 
 def histogram_card(scene: Scene, tone: int, job: Job[lab.Trials]) -> Card:
-    """The errors of the scene's own estimator at its own SNR."""
+    """Return the histogram of the errors of the scene's estimator at the scene's SNR."""
     plot, summary = histogram_plot(scene, tone, job.result)
     return Card(
         "histogram",
         "Errors at this SNR",
-        "A shift that outlasts more trials is bias. The end bars collect the outliers.",
+        "A shift from zero that remains with more trials is bias. The end bars hold the outliers.",
         plot,
         f"Histogram of frequency errors. {summary}",
         job=job,

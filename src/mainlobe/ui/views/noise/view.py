@@ -1,4 +1,4 @@
-"""The Noise view: least squares, how near the best possible each estimator comes, and counting."""
+"""The Noise view: least squares, how near each estimator comes to the bound, and counting tones."""
 
 from collections.abc import Callable
 from functools import partial
@@ -22,7 +22,7 @@ _TRIALS = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000)
 
 
 def render(store: Store) -> Sheet:
-    """The view for the store's state."""
+    """Return the view's controls, verdict and cards for the store's state."""
     snr_db = STAND_IN_SNR_DB if store.scene.snr is None else store.scene.snr
     scene, tone = store.scene.replace(snr=snr_db), store.followed_tone
     trials = partial(store.slow, trials_so_far, scene, store.display.trials)
@@ -85,14 +85,14 @@ def _trials_answer(scene: Scene, tone: int, job: Job[Trials]) -> str:
 
 
 def _why_under_the_bound(scene: Scene, tone: int, trials: Trials) -> str:
-    """The reason, where chance alone can hardly have put the error under the bound."""
+    """Return a sentence that explains an error clearly under the bound, or else an empty string."""
     result = trials.tones[tone]
     if not result.bound_hz or (result.rmse_high_hz or 2 * result.rmse_hz) >= result.bound_hz:
         return ""
     limit = "the bound holds only for unbiased estimators"
     if result.rmse_hz < 1e-9 * scene.bin_hz < result.bound_hz:
         return (
-            " That is luck: the tone lies exactly on a frequency that this estimator can report, "
+            " Here the tone lies exactly on a frequency that this estimator can report, "
             f"and {limit}."
         )
     return f" Chance or bias can put an error under the bound: {limit}, over many trials."

@@ -28,13 +28,13 @@ _COLUMNS = ("frequency_hz", "note", "cents", "level_db", "phase_deg", *ERROR_KEY
 
 
 def frame_cards(store: Store, sound: Mono, start: int, length: int) -> list[Card]:
-    """The cards for `length` samples from sample `start` on."""
+    """Return the spectrum and peak cards for the `length` samples that begin at `start`."""
     result = frame_result(store, sound, start, length)
     return [_spectrum_card(store, result), _table_card(result)]
 
 
 def frame_answer(store: Store, sound: Mono, start: int, length: int) -> str:
-    """The strongest peak."""
+    """Return a sentence that gives the frame's strongest peak."""
     peaks = frame_result(store, sound, start, length).peaks
     frame = f"the frame at {fixed(start / sound.sample_rate, 3, 's')}"
     if not peaks:
@@ -47,7 +47,7 @@ def frame_answer(store: Store, sound: Mono, start: int, length: int) -> str:
 
 
 def frame_peaks_csv(store: Store, sound: Mono, start: int, length: int) -> str:
-    """The table of peaks, with every digit."""
+    """Return the table of peaks as CSV, at full precision."""
     stream = io.StringIO()
     writer = csv.DictWriter(stream, _COLUMNS)
     writer.writeheader()
@@ -63,7 +63,7 @@ def frame_result(store: Store, sound: Mono, start: int, length: int) -> lab.Fram
     if estimator.cost(length, length, limits.MAX_TONES) > limits.MAX_FFT_SIZE:
         chosen = chosen.replace(estimator="qifft")
         changes.append(
-            f"The QIFFT stands in: {estimator.label.lower()} is too slow at M = {length}."
+            f"QIFFT is used instead: {estimator.label.lower()} is too slow at M = {length}."
         )
     try:
         settings = lab.frame_settings(chosen, sound.sample_rate, length)
@@ -73,7 +73,7 @@ def frame_result(store: Store, sound: Mono, start: int, length: int) -> lab.Fram
     return _measured(frame.tobytes(), settings, store.display.count, tuple(changes))
 
 
-@lru_cache(maxsize=1)  # by the frame's bytes, so that it keeps no closed recording in memory
+@lru_cache(maxsize=1)  # keyed by the frame's bytes, so that a closed recording can be freed
 def _measured(
     frame: bytes, settings: Settings, count: int, changes: tuple[str, ...]
 ) -> lab.FramePeaks:
@@ -81,7 +81,7 @@ def _measured(
     return replace(result, warnings=changes + result.warnings)
 
 
-_curve = lru_cache(maxsize=1)(lab.FramePeaks.curve)  # slow work elsewhere renders again and again
+_curve = lru_cache(maxsize=1)(lab.FramePeaks.curve)  # other cards' slow work causes many redraws
 
 
 def _band(store: Store, result: lab.FramePeaks) -> Range:
@@ -114,7 +114,7 @@ def _spectrum_card(store: Store, result: lab.FramePeaks) -> Card:
     return Card(
         "frame-spectrum",
         "Spectrum of the frame",
-        "Each ✕ is a peak that leakage does not explain. Drag across the plot to zoom.",
+        "Each ✕ is a peak that is not just leakage. Drag across the plot to zoom.",
         Plot(Axis("Frequency (Hz)", low, high), y, series),
         summary + (f", the highest at {fixed(center_hz, 2, 'Hz')}." if tallest else "."),
         tools=tucked(

@@ -26,9 +26,9 @@ SOUNDS = {"original": "Original", "tones": "Tones alone", "remainder": "Remainde
 
 
 def model_cards(store: Store, sound: Mono) -> list[Card]:
-    """The tracks, and the resynthesis."""
+    """Return the card of the tracks and the card of the resynthesised sounds."""
     job = store.slow(lab.build_model, sound) if store.display.model else None
-    model = job.fresh if job else None  # a stand-in may be of another file
+    model = job.fresh if job else None  # an earlier result may be of another file
     jobs = _sound_jobs(store, model)
     ready = {"original", *(name for name in jobs if not jobs[name].is_stale)}
     # A card has one job, so the sounds are made one after another.
@@ -44,11 +44,11 @@ def model_cards(store: Store, sound: Mono) -> list[Card]:
         Card(
             "resynthesis",
             "Resynthesis",
-            "The remainder is the original minus the tones: noise, and the knock of each attack. "
+            "The remainder is the original minus the tones: noise and attack transients. "
             + (
                 "The mix is the chosen note alone."
                 if _chosen_note(store, model)
-                else "The mix is the original with its groups raised or lowered, or a solo."
+                else "The mix is the original with each group's gain applied, or one group alone."
             ),
             body=[_sounds_table(ready), _groups_table(store, model) if model else None],
             job=pending,
@@ -57,7 +57,7 @@ def model_cards(store: Store, sound: Mono) -> list[Card]:
 
 
 def model_answer(store: Store, sound: Mono) -> str:
-    """How far the remainder lies under the original."""
+    """Return a sentence that gives the remainder's level relative to the original."""
     if not store.display.model:
         return "the model is off."
     model = store.slow(lab.build_model, sound).fresh
@@ -75,7 +75,7 @@ def model_answer(store: Store, sound: Mono) -> str:
 
 
 def model_sound(store: Store, sound: Mono, name: str) -> Floats:
-    """The samples of original, tones, remainder or mix. They may pass full scale."""
+    """Return the samples of the original, tones, remainder or mix. They may exceed full scale."""
     if name == "original":
         return sound.samples
     model = store.slow(lab.build_model, sound).fresh if store.display.model else None
@@ -101,7 +101,7 @@ def _chosen_note(store: Store, model: lab.Model | None) -> int:
 
 
 def _mix_settings(store: Store, model: lab.Model) -> tuple[tuple[float, ...], int]:
-    """A gain for each group, and the solo. A link may name groups that this sound lacks."""
+    """Return each group's gain and the solo group, ignoring groups that this sound lacks."""
     count, display = len(model.groups), store.display
     return (*display.gains, *[0.0] * count)[:count], display.solo if display.solo <= count else 0
 
@@ -126,9 +126,9 @@ def _tracks_card(
     if model and model.notes:
         tools = [tools, _note_menu(model, chosen)]
         hint = (
-            " Click on empty space to undo the solo."
+            " Click on empty space to restore all notes."
             if chosen
-            else " Click one to solo it in the mix."
+            else " Click a note to solo it in the mix."
         )
     return Card(
         "tracks",
@@ -197,7 +197,7 @@ def _groups_table(store: Store, model: lab.Model) -> Html | None:
 
 
 def _note_menu(model: lab.Model, chosen: int) -> Html:
-    """What a click does, for the keyboard: each entry is a point on a note's bar."""
+    """Return a menu that picks a note by keyboard. Each entry acts as a click on a note's bar."""
     entries = [tag("option", "All notes", value="off", selected=not chosen)]
     for number, note in sorted(loudest_notes(model, chosen)):
         point = ((note.start_s + note.end_s) / 2, note.fundamental_hz)

@@ -9,11 +9,11 @@ from mainlobe.ui.kit.cards import Card
 from mainlobe.ui.kit.html import tag
 from mainlobe.ui.store import Store
 
-_FINEST_HZ, _FINEST_SHARE = 1e-4, 1e-5  # of an error that is shown
+_FINEST_HZ, _FINEST_SHARE = 1e-4, 1e-5  # the smallest error shown: in Hz, and as a share of f0
 
 
 def pitch_answer(store: Store, sound: Mono) -> str:
-    """The pitch alone."""
+    """Return a sentence that gives the pitch and any vibrato, or the reason why there is none."""
     note, _, why_none = store.slow(string_stiffness, sound).fresh or (None, None, "")
     if note is None:
         return "Measuring…"
@@ -28,9 +28,9 @@ def pitch_answer(store: Store, sound: Mono) -> str:
 
 
 def stiffness_card(store: Store, sound: Mono) -> Card:
-    """Each partial's stretch against its number, with the fitted law, f0 and B."""
+    """Return the card of each partial's stretch against its number, with the fit, f0 and B."""
     job = store.slow(string_stiffness, sound)
-    # Another sound's pitch must not stand in for this one's.
+    # Use only a fresh result, since an earlier one may be of another sound.
     note, fit, _ = job.fresh or (None, None, "")
     words, frame = "Measuring…", None
     if note:

@@ -1,4 +1,4 @@
-"""What can be taken away from the Recording view."""
+"""The files that can be saved from the Recording view."""
 
 from functools import partial
 
@@ -22,13 +22,14 @@ def _peaks(store: Store) -> File:
 def _results(store: Store) -> File:
     sound, start, length = chosen_frame(store.recording, store.display)
     pitch = find_partials(sound.samples, sound.sample_rate).to_dict()
-    pitch |= {f"partials_{key}": pitch[key] for key in ("start_s", "duration_s")}  # its own frame
+    # The partials are measured in a frame of their own, whose times the peaks would overwrite.
+    pitch |= {f"partials_{key}": pitch[key] for key in ("start_s", "duration_s")}
     peaks = frame_result(store, sound, start, length).to_dict(start / sound.sample_rate)
     return json_file(pitch | peaks)
 
 
 def _script(store: Store) -> File:
-    """It runs the commands, which know how to read every kind of file."""
+    """Return a script that runs Mainlobe's commands, since they can read every kind of file."""
     display = store.display
     sound, start, length = chosen_frame(store.recording, display)
     path = store.recording.name if store.recording else "mainlobe-original.wav"

@@ -26,7 +26,7 @@ _RECORD_S = 4
 
 
 def render(store: Store) -> Sheet:
-    """The view for the store's state."""
+    """Return the view's controls, verdict and cards for the store's state."""
     if store.unrated:
         asking = Verdict(
             "",
@@ -155,7 +155,7 @@ def _overview_cards(sound: Mono, start: int, length: int) -> list[Card]:
         Card(
             "waveform",
             "Waveform",
-            "Click to move the frame. The steady part after the attack suits best.",
+            "Click to move the frame. The steady part after the attack works best.",
             Plot(time, amplitude, waveform),
             f"Waveform, at most {peak:.3g} of full scale. {where}",
             pointer=pointer,

@@ -1,1 +1,1 @@
-"""The opening view: two tones, their lobes, and what an estimator makes of them."""
+"""The opening view: two tones, their lobes, and an estimator's results for them."""

@@ -15,11 +15,11 @@ from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.store import Store
 
 _COLORS = dict(zip(Budget._fields, ("tone-3", "tone-6", "tone-4", "ink", "tone-5"), strict=True))
-_LEAST_SHARE = 0.01  # a smaller part of a bar is not named in the key
+_LEAST_SHARE = 0.01  # a cause with a smaller share of a bar is left out of the legend
 
 
 def remedies_row(store: Store) -> tuple[Content, Job[Any] | None]:
-    """What stands under the verdict, and the job that it waits for."""
+    """Return the row under the verdict, and the job that it is waiting for, if any."""
     measured = store.measured
     undo = button("undo", "", "Undo", "quiet", id="undo") if store.can_undo else None
     if measured.analysis.status == "resolved":
@@ -30,7 +30,7 @@ def remedies_row(store: Store) -> tuple[Content, Job[Any] | None]:
             tag("span", f"Every estimate is within the tolerance, here at most {within}."),
             undo,
         ), None
-    # In a teacher's figure, a remedy must not change what the student can neither see nor undo.
+    # A remedy may change only settings whose controls are shown, so that the student can undo it.
     allowed = tuple(filter(store.display.shows_control, SETTINGS))
     if not allowed:
         return None, None
@@ -52,7 +52,10 @@ def remedies_row(store: Store) -> tuple[Content, Job[Any] | None]:
 
 
 def budget_bar(budget: Budget | None, reach_hz: float) -> Html:
-    """Parts that raise the estimate stack to the right of zero, and the others to the left."""
+    """Return a bar that splits a tone's frequency error among its causes.
+
+    Parts that raise the estimate are stacked to the right of zero, and the others to the left.
+    """
     if budget is None or not reach_hz:
         return tag("span.budget")
     parts, ends = [], {True: 50.0, False: 50.0}
@@ -68,7 +71,7 @@ def budget_bar(budget: Budget | None, reach_hz: float) -> Html:
 
 
 def budget_reach_hz(budgets: list[Budget | None], bin_hz: float) -> float:
-    """The one scale of all bars; 0 if there is only rounding error to show."""
+    """Return the half-width in Hz that all bars share, or 0 if there is only rounding error."""
     sides = [
         sum(max(sign * part, 0) for part in budget)
         for budget in budgets
@@ -79,7 +82,7 @@ def budget_reach_hz(budgets: list[Budget | None], bin_hz: float) -> float:
 
 
 def budget_key(budgets: list[Budget | None], reach_hz: float) -> Html:
-    """The causes that show in the bars."""
+    """Return the legend of the causes that are large enough to see in the bars."""
     entries = [
         tag("li", tag("i.area", style=f"color:var(--{color})"), name)
         for name, color in _COLORS.items()

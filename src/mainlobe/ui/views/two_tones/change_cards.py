@@ -1,4 +1,4 @@
-"""The topic of tones that glide and fade."""
+"""The verdict and the phase card for tones that glide or decay."""
 
 from functools import lru_cache
 
@@ -21,7 +21,7 @@ _analyzed = lru_cache(maxsize=1)(analyze)
 
 
 def other_estimator(scene: Scene) -> str:
-    """The estimator that the topic sets beside the scene's own."""
+    """Return the name of the estimator that this topic compares with the scene's own."""
     return "qifft" if scene.estimator == "ddm" else "ddm"
 
 
@@ -46,7 +46,7 @@ def change_answer(store: Store) -> Verdict:
 
 
 def phase_card(store: Store) -> Card:
-    """The phase across the followed tone's lobe."""
+    """Return the card that plots the phase across the followed tone's lobe."""
     tone = store.followed_tone
     frequency_hz, total_deg, own_deg = phase_curves(store.measured, tone)
     low, high = float(own_deg.min()), float(own_deg.max())
@@ -62,7 +62,7 @@ def phase_card(store: Store) -> Card:
     return Card(
         "phase",
         "Phase across the lobe",
-        "With time zero in the middle, a glide bends the phase and a decay tilts it.",
+        "With t = 0 at the window's centre, a glide bends the phase curve and a decay tilts it.",
         Plot(x, y, series),
         f"The phase of tone {tone + 1} spans {fixed(float(np.ptp(own_deg)), 0, '°')} there.",
         tools=tone_choice(store, "Tone to follow"),

@@ -1,4 +1,4 @@
-"""What can be taken away from the Two tones view."""
+"""The files that can be saved from the Two tones view."""
 
 from mainlobe.ui.exports import scene_files
 from mainlobe.ui.store import Store

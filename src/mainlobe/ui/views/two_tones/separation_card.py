@@ -1,4 +1,4 @@
-"""The card for bias against separation. It fills in after the spectrum, never before."""
+"""The card that plots error against separation. It is computed after the spectrum is drawn."""
 
 import math
 
@@ -14,13 +14,16 @@ LOST_BINS = 3
 
 
 def separation_card(store: Store) -> Card:
-    """The error at this relative phase, its envelope over all phases, K* and K, and the scene."""
+    """Return the card that plots frequency error against the separation of two tones.
+
+    It shows the error at this relative phase and at the worst one, and marks K*, K and the scene.
+    """
     here, lobe = lab.place(store.measured), store.measured.lobe
     span_bins = store.steady("separation", here.span_bins)
     job = store.slow(lab.separation_curve, here.pair, span_bins, here.phase_deg)
     x = Axis("Separation (bins)", 0, span_bins)
     sweep = job.result
-    # Where there is no error to plot, the curves are drawn above all real errors.
+    # A merged or masked tone has no error value, so it is drawn above all the measured errors.
     errors_bins = np.append(sweep.errors_bins if sweep else [], here.error_bins)
     lost_bins = max(LOST_BINS, math.ceil(1.5 * errors_bins[errors_bins < np.inf].max(initial=0)))
     lost = lab.lost_word(sweep, here)
@@ -47,17 +50,17 @@ def separation_card(store: Store) -> Card:
             else f"off by {small(here.error_bins, 'bins', signed=False)}"
         )
         summary += f" This scene: {here.separation_bins:.2f} bins apart, {fared}."
-    caption = "Two tones like these, moved apart."
+    caption = "Two such tones are moved apart."
     if job.fresh and job.fresh.dips_at(lobe.stationary_point_bins):
-        caption = "The error dips near K*, where each peak sits on a flat spot of the other lobe."
+        caption = "The error dips near K*, where one tone's spectrum is flat at the other's peak."
     elif lobe.stationary_point_bins is not None:
         caption = f"{caption} K* is a lobe's first flat spot."
     if lobe.width_bins is not None:
-        caption += " At K the main lobes part."
+        caption += " At K, main lobes touch."
     if len(store.scene.tones) != 2 or store.scene.snr is not None:
         caption += " The curves are for two tones alone, without noise."
     if store.measured.truth.change:
-        caption += " The curves leave out glide and decay."
+        caption += " The curves ignore glide and decay."
     return Card(
         "separation",
         "Error against separation",

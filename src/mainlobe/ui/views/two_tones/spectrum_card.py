@@ -15,7 +15,7 @@ from mainlobe.ui.store import Store
 
 
 def spectrum_band(store: Store) -> Range:
-    """The frequencies on show. Once framed, they stay put for as long as the tones fit."""
+    """Return the frequency range to show. It stays the same for as long as the tones fit in it."""
     band, rate = store.display.band, store.scene.sample_rate
     if isinstance(band, tuple) and max(band[0], -rate) < min(band[1], rate):
         return max(band[0], -rate), min(band[1], rate)
@@ -32,7 +32,7 @@ def spectrum_band(store: Store) -> Range:
 
 
 def spectrum_card(store: Store) -> Card:
-    """The sum, each tone's lobe, their overlap, the FFT samples and the peaks."""
+    """Return the card with each tone's lobe, their sum and overlap, the FFT samples and peaks."""
     scene, analysis = store.scene, store.measured.analysis
     band_hz, y, display = spectrum_band(store), _level_axis(store), store.display
     is_db = display.scale == "db"
@@ -81,7 +81,9 @@ def _caption(store: Store, *, has_image: bool) -> str:
     if not scene.complex and any(
         tone.frequency_hz % (scene.sample_rate / 2) == 0 for tone in scene.tones
     ):
-        return "At 0 Hz and Nyquist a tone lies on its own image, so that sample is not doubled."
+        return (
+            "At 0 Hz or Nyquist a tone lies on its mirror image, so that FFT sample is not doubled."
+        )
     if has_image:
         return "Each real tone is two complex ones: it has a mirror image beyond 0 Hz and Nyquist."
     if not store.display.drag:

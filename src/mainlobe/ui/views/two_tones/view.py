@@ -1,4 +1,4 @@
-"""The opening view: two tones, their overlapping lobes, and what the estimator makes of them."""
+"""The opening view: two tones, their overlapping lobes, and the estimator's results for them."""
 
 import numpy as np
 
@@ -21,14 +21,14 @@ from mainlobe.ui.views.two_tones.spectrum_card import spectrum_band, spectrum_ca
 
 
 def render(store: Store) -> Sheet:
-    """The view for the store's state."""
+    """Return the view's controls, verdict and cards for the store's state."""
     analysis, band_hz = store.measured.analysis, spectrum_band(store)
     noise = controls.group(store, "noise")
     is_about_change = store.display.asked_topic == "change"
     verdict, _ = sentence(
         store, lambda: change_answer(store) if is_about_change else store.measured.verdict
     )
-    # An exercise is the student's to solve.
+    # Remedies would give away the answer to an exercise.
     has_remedies = store.display.verdict and not store.exercise and not is_about_change
     remedies, job = advice.remedies_row(store) if has_remedies else (None, None)
     return Sheet(
@@ -137,7 +137,7 @@ def _tone_rows(store: Store, position: int, result: ToneResult, bar: Html) -> Ht
 def _close_up_card(store: Store) -> Card:
     position = store.followed_tone
     color, result = tone_color(position), store.measured.analysis.tones[position]
-    word = "bias" if store.scene.snr is None else "error"  # one draw of noise shows no bias
+    word = "bias" if store.scene.snr is None else "error"  # bias needs many noise draws
     x_label, y_label = "FFT samples from the highest", "dB from the highest"
     if close := lab.close_up(store.measured, position):
         depth = close.depth_db
@@ -202,7 +202,7 @@ def _time_card(store: Store) -> Card:
         Line("", curves.outline_ms, -curves.window, "muted", dash="dashed"),
         Line("windowed signal", curves.signal_ms, curves.signal, width=1),
     ]
-    caption = "One tone has nothing to beat against."
+    caption = "A single tone makes no beats."
     if len(store.scene.tones) > 1:
         smallest = "smallest " * (len(store.scene.tones) > 2)
         caption = (

@@ -24,16 +24,16 @@ from mainlobe.ui.kit.html import Content, tag
 from mainlobe.ui.store import Store
 
 _CAPTIONS = {
-    "orthogonal": "K/2: each peak sits on the other's first zero, where any slope still pulls it.",
-    "stationary_point": "K*: each peak sits on a flat spot of the other, which hardly pulls it.",
+    "orthogonal": "K/2: each peak is at the other's first zero, but any slope there shifts it.",
+    "stationary_point": "K*: each peak is where the other curve is flat, so it hardly shifts.",
     "side_lobe_level": "The main lobes cross at the level of the highest side lobe.",
-    "full_lobe": "K: the main lobes meet at their first zeros. Side lobes still reach across.",
+    "full_lobe": "K: the main lobes meet at their first zeros. Side lobes still overlap them.",
 }
 _COLUMNS = "display:grid;gap:4px 32px;grid-template-columns:repeat(auto-fit,minmax(280px,1fr))"
 
 
 def rules_answer(store: Store) -> Verdict:
-    """The range that the four rules span."""
+    """Return the verdict that gives the smallest and largest separation by the four rules."""
     window = replace(store.scene.analysis_window, length=RULE_LENGTH)
     rules = zip(separation_rules(window), lab.RULE_LABELS.values(), strict=True)
     apart = [
@@ -58,12 +58,12 @@ def plan_answer(store: Store) -> Verdict:
     return Verdict(
         f"M = {plan.verified.length} and N = {plan.verified.fft_size}",
         f"QIFFT then measures two clean tones {apart} apart to within {within}, at any phase, if "
-        "they keep fs/16 from 0 Hz and Nyquist.",
+        "they are at least fs/16 from 0 Hz and Nyquist.",
     )
 
 
 def inputs(store: Store) -> dict[str, Content]:
-    """The planner's controls. They are in its card, except for those that a link names singly."""
+    """Return the planner's controls. They go in its card, unless a link names them one by one."""
     rate_hz = plan_arguments(store.state)["sample_rate"]
     rate = number(store, "planner-sample-rate", "Sample rate", rate_hz, "Hz")
     return {
@@ -76,7 +76,7 @@ def inputs(store: Store) -> dict[str, Content]:
 
 
 def rule_cards(store: Store) -> list[Card]:
-    """One card for each rule."""
+    """Return one card for each rule."""
     shown = profile(replace(store.scene.analysis_window, length=RULE_LENGTH))
     reach = cautious_rule(shown.window)[1] / 2 + 1.5 * shown.half_width_bins
     axes = store.steady(
@@ -128,7 +128,7 @@ def _refusal(store: Store, error: InputError) -> str:
 
 
 def planner_card(store: Store) -> Card:
-    """The limits, and the length by each rule."""
+    """Return the card with the planner's inputs and the window length by each rule."""
     job, gap = _plan_job(store), _gap(store)
     fields = [row for name, row in inputs(store).items() if name not in store.display.controls]
     answer: Content = tag("p", "Planning…")
@@ -179,7 +179,7 @@ def _answer(plan: lab.Plan) -> Content:
 
 
 def _try(choice: str, label: str) -> Content:
-    """Python plans again at the click, since a field may have been left only by that click."""
+    """Return a Try button. The click plans again, since it may also have submitted a field."""
     return button("try-plan", choice, "Try", aria_label=label)
 
 

@@ -1,4 +1,4 @@
-"""What can be taken away from the Windows view."""
+"""The files that can be saved from the Windows view."""
 
 from mainlobe.dsp.windows.rules import RULE_LENGTH
 from mainlobe.errors import InputError
@@ -48,7 +48,7 @@ def _results(store: Store) -> dict[str, object]:
     length, sampling = _compared_length(store), store.scene.sampling
     try:
         planned = plan(**plan_arguments(store.state)).to_dict()
-    except InputError:  # the planner's card says why, and the figures are still worth saving
+    except InputError:  # the planner's card shows why, and the figures are still worth saving
         planned = None
     return {
         "windows": {

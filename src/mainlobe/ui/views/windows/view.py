@@ -23,7 +23,7 @@ from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.windows import planner_cards as planner
 
-_QUICK_LENGTH = 2048  # longer windows are slow work, and this length stands in meanwhile
+_QUICK_LENGTH = 2048  # while a longer window is being computed, this length is shown
 _DECIMALS = {"bins": 3, "dB": 2, "dB/octave": 0, "ratio": 3}
 _BINS = "Frequency (bins of fs/M)"
 
@@ -31,7 +31,7 @@ Profiles = Sequence[lab.Profile]
 
 
 def render(store: Store) -> Sheet:
-    """The view for the store's state."""
+    """Return the view's controls, verdict and cards for the store's state."""
     scene, display = store.scene, store.display
     windows = lab.compared_windows(display.compare, scene.length, scene.sampling)
 
@@ -90,7 +90,7 @@ def _steepest(shown: Profiles) -> Verdict:
             f"the side lobes of {fastest} fall by {most} dB an octave, and those of {slowest} by "
             f"{least} dB."
         )
-    return Verdict("The ends set the roll-off", words)
+    return Verdict("A window's ends set its roll-off", words)
 
 
 def _compare_controls(store: Store, shown: Sequence[Window]) -> Content:
@@ -123,7 +123,7 @@ def _verdict(shown: Profiles) -> Verdict:
             narrowest.window.label, f"main lobe {width} wide; highest side lobe {side_lobes}."
         )
     return Verdict(
-        "A trade",
+        "A trade-off",
         f"{narrowest.window.label} has the narrowest main lobe ({width}), "
         f"{quietest.window.label} the lowest side lobes ({side_lobes}).",
     )
@@ -154,7 +154,7 @@ def _level_card(store: Store, shown: Profiles) -> Card:
         "window-levels",
         "Window transforms",
         "A tone's spectrum is this shape, moved to its frequency. "
-        "Lower side lobes tend to cost a wider main lobe.",
+        "Lower side lobes usually mean a wider main lobe.",
         Plot(x, y, _transforms(shown, x, lambda one: one.level_db)),
         f"The transforms in dB. {_verdict(shown)}",
         is_wide=True,
@@ -192,7 +192,7 @@ def _time_card(_: Store, shown: Profiles) -> Card:
     return Card(
         "window-shapes",
         "In time",
-        "The more gently a window meets zero, the faster its side lobes fall.",
+        "The more smoothly a window tapers to zero, the faster its side lobes fall.",
         Plot(x, Axis("Height", lowest - 0.05, 1.08), lines),
         "The windows in time, centred on zero.",
     )
@@ -205,7 +205,7 @@ def _signed_card(store: Store, shown: Profiles) -> Card:
     return Card(
         "window-signed",
         "Transforms with their sign",
-        "A zero-centred window has a real transform. Each zero here is a notch in dB.",
+        "A zero-centred window has a real transform. Each zero here is a notch in the dB plot.",
         Plot(x, Axis("Amplitude", min(-0.3, low - 0.05), high + 0.08), [level(0, x), *lines]),
         "The real transforms of the zero-centred windows.",
     )
@@ -220,7 +220,7 @@ def _phase_card(store: Store, shown: Profiles) -> Card:
         Line("causal", first.bins[inside], first.causal_deg[inside], dash="dashed"),
     ]
     delay = (first.window.length - 1) / 2 + first.window.delay
-    caption = f"Starting at t = 0 delays it by {delay:g} samples, which adds a phase ramp."
+    caption = f"Starting at t = 0 delays the window by {delay:g} samples, adding a linear phase."
     return Card(
         "window-phase",
         f"Phase of window 1: {first.window.label}",
@@ -240,7 +240,7 @@ def _effective_length_card(store: Store, shown: Profiles) -> Card:
     return Card(
         "effective-length",
         "Equal resolving power",
-        "Each window spans as many periods as its main lobe has bins, to hold harmonics apart.",
+        "To resolve harmonics, each window spans one period for each bin of its main lobe.",
         Plot(
             Axis("Time (periods)", -span / 2, span / 2),
             Axis("Amplitude", -1.1, 1.1),
