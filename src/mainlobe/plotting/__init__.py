@@ -1,1 +1,1 @@
-"""Plots as plain data, the plot of each result, and SVG. Nothing here knows the page."""
+"""Plots as plain data, the plot of each result, and SVG. Nothing here depends on the page."""

@@ -14,7 +14,7 @@ BAR_WIDTH = 0.36  # in tones
 
 
 def histogram_plot(scene: Scene, tone: int, trials: lab.Trials | None) -> tuple[Plot, str]:
-    """The plot, and the same in words."""
+    """Return the histogram of one tone's frequency errors, and a summary of it in words."""
     x_label, y_label = f"Error of tone {tone + 1} (Hz)", "Trials (%)"
     plot, summary = Plot(Axis(x_label, -1, 1), Axis(y_label, 0, 100)), "No trials yet."
     if trials and tone < len(trials.tones):
@@ -46,7 +46,7 @@ def count_plot(count: ToneCount) -> Plot:
 
 
 def bars(way: ToneCount, left: float) -> tuple[list[float], list[float]]:
-    """One outline that goes up, across and down at each count."""
+    """Return the x and y of one outline that draws a bar for the probability of each count."""
     edges = (left, left, left + BAR_WIDTH, left + BAR_WIDTH)
     x = [count + edge for count in range(len(way.probabilities)) for edge in edges]
     return x, [100 * chance * is_top for chance in way.probabilities for is_top in (0, 1, 1, 0)]

@@ -24,7 +24,7 @@ class Picture:
     svg: str
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write it as an SVG file."""
+        """Write the picture to an SVG file."""
         Path(path).write_text(self.svg, encoding="utf-8")
 
     def __repr__(self) -> str:
@@ -35,7 +35,7 @@ class Picture:
 
 
 def draw(plot: Plot, title: str = "") -> Picture:
-    """Draw a plot in the light colours."""
+    """Return the plot as an SVG picture in the light colours."""
     _, above, right, below = BORDERS
     longest = max((len(tick_label(tick)) for tick in ticks(plot.y)), default=0)
     left = max(BORDERS[0], 30 + _CHARACTER_WIDTH * longest)

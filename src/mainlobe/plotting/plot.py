@@ -16,7 +16,7 @@ _MOST_LEGEND_ENTRIES = 12
 
 @dataclass(frozen=True)
 class Axis:
-    """A label with its unit, and a range. Heights under a log axis are drawn at its foot."""
+    """A label with its unit, and a range. On a log axis, values below `low` are drawn at `low`."""
 
     label: str
     low: float
@@ -31,7 +31,7 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Points to draw. One with no name is a guide: it is in no legend, readout or CSV."""
+    """Points to draw. A series with no name is a guide, left out of legend, readout and CSV."""
 
     name: str
     x: ArrayLike
@@ -43,7 +43,7 @@ class Series:
 
 @dataclass(frozen=True, eq=False)
 class Line(Series):
-    """NaN leaves a gap."""
+    """A curve through the points. A NaN leaves a gap in it."""
 
     width: float = 1.8
     dash: str = "solid"
@@ -59,7 +59,7 @@ class Area(Series):
 
 @dataclass(frozen=True, eq=False)
 class Points(Series):
-    """Markers."""
+    """A marker at each point."""
 
     marker: str = "circle"
     size: float = 9
@@ -79,7 +79,7 @@ class Label:
 
 @dataclass(frozen=True, eq=False)
 class Image:
-    """Cells that fill the frame, the first row lowest."""
+    """A grid of coloured cells that fills the plot, with its first row at the bottom."""
 
     label: str
     values: Floats
@@ -90,39 +90,39 @@ class Image:
 
 @dataclass(frozen=True, eq=False)
 class Plot:
-    """Two axes and what lies between them."""
+    """Two axes, and the series, labels and image that are drawn on them."""
 
     x: Axis
     y: Axis
     series: Sequence[Series] = ()
     labels: Sequence[Label] = ()
     image: Image | None = None
-    words: Mapping[float, str] | None = None  # what a readout says for heights that are no values
+    words: Mapping[float, str] | None = None  # a word for each height that codes "merged" or such
 
     @property
     def legend(self) -> list[Series]:
-        """One series for each name in the legend. Of very many, the last ones are kept."""
+        """One series for each name in the legend. If there are too many, the last ones are kept."""
         named = {one.name: one for one in self.series if one.name and one.in_legend}
         return list(named.values())[-_MOST_LEGEND_ENTRIES:]
 
 
 def upright(x: float, y: Axis, color: str = "muted", dash: str = "dashed") -> Line:
-    """A guide from the bottom of a plot to its top."""
+    """Return a vertical guide line from the bottom of a plot to its top."""
     return Line("", [x, x], [y.low, y.high], color, 1.2, dash)
 
 
 def level(y: float, x: Axis, color: str = "muted", dash: str = "dashed") -> Line:
-    """A guide across a plot."""
+    """Return a horizontal guide line across a plot."""
     return Line("", [x.low, x.high], [y, y], color, 1.2, dash)
 
 
 def drawn_heights(values: ArrayLike, axis: Axis) -> ArrayLike:
-    """The values, with those that lie under a log axis raised to its foot."""
+    """Return the values to draw. On a log axis, those below its range are raised to its bottom."""
     return np.maximum(values, axis.low) if axis.is_log else values
 
 
 def outline(area: Area, axis: Axis) -> tuple[ArrayLike, ArrayLike]:
-    """Once around an area."""
+    """Return the x and y coordinates of the polygon that encloses an area."""
     x, y = np.asarray(area.x), np.asarray(area.y)
     if area.base is None:
         return np.append(x, [x[-1], x[0]]), np.append(np.maximum(y, axis.low), [axis.low] * 2)

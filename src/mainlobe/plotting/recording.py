@@ -14,16 +14,16 @@ from mainlobe.plotting.theme import DASHES, tone_color
 from mainlobe.plotting.wording import fixed
 
 _MOST_BARS, _MOST_NAMES = 300, 40
-_BAR = 1.03  # it reaches half a semitone up and down
-_NAME_WIDTH, _NAME_HEIGHT = 0.06, 0.055  # about, as shares of the plot
+_BAR = 1.03  # a note's bar reaches about half a semitone up and down
+_NAME_WIDTH, _NAME_HEIGHT = 0.06, 0.055  # the rough size of a name, as shares of the plot
 _TICKS_HZ = tuple(float(f"{lead}e{power}") for power in range(-12, 12) for lead in (1, 2, 5))
-_MOST_IN_LEGEND = 6  # with more groups, the notes' names must do
+_MOST_IN_LEGEND = 6  # with more groups than this, none is listed in the legend
 _BAND_ERRORS = 2
-_LEAST_NUMBERS, _LEAST_CENTS = 6, 5.0  # on the axes, so that a harmonic sound looks flat
+_LEAST_NUMBERS, _LEAST_CENTS = 6, 5.0  # least axis ranges, so that a harmonic sound looks flat
 
 
 def stretch_plot(note: Partials | None, fit: StringFit | None) -> Plot:
-    """Each partial's stretch, and the fitted law."""
+    """Plot each partial's stretch in cents, with the fitted stiff-string curve."""
     partials = note.partials if note else ()
     number = np.array([partial.number for partial in partials])
     cents = np.array([partial.stretch_cents for partial in partials])
@@ -50,7 +50,10 @@ def stretch_plot(note: Partials | None, fit: StringFit | None) -> Plot:
 
 
 def tracks_plot(sound: Mono, model: Model | None, chosen: int = 0) -> Plot:
-    """The loudest tracks, coloured by group, and the notes. `chosen` is the number of one."""
+    """Plot the loudest tracks, coloured by group, and the notes.
+
+    `chosen` is the number of the note to highlight, or 0 for none.
+    """
     x = Axis("Time (s)", 0, max(1, len(sound.samples)) / sound.sample_rate)
     nyquist_hz = sound.sample_rate / 2
     if not (model and model.tracks):
@@ -67,7 +70,7 @@ def tracks_plot(sound: Mono, model: Model | None, chosen: int = 0) -> Plot:
     top_hz = min(nyquist_hz, 1.1 * max(float(np.nanmax(line.y)) for line in lines))
     loudest_hz = float(model.tracks[model.loudest[0]].frequency_hz.mean())
     y = _frequency_axis(min([loudest_hz, *(note.fundamental_hz for note in model.notes)]), top_hz)
-    lines = [  # without the rumble under the lowest note
+    lines = [  # leave out low-frequency noise below the axis
         replace(line, y=np.where(np.greater(line.y, y.low), line.y, np.nan))
         for line in (*lines, *_chosen_line(model, chosen))
     ]
@@ -78,13 +81,13 @@ def tracks_plot(sound: Mono, model: Model | None, chosen: int = 0) -> Plot:
 def loudest_notes(
     model: Model, chosen: int, most: int = _MOST_BARS
 ) -> list[tuple[int, PlayedNote]]:
-    """Notes with their numbers. The chosen one comes first."""
+    """Return the loudest notes with their numbers, with the chosen note first."""
     numbered = enumerate(model.notes, start=1)
     return sorted(numbered, key=lambda one: (one[0] != chosen, -one[1].level_db))[:most]
 
 
 def _bars(model: Model, chosen: int) -> list[Series]:
-    """A bar for each note, in its group's colour."""
+    """Return a bar for each note, in its group's colour."""
     group_of = dict(zip(model.note_numbers, model.numbers, strict=True))
     return [
         Line(
@@ -99,7 +102,7 @@ def _bars(model: Model, chosen: int) -> list[Series]:
 
 
 def _names(model: Model, chosen: int, x: Axis, y: Axis) -> list[Label]:
-    """The names of the louder notes, under their bars, where there is room."""
+    """Return labels that name the louder notes under their bars, where there is room."""
     labels: list[Label] = []
     width_s, height = _NAME_WIDTH * (x.high - x.low), (y.high / y.low) ** _NAME_HEIGHT
     for _, note in loudest_notes(model, chosen, _MOST_NAMES):
@@ -113,13 +116,16 @@ def _names(model: Model, chosen: int, x: Axis, y: Axis) -> list[Label]:
 
 
 def _frequency_axis(lowest_hz: float, highest_hz: float) -> Axis:
-    """Logarithmic, so that all semitones are equally high; and a decade or more, for its ticks."""
+    """Return a log axis, so that semitones are evenly spaced.
+
+    It spans at least a decade, so that it has enough ticks.
+    """
     low_hz = min(lowest_hz / 1.6, highest_hz / 10.1)
     return Axis("Frequency (Hz)", low_hz, highest_hz, is_log=True, ticks=_TICKS_HZ)
 
 
 def notes_plot(model: Model) -> Plot:
-    """The notes alone."""
+    """Plot the notes without their tracks."""
     sound, all_hz = model.sound, [note.fundamental_hz for note in model.notes]
     nyquist_hz = sound.sample_rate / 2
     x = Axis("Time (s)", 0, max(1, len(sound.samples)) / sound.sample_rate)
@@ -128,7 +134,7 @@ def notes_plot(model: Model) -> Plot:
 
 
 def _chosen_line(model: Model, chosen: int) -> list[Line]:
-    """The tracks of the chosen note, to lie over the others."""
+    """Return a line that draws the chosen note's tracks over the others, if a note is chosen."""
     tracks = [index for index in model.loudest if model.note_numbers[index] == chosen]
     name = f"{model.notes[chosen - 1].name} alone" if chosen else ""
     return [Line(name, *model.outline(tracks), "ink", 2.4)] if chosen else []

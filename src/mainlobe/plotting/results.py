@@ -1,4 +1,4 @@
-"""Which plot each result of the Python API gets from `plot()`."""
+"""The plot that `plot()` draws for each kind of result of the Python API."""
 
 from typing import Any
 
@@ -26,7 +26,7 @@ def picture_of(result: object, source: Any) -> Picture:
 
 
 def _from_result(result: object, source: Any) -> Plot | None:
-    """Return the plot of a result that holds all that its plot needs."""
+    """Return the plot of a result that can be drawn without its source, or else None."""
     match result:
         case Spectrum():
             return spectra.samples_plot(result)

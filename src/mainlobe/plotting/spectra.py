@@ -16,7 +16,7 @@ _RANGE_DB = 120
 
 
 def samples_plot(result: Spectrum) -> Plot:
-    """Plot the FFT's samples in dB; of several frames, those of the first."""
+    """Plot the FFT's samples in dB. If there are several frames, plot only the first."""
     level_db = np.atleast_2d(result.level_db)[0]
     kept, top_db = extremes(level_db, 4 * WIDTH), float(level_db.max())
     low_db = min(max(top_db - _RANGE_DB, float(np.quantile(level_db, 0.02))), top_db - 20)

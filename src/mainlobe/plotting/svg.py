@@ -29,7 +29,7 @@ BORDERS = (58, 6, 20, 41)  # left, top, right and bottom, in pixels, as Bokeh ha
 _DASHES = {"dashed": "6", "dotted": "2 4", "dotdash": "2 4 6 4"}
 Paint = Callable[[str], str]
 
-_SIDE = 4000  # of the frame's own coordinates, which stretch with it
+_SIDE = 4000  # the frame's width and height in its own coordinates, which stretch with it
 _SHAPES = {
     "circle": "M-.5 0a.5 .5 0 1 0 1 0a.5 .5 0 1 0-1 0",
     "square": "M-.5-.5h1v1h-1z",
@@ -121,7 +121,7 @@ Scale = Callable[[ArrayLike], Floats]
 
 
 def _scale(axis: Axis, start: float, end: float) -> Scale:
-    """From values to shares of the frame, kept near it."""
+    """Return a function that maps values to fractions of the frame, clipped to stay near it."""
 
     def even(values: ArrayLike) -> Floats:
         return np.asarray(np.log(np.maximum(values, 1e-300)) if axis.is_log else values, float)

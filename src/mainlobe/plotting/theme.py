@@ -41,10 +41,10 @@ def shade_colors(count: int = 64) -> list[bytes]:
 
 
 def tone_color(position: int) -> str:
-    """Seven colours and eight shapes, so that no two tones share both."""
+    """Return a tone's colour. With seven colours and eight shapes, no two tones share both."""
     return f"tone-{position % 7 + 1}"
 
 
 def tone_marker(position: int) -> str:
-    """The shape that marks a tone in every plot."""
+    """Return the shape that marks a tone in every plot."""
     return list(SYMBOLS)[position % len(SYMBOLS)]

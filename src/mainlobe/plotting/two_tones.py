@@ -28,7 +28,10 @@ def spectrum_plot(
     is_db: bool = True,
     overlay: tuple[int, ...] = (),
 ) -> Plot:
-    """Plot the spectrum in a band. Those at the `overlay` lengths replace the tones' own lobes."""
+    """Plot the spectrum in a band.
+
+    If `overlay` has other window lengths, their spectra are drawn in place of the tones' own lobes.
+    """
     scene, analysis = measured.scene, measured.analysis
     shown = lab.spectrum_curves(measured, band_hz)
     curves = shown.curves

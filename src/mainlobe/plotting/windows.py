@@ -15,7 +15,7 @@ from mainlobe.scene.windows import format_window
 
 
 def floor_db(shown: Profile) -> float:
-    """Return a bottom for a dB axis that leaves room for the window's side lobes."""
+    """Return a lower limit for a dB axis that leaves room for the window's side lobes."""
     return 20 * ((shown.figures.side_lobe_db or -60) // 20 - 2)
 
 

@@ -1,4 +1,4 @@
-"""Numbers as people read them."""
+"""Formatting of numbers for people to read."""
 
 import math
 
@@ -7,7 +7,7 @@ _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def fixed(value: float | None, decimals: int, unit: str = "", *, signed: bool = False) -> str:
-    """A fixed number of decimals, with a real minus sign and never a signed zero."""
+    """Return the value to a fixed number of decimals, with a true minus sign and no signed zero."""
     if value is None:
         return MISSING
     rounded = round(value, decimals)
@@ -18,10 +18,10 @@ def fixed(value: float | None, decimals: int, unit: str = "", *, signed: bool = 
 def small(
     value: float | None, unit: str = "", *, signed: bool = True, up: bool = False, of: float = 100
 ) -> str:
-    """An error: three digits however small it is, until only rounding is left.
+    """Format an error to about three significant digits, or as 0 if it is only rounding error.
 
-    That is judged against the size `of` the thing measured, such as a bin in Hz. A bound is
-    rounded `up`, so that it still holds.
+    Rounding error is judged relative to `of`, the size of what is measured, such as a bin in Hz.
+    Set `up` for an upper bound, which is then rounded up so that it still holds.
     """
     if value is None:
         return MISSING
@@ -37,7 +37,7 @@ def small(
 
 
 def significant(value: float, digits: int, unit: str = "") -> str:
-    """At most so many digits, with a power of ten where there would be many zeros.
+    """Return the value to at most `digits` digits, with a power of ten in place of many zeros.
 
     >>> significant(-1.25e-5, 2), significant(44100, 3), significant(0.5, 4)
     ('−1.3×10⁻⁵', '44100', '0.5')
@@ -52,12 +52,12 @@ def significant(value: float, digits: int, unit: str = "") -> str:
 
 
 def decimals_for(step: float) -> int:
-    """How many decimals show a change of `step`."""
+    """Return the number of decimals needed to show a change of `step`."""
     return max(0, -math.floor(math.log10(step)))
 
 
 def round_step(rough: float) -> float:
-    """The nearest of 1, 2, 5, 10, 20, ... at or below `rough`."""
+    """Return the largest of 1, 2 or 5 times a power of ten that does not exceed `rough`."""
     decade = math.floor(math.log10(rough))
     return max(step for lead in (1, 2, 5) if (step := float(f"{lead}e{decade}")) <= rough * 1.0001)
 
