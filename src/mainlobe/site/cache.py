@@ -1,4 +1,4 @@
-"""The user's cache folder, and the build's results in it: they are most of a rebuild's time."""
+"""The user's cache folder, which also keeps the results of a build's slow steps."""
 
 import contextlib
 import gzip
@@ -11,11 +11,11 @@ from pathlib import Path
 from mainlobe.atomic import write_atomically
 from mainlobe.site.progress import say
 
-_MOST_KEPT = 8  # of each kind
+_MOST_KEPT = 8  # the number of cached results of each kind
 
 
 def cache_dir() -> Path:
-    """Where downloads are kept: MAINLOBE_CACHE, or else the platform's place for caches."""
+    """Return the cache folder: MAINLOBE_CACHE, or else one in the platform's place for caches."""
     if chosen := os.environ.get("MAINLOBE_CACHE"):
         return Path(chosen).expanduser().absolute()
     platform = sys.platform
@@ -28,12 +28,15 @@ def cache_dir() -> Path:
 
 
 def short_hash(content: bytes) -> str:
-    """The start of the SHA-256, by which web/shell/service-worker.js also checks a download."""
+    """Return the start of the SHA-256. web/shell/service-worker.js checks downloads with it too."""
     return hashlib.sha256(content).hexdigest()[:12]
 
 
 def remembered(doing: str, inputs: bytes, make: Callable[[], bytes]) -> bytes:
-    """What `make` returned for these inputs, the last time or else now."""
+    """Return the cached result for these inputs, or else call `make` and cache its result.
+
+    The cached steps would otherwise take most of a rebuild's time.
+    """
     path = cache_dir() / "built" / doing.replace(" ", "-") / hashlib.sha256(inputs).hexdigest()[:24]
     with contextlib.suppress(FileNotFoundError):
         return path.read_bytes()
@@ -47,5 +50,5 @@ def remembered(doing: str, inputs: bytes, make: Callable[[], bytes]) -> bytes:
 
 
 def gzipped(name: str, content: bytes) -> bytes:
-    """`content` compressed, to the same bytes every time."""
+    """Return `content` compressed with gzip. The same content always gives the same bytes."""
     return remembered(f"Compressing {name}", content, lambda: gzip.compress(content, 6, mtime=0))

@@ -11,7 +11,7 @@ from mainlobe.ui.host import assets
 
 
 def hosted_files(bundle: Bundle, licences: str) -> Files:
-    """Every file by its relative path."""
+    """Return every file of a hosted site, by its relative path."""
     files, listing = {}, {}
     for name, content in bundle.assets.items():
         # The hash in the name keeps a page from ever getting a file of another build.

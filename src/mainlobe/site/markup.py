@@ -10,13 +10,16 @@ from mainlobe.ui.host import assets
 
 
 def page_html(bundle: Bundle, listing: Mapping[str, object], head: str = "", tail: str = "") -> str:
-    """The page, with more markup for its head and its end. `listing` is for web/shell/assets.js."""
+    """Return the page's HTML, with `head` and `tail` added to its head and to its end.
+
+    `listing` describes the assets for web/shell/assets.js.
+    """
     site = bundle.site | {
         "assets": listing,
         "worker": assets.script("worker/worker.js"),
         "heightScript": assets.read("shell/frame-height.js"),
     }
-    # The data must not end its element, whatever text it holds.
+    # Escape "<", so that no text in the data can end its script element.
     data = json.dumps(site, separators=(",", ":")).replace("<", "\\u003c")
     script = assets.script("shell/shell.js")
     parts = {
@@ -31,5 +34,5 @@ def page_html(bundle: Bundle, listing: Mapping[str, object], head: str = "", tai
 
 
 def icon_url() -> str:
-    """The icon as an address that needs no request."""
+    """Return the icon as a data URL, which needs no request."""
     return f"data:image/svg+xml,{quote(assets.read('shell/icon.svg'))}"

@@ -13,7 +13,7 @@ from mainlobe.ui.host import assets
 
 
 def compiled(label: str, files: Files, runtime: Path) -> Files:
-    """The same files with bytecode in place of source: compiling would cost a student seconds."""
+    """Return the files with bytecode in place of source, which saves seconds at each page load."""
 
     def make() -> bytes:
         sources = [(name, text.decode()) for name, text in files.items() if name.endswith(".py")]
@@ -25,7 +25,7 @@ def compiled(label: str, files: Files, runtime: Path) -> Files:
 
 
 def rendered(stdlib: Files, packages: Files, job: dict[str, Any], runtime: Path) -> Any:
-    """Open the explorer and play `job`'s links: its document, fingerprint and imported files."""
+    """Open the explorer and `job`'s links. Return its document, fingerprint and imported files."""
     archives = stdlib_archive(stdlib), pack(packages)
     inputs = b"".join([_recipe(), *archives, json.dumps(job).encode()])
     doing = "Rendering the opening scene"

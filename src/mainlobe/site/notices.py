@@ -13,7 +13,7 @@ _LICENCE_FILE = re.compile(r".*\.dist-info/(.*/)?(LICEN[CS]E|COPYING|NOTICE)[^/]
 
 
 def notices(runtime: Path) -> str:
-    """One text with a section for each part."""
+    """Return all the licence notices as one text, with a section for each component."""
     sections = {
         f"Pyodide {PYODIDE_VERSION}, with CPython and Emscripten": assets.read(
             "worker/runtime-notice.txt"

@@ -49,12 +49,12 @@ def _write(out: Path, files: Mapping[str, bytes], manifest_path: Path) -> None:
             why = "was edited after the last build" if name in earlier else "is not from a build"
             raise _in_the_way(out / name, why)
 
-    # A user's file that happens to be just what we would write stays the user's.
+    # A user's file is not recorded as ours, even if it equals what we would write.
     final = {name: [digest] for name, digest in wanted.items() if name in ours or name not in found}
-    # Claim both versions first, so that the next build can clear up after an interrupted one.
+    # Record the old and new hashes first, so that the next build can clear up if this one stops.
     during = final | {name: [found[name], *final.get(name, [])] for name in ours}
     _write_manifest(manifest_path, during)
-    # The page goes last and stale files after it, so it never names an asset that is not there.
+    # Write the page last and then remove stale files, so that it never names a missing asset.
     for name in sorted(files, key=lambda name: name == "index.html"):
         if found.get(name) != wanted[name]:
             write_atomically(out / name, files[name])
@@ -68,7 +68,7 @@ def _hash(content: bytes) -> str:
 
 
 def _stays_inside(out: Path, name: str) -> bool:
-    """Whether `name` is a plain relative path that passes through no link."""
+    """Tell whether `name` is a plain relative path that passes through no symbolic link."""
     path = Path(name)
     if not name.isprintable() or path.anchor or ".." in path.parts or path.as_posix() != name:
         return False
@@ -93,7 +93,7 @@ def _in_the_way(path: Path, why: str) -> InputError:
 
 
 def _read_manifest(path: Path) -> Manifest:
-    """The entries that can be believed: anyone may have edited or copied the manifest."""
+    """Return the manifest's valid entries. They are checked, since anyone may have edited it."""
     try:
         entries = json.loads(path.read_bytes())
     except (FileNotFoundError, ValueError):

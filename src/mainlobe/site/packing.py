@@ -7,7 +7,7 @@ from collections.abc import Mapping
 
 
 def pack(files: Mapping[str, bytes]) -> bytes:
-    """A 4-byte length, a JSON list of [path, size], and then the files end to end."""
+    """Return a pack: a 4-byte length, a JSON list of [path, size], and the files end to end."""
     names = sorted(files)
     listing = json.dumps(
         [(name, len(files[name])) for name in names], separators=(",", ":")
@@ -16,14 +16,14 @@ def pack(files: Mapping[str, bytes]) -> bytes:
 
 
 def unpack(content: bytes) -> dict[str, bytes]:
-    """The inverse of `pack`."""
+    """Return the files in a pack, by path."""
     stream = io.BytesIO(content)
     listing = json.loads(stream.read(int.from_bytes(stream.read(4), "little")))
     return {name: stream.read(size) for name, size in listing}
 
 
 def stdlib_archive(files: Mapping[str, bytes]) -> bytes:
-    """The zip file that Python boots from. It is stored flat, because the whole is gzipped."""
+    """Return the zip file that Python boots from, uncompressed because it is gzipped later."""
     stream = io.BytesIO()
     with zipfile.ZipFile(stream, "w") as archive:
         for name in sorted(files):
@@ -32,12 +32,12 @@ def stdlib_archive(files: Mapping[str, bytes]) -> bytes:
 
 
 def module_name(path: str) -> str:
-    """The dotted name under which a file is imported."""
+    """Return the dotted name under which a file is imported."""
     return path.split(".")[0].removesuffix("/__init__").replace("/", ".")
 
 
 def module_names(files: Mapping[str, bytes]) -> list[str]:
-    """The modules among these files, without those inside a package that is listed itself."""
+    """Return the names of the modules in these files, except those inside a listed package."""
     code = (name for name in files if name.endswith((".pyc", ".so")) and ".libs/" not in name)
     modules = set(map(module_name, code))
     return sorted(name for name in modules if name.rpartition(".")[0] not in modules)

@@ -16,7 +16,7 @@ _STYLE = (
     ".canvas > div {{ position: absolute; inset: {1}px {2}px {3}px {0}px }}"
     ".canvas svg {{ display: block }}"
 )
-# Before anything is drawn: a link may be to another scene. See also web/shell/shell.js.
+# Removes the picture before it shows if the link is to another scene. See web/shell/shell.js too.
 _SCRIPT = """{
   const picture = document.getElementById("picture");
   if (!["", picture.dataset.link].includes(location.hash.slice(1))) picture.remove();
@@ -24,7 +24,7 @@ _SCRIPT = """{
 
 
 def first_picture(settings: dict[str, Any]) -> str:
-    """An element with a shadow of its own, so that neither its styles nor its ids get out."""
+    """Return the opening view as markup, in a shadow DOM that keeps its styles and ids private."""
     state = State().with_text(settings["opening"])
     explorer = Explorer(state, settings.get("lessons"), settings.get("rendered"))
     answer = json.loads(explorer.opening(finished=True).reply)

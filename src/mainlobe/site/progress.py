@@ -1,4 +1,4 @@
-"""What a build says while it works. All of it goes to standard error."""
+"""A build's progress messages, which all go to standard error."""
 
 import sys
 from collections.abc import Iterable, Iterator
@@ -11,7 +11,7 @@ def say(message: str) -> None:
 
 
 def counted(chunks: Iterable[bytes], label: str, total_bytes: int | None) -> Iterator[bytes]:
-    """Pass a download through, with a running count on a terminal and one line in a log."""
+    """Yield a download's chunks, and report progress: live on a terminal, or as one log line."""
     live = sys.stderr.isatty()
     of_total = f" of {total_bytes / MEGABYTE:.1f}" if total_bytes else ""
     done_bytes = 0

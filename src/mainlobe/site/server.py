@@ -57,7 +57,7 @@ class _Handler(SimpleHTTPRequestHandler):
         return super().send_head()
 
     def end_headers(self) -> None:
-        # A sandboxed frame has an opaque origin, so to it even its own assets are foreign.
+        # A sandboxed frame has an opaque origin, so even its own assets are cross-origin.
         self.send_header("Access-Control-Allow-Origin", "*")
         self.send_header("Cache-Control", "no-cache")
         self.send_header("Connection", "close")  # so that a stopped server answers no more
@@ -70,7 +70,7 @@ class _Handler(SimpleHTTPRequestHandler):
             super().handle()
 
     def log_message(self, *_args: Any, **_kwargs: Any) -> None:
-        """Stay quiet, so that the address remains the last thing on the terminal."""
+        """Log nothing, so that the address remains the last line on the terminal."""
 
 
 class _Server(ThreadingHTTPServer):
@@ -84,7 +84,7 @@ class _Server(ThreadingHTTPServer):
 
 
 def make_server(folder: Path | str, port: int = 0) -> ThreadingHTTPServer:
-    """A server for `folder`, listening but not yet answering. Port 0 takes any free one."""
+    """Return a server for `folder`, listening but not yet answering. Port 0 takes any free one."""
     if not 0 <= port <= MAX_PORT:
         raise InputError(f"There is no port {port}. Choose one from 1 to {MAX_PORT}.", key="port")
     try:

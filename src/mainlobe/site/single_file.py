@@ -17,7 +17,7 @@ MAX_BYTES = 35 * MEGABYTE
 
 
 def single_page(bundle: Bundle, licences: str) -> bytes:
-    """The page with every asset inside it, in elements that a browser neither runs nor shows."""
+    """Return the page with every asset inside it, in elements that are neither run nor shown."""
     listing, tail = {}, [f'\n<template id="licenses">{html.escape(licences, False)}</template>']
     for name, content in bundle.assets.items():
         packed = gzipped(name, content)
@@ -35,7 +35,7 @@ def single_page(bundle: Bundle, licences: str) -> bytes:
 
 
 def check_replaceable(path: Path) -> None:
-    """Refuse unless `path` is free, or holds an earlier build that nobody has edited."""
+    """Raise an error unless `path` is free, or holds an earlier build that nobody has edited."""
     if not path.exists() and not path.is_symlink():
         return
     if path.is_file() and not path.is_symlink():
@@ -50,7 +50,7 @@ def check_replaceable(path: Path) -> None:
 
 
 def write_single_page(path: Path, page: bytes) -> None:
-    """Write the file, and nothing beside it."""
+    """Write the page to `path`, and create no other file."""
     try:
         write_atomically(path, page)
     except OSError as error:
@@ -60,5 +60,5 @@ def write_single_page(path: Path, page: bytes) -> None:
 
 
 def _seal(page: bytes) -> bytes:
-    """The last line. It does for this file what the record of hashes does for a folder."""
+    """Return the file's last line: a hash of the page, by which a later build detects edits."""
     return f"<!-- sha256 {hashlib.sha256(page).hexdigest()} -->\n".encode()
