@@ -1,4 +1,4 @@
-"""Names for the array types that the mathematics passes around."""
+"""Names for the array types that the DSP functions take and return."""
 
 from typing import Any
 

@@ -33,7 +33,7 @@ class Dtft:
         gaussian = np.exp(-2 * _VARIANCE * (np.pi * times / self._size) ** 2)
         padded = np.zeros((len(frames), self._size), dtype=frames.dtype)
         padded[:, times] = frames / (gaussian * np.sqrt(2 * np.pi * _VARIANCE))
-        # The spectrum is circular, so the taps around its last point reach into its start.
+        # The spectrum is circular, so the taps near its end wrap around to its start.
         around = np.arange(self._size + len(_TAPS) - 1) + int(_TAPS[0])
         self._grid = np.fft.fft(padded).take(around, axis=1, mode="wrap")
         is_small = self._grid.size <= _LARGEST_VIEW
@@ -42,7 +42,7 @@ class Dtft:
         self._turn_per_bin = -2j * np.pi * (self.length // 2 - (self.length - 1) / 2) / self.length
 
     def __call__(self, bins: ArrayLike, frame: Indices | int = 0) -> Complexes:
-        """The transform at frequencies in bins."""
+        """Return the transform at frequencies in bins."""
         bins = np.asarray(bins, dtype=float)
         if bins.size > _BLOCK:
             bins, frames = np.broadcast_arrays(bins, frame)
@@ -52,7 +52,7 @@ class Dtft:
         return np.asarray(np.vecdot(weights, values) * np.exp(self._turn_per_bin * bins))
 
     def with_slope(self, bins: Floats, frame: Indices | int = 0) -> tuple[Complexes, Complexes]:
-        """The transform, and its derivative per bin."""
+        """Return the transform, and its derivative per bin."""
         distance, weights, values = self._taps(bins, frame)
         value = np.vecdot(weights, values)
         slope = np.vecdot(weights * distance, values) * (self._size / (self.length * _VARIANCE))
@@ -60,7 +60,7 @@ class Dtft:
         return value * turn, (slope + self._turn_per_bin * value) * turn
 
     def _taps(self, bins: Floats, frame: Indices | int) -> tuple[Floats, Floats, Complexes]:
-        """Along a new last axis, the nearest grid points: their distances, weights and values."""
+        """Return the nearest grid points' distances, weights and values, along a new last axis."""
         position = bins * (self._size / self.length)
         below = np.floor(position)
         distance = _TAPS - (position - below)[..., None]
@@ -68,6 +68,6 @@ class Dtft:
         if self._stretches is None:
             index = first[..., None] + np.arange(len(_TAPS))
             values = self._grid[np.asarray(frame)[..., None], index]
-        else:  # the same, but copied a stretch at a time
+        else:  # the same values, but copied as whole slices
             values = self._stretches[frame, first]
         return distance, np.exp(distance * distance * (-0.5 / _VARIANCE)), values

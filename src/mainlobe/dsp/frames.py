@@ -1,4 +1,4 @@
-"""A sound as overlapping frames."""
+"""Split a sound into overlapping frames."""
 
 from numpy.lib.stride_tricks import as_strided
 
@@ -6,10 +6,10 @@ from mainlobe.dsp.arrays import Samples
 
 
 def framed(samples: Samples, length: int, hop: int) -> Samples:
-    """A read-only view with a whole frame in each row.
+    """Return a read-only view with one whole frame in each row.
 
-    `sliding_window_view` would first take a frame at every sample, and in the page's 32 bits even
-    a view may not be that large.
+    `sliding_window_view` would first make a view with a frame at every sample. The browser's NumPy
+    is 32-bit, and there even a view cannot be that large.
 
     >>> import numpy as np
     >>> framed(np.arange(6), 3, 2).tolist()

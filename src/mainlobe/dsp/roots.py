@@ -1,4 +1,4 @@
-"""Root finding for many brackets at once, which keeps SciPy off the opening view."""
+"""Find roots in many brackets at once, so that the page's first view need not load SciPy."""
 
 from collections.abc import Callable
 
@@ -12,9 +12,10 @@ _CHORDS = 4
 
 
 def find_root(function: Callable[[Floats], Floats], low: ArrayLike, high: ArrayLike) -> Floats:
-    """Where a smooth function crosses zero between `low` and `high`, element by element.
+    """Return where a smooth function crosses zero between `low` and `high`, element by element.
 
-    Halving makes each bracket so short that the function is nearly straight; chords finish the job.
+    Bisection first makes each bracket so short that the function is nearly straight in it. A few
+    steps of false position then refine the root.
 
     >>> find_root(np.cos, 1.5, 1.6).round(12)
     np.float64(1.570796326795)

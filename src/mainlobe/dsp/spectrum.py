@@ -19,7 +19,8 @@ class Spectrum:
     """N samples of the transform of each row of `frames`.
 
     Indices count FFT samples from 0 Hz and may be any integer, because the spectrum is circular.
-    Values are two-sided: a complex tone of amplitude A reads A, and a real one A/2 on each side.
+    Values are two-sided: a complex tone of amplitude A has one peak of height A, and a real tone
+    has a peak of height A/2 on each side of 0 Hz.
     """
 
     frames: Samples
@@ -28,17 +29,17 @@ class Spectrum:
 
     @property
     def is_complex(self) -> bool:
-        """Whether negative frequencies are their own, not mirror images."""
+        """Whether the frames are complex, so that negative frequencies are not mirror images."""
         return self.frames.dtype.kind == "c"
 
     @property
     def step_bins(self) -> float:
-        """The distance between FFT samples: 1/L."""
+        """The distance between FFT samples in bins, which is 1/L for a padding of L."""
         return self.window.length / self.fft_size
 
     @cached_property
     def windowed(self) -> Samples:
-        """The frames under the window, which is scaled to sum to 1."""
+        """The frames multiplied by the window, which is scaled to sum to 1."""
         return np.asarray(self.frames * self.window.weights)
 
     @cached_property
@@ -49,42 +50,45 @@ class Spectrum:
 
     @cached_property
     def magnitude(self) -> Floats:
-        """|fft|."""
+        """The magnitude of `fft`."""
         return np.abs(self.fft)
 
     @cached_property
     def dtft(self) -> Dtft:
-        """The continuous curve of which the FFT takes samples."""
+        """The DTFT, which is the continuous curve that the FFT samples."""
         return Dtft(self.windowed)
 
     def at(self, index: Indices, frame: Indices | int = 0) -> Complexes:
-        """The zero-centred value at any index."""
+        """Return the zero-centred value at any index."""
         stored, mirrored = self._stored(index)
         value = self.fft[frame, stored]
         centering = _centering(index, self.window.length, self.fft_size)
         return np.asarray(np.where(mirrored, value.conj(), value) * centering)
 
     def around(self, index: Indices, frame: Indices) -> Complexes:
-        """`at` for stored samples and their two neighbours, in three rows."""
+        """Return three rows of `at`: for `index - 1`, `index` and `index + 1`.
+
+        Each index must be a valid position in `fft`.
+        """
         width = self.fft.shape[1]
         if 16 * len(index) < self.fft.size:
             return self.at(index + NEIGHBORS, frame)
-        # For so many, it is quicker to centre the whole spectrum.
+        # With this many indices, it is quicker to centre the whole spectrum.
         ring = np.empty((len(self.fft), width + 2), complex)
         ring[:, 1:-1] = self.fft * _all_centering(self.window.length, self.fft_size)[:width]
         ring[:, :: width + 1] = self.at(np.array([-1, width]), np.arange(len(ring))[:, None])
         return np.asarray(ring.take(frame * (width + 2) + index + 1 + NEIGHBORS))
 
     def magnitude_at(self, index: Indices, frame: Indices | int = 0) -> Floats:
-        """The magnitude at any index."""
+        """Return the magnitude at any index."""
         return np.asarray(self.magnitude[frame, self._stored(index)[0]])
 
     def one_sided(self, index: Indices) -> Floats:
-        """The first frame's magnitudes, scaled so that a lone tone reads its own amplitude."""
+        """Return the first frame's magnitudes, scaled so that a tone peaks at its amplitude."""
         return self.magnitude_at(index) * self.sides(index)
 
     def readings(self, phase_origin: str) -> tuple[Indices, Floats, Floats]:
-        """Every FFT sample from low to high: its index, and each frame's dB and degrees there."""
+        """Return all FFT indices from low to high, and each frame's dB and degrees at them."""
         index = np.arange(self.fft.shape[1]) - self.is_complex * (self.fft_size // 2)
         values = self.fft[:, index]
         if phase_origin == "center":
@@ -92,9 +96,10 @@ class Spectrum:
         return index, to_db(values * self.sides(index)), np.angle(values, deg=True)
 
     def sides(self, index: Indices) -> Floats:
-        """What turns a two-sided value into a tone's amplitude: 2 if it has a mirror image.
+        """Return the factor from a two-sided value to an amplitude: 2 with a mirror image, or 1.
 
-        DC and Nyquist are their own images. For odd N, Nyquist lies between two equal samples.
+        DC and Nyquist are their own images, so they get 1. For odd N, Nyquist lies between two
+        equal samples, which get 1 too.
         """
         if self.is_complex:
             return np.ones(index.shape)

@@ -15,15 +15,17 @@ Change = tuple[Floats, Floats] | None  # glides in bins and decays in dB, across
 
 @dataclass(frozen=True)
 class Tone:
-    """A·cos(2πft + φ), or A·exp(j(2πft + φ)) in complex mode, with A = 10^(level/20).
+    """One sinusoid: A·cos(2πft + φ), or A·exp(j(2πft + φ)) in complex mode.
 
     Parameters
     ----------
-    frequency_hz : f.
-    level_db : 0 dB is amplitude 1.
-    phase_deg : φ, at the scene's phase origin.
-    glide_hz_per_s : how fast f rises. Frequency and level are then those at the phase origin too.
-    decay_db_per_s : how fast the level falls.
+    frequency_hz : the frequency f, in Hz.
+    level_db : the level in dB. The amplitude is A = 10^(level_db/20), so 0 dB is amplitude 1.
+    phase_deg : the phase φ, in degrees.
+    glide_hz_per_s : how fast the frequency rises, in Hz per second.
+    decay_db_per_s : how fast the level falls, in dB per second.
+
+    Frequency, level and phase are the values at t = 0, which is the scene's phase origin.
 
     >>> round(Tone(440, level_db=-6).amplitude, 2)
     0.5
@@ -37,22 +39,30 @@ class Tone:
 
     @property
     def is_steady(self) -> bool:
-        """Whether it neither glides nor fades."""
+        """Whether the tone has neither glide nor decay.
+
+        >>> Tone(440).is_steady, Tone(440, decay_db_per_s=20).is_steady
+        (True, False)
+        """
         return not (self.glide_hz_per_s or self.decay_db_per_s)
 
     @property
     def amplitude(self) -> float:
-        """A, the peak value."""
+        """The peak amplitude A, on a linear scale.
+
+        >>> Tone(440, level_db=-20).amplitude
+        0.1
+        """
         return float(10 ** (self.level_db / 20))
 
 
 def steadied(tone: Tone) -> Tone:
-    """The same with no glide and no decay."""
+    """Return the tone without its glide and decay."""
     return Tone(tone.frequency_hz, tone.level_db, tone.phase_deg)
 
 
 def centered_times(length: int) -> Floats:
-    """Sample times with zero in the middle of the frame.
+    """Return the times of the samples, with zero in the middle of the frame.
 
     >>> centered_times(4)
     array([-1.5, -0.5,  0.5,  1.5])
@@ -61,12 +71,15 @@ def centered_times(length: int) -> Floats:
 
 
 def center_time(length: int, phase_origin: str) -> float:
-    """The time, in samples, of the middle of the frame."""
+    """Return the time of the frame's middle, in samples after the phase origin."""
     return 0.0 if phase_origin == "center" else (length - 1) / 2
 
 
 def unit_waves(bins: Floats, change: Change, frames: Floats) -> Complexes:
-    """Tones (rows) of amplitude 1 and phase 0 at the middle, at times in frame lengths from it."""
+    """Return a row for each complex tone, with amplitude 1 and phase 0 at the frame's middle.
+
+    `frames` holds the sample times, in frame lengths from the middle.
+    """
     waves = np.exp(2j * np.pi * bins[..., None] * frames)
     if change:
         glide_bins, decay_db = change
@@ -78,9 +91,10 @@ def unit_waves(bins: Floats, change: Change, frames: Floats) -> Complexes:
 def shifted(
     bins: Floats, amplitude: Complexes, glide_bins: Floats, decay_db: Floats, frames: float
 ) -> tuple[Floats, Complexes]:
-    """The steady tones that match changing ones so many frame lengths from the middle.
+    """Return the steady tones that match changing tones at a time `frames` after the middle.
 
-    Their phases are still told at the middle. A change that is NaN counts as none.
+    That time is in frame lengths. The phases that are returned still refer to the middle of the
+    frame. A glide or decay that is NaN counts as zero.
     """
     if not frames:
         return bins, amplitude
@@ -91,7 +105,7 @@ def shifted(
 def synthesize(
     tones: Sequence[Tone], times: Floats, sample_rate: float, *, is_complex: bool
 ) -> Samples:
-    """The sum of the tones at the given times, which are in samples.
+    """Return the sum of the tones at the given times, which are in samples.
 
     >>> synthesize([Tone(1000, phase_deg=60)], np.array([0.0, 2.0]), 4000, is_complex=False)
     array([ 0.5, -0.5])
@@ -103,7 +117,7 @@ def synthesize(
             seconds = times / sample_rate
             turns = turns + tone.glide_hz_per_s / 2 * seconds**2
             height = height * from_db(np.minimum(-tone.decay_db_per_s * seconds, MOST_DECAY_DB))
-        # Whole turns go first, so that the phase keeps its digits late in a long frame.
+        # Remove whole turns first, so that the phase stays precise late in a long frame.
         angle = 2 * np.pi * (turns - np.round(turns) + tone.phase_deg % 360 / 360)
         total += height * (np.exp(1j * angle) if is_complex else np.cos(angle))
     if np.abs(total).max() < 1e-14 * sum(tone.amplitude for tone in tones):

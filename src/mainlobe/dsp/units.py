@@ -13,7 +13,7 @@ CENTS_PER_NEPER = 1200 / math.log(2)
 
 
 def to_db(amplitude: ArrayLike, floor_db: float = SILENCE_DB) -> Floats:
-    """Magnitude in dB; zero reads `floor_db` rather than minus infinity.
+    """Return the magnitude in dB. Zero gives `floor_db` rather than minus infinity.
 
     >>> to_db([1, -0.1, 0])
     array([   0.,  -20., -400.])
@@ -23,12 +23,12 @@ def to_db(amplitude: ArrayLike, floor_db: float = SILENCE_DB) -> Floats:
 
 
 def from_db(level_db: ArrayLike) -> Floats:
-    """The amplitude that has this level."""
+    """Return the amplitude that has this level."""
     return np.asarray(10 ** (np.asarray(level_db, dtype=float) / 20))
 
 
 def wrap(value: ArrayLike, period: float) -> Floats:
-    """The same point of a circle, named within [-period/2, period/2).
+    """Return the value shifted by whole periods into the range [-period/2, period/2).
 
     >>> wrap([180, 190, -10], 360)
     array([-180., -170.,  -10.])
@@ -39,7 +39,7 @@ def wrap(value: ArrayLike, period: float) -> Floats:
 
 
 def cents(frequency_hz: float, reference_hz: float) -> float | None:
-    """The interval in hundredths of a semitone, where there is one.
+    """Return the interval in hundredths of a semitone, or None unless the ratio is positive.
 
     >>> round(cents(880, 440), 9)
     1200.0
@@ -50,7 +50,7 @@ def cents(frequency_hz: float, reference_hz: float) -> float | None:
 
 
 def round_up(value: float) -> int:
-    """The ceiling of a computed value, not thrown by its rounding error.
+    """Return the ceiling of a computed value, ignoring an excess that is only rounding error.
 
     >>> round_up(1.1 * 100), round_up(110.01)
     (110, 111)
@@ -59,5 +59,5 @@ def round_up(value: float) -> int:
 
 
 def energy(samples: Samples) -> float:
-    """The sum of squared magnitudes."""
+    """Return the sum of the squared magnitudes."""
     return float(np.vdot(samples, samples).real)

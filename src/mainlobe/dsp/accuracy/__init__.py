@@ -1,1 +1,1 @@
-"""How far off an estimate is, and whether that matters: bias, sweeps, hearing."""
+"""How large the error of an estimate is, and whether a listener could notice it."""

@@ -11,7 +11,9 @@ _RELATIVE = np.array([0.0346, 0.0269, 0.0098, 0.0035, 0.0034, 0.0018, 0.0020])
 
 
 def just_noticeable_hz(frequency_hz: ArrayLike) -> Floats:
-    """Interpolated on log axes. Below the data it stays the same in Hz, and above it in percent.
+    """Return the just-noticeable difference in Hz, interpolated on logarithmic axes.
+
+    Below the measured range it is constant in Hz, and above that range it is constant in percent.
 
     >>> just_noticeable_hz([500, 8000]).round(2)
     array([ 1.75, 16.  ])

@@ -27,7 +27,7 @@ class Bias(NamedTuple):
     phase_deg: Floats
 
     def phase_at_start_deg(self, length: int) -> Floats:
-        """Carried back half a frame at the wrong frequency, the phase goes wrong too."""
+        """Return the phase error at the frame's start, to which the frequency error adds."""
         return np.asarray(self.phase_deg - 180 * self.frequency_bins * (length - 1) / length)
 
 
@@ -38,7 +38,7 @@ def lone_tone_bias(
     estimator: str = "qifft",
     phase_interpolation: str = "linear",
 ) -> Bias:
-    """The bias for a tone at each offset, in FFT samples, from the nearest sample."""
+    """Return the bias for a tone at each offset, in FFT samples, from the nearest sample."""
     window = ESTIMATORS[estimator].window_used(window)
     offsets = offsets - _highest_sample(window, padding, offsets)
     offset, value = ESTIMATORS[estimator](
@@ -48,7 +48,7 @@ def lone_tone_bias(
 
 
 def _highest_sample(window: Window, padding: float, offsets: Floats) -> Floats:
-    """Which FFT sample is highest: the nearest, 0, unless the lobe's top lies off its middle."""
+    """Return which FFT sample is highest: 0, the nearest, unless the lobe peaks off its centre."""
     top = summit_bins(window) * padding
     if not top:
         return np.zeros_like(offsets)
@@ -60,7 +60,7 @@ def _highest_sample(window: Window, padding: float, offsets: Floats) -> Floats:
 
 @lru_cache(maxsize=2048)
 def worst_bias(window: Window, padding: float, estimator: str = "qifft") -> float:
-    """The largest frequency bias in bins, wherever the tone falls between FFT samples.
+    """Return the largest frequency bias in bins, over all positions between two FFT samples.
 
     >>> round(worst_bias(Window("hann", 512), 1), 5)
     0.01601
@@ -91,7 +91,9 @@ def worst_bias(window: Window, padding: float, estimator: str = "qifft") -> floa
 
 
 def min_padding(window: Window, max_bias_bins: float, estimator: str = "qifft") -> float | None:
-    """The least padding from which on the bias is within the limit; None if 1024 is too little.
+    """Return the smallest padding above which the bias stays within the limit.
+
+    Return None if a padding of 1024 is not enough.
 
     >>> round(min_padding(Window("hann", 512), 0.001), 3)
     2.339
@@ -107,7 +109,7 @@ def padding_search(
     highest: float = MOST_PADDING,
     decimals: int | None = None,
 ) -> Steps[float | None]:
-    """`min_padding` in steps: down from the `highest` padding, and rounded up to `decimals`."""
+    """Return `min_padding` in steps, searching down from `highest`, rounded up to `decimals`."""
 
     def rounded(padding: float) -> float:
         return padding if decimals is None else round_up(padding * 10**decimals) / 10.0**decimals
@@ -115,7 +117,7 @@ def padding_search(
     def is_too_little(padding: float) -> bool:
         return worst_bias(window, padding, estimator) > max_bias_bins
 
-    # From the top down, because more padding can be worse while a neighbour lies near a zero.
+    # Search downwards, because more padding can raise the bias while a neighbour is near a zero.
     high = None
     for low in reversed(_PADDINGS[highest >= _PADDINGS].tolist()):
         yield PAUSE

@@ -1,4 +1,4 @@
-"""The errors of clean tones, as their separation, their phases and their place vary."""
+"""The errors for tones without noise, as their separation, phases and frequencies vary."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -15,14 +15,14 @@ from mainlobe.steps import Steps
 
 _LONGEST = 256  # errors in bins hardly depend on M beyond this
 _MOST_PADDING = 32  # nor on the padding beyond this
-# The roots of primes have no common measure, so their multiples never fall into step.
-# Of these, no two differ by nearly a simple fraction, which would leave them few relative phases.
+# The square roots of primes are incommensurate, so the phases made from them never repeat. No two
+# of these roots differ by nearly a simple fraction, which would give few relative phases.
 _PRIMES = (311, 653, 739, 1283, 239, 397, 1499, 857, 1321, 1163, 41, 1447, 953, 1279, 587, 1367)
 
 
 @dataclass(frozen=True)
 class TonePair:
-    """A tone that stays put, a partner that moves, and how they are measured."""
+    """A fixed tone (the anchor), a tone that moves (the partner), and how they are measured."""
 
     window: Window
     fft_size: int
@@ -34,10 +34,10 @@ class TonePair:
     direction: int  # +1 if the partner lies above, -1 if below
 
     def shortened(self) -> "TonePair":
-        """A stand-in that is quick to sweep.
+        """Return a pair with nearly the same errors but a smaller FFT, which is quicker to sweep.
 
-        It keeps what the error depends on: the padding, where the anchor falls between FFT
-        samples, and its distance from DC or Nyquist if that is small.
+        It keeps what the error depends on: the padding, where the anchor falls between FFT samples,
+        and its distance from DC or Nyquist if that is small.
         """
         length, step = self.window.length, self.window.length / self.fft_size
         short = min(length, _LONGEST)
@@ -63,22 +63,25 @@ class TonePair:
 
 
 class PairErrors(NamedTuple):
-    """Rows are separations. Columns are the partner's phase minus the anchor's, at the middle."""
+    """Errors by separation (rows) and by the partner's phase minus the anchor's (columns).
+
+    The phases are those at the middle of the frame.
+    """
 
     bins: Floats  # the larger frequency error; infinite if a tone is masked or has no peak
     is_masked: Mask  # both have a peak, but one is weaker than the other's leakage
-    is_resolved: Mask  # both tones
+    is_resolved: Mask  # both tones are resolved
 
 
 def pair_errors(pair: TonePair, separations_bins: Floats, phases_deg: Floats) -> Steps[PairErrors]:
-    """Measure and judge the two tones at each separation and each relative phase."""
+    """Return the two tones' errors and status at each separation and each relative phase."""
     partner_bins = pair.anchor_bins + pair.direction * separations_bins
     phases = np.angle(pair.anchor_amplitude) + np.radians(phases_deg)
     bins = np.column_stack(np.broadcast_arrays(pair.anchor_bins, partner_bins))[:, None]
     amplitude = np.column_stack(
         np.broadcast_arrays(pair.anchor_amplitude, pair.partner_amplitude * np.exp(1j * phases))
     )
-    grid = Truth(bins, amplitude, pair.window, pair.is_complex)  # all phases share their waves
+    grid = Truth(bins, amplitude, pair.window, pair.is_complex)  # the waves are computed only once
     bins, amplitude = (part.reshape(-1, 2) for part in np.broadcast_arrays(bins, amplitude))
     truth = replace(grid, bins=bins, amplitude=amplitude)
     spectrum = Spectrum(grid.samples().reshape(len(bins), -1), pair.window, pair.fft_size)
@@ -95,9 +98,10 @@ def pair_errors(pair: TonePair, separations_bins: Floats, phases_deg: Floats) ->
 
 
 def at_other_phases(truth: Truth, rows: range) -> Truth:
-    """The same tones at phases that fill all combinations evenly, row after row. Row 0 is `truth`.
+    """Return the same tones with other phases in each row. Row 0 has the phases of `truth`.
 
-    A real tone at DC or Nyquist keeps its phase, since there that is a part of its level.
+    Successive rows cover all combinations of phases evenly. A real tone at DC or Nyquist keeps its
+    phase, since changing it there would change its level.
     """
     turns = np.outer(rows, np.sqrt(_PRIMES[: len(truth.bins)])) % 1
     turns *= truth.is_complex | np.isfinite(truth.image_gaps)
@@ -105,7 +109,7 @@ def at_other_phases(truth: Truth, rows: range) -> Truth:
 
 
 def between_samples(truth: Truth, step_bins: float, count: int) -> Truth:
-    """The same tones, moved together to `count` places across the step between two FFT samples."""
+    """Return the tones shifted together to `count` positions across one step of the FFT."""
     shifts = np.linspace(-0.5, 0.5, count, endpoint=False)[:, None] * step_bins
     bins = truth.bins + shifts
     return replace(truth, bins=bins if truth.is_complex else bins.clip(0, truth.window.length / 2))

@@ -1,7 +1,7 @@
-"""The QIFFT's worst error for a tone beside a stronger one: at any phase, and any greater gap.
+"""The QIFFT's worst error for a tone beside a stronger one, at any phase and any wider gap.
 
-Only the FFT samples near the weaker tone are made, from the window's transform, so the work hardly
-depends on the length.
+Only the FFT samples near the weaker tone are computed, from the window's transform, so the work
+hardly depends on the length.
 """
 
 import math
@@ -23,16 +23,19 @@ IMAGE_SHARE = 1 / 8  # real tones are taken to be at least this share of fs from
 _OFFSETS = np.linspace(-0.5, 0.5, 6, endpoint=False)[:, None] + 0.04  # in FFT samples
 _PHASES = np.exp(2j * np.pi * np.arange(8) / 8)[:, None, None, None]
 _RIPPLE_BINS = np.linspace(0, 1, 7)  # side lobes repeat about once a bin
-_BETWEEN = 1.15  # for the cases that fall between those tried
+_BETWEEN = 1.15  # a margin for the cases that fall between those tried
 _MOST_LEVEL_ERROR_DB = 2.5
 _MEASURED_OFFSETS = (0, 0.25, 0.5, 0.75)  # in FFT samples
-_MEASURED_GAPS_BINS = np.array([-0.02, 0.1, 0.3])  # from the least gap; the first leaves a margin
+_MEASURED_GAPS_BINS = np.array([-0.02, 0.1, 0.3])  # added to the gap; the first is a margin
 _MEASURED_PHASES_DEG = np.arange(0.0, 360, 30)
 _FAR_BINS = 32  # no main lobe reaches this far
 
 
 def worst_pair_error(window: Window, padding: float, gap_bins: float, lead_db: float) -> float:
-    """In bins, if the other tone is `lead_db` stronger. Infinite if the weaker may be lost."""
+    """Return the worst frequency error in bins, if the other tone is `lead_db` stronger.
+
+    It is infinite if the weaker tone may be lost.
+    """
     lead, alone = float(from_db(lead_db)), worst_bias(window, padding)
     neighbour = _worst_from(window, padding, gap_bins, lead)
     # The two mirror images are more neighbours, further away.
@@ -43,9 +46,10 @@ def worst_pair_error(window: Window, padding: float, gap_bins: float, lead_db: f
 def measured_pair_errors(
     window: Window, fft_size: int, gap_bins: float, lead_db: float
 ) -> Iterator[float]:
-    """The worst error on real frames, at each of a few places. It is infinite if unresolved.
+    """Yield the worst error in synthesized frames, for a few offsets between FFT samples.
 
-    A weak peak on the skirt of a strong one can vanish between the cases of `worst_pair_error`.
+    The error is infinite if the tones are not resolved. This check is needed because a weak peak on
+    the slope of a strong one can vanish between the cases that `worst_pair_error` tries.
     """
     step_bins, weak = window.length / fft_size, float(from_db(-lead_db))
     for offset in _MEASURED_OFFSETS if gap_bins < _FAR_BINS else ():
@@ -55,7 +59,7 @@ def measured_pair_errors(
 
 
 def _worst_from(window: Window, padding: float, least_bins: float, lead: float) -> float:
-    """The worst over the nearest gaps, and over those where the transform is steepest."""
+    """Return the worst error over the smallest gaps, and those where the transform is steepest."""
     transform, reach_bins = window_transform(window), main_lobe(window).half_width_bins
     beyond = np.arange(
         least_bins, max(min(least_bins + 24, window.length / 2), least_bins + 1), 0.2
@@ -70,7 +74,10 @@ def _worst_from(window: Window, padding: float, least_bins: float, lead: float) 
 
 
 def _worst_peak(heights: Floats, bins: Floats, step: float) -> float:
-    """Of each row's highest maximum, the largest distance from 0; infinite if one is no tone."""
+    """Return the largest distance from 0 of any row's highest maximum.
+
+    It is infinite if a row has no maximum, or if the level of its highest one is too far off.
+    """
     heights, bins = heights.reshape(-1, heights.shape[-1]), bins.reshape(-1, heights.shape[-1])
     middle = heights[:, 1:-1]
     is_maximum = (middle > heights[:, :-2]) & (middle >= heights[:, 2:])

@@ -1,10 +1,11 @@
-"""How many tones? The Bayesian evidence for 0, 1, 2, ... tones in noise of unknown power.
+"""Count tones, from the Bayesian evidence for 0, 1, 2, ... tones in noise of unknown power.
 
-Another tone always fits better. The evidence averages the fit over all that the tone might have
-been, so a tone counts only if it explains more than a free choice of frequency would anyway.
+Adding a tone always improves the fit. The evidence averages the fit over all the values that the
+tone's parameters could have had. So a tone is counted only if it explains more than a tone with a
+freely chosen frequency would explain of noise.
 
-The priors: all counts alike; frequencies uniform over the band; Jeffreys' prior on the noise
-power; and Zellner's g-prior on the amplitudes, with log g uniform over 200 dB.
+All counts are equally likely beforehand, and frequencies are uniform over the band. The noise power
+has Jeffreys' prior. The amplitudes have Zellner's g-prior, with log g uniform over 200 dB.
 """
 
 import math
@@ -21,23 +22,25 @@ from mainlobe.dsp.noise.floor import STANDS_OUT
 from mainlobe.dsp.units import energy
 from mainlobe.steps import PAUSE, Progress, Steps, stage
 
-_G = np.logspace(0, 20, 81)  # how far a tone's energy may be expected to stand above the noise
+_G = np.logspace(0, 20, 81)  # the values of g, a tone's expected energy relative to the noise
 _ROUNDING = 1e-14  # a residual this far (140 dB) below the signal's energy is a perfect fit
 _PAST_BEST = 2  # counts that are tried beyond the best so far
-_MOST_PAST_BEST = 5  # while the fit without a filter still gains
+_MOST_PAST_BEST = 5  # the same, while the fit without a filter is still improving
 _PROMINENT = 100  # noise alone hardly ever peaks this far above its spectrum's lower quartile
-_HUMP, _HUMP_BINS = 2.0, 32  # white noise is hardly ever twice its mean over so many bins each way
+# A hump is noise at twice its mean density over this many bins each way. White noise rarely has
+# one.
+_HUMP, _HUMP_BINS = 2.0, 32
 
 
 class Hypothesis(NamedTuple):
-    """One number of tones, at its best."""
+    """The best fit with one number of tones, and its evidence."""
 
     log_evidence: float
     polynomial: Samples  # the whitening filter A(z)
-    noise_power: float  # of what the tones leave, after that filter
+    noise_power: float  # of the residual, after that filter
     bins: Floats  # the tones' frequencies
     energies: Floats  # and their energies, after the filter
-    tones: int  # how many of them count
+    tones: int  # how many of them are counted as tones
 
 
 class _Tones(NamedTuple):
@@ -51,11 +54,11 @@ class _Tones(NamedTuple):
 def hypotheses(
     samples: Samples, most: int, *, whiten: bool, may_have_offset: bool = False
 ) -> Steps[list[Hypothesis]]:
-    """Judge 0 tones, 1 tone, and so on up to `most`, until more tones are clearly no help.
+    """Return the hypotheses of 0 tones, 1 tone, and so on, until more tones clearly do not help.
 
-    With `whiten`, each count gets the noise shape that suits what its tones leave over. With
-    `may_have_offset`, a tone within a bin of 0 Hz starts the count again, with a constant in
-    every fit.
+    At most `most` tones are tried. With `whiten`, each count gets a whitening filter that is fitted
+    to its residual. With `may_have_offset`, finding a tone within a bin of 0 Hz restarts the count,
+    with a constant in every fit.
     """
     if not samples.any():
         return [Hypothesis(0.0, whitening.NO_FILTER, 0.0, np.zeros(0), np.zeros(0), 0)]
@@ -74,7 +77,7 @@ class _Counter:
         self.samples = self._centered(samples)
 
     def run(self, most: int, *, stop_near_dc: bool = False) -> Steps[list[Hypothesis]]:
-        """Judge each count in turn."""
+        """Return a hypothesis for each count, from 0 upwards."""
         samples = self.samples
         length = len(samples) - self.whiten * whitening.highest_order(len(samples))
         values = (length - self.has_offset) * (2 if np.iscomplexobj(samples) else 1)
@@ -95,7 +98,8 @@ class _Counter:
                 continue
             if energy(residual) <= self.floor * energy(best.polynomial):
                 break
-            # Several like tones explain little until the last of them is found too.
+            # With several similar tones, the evidence may rise only when the last of them is
+            # fitted.
             is_hopeful = past_best < _MOST_PAST_BEST and (
                 count < np.argmax(plain_scores) + _PAST_BEST or _has_peak(tried[0][1])
             )
@@ -106,10 +110,10 @@ class _Counter:
         return _without_humps(found, noise, len(samples)) if self.whiten else found
 
     def _tries(self, count: int, rough: Samples | None) -> Steps[list[tuple[Hypothesis, Samples]]]:
-        """Judge each way to fit so many tones, and return it with its residual.
+        """Return a hypothesis and its residual for each way of fitting `count` tones.
 
-        Either start may fail: a first filter can take close tones for a hump of noise, and an
-        unfiltered fit a hump for a tone.
+        Either way may fail. The rough filter can treat close tones as a hump in the noise spectrum,
+        and a fit without a filter can treat such a hump as a tone.
         """
         tones = yield from self._fitted(count)
         tried = [self._judged(tones, whitening.NO_FILTER, count)]
@@ -125,7 +129,7 @@ class _Counter:
         return tried
 
     def _fitted(self, count: int, polynomial: Samples | None = None) -> Steps[_Tones]:
-        """Fit the tones by least squares, after the filter if there is one."""
+        """Return the tones fitted by least squares, after the filter if there is one."""
         yield PAUSE
         samples, length = self.samples, len(self.samples)
         seen = samples if polynomial is None else whitening.apply_filter(samples, polynomial)
@@ -139,7 +143,7 @@ class _Counter:
         return _Tones(cycles * length, amplitude, total if np.iscomplexobj(seen) else total.real)
 
     def _gain(self, polynomial: Samples, cycles: Floats) -> Complexes:
-        """Return what filtering does to amplitudes. It moves the frame's middle too."""
+        """Return the filter's complex gain, including the phase from moving the frame's middle."""
         dropped = whitening.highest_order(len(self.samples))
         return whitening.response(polynomial, cycles) * np.exp(1j * np.pi * cycles * dropped)
 
@@ -157,7 +161,8 @@ class _Counter:
         residual, length, score = self._centered(residual), len(residual), -math.inf
         energies = self._energies(cycles * length, amplitude, length)
         if len(cycles) == count:
-            rounding = self.floor * energy(polynomial)  # it is white, and is filtered too
+            # Rounding error is white, and is filtered too.
+            rounding = self.floor * energy(polynomial)
             score = log_evidence(
                 energies,
                 energy(self._centered(model)),
@@ -183,20 +188,21 @@ class _Counter:
 def log_evidence(energies: Floats, explained: float, unexplained: float, bins: float) -> float:
     """Return log p(samples | this many tones), up to a constant, from the best fit.
 
-    It takes the energy of each tone, of their sum and of the residual, and the band's width.
+    The arguments are the energy of each tone, of their sum and of the residual, and the width of
+    the band in bins.
     """
     count = len(energies)
     # The integrals over amplitudes and noise power are exact; the one over g is a sum.
     by_g = -count * np.log1p(_G) - bins * np.log(unexplained + explained / (1 + _G))
     score = float(np.logaddexp.reduce(by_g)) - math.log(len(_G))
-    # Laplace's step: only a narrow stretch of the band, set by the Cramér-Rao bound of the tone
-    # on its own, fits as well as the best frequency. The tones may come in any order.
+    # Laplace's approximation: only a narrow part of the band fits as well as the best frequency.
+    # Its width is set by the Cramér-Rao bound of the tone alone. The tones may come in any order.
     stretch_bins = np.sqrt(3 / math.pi / np.maximum(bins * energies / unexplained, 1))
     return score + float(np.log(stretch_bins / bins).sum()) + math.lgamma(count + 1)
 
 
 def probabilities(tried: Sequence[Hypothesis]) -> Floats:
-    """The probability of each count among those tried."""
+    """Return the probability of each count among those tried."""
     scores = np.array([hypothesis.log_evidence for hypothesis in tried])
     shares = np.exp(scores - scores.max())
     return np.asarray(
@@ -205,12 +211,12 @@ def probabilities(tried: Sequence[Hypothesis]) -> Floats:
 
 
 def _without_humps(found: list[Hypothesis], noise: Samples, length: int) -> list[Hypothesis]:
-    """Leave uncounted the tones that are only the peaks of a hump in the filtered noise.
+    """Return the hypotheses without counting tones that are only humps in the filtered noise.
 
-    A long frame shows detail that no short filter follows, such as the low end of pink noise.
+    A long frame shows detail that a short filter cannot flatten, such as the low end of pink noise.
     """
     density, counted = whitening.periodogram(noise, length), []
-    knee = min(length / 128, _HUMP_BINS)  # the filter follows the noise down to about here
+    knee = min(length / 128, _HUMP_BINS)  # the filter flattens the noise down to about this bin
     for one in found:
         near = np.rint(one.bins).astype(int)[:, None] + np.arange(-_HUMP_BINS, _HUMP_BINS + 1)
         around = np.median(density[near % length], axis=1) / math.log(2)  # the mean, for noise
@@ -227,6 +233,9 @@ def _is_near_dc(bins: Floats) -> bool:
 
 
 def _has_peak(residual: Samples) -> bool:
-    """Whether tones seem to be left. Of many equal ones, the first few explain little."""
+    """Tell whether the residual still has a prominent peak, which suggests more tones.
+
+    The evidence alone could miss them, because the first few of many equal tones explain little.
+    """
     density = whitening.periodogram(residual, len(residual))
     return bool(density.max() > _PROMINENT * np.quantile(density, 0.25))

@@ -1,7 +1,8 @@
 """Fit several tones together by least squares: maximum likelihood in white Gaussian noise.
 
-The cost has many local minima, so the optimiser gets two starts, a subspace method (good for close
-or very unequal tones) and one periodogram peak after another (good in heavy noise).
+The cost has many local minima, so the optimiser runs from two starting points. One comes from a
+subspace method, which is good for close or very unequal tones. The other comes from picking one
+periodogram peak after another, which is good in heavy noise.
 """
 
 import math
@@ -18,12 +19,12 @@ from mainlobe.steps import PAUSE, Steps
 
 _LONG = 1024  # longer frames are searched in an excerpt of their spectrum
 _LEAST_STACKED = 4  # frames
-_LARGEST_STACKED, _STACK = 2048, 1 << 16  # samples times tones: of one frame, and of all
+_LARGEST_STACKED, _STACK = 2048, 1 << 16  # limits on samples times tones: per frame, per stack
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """Tones by frequency in bins, their A·e^(jφ) at the frame's middle, and what they leave."""
+    """The tones' frequencies in bins, their A·e^(jφ) at the frame's middle, and the residual."""
 
     bins: Floats
     amplitude: Complexes
@@ -31,7 +32,7 @@ class Fit:
 
 
 def fit_tones(samples: Samples, count: int) -> Steps[Fit]:
-    """The `count` tones nearest to one unwindowed frame, or fewer if the samples hold fewer.
+    """Return the `count` tones that best fit an unwindowed frame, or fewer if it holds fewer.
 
     Real tones lie in [0, M/2] bins and complex ones in [−M/2, M/2].
 
@@ -52,9 +53,12 @@ def fit_tones(samples: Samples, count: int) -> Steps[Fit]:
 
 
 def search_tones(samples: Samples, count: int, *, has_offset: bool = False) -> Steps[Solution]:
-    """Fit samples that have a peak of 1; of a long frame, only the DFT samples near its peaks."""
+    """Return the best fit to samples that are scaled to a peak of 1.
+
+    For a long frame, only the DFT samples near its peaks are fitted.
+    """
     values = (len(samples) - has_offset) * (2 if np.iscomplexobj(samples) else 1)
-    count = min(count, values // 3)  # three unknowns a tone
+    count = min(count, values // 3)  # each tone has three unknowns
     if count == 0 or not samples.any():
         return Frame(samples).solve(np.zeros(0))
     if len(samples) <= _LONG:
@@ -64,13 +68,13 @@ def search_tones(samples: Samples, count: int, *, has_offset: bool = False) -> S
 
 
 def stacked_frames(length: int, count: int) -> int:
-    """How many frames are fitted together at best; 1 if they must go one by one."""
+    """Return the best number of frames to fit together, or 1 if they must be fitted singly."""
     is_small = 0 < 8 * count <= length <= _LONG and length * count <= _LARGEST_STACKED
     return _STACK // (length * count) if is_small else 1
 
 
 def fit_frames(frames: Samples, counts: Indices) -> Steps[tuple[Floats, Complexes, Indices]]:
-    """The frequency in bins, the amplitude and the frame of every tone fitted."""
+    """Return the frequency in bins, the amplitude and the frame of every fitted tone."""
     tones: dict[int, tuple[Floats, Complexes]] = {}
     count = int(counts[0])
     if len(frames) >= _LEAST_STACKED and stacked_frames(frames.shape[1], count) > 1:
@@ -86,7 +90,7 @@ def fit_frames(frames: Samples, counts: Indices) -> Steps[tuple[Floats, Complexe
 
 
 def _rounding(frame: Frame) -> float:
-    """The relative error of computed samples, whose phase grows with the length."""
+    """Return the relative rounding error of computed samples, which grows with their phase."""
     return 1e-15 * max(frame.length, 100)
 
 
@@ -103,7 +107,7 @@ def _search(frame: Frame, count: int) -> Steps[Solution]:
     best = from_subspace
     for _ in range(count):
         found = frame.strongest_bins(greedy.residual)
-        if not frame.is_complex:  # the cost is level at the edges, so the optimiser would stay
+        if not frame.is_complex:  # at DC and Nyquist the cost has no slope, so start further in
             found = min(max(found, EDGE_BINS), frame.length / 2 - EDGE_BINS)
         greedy = yield from _settle(frame, np.append(greedy.bins, found))
         if greedy.cost <= _exact_cost(frame):
@@ -118,7 +122,7 @@ def _subspace_start(frame: Frame, count: int) -> Floats:
         poles = spectral_pencil(frame.spectrum, frame.kept, order, _rounding(frame))
     else:
         poles = esprit(frame.data, order + frame.has_offset, _rounding(frame))
-        if len(poles) > order:  # removing the mean leaves a constant, as tones have a mean too
+        if len(poles) > order:  # drop the pole of the constant that is left after removing the mean
             poles = np.delete(poles, np.abs(poles - 1).argmin())
     bins = np.angle(poles) / (2 * np.pi) * frame.length
     if frame.is_complex:
@@ -131,7 +135,7 @@ def _subspace_start(frame: Frame, count: int) -> Floats:
 
 
 def _is_free(frame: Frame, bins: Floats) -> Mask:
-    """A real tone exactly at DC or Nyquist has no frequency to adjust."""
+    """Tell which frequencies can be adjusted: all but those of real tones at DC or Nyquist."""
     return np.asarray((bins % (frame.length / 2) != 0) | frame.is_complex)
 
 
@@ -145,9 +149,9 @@ def _as_real(values: Samples) -> Floats:
 
 
 def _descend(frame: Frame, start: Floats) -> Steps[Solution]:
-    """The nearest minimum, by Levenberg-Marquardt on the frequencies alone."""
+    """Return the nearest minimum, found by Levenberg-Marquardt on the frequencies alone."""
     free, solution = _is_free(frame, start), frame.solve(start)
-    radius_bins = 0.5  # how far the cost is trusted to be a parabola
+    radius_bins = 0.5  # the trust region, within which the cost is taken to be a parabola
     for _ in range(MOST_STEPS if free.any() else 0):
         yield PAUSE
         jacobian, residual = _as_real(solution.jacobian[:, free]), _as_real(solution.residual)
@@ -166,7 +170,7 @@ def _descend(frame: Frame, start: Floats) -> Steps[Solution]:
 
 
 def _damped_step(jacobian: Floats, residual: Floats, radius: float) -> Floats:
-    """The Gauss-Newton step, damped until it is about within the radius."""
+    """Return the Gauss-Newton step, damped until it is roughly within the radius."""
     basis, strength, turn = np.linalg.svd(jacobian, full_matrices=False)
     slope, damping = strength * (basis.T @ residual), 0.0
     curvature = np.maximum(strength**2, 1e-30 * strength[0] ** 2 + 1e-100)
@@ -180,7 +184,7 @@ def _damped_step(jacobian: Floats, residual: Floats, radius: float) -> Floats:
 
 
 def _settle(frame: Frame, start: Floats) -> Steps[Solution]:
-    """Descend, then merge what has run together, with another tone or with its own image."""
+    """Return the nearest minimum, merging tones that meet each other or their own images."""
     while True:
         solution = yield from _descend(frame, start)
         if (merged := _merged(frame, solution)) is None:
@@ -189,7 +193,7 @@ def _settle(frame: Frame, start: Floats) -> Steps[Solution]:
 
 
 def _merged(frame: Frame, solution: Solution) -> Floats | None:
-    """The frequencies with a tone pinned to an edge or taken out; None if all are sound."""
+    """Return the frequencies with a tone moved to DC or Nyquist or removed; None if not needed."""
     bins, half = solution.bins, frame.length / 2
     runaway = _runaways(frame, solution)
     if not frame.is_complex:
@@ -205,15 +209,15 @@ def _merged(frame: Frame, solution: Solution) -> Floats | None:
 
 
 def _runaways(frame: Frame, solution: Solution) -> Mask:
-    """Tones larger than the signal, cancelled by a neighbour that the data cannot tell from them.
+    """Tell which tones exceed the signal and cancel against a neighbour too close to resolve.
 
-    In noise the cost may keep falling as two tones close in and grow without limit.
+    In noise the cost may keep falling as two tones approach each other and grow without limit.
     """
     is_large = np.abs(solution.amplitude) > 2  # the samples were scaled to a peak of 1
     if not is_large.any():
         return is_large
     bins = solution.bins
-    # A tone at DC or Nyquist is its own image, and no neighbour to itself.
+    # A tone at DC or Nyquist is its own image, so that image does not count as a neighbour.
     others = bins if frame.is_complex else np.concatenate([bins, -bins[_is_free(frame, bins)]])
     gaps = np.abs(_fold(frame, bins[:, None] - others))
     gaps[np.diag_indices(len(bins))] = np.inf
@@ -224,7 +228,7 @@ def _runaways(frame: Frame, solution: Solution) -> Mask:
 
 
 def _without_spares(frame: Frame, solution: Solution) -> Steps[Solution]:
-    """An exact fit, less the tones that it stays exact without."""
+    """Return an exact fit without the weak tones that it does not need to stay exact."""
     while len(solution.bins) > 1 and np.abs(solution.amplitude).min() < 1e-3:
         weakest = np.abs(solution.amplitude).argmin()
         fewer = yield from _settle(frame, np.delete(solution.bins, weakest))
@@ -235,7 +239,7 @@ def _without_spares(frame: Frame, solution: Solution) -> Steps[Solution]:
 
 
 def _polish(whole: Frame, bins: Floats) -> Solution:
-    """One Gauss-Newton step on all the samples, for the little that an excerpt leaves out."""
+    """Return the fit after one Gauss-Newton step on all samples, to use what an excerpt omits."""
     solution = whole.solve(bins)
     free = _is_free(whole, bins)
     if solution.cost <= _exact_cost(whole) or not free.any():

@@ -1,4 +1,4 @@
-"""Least squares for one tone, a step at a time: amplitude, then phase too, then frequency."""
+"""Least squares for one tone, in three steps: amplitude, then also phase, then also frequency."""
 
 from typing import NamedTuple
 
@@ -19,12 +19,12 @@ class Parabola(NamedTuple):
     curvature: float
 
     def __call__(self, amplitude: Floats) -> Floats:
-        """The cost of each amplitude."""
+        """Return the cost of each amplitude."""
         return self.least_cost + self.curvature * (amplitude - self.best) ** 2
 
 
 class Projection(NamedTuple):
-    """The samples split into the nearest tone of one frequency, and the rest."""
+    """The samples, split into the best-fitting tone of one frequency and the residual."""
 
     amplitude: complex  # at the middle of the frame
     model: Samples
@@ -33,7 +33,7 @@ class Projection(NamedTuple):
 
 
 def amplitude_cost(samples: Samples, bins: float, phase: float) -> Parabola:
-    """The cost of each amplitude when the frequency and the phase (radians) are known.
+    """Return the cost as a parabola in amplitude, for a known frequency and phase (radians).
 
     >>> amplitude_cost(np.array([1.0, 3.0]), 0, 0)
     Parabola(best=2.0, least_cost=2.0, curvature=2.0)
@@ -48,14 +48,14 @@ def amplitude_cost(samples: Samples, bins: float, phase: float) -> Parabola:
 
 
 def project(samples: Samples, bins: float) -> Projection:
-    """The best amplitude and phase when only the frequency is known."""
+    """Return the best-fitting amplitude and phase when only the frequency is known."""
     _, amplitude, residual, _ = Frame(samples).solve(np.array([bins]))
     model = samples - residual
     return Projection(complex(amplitude[0]), model, residual, float(abs(np.vdot(model, residual))))
 
 
 def frequency_cost(samples: Samples, bins: Floats) -> Floats:
-    """What the projection leaves at each frequency: the energy less the periodogram."""
+    """Return the residual energy at each frequency: the total energy minus the periodogram."""
     length = len(samples)
     transform = Dtft(samples[None])(bins)
     if np.iscomplexobj(samples):
@@ -68,7 +68,7 @@ def frequency_cost(samples: Samples, bins: Floats) -> Floats:
 
 
 def log_likelihood(cost: Floats, length: int, variance: float, *, is_complex: bool) -> Floats:
-    """The log of the samples' probability density in white Gaussian noise, given the cost."""
+    """Return the log of the samples' probability density in white Gaussian noise, from the cost."""
     if is_complex:
         return np.asarray(-length * np.log(np.pi * variance) - cost / variance)
     return np.asarray(-length / 2 * np.log(2 * np.pi * variance) - cost / (2 * variance))

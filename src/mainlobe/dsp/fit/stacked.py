@@ -1,7 +1,8 @@
 """Least squares on many frames at once: the search of `least_squares.py`, on stacked arrays.
 
-It handles the ordinary case alone, and marks the frames that need the careful solver: those whose
-tones run together or to an edge, and those with no noise, where its normal equations lose digits.
+It handles only the ordinary case, and marks the frames that need the slower solver. Those are the
+frames whose tones approach each other, DC or Nyquist, and the frames with no noise, for which the
+normal equations are not precise enough.
 """
 
 import math
@@ -17,25 +18,26 @@ from mainlobe.steps import PAUSE, Steps
 EDGE_BINS = 0.25  # a real tone nearer than this to DC or Nyquist may really be there
 MOST_STEPS = 60
 
-_CLEAR_BINS, _CLEAR_POWER = 1.5, 4.0  # tones so far apart, and so far above all that is left
+# Tones this far apart, with this many times the residual's peak power, need no ESPRIT start.
+_CLEAR_BINS, _CLEAR_POWER = 1.5, 4.0
 _BOWL = 0.1  # Newton's curvature is used where it is at least this share of Gauss's
-_ESPRIT_WORK = 100  # frames times the square of their tones, in one step
+_ESPRIT_WORK = 100  # the limit, in one step, on frames times the square of the tone count
 _LEAST_COST, _RIDGE = 1e-14, 1e-13  # for each sample
 
 
 class Fits(NamedTuple):
-    """A row for each frame."""
+    """The fits of many frames, with a row for each frame."""
 
     bins: Floats
     amplitude: Complexes
     residual: Samples
     cost: Floats
     step: Floats  # towards the minimum
-    gain: Floats  # in cost, that the step promises
+    gain: Floats  # the reduction in cost that the step is predicted to give
 
 
 def fit_stacked(frames: Samples, count: int) -> Steps[tuple[Floats, Complexes, Mask]]:
-    """Each frame's tones by frequency, and whether they can be trusted."""
+    """Return each frame's sorted frequencies and their amplitudes, and whether the fit is valid."""
     length, is_complex = frames.shape[1], np.iscomplexobj(frames)
     peak = np.abs(frames).max(axis=1, keepdims=True) + 1e-300
     frames = frames / peak
@@ -73,7 +75,10 @@ def _periodogram(frames: Samples) -> Floats:
 
 
 def _inside(bins: Floats, frames: Samples) -> Floats:
-    """Complex tones wrapped into the band; real ones off its edges, where the cost is level."""
+    """Return complex tones wrapped into the band, or real ones kept away from DC and Nyquist.
+
+    At DC and Nyquist the cost has no slope, so the optimiser could not move a tone away.
+    """
     length = frames.shape[1]
     if np.iscomplexobj(frames):
         return np.asarray(bins - length * np.round(bins / length))
@@ -97,7 +102,7 @@ def _has_settled(fits: Fits) -> Mask:
 
 
 def _descend(frames: Samples, start: Floats) -> Steps[Fits]:
-    """The nearest minimum of each frame. One that has arrived takes no more steps."""
+    """Return the nearest minimum for each frame. A frame that has converged takes no more steps."""
     yield PAUSE
     fits, radius_bins = _solve(frames, start), np.full(len(frames), 0.5)
     for _ in range(MOST_STEPS):
@@ -115,7 +120,7 @@ def _descend(frames: Samples, start: Floats) -> Steps[Fits]:
 
 
 def _solve(frames: Samples, bins: Floats) -> Fits:
-    """Project each frame onto its tones, as `Frame.solve` does one."""
+    """Return the projection of each frame onto its tones, as `Frame.solve` does for one frame."""
     (_, count), length, is_complex = bins.shape, frames.shape[1], np.iscomplexobj(frames)
     waves = _waves(bins, length)
     model: Samples = waves if is_complex else np.concatenate([waves.real, -waves.imag], axis=1)
@@ -130,7 +135,7 @@ def _solve(frames: Samples, bins: Floats) -> Fits:
     along, square = adjoint @ slopes.mT, slopes.conj() @ slopes.mT
     gauss = (square - along.conj().mT @ inverse @ along).real + _RIDGE * length * np.eye(count)
 
-    # In heavy noise Gauss's curvature only creeps to the minimum; Newton's counts the residual too.
+    # In heavy noise Gauss-Newton converges slowly. Newton's curvature includes the residual's term.
     moments = (waves @ (residual.conj()[..., None] * rate[:, None] ** [1, 2])).conj()
     first, second = moments[..., :1] * np.eye(count), moments[..., 1:] * np.eye(count)
     along = along + (1j * first if is_complex else np.concatenate([-first.imag, first.real], 1))
@@ -143,7 +148,7 @@ def _solve(frames: Samples, bins: Floats) -> Fits:
 
 
 def _waves(bins: Floats, length: int) -> Complexes:
-    """From 2·√M exponentials and their products, in place of M."""
+    """Return the tones' samples, computed as products of 2·√M exponentials rather than from M."""
     side = math.isqrt(length - 1) + 1
     rate = 2j * np.pi / length * bins[..., None]
     coarse, fine = np.exp(rate * centered_times(length)[::side]), np.exp(rate * np.arange(side))

@@ -1,4 +1,4 @@
-"""Frequencies without a search: the tones span a subspace that a time shift only rotates."""
+"""Estimate frequencies without a search, from how a time shift rotates the tones' subspace."""
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -9,7 +9,7 @@ _RIDGE = 1e-13
 
 
 def esprit(samples: Samples, order: int, floor: float) -> Complexes:
-    """The poles e^(jω) of at most `order` exponentials, by forward-backward ESPRIT.
+    """Return the poles e^(jω) of at most `order` exponentials, by forward-backward ESPRIT.
 
     Directions weaker than `floor` times the strongest are left out. A real tone is two poles.
 
@@ -25,7 +25,7 @@ def esprit(samples: Samples, order: int, floor: float) -> Complexes:
 
 
 def stacked_esprit(frames: Samples, order: int) -> Complexes:
-    """`esprit` for each row, from its covariance: quicker, but for noisy frames only."""
+    """Return `esprit` for each row, from its covariance. This is quicker, but needs some noise."""
     width = _width(frames.shape[1], order)
     stretches = sliding_window_view(frames, width, axis=1).copy()
     covariance = stretches.mT @ stretches.conj()
@@ -47,12 +47,12 @@ def stacked_esprit(frames: Samples, order: int) -> Complexes:
 
 
 def _width(length: int, order: int) -> int:
-    """How long the stretches are among which it looks for the tones' subspace."""
+    """Return the length of the overlapping segments from which the subspace is estimated."""
     return max(order + 1, min(length // 2, 16 + 8 * order))
 
 
 def spectral_pencil(spectrum: Complexes, kept: Indices, order: int, floor: float) -> Complexes:
-    """The same poles from a few DFT samples alone, so that the frame's length does not matter.
+    """Return poles as `esprit` does, but from a few DFT samples, so that long frames are quick.
 
     At z = e^(j2πk/M), X(k)/z is a sum of terms c/(z − pole). The divided differences of such a
     function (its Loewner matrix) have one direction for each pole.

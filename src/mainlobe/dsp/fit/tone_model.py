@@ -20,12 +20,12 @@ _NEIGHBORHOOD = np.arange(-10, 11)  # the DFT samples kept around each peak of a
 
 
 class Solution(NamedTuple):
-    """The best amplitudes for some frequencies, and what is left over."""
+    """The best amplitudes for some frequencies, and the residual."""
 
     bins: Floats
     amplitude: Complexes
     residual: Samples
-    jacobian: Samples  # of the residual by each frequency, with the amplitudes following along
+    jacobian: Samples  # the residual's derivative by each frequency, with amplitudes refitted
 
     @property
     def cost(self) -> float:
@@ -34,7 +34,7 @@ class Solution(NamedTuple):
 
 
 class Frame:
-    """The samples to be fitted. With `has_offset`, any constant is fitted beside the tones."""
+    """The samples to be fitted. With `has_offset`, a constant is fitted along with the tones."""
 
     def __init__(self, samples: Samples, *, has_offset: bool = False) -> None:
         self.data = samples - samples.mean() if has_offset else samples
@@ -44,7 +44,7 @@ class Frame:
         self._radians_per_bin = 2 * np.pi / self.length * centered_times(self.length)[:, None]
 
     def columns(self, bins: Floats) -> tuple[Samples, Samples]:
-        """The model's columns, and their derivatives by frequency."""
+        """Return the model's columns, and their derivatives by frequency."""
         rate = self._radians_per_bin
         if self.is_complex:
             waves = np.exp(1j * rate * bins)
@@ -58,12 +58,12 @@ class Frame:
         return waves, slopes
 
     def strongest_bins(self, residual: Samples) -> float:
-        """Where the periodogram of what is still unexplained peaks."""
+        """Return the frequency at which the residual's periodogram is highest."""
         transform = np.fft.fft if self.is_complex else np.fft.rfft
         return float(np.abs(transform(residual, 8 * self.length)).argmax() / 8)
 
     def solve(self, bins: Floats) -> Solution:
-        """Project the data onto the tones at `bins` (variable projection, Kaufman's Jacobian)."""
+        """Return the best fit of tones at `bins` (variable projection with Kaufman's Jacobian)."""
         count = len(bins)
         if not count:
             return Solution(bins, np.zeros(0, complex), self.data, np.zeros((len(self.data), 0)))
@@ -96,7 +96,7 @@ class Excerpt(Frame):
         self.data = centered if self.is_complex else np.concatenate([centered.real, centered.imag])
 
     def columns(self, bins: Floats) -> tuple[Samples, Samples]:
-        """The DFT of the model's columns and of their derivatives."""
+        """Return the DFT of the model's columns and of their derivatives."""
         own, own_slope = dirichlet(bins - self.kept[:, None], self.length)
         if self.is_complex:
             return own + 0j, own_slope + 0j
@@ -108,7 +108,7 @@ class Excerpt(Frame):
         )
 
     def strongest_bins(self, residual: Samples) -> float:
-        """Between the highest unexplained DFT sample and the higher of its neighbours."""
+        """Return a frequency between the residual's highest DFT sample and its higher neighbour."""
         power = (np.abs(residual) ** 2).reshape(-1, len(self.kept)).sum(axis=0)
         top = int(power.argmax())
         is_right = power[(top + 1) % len(power)] > power[top - 1]
@@ -120,7 +120,8 @@ def _near_peaks(samples: Samples, spectrum: Complexes, count: int) -> Indices:
     length = len(samples)
     is_complex = np.iscomplexobj(samples)
     size, transform = fast_size(length), np.fft.fft if is_complex else np.fft.rfft
-    # No window sees deepest into noise, and a heavy one sees weak tones under side lobes.
+    # The unwindowed spectrum is best for finding tones in noise. A strongly tapered window is best
+    # for finding weak tones that side lobes would hide.
     plain = np.abs(spectrum if is_complex else spectrum[: length // 2 + 1])
     tapered = np.abs(transform(samples * _heavy_window(length), size))
     around = np.pad(tapered, 1, "wrap" if is_complex else "reflect")
@@ -139,7 +140,7 @@ def _heavy_window(length: int) -> Floats:
 
 
 def sum_of_tones(bins: Floats, amplitude: Complexes, length: int) -> Complexes:
-    """Add up complex tones, in blocks, so that a long frame takes few exponentials.
+    """Return the sum of complex tones, computed in blocks so that it needs few exponentials.
 
     >>> sum_of_tones(np.array([0.0, 1.0]), np.array([1, 2 + 0j]), 3).real.round(9)
     array([0., 3., 0.])
@@ -150,7 +151,7 @@ def sum_of_tones(bins: Floats, amplitude: Complexes, length: int) -> Complexes:
 
 
 def dirichlet(bins: Floats, length: int) -> tuple[Floats, Floats]:
-    """The unitary transform of a centred rectangular window, and its derivative."""
+    """Return the unitary transform of a centred rectangular window, and its derivative."""
     aliases = np.round(bins / length)
     angle = np.pi * (bins - aliases * length)
     scale = (1 - 2 * (aliases * (length - 1) % 2)) * np.sqrt(length)

@@ -1,1 +1,1 @@
-"""Noise: making it, finding its floor, whitening it, and the bounds that it sets."""
+"""Generate noise, estimate its floor, whiten it, and compute the limits it sets on accuracy."""

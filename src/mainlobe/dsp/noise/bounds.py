@@ -1,4 +1,4 @@
-"""The Cramér-Rao bound: the least spread that any unbiased estimate can have."""
+"""The Cramér-Rao bound: the smallest variance that any unbiased estimate can have."""
 
 import math
 from typing import NamedTuple
@@ -10,12 +10,12 @@ from mainlobe.dsp.noise.generation import COLOURS, whiten_exactly
 from mainlobe.dsp.tones import Change, center_time, centered_times, unit_waves
 from mainlobe.dsp.units import DB_PER_NEPER
 
-_SINGULAR = 1e-10  # a parameter whose own effect on the samples is less cannot be measured
+_SINGULAR = 1e-10  # a parameter with less independent effect than this cannot be measured
 _BLOCK = 8192  # samples at a time
 
 
 class Bounds(NamedTuple):
-    """The least standard deviation of each tone's frequency, phase and level. NaN for none."""
+    """The least standard deviation of each tone's frequency, phase and level; NaN if undefined."""
 
     bins: Floats
     deg: Floats
@@ -33,18 +33,18 @@ def tone_bounds(
     phase_origin: str = "center",
     change: Change = None,
 ) -> Bounds:
-    """The roots of each tone's bounds, with all frequencies, levels and phases unknown.
+    """Return the bounds as standard deviations, with all frequencies, levels and phases unknown.
 
-    With a `change`, the glide and decay of each tone that has any are unknown too.
-    NaN where the Fisher matrix is singular for that tone, as for a real one at DC.
+    With a `change`, glide and decay are unknown too, for each tone that has either. A tone's bounds
+    are NaN if the Fisher matrix is singular for it, as for a real tone at DC.
 
     >>> tone_bounds(np.array([9.0]), np.array([1j]), 64, 0.1, is_complex=True).bins.round(4)
     array([0.0154])
     """
     middle = center_time(length, phase_origin)
     root = _fisher_root(bins, np.angle(amplitude), change, length, is_complex, colour, middle)
-    # A diagonal entry of the inverse of RᵀR is 1/d², d being the distance from that column of R
-    # to the span of the others. This form still serves the other tones when one is singular.
+    # A diagonal entry of the inverse of RᵀR is 1/d², where d is the distance from that column of R
+    # to the span of the others. This form still works for the other tones when one is singular.
     distances = np.empty(3 * len(bins))
     for position, column in enumerate(root.T[: len(distances)]):
         others = np.delete(root, position, axis=1)
@@ -68,7 +68,10 @@ def _fisher_root(
     colour: str,
     middle: float,
 ) -> Floats:
-    """R, with RᵀR the Fisher matrix in unit noise: frequencies, phases, levels, then changes."""
+    """Return R such that RᵀR is the Fisher matrix in unit noise.
+
+    The columns are the frequencies, then the phases, the levels, the glides and the decays.
+    """
     changing = np.flatnonzero(np.any(change, axis=0)) if change else np.arange(0)
     root: Floats = np.zeros((0, 3 * len(bins) + 2 * len(changing)))
     for start in range(0, length, _BLOCK):

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.spectrum import Spectrum
 
-STANDS_OUT = 4.16  # times its RMS magnitude: noise gets there in one FFT sample of 30 million
-_MOST_SAMPLES = 512  # of one band, which tell its floor within a decibel
+# Noise exceeds this multiple of its RMS magnitude in one FFT sample of 30 million.
+STANDS_OUT = 4.16
+_MOST_SAMPLES = 512  # per band, which is enough to estimate its floor within a decibel
 
 
 def noise_floor(
@@ -19,9 +20,10 @@ def noise_floor(
     high_bins: ArrayLike = math.inf,
     share: float = 0.25,
 ) -> Floats:
-    """The noise's RMS magnitude in some bands of some frames; by default in the whole spectrum.
+    """Return the noise's RMS magnitude in some bands of some frames, by default the whole band.
 
-    `share` of each band is taken to lie between the peaks. Bands end where the spectrum does.
+    The lowest `share` of each band's magnitudes is assumed to be noise alone. A band that extends
+    beyond the spectrum is cut off.
 
     >>> from mainlobe.dsp.windows.shapes import Window
     >>> noise = np.random.default_rng(0).standard_normal((1, 10_000))
@@ -31,7 +33,7 @@ def noise_floor(
     """
     step_bins, last = spectrum.step_bins, spectrum.magnitude.shape[1] - 1
     low, high = (np.clip(np.divide(edge, step_bins), 0, last) for edge in (low_bins, high_bins))
-    # Two samples a bin: closer ones tell nothing new.
+    # Take two samples per bin, since closer ones add no information.
     count = int(np.clip(2 * step_bins * np.max(high - low, initial=0), 8, _MOST_SAMPLES))
     index = low[..., None] + (high - low)[..., None] * np.linspace(0, 1, count)
     magnitudes = spectrum.magnitude[np.asarray(frame)[..., None], (index + 0.5).astype(np.intp)]

@@ -18,7 +18,7 @@ _RINGING = 512  # samples after which every colour's filter has decayed below ro
 
 @dataclass(frozen=True)
 class Colour:
-    """A shape of noise, given by the coefficients of A(z)."""
+    """The shape of a noise spectrum, given by the coefficients of A(z)."""
 
     label: str
     polynomial: tuple[float, ...]
@@ -33,7 +33,7 @@ COLOURS = {
 
 
 def noise_power(tones: Sequence[Tone], snr_db: float, *, is_complex: bool) -> float:
-    """The variance per sample that puts the strongest tone `snr_db` above the noise.
+    """Return the variance per sample that puts the strongest tone `snr_db` above the noise.
 
     >>> noise_power([Tone(440)], 10, is_complex=False)
     0.05
@@ -45,7 +45,7 @@ def noise_power(tones: Sequence[Tone], snr_db: float, *, is_complex: bool) -> fl
 def draw_noise(
     count: int, length: int, colour: str, generator: np.random.Generator, *, is_complex: bool
 ) -> Samples:
-    """`count` independent rows of noise with variance 1, stationary from the first sample on."""
+    """Return `count` independent rows of noise with variance 1, stationary from their start."""
     white: Samples
     if is_complex:
         white = (generator.standard_normal((count, 2 * length)) / math.sqrt(2)).view(np.complex128)
@@ -63,9 +63,9 @@ def draw_noise(
 
 
 def whiten_exactly(rows: Samples, colour: str) -> Samples:
-    """The linear map, along the last axis, from noise of this colour to white noise.
+    """Return the rows after the linear map that turns noise of this colour into white noise.
 
-    Both have variance 1, and no sample is lost.
+    The map acts along the last axis. It keeps a variance of 1, and drops no samples.
 
     >>> whiten_exactly(np.ones(4), "low").round(2)
     array([1.  , 0.13, 0.22, 0.22])
@@ -82,7 +82,7 @@ def whiten_exactly(rows: Samples, colour: str) -> Samples:
 
 
 def colour_density(colour: str, cycles: Floats) -> Floats:
-    """The power density of noise with variance 1, at frequencies in cycles per sample.
+    """Return the power density of noise with variance 1, at frequencies in cycles per sample.
 
     >>> colour_density("white", np.array([0.0, 0.25])).round(9)
     array([1., 1.])
@@ -93,9 +93,10 @@ def colour_density(colour: str, cycles: Floats) -> Floats:
 
 
 def windowed_power(colour: str, window: Floats, cycles: Floats) -> Floats:
-    """The mean power of noise with variance 1 in a spectrum where a complex tone of 1 reads 1.
+    """Return the mean power that noise with variance 1 has in the windowed spectrum.
 
-    It is the transform of the noise's autocorrelation times the window's.
+    The spectrum is scaled so that a complex tone of amplitude 1 has height 1. The power is the
+    transform of the product of the noise's autocorrelation and the window's.
 
     >>> windowed_power("white", np.ones(4), np.array([0.1])).round(9)
     array([0.25])
@@ -112,7 +113,7 @@ def windowed_power(colour: str, window: Floats, cycles: Floats) -> Floats:
 
 @cache
 def _shaping(colour: str) -> tuple[Floats, Floats]:
-    """The filter's impulse response, with energy 1, and a matrix for its first few inputs.
+    """Return the filter's impulse response, with energy 1, and a matrix for its first inputs.
 
     A filter that starts from rest gives too little noise at first. The matrix mixes the first
     inputs so that the output is that of a filter which has always been running.

@@ -1,4 +1,4 @@
-"""How far a measured RMS error may itself be off, for want of more trials."""
+"""The uncertainty of an RMS error that was measured from a limited number of trials."""
 
 import numpy as np
 
@@ -8,15 +8,16 @@ _NORMAL_95 = 1.96
 
 
 def rms(errors: Floats) -> Floats:
-    """The root mean square of each column."""
+    """Return the root mean square of each column."""
     return np.asarray(np.sqrt(np.mean(errors**2, axis=0)))
 
 
 def rms_interval(errors: Floats) -> tuple[Floats, Floats]:
-    """The 95 % confidence interval of each column's RMS; NaN from fewer than two trials.
+    """Return the 95 % confidence interval of each column's RMS; NaN for fewer than two trials.
 
-    The mean square is taken for a chi-squared variable that varies as much as the squares show,
-    and no less than Gaussian errors would make it. Its quantiles are Wilson and Hilferty's.
+    The mean square is modelled as a chi-squared variable. Its variance is estimated from the
+    squared errors, but is at least what Gaussian errors would give. The quantiles come from Wilson
+    and Hilferty's approximation.
 
     >>> low, high = rms_interval(np.tile([[1.0], [-1.0]], (100, 1)))
     >>> low.round(2), high.round(2)

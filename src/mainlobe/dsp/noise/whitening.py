@@ -19,12 +19,12 @@ _MOST_POINTS = 512  # of a spectrum, for its running median
 
 
 def highest_order(length: int) -> int:
-    """The highest order of filter tried on a frame. Filtering costs that many samples."""
+    """Return the highest filter order to try on a frame. Filtering drops that many samples."""
     return min(MAX_ORDER, length // 8)
 
 
 def apply_filter(samples: Samples, polynomial: Samples) -> Samples:
-    """The samples through A(z), without the start, where the filter would reach before the frame.
+    """Return the samples filtered by A(z), without the first few, which need earlier input.
 
     >>> apply_filter(np.arange(8.0), np.array([1.0, -1.0]))
     array([1., 1., 1., 1., 1., 1., 1.])
@@ -33,19 +33,25 @@ def apply_filter(samples: Samples, polynomial: Samples) -> Samples:
 
 
 def response(polynomial: Samples, cycles: Floats) -> Complexes:
-    """A(z) on the unit circle, at frequencies in cycles per sample."""
+    """Return A(z) on the unit circle, at frequencies in cycles per sample."""
     return np.asarray(np.polyval(polynomial[::-1], np.exp(-2j * np.pi * cycles)), dtype=complex)
 
 
 def periodogram(samples: Samples, size: int) -> Floats:
-    """Power density in FFT order, under a Blackman window. White noise reads its variance."""
+    """Return the power density in FFT order, under a Blackman window.
+
+    It is scaled so that the mean density of white noise equals its variance.
+    """
     window = Window("blackman", len(samples)).samples
     density: Floats = np.abs(np.fft.fft(samples * window, size)) ** 2 / np.sum(window**2)
     return density
 
 
 def rough_filter(samples: Samples) -> Samples:
-    """A first guess, with the tones still there: a running median of the spectrum ignores them."""
+    """Return a first guess at A(z), from samples that still contain the tones.
+
+    It is fitted to a running median of the spectrum, which narrow peaks hardly affect.
+    """
     length = len(samples)
     order, points = min(2, highest_order(length)), min(length, _MOST_POINTS)
     density, reach = periodogram(samples, length)[np.arange(points) * length // points], points // 8
@@ -62,7 +68,7 @@ def rough_filter(samples: Samples) -> Samples:
 
 
 def fit_filter(noise: Samples) -> Samples:
-    """A(z) by Burg's method, of the order that the Bayesian information criterion prefers.
+    """Return A(z) by Burg's method, with the order set by the Bayesian information criterion.
 
     Burg's method needs no window, so a short frame's leakage does not fill the noise's valleys.
     """
@@ -87,13 +93,13 @@ def fit_filter(noise: Samples) -> Samples:
 
 
 def filter_cost(polynomial: Samples, length: int) -> float:
-    """What the filter's coefficients cost in log evidence: half of log M for each real number."""
+    """Return the penalty in log evidence for the filter: half of log M for each real number."""
     numbers = (len(polynomial) - 1) * (2 if np.iscomplexobj(polynomial) else 1)
     return numbers * math.log(length) / 2
 
 
 def _without_sharp_peaks(polynomial: Samples, length: int) -> Samples:
-    """Keep each resonance at least two bins wide, or the filter could whiten a tone away."""
+    """Return A(z) with every resonance at least two bins wide, so that it cannot remove a tone."""
     poles, limit = np.roots(polynomial), math.exp(-2 * math.pi / length)
     if np.all(np.abs(poles) <= limit):
         return polynomial

@@ -1,1 +1,1 @@
-"""From a spectrum to measured sinusoids: maxima, side lobes, estimators, pairing with the truth."""
+"""Measure the sinusoids in a spectrum, and compare them with the true tones."""

@@ -1,4 +1,4 @@
-"""What a window does to a lone tone, and the corrections that estimators draw from that."""
+"""The spectrum of a single tone under a window, and the corrections derived from it."""
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -35,7 +35,7 @@ class LoneTones:
 
 @lru_cache(maxsize=64)
 def best_power(window: Window, step_bins: float) -> float:
-    """The power of the magnitude on which a parabola has the least mean frequency bias.
+    """Return the power of the magnitude for which a parabola has the least mean frequency bias.
 
     >>> round(best_power(Window("hann", 512), 1.0), 3)
     0.229
@@ -53,7 +53,7 @@ def best_power(window: Window, step_bins: float) -> float:
 
 
 def vanishing_offsets(window: Window, step_bins: float) -> Floats:
-    """The offsets at which a neighbour of the highest sample lies on a zero of the transform."""
+    """Return the offsets at which a neighbour of the highest sample is on a transform zero."""
     bins = np.linspace(0.5, 1.5, 129) * step_bins
     signs = signed_transform(window, bins)[0] > 0
     before = np.flatnonzero(signs[1:] != signs[:-1])
@@ -65,12 +65,13 @@ def vanishing_offsets(window: Window, step_bins: float) -> Floats:
 
 @lru_cache(maxsize=8)
 def bias_curve(window: Window, step_bins: float) -> tuple[float, Floats, Floats] | None:
-    """A parabola's scale, the offsets that it reports, and the true offsets that cause them.
+    """Return a parabola's `power`, the offsets that it reports, and the matching true offsets.
 
-    The curve has to rise to be inverted. On the dB scale it does not if a neighbour passes through
-    a zero of the transform; then the linear scale serves. On a flat top neither does.
+    The curve can be inverted only if it rises. On the dB scale it does not rise if a neighbour
+    passes through a zero of the transform, and then the linear scale is used. On a flat top it
+    rises on neither scale, and the result is None.
     """
-    # Closest near zero, where the rectangular window's curve is steepest.
+    # The grid is finest near zero, where the rectangular window's curve is steepest.
     near, far = 0.1 * np.linspace(0.0216, 1, 1500)[:-1] ** 3, np.linspace(0.1, 0.5, 3000)
     kinks = vanishing_offsets(window, step_bins)
     true = np.sort(np.concatenate([[0], near, far, kinks[kinks > 1e-3]]))
@@ -84,7 +85,7 @@ def bias_curve(window: Window, step_bins: float) -> tuple[float, Floats, Floats]
 
 
 def jacobsen_ratio(values: Complexes) -> Complexes:
-    """Jacobsen's three-sample ratio. Zero-centring flips the sign of both neighbours in it."""
+    """Return Jacobsen's three-sample ratio. Zero-centring flips the sign of both neighbours."""
     left, center, right = values
     total = 2 * center + left + right
     ratio: Complexes = np.divide(right - left, total, out=np.zeros_like(total), where=total != 0)
@@ -93,7 +94,7 @@ def jacobsen_ratio(values: Complexes) -> Complexes:
 
 @lru_cache(maxsize=64)
 def jacobsen_gain(window: Window, step_bins: float) -> float:
-    """Candan's correction: the factor that makes the ratio exact for small offsets."""
+    """Return Candan's correction, the factor that makes the ratio exact for small offsets."""
     small = 1e-3
     ratio = float(jacobsen_ratio(LoneTones(window, step_bins, np.array([small])).values)[0].real)
     return small / ratio if ratio else 0.0

@@ -1,4 +1,4 @@
-"""Curves at screen resolution, however long the frame, with their peaks intact."""
+"""Reduce curves to screen resolution for any frame length, without losing their peaks."""
 
 import math
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ _SMOOTH_BINS = POINTS / 6  # up to this width, a grid of POINTS shows every side
 
 
 def extremes(values: Floats, points: int = POINTS) -> Indices:
-    """At most about `points` positions that keep the highest and lowest value of every stretch.
+    """Return at most about `points` positions: those of the minimum and maximum of each segment.
 
     >>> extremes(np.array([0.0, 9, 1, 1, 2, 2, -5, 2]), points=4)
     array([0, 1, 4, 6])
@@ -30,20 +30,20 @@ def extremes(values: Floats, points: int = POINTS) -> Indices:
 
 
 def unwrapped_deg(values: Complexes) -> Floats:
-    """The phase along a curve without jumps of a whole turn, and within ±180° in its middle."""
+    """Return the unwrapped phase along a curve, shifted to lie within ±180° at its middle."""
     degrees = np.angle(values, deg=True)
     smooth = np.unwrap(degrees, period=360)
     return np.asarray(smooth + (degrees - smooth)[len(values) // 2])
 
 
 def samples_between(spectrum: Spectrum, low_bins: float, high_bins: float) -> Indices:
-    """The indices of the FFT samples in a band."""
+    """Return the indices of the FFT samples in a band."""
     step = spectrum.step_bins
     return np.arange(math.ceil(low_bins / step), math.floor(high_bins / step) + 1)
 
 
 def magnitude_curve(spectrum: Spectrum, low_bins: float, high_bins: float) -> tuple[Floats, Floats]:
-    """The two-sided magnitude of one frame across a band: frequencies in bins, and heights."""
+    """Return frequencies in bins across a band, and one frame's two-sided magnitude at them."""
     if high_bins - low_bins <= _SMOOTH_BINS:
         bins = np.linspace(low_bins, high_bins, POINTS)
         return bins, np.abs(spectrum.dtft(bins))
@@ -58,23 +58,23 @@ def magnitude_curve(spectrum: Spectrum, low_bins: float, high_bins: float) -> tu
 
 @dataclass(frozen=True, eq=False)
 class ToneCurves:
-    """Magnitudes across a band, scaled so that a lone tone reads its own amplitude."""
+    """Magnitudes across a band, scaled so that a single tone peaks at its own amplitude."""
 
     bins: Floats
     total: Floats
     lobe_bins: Floats
     lobes: Floats  # a row for each tone
-    images: Floats  # and for its mirror image, which is all zeros for a complex tone
+    images: Floats  # a row for each tone's mirror image, which is all zeros for a complex tone
 
     def overlap(self, images: list[int]) -> Floats:
-        """The height up to which two lobes or more cover each frequency, with these images."""
+        """Return the second-highest lobe at each frequency, counting the listed mirror images."""
         return np.asarray(np.sort(np.concatenate([self.lobes, self.images[images]]), axis=0)[-2])
 
 
 def tone_curves(
     spectrum: Spectrum, truth: Truth, low_bins: float, high_bins: float, *, is_clean: bool
 ) -> ToneCurves:
-    """The spectrum and the lobes that it is made of. `is_clean` says that there is no noise."""
+    """Return the spectrum and each tone's part of it. `is_clean` means that there is no noise."""
     centers = wrap(truth.bins, truth.window.length)
     if not truth.is_complex:
         centers = np.concatenate([centers, -centers])

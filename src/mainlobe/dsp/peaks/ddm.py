@@ -22,10 +22,10 @@ from mainlobe.dsp.windows.shapes import Window
 
 MOST_GLIDE_BINS, MOST_NEPERS = 64.0, 16.0  # across the frame
 
-_END_HEIGHT = 1e-3  # a window that ends higher than this does not fall to zero
-_SPREAD_BINS = 0.75  # of the three frequencies whose equations are solved together
+_END_HEIGHT = 1e-3  # a window that ends higher than this is not treated as ending at zero
+_SPREAD_BINS = 0.75  # between the three frequencies whose equations are solved together
 _MODEL_LENGTH = 128  # a lone tone's transform hardly depends on M beyond this
-_LEAST_GAIN = 0.05  # a tone that would hardly show at its own peak is no explanation of it
+_LEAST_GAIN = 0.05  # reject a tone whose spectrum at the peak is under this share of its amplitude
 
 
 class Changing(NamedTuple):
@@ -35,11 +35,11 @@ class Changing(NamedTuple):
     value: Complexes  # two-sided
     glide_bins: Floats
     nepers: Floats
-    is_sound: Mask  # False where no such tone explains the peak
+    is_sound: Mask  # False where no gliding or decaying tone fits the peak
 
 
 def ddm_window(window: Window) -> Window:
-    """The window that the method works with: this one if it suits, or else Hann."""
+    """Return this window if the method can work with it, or else a Hann window."""
     if not (window.kind.on_samples or main_lobe(window).is_flat):
         top, beside, end = window.kind.shape(np.array([0, 1e-6, 1]), window.value)
         if abs(end) <= _END_HEIGHT and top - beside < 1e-8:  # a corner has no derivative
@@ -48,7 +48,7 @@ def ddm_window(window: Window) -> Window:
 
 
 def changing_tones(spectrum: Spectrum, frame: Indices, index: Indices) -> Changing:
-    """The tone under each of these FFT samples, in any number of frames.
+    """Return the tone, with glide and decay, at each given FFT sample of each given frame.
 
     >>> time = centered_times(64) / 64
     >>> chirp = np.exp(2j * np.pi * (10.3 * time + 2 * time**2) - time)[None]
@@ -61,7 +61,8 @@ def changing_tones(spectrum: Spectrum, frame: Indices, index: Indices) -> Changi
     transforms, near_bins = _transforms(spectrum, frame, index)
     found, is_sound = _plausible(_solve(transforms, near_bins))
 
-    # Sums are not integrals. Measuring the tone that was found shows what that has cost.
+    # The equation holds for integrals, so sums leave a small error. Estimate that error by
+    # measuring a synthetic copy of the tone that was found, and subtract it.
     model = replace(window, length=min(window.length, _MODEL_LENGTH))
     again = _solve(_lone_tone(found, model, near_bins), near_bins)
     found -= np.clip(again - found, -0.1, 0.1) * (model.length / window.length) ** 2
@@ -73,15 +74,16 @@ def changing_tones(spectrum: Spectrum, frame: Indices, index: Indices) -> Changi
 
 
 def quick_changes(spectrum: Spectrum, frame: Indices, index: Indices) -> tuple[Floats, Mask]:
-    """The equations' solution alone, which is enough in long frames, and where it is sound.
+    """Return the uncorrected solution, which is enough in long frames, and where it is valid.
 
-    Its rows are bins from each FFT sample, glides in bins, and nepers.
+    The solution has three rows: offsets in bins from each FFT sample, glides in bins, and decays in
+    nepers.
     """
     return _plausible(_solve(*_transforms(spectrum, frame, index)))
 
 
 def _transforms(spectrum: Spectrum, frame: Indices, index: Indices) -> tuple[Complexes, Floats]:
-    """X[w], X[t·w] and X[w'] at three frequencies, and the bins from `index` to those."""
+    """Return X[w], X[t·w] and X[w'] at three frequencies, and their offsets in bins."""
     window, step_bins = ddm_window(spectrum.window), spectrum.step_bins
     near = max(1, round(_SPREAD_BINS / step_bins)) * np.arange(-1, 2)
     flat = Window("rectangular", window.length)
@@ -104,7 +106,7 @@ def _plausible(found: Floats) -> tuple[Floats, Mask]:
 
 @lru_cache(maxsize=8)
 def _tapers(window: Window) -> Floats:
-    """w, t·w and w', with w's mean at 1."""
+    """Return w, t·w and w', scaled so that the mean of w is 1."""
     time, step = centered_times(window.length) / window.length, 0.05 / window.length
 
     def shape(steps: float) -> Floats:
@@ -116,11 +118,11 @@ def _tapers(window: Window) -> Floats:
 
 
 def _solve(transforms: Complexes, near_bins: Floats) -> Floats:
-    """Rows of bins from the middle frequency, glides and nepers, by least squares."""
+    """Return the least-squares solution, as rows of offsets in bins, glides and nepers."""
     plain, timed, sloped = transforms / (np.abs(transforms[0]).max(axis=1, keepdims=True) + 1e-300)
     target = 2j * np.pi * near_bins * plain - sloped
     power = np.sum(np.abs(plain) ** 2, axis=1) + 1e-30
-    # First take out all that a steady tone, fading or not, could explain.
+    # First remove all that a tone of constant frequency, decaying or not, could explain.
     target_along, timed_along = (
         np.sum(one * plain.conj(), axis=1) / power for one in (target, timed)
     )
@@ -133,7 +135,7 @@ def _solve(transforms: Complexes, near_bins: Floats) -> Floats:
 
 
 def _lone_tone(found: Floats, window: Window, near_bins: Floats) -> Complexes:
-    """The three transforms of unit tones."""
+    """Return the three transforms for tones of amplitude 1 with the `found` parameters."""
     time = centered_times(window.length) / window.length
     bins, glide, nepers = found[..., None]
     waves = np.exp(time * (2j * np.pi * (bins + glide / 2 * time) - nepers))

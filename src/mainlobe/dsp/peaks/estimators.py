@@ -1,4 +1,4 @@
-"""Ways to refine a local maximum of the FFT. None of them sees the true tones."""
+"""Ways to refine a local maximum of the FFT. None of them is given the true tones."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -30,7 +30,7 @@ class Refined(NamedTuple):
 
 
 class Found(NamedTuple):
-    """Sinusoids in order of frame: each one's frequency, and its A·e^(jφ) at the frame's middle."""
+    """Sinusoids sorted by frame, each with its frequency and its A·e^(jφ) at the frame's middle."""
 
     bins: Floats
     amplitude: Complexes
@@ -40,13 +40,13 @@ class Found(NamedTuple):
 
     @classmethod
     def steady(cls, bins: Floats, amplitude: Complexes, frame: Indices) -> "Found":
-        """From an estimator that does not measure change."""
+        """Return sinusoids whose glide and decay were not measured."""
         unknown = np.full(len(bins), np.nan)
         return cls(bins, amplitude, frame, unknown, unknown)
 
     @classmethod
     def joined(cls, parts: Iterable[Iterable[Any]]) -> "Found":
-        """One after another."""
+        """Return the parts concatenated into one."""
         return cls(*(np.concatenate(column) for column in zip(*parts, strict=True)))
 
 
@@ -78,7 +78,7 @@ def _nearest_sample(summits: Summits) -> Refined:
 
 
 def _with_exact_height(summits: Summits, offset: Floats) -> Refined:
-    """Given the offset, the highest sample is the tone times a known point of the transform."""
+    """Return the tone at this offset: the highest sample divided by the window's response."""
     seen = window_transform(summits.window)(-np.clip(offset, -0.5, 0.5) * summits.step_bins)
     return Refined(offset, summits.values[1] / seen)
 
@@ -110,19 +110,19 @@ def _dtft_peak(summits: Summits) -> Refined:
 
 @dataclass(frozen=True)
 class Estimator:
-    """One row of the table of estimators: a way to `refine`, or the `power` of a parabola.
+    """One row of the table of estimators: a function to `refine`, or the `power` for a parabola.
 
-    These methods are all that the rest of Mainlobe knows about any estimator.
+    The rest of Mainlobe uses an estimator only through these methods.
     """
 
     label: str
     refine: Callable[[Summits], Refined] | None = None
     power: Callable[[Window, float], float] | None = None  # for a window and a step; 0 means dB
     most_tones: float = math.inf  # in one frame
-    fits_a_model: bool = False  # it does not look for the top of a lobe
+    fits_a_model: bool = False  # true if it fits a model, rather than finding the top of a lobe
 
     def __call__(self, summits: Summits, phase_interpolation: str = "linear") -> Refined:
-        """Refine each summit as if it were a lone tone."""
+        """Return each maximum refined as if it were the only tone."""
         if self.refine:
             return self.refine(summits)
         assert self.power
@@ -135,7 +135,7 @@ class Estimator:
     def measure(
         self, maxima: Maxima, tones: Indices, phase_interpolation: str = "linear"
     ) -> Steps[Found]:
-        """Measure the sinusoids of some frames, given their maxima and their numbers of `tones`."""
+        """Return the sinusoids of some frames, from their maxima and their numbers of `tones`."""
         yield from ()  # only a joint fit is slow enough to need steps
         spectrum, length = maxima.spectrum, maxima.window.length
         offset, value = self(maxima, phase_interpolation)
@@ -148,29 +148,32 @@ class Estimator:
         return Found.steady(bins, value * spectrum.sides(maxima.index), maxima.frame)
 
     def window_used(self, window: Window) -> Window:
-        """The window through which it sees the samples when this one is chosen."""
+        """Return the window that the estimator really applies when `window` is chosen."""
         return window
 
     def needed_bins(self, window: Window) -> float:
-        """How far apart it needs two equal tones to be; 0 if they do not disturb each other."""
+        """Return how far apart two equal tones must be, or 0 if they do not disturb each other."""
         return main_lobe(window).needed_bins
 
     def cost(self, length: int, fft_size: int, tones: int) -> int:
-        """The work for one frame, as the size of an FFT that would take about as long."""
+        """Return the work for one frame, as the size of an FFT that would take about as long."""
         return fft_size
 
     def quick_frames(self, length: int, tones: int) -> int:
-        """How many noisy frames of well parted tones it would rather take at once."""
+        """Return the best number of noisy frames of well-separated tones to measure at once."""
         return 1
 
     def suits(self, window: Window) -> bool:
-        """Whether it can tell frequency: a flat top's ripples are higher than its centre."""
+        """Tell whether the estimator can measure frequency well with this window.
+
+        It cannot with a flat top, whose ripples are higher than its centre.
+        """
         top = np.abs(window_transform(self.window_used(window))(np.linspace(0, 0.5, 11)))
         return bool(top.max() < top[0] * (1 + 1e-9))
 
 
 class _JointFit(Estimator):
-    """Fits all tones at once to the unwindowed samples, wherever the maxima may be."""
+    """Fits all tones at once to the unwindowed samples, and ignores the maxima."""
 
     def measure(
         self, maxima: Maxima, tones: Indices, phase_interpolation: str = "linear"
@@ -193,7 +196,7 @@ class _JointFit(Estimator):
 
 
 class _Ddm(Estimator):
-    """Measures glide and decay too. Where no such tone explains a peak, the QIFFT stands in."""
+    """Measures glide and decay too. For a peak that its model does not fit, it uses the QIFFT."""
 
     def measure(
         self, maxima: Maxima, tones: Indices, phase_interpolation: str = "linear"
@@ -206,7 +209,7 @@ class _Ddm(Estimator):
         steady = yield from ESTIMATORS["qifft"].measure(maxima, tones, phase_interpolation)
         is_sound = tone.is_sound & is_inside
         found = Found(*(np.where(is_sound, *pair) for pair in zip(own, steady, strict=True)))
-        # A wide lobe may have several summits, which all lead to one tone.
+        # A wide lobe may have several maxima that all give the same tone. Keep only the first.
         is_same = (np.abs(np.diff(found.bins)) < 0.25) & (np.diff(found.frame) == 0)
         is_kept = np.append(True, ~is_same)[: len(found.bins)]
         return Found(*(column[is_kept] for column in found))

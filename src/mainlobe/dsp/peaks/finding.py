@@ -1,4 +1,4 @@
-"""The one way from samples to peaks: spectrum, maxima, a choice among them, and an estimator."""
+"""Find peaks in samples: take the spectrum, choose among its maxima, and apply an estimator."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -28,19 +28,22 @@ class _Reading(NamedTuple):
 
 
 class Peak(_Reading):
-    """One measured sinusoid. It unpacks into three values, and has two more if they are known."""
+    """One measured sinusoid. It unpacks into frequency, level and phase.
+
+    Glide and decay are attributes only, and are None unless the estimator measures them.
+    """
 
     glide_hz_per_s: float | None = None
     decay_db_per_s: float | None = None
 
     def to_dict(self) -> dict[str, float | None]:
-        """All five."""
+        """Return frequency, level, phase, glide and decay by name."""
         return self._asdict() | {name: getattr(self, name) for name in CHANGE_KEYS}
 
 
 @dataclass(frozen=True, eq=False)
 class Peaks:
-    """Measured sinusoids, by frame and then by frequency: as arrays, or one `Peak` at a time."""
+    """Measured sinusoids, sorted by frame and then frequency. Indexing gives one `Peak`."""
 
     frequency_hz: Floats
     level_db: Floats
@@ -71,9 +74,9 @@ def choose_maxima(
     is_wanted: Callable[[Maxima], Mask] | None = None,
     keep_side_lobes: bool = False,
 ) -> Maxima:
-    """The highest `count` maxima of each frame, among those `within_db` of its highest.
+    """Return the highest `count` maxima of each frame, among those `within_db` of its highest.
 
-    Those that `is_wanted` rejects are left out first, and then the side lobes of higher ones.
+    The maxima that `is_wanted` rejects are left out first, and then the side lobes of higher ones.
     """
     maxima = local_maxima(spectrum, within_db)
     if is_wanted:
@@ -93,16 +96,16 @@ def locate_peaks(
     count: int | None = None,
     **choice: Any,
 ) -> Steps[Found]:
-    """Measure the maxima that `choose_maxima` picks. `count` is also the number of tones."""
+    """Return the sinusoids at the maxima from `choose_maxima`. `count` is also the tone count."""
     maxima = choose_maxima(spectrum, count=count, **choice)
     tones = np.bincount(maxima.frame, minlength=len(spectrum.frames))
-    if count is not None:  # merged tones have too few maxima
+    if count is not None:  # tones that merge have fewer maxima than there are tones
         tones[:] = count
     return (yield from ESTIMATORS[estimator].measure(maxima, tones, phase_interpolation))
 
 
 def describe(found: Found, spectrum: Spectrum, sample_rate: float, phase_origin: str) -> Peaks:
-    """Put refined peaks into Hz, dB and degrees, each in its conventional range."""
+    """Return refined peaks in Hz, dB and degrees, each in its conventional range."""
     (bins, amplitude, frame, glide_bins, decay_db), length = found, spectrum.window.length
     bin_hz = sample_rate / length
     back = center_time(length, phase_origin) / length
@@ -113,14 +116,15 @@ def describe(found: Found, spectrum: Spectrum, sample_rate: float, phase_origin:
         reported = np.where(np.abs(reported - bins) < 2e-9, bins, reported)
     else:
         reported = np.minimum(np.maximum(bins, 0), length / 2)
-    # An alias has the same samples, so the same phase at the start but maybe not in the middle.
+    # An alias has the same samples, so its phase is the same at the start of the frame. In the
+    # middle it may differ.
     phase_deg: Floats = np.angle(amplitude, deg=True)
     if back or (bins != reported).any():
         turns = np.rint((bins - reported) / length) * (length - 1) / 2 + reported * back
         phase_deg = wrap(phase_deg - 360 * (turns % 1), 360)
     phase_deg = np.where(phase_deg > 180 - 1e-9, -180.0, phase_deg)
-    level_db = to_db(amplitude, floor_db=-6000)  # a peak is never silence, whatever its units
-    # Dividing first makes Nyquist exactly half the sample rate, never a hair outside the band.
+    level_db = to_db(amplitude, floor_db=-6000)  # samples may be in any unit, so allow any level
+    # Dividing first makes Nyquist exactly half the sample rate, and never just outside the band.
     frequency_hz = reported / length * sample_rate
     return Peaks(
         frequency_hz, level_db, phase_deg, frame, glide_bins * bin_hz**2, decay_db * bin_hz
@@ -137,7 +141,7 @@ def measure_peaks(
     locate: Callable[..., Steps[Found]] = locate_peaks,
     **how: Any,
 ) -> Peaks:
-    """The sinusoids in one frame, or in each row of several. `how` is for `locate`.
+    """Return the sinusoids in one frame, or in each row of several. `how` is passed to `locate`.
 
     >>> samples = np.cos(2 * np.pi * 0.2 * np.arange(100))
     >>> measure_peaks(samples, 1000, Window("hann", 100), 400).frequency_hz.round(2)

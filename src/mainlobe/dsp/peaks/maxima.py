@@ -1,4 +1,4 @@
-"""The local maxima of a spectrum: what every estimator starts from."""
+"""The local maxima of a spectrum, from which the estimators start."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -16,11 +16,11 @@ _TIE = 1 + 1e-12  # samples closer than this are equal, so that rounding cannot 
 
 
 class Summits(Protocol):
-    """All that an estimator may know about some peaks. Offsets are in FFT samples."""
+    """The data that an estimator gets about some maxima. Offsets are in FFT samples."""
 
     @property
     def window(self) -> Window:
-        """The window that shaped them."""
+        """The window of the spectrum."""
 
     @property
     def step_bins(self) -> float:
@@ -28,19 +28,19 @@ class Summits(Protocol):
 
     @property
     def values(self) -> Complexes:
-        """Three rows: the sample to the left of each maximum, itself, and the one to its right."""
+        """Three rows: the left neighbour of each maximum, the maximum, and its right neighbour."""
 
     @property
     def magnitudes(self) -> Floats:
         """The magnitudes of `values`."""
 
     def transform(self, offset: Floats) -> tuple[Complexes, Complexes]:
-        """The DTFT and its slope at an offset from each maximum."""
+        """Return the DTFT and its slope at an offset from each maximum."""
 
 
 @dataclass(frozen=True, eq=False)
 class Maxima:
-    """The `Summits` of a spectrum, each named by its frame and its FFT sample."""
+    """The `Summits` of a spectrum, each identified by its frame and its FFT sample."""
 
     spectrum: Spectrum
     frame: Indices
@@ -76,14 +76,14 @@ class Maxima:
         return self.spectrum.magnitude[self.frame, self.index]
 
     def take(self, chosen: Indices | Mask) -> "Maxima":
-        """Some of these maxima."""
+        """Return the chosen maxima."""
         return Maxima(self.spectrum, self.frame[chosen], self.index[chosen])
 
 
 def local_maxima(spectrum: Spectrum, within_db: float = ROUNDING_DB) -> Maxima:
-    """Every FFT sample above both its neighbours. Of two equal ones at the top, the first."""
+    """Return the FFT samples that are above both neighbours, or the first of two equal ones."""
     magnitude, width = spectrum.magnitude, spectrum.magnitude.shape[1]
-    # The neighbours beyond each end: round the circle, or in the mirror.
+    # Beyond each end, a complex spectrum wraps around and a real one is mirrored.
     before, after = (-1, 0) if spectrum.is_complex else (1, spectrum.fft_size - width)
     ring = np.concatenate(
         [magnitude[:, before, None], magnitude, magnitude[:, after, None]], axis=1
@@ -97,7 +97,7 @@ def local_maxima(spectrum: Spectrum, within_db: float = ROUNDING_DB) -> Maxima:
 
 
 def highest(maxima: Maxima, count: int) -> Maxima:
-    """The highest `count` maxima of each frame."""
+    """Return the highest `count` maxima of each frame."""
     frame = maxima.frame
     if len(frame) <= count:
         return maxima
@@ -106,7 +106,7 @@ def highest(maxima: Maxima, count: int) -> Maxima:
 
 
 def without_ripples(maxima: Maxima) -> Maxima:
-    """One maximum for each flat top: drop those with a higher one within 1.5 bins."""
+    """Return one maximum per flat top, by dropping those with a higher one within 1.5 bins."""
     spectrum, heights = maxima.spectrum, maxima.heights
     is_ripple = np.zeros(len(heights), dtype=bool)
     position = np.arange(len(heights))

@@ -1,4 +1,4 @@
-"""The constant offset of a recorded frame, whose leakage makes false peaks and hides true ones."""
+"""The DC offset of a recorded frame, whose leakage makes false peaks and hides true ones."""
 
 import math
 from typing import Any
@@ -17,7 +17,7 @@ from mainlobe.dsp.windows.lobes import leakage_envelope
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.steps import Steps, finish
 
-LOWEST_BINS = 1.0  # less than one cycle in the frame cannot be told from an offset or a drift
+LOWEST_BINS = 1.0  # less than one cycle in the frame looks like an offset or a drift
 
 _LOW_BINS = 12  # under Hann, a higher tone leaks less than 0.02 % of itself into the mean
 _OFFSET_PASSES = 8
@@ -26,7 +26,9 @@ _DRIFT_BINS, _DRIFT_GAIN = 1.5, 40.0
 
 
 def constant_offset(frame: Floats) -> float:
-    """The frame's DC offset. Its mean would not do: a low tone's last half cycle is in that too.
+    """Return the frame's DC offset.
+
+    The plain mean would be wrong, because a low tone's incomplete last cycle adds to it.
 
     >>> round(constant_offset(0.25 + np.cos(2 * np.pi * 2.5 * np.arange(999) / 999 + 1)), 3)
     0.25
@@ -49,10 +51,10 @@ def constant_offset(frame: Floats) -> float:
 
 
 def locate_over_offsets(spectrum: Spectrum, **how: Any) -> Steps[Found]:
-    """`locate_peaks`, for real frames that may ride on a constant, as a sensor's do.
+    """Return `locate_peaks` for real frames that may have a DC offset, as sensor data often has.
 
-    An offset is the one tone whose frequency is known exactly, so it can be listed, and then
-    taken out before its side lobes hide or move the others.
+    An offset is a tone whose frequency is known exactly. It is listed as a peak and then
+    subtracted, so that its side lobes do not hide or move the other peaks.
     """
     found = yield from locate_peaks(spectrum, **how)
     window, magnitude, count = spectrum.window, spectrum.magnitude, how.get("count")
@@ -66,7 +68,8 @@ def locate_over_offsets(spectrum: Spectrum, **how: Any) -> Steps[Found]:
         return found
     offsets = spectrum.fft[rows, 0]
     rest = Spectrum(spectrum.frames[rows] - offsets.real[:, None], window, spectrum.fft_size)
-    # What is left near 0 Hz is a drift. It may be largest at the ends, where side lobes come from.
+    # What is left near 0 Hz is drift. It may be largest at the frame's ends, which cause side
+    # lobes.
     near_dc = rest.magnitude[:, : math.ceil(_DRIFT_BINS / rest.step_bins) + 1].max(axis=1)
     drift = np.minimum(_DRIFT_GAIN * near_dc, 2 * np.abs(rest.frames).max(axis=1))
     within = magnitude[rows].max(axis=1) * from_db(-min(how.get("within_db", np.inf), ROUNDING_DB))

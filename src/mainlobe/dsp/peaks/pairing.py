@@ -17,8 +17,8 @@ from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.steps import Steps
 
 NO_PEAK = -1
-TOLERANCE_DB = 3.0  # of a resolved tone's level
-_DB_PER_BIN = 10.0  # in pairing, a level this much further off counts as one more bin of distance
+TOLERANCE_DB = 3.0  # the largest level error that a resolved tone may have
+_DB_PER_BIN = 10.0  # in pairing, this much excess level error counts as one more bin of distance
 
 
 class Paired(NamedTuple):
@@ -31,16 +31,17 @@ class Paired(NamedTuple):
 
     @classmethod
     def of(cls, found: Found, peak: Indices, nothing: float) -> "Paired":
-        """The peaks at these positions, with `nothing` for `NO_PEAK`."""
+        """Return the peaks at these positions, with the value `nothing` in place of `NO_PEAK`."""
         return cls(*(np.append(getattr(found, name), nothing)[peak] for name in cls._fields))
 
 
 def measure_tones(
     spectrum: Spectrum, truth: Truth, estimator: str, phase_interpolation: str = "linear"
 ) -> Steps[Paired]:
-    """Each tone's peak, or NaN if it has none.
+    """Return each tone's peak, or NaN if it has none.
 
-    Of the maxima within half a main lobe of a tone, the highest count: as many as there are tones.
+    Only maxima within half a main lobe of a tone are considered. The highest of those are kept, as
+    many as there are tones.
     """
     length, half_lobe_bins = spectrum.window.length, main_lobe(spectrum.window).half_width_bins
     # The louder tone goes first, so that it gets a peak that lies exactly between two.
@@ -69,10 +70,11 @@ def measure_tones(
 def pair(
     found: Found, true_bins: Floats, true_amplitude: Complexes, length: int, reach_bins: float
 ) -> Indices:
-    """For each frame and tone, the position of its peak or `NO_PEAK`. The best matches go first.
+    """Return the position of each tone's peak in each frame, or `NO_PEAK`.
 
-    A match is judged by frequency, and by level too: the peak of a strong tone may lie nearer to a
-    weak one. The peaks come in order of frame, and no frame has more peaks than tones.
+    The best matches are paired first. A match is judged by level as well as frequency, because the
+    peak of a strong tone may lie nearer to a weak tone. The peaks must be sorted by frame, and no
+    frame may have more peaks than tones.
     """
     (frames, tones), frame = true_bins.shape, found.frame
     apart = np.abs(wrap(found.bins[:, None] - true_bins[frame], length))
@@ -80,7 +82,7 @@ def pair(
     misfit = apart + np.maximum(off_db - TOLERANCE_DB, 0) / _DB_PER_BIN
     first = np.searchsorted(frame, np.arange(frames))
     misfits = np.full((frames, tones, tones), np.inf)  # frame, tone, peak
-    # Rounding keeps ties tied.
+    # Round, so that floating-point error cannot break a tie.
     misfits[frame, :, np.arange(len(frame)) - first[frame]] = np.where(
         apart <= reach_bins, misfit.round(9), np.inf
     )
@@ -96,20 +98,22 @@ def pair(
 
 
 def pair_anywhere(found: Found, truth: Truth, frames: int) -> Indices:
-    """`pair` for several frames of the same tones, however far off their peaks are."""
+    """Return `pair` for several frames of the same tones, with no limit on the distance."""
     bins, amplitude = np.tile(truth.bins, (frames, 1)), np.tile(truth.amplitude, (frames, 1))
     return pair(found, bins, amplitude, truth.window.length, np.inf)
 
 
 class Errors(NamedTuple):
-    """Estimate minus truth for each tone, and maybe for each frame. NaN if it has no peak."""
+    """Estimate minus truth for each tone, in one frame or several. NaN for a tone with no peak."""
 
     bins: Floats
     db: Floats
     deg: Floats
 
     def shortfall(self, gap_bins: Floats) -> Floats:
-        """The worse of the two errors, over what a resolved tone may have: up to 1 is resolved.
+        """Return the frequency or level error divided by its tolerance, whichever is larger.
+
+        A value of up to 1 is small enough for a resolved tone.
 
         >>> Errors(np.array([0.1, np.nan]), np.array([-6, np.nan]), 0).shortfall(2.0)
         array([ 2., inf])
@@ -120,7 +124,7 @@ class Errors(NamedTuple):
 
 
 def is_masked(truth: Truth, estimator: str, bins: Floats | None = None) -> Mask:
-    """Whether the other tones' leakage is stronger than each tone: where it lies, or at `bins`."""
+    """Tell whether the other tones' leakage exceeds each tone, at its frequency or at `bins`."""
     if truth.bins.shape[-1] == 1 or not ESTIMATORS[estimator].needed_bins(truth.window):
         return np.zeros(truth.amplitude.shape, dtype=bool)
     leakage = truth.leakage(truth.bins if bins is None else bins)
@@ -128,20 +132,20 @@ def is_masked(truth: Truth, estimator: str, bins: Floats | None = None) -> Mask:
 
 
 def is_resolved(truth: Truth, found: Errors, estimator: str) -> Mask:
-    """Whether each tone is within tolerance, and not masked by the others.
+    """Tell whether each tone is within tolerance, and not masked by the others.
 
-    The verdict, the error map and the planner all judge by this.
+    The verdict, the error map and the planner all use this test.
     """
     return np.asarray((found.shortfall(truth.nearest_gaps) <= 1) & ~is_masked(truth, estimator))
 
 
 def tolerance_bins(gap_bins: Floats) -> Floats:
-    """How far off a resolved tone may be: a tenth of the way to a neighbour, or half a bin."""
+    """Return a resolved tone's largest frequency error: a tenth of the gap, at most half a bin."""
     return np.asarray(np.minimum(gap_bins / 10, 0.5))
 
 
 def errors(truth: Truth, peaks: Paired, phase_origin: str) -> Errors:
-    """The errors of one peak for each tone, at the phase origin."""
+    """Return the errors of each tone's peak, at the phase origin."""
     length = truth.window.length
     bins, amplitude = shifted(*peaks, -center_time(length, phase_origin) / length)
     true_bins, true_amplitude = truth.at_origin(phase_origin)
@@ -154,10 +158,10 @@ def errors(truth: Truth, peaks: Paired, phase_origin: str) -> Errors:
 
 
 def nearest_peaks(found: Found, truth: Truth, frames: int) -> Paired:
-    """A peak for each frame (rows) and tone (columns), however far off.
+    """Return a peak for each frame (rows) and tone (columns), however far off it is.
 
-    No failure is left out: a tone without a peak of its own gets the nearest peak, or silence at
-    0 Hz if the frame has none.
+    Failures must count as errors too. So a tone without a peak of its own gets the nearest peak, or
+    amplitude 0 at 0 Hz if the frame has none.
     """
     peak = pair_anywhere(found, truth, frames)
     apart = truth.distances(np.append(found.bins, 0)[peak])  # frame, tone, peak

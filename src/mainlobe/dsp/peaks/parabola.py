@@ -1,4 +1,4 @@
-"""The parabola through three samples: the heart of the QIFFT."""
+"""The parabola through three samples, on which the QIFFT is based."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Samples
 
-# A neighbour this far below its peak (146 dB) is a zero of the transform, blurred by rounding.
+# A neighbour this far below its peak (146 dB) is a zero of the transform plus rounding error.
 NEGLIGIBLE = 5e-8
 
 
@@ -18,35 +18,35 @@ class Vertex(NamedTuple):
 
 
 def fit_parabola(left: Floats, center: Floats, right: Floats) -> Vertex:
-    """Vertex of the parabola through three samples one step apart.
+    """Return the vertex of the parabola through three samples that are one step apart.
 
     >>> [float(value) for value in fit_parabola(-4.0, 0.0, 0.0)]
     [0.5, 0.5]
     """
     fall, curvature = left - right, left - 2 * center + right
-    # Where it is flat or a valley there is no peak to refine, and the offset is zero.
+    # A parabola that is flat or opens upwards has no peak to refine, so its offset is zero.
     offset = fall / np.where(curvature < 0, 2 * curvature, np.inf)
     return Vertex(offset, center - fall * offset / 4)
 
 
 def parabola_at(offset: Floats, left: Samples, center: Samples, right: Samples) -> Samples:
-    """The same parabola's value at any offset; the samples may be complex."""
+    """Return the parabola through three samples, which may be complex, at any offset."""
     slope, curvature = (right - left) / 2, left - 2 * center + right
     return np.asarray(center + offset * (slope + offset * curvature / 2))
 
 
 def compress(magnitude: Floats, power: float) -> Floats:
-    """The scale on which a parabola is fitted: a power of the magnitude, or for 0 its logarithm."""
+    """Return magnitudes on the scale for fitting a parabola: a power, or for 0 the logarithm."""
     return np.log(magnitude) if power == 0 else magnitude**power / power
 
 
 def expand(height: Floats, power: float) -> Floats:
-    """The inverse of `compress`."""
+    """Return the magnitudes for heights from `compress`."""
     return np.exp(height) if power == 0 else np.maximum(height * power, 0) ** (1 / power)
 
 
 def fit_peak(three: Floats, power: float = 0) -> Vertex:
-    """Offset and magnitude of a peak from three magnitudes; on the dB scale unless told otherwise.
+    """Return a peak's offset and magnitude from three magnitudes, by default fitted in dB.
 
     >>> [float(value) for value in fit_peak(np.array([0.0, 2.0, 1e-16]))]
     [0.0, 2.0]
@@ -60,6 +60,6 @@ def fit_peak(three: Floats, power: float = 0) -> Vertex:
 
 
 def fitted_curve(offsets: Floats, three: Floats, power: float) -> Floats:
-    """The magnitudes along the parabola that `fit_peak` lays through three samples."""
+    """Return the magnitudes along the parabola that `fit_peak` fits to three samples."""
     scaled = compress(np.maximum(three / three[1], NEGLIGIBLE), power)
     return np.asarray(three[1] * expand(parabola_at(offsets, *scaled), power))

@@ -1,4 +1,4 @@
-"""Telling peaks from the side lobes of higher ones."""
+"""Distinguish real peaks from the side lobes of higher ones."""
 
 from functools import lru_cache
 
@@ -11,20 +11,23 @@ from mainlobe.dsp.peaks.maxima import Maxima
 from mainlobe.dsp.windows.lobes import leakage_envelope
 from mainlobe.dsp.windows.shapes import Window
 
-_MARGIN = 1.3  # a peak must stand this far above what stronger ones may leak to it
-_MOST_NEPERS = 12.0  # of fading across a frame, which is 104 dB
-_SKEW = 0.15  # for each neper: fading also undoes the cancelling that keeps near side lobes low
-_CROWD = 24  # so many maxima that leakage does not explain, and none standing out, are noise
-_MOST_SOURCES = 200  # weaker peaks than these many are not checked for side lobes of their own
+_MARGIN = 1.3  # a peak must be this many times higher than the leakage from stronger ones
+_MOST_NEPERS = 12.0  # the most decay across a frame that is allowed for, which is 104 dB
+# Extra leakage per neper, since decay also spoils the cancellation that keeps near side lobes low.
+_SKEW = 0.15
+# If more maxima than this remain, and none is well above the noise floor, they are all noise.
+_CROWD = 24
+_MOST_SOURCES = 200  # the side lobes of only this many of the highest peaks are removed
 
 
 def without_side_lobes(maxima: Maxima, enough: int | None = None) -> Maxima:
-    """The maxima that the leakage of higher ones cannot explain; all, or the highest `enough`.
+    """Return the maxima that are not leakage from higher ones: all, or the highest `enough`.
 
-    All frames advance together: each takes its highest remaining maximum and drops what that and
-    those before it may have caused, until nothing is left, or only noise.
+    All frames are processed together. Each round keeps the highest remaining maximum of a frame,
+    and drops the maxima that leakage from those kept so far could explain. This repeats until
+    nothing is left, or only noise.
     """
-    if np.all(maxima.frame[1:] != maxima.frame[:-1]):  # a lone maximum is nobody's side lobe
+    if np.all(maxima.frame[1:] != maxima.frame[:-1]):  # a frame's only maximum is not a side lobe
         return maxima
     if enough == 1:
         return maxima.take(_highest_of_each_frame(maxima.frame, maxima.heights)[0])
@@ -51,7 +54,7 @@ def without_side_lobes(maxima: Maxima, enough: int | None = None) -> Maxima:
         leakage[waiting] += spill * np.repeat(
             heights[sources] * _tilt(maxima.take(sources)), counts
         )
-        leakage[sources] = np.inf  # they wait no longer
+        leakage[sources] = np.inf  # this removes them from `waiting` below
         kept.append(sources)
         waiting = waiting[heights[waiting] > leakage[waiting]]
         if not waiting.size:
@@ -60,7 +63,7 @@ def without_side_lobes(maxima: Maxima, enough: int | None = None) -> Maxima:
 
 
 def _noise_ceiling(maxima: Maxima) -> Floats:
-    """For each frame, a height that the maxima of white noise hardly reach."""
+    """Return, for each frame, a height that the maxima of white noise hardly ever reach."""
     frames = np.arange(len(maxima.spectrum.frames))
     if len(maxima.index) <= _CROWD:
         return np.zeros(len(frames))
@@ -68,10 +71,10 @@ def _noise_ceiling(maxima: Maxima) -> Floats:
 
 
 def _tilt(maxima: Maxima) -> Floats:
-    """How much more than a steady tone each one leaks, because it fades or swells.
+    """Return the factor by which each tone's decay or growth increases its leakage.
 
-    Side lobes come from the frame's two ends, and a fading tone is louder there, on average, than
-    in the middle. Fading makes a frequency complex, so Jacobsen's ratio measures it too.
+    Side lobes come from the frame's two ends, where a decaying tone is louder, on average, than in
+    the middle. Decay acts as an imaginary part of the frequency, so Jacobsen's ratio measures it.
     """
     gain_bins = jacobsen_gain(maxima.window, maxima.step_bins) * maxima.step_bins
     nepers = np.abs(2 * np.pi * gain_bins * jacobsen_ratio(maxima.values).imag)  # across the frame
@@ -81,7 +84,7 @@ def _tilt(maxima: Maxima) -> Floats:
 
 @lru_cache(maxsize=2)
 def _leak_by_distance(window: Window, fft_size: int) -> Floats:
-    """The most that a maximum of height 1 may cause 0, 1, ... N samples away, with the margin."""
+    """Return the most that a maximum of height 1 leaks 0 to N samples away, with the margin."""
     envelope, step_bins = leakage_envelope(window), window.length / fft_size
     away = np.arange(fft_size + 1)
     # A maximum may be half a step from its tone, which is then both higher and nearer.
@@ -90,7 +93,7 @@ def _leak_by_distance(window: Window, fft_size: int) -> Floats:
 
 
 def _highest_of_each_frame(frame: Indices, heights: Floats) -> tuple[Indices, Indices]:
-    """Where the highest entry of each frame is, and how many entries the frame has."""
+    """Return the position of each frame's highest entry, and each frame's number of entries."""
     if frame[0] == frame[-1]:
         return heights.argmax(0, keepdims=True), np.array([len(frame)])
     starts = np.flatnonzero(np.concatenate([[True], frame[1:] != frame[:-1]]))

@@ -1,4 +1,4 @@
-"""The true tones of a frame, in the window's units. No estimator ever sees them."""
+"""The true tones of a frame, with frequencies in bins. They are never passed to an estimator."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,7 +15,7 @@ from mainlobe.dsp.windows.shapes import Window, window_transform
 
 @dataclass(frozen=True, eq=False)
 class Truth:
-    """The true tones as the window sees them: in bins, with amplitudes at the frame's middle.
+    """The true tones, with frequencies in bins and complex amplitudes at the frame's middle.
 
     Tones lie along the last axis. Any axes before it hold several frames.
     """
@@ -36,7 +36,7 @@ class Truth:
         *,
         is_complex: bool,
     ) -> "Truth":
-        """Convert tones in Hz, dB and degrees."""
+        """Return the truth for tones that are given in Hz, dB and degrees."""
         cycles = np.array([tone.frequency_hz for tone in tones]) / sample_rate
         turns = np.array([tone.phase_deg / 360 for tone in tones])
         turns += cycles * center_time(window.length, phase_origin) % 1
@@ -54,7 +54,7 @@ class Truth:
         return cls(bins, amplitude, window, is_complex, (glide_bins, decay_db))
 
     def at_origin(self, phase_origin: str) -> tuple[Floats, Complexes]:
-        """The steady tones that match these at the phase origin."""
+        """Return the bins and amplitudes of steady tones that match these at the phase origin."""
         if self.change is None:
             return self.bins, self.amplitude
         back = center_time(self.window.length, phase_origin) / self.window.length
@@ -66,16 +66,16 @@ class Truth:
         return np.abs(self.change[0]) / 2 if self.change else np.zeros(self.bins.shape[-1])
 
     def distances(self, bins: Floats) -> Floats:
-        """From each tone (rows) to each frequency (columns), the short way round the circle."""
+        """Return the circular distance from each tone (rows) to each frequency (columns)."""
         return np.abs(wrap(bins[..., None, :] - self.bins[..., None], self.window.length))
 
     @cached_property
     def gaps(self) -> Floats:
-        """From each tone to its nearest neighbour; infinite for a lone tone."""
+        """The distance from each tone to the nearest other tone; infinite for a single tone."""
         return np.asarray(np.where(self._is_other, self.distances(self.bins), np.inf).min(axis=-1))
 
     def lobes(self, bins: Floats) -> tuple[Complexes, Complexes]:
-        """Each tone's (rows) shifted window transform at `bins`, and that of its mirror image."""
+        """Return each tone's spectrum (rows) at `bins`, and that of its mirror image."""
         transform, amplitude = window_transform(self.window), self.amplitude[..., None]
         bins, centers = bins[..., None, :], self.bins[..., None]
         if self.change:  # then each tone has a transform of its own
@@ -92,22 +92,22 @@ class Truth:
 
     @cached_property
     def image_gaps(self) -> Floats:
-        """From each tone to its own mirror image; infinite if it has none apart from itself."""
+        """The distance from each tone to its mirror image; infinite if it has no separate one."""
         gaps = np.abs(wrap(2 * self.bins, self.window.length))
         return np.where(self.is_complex | (gaps == 0), np.inf, gaps)
 
     @cached_property
     def nearest_gaps(self) -> Floats:
-        """From each tone to its nearest neighbour, which may be its own mirror image."""
+        """The distance from each tone to the nearest other tone or to its own mirror image."""
         return np.asarray(np.minimum(self.gaps, self.image_gaps))
 
     def leakage(self, bins: Floats) -> Floats:
-        """What all the other tones add up to at `bins`, which has a frequency for each tone."""
+        """Return the magnitude of the other tones' sum at `bins`, which has one entry per tone."""
         own, image = self.lobes(bins)
         return np.asarray(np.abs(((own + image) * self._is_other).sum(axis=-2)))
 
     def most_leakage(self) -> Floats:
-        """The most that the other tones can add up to at each tone's frequency, at any phases."""
+        """Return the other tones' leakage at each tone's frequency, for the worst phases."""
         own, image = self.lobes(self.bins)
         return np.asarray(((np.abs(own) + np.abs(image)) * self._is_other).sum(axis=-2))
 
@@ -119,13 +119,13 @@ class Truth:
         )
 
     def samples(self, amplitude: Complexes | None = None) -> Samples:
-        """The frame. With rows of frequencies or of amplitudes, one frame for each row."""
+        """Return the frame, or one frame for each row of frequencies or of amplitudes."""
         weights = self.amplitude if amplitude is None else amplitude
         frames: Samples = np.einsum("...k,...kn->...n", weights, self.waves)
         return frames if self.is_complex else frames.real
 
     def envelope(self, times: Floats) -> Floats:
-        """The outline of the tones' sum, which beats, at zero-centred times in samples."""
+        """Return the envelope of the tones' sum, at zero-centred times in samples."""
         waves = unit_waves(self.bins, self.change, times / self.window.length)
         return np.asarray(np.abs(self.amplitude @ waves))
 

@@ -1,4 +1,4 @@
-"""Standard errors of measured peaks: the noise around each, times the estimator's gain for it."""
+"""Standard errors of measured peaks: the nearby noise, times the estimator's sensitivity to it."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -18,16 +18,17 @@ from mainlobe.dsp.units import DB_PER_NEPER, energy, from_db
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.steps import finish
 
-_SIDE_BINS = 48  # the noise is judged this far to either side
-_CLEAR = 3.5  # a peak this many times above the noise is taken out before the noise is judged
+_SIDE_BINS = 48  # the noise is estimated over this many bins to either side
+_CLEAR = 3.5  # a peak this many times above the noise is subtracted before estimating the noise
 _MOST_TAKEN = 200
-_SPARE_BINS = 2.5  # an estimate of noise from few bins is itself noisy, as in Student's t
+# This allows for the uncertainty of a noise estimate from few bins, as Student's t does.
+_SPARE_BINS = 2.5
 _PROBED_LENGTH, _PROBED_DEGREE, _NUDGE = 128, 6, 1e-5
 _OFFSETS = np.linspace(0, 0.48, 9)  # in FFT samples
 
 
 class StandardErrors(NamedTuple):
-    """One of each for every peak; NaN at 0 Hz and Nyquist, where a real tone has none."""
+    """The standard errors of every peak. They are NaN for a real tone at 0 Hz or Nyquist."""
 
     hz: Floats
     db: Floats
@@ -37,7 +38,10 @@ class StandardErrors(NamedTuple):
 def standard_errors(
     peaks: Peaks, spectrum: Spectrum, sample_rate: float, estimator: str, phase_origin: str
 ) -> StandardErrors:
-    """They include the bias of interpolation, but not the pull of a close neighbour."""
+    """Return the standard errors of each peak's frequency, level and phase.
+
+    They include the bias of interpolation, but not the bias that a close neighbour causes.
+    """
     length, step_bins = spectrum.window.length, spectrum.step_bins
     bins = peaks.frequency_hz * length / sample_rate
     changes = np.nan_to_num([peaks.glide_hz_per_s, peaks.decay_db_per_s])
@@ -65,7 +69,7 @@ def standard_errors(
         gain, bias = (
             np.array([np.interp(offset, reported, row) for row in one]) for one in (gains, biases)
         )
-    else:  # it does not tell where the tone lies between two samples
+    else:  # the estimate does not show where the tone lies between two samples, so average
         gain, bias = (np.sqrt(np.mean(one**2, axis=1, keepdims=True)) for one in (gains, biases))
     sides = 1 if spectrum.is_complex else 2
     relative = sides * noise / np.abs(amplitude) * np.sqrt(probed.length / length)
@@ -77,7 +81,10 @@ def standard_errors(
 
 
 def _noise_around(frame: Samples, truth: Truth) -> Floats:
-    """The RMS sample of a white noise as dense as what the tones leave near each frequency."""
+    """Return the noise near each tone, as the RMS value of white noise of the same density.
+
+    The noise is measured after subtracting the strong tones.
+    """
     length, is_complex, bins, amplitude = len(frame), truth.is_complex, truth.bins, truth.amplitude
     hann, band_bins = truth.window, length / (1 if is_complex else 2)
     span_bins = min(2 * _SIDE_BINS, band_bins)
@@ -93,7 +100,7 @@ def _noise_around(frame: Samples, truth: Truth) -> Floats:
     for at in clear:
         change = truth.change and (truth.change[0][[at]], truth.change[1][[at]])
         rest -= Truth(bins[[at]], amplitude[[at]], hann, is_complex, change).samples()
-    # Each tone that was taken out took some of the noise with it.
+    # Subtracting a tone also removes some of the noise, so correct for that.
     taken = np.sum(
         np.abs(bins[clear] % length - low[:, None] - span_bins / 2) < span_bins / 2, axis=1
     )
@@ -102,7 +109,7 @@ def _noise_around(frame: Samples, truth: Truth) -> Floats:
 
 
 def _crowding(bins: Floats, amplitude: Complexes, spectrum: Spectrum) -> Floats:
-    """How many times harder than alone each tone of a joint fit is to measure."""
+    """Return the factor by which the other tones of a joint fit raise each tone's bounds."""
     length = spectrum.window.length
     together = tone_bounds(bins, amplitude, length, 1, is_complex=spectrum.is_complex)
     alone = tone_bounds(
@@ -116,10 +123,10 @@ def _crowding(bins: Floats, amplitude: Complexes, spectrum: Spectrum) -> Floats:
 def _response(
     window: Window, fft_size: int, estimator: str, phase_origin: str
 ) -> tuple[Floats, Floats, Floats]:
-    """For a unit tone at `_OFFSETS`: those reported, and the gains for noise and the biases.
+    """Return the reported offsets, the noise gains and the biases for a unit tone at `_OFFSETS`.
 
-    The rows are bins, nepers and radians. An estimator sees only the few smooth shapes that the
-    window lets through near the peak, so nudging the frame by each of them measures its gain.
+    Gains and biases have rows for bins, nepers and radians. Near the peak the window passes only a
+    few smooth shapes of noise, so the gain is measured by adding a little of each to the frame.
     """
     length, step_bins = window.length, window.length / fft_size
     time = centered_times(length) / length

@@ -1,4 +1,4 @@
-"""A window's figures of merit, measured on its own transform. All widths are full, and in bins."""
+"""A window's figures of merit, measured on its transform. Widths are full widths, in bins."""
 
 from dataclasses import asdict, dataclass
 from functools import lru_cache
@@ -18,36 +18,37 @@ from mainlobe.dsp.windows.lobes import (
 from mainlobe.dsp.windows.shapes import Window, window_transform
 from mainlobe.results import Pictured
 
-_REFINED_LOBES = 64  # a grid misses each top by a little, so its highest lobe may not be the one
+# A grid misses each lobe's maximum slightly, so this many of the highest lobes are refined.
+_REFINED_LOBES = 64
 _ROLL_OFF_LENGTH = 8192
-_ROLL_OFF_BINS = 256  # far from the main lobe, and far from Nyquist, where aliasing flattens all
+_ROLL_OFF_BINS = 256  # far from the main lobe and from Nyquist, where aliasing levels the decay
 _FFT_ROUNDING = 1e-15
 
 
 @dataclass(frozen=True, repr=False)
 class WindowFigures(Pictured[Window]):
-    """What a window costs and what it buys. None stands for "this window has no such figure"."""
+    """A window's figures of merit. A figure is None if the window does not have it."""
 
     main_lobe_bins: float | None  # K: from zero to zero
-    stationary_point_bins: float | None  # K*: from the centre to the first flat spot
+    stationary_point_bins: float | None  # K*: from the centre to the first point of zero slope
     side_lobe_level_bins: float | None  # the main lobe's width at the highest side lobe's level
     second_moment_bins: float  # twice the standard deviation of |W|²
     half_power_bins: float | None  # the width at -3 dB
     side_lobe_db: float | None  # the highest, relative to W(0)
     roll_off_db_per_octave: float | None
     enbw_bins: float  # equivalent noise bandwidth
-    scalloping_db: float  # what a tone midway between two bins reads
+    scalloping_db: float  # the level of a 0 dB tone that lies midway between two bins
     coherent_gain: float  # the mean height
     half_amplitude_bins: float | None  # the width at -6 dB
 
     def to_dict(self) -> dict[str, float | None]:
-        """The object that `mainlobe window --json` prints."""
+        """Return the figures by name, as `mainlobe window --json` prints them."""
         return asdict(self)
 
 
 @lru_cache(maxsize=64)
 def measure_window(window: Window) -> WindowFigures:
-    """All the figures of one window.
+    """Return all the figures of merit of one window.
 
     >>> figures = measure_window(Window("hann", 512))
     >>> round(figures.side_lobe_db, 2), round(figures.enbw_bins, 9)
@@ -55,7 +56,7 @@ def measure_window(window: Window) -> WindowFigures:
     """
     lobe, samples = main_lobe(window), window.samples
     bins, heights = _whole_band(window)
-    # A lobe that only fades has no side lobes, though aliasing may ripple its far skirt.
+    # A transform that falls steadily has no side lobes, though aliasing may add distant ripples.
     only_fades = lobe.side_lobes_from_bins is None
     side_lobe = None if only_fades else _highest_side_lobe(window, bins, heights)
     long_window = Window(window.name, _ROLL_OFF_LENGTH, window.parameter)
@@ -76,7 +77,7 @@ def measure_window(window: Window) -> WindowFigures:
 
 
 def phases_deg(window: Window, bins: Floats) -> tuple[Floats, Floats]:
-    """The transform's phase with t = 0 in the middle of the window, and at its first sample.
+    """Return the transform's phase for t = 0 at the window's middle, and at its first sample.
 
     >>> [phase.round(6) for phase in phases_deg(Window("rectangular", 5), np.array([0.5, 1.25]))]
     [array([  0., 180.]), array([-72.,   0.])]
@@ -90,7 +91,9 @@ def phases_deg(window: Window, bins: Floats) -> tuple[Floats, Floats]:
 
 
 def outline(window: Window, points: int = 512) -> tuple[Floats, Floats]:
-    """Times from the middle as shares of the length, and heights, with a zero on either side.
+    """Return times and heights for drawing the window, with a zero height added at each end.
+
+    Times are fractions of the length, counted from the middle.
 
     >>> outline(Window("bartlett", 4))[1]
     array([0.  , 0.25, 0.75, 0.75, 0.25, 0.  ])
@@ -101,10 +104,10 @@ def outline(window: Window, points: int = 512) -> tuple[Floats, Floats]:
 
 
 def _whole_band(window: Window) -> tuple[Floats, Floats]:
-    """|W| from 0 to Nyquist: finely near the main lobe, and from one FFT beyond."""
+    """Return bins and |W| up to Nyquist: a fine grid near the main lobe, and one FFT beyond."""
     nyquist = window.length / 2
     near = np.append(0, scan_bins(window))
-    if near[-1] >= nyquist:  # a short window can squeeze its side lobes up against Nyquist
+    if near[-1] >= nyquist:  # a short window may have all its side lobes close to Nyquist
         closing_in = nyquist - SCAN_STEP_BINS / 2 ** np.arange(0.25, 12, 0.5)
         near = np.sort(np.concatenate([near[near < nyquist], closing_in, [nyquist]]))
     size = 1 << (4 * window.length - 1).bit_length()
@@ -118,7 +121,10 @@ def _whole_band(window: Window) -> tuple[Floats, Floats]:
 
 
 def _highest_side_lobe(window: Window, bins: Floats, heights: Floats) -> float | None:
-    """A side lobe is a summit that rises from a valley; ripples on a flat top are not."""
+    """Return the height of the highest side lobe, or None if there are none.
+
+    A side lobe is a maximum that follows a valley. The ripples on a flat top do not count.
+    """
     lowest_so_far = np.minimum.accumulate(heights)
     is_summit = (lowest_so_far < 0.5) & (heights > lowest_so_far + ROUNDING)
     is_summit[1:] &= heights[1:] >= heights[:-1]
@@ -139,7 +145,7 @@ def _highest_side_lobe(window: Window, bins: Floats, heights: Floats) -> float |
 
 
 def _width_at(height: float, window: Window, bins: Floats, heights: Floats) -> float | None:
-    """The main lobe's width where it first falls to `height`."""
+    """Return the main lobe's width where it first falls to `height`, or None if it never does."""
     first = int(np.argmax(heights < height))
     if first == 0:
         return None
@@ -150,13 +156,14 @@ def _width_at(height: float, window: Window, bins: Floats, heights: Floats) -> f
 
 @lru_cache(maxsize=16)
 def _roll_off(window: Window) -> float | None:
-    """How far the skirt of a long window falls in one octave.
+    """Return how a long window's side lobes change over one octave, in dB, if measurable.
 
-    It depends on how smooth the shape is, not on M, and a short window has no room to show it.
+    The roll-off depends on how smooth the shape is, not on M. A short window has too few side lobes
+    to measure it on.
     """
     per_bin = 16
     heights = np.abs(np.fft.rfft(window.samples / window.samples.sum(), per_bin * window.length))
-    # Two bins hold a whole side lobe of any window.
+    # A span of two bins contains a whole side lobe of any window.
     near, far = (
         heights[per_bin * start : per_bin * (start + 2)].max()
         for start in (_ROLL_OFF_BINS, 2 * _ROLL_OFF_BINS)

@@ -1,4 +1,4 @@
-"""Sizes for an analysis: how far apart two lobes must be, and which FFT sizes are fast."""
+"""The rules for how far apart two tones must be, and the window length that follows from them."""
 
 from dataclasses import replace
 from typing import Generic, NamedTuple, TypeVar
@@ -17,13 +17,13 @@ class ByRule(NamedTuple, Generic[T]):
     """One value for each of the four separation rules, or None where a window lacks the rule."""
 
     orthogonal: T | None  # K/2: each peak on the other's first zero
-    stationary_point: T | None  # K*: each peak on the other's first flat spot
+    stationary_point: T | None  # K*: each peak on the other's first point of zero slope
     side_lobe_level: T | None  # the main lobes cross at the level of the highest side lobe
     full_lobe: T | None  # K: the main lobes meet at their first zeros
 
 
 def separation_rules(window: Window) -> ByRule[float]:
-    """The least separation of two tones by each rule, in bins.
+    """Return the smallest separation of two tones that each rule allows, in bins.
 
     >>> [round(bins, 2) for bins in separation_rules(Window("hann", 100))]
     [2.0, 2.36, 3.74, 4.0]
@@ -36,9 +36,9 @@ def separation_rules(window: Window) -> ByRule[float]:
 
 
 def cautious_rule(window: Window) -> tuple[str | None, float]:
-    """The full-lobe rule, or else the widest one that the window has, and its bins.
+    """Return the name and the bins of the full-lobe rule, or else of the window's widest rule.
 
-    With no rule at all, the name is None and the bins are the width at which the lobe has faded.
+    If the window has no rule at all, the name is None and the bins are twice the lobe's half width.
 
     >>> cautious_rule(Window("hann", 100))
     ('full_lobe', 4.0)
@@ -52,7 +52,7 @@ def cautious_rule(window: Window) -> tuple[str | None, float]:
 
 
 def length_to_resolve(rule_bins: float, separation_hz: float, sample_rate: float) -> int:
-    """The least M at which tones this far apart are `rule_bins` apart.
+    """Return the smallest M at which tones `separation_hz` apart are `rule_bins` apart.
 
     >>> length_to_resolve(4, 200, 8000)
     160

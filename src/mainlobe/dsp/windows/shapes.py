@@ -17,14 +17,14 @@ Shape = Callable[[Floats, float], Floats]  # (x, parameter) -> heights
 
 @dataclass(frozen=True)
 class Parameter:
-    """A window's one free number. The ranges keep its side lobes within double precision."""
+    """A window's adjustable parameter. Its range keeps the side lobes within double precision."""
 
     name: str
     default: float
     low: float
     high: float
-    unit: str = ""  # which may be typed after it
-    scipy_width: bool = False  # SciPy gives it in samples, and we as a share of half the length
+    unit: str = ""  # the unit that a user may type after the number
+    scipy_width: bool = False  # a fraction of half the length here, but in samples in SciPy
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,10 @@ def _tukey(x: Floats, alpha: float) -> Floats:
 
 
 def _taylor(x: Floats, attenuation_db: float) -> Floats:
-    """The sinc's first zeros, moved to where Chebyshev's are: the fewest that reach the level."""
+    """Return the Taylor window, which moves the sinc's first zeros to the Chebyshev window's.
+
+    It moves the fewest zeros that bring the side lobes down to the given level.
+    """
     a_squared = (np.arccosh(10 ** (attenuation_db / 20)) / np.pi) ** 2
     count = max(4, int(np.ceil(2 * a_squared + 0.5)))  # Taylor's n-bar
     m = np.arange(1.0, count)
@@ -89,12 +92,12 @@ def _flat_top(*weights: float) -> Shape:
 
 
 def _chebyshev(x: Floats, attenuation_db: float) -> Floats:
-    """Defined by its transform, a Chebyshev polynomial: sample that and transform back."""
+    """Return the Chebyshev window by sampling and inverting its transform, a polynomial."""
     length, order = len(x), len(x) - 1
     stretch = np.arccosh(10 ** (attenuation_db / 20)) / order
     angle = np.pi * np.arange(length // 2 + 1) / length
-    # cos(order · arccos(cosh(stretch) · cos(angle))), in half angles: in a long window that product
-    # is so near 1 that it would lose the digits which shape the side lobes.
+    # This is cos(order · arccos(cosh(stretch) · cos(angle))), written in half angles. In a long
+    # window the product is so near 1 that rounding would spoil the side lobes.
     haversine = np.sin(angle / 2) ** 2 - np.sinh(stretch / 2) ** 2 * np.cos(angle)
     polynomial = np.cos(2 * order * np.arcsin(np.sqrt(haversine + 0j))).real
     heights = np.fft.irfft(polynomial * np.exp(-1j * order * angle), length)
@@ -102,7 +105,7 @@ def _chebyshev(x: Floats, attenuation_db: float) -> Floats:
 
 
 def _dpss(x: Floats, half_bandwidth_bins: float) -> Floats:
-    """The top eigenvector of Slepian's tridiagonal matrix."""
+    """Return the eigenvector of Slepian's tridiagonal matrix that has the largest eigenvalue."""
     from scipy.linalg import eigh_tridiagonal
 
     length = len(x)
@@ -176,7 +179,7 @@ _OWN = WindowKind("Your array", _cosine_sum(1), on_samples=True)
 
 @dataclass(frozen=True)
 class Window:
-    """A window of a given length. It is hashable, so all that follows from it can be cached.
+    """A window of a given length. It is hashable, so whatever is computed from it can be cached.
 
     >>> Window("bartlett", 4).samples
     array([0.25, 0.75, 0.75, 0.25])
@@ -186,36 +189,36 @@ class Window:
     length: int
     parameter: float | None = None
     sampling: str = "midpoint"
-    heights: bytes = b""  # in double precision, if it is a user's own
+    heights: bytes = b""  # the float64 samples of a window that a user gave as an array
 
     @property
     def kind(self) -> WindowKind:
-        """Its row in the table."""
+        """The window's row in the table of windows."""
         return _OWN if self.heights else WINDOWS[self.name]
 
     @property
     def least_length(self) -> int:
-        """The fewest samples that its parameter allows: a width in bins must be under M/2."""
+        """The smallest length that the parameter allows: a width in bins must be under M/2."""
         is_in_bins = self.kind.parameter and self.kind.parameter.unit == "bins"
         return int(2 * self.value) + 1 if is_in_bins else 1
 
     @property
     def value(self) -> float:
-        """The parameter in force; 0 for a window that has none."""
+        """The parameter, or its default if none was given. It is 0 for a window without one."""
         if self.parameter is not None:
             return self.parameter
         return self.kind.parameter.default if self.kind.parameter else 0.0
 
     @property
     def label(self) -> str:
-        """Its name for people, such as 'Kaiser (β 8.6)'."""
+        """The name to display, such as 'Kaiser (β 8.6)'."""
         if self.kind.parameter is None:
             return self.kind.label
         return f"{self.kind.label} ({self.kind.parameter.name} {self.value:g})"
 
     @property
     def delay(self) -> float:
-        """How many samples its own middle lies after the middle of the frame."""
+        """How many samples the window's centre lies after the middle of the frame."""
         if self.heights:
             own = np.frombuffer(self.heights)
             return 0.5 * (len(own) == self.length and not is_symmetric(own))
@@ -228,20 +231,20 @@ class Window:
 
     @property
     def weights(self) -> Floats:
-        """The heights scaled to sum to 1, so that a tone reads its own amplitude."""
+        """The heights scaled to sum to 1, so that a tone's peak has the tone's amplitude."""
         return _weights(self)
 
 
 def is_symmetric(heights: Floats) -> bool:
-    """Whether they read the same backwards, within single precision."""
+    """Tell whether the heights are the same in reverse order, within single precision."""
     return bool(np.abs(heights - heights[::-1]).max() <= 1e-6 * np.abs(heights).max())
 
 
 def _stretched(heights: Floats, length: int) -> Floats:
-    """A user's window at any length, through the cosine series that passes through its points."""
+    """Return a user's window at any length, by interpolating it with a cosine series."""
     if length == len(heights):
         return heights
-    if is_symmetric(heights):  # at the middles of its cells, and mirrored at both ends
+    if is_symmetric(heights):  # take them as midpoint samples, and mirror them at both ends
         period, origin, scale = np.append(heights, heights[::-1]), 0.5, 2
     else:
         period, origin, scale = heights, 0.0, 1
@@ -269,5 +272,5 @@ def _samples(window: Window) -> Floats:
 
 @lru_cache(maxsize=4)
 def window_transform(window: Window) -> Dtft:
-    """W, scaled so that W(0) = 1: the shape that every tone takes in the spectrum."""
+    """Return the transform W, scaled to W(0) = 1. It is the shape of a steady tone's spectrum."""
     return Dtft(window.weights)
