@@ -53,8 +53,8 @@ __all__ = [
     "window_figures",
 ]
 
-# Imported when first used, since the page imports this package on its way to live, and the
-# command cannot handle Ctrl-C until it has.
+# These are imported on first use. Importing them here would delay the page's start-up, and the
+# moment from which the command can handle Ctrl-C.
 _MODULE_OF = {
     "Scene": "scene.scene",
     "Tone": "dsp.tones",
@@ -100,19 +100,21 @@ def explorer(
     samples: "ArrayLike | None" = None,
     sample_rate: float | None = None,
 ) -> "App":
-    """The interactive app: end a notebook's cell with it, or call `.servable()` for `panel serve`.
+    """Return the interactive app, for use in a notebook or with `panel serve`.
+
+    In a notebook, end a cell with it. For `panel serve`, call its `.servable()`.
 
     Parameters
     ----------
-    scene : what it opens on; by default two tones under a Hann window.
-    view : such as "windows" or "noise", or one topic such as "planner".
-    plots, controls : the names of those to show, as in a link.
-    lessons : a TOML file of your own lessons.
-    samples, sample_rate : one real channel and its rate in Hz, for the Recording view.
+    scene : the `Scene` that is shown first; by default two tones under a Hann window.
+    view : the view to open, such as "windows" or "noise", or one topic, such as "planner".
+    plots, controls : the names of the plots and of the controls to show, as in a link.
+    lessons : the path of a TOML file of your own lessons.
+    samples, sample_rate : one channel of real samples and its rate in Hz, for the Recording view.
 
     Returns
     -------
-    A Panel object whose Param parameter `scene` follows the page, and may be set or watched.
+    A Panel object. Its Param parameter `scene` is the scene on the page; you can set or watch it.
 
     >>> from mainlobe import Scene
     >>> app = explorer(Scene(tones=[440, 466], length=800), plots="spectrum")

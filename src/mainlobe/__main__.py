@@ -24,13 +24,13 @@ def main() -> int:
 
         return cli.main()
     except BaseException:
-        if is_interrupted:  # a compiled module that was loading raises an ImportError instead
+        if is_interrupted:  # a compiled module that is interrupted while loading raises ImportError
             return 128 + signal.SIGINT
         raise
 
 
 def _repeat_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
-    """Python drops an exception that is raised in a callback, such as a decoder's for reading."""
+    """Send Ctrl-C again if Python dropped it, as it does in a decoder's read callback."""
     if lost.exc_type is KeyboardInterrupt:
         threading.Timer(_RETRY_S, signal.raise_signal, [signal.SIGINT]).start()
     else:

@@ -1,7 +1,8 @@
-"""Writing a file so that nobody ever sees half of it.
+"""Write files so that no reader ever sees a partly written one.
 
-Nothing here uses `tempfile`: on Windows it retries for ever in a folder that may not be written
-(cpython#66305), and only their owner can read its files, while a web server must read ours.
+Nothing here uses `tempfile`, for two reasons. On Windows it retries for ever in a folder that is
+not writable (cpython#66305). And only their owner can read its files, while a web server must be
+able to read ours.
 """
 
 import os
@@ -25,7 +26,7 @@ def check_writable(folder: Path) -> None:
 
 @contextmanager
 def scratch_folder(parent: Path) -> Iterator[Path]:
-    """Make an empty folder in `parent`, and remove it with its contents afterwards."""
+    """Yield a new empty folder in `parent`, and remove it with its contents afterwards."""
     (folder := _unused_name(parent)).mkdir(parents=True)
     try:
         yield folder
@@ -35,7 +36,7 @@ def scratch_folder(parent: Path) -> Iterator[Path]:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """Give a new file beside `path`, which takes its place and its permissions if all goes well."""
+    """Yield a new file beside `path`. On success it replaces `path` and takes its permissions."""
     partial = _unused_name(path.parent)
     try:
         old = path.stat()
@@ -52,7 +53,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def _copy_access(old: os.stat_result, path: Path) -> None:
-    """Copy what the system allows: only root may give a file away, and FAT has no modes."""
+    """Copy the owner and mode where possible: only root may set an owner, and FAT has no modes."""
     if hasattr(os, "chown"):
         with suppress(OSError):
             os.chown(path, -1, old.st_gid)
@@ -62,7 +63,7 @@ def _copy_access(old: os.stat_result, path: Path) -> None:
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    """An interrupted or a concurrent writer does no harm."""
+    """Write the file so that neither an interruption nor a concurrent writer can corrupt it."""
     path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as partial:
         partial.write_bytes(content)

@@ -4,7 +4,17 @@
 class InputError(ValueError):
     """Bad input, described in one plain message that names the value and the remedy.
 
-    `key` is the flag or link key at fault, so that a page can show the message beside its control.
+    Parameters
+    ----------
+    message : what is wrong, and how to correct it.
+    key : the flag or link key at fault, so that a page can show the message beside its control.
+
+    >>> from mainlobe import Scene
+    >>> try:
+    ...     Scene(length=2)
+    ... except InputError as error:
+    ...     print(error.key)
+    length
     """
 
     def __init__(self, message: str, key: str = "") -> None:
@@ -12,7 +22,13 @@ class InputError(ValueError):
         self.key = key
 
     def labelled(self, label: str) -> str:
-        """Return the message for a place where the setting has this label."""
+        """Return the message as it is shown beside a control that has this `label`.
+
+        If the message is about the value of one setting, the label replaces the key at its start.
+
+        >>> InputError("The file is empty.").labelled("File")
+        'The file is empty.'
+        """
         return str(self)
 
 

@@ -1,4 +1,4 @@
-"""What every result of the Python API can do: be a dict, a line of text, a table and a picture."""
+"""Base classes that show a result of the Python API as a dict, text, a table or a picture."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import InitVar, dataclass, field
@@ -16,10 +16,13 @@ _MOST_ROWS, _MOST_CHARACTERS = 30, 160
 
 
 class Result:
-    """A frozen dataclass with `repr=False` gets all but `to_dict` from here."""
+    """The base of all results. It makes the text and the notebook table from `to_dict`.
+
+    A subclass is a frozen dataclass with `repr=False`, and defines `to_dict`.
+    """
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values, as JSON holds them."""
+        """Return the result as a dict of plain values that can be written as JSON."""
         raise NotImplementedError
 
     def _shown(self) -> Mapping[str, Any]:
@@ -62,7 +65,11 @@ class Pictured(Result, _Computed[Source]):
         object.__setattr__(self, "_source", _source)
 
     def plot(self) -> "Picture":
-        """Draw the result. A notebook shows the picture, and `.save("name.svg")` writes it."""
+        """Return a picture of the result. A notebook shows it, and `.save("name.svg")` writes it.
+
+        >>> from mainlobe import window_figures
+        >>> picture = window_figures("hann").plot()
+        """
         from mainlobe.plotting.results import picture_of  # an upward import: see pyproject.toml
 
         return picture_of(self, self._source)

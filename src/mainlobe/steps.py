@@ -1,6 +1,6 @@
-"""The one protocol for slow work: a generator that yields its `Progress` and returns its result.
+"""The protocol for slow work: a generator that yields its `Progress` and returns its result.
 
-Whoever runs it may pause between two steps, to answer a user or to show how far it has come.
+The caller may pause between two steps, to respond to the user or to show the progress.
 """
 
 from collections.abc import Callable, Generator
@@ -18,11 +18,11 @@ class Progress(NamedTuple):
 
 Steps: TypeAlias = Generator[Progress, None, T]
 
-PAUSE = Progress(0)  # from work that cannot tell how far it has come
+PAUSE = Progress(0)  # yielded by work that cannot measure its progress
 
 
 def finish(steps: Steps[T], report: Callable[[float], object] = lambda _: None) -> T:
-    """Run the work to its end, telling `report` each share done, and return its result.
+    """Run the work to its end and return its result. Call `report` with each share done.
 
     >>> def work():
     ...     yield Progress(0.5)
@@ -39,7 +39,7 @@ def finish(steps: Steps[T], report: Callable[[float], object] = lambda _: None) 
 
 
 def stage(steps: Steps[T], start: float, end: float) -> Steps[T]:
-    """The same work as one part of a whole, in which it spans the shares `start` to `end`."""
+    """Run `steps` as part of a larger job, with its progress rescaled to `start` through `end`."""
     while True:
         try:
             yield Progress(start + (end - start) * next(steps).done)

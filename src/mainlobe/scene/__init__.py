@@ -1,1 +1,1 @@
-"""The scene: the one validated value that every result is a function of, and its text form."""
+"""The scene, a validated value from which every result is computed, and its text form."""

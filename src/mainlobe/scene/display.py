@@ -9,7 +9,7 @@ from mainlobe.scene.readers import Band
 
 @dataclass(frozen=True)
 class Display:
-    """Links leave out the values that equal these defaults, so the defaults must never change."""
+    """The display settings. Links omit values that equal these defaults, so never change them."""
 
     view: str = "two-tones"
     topic: str = "all"
@@ -19,21 +19,21 @@ class Display:
     overlay: tuple[int, ...] = ()  # other lengths whose spectra are drawn too
     compare: tuple[str, ...] = ("rectangular", "hann", "hamming", "blackman")
     planner_rate: float | None = None  # in place of the scene's sample rate
-    separation: float = 200.0  # the planner's smallest separation in Hz,
-    harmonic: bool = False  # which is the fundamental if this is set,
-    max_bias: float = 1.0  # and the bias in Hz that it may leave
-    level_difference: float = 0.0  # in dB, between its two tones
+    separation: float = 200.0  # the planner's smallest separation in Hz
+    harmonic: bool = False  # whether that separation is the fundamental of a harmonic sound
+    max_bias: float = 1.0  # the largest bias in Hz that the planner may allow
+    level_difference: float = 0.0  # in dB, between the planner's two tones
     step: str = "frequency"  # of the least-squares walk-through
     estimators: tuple[str, ...] = ("qifft", "least-squares")  # in the Monte Carlo
     trials: int = 200  # at each SNR
     channel: int = 0  # of a recording; 0 is the mean of all
-    start: float | None = None  # of its frame, in seconds; None is just after the onset
-    frame_length: int = 0  # 0 suits its sample rate
+    start: float | None = None  # of the recording's frame in seconds; None is just after the onset
+    frame_length: int = 0  # of the recording's frame; 0 picks one that suits the sample rate
     count: int = 12  # peaks to list
     model: bool = True  # whether the sinusoidal model is computed
     gains: tuple[float, ...] = ()  # in dB, for the model's groups
     solo: int = 0  # the one group to keep, if any
-    note: tuple[float, float] | None = None  # or the note at these seconds and Hz
+    note: tuple[float, float] | None = None  # or the note to keep, at these seconds and Hz
     lesson: str = ""  # a lesson's id, or "menu"
     plots: tuple[str, ...] = ()  # empty for all
     controls: tuple[str, ...] = ()  # empty for all
@@ -44,19 +44,22 @@ class Display:
 
     @property
     def open_topic(self) -> Topic | None:
-        """None if the topic is another view's, or if `plots` has made the choice."""
+        """The open topic, or None for "all", another view's topic, or a choice made by `plots`."""
         topic = TOPICS.get(self.topic)
         is_chosen = any(name in self.plots for name in PLOTS[self.view])
         return topic if topic and topic.view == self.view and not is_chosen else None
 
     @property
     def topic_name(self) -> str:
-        """That of the open topic, or else all."""
+        """The name of the open topic, or "all" if none is open."""
         return self.topic if self.open_topic else "all"
 
     @property
     def asked_topic(self) -> str:
-        """The topic that the verdict answers, or all. A choice of plots brings its own topic."""
+        """The topic that the verdict is about, or "all".
+
+        If `plots` selects some plots, this is a topic that contains one of them.
+        """
         chosen = {name for name in PLOTS[self.view] if name in self.plots}
         # Two tones and Recording have verdicts of their own, which suit all of their plots.
         others = [] if self.view in ("two-tones", "recording") else topics_of(self.view)
@@ -65,23 +68,26 @@ class Display:
         return next(holding, self.topic_name)
 
     def shows_control(self, name: str) -> bool:
-        """Whether the control of this key is among those that the link asks for."""
+        """Tell whether the control of this key is among those that the link asks for."""
         return bool({MENUS.get(name, name), KEYS[name].group} & {*self.shown_controls})
 
     @property
     def shown_plots(self) -> tuple[str, ...]:
-        """A choice of plots that names none of this view's is about another view."""
+        """The plots to show. `plots` is ignored if it names none of this view's plots."""
         chosen = tuple(name for name in PLOTS[self.view] if name in self.plots)
         return self.open_topic.plots if self.open_topic else chosen or WHOLE_VIEWS[self.view]
 
     @property
     def shown_controls(self) -> tuple[str, ...]:
-        """Groups and single controls. Locked tones keep only those that a link asks for."""
+        """The groups of controls, and the single controls, to show.
+
+        If the tones are locked, their controls are shown only if the link asks for them.
+        """
         usual = self.open_topic.controls if self.open_topic else CONTROLS
         return self.controls or tuple(name for name in usual if self.drag or name != "tones")
 
     def pairs(self) -> Pairs:
-        """The view, and every other key that is not at its default."""
+        """Return link pairs for the view, and for every other key that is not at its default."""
         return [
             pair
             for name, key in DISPLAY_KEYS.items()

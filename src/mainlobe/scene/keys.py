@@ -40,17 +40,17 @@ class Key:
 
     @cached_property
     def field(self) -> str:
-        """fft_size for fft-size, and tones for the repeating tone."""
+        """The matching field's name: `fft_size` for fft-size, `tones` for the repeated key tone."""
         return self.name.replace("-", "_") + ("s" if self.repeats else "")
 
     def check(self, value: Any) -> Any:
-        """The value from text or from a Python object, if it is within the key's limits."""
+        """Return the value from text or a Python object. Raise an InputError if it is invalid."""
         if self.read:
             return self.read(value, self.name)
         return choose(value, self.options or (), self.name)
 
     def pairs(self, value: Any) -> Pairs:
-        """How a link spells the value."""
+        """Return the (key, text) pairs that stand for the value in a link."""
         return [(self.name, self.write(one)) for one in (value if self.repeats else [value])]
 
 
@@ -59,7 +59,7 @@ def _capitalized(names: Iterable[str]) -> dict[str, str]:
 
 
 def _read_point(text: str, key: str) -> tuple[float, float]:
-    """A place on the plot of the tracks."""
+    """Return the point (seconds, Hz) on the plot of tracks that SECONDS:HZ stands for."""
     seconds, colon, hz = text.partition(":")
     if not colon:
         raise SettingError(key, f"{echo(text)} is not SECONDS:HZ; write it like 0.5:440.")
@@ -67,7 +67,7 @@ def _read_point(text: str, key: str) -> tuple[float, float]:
 
 
 def _control(text: str, key: str) -> str:
-    """The name of a group of controls, or of one."""
+    """Return the checked name of a group of controls, or of a single control."""
     name = text.strip().lower()
     if TONE_CONTROL.fullmatch(name):
         return name
@@ -169,9 +169,10 @@ SINGLE_CONTROLS = (
 
 
 def changes_of(pairs: Iterable[tuple[str, str]]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """What a link's pairs change in a scene, and in its display. The later of two rivals wins.
+    """Return the changes that a link's pairs make to a scene, and those to its display.
 
-    The scene's values stay text, since only the scene can check them against each other.
+    If both padding and fft-size are given, the later one is used. The scene's values stay text,
+    since only the scene can check them against each other.
 
     >>> changes_of([("fft-size", "8"), ("padding", "2"), ("peak", "2")])
     ({'fft_size': None, 'padding': '2'}, {'peak': 2})

@@ -1,4 +1,4 @@
-"""How large and small things may be. Past a limit comes a refusal, before any work is done."""
+"""The limits on inputs. A value past a limit is refused before any work is done."""
 
 MAX_TONES = 16
 MIN_LENGTH = 4
@@ -18,13 +18,14 @@ MAX_SNR_DB = 300.0
 MAX_SEED = 10**15  # a link's numbers are read as floats, which hold every whole number up to here
 
 
-MAX_GAIN_DB = 120.0  # of a group in a mix, up or down
+MAX_GAIN_DB = 120.0  # the largest boost or cut of a group of tracks in a mix
 MAX_COMPARED = 4  # windows, or lengths, in one plot
 MAX_CHANNELS = 255
 MAX_LISTED_PEAKS = 200
 MAX_FILE_BYTES = 300_000_000
 MAX_TEXT_BYTES = 100_000_000
 MAX_MODELLED = 1e30  # the model works in single precision
-MAX_SECONDS = 30 * 60  # of a recording,
-MAX_SLOW_SAMPLES = MAX_SECONDS * 8000  # unless it has no more samples than this, as a log may
+MAX_SECONDS = 30 * 60  # the longest recording
+# A recording with at most this many samples may be longer, as a slowly sampled data log often is.
+MAX_SLOW_SAMPLES = MAX_SECONDS * 8000
 MAX_START_S = MAX_SLOW_SAMPLES / MIN_SAMPLE_RATE_HZ

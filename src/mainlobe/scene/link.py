@@ -12,21 +12,21 @@ from mainlobe.scene.text import join_link, split_link
 
 @dataclass(frozen=True)
 class State:
-    """All that the page shows follows from this."""
+    """A scene and its display settings, which together determine what the page shows."""
 
     scene: Scene = field(default_factory=Scene)
     display: Display = field(default_factory=Display)
 
     def to_text(self) -> str:
-        """The state as a fragment, without its #."""
+        """Return the state as a link's fragment, without the #."""
         return join_link([("v", FORMAT_VERSION), *pairs_of(self.scene), *self.display.pairs()])
 
     def with_text(self, text: str) -> "State":
-        """This state with a fragment applied over it, or an InputError for the first bad value."""
+        """Return this state with a fragment applied. The first bad value raises an InputError."""
         return self.with_pairs(split_link(text))
 
     def with_pairs(self, pairs: Iterable[tuple[str, str]]) -> "State":
-        """`with_text`, for a fragment that is already split."""
+        """Return the same as `with_text`, for a fragment that is already split into pairs."""
         scene, display = changes_of(pairs)
         return State(
             self.scene.replace(**scene) if scene else self.scene, replace(self.display, **display)
@@ -34,9 +34,9 @@ class State:
 
 
 def open_link(text: str, opening: State) -> tuple[State, list[str]]:
-    """As much of a link as makes sense, and a message for each part that does not.
+    """Return the state from a link's valid parts, and a message for each invalid part.
 
-    A link with a format version is complete in itself. Any other is applied over `opening`.
+    A link with a format version is applied to the default state. Any other is applied to `opening`.
     """
     problems: list[str] = []
     try:
@@ -53,7 +53,7 @@ def open_link(text: str, opening: State) -> tuple[State, list[str]]:
 
 
 def _culprit(base: State, pairs: Pairs, error: InputError) -> int:
-    """The position of the pair to leave out so that this error goes away."""
+    """Return the position of the pair to leave out so that this error goes away."""
 
     def still_fails(position: int) -> bool:
         try:
@@ -62,7 +62,7 @@ def _culprit(base: State, pairs: Pairs, error: InputError) -> int:
             return str(other) == str(error)
         return False
 
-    # The key that the message names goes first, but the cause may be another: a sample rate that
-    # is too low for the opening tones, say.
+    # Try the key that the message names first. The cause may be another key, such as a sample rate
+    # that is too low for the opening tones.
     suspects = sorted(range(len(pairs)), key=lambda at: (pairs[at][0] != error.key, -at))
     return next((at for at in suspects[:40] if not still_fails(at)), suspects[0])

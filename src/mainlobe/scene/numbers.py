@@ -23,7 +23,7 @@ _UNIT_NAMES = {"Hz": "Hz or kHz", "deg": "degrees", "s": "s or ms", "bins": "bin
 _UNIT_SYNONYMS = {"°": "deg", "degrees": "deg", "\N{MULTIPLICATION SIGN}": "x"}
 
 _MINUS_SIGNS = re.compile("[\u2010-\u2014\u2212\ufe63\uff0d]")
-_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff]")  # these ride along on a paste
+_INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff]")  # pasted text may contain these
 _NUMBER = re.compile(r"([+-]?) ?([0-9.,][0-9., ]*)(?:e ?([+-]?[0-9]+))? ?([^0-9]*)")
 _NOT_FINITE = re.compile(r"[+-]? ?(nan|inf|infinity|∞)(?: ?(?:k?hz|db|deg|°))?")
 _MAX_CHARACTERS = 100
@@ -39,7 +39,7 @@ def as_text(value: object) -> str:
 
 
 def echo(value: object) -> str:
-    """A bad value, quoted for a message: on one line, and cut short if it is long.
+    """Return a bad value quoted for a message, on one line and cut short if it is long.
 
     >>> print(echo("hamm\\ning"))
     'hamm ing'
@@ -50,7 +50,7 @@ def echo(value: object) -> str:
 
 
 def parse_number(text: str, key: str, unit: str = "") -> float:
-    """Read a finite number. `unit` is Hz, dB, deg, samples, x, s or bins; typing it is optional.
+    """Return the finite number in `text`. `unit` is a key of `_UNITS`; typing it is optional.
 
     >>> parse_number("44,1 kHz", "sample-rate", "Hz")
     44100.0
@@ -80,7 +80,7 @@ def parse_number(text: str, key: str, unit: str = "") -> float:
 
 
 def parse_whole(text: str, key: str, unit: str = "") -> int:
-    """Read a whole number.
+    """Return the whole number in `text`.
 
     >>> parse_whole("262 144 samples", "length", "samples")
     262144
@@ -92,7 +92,7 @@ def parse_whole(text: str, key: str, unit: str = "") -> int:
 
 
 def format_number(value: float) -> str:
-    """The shortest text that reads back as exactly this number.
+    """Return the shortest text that reads back as exactly this number.
 
     >>> [format_number(value) for value in (2000.0, 0.1, 1e-7)]
     ['2000', '0.1', '1e-7']
@@ -102,7 +102,7 @@ def format_number(value: float) -> str:
 
 
 def _plain_decimal(digits: str, text: str, key: str) -> str:
-    """Digits with the thousands marks removed, and a point as the decimal mark."""
+    """Return the digits without thousands marks, and with a point as the decimal mark."""
     if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):
         grouped, fraction = digits.replace(",", ""), digits.replace(",", ".")
         raise _refusal(
@@ -126,7 +126,7 @@ def _refusal(text: str, key: str, reason: str) -> InputError:
 
 
 def in_a_row(items: Sequence[str], last_word: str = "and") -> str:
-    """Join items as a sentence lists them.
+    """Return the items as a list for a sentence, with commas and a final `last_word`.
 
     >>> in_a_row(["1"]), in_a_row(["1", "2", "3"], "or")
     ('1', '1, 2 or 3')

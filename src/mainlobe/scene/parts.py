@@ -1,4 +1,4 @@
-"""The names by which a link picks parts of the page. Embeds hold them, so none may ever go."""
+"""The names by which a link selects parts of the page. Embeds use them, so never remove one."""
 
 from itertools import chain
 from typing import NamedTuple
@@ -11,7 +11,7 @@ VIEWS = {
     "recording": "Recording",
 }
 
-# What a view shows with `topic=all`. New plots stay out, so that old links do not change.
+# The plots that a view shows with `topic=all`. Do not add new plots, or old links would change.
 WHOLE_VIEWS = {
     "two-tones": ("spectrum", "table", "close-up", "separation", "time"),
     "windows": (
@@ -124,10 +124,10 @@ PLOTS = {
 
 
 def topics_of(view: str) -> list[str]:
-    """The names of a view's topics, in order."""
+    """Return the names of a view's topics, in order."""
     return [name for name, topic in TOPICS.items() if topic.view == view]
 
 
 def first_topic(view: str) -> str:
-    """What a view's tab opens. Two tones is small enough to be shown whole."""
+    """Return the topic that a view's tab opens. Two tones is small enough to be shown whole."""
     return "all" if view == "two-tones" else topics_of(view)[0]

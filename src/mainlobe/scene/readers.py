@@ -1,4 +1,4 @@
-"""The pieces from which the table of keys builds each key's reader."""
+"""Readers, which convert and check the value of a key, and functions that build them."""
 
 import math
 from collections.abc import Callable, Collection
@@ -17,7 +17,7 @@ Band = str | tuple[float, float]
 def number(
     low: float = -math.inf, high: float = math.inf, unit: str = "", convert: Any = as_number
 ) -> Reader:
-    """A number within limits."""
+    """Return a reader for a number within limits."""
 
     def read(value: object, key: str) -> Any:
         converted = convert(value, key, unit)
@@ -28,12 +28,12 @@ def number(
 
 
 def whole(low: float = -math.inf, high: float = math.inf, unit: str = "") -> Reader:
-    """A whole number within limits."""
+    """Return a reader for a whole number within limits."""
     return number(low, high, unit, as_whole)
 
 
 def optional(read: Reader, *words: str, nothing: object = None) -> Reader:
-    """The same, or `nothing` for None and for any of these words."""
+    """Return a reader like `read` that gives `nothing` for None and for any of these words."""
 
     def read_optional(value: object, key: str) -> Any:
         is_word = isinstance(value, str) and value.strip().lower() in words
@@ -43,7 +43,7 @@ def optional(read: Reader, *words: str, nothing: object = None) -> Reader:
 
 
 def several(read: Reader, least: int, most: int) -> Reader:
-    """A list with commas."""
+    """Return a reader for a comma-separated list of `least` to `most` entries."""
 
     def read_all(text: str, key: str) -> tuple[object, ...]:
         parts = [part for part in text.split(",") if part.strip()]
@@ -57,17 +57,17 @@ def several(read: Reader, least: int, most: int) -> Reader:
 
 
 def some_of(names: Collection[str], least: int = 0) -> Reader:
-    """A list of names."""
+    """Return a reader for a comma-separated list of some of these names."""
     return several(lambda text, key: choose(text, names, key), least, len(names))
 
 
 def window(text: str, _key: str) -> str:
-    """A window's own name, with its parameter."""
+    """Return a window's standard name, with its parameter if it has one."""
     return format_window(parse_window(text, limits.MAX_LENGTH))
 
 
 def band(text: str, key: str) -> Band:
-    """tones, full or LOW:HIGH."""
+    """Return "tones", "full", or the two frequencies in Hz of LOW:HIGH."""
     if ":" not in text:
         return choose(text, ("tones", "full"), key)
     low, high = (parse_number(part, key, "Hz") for part in text.split(":", 1))
@@ -77,7 +77,7 @@ def band(text: str, key: str) -> Band:
 
 
 def as_text(value: object) -> str:
-    """A value as a link spells it.
+    """Return a value as it is written in a link.
 
     >>> as_text((1.0, 0.5)), as_text(True), as_text(None)
     ('1,0.5', 'true', 'off')

@@ -1,4 +1,4 @@
-"""The Scene, and the Settings that are its analysis alone. If one exists, it is valid."""
+"""The Scene, and Settings, which holds only its analysis. Both are validated when created."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -27,12 +27,12 @@ from mainlobe.scene.windows import DefaultLength, WindowLike, format_window, par
 DEFAULT_PADDING = 4.0
 _USUAL_LENGTH = DefaultLength(120)
 
-# The first release pickled a used scene with its window, which it kept under this name.
+# Pickles from the first release may hold a cached window, and look for its class under this name.
 vars(windows)["Window"] = Window
 
 
 class _Checked:
-    """What a Scene and its Settings have in common. Each field is checked by its key."""
+    """What Scene and Settings have in common. Each field is checked by its `SCENE_KEYS` entry."""
 
     if TYPE_CHECKING:
         sample_rate: float
@@ -51,7 +51,7 @@ class _Checked:
             for key in SCENE_KEYS.values()
             if key.field in given
         }
-        parse_window(values["window"], values["length"])  # some need a least length
+        parse_window(values["window"], values["length"])  # some windows have a minimum length
         sizes = _checked_padding(values["padding"], values["fft_size"], values["length"])
         values["padding"], values["fft_size"] = sizes
         vars(self).update(values)  # the only write: a frozen dataclass refuses assignment
@@ -60,18 +60,26 @@ class _Checked:
         return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
 
     def __setstate__(self, state: Mapping[str, Any]) -> None:
-        """A field that a pickle lacks takes its default."""
+        """Restore the fields from a pickle. A field that it lacks takes its default."""
         names = [key.field for key in SCENE_KEYS.values() if key.field in state]
         type(self).__init__(self, **{name: state[name] for name in names})
 
     @property
     def fft_length(self) -> int:
-        """The FFT size N, whether it was given as such or as a padding."""
+        """The FFT size N in samples, whether it was given as `fft_size` or as `padding`.
+
+        >>> Scene(length=100, padding=2.5).fft_length
+        250
+        """
         return self.fft_size or round_up((self.padding or DEFAULT_PADDING) * self.length)
 
     @property
     def bin_hz(self) -> float:
-        """The width of a bin, fs/M."""
+        """The width of a bin in Hz, fs/M.
+
+        >>> Scene(sample_rate=8000, length=100).bin_hz
+        80.0
+        """
         return self.sample_rate / self.length
 
     @cached_property
@@ -80,7 +88,10 @@ class _Checked:
         return parse_window(self.window, self.length, self.sampling)
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some fields changed. `padding` and `fft_size` replace each other.
+        """Return a copy with some fields changed.
+
+        The keywords and their units are those of `Scene`. Setting `padding` clears `fft_size`, and
+        setting `fft_size` clears `padding`.
 
         >>> Scene().replace(fft_size=1024).padding is None
         True
@@ -97,7 +108,7 @@ class _Checked:
 
 @dataclass(frozen=True, init=False)
 class Settings(_Checked):
-    """How a frame is analysed, whatever is in it."""
+    """The settings for analysing a frame, without the signal."""
 
     sample_rate: float
     window: str
@@ -110,28 +121,32 @@ class Settings(_Checked):
     phase_interpolation: str
 
     def spectrum(self, frames: Samples) -> Spectrum:
-        """The zero-padded FFT of one frame, or of each row of several."""
+        """Return the zero-padded FFT of one frame, or of each row of several."""
         return Spectrum(np.atleast_2d(frames), self.analysis_window, self.fft_length)
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Scene(_Checked):
-    """A signal and how it is analysed. Immutable, hashable, and checked when it is made.
+    """A signal and how it is analysed. It is immutable and hashable, and is checked when created.
 
     Parameters
     ----------
-    tones : 1 to 16 of `Tone`, a frequency in Hz, a tuple of its fields, or text like "440:-6".
-    sample_rate : fs, in Hz.
+    tones : 1 to 16 tones. Each is a `Tone`, a frequency in Hz, a tuple of the fields of `Tone`,
+        or text such as "440:-6" (440 Hz at -6 dB).
+    sample_rate : the sample rate fs, in Hz.
     window : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
-    length : M, in samples.
-    padding, fft_size : the FFT size N, as a multiple of M (4 by default) or in samples. Give one.
-    complex : complex exponentials in place of real sinusoids.
-    phase_origin : where t = 0 lies, "center" or "start".
+    length : the window length M, in samples.
+    padding, fft_size : the FFT size N, as a multiple of M (4 by default) or in samples. Give at
+        most one of the two.
+    complex : whether to use complex exponentials in place of real sinusoids.
+    phase_origin : where t = 0 lies in the frame, "center" or "start".
     sampling : where the window's shape is sampled: "midpoint", "symmetric" or "periodic".
     estimator : how a peak is refined, such as "qifft", "jacobsen" or "least-squares".
-    phase_interpolation : how a parabola reads phase: "linear", "quadratic" or "real-imaginary".
-    snr : the strongest tone's power over the noise's, in dB; None for no noise.
-    noise, seed : the noise's colour ("white", "low", "high" or "band"), and which draw of it.
+    phase_interpolation : how the QIFFT estimators interpolate the phase between FFT samples,
+        which is "linear", "quadratic" or "real-imaginary".
+    snr : the strongest tone's power over the noise power, in dB; None for no noise.
+    noise : the colour of the noise: "white", "low", "high" or "band".
+    seed : the seed of the random noise. The same seed gives the same noise.
 
     >>> scene = Scene(tones=[440, (466.2, -6)], window="Kaiser:8.6", length=1000)
     >>> scene.window, scene.fft_length, scene.bin_hz
@@ -186,11 +201,11 @@ class Scene(_Checked):
 
     @cached_property
     def settings(self) -> Settings:
-        """The analysis without the signal."""
+        """The scene's analysis settings, without its signal."""
         return Settings(**{field.name: getattr(self, field.name) for field in fields(Settings)})
 
     def samples(self) -> Samples:
-        """The M samples, noise included, before the window.
+        """Return the M samples of the frame, with any noise, before the window is applied.
 
         >>> Scene(tones=[2000], length=4, phase_origin="start").samples().round(9) + 0
         array([ 1.,  0., -1.,  0.])
@@ -202,7 +217,11 @@ class Scene(_Checked):
 
     @classmethod
     def from_text(cls, text: str) -> "Scene":
-        """The scene in a link or its fragment. Keys that are left out keep their defaults.
+        """Return the scene that a link describes. Keys that are left out keep their defaults.
+
+        Parameters
+        ----------
+        text : a whole link, or only its fragment (the part after the #).
 
         >>> Scene.from_text("#tone=440&length=80").length
         80
@@ -210,12 +229,22 @@ class Scene(_Checked):
         return cls(**changes_of(split_link(text))[0])
 
     def to_text(self) -> str:
-        """The whole scene as a link's fragment, which `from_text` reads back exactly."""
+        """Return the whole scene as a link's fragment, which `from_text` reads back exactly.
+
+        >>> scene = Scene(tones=[440], length=80)
+        >>> scene.to_text().split("&")[:4]
+        ['tone=440', 'sample-rate=8000', 'window=hann', 'length=80']
+        >>> Scene.from_text(scene.to_text()) == scene
+        True
+        """
         return join_link(pairs_of(self))
 
 
 def pairs_of(value: Scene | Settings) -> Pairs:
-    """Every key, defaults too, so that a link keeps its meaning if a default changes."""
+    """Return a (key, text) pair for every field.
+
+    Defaults are included, so that a link keeps its meaning if a default changes.
+    """
     values = vars(value)
     return [
         pair
@@ -226,7 +255,7 @@ def pairs_of(value: Scene | Settings) -> Pairs:
 
 
 def as_scene(value: object, function: str) -> Scene:
-    """The value, if it is the Scene that a public function needs."""
+    """Return the value if it is a Scene. Otherwise raise an InputError that names `function`."""
     if not isinstance(value, Scene):
         raise InputError(
             f"{function}() takes a mainlobe.Scene, not {type(value).__name__}; "
@@ -269,7 +298,7 @@ def _check_change(tone: Tone, frame_s: float, sample_rate: float) -> None:
 def _checked_padding(
     padding: float | None, fft_size: int | None, length: int
 ) -> tuple[float | None, int | None]:
-    """The pair (padding, fft_size), with exactly one of them set."""
+    """Return the checked pair (padding, fft_size), with exactly one of them set."""
     if fft_size is not None:
         if padding is not None:
             raise InputError("padding and fft_size both set the FFT size; give one.", "fft-size")

@@ -1,4 +1,4 @@
-"""From a scene to its samples."""
+"""Compute the samples of a scene."""
 
 import math
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from mainlobe.dsp.tones import Tone, center_time, synthesize
 
 @dataclass(frozen=True, match_args=False)
 class Signal(Protocol):
-    """The fields of a `Scene` that make its samples."""
+    """The fields of a `Scene` that determine its samples."""
 
     tones: tuple[Tone, ...]
     sample_rate: float
@@ -26,14 +26,14 @@ class Signal(Protocol):
 
 
 def clean_samples(scene: Signal, count: int | None = None) -> Samples:
-    """The tones alone: the frame's M samples, or `count` from its first one on."""
+    """Return the tones without noise: the frame's M samples, or `count` samples from its start."""
     start = center_time(scene.length, scene.phase_origin) - (scene.length - 1) / 2
     times = start + np.arange(count or scene.length)
     return synthesize(scene.tones, times, scene.sample_rate, is_complex=scene.complex)
 
 
 def scene_noise(scene: Signal, count: int, generator: np.random.Generator) -> Samples:
-    """`count` rows of M samples at the scene's SNR and colour; zeros if it has no noise.
+    """Return `count` rows of M noise samples at the scene's SNR and colour, or zeros if no SNR.
 
     Rows drawn in several batches are the same as those drawn all at once.
     """

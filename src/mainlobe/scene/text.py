@@ -1,4 +1,4 @@
-"""A link as text: splitting it into key=value pairs, whatever it has been through, and back."""
+"""Split a link into key=value pairs, even if other programs have altered it, and join them."""
 
 import re
 from collections.abc import Iterable
@@ -14,10 +14,11 @@ _TRACKING_KEY = re.compile(r"(?:utm|mc|mtm|pk|hsa)-.*|.*clid|-hs(?:enc|mi)|-g[al
 
 
 def split_link(text: str, damaged: list[str] | None = None) -> list[tuple[str, str]]:
-    """The (key, value) pairs of a fragment or a whole address, in order.
+    """Return the (key, value) pairs of a fragment or a whole address, in order.
 
-    Undoes what mail and course editors do to a link, and drops the tracking keys that they add.
-    Given a list `damaged`, unreadable parts are reported there and do not stop the rest.
+    This undoes the escaping that mail programs and course editors apply to a link, and drops the
+    tracking keys that they add. If a list `damaged` is given, a message for each unreadable part is
+    appended to it, and the other parts are still read.
 
     >>> split_link("https://example.org/#Tone=440%3A-6&amp;FFT_size=512&utm_source=mail")
     [('tone', '440:-6'), ('fft-size', '512')]
@@ -54,7 +55,7 @@ def _pair(part: str) -> tuple[str, str]:
 
 
 def join_link(pairs: Iterable[tuple[str, str]]) -> str:
-    """Pairs as a fragment that stays readable, without the leading #.
+    """Return the pairs as a readable fragment, without the leading #.
 
     >>> join_link([("tone", "440:-6"), ("window", "kaiser:8.6")])
     'tone=440:-6&window=kaiser:8.6'
@@ -63,7 +64,7 @@ def join_link(pairs: Iterable[tuple[str, str]]) -> str:
 
 
 def _fragment(text: str) -> str:
-    """The part of a link that holds the pairs."""
+    """Return the part of a link that holds the pairs."""
     # The # of an escaped ampersand, &#38;, does not start a fragment.
     start = re.search(r"#(?!(?:0*38|x0*26);)", text)
     if start is None and _ADDRESS.match(text):

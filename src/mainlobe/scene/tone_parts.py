@@ -1,4 +1,4 @@
-"""The parts of a tone, in the order of its text form. A new field of `Tone` is one row here."""
+"""The parts of a tone, in the order of its text form. Each field of `Tone` needs a row here."""
 
 import math
 import re
@@ -19,13 +19,13 @@ ToneLike: TypeAlias = Tone | float | str | Sequence[float]
 
 
 class TonePart(NamedTuple):
-    """One field of `Tone`, which may be as far from zero as `limit`."""
+    """One field of `Tone`. Its absolute value may be at most `limit`."""
 
     field: str
     unit: str
     limit: float
     slider: tuple[float, float, float] | None = None  # from, to and step, if they are fixed
-    per_frame: int = 0  # the slider counts in bin widths to this power; such a part is optional
+    per_frame: int = 0  # the slider's unit is (fs/M) to this power; if not 0, the part is optional
 
 
 TONE_PARTS = {
@@ -39,7 +39,7 @@ TONE_CONTROL = re.compile(rf"tone-([1-9][0-9]?)-({'|'.join(TONE_PARTS)})")
 
 
 def as_tone(value: object) -> Tone:
-    """A tone from a Tone, a frequency, a tuple of its fields, or HZ[:DB[:DEG[:GLIDE[:DECAY]]]].
+    """Return a Tone from a Tone, a frequency, a tuple, or HZ[:DB[:DEG[:GLIDE[:DECAY]]]].
 
     >>> as_tone("440:-6") == Tone(440, level_db=-6)
     True
@@ -67,10 +67,10 @@ def as_tone(value: object) -> Tone:
 
 
 def as_tones(given: Any, key: str) -> tuple[Tone, ...]:
-    """One tone or several."""
+    """Return a tuple of tones from one tone or several, in any form that `as_tone` accepts."""
     is_many = np.iterable(given) and not isinstance(given, str | bytes | Mapping)
     many: Any = given if is_many else [given]
-    values = list(islice(many, limits.MAX_TONES + 1))  # enough to refuse, however many there are
+    values = list(islice(many, limits.MAX_TONES + 1))  # one extra shows that there are too many
     if not 1 <= len(values) <= limits.MAX_TONES:
         count = len(many) if hasattr(many, "__len__") else "too many" if values else 0
         raise SettingError(key, f"{count} tones were given; use 1 to {limits.MAX_TONES}.")
@@ -78,7 +78,7 @@ def as_tones(given: Any, key: str) -> tuple[Tone, ...]:
 
 
 def format_tone(tone: Tone) -> str:
-    """Its parts with colons, without the zeros at the end.
+    """Return the tone's parts joined by colons, without the zeros at the end.
 
     >>> format_tone(Tone(440.0, -6.0))
     '440:-6'

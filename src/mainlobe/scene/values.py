@@ -1,4 +1,4 @@
-"""Single values of a scene, read from text or from Python objects and held to their limits."""
+"""Read single values of a scene from text or Python objects, and check their limits."""
 
 import difflib
 import math
@@ -17,7 +17,7 @@ _NO = ("false", "no", "off", "0")
 
 
 def choose(text: str, options: Collection[str], key: str) -> str:
-    """The option that `text` names, in any letter case; a refusal suggests the nearest.
+    """Return the option that `text` names, in any letter case, or raise an InputError.
 
     >>> choose("QIFFT", ["bin", "qifft"], "estimator")
     'qifft'
@@ -33,7 +33,7 @@ def choose(text: str, options: Collection[str], key: str) -> str:
 def unknown(
     what: str, text: str, known: Iterable[str], key: str, aliases: Mapping[str, str] | None = None
 ) -> InputError:
-    """The refusal of an unknown name, which suggests the nearest known one."""
+    """Return the error for an unknown name. Its message suggests the nearest known name."""
     names = {fold(name): name for name in known} | dict(aliases or {})
     nearest = difflib.get_close_matches(fold(text)[:100], names, n=1)
     hint = f"Did you mean '{names[nearest[0]]}'? " if nearest else ""
@@ -42,8 +42,8 @@ def unknown(
 
 
 def as_number(value: object, key: str, unit: str = "") -> float:
-    """A finite float from text, a Python number or a NumPy scalar."""
-    if type(value) is float and math.isfinite(value):  # each step of a drag checks dozens
+    """Return a finite float from text, a Python number or a NumPy scalar."""
+    if type(value) is float and math.isfinite(value):  # a fast path, since dragging checks dozens
         return value + 0.0
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
@@ -53,7 +53,7 @@ def as_number(value: object, key: str, unit: str = "") -> float:
         raise SettingError(key, f"{echo(value)} is not a real number; give one such as 12.5.")
     try:
         number = float(value)
-    except OverflowError:  # Python's integers have no ceiling
+    except OverflowError:  # a Python integer can be too large for a float
         number = math.inf
     if not math.isfinite(number):
         raise SettingError(
@@ -63,7 +63,7 @@ def as_number(value: object, key: str, unit: str = "") -> float:
 
 
 def as_whole(value: object, key: str, unit: str = "") -> int:
-    """An int from text or from any number that has no fraction."""
+    """Return an int from text, or from any number that has no fraction."""
     if isinstance(value, int) and not isinstance(value, bool) and abs(value) < 2**53:
         return int(value)
     text = value if isinstance(value, str) else format_number(as_number(value, key))
@@ -71,7 +71,7 @@ def as_whole(value: object, key: str, unit: str = "") -> int:
 
 
 def as_switch(value: object, key: str) -> bool:
-    """True or False from a bool, or from words such as true, no and on."""
+    """Return True or False from a bool, or from words such as true, no and on."""
     word = fold(value)
     if word not in _YES + _NO:
         raise SettingError(key, f"{echo(value)} is not a choice; use true or false.")
@@ -81,7 +81,7 @@ def as_switch(value: object, key: str) -> bool:
 def check_range(
     value: float, low: float, high: float, key: str, unit: str = "", what: str = ""
 ) -> None:
-    """Refuse a value outside [low, high], naming both the value and the limits."""
+    """Raise an InputError that names the value and the limits, if it is outside [low, high]."""
     if not low <= value <= high:
         shown, lowest, highest = map(format_number, (value, low, high))
         name, suffix = f"{what} " if what else "", f" {unit}" if unit else ""
@@ -91,33 +91,33 @@ def check_range(
 
 
 def as_sample_rate(value: object, key: str = "sample-rate") -> float:
-    """A sample rate within its limits, or another frequency that is held to the same."""
+    """Return a checked sample rate in Hz, or another frequency that has the same limits."""
     rate_hz = as_number(value, key, "Hz")
     check_range(rate_hz, limits.MIN_SAMPLE_RATE_HZ, limits.MAX_SAMPLE_RATE_HZ, key, "Hz")
     return rate_hz
 
 
 def as_gain(value: object, key: str) -> float:
-    """A group's gain in dB within its limits."""
+    """Return the checked gain in dB for a group of tracks."""
     gain_db = as_number(value, key, "dB")
     check_range(gain_db, -limits.MAX_GAIN_DB, limits.MAX_GAIN_DB, key, "dB")
     return gain_db
 
 
 def as_length(value: object) -> int:
-    """A window length M within its limits."""
+    """Return a checked window length M."""
     length = as_whole(value, "length", "samples")
     check_range(length, limits.MIN_LENGTH, limits.MAX_LENGTH, "length", "samples")
     return length
 
 
 def fold(text: object) -> str:
-    """One spelling for Blackman_Harris, blackman harris and blackman-harris."""
+    """Return one spelling for variants like Blackman_Harris, blackman harris, blackman-harris."""
     return "-".join(as_text(text).lower().replace("_", " ").replace("\N{EN DASH}", " ").split())
 
 
 def as_path(value: object, key: str) -> str:
-    """A file's name from text or from a Path."""
+    """Return a file's name as a string, from text or from a Path."""
     if not isinstance(value, str | os.PathLike) or "\0" in os.fsdecode(value):
         raise SettingError(key, f"{echo(value)} is not a file's name; give text or a Path.")
     return os.fsdecode(value)

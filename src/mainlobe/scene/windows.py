@@ -18,18 +18,20 @@ WindowLike: TypeAlias = str | tuple[Any, ...] | ArrayLike
 _WINDOW_NAMES = {
     spelling: name for name, kind in WINDOWS.items() for spelling in (name, *kind.aliases)
 }
-_ARRAY = "array:"  # then the heights' bytes in hexadecimal, so that a scene stays text
+_ARRAY = "array:"  # followed by the heights' bytes in hexadecimal, so that a scene stays text
 
 
 class DefaultLength(int):
-    """A length that was not asked for, and so gives way to that of an array."""
+    """A length that the user did not set. If the window is an array, its length is used instead."""
 
 
 USUAL_LENGTH = DefaultLength(RULE_LENGTH)
 
 
 def parse_window(given: WindowLike, length: int, sampling: str = "midpoint") -> Window:
-    """The window that NAME[:PARAMETER] stands for. Other tools' names for it work too.
+    """Return the window for NAME[:PARAMETER], a SciPy tuple or an array of heights.
+
+    The names that other tools use for a window work too.
 
     >>> format_window(parse_window("Hanning", 64))
     'hann'
@@ -78,7 +80,7 @@ def parse_window(given: WindowLike, length: int, sampling: str = "midpoint") -> 
 
 
 def format_window(window: Window) -> str:
-    """NAME[:PARAMETER]. The parameter is always written, so that links outlive its default."""
+    """Return NAME[:PARAMETER], always with any parameter, so a new default changes no link."""
     if window.heights:
         return _ARRAY + window.heights.hex()
     if window.parameter is None:
@@ -87,12 +89,12 @@ def format_window(window: Window) -> str:
 
 
 def _from_tuple(parts: tuple[Any, ...], length: int, sampling: str) -> Any:
-    """Our own name for it, or else SciPy's heights."""
+    """Return a SciPy tuple as our NAME[:PARAMETER] if possible, or else SciPy's heights for it."""
     if name := _WINDOW_NAMES.get(fold(parts[0])):
         own, first = WINDOWS[name].parameter, WINDOWS[name].scipy_first
         is_width = own and own.scipy_width and len(parts) == 2
         if own and is_width and (width := as_number(parts[1], "window")) > own.high:
-            # Past our range it must be SciPy's, in samples.
+            # A width above our range must be meant in samples, as in SciPy.
             return f"{name}:{width / ((length - (sampling == 'symmetric')) / 2)}"
         if not (first and parts[1:]):
             return ":".join(map(as_text, parts))
