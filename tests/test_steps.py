@@ -1,9 +1,9 @@
 """Slow work gives way often, however deep the hard part lies. Work is counted, not timed."""
 
+import numpy as np
 import pytest
 
 from mainlobe import Scene
-from mainlobe.dsp.fit import stacked
 from mainlobe.dsp.fit.tone_model import Frame
 from mainlobe.labs.bias.accuracy import compare_estimators
 from mainlobe.labs.noise.fit_steps import joint_fit
@@ -41,7 +41,7 @@ def test_no_step_holds_a_whole_fit(lab, monkeypatch):
         return count
 
     monkeypatch.setattr(Frame, "solve", counted(Frame.solve))
-    monkeypatch.setattr(stacked, "_solve", counted(vars(stacked)["_solve"]))
+    monkeypatch.setattr(np.linalg, "inv", counted(np.linalg.inv))  # for many frames at once
     finish(steps, lambda _: solves.append(0))
     assert sum(solves) > 12
     assert max(solves) <= 6

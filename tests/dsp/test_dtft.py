@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from mainlobe.dsp import dtft
 from mainlobe.dsp.dtft import Dtft
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.windows.shapes import Window, window_transform
@@ -49,9 +48,9 @@ def test_fft_samples_lie_on_the_dtft_at_every_index(length, fft_size, is_complex
     assert spectrum.magnitude_at(index) == pytest.approx(np.abs(expected), abs=1e-12)
 
 
-@pytest.mark.parametrize("largest_view", [0, 1 << 20])
-def test_many_frequencies_of_several_frames(largest_view, monkeypatch):
-    monkeypatch.setattr(dtft, "_LARGEST_VIEW", largest_view)
-    frames, bins = noise((3, 30), is_complex=True), np.linspace(-40, 40, 900)
-    expected = np.array([direct_sum(frame, bins) for frame in frames])
-    assert Dtft(frames)(bins, np.arange(3)[:, None]) == pytest.approx(expected, abs=1e-11)
+@pytest.mark.parametrize("count", [3, 20_000])
+def test_many_frequencies_of_several_frames(count):
+    frames, bins = noise((count, 30), is_complex=True), np.linspace(-40, 40, 900)
+    rows = np.array([0, 1, count - 1])
+    expected = np.array([direct_sum(frame, bins) for frame in frames[rows]])
+    assert Dtft(frames)(bins, rows[:, None]) == pytest.approx(expected, abs=1e-11)

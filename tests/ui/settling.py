@@ -18,6 +18,10 @@ def settled(store, render):
             store.jobs.work()
 
 
+def _refuse(constant):
+    raise ValueError(f"The page cannot read {constant} in JSON.")
+
+
 class Session:
     """An explorer, driven by the page's messages."""
 
@@ -28,7 +32,7 @@ class Session:
 
     def ask(self, **message):
         reply, self.arrays, self.file = self.explorer.respond({"id": 1, **message})
-        self.answer = json.loads(reply)
+        self.answer = json.loads(reply, parse_constant=_refuse)
         self.error, self.regions = self.answer.get("error"), self.answer.get("regions")
         return self
 

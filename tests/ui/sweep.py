@@ -99,7 +99,7 @@ def random_link(seed):
             continue
     shown = {
         "scale": ["db", "db", "linear"],
-        "band": ["tones", "tones", "full"],
+        "band": ["tones", "tones", "full", f"{scene.sample_rate / 4}:{scene.sample_rate / 3.99}"],
         "peak": [1, 2, 16],
         "step": list(FIT_STEPS),
         "estimators": [scene.estimator, "qifft,ddm"],
@@ -111,6 +111,7 @@ def random_link(seed):
         "harmonic": [False, True],
         "frame-length": ["auto", 4, 64, 1000],
         "start": ["auto", 0, 2.4],
+        "overlay": ["", "", "20,40"],
     }
     keys = "&".join(f"{key}={_any(generator, values)}" for key, values in shown.items())
     return f"v=1&{scene.to_text()}&{keys}".replace("e+", "e")
@@ -203,6 +204,7 @@ def visit(app, act):
         shown = "".join(app.regions[name] for name in ("verdict", "remedies", "cards"))
         if waiting := re.search(r"[^>]*…|<progress|data-stale|aria-busy", shown):
             faults.append(f"still waiting: {waiting[0]}")
+        faults += ["no card"] * ('class="card' not in app.regions["cards"])
         for card in list(app.answer["plots"])[:3]:
             rows = app.ask(kind="export", format="csv", card=card).file.decode()
             faults += [f"{card} as CSV: {app.error or 'no number'}"] * bool(

@@ -5,15 +5,11 @@ import itertools
 import json
 import re
 
-import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 from settling import Session
 from surface import answer_in
 
-from mainlobe import Scene, explorer
-from mainlobe.dsp.windows.shapes import WINDOWS
+from mainlobe import explorer
 from mainlobe.scene.link import State
 from mainlobe.steps import Progress
 from mainlobe.ui.host.bridge import Bridge
@@ -40,49 +36,6 @@ def finish(bridge, answer):
     while answer["busy"]:
         answer, _ = ask(bridge, kind="work")
     return answer
-
-
-scenes = st.builds(
-    Scene,
-    tones=st.lists(
-        st.tuples(
-            st.sampled_from([0, 4000, 2000]) | st.floats(0, 4000),
-            st.sampled_from([0, -120, 200, -200]),
-            st.sampled_from([0, 90, 180]),
-        ),
-        min_size=1,
-        max_size=3,
-    ),
-    window=st.sampled_from([name for name in WINDOWS if name != "dpss"]),
-    length=st.sampled_from([4, 5, 8, 33, 120, 1001]),
-    padding=st.sampled_from([1, 1.3, 4]),
-    complex=st.booleans(),
-    snr=st.sampled_from([None, 0]),
-)
-
-
-@given(
-    scenes,
-    st.sampled_from(
-        [
-            "",
-            "&scale=linear",
-            "&band=full",
-            "&band=1999:2001&peak=2",
-            "&view=bias",
-            "&overlay=20,40",
-        ]
-    ),
-)
-def test_any_scene_draws(bridge, scene, display):
-    answer, _ = ask(bridge, kind="open", text=State(scene).to_text() + display)
-    answer = finish(bridge, answer)
-    assert "error" not in answer
-    assert answer["regions"]["notices"] == ""
-    assert answer["plots"]
-    for plot in answer["plots"].values():
-        for axis in plot["axes"]:
-            assert -np.inf < axis["low"] < axis["high"] < np.inf
 
 
 def test_message_size_does_not_grow_with_length(bridge):

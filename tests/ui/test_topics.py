@@ -15,6 +15,7 @@ from mainlobe.lessons.glossary import glossary
 from mainlobe.scene.keys import SINGLE_CONTROLS
 from mainlobe.scene.parts import PLOTS, TOPICS, VIEWS, topics_of
 from mainlobe.scene.signal import scene_noise
+from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.terms import with_terms
 from mainlobe.ui.views.two_tones.view import render
 
@@ -74,9 +75,12 @@ def test_a_topic_has_one_sentence_unique_ids_and_no_e_notation(name):
 def test_only_the_topic_is_computed(monkeypatch):
     monkeypatch.delattr("mainlobe.labs.noise.fit_steps.frequency_step")
     monkeypatch.delattr("mainlobe.labs.recording.frame_peaks.frame_peaks")
+    advance, labs = Job.advance, set()
+    monkeypatch.setattr(Job, "advance", lambda job: labs.add(job.lab) or advance(job))
     for name in ("count", "pitch"):
-        app = Session(f"topic={name}").settle()
-        assert sum(job.result is not None for job in app.store.jobs._latest.values()) == 1  # noqa: SLF001
+        labs.clear()
+        Session(f"topic={name}").settle()
+        assert len(labs) == 1
 
 
 def test_plots_win_and_another_views_topic_is_all():

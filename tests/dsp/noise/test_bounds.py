@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
-from scipy.linalg import toeplitz
+from scipy.linalg import solve_toeplitz
 
-from mainlobe.dsp.noise import bounds
 from mainlobe.dsp.noise.bounds import tone_bounds
 from mainlobe.dsp.noise.generation import COLOURS, colour_density
 
@@ -25,22 +24,23 @@ def test_closed_form_for_one_tone(length, is_complex, tolerance):
 
 
 @pytest.mark.parametrize("is_complex", [False, True])
-@pytest.mark.parametrize("colour", COLOURS)
-def test_against_a_numerical_fisher_matrix(colour, is_complex, monkeypatch):
-    monkeypatch.setattr(bounds, "_BLOCK", 13)
-    times, values = np.arange(40) - 19.5, np.array([5.2, 5.9, 1, 0.3, 0.4, 2])
+@pytest.mark.parametrize(("colour", "length"), [*((one, 40) for one in COLOURS), ("low", 9000)])
+def test_against_a_numerical_fisher_matrix(colour, length, is_complex):
+    times, values = np.arange(length) - (length - 1) / 2, np.array([5.2, 5.9, 1, 0.3, 0.4, 2])
 
     def model(values):
         bins, size, phase = values.reshape(3, 2)
-        samples = np.exp(1j * (2 * np.pi * np.outer(times, bins) / 40 + phase)) @ size
+        samples = np.exp(1j * (2 * np.pi * np.outer(times, bins) / length + phase)) @ size
         return samples if is_complex else samples.real
 
     slopes = np.array([model(values + step) - model(values - step) for step in 1e-6 * np.eye(6)])
     slopes /= 2e-6
-    covariance = 0.1 * toeplitz(np.fft.ifft(colour_density(colour, np.arange(999) / 999)).real[:40])
-    fisher = (1 + is_complex) * (slopes.conj() @ np.linalg.solve(covariance, slopes.T)).real
+    covariance = 0.1 * np.fft.ifft(colour_density(colour, np.arange(20_000) / 20_000)).real[:length]
+    fisher = (1 + is_complex) * (slopes.conj() @ solve_toeplitz(covariance, slopes.T)).real
     amplitude = values[2:4] * np.exp(1j * values[4:])
-    found = frequency_bounds(values[:2], amplitude, 40, 0.1, is_complex=is_complex, colour=colour)
+    found = frequency_bounds(
+        values[:2], amplitude, length, 0.1, is_complex=is_complex, colour=colour
+    )
     assert found == pytest.approx(np.sqrt(np.linalg.inv(fisher).diagonal()[:2]), rel=1e-5)
 
 
