@@ -28,10 +28,11 @@ OLDEST_PYTHON = (3, 11)
 PIP_INSTALL = ["-m", "pip", "install", "--quiet", "--prefer-binary", "--disable-pip-version-check"]
 PIP_FAILED = "pip failed, as shown above. Check the network, then try again."
 
-# From npm, because Biome's wheel on PyPI is missing for macOS, Windows and ARM.
-BIOME_VERSION = "2.3.11"
-BIOME_HOME = VENV / f"biome-{BIOME_VERSION}"
-BIOME = BIOME_HOME / "node_modules" / "@biomejs" / "biome" / "bin" / "biome"
+# Biome comes from npm too, because its wheel on PyPI is missing for macOS, Windows and ARM.
+NPM_TOOLS = {"@biomejs/biome": "2.3.11", "typescript": "5.9.3"}
+NPM_HOME = VENV / f"npm-{'-'.join(NPM_TOOLS.values())}"
+BIOME = NPM_HOME / "node_modules" / "@biomejs" / "biome" / "bin" / "biome"
+TSC = NPM_HOME / "node_modules" / "typescript" / "bin" / "tsc"
 
 BROWSER_NAMES = ["chromium", "chromium-browser", "google-chrome", "google-chrome-stable", "chrome"]
 # Debian's packages for the `browsers` command, and the names of the program that each provides.
@@ -120,13 +121,13 @@ def install_bench_extra() -> None:
         raise SetupError(PIP_FAILED)
 
 
-def install_biome() -> None:
-    if output_of(*node_tool("node"), BIOME, "--version") is not None:
+def install_npm_tools() -> None:
+    if all(output_of(*node_tool("node"), tool, "--version") for tool in (BIOME, TSC)):
         return
-    say(f"Installing Biome {BIOME_VERSION}")
+    say("Installing Biome and TypeScript")
     options = ["--ignore-scripts", "--no-audit", "--no-fund", "--no-update-notifier"]
-    package = f"@biomejs/biome@{BIOME_VERSION}"
-    if run(*node_tool("npm"), "install", *options, "--prefix", BIOME_HOME, package):
+    packages = [f"{name}@{version}" for name, version in NPM_TOOLS.items()]
+    if run(*node_tool("npm"), "install", *options, "--prefix", NPM_HOME, *packages):
         raise SetupError("npm failed, as shown above. Check the network, then try again.")
 
 
@@ -233,6 +234,7 @@ def run_checks(pytest_arguments: "list[str]") -> int:
         "mypy": [PYTHON, "-m", "mypy"],
         "lint-imports": [SCRIPTS / "lint-imports", "--no-cache", "--no-logo"],
         "biome": [*node_tool("node"), BIOME, "check", "--error-on-warnings"],
+        "tsc": [*node_tool("node"), TSC],
         "pytest": [PYTHON, *pytest],
     }
     failed = []
@@ -255,7 +257,7 @@ def dispatch(command: str, arguments: "list[str]") -> int:
     if command == "bench":
         install_bench_extra()
         return run(PYTHON, "-m", "benchmarks", *arguments)
-    install_biome()
+    install_npm_tools()
     # The checks before pytest leave a core free, on which the tests' site can be compiled.
     warm_up: list[str | Path] = [SCRIPTS / "mainlobe", "build", "--out", VENV / "site"]
     with subprocess.Popen(warm_up, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):

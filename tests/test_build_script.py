@@ -114,12 +114,14 @@ def test_a_failed_install_is_reported_and_not_remembered(commands, monkeypatch, 
 
 @pytest.mark.parametrize(
     ("position", "name"),
-    list(enumerate(["ruff check", "ruff format", "mypy", "lint-imports", "biome", "pytest"])),
+    list(
+        enumerate(["ruff check", "ruff format", "mypy", "lint-imports", "biome", "tsc", "pytest"])
+    ),
 )
 def test_any_failing_check_fails_the_run_and_the_rest_still_run(
     monkeypatch, capsys, position, name
 ):
-    statuses = [int(index == position) for index in range(6)]
+    statuses = [int(index == position) for index in range(7)]
     monkeypatch.setattr(build, "run", lambda *_: statuses.pop(0))
     assert build.run_checks([]) == 1
     assert not statuses

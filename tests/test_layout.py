@@ -7,6 +7,7 @@ import pytest
 
 import mainlobe
 from mainlobe.scene.parts import VIEWS
+from mainlobe.ui.host.assets import WEB
 
 SOURCE = Path(mainlobe.__file__).parent
 # Older installed scripts call `mainlobe.cli.main`, and the page never loads that package.
@@ -24,3 +25,25 @@ def test_a_package_only_says_what_belongs_in_it(package):
 def test_the_views_have_the_same_names_everywhere(folder):
     found = {package.name for package in PACKAGES if package.parent == SOURCE / folder}
     assert found == {name.replace("-", "_") for name in VIEWS}
+
+
+def test_no_folder_has_too_many_modules():
+    counts = {package.name: len(list(package.glob("[!_]*.py"))) for package in PACKAGES}
+    assert {name: count for name, count in counts.items() if count > 16} == {}
+
+
+# These are older than the type check. Nothing may be added here.
+UNCHECKED_SCRIPTS = """
+page: actions builder chart client figures files handles help inputs microphone morph native
+page: numbers page player readout tasks
+shell: address assets embed engine frame-height hosting offline service-worker shell status
+worker: inflate prepare python worker
+"""
+
+
+def test_every_new_script_is_type_checked():
+    rows = [line.split(": ") for line in UNCHECKED_SCRIPTS.strip().splitlines()]
+    old = {WEB / folder / f"{name}.js" for folder, names in rows for name in names.split()}
+    new = set(WEB.rglob("*.*js")) - old
+    assert new
+    assert [path for path in new if not path.read_text("utf-8").startswith("// @ts-check")] == []
