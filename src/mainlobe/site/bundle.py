@@ -1,4 +1,4 @@
-"""Everything that the page loads, split into what it needs to go live and what can wait."""
+"""Everything that the page loads, split into what it needs at the start and what can wait."""
 
 import re
 from dataclasses import dataclass
@@ -24,19 +24,20 @@ _SCRIPTS = (
 # Panel loads a component's module through this polyfill, which no browser that runs Pyodide needs.
 _IMPORT_SHIM = b"window.importShim = Object.assign((url) => import(url), {addImportMap() {}})"
 
-# What these import goes into the start pack, so that a first change never waits for a download.
+# The modules that these links import go into the start pack, so that a student's first change
+# never waits for a download.
 _FIRST_STEPS = (
     *(f"window={name}" for name, kind in WINDOWS.items() if not kind.needs_scipy),
     "window=hann&length=4096&band=full&scale=linear&complex=true",
     "window=unknown",
 )
-# What these import besides comes with the first other view, and the rest only if it is needed.
+# The further modules that these links import are fetched when another view is first opened.
 _OTHER_VIEWS = ("lesson=menu&snr=20&trials=10", *(f"view={name}&topic=all" for name in VIEWS))
 
 
 @dataclass(frozen=True)
 class Bundle:
-    """The page's big files by name, and what its script has to know."""
+    """The page's large files by name, the settings for its script, and its first picture."""
 
     assets: Files
     site: dict[str, Any]
@@ -44,9 +45,9 @@ class Bundle:
 
 
 def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
-    """Compile all the code, open the explorer once, and sort the code by whether that used it.
+    """Compile all the code, open the explorer once, and sort the code into packs.
 
-    No module is dropped for going unused here: it goes into a pack that is fetched on demand.
+    A module that was not used then is not dropped. It goes into a pack that is fetched on demand.
     """
     stdlib = node.compiled(
         "the standard library", sources.wheel_files(runtime / "python_stdlib.zip"), runtime
@@ -63,7 +64,7 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
     )
 
     used, used_by_views = map(set, page["modules"])
-    # Python and Pyodide import from some packages at times when no pack could be waited for.
+    # Python and Pyodide import from some packages at times when they cannot wait for a download.
     boot = {
         name: code
         for name, code in stdlib.items()
@@ -77,7 +78,7 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
         for name, code in everything.items()
         if module_name(name) in used or _is_data(name)
     }
-    # A teacher's opening scene may need SciPy, which cannot wait for a pack in mid-import.
+    # A teacher's opening scene may need SciPy, which cannot wait for a download during its import.
     if start.keys() & scipy.keys():
         start = everything
     later: dict[str, Files] = {"views.pack": {}, "more.pack": {}, "scipy.pack": {}}

@@ -58,7 +58,7 @@ sys.modules[__name__].__class__ = _LazyPackage
 
 
 def lazy_init(package: str) -> str:
-    """The source of a package's stand-in."""
+    """Return the source of a package's stand-in."""
     module = importlib.import_module(package)
     homes = dict(_imported_names(package, ast.parse(inspect.getsource(module))))
     source = _TEMPLATE.format(homes=homes, public=tuple(getattr(module, "__all__", ())))
@@ -66,7 +66,7 @@ def lazy_init(package: str) -> str:
 
 
 def _imported_names(package: str, tree: ast.Module) -> Iterator[tuple[str, tuple[str, str]]]:
-    """Each name that the package imports, with its module and its name there ("" for a module)."""
+    """Yield each imported name, with its module and its name there ("" for a module)."""
     for node in tree.body:
         if not isinstance(node, ast.ImportFrom) or node.module == "__future__":
             continue

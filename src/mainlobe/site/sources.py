@@ -1,6 +1,7 @@
 """The Python files that the page may need: from the pinned wheels and from this environment.
 
-Panel and Bokeh come from the environment that builds the page, so both halves of each match.
+Panel and Bokeh come from the environment that builds the page, so that the Python and the
+JavaScript of each have the same version.
 """
 
 import re
@@ -37,28 +38,30 @@ _DATA = re.compile(
 )
 _UNUSED = re.compile(
     r"(.*/)?(tests|_pyinstaller|_examples)/.*"
-    r"|bokeh/(command|sampledata|server|sphinxext)/.*"
+    r"|bokeh/(command|sampledata|sphinxext)/.*"
     r"|panel/(chat|command|dist|template|pane/vtk|ui)/.*\.(py|so)"
     r"|scipy/(cluster|datasets|differentiate|integrate|interpolate|io|ndimage|odr|signal|stats)/.*"
     r"|encodings/(?!cp437|cp1252)(cp|iso|mac|euc|koi|gb|big5|shift|hp|hz|johab|kz|palm|ptcp|tis).*"
     r"|mainlobe/((cli|site|web)/.*|lessons/(formulas|markdown).py)"
     r"|.*-(linux|darwin).*\.so"
 )
+# The help text of a Bokeh property or a Param parameter, which the page never shows.
+_HELP_TEXT = re.compile(rb'(?m)^([^#\n]*\b(?:help|doc))="""((?:[^"]|"(?!""))*)"""(?=\s*[,)])')
 
 
 def installed(package: str) -> Path:
-    """The file that importing a package runs."""
+    """Return the file that runs when a package is imported."""
     return Path(str(import_module(package).__file__))
 
 
 def wheel_files(path: Path) -> Files:
-    """The code in a wheel or in the standard library's archive."""
+    """Return the code in a wheel or in the standard library's archive."""
     with zipfile.ZipFile(path) as archive:
         return {name: archive.read(name) for name in archive.namelist() if _is_wanted(name)}
 
 
 def library_files() -> Files:
-    """Panel, Bokeh and what they import."""
+    """Return the files of Panel, Bokeh and the packages that they import."""
     files: Files = {}
     for package in PACKAGES:
         origin = installed(package)
@@ -67,6 +70,9 @@ def library_files() -> Files:
             if origin.stem == "__init__"
             else {origin.name: origin.read_bytes()}
         )
+    for name in files:
+        if name.startswith(("bokeh/", "panel/")) and name.endswith(".py"):
+            files[name] = _HELP_TEXT.sub(_emptied, files[name])
     for package in LAZY_PACKAGES:
         files[f"{package.replace('.', '/')}/__init__.py"] = lazy_init(package).encode()
     for name in ("bokeh", "panel", "param", "pyviz_comms"):  # these look up their own versions
@@ -78,13 +84,18 @@ def library_files() -> Files:
 
 
 def own_files() -> Files:
-    """Mainlobe, with the parts of web/ that the app itself reads."""
+    """Return Mainlobe's files, with the parts of web/ that the app itself reads."""
     files = _folder(Path(mainlobe.__file__).parent)
     files["mainlobe/web/page/page.js"] = assets.script("page/page.js").encode()
     files["mainlobe/lessons/glossary.md"] = glossary.PATH.read_bytes()
     return files | {
         f"mainlobe/web/{name}": assets.read(name).encode() for name in assets.PAGE_STYLES
     }
+
+
+def _emptied(help_text: re.Match[bytes]) -> bytes:
+    """Keep the line breaks, so that tracebacks still name the right lines."""
+    return help_text[1] + b'=""' + b"\n" * help_text[2].count(b"\n")
 
 
 def _folder(folder: Path) -> Files:
