@@ -53,11 +53,10 @@ def test_outliers_take_over_below_the_threshold():
 @pytest.mark.parametrize("noise", ["white", "low"])
 def test_a_trial_does_not_depend_on_how_many_follow_it(estimator, noise):
     scene = Scene(snr=0, estimator=estimator, noise=noise)
-    expected = trials(scene, 9).errors_hz
-    # Many frames at once go to another solver, which stops a little sooner.
-    assert trials(scene, 40).errors_hz[:9] == pytest.approx(expected, abs=1e-4)
-    for count in (1, 5):
-        assert trials(scene, count).errors_hz == pytest.approx(expected[:count], abs=1e-6)
+    expected = trials(scene, 40).errors_hz[:9]
+    for count in (1, 5, 9):
+        # The errors are about 1 Hz, and a fit stops within 3e-5 of that from its minimum.
+        assert trials(scene, count).errors_hz == pytest.approx(expected[:count], abs=3e-5)
     assert trials(scene.replace(seed=1), 9).errors_hz != pytest.approx(expected, abs=1e-6)
 
 

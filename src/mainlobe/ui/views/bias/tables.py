@@ -129,7 +129,8 @@ def padding_tables_card(store: Store) -> Card:
     return Card(
         "padding-tables",
         "Least padding for QIFFT",
-        "Tables 5.3 (limits in percent) and 5.4 (1 Hz, for a window one period long), rounded up. "
+        "Smith's tables 5.3 (limits in percent) and 5.4 (1 Hz, for a window one period long), "
+        "rounded up. "
         f"{store.scene.analysis_window.label} has this scene's length, and the others M = 512.",
         body=table(["Bias limit", *columns], rows, "Least padding"),
         job=job,
