@@ -1,1 +1,1 @@
-"""One pure function for each view: a scene goes in, and all that the view shows comes out."""
+"""The computations behind the views: pure functions from a scene to all that a view shows."""

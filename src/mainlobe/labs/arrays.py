@@ -16,14 +16,14 @@ from mainlobe.scene.windows import WindowLike
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Spectrum(Pictured[None]):
-    """The FFT's samples, from low to high. With several frames, levels and phases have rows."""
+    """The FFT's samples by rising frequency. With several frames, levels and phases are 2-D."""
 
     frequency_hz: Floats
     level_db: Floats
     phase_deg: Floats
 
     def to_dict(self) -> dict[str, Any]:
-        """A list for each of the three."""
+        """Return `frequency_hz`, `level_db` and `phase_deg` as lists."""
         return {name: values.tolist() for name, values in self._shown().items()}
 
     def _shown(self) -> dict[str, Floats]:
@@ -40,17 +40,24 @@ def spectrum(
     phase_origin: str | None = None,
     sampling: str | None = None,
 ) -> Spectrum:
-    """The windowed, zero-padded FFT, scaled so that a tone of amplitude 1 reads 0 dB.
+    """Return the windowed, zero-padded FFT, scaled so that a tone of amplitude 1 is at 0 dB.
 
     Parameters
     ----------
     samples : a `Scene`; or one frame, real or complex, or a 2-D array with one frame in each row.
-    sample_rate : in Hz. Samples need it.
-    window, padding, fft_size, phase_origin, sampling : as in a `Scene`, and by default its own.
+    sample_rate : in Hz. It is required unless `samples` is a `Scene`.
+    window : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
+    padding, fft_size : the FFT size, as a multiple of the frame's length or in samples. Give one.
+    phase_origin : where t = 0 lies in the frame, "center" or "start".
+    sampling : where the window's shape is sampled: "midpoint", "symmetric" or "periodic".
+
+    A setting that is left out comes from the given scene, or else from the defaults of `Scene`.
 
     Returns
     -------
-    `frequency_hz`, `level_db` and `phase_deg`: from 0 Hz to fs/2, or from -fs/2 if complex.
+    A `Spectrum` with the arrays `frequency_hz`, `level_db` and `phase_deg`. They run from 0 Hz to
+    fs/2 for real samples, and from -fs/2 for complex ones. For 2-D samples, `level_db` and
+    `phase_deg` have a row for each frame.
 
     >>> result = spectrum(Scene(tones=[(1000, -6)]))
     >>> float(result.frequency_hz[result.level_db.argmax()]), round(float(result.level_db.max()))

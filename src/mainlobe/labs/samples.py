@@ -15,7 +15,7 @@ from mainlobe.scene.scene import Scene, Settings
 
 
 def as_numbers(samples: ArrayLike) -> Samples:
-    """The samples as an array of real or complex numbers, not copied if they are one."""
+    """Return the samples as an array of real or complex numbers. Such an array is not copied."""
     if isinstance(samples, np.ndarray) and hasattr(samples, "mask") and np.any(samples.mask):
         raise refusal("some values are masked; fill them in first")
     try:
@@ -40,12 +40,12 @@ def check_finite(array: Samples) -> None:
 
 
 def refusal(reason: str) -> InputError:
-    """An error about the samples."""
+    """Return the error to raise for unusable samples."""
     return SettingError("samples", f"{reason}.")
 
 
 def as_sound(samples: ArrayLike) -> Floats:
-    """One channel of finite real numbers. A long one in floating point is not copied."""
+    """Return the samples as one channel of finite real numbers. A float array is not copied."""
     array = as_numbers(samples)
     if array.dtype.kind == "c":
         raise refusal(f"the dtype is {array.dtype}; give an array of real numbers")
@@ -56,7 +56,7 @@ def as_sound(samples: ArrayLike) -> Floats:
 
 
 def as_frames(samples: ArrayLike) -> Samples:
-    """The samples as finite double-precision numbers, one frame in each row."""
+    """Return the samples as finite double-precision numbers, with one frame in each row."""
     array = as_numbers(samples)
     _check_shape(array.shape)
     check_finite(array)
@@ -79,11 +79,11 @@ def _check_shape(shape: tuple[int, ...]) -> None:
 
 
 def own_settings(frames: Samples, **given: Any) -> Settings:
-    """The analysis of these frames by a user's keywords."""
+    """Return the settings for analysing these frames, from a user's keyword arguments."""
     is_plain = all(type(value) in (str, int, float, NoneType) for value in given.values())
     return (_settings if is_plain else _settings.__wrapped__)(length=frames.shape[1], **given)
 
 
-@lru_cache(maxsize=16)  # for one short frame, checking would take as long as measuring
+@lru_cache(maxsize=16)  # checking the settings takes as long as measuring one short frame
 def _settings(**given: Any) -> Settings:
     return Settings(**asdict(Scene().settings) | {"padding": None} | given)

@@ -1,4 +1,4 @@
-"""A scene as the mathematics sees it."""
+"""Convert a scene into the objects that the `dsp` package works with."""
 
 from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.spectrum import Spectrum
@@ -6,7 +6,7 @@ from mainlobe.scene.scene import Scene
 
 
 def scene_truth(scene: Scene) -> Truth:
-    """The true tones in the window's units."""
+    """Return the scene's true tones, with their frequencies in bins."""
     return Truth.of(
         scene.tones,
         scene.analysis_window,
@@ -17,5 +17,5 @@ def scene_truth(scene: Scene) -> Truth:
 
 
 def scene_spectrum(scene: Scene) -> Spectrum:
-    """The zero-padded FFT of the scene's samples."""
+    """Return the windowed, zero-padded FFT of the scene's samples."""
     return scene.settings.spectrum(scene.samples())

@@ -1,1 +1,1 @@
-"""How far an estimator is off, and how much padding cures that."""
+"""The bias of each estimator, and how much zero padding reduces it."""

@@ -1,4 +1,4 @@
-"""What the Bias view shows: how far an estimator is off, and how much padding cures that."""
+"""What the Bias view shows: the bias of each estimator, and how much zero padding reduces it."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -27,17 +27,18 @@ from mainlobe.steps import Progress, Steps, stage
 
 PADDINGS = np.geomspace(1, 32, 46)
 TABLE_WINDOWS = ("rectangular", "hann", "hamming", "blackman")
-TABLE_PERCENTS = (1, 0.1)  # of a bin: table 5.3
-TABLE_FREQUENCIES_HZ = (1000, 500, 250, 125, 62.5)  # 1 Hz with a window of one period: table 5.4
+TABLE_PERCENTS = (1, 0.1)  # limits on the bias, in percent of a bin, as in table 5.3
+# As in table 5.4: the bias must be within 1 Hz, with a window one period of each frequency long.
+TABLE_FREQUENCIES_HZ = (1000, 500, 250, 125, 62.5)
 _TABLE_LENGTH = 512
 _TABLE_PADDING = 5  # enough for those windows, whose bias only falls from there on
-PLACES = 16  # between two FFT samples
-_BATCH_COST = 1 << 16  # as `Estimator.cost` counts
+PLACES = 16  # how many tone frequencies are tried between two FFT samples
+_BATCH_COST = 1 << 16  # the work in one step, in the units of `Estimator.cost`
 
 
 @dataclass(frozen=True, eq=False)
 class OffsetCurves:
-    """The bias of one clean complex tone as it moves from one FFT sample to the next."""
+    """The bias for one noise-free complex tone, as it moves from one FFT sample to the next."""
 
     offsets: Floats
     bias: Bias
@@ -49,7 +50,7 @@ class OffsetCurves:
 
 @lru_cache(maxsize=1)
 def offset_curves(scene: Scene) -> OffsetCurves:
-    """Frequency, level and phase bias at the scene's window, padding and estimator."""
+    """Return the bias in frequency, level and phase for the scene's analysis settings."""
     window, padding = scene.analysis_window, scene.fft_length / scene.length
 
     def bias_at(offsets: Floats) -> Bias:
@@ -71,12 +72,12 @@ def offset_curves(scene: Scene) -> OffsetCurves:
 
 
 def worst_with_twice_the_padding(scene: Scene) -> float:
-    """The worst bias in bins."""
+    """Return the worst bias, in bins, that the scene would have with twice its padding."""
     return worst_bias(scene.analysis_window, 2 * scene.fft_length / scene.length, scene.estimator)
 
 
 def padding_curve(window: Window, estimator: str) -> Steps[Floats]:
-    """The worst bias in bins at each of `PADDINGS`."""
+    """Return the worst bias in bins at each of `PADDINGS`."""
     worst: list[float] = []
     for padding in PADDINGS:
         yield Progress(len(worst) / len(PADDINGS))
@@ -87,7 +88,7 @@ def padding_curve(window: Window, estimator: str) -> Steps[Floats]:
 def least_padding(
     window: Window, limit_bins: float, estimator: str = "qifft", highest: float = MOST_PADDING
 ) -> Steps[float | None]:
-    """The least padding that keeps the bias within a limit, rounded up to hundredths."""
+    """Return the least padding that keeps the bias within a limit, rounded up to hundredths."""
     return padding_search(window, limit_bins, estimator, highest=highest, decimals=2)
 
 
@@ -95,7 +96,7 @@ PaddingTable = dict[str, list[float | None]]
 
 
 def padding_table(window: Window) -> Steps[PaddingTable]:
-    """For the chapter's windows and this one, QIFFT's least padding for each tabled limit."""
+    """Return the QIFFT's least padding for each limit, for `TABLE_WINDOWS` and this window."""
     limits_bins = [percent / 100 for percent in TABLE_PERCENTS] + [
         1 / hz for hz in TABLE_FREQUENCIES_HZ
     ]
@@ -112,17 +113,17 @@ def padding_table(window: Window) -> Steps[PaddingTable]:
 
 @dataclass(frozen=True, eq=False)
 class Audibility:
-    """A scene's frequency errors beside the least change that a listener notices."""
+    """A scene's frequency errors, compared with the smallest change that a listener notices."""
 
     curve_hz: Floats
     noticeable_hz: Floats
-    measured_hz: Floats  # where the listeners were tested
+    measured_hz: Floats  # the frequencies at which listeners were tested
     measured_noticeable_hz: Floats
     audible: tuple[bool | None, ...]  # for each tone; None if it has no peak
 
 
 def audibility(analysis: Analysis) -> Audibility:
-    """Whether each tone, played at its estimate, would sound out of tune."""
+    """Return the threshold curve, and whether each tone's frequency error would be audible."""
     curve_hz = np.geomspace(20, 20_000, 121)
     audible = tuple(
         None
@@ -140,14 +141,17 @@ def audibility(analysis: Analysis) -> Audibility:
 
 
 class Standing(NamedTuple):
-    """The largest error among a scene's tones: as it is, and at its worst nearby. Inf if lost."""
+    """One method's analysis of a scene, and its worst error as the tones move between samples.
+
+    `worst` is the largest error of any tone. It is infinite if a tone ever has no peak.
+    """
 
     here: Analysis
     worst: float
 
 
 def compare_estimators(scene: Scene) -> Steps[dict[str, Standing]]:
-    """Each estimator on the scene, ranked by its worst error in Hz between FFT samples."""
+    """Return each estimator's result, sorted by its worst error in Hz between FFT samples."""
     results: dict[str, Standing] = {}
     for name in ESTIMATORS:
         changed, done = scene.replace(estimator=name), len(results) / len(ESTIMATORS)
@@ -159,7 +163,10 @@ def compare_estimators(scene: Scene) -> Steps[dict[str, Standing]]:
 
 
 def compare_phase_rules(scene: Scene) -> Steps[dict[str, Standing]]:
-    """Each way to read QIFFT's phase, with its worst error in degrees at any place and phase."""
+    """Return the result of each way to interpolate the QIFFT's phase.
+
+    Its worst error is in degrees, over positions between FFT samples and over the tones' phases.
+    """
     results: dict[str, Standing] = {}
     for name in PHASE_INTERPOLATIONS:
         changed = scene.replace(estimator="qifft", phase_interpolation=name)
@@ -169,12 +176,15 @@ def compare_phase_rules(scene: Scene) -> Steps[dict[str, Standing]]:
 
 
 def is_on_samples(scene: Scene) -> bool:
-    """Whether every tone lies exactly on an FFT sample, where none needs interpolating."""
+    """Tell whether every tone lies exactly on an FFT sample, where no interpolation is needed."""
     return bool(np.abs(offset_curves(scene).tone_offsets).max() < 1e-6)
 
 
 def _worst(scene: Scene, error: str, done: float) -> Steps[float]:
-    """Over places between FFT samples, and for phase over phases too. There is no noise."""
+    """Return the worst error, without noise, as the tones move between two FFT samples.
+
+    `error` is "bins" or "deg". For "deg", the tones' phases are varied too.
+    """
     truth = scene_truth(scene)
     cost = ESTIMATORS[scene.estimator].cost(scene.length, scene.fft_length, len(scene.tones))
     moved = between_samples(truth, scene.length / scene.fft_length, PLACES)

@@ -1,4 +1,4 @@
-"""Least squares on one draw of a scene's noise: one tone step by step, then all together."""
+"""Least squares on one draw of a scene's noise: one tone step by step, then all tones at once."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ _WIDEST_BINS = 128  # beyond this, the cost's ripples would be too fine to draw
 
 @dataclass(frozen=True, eq=False)
 class AmplitudeStep:
-    """The parabola J(A)."""
+    """The cost J(A) against the trial amplitude A, which is a parabola."""
 
     amplitudes: Floats
     costs: Floats
@@ -52,7 +52,7 @@ class CostCurve:
 
 @dataclass(frozen=True, eq=False)
 class FrequencyStep:
-    """The cost over frequency, the bottom of one tone's valley, and the QIFFT estimates on it."""
+    """The cost against frequency, its minimum near one tone, and its values at QIFFT estimates."""
 
     curve: CostCurve
     lowest: CostCurve
@@ -62,7 +62,7 @@ class FrequencyStep:
 
 @dataclass(frozen=True, eq=False)
 class JointFit:
-    """The spectrum around the tones, and each tone's frequency by estimator (NaN for none)."""
+    """The spectrum around the tones, and each estimator's frequencies (NaN for a missed tone)."""
 
     frequency_hz: Floats
     level_db: Floats
@@ -71,7 +71,7 @@ class JointFit:
 
 
 def amplitude_step(scene: Scene, tone: int) -> AmplitudeStep:
-    """Fit one tone's amplitude, given its frequency and phase."""
+    """Return the fit of one tone's amplitude, given its true frequency and phase."""
     truth = scene_truth(scene)
     true = complex(truth.amplitude[tone])
     samples = scene.samples()
@@ -82,7 +82,7 @@ def amplitude_step(scene: Scene, tone: int) -> AmplitudeStep:
 
 
 def projection_step(scene: Scene, tone: int) -> ProjectionStep:
-    """Fit one tone's amplitude and phase, given its frequency."""
+    """Return the fit of one tone's amplitude and phase, given its true frequency."""
     truth, samples = scene_truth(scene), scene.samples()
     bins = float(truth.bins[tone])
     fit = projection.project(samples, bins)
@@ -106,7 +106,7 @@ def projection_step(scene: Scene, tone: int) -> ProjectionStep:
 
 
 def frequency_step(scene: Scene, tone: int, snr_db: float) -> FrequencyStep:
-    """The cost of a single tone across the band, or around `tone` if the band is very wide."""
+    """Return the cost of a one-tone fit across the band, or near `tone` if the band is wide."""
     samples, length = scene.samples(), scene.length
     variance = noise_power(scene.tones, snr_db, is_complex=scene.complex)
     true_bins = scene_truth(scene).bins
@@ -137,7 +137,11 @@ def frequency_step(scene: Scene, tone: int, snr_db: float) -> FrequencyStep:
 
 
 def _valley_of(tone: int, true_bins: Floats, bins: Floats, cost: Floats) -> int:
-    """The lowest bottom of the cost among those nearest to this tone, or else the nearest one."""
+    """Return the index of the lowest local minimum of the cost that belongs to this tone.
+
+    A minimum belongs to the tone that is nearest to it. If this tone has none, return the minimum
+    that is nearest to the tone.
+    """
     around = np.pad(cost, 1, constant_values=np.inf)
     bottoms = np.flatnonzero((cost <= around[:-2]) & (cost <= around[2:]))
     apart = np.abs(bins[bottoms, None] - true_bins)
@@ -146,7 +150,7 @@ def _valley_of(tone: int, true_bins: Floats, bins: Floats, cost: Floats) -> int:
 
 
 def joint_fit(scene: Scene) -> Steps[JointFit]:
-    """All tones at once, by QIFFT and by least squares."""
+    """Return the frequencies of all the tones, as estimated by the QIFFT and by least squares."""
     yield Progress(0)
     truth = scene_truth(scene)
     true_bins, length = truth.bins, scene.length

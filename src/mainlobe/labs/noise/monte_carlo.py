@@ -27,23 +27,23 @@ from mainlobe.steps import Progress, Steps, finish, stage
 
 SNRS_DB = (-20.0, -15.0, -10.0, -5.0, 0.0, 5.0, 10.0, 20.0, 30.0, 40.0, 60.0, 80.0)
 
-_FIRST_BATCH = 4  # trials: few, so that a rough result comes soon
-_BATCH_SAMPLES = 1 << 16  # of FFT: bounds the memory, and the wait between two steps
+_FIRST_BATCH = 4  # only a few trials, so that a rough result comes soon
+_BATCH_SAMPLES = 1 << 16  # FFT samples in a batch; this limits memory and the time of one step
 
 
 @dataclass(frozen=True)
 class ToneTrials:
-    """How well one tone was estimated, and how well it could be."""
+    """The errors of one tone over all trials, and their Cramér-Rao bounds."""
 
     frequency_hz: float
     rmse_hz: float
     bias_hz: float
-    bound_hz: float | None  # the root of the Cramér-Rao bound; None if there is none
+    bound_hz: float | None  # the square root of the Cramér-Rao bound; None if there is none
     rmse_low_hz: float | None = None  # the RMSE's 95 % confidence interval; None from one trial
     rmse_high_hz: float | None = None
-    rmse_db: float | None = None  # the same two figures for its level
+    rmse_db: float | None = None  # the RMSE and the bound of the level
     bound_db: float | None = None
-    rmse_deg: float | None = None  # and for its phase
+    rmse_deg: float | None = None  # the RMSE and the bound of the phase
     bound_deg: float | None = None
 
 
@@ -60,7 +60,7 @@ class Trials(Pictured[Scene]):
         return len(self.errors_hz)
 
     def to_dict(self) -> dict[str, Any]:
-        """What `mainlobe trials --json` prints."""
+        """Return the object that `mainlobe trials --json` prints."""
         return {"count": self.count, "tones": [asdict(tone) for tone in self.tones]}
 
 
@@ -74,13 +74,16 @@ class Curve(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """Errors at each of `SNRS_DB` (rows) for each tone (columns). NaN is not yet known, or none."""
+    """Errors at each of `SNRS_DB` (rows) for each tone (columns).
+
+    NaN marks a value that is not yet computed or does not exist.
+    """
 
     curves: dict[str, Curve]  # by estimator
     bound_hz: Floats
 
     def to_dict(self) -> dict[str, Any]:
-        """What the Noise view saves."""
+        """Return the JSON object that the Noise view saves."""
 
         def listed(values: Floats) -> list[list[float | None]]:
             return [[None if math.isnan(one) else one for one in row] for row in values.tolist()]
@@ -93,17 +96,20 @@ class Sweep:
 
 
 def trials(scene: Scene, count: int = 1000) -> Trials:
-    """Estimate a scene's frequencies in many draws of its noise, searching the whole band.
+    """Estimate a scene's tones in many draws of its noise, and return the errors' statistics.
+
+    Each trial searches the whole band, without using the true frequencies.
 
     Parameters
     ----------
-    scene : it needs an `snr`. Its `seed` decides all the draws.
+    scene : a `Scene` that has an `snr`. Its `seed` determines all the draws.
     count : the number of draws, 1 to 100,000.
 
     Returns
     -------
-    In `tones`, each one's `rmse_hz`, `bias_hz` and Cramér-Rao `bound_hz`, the RMSE's 95 % interval,
-    and the RMSE and bound of level and phase; in `errors_hz`, a row of errors for each draw.
+    A `Trials`. Each entry of its `tones` has the frequency's `rmse_hz`, `bias_hz` and Cramér-Rao
+    `bound_hz`, and the RMSE's 95 % confidence interval. It also has the RMSE and the bound of the
+    level in dB and of the phase in degrees. `errors_hz` has a row of errors for each draw.
 
     >>> tone = trials(Scene(tones=[1000], complex=True, window="rect", snr=10)).tones[0]
     >>> round(tone.rmse_hz / tone.bound_hz, 1)
@@ -113,7 +119,7 @@ def trials(scene: Scene, count: int = 1000) -> Trials:
 
 
 def trials_so_far(scene: Scene, count: int) -> Steps[Trials]:
-    """`trials` in steps: the share done, and now and then the result up to there."""
+    """Return the same as `trials`, in steps. Some steps carry the result of the trials so far."""
     scene, count = as_scene(scene, "trials"), as_whole(count, "count")
     check_range(count, 1, limits.MAX_TRIALS, "count")
     if scene.snr is None:
@@ -133,7 +139,7 @@ def trials_so_far(scene: Scene, count: int) -> Steps[Trials]:
 
 
 def scene_bounds(scene: Scene, snr_db: float) -> Bounds:
-    """The roots of each tone's Cramér-Rao bounds in the scene's colour of noise."""
+    """Return the square roots of each tone's Cramér-Rao bounds, for the scene's noise colour."""
     truth = scene_truth(scene)
     return tone_bounds(
         truth.bins,
@@ -148,9 +154,11 @@ def scene_bounds(scene: Scene, snr_db: float) -> Bounds:
 
 
 def snr_sweep(scene: Scene, estimators: tuple[str, ...], count: int) -> Steps[Sweep]:
-    """RMSE against SNR. All points advance in turn, so that whole curves appear, then settle.
+    """Return each estimator's RMSE against SNR.
 
-    Each SNR has draws of its own, or one lucky set would put a whole curve under the bound.
+    The points get their trials in turn, so that whole curves appear early and then converge. Each
+    SNR has its own draws of the noise. With shared draws, one favourable set could put a whole
+    curve under the bound.
     """
     bound_hz = scene.bin_hz * scene_bounds(scene, 0).bins * from_db(-np.array(SNRS_DB)[:, None])
     rmse_hz = np.full((len(estimators), 3, *bound_hz.shape), np.nan)
@@ -174,7 +182,7 @@ def snr_sweep(scene: Scene, estimators: tuple[str, ...], count: int) -> Steps[Sw
 
 
 def search_band(scene: Scene, frames: Samples) -> Steps[Found]:
-    """Look for the scene's number of tones in each frame, not knowing where they are."""
+    """Return as many peaks in each frame as the scene has tones, searching the whole band."""
     spectrum = scene.settings.spectrum(frames)
     return locate_peaks(
         spectrum, scene.estimator, scene.phase_interpolation, count=len(scene.tones)
@@ -182,8 +190,8 @@ def search_band(scene: Scene, frames: Samples) -> Steps[Found]:
 
 
 def histogram(errors_hz: Floats, bound_hz: float | None, bars: int = 31) -> tuple[Floats, Floats]:
-    """The bars' edges and the share of trials in each. The end bars take what lies beyond."""
-    # Not by `np.quantile`, whose imports would hold up the first curves.
+    """Return the bars' edges and each bar's share of the trials. The end bars include outliers."""
+    # Avoid `np.quantile`, because its imports would delay the first curves.
     most_hz = np.interp(0.9, np.linspace(0, 1, len(errors_hz)), np.sort(np.abs(errors_hz)))
     reach_hz = max(4 * (bound_hz or 0), 1.5 * float(most_hz), 1e-30)
     edges = np.linspace(-reach_hz, reach_hz, bars + 1)
@@ -191,14 +199,15 @@ def histogram(errors_hz: Floats, bound_hz: float | None, bars: int = 31) -> tupl
 
 
 def gaussian_shares(edges_hz: Floats, deviation_hz: float) -> Floats:
-    """The share that each bar would get from an unbiased Gaussian estimate."""
+    """Return the share of trials that each bar would have if errors were zero-mean Gaussian."""
     return np.diff([math.erf(edge / deviation_hz / math.sqrt(2)) / 2 for edge in edges_hz])
 
 
 def _batches(scene: Scene, count: int, stream: int | None = None) -> Iterator[Steps[Floats]]:
-    """Errors in Hz, dB and degrees, by trial and by tone, some trials at a time.
+    """Return batches of work. Each gives the errors in Hz, dB and degrees, by trial and by tone.
 
-    One stream of noise runs through all batches: the seed's own, or another that follows from it.
+    All batches draw from one random generator. It is seeded with the scene's seed, combined with
+    `stream` if that is given.
     """
     generator = np.random.default_rng(scene.seed if stream is None else [scene.seed, 1 + stream])
     truth, clean = scene_truth(scene), clean_samples(scene)

@@ -1,4 +1,4 @@
-"""How many tones a scene's samples hold, with and without pre-whitening."""
+"""Estimate the number of tones in a frame, with or without pre-whitening."""
 
 import warnings
 from collections.abc import Sequence
@@ -25,11 +25,14 @@ CURVE_POINTS = 1024  # from 0 Hz to fs/2
 
 @dataclass(frozen=True, repr=False)
 class ToneCount(Pictured[None]):
-    """`probabilities[k]` is that of k tones, judged from `length` samples."""
+    """The result of `count_tones`.
+
+    `probabilities[k]` is the probability of k tones, and `length` is the number of samples used.
+    """
 
     probabilities: tuple[float, ...]
     length: int
-    note: str = ""  # in words, what limits the count
+    note: str = ""  # a sentence on any limit that affects the count
     is_at_limit: bool = False  # whether the best fit has the most tones that are ever tried
 
     @property
@@ -38,6 +41,7 @@ class ToneCount(Pictured[None]):
         return self.probabilities.index(max(self.probabilities))
 
     def to_dict(self) -> dict[str, Any]:
+        """Return `count`, `length`, `note` and `probabilities` as plain values."""
         return {
             "count": self.count,
             "length": self.length,
@@ -48,11 +52,14 @@ class ToneCount(Pictured[None]):
 
 @dataclass(frozen=True, eq=False)
 class Whitened:
-    """Both counts, and power densities in dB on which white noise reads its variance."""
+    """The counts without and with whitening, and the power densities before and after it.
+
+    The densities are in dB, scaled so that the density of white noise equals its variance.
+    """
 
     plain: ToneCount
     whitened: ToneCount
-    order: int  # of the filter; 0 if the noise looks white
+    order: int  # of the whitening filter; 0 if the noise looks white
     frequency_hz: Floats
     before_db: Floats
     after_db: Floats
@@ -64,18 +71,20 @@ class Whitened:
 def count_tones(
     scene: Scene | ArrayLike, sample_rate: float | None = None, *, whiten: bool = False
 ) -> ToneCount:
-    """Judge how many tones there are, from the unwindowed samples alone.
+    """Return the probability of each number of tones, computed from the unwindowed samples.
 
     Parameters
     ----------
-    scene : a `Scene`, or one frame of your own samples, in which a constant offset is no tone.
-        Of over 262,144 samples, the middle ones are used, with a warning.
-    sample_rate : may be given with samples, as elsewhere. The count does not depend on it.
-    whiten : estimate the noise's colour too. Otherwise it is taken to be white.
+    scene : a `Scene`, or one frame (1-D) of your own samples. In your own samples, a constant
+        offset is not counted as a tone. If there are more than 262,144, only that many from the
+        middle are used, with a warning.
+    sample_rate : in Hz. It is optional, because the count does not depend on it.
+    whiten : if True, estimate the noise's colour too. Otherwise the noise is assumed to be white.
 
     Returns
     -------
-    The `probabilities` of 0, 1, 2, ... tones, the most probable `count`, and a `note` of any limit.
+    A `ToneCount` with the `probabilities` of 0, 1, 2, ... tones, the most probable `count`, and a
+    `note` on any limit that was reached.
 
     >>> count_tones(Scene(tones=[1000, 1200, 3000], snr=20)).count
     3
@@ -102,13 +111,13 @@ def count_tones(
 
 
 def without_analysis(scene: Scene) -> Scene:
-    """The same samples, with the settings that counting ignores at their defaults."""
+    """Return the scene with default values for the settings that do not affect its samples."""
     shaping = {name: getattr(scene, name) for name in ("sample_rate", "length", "phase_origin")}
     return scene.replace(**asdict(Scene().settings) | shaping)
 
 
 def count_both_ways(scene: Scene) -> Steps[Whitened]:
-    """Count without whitening and with it."""
+    """Return the counts without and with whitening, and the spectra to draw for them."""
     samples = scene.samples()
     plain = yield from stage(counting.hypotheses(samples, limits.MAX_TONES, whiten=False), 0, 0.3)
     whitened = yield from stage(counting.hypotheses(samples, limits.MAX_TONES, whiten=True), 0.3, 1)
@@ -119,7 +128,7 @@ def count_both_ways(scene: Scene) -> Steps[Whitened]:
     cycles = steps / (2 * CURVE_POINTS)
 
     def density_db(signal: Samples) -> Floats:
-        # Each point is the highest of those nearest to it, so that no tone falls between two.
+        # Take the maximum around each drawn point, so that no tone is lost between two points.
         cell = -(-scene.length // CURVE_POINTS)
         density = np.roll(whitening.periodogram(signal, 2 * CURVE_POINTS * cell), cell // 2)
         return to_db(np.sqrt(density.reshape(-1, cell).max(axis=1)[steps]))

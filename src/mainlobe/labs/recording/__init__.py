@@ -1,1 +1,1 @@
-"""One's own samples: their peaks, their pitch, and their sinusoidal model."""
+"""The analysis of a recording or a user's samples: peaks, pitch and the sinusoidal model."""

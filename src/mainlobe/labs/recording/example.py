@@ -17,7 +17,7 @@ _PEAK, _HISS = 0.5, 3e-4  # of full scale
 
 @cache
 def example_note() -> Recording:
-    """A synthetic piano-like A3, after a short silence and over a little hiss."""
+    """Return a synthetic piano-like A3, after a short silence and with a little hiss."""
     length = round(_NOTE_S * _SAMPLE_RATE)
     note = struck_string(FUNDAMENTAL_HZ, INHARMONICITY, length, _SAMPLE_RATE)
     samples = np.concatenate([np.zeros(round(_SILENCE_S * _SAMPLE_RATE)), _PEAK * note])

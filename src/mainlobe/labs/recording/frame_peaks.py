@@ -26,15 +26,16 @@ from mainlobe.steps import finish
 DEFAULT_COUNT = 12
 
 _LEAST_SECONDS = 1 / 6  # Hann then resolves the partials of a piano's lowest note, 27.5 Hz apart
-_LEAST_SAMPLES = 2048  # for a slow log
-_RANGE_DB = 120.0  # further under the highest peak there is only the rounding of the samples
-_RUMBLE_DB = 20.0  # most rooms rumble near 0 Hz; this far under the highest peak, it is no news
+_LEAST_SAMPLES = 2048  # for data with a low sample rate, such as a logger's
+_RANGE_DB = 120.0  # anything further below the highest peak is only rounding noise
+# Most rooms rumble near 0 Hz, so a low peak this far below the highest one causes no warning.
+_RUMBLE_DB = 20.0
 _SPARE_PEAKS = 2  # chosen beyond those asked for, since some may lie too near 0 Hz
 
 
 @dataclass(frozen=True, eq=False)
 class FramePeaks:
-    """A frame without its offset, and its highest peaks in order of frequency."""
+    """A frame with its DC offset removed, and its highest peaks in order of frequency."""
 
     settings: Settings
     samples: Floats
@@ -43,7 +44,7 @@ class FramePeaks:
     warnings: tuple[str, ...]
 
     def rows(self) -> list[dict[str, Any]]:
-        """The peaks with their notes and standard errors, as JSON and CSV hold them."""
+        """Return a row for JSON or CSV for each peak, with its nearest note and standard errors."""
         notes = [nearest_note(peak.frequency_hz) for peak in self.peaks]
         hz, db, deg = np.reshape(self.peaks, (-1, 3)).T
         changes = (
@@ -58,7 +59,7 @@ class FramePeaks:
         ]
 
     def to_dict(self, start_s: float) -> dict[str, object]:
-        """What `mainlobe peaks --json` prints for a frame that starts at `start_s`."""
+        """Return what `mainlobe peaks --json` prints for a frame that starts at `start_s`."""
         settings = self.settings
         return {
             "peaks": self.rows(),
@@ -71,7 +72,7 @@ class FramePeaks:
         }
 
     def curve(self, low_hz: float, high_hz: float) -> tuple[Floats, Floats]:
-        """The spectrum across a band: Hz, and dB relative to a full-scale sinusoid."""
+        """Return the spectrum across a band, as Hz and dB relative to a full-scale sinusoid."""
         settings = self.settings
         spectrum = Spectrum(self.samples[None], settings.analysis_window, settings.length)
         bins, heights = magnitude_curve(
@@ -81,7 +82,10 @@ class FramePeaks:
 
 
 def default_length(sample_rate: float, available: int) -> int:
-    """A power of two that lasts a sixth to a third of a second of sound, or all that there is."""
+    """Return the default frame length: a power of two that lasts from 1/6 to 1/3 of a second.
+
+    It is at least 2048, and at most the longest window or the `available` samples.
+    """
     length = 1 << (round_up(sample_rate * _LEAST_SECONDS) - 1).bit_length()
     return min(max(length, _LEAST_SAMPLES), limits.MAX_LENGTH, available)
 
@@ -107,7 +111,7 @@ def check_frame(start: int, length: int, total: int, sample_rate: float) -> None
 
 
 def frame_settings(chosen: Settings, sample_rate: float, length: int) -> Settings:
-    """The chosen window, padding and estimator for this frame, with less padding if need be."""
+    """Return the chosen settings adapted to this frame, with less padding if the FFT is too big."""
     padding = min(
         chosen.padding or chosen.fft_length / chosen.length, limits.MAX_FFT_SIZE // length
     )
@@ -115,7 +119,10 @@ def frame_settings(chosen: Settings, sample_rate: float, length: int) -> Setting
 
 
 def frame_peaks(samples: Floats, settings: Settings, count: int = DEFAULT_COUNT) -> FramePeaks:
-    """The `count` highest peaks of `settings.length` samples: no side lobes, skirts or offset."""
+    """Return the `count` highest peaks in a frame of `settings.length` samples.
+
+    Side lobes, the skirts of decaying partials and a DC offset are left out.
+    """
     frame = np.asarray(samples, dtype=float)
     if np.ptp(frame) == 0:  # silence, with or without an offset
         return FramePeaks(settings, np.zeros_like(frame), (), (), ())
@@ -124,7 +131,7 @@ def frame_peaks(samples: Floats, settings: Settings, count: int = DEFAULT_COUNT)
     maxima = choose_maxima(spectrum, count=count + _SPARE_PEAKS, within_db=_RANGE_DB)
     maxima = highest(maxima.take(maxima.bins > LOWEST_BINS - maxima.step_bins / 2), count)
     noise = STANDS_OUT * float(noise_floor(spectrum, 0, share=0.5))
-    # Told of more tones than there are, a joint fit would split the true ones.
+    # Count only peaks above the noise: a joint fit of too many tones would split the true ones.
     tones = max(int(np.sum(maxima.heights > noise)), min(len(maxima.index), 1))
     found = finish(estimator.measure(maxima, np.array([tones]), settings.phase_interpolation))
     measured = describe(found, spectrum, settings.sample_rate, settings.phase_origin)
@@ -139,7 +146,7 @@ def frame_peaks(samples: Floats, settings: Settings, count: int = DEFAULT_COUNT)
 
 
 def pair_scene(result: FramePeaks, position: int) -> Scene:
-    """The peak at `position` and the next, as two tones under the same analysis."""
+    """Return a scene with the same settings, whose two tones are this peak and the next."""
     most_db = limits.MAX_LEVEL_DB
     return Scene(
         **asdict(result.settings),
@@ -151,7 +158,10 @@ def pair_scene(result: FramePeaks, position: int) -> Scene:
 
 
 def _crowding(peaks: list[Peak], settings: Settings) -> list[str]:
-    """A warning about the narrowest gap, if the window does not resolve it. 0 Hz counts too."""
+    """Return a warning if the two closest peaks are too close for the window to resolve.
+
+    The gap between 0 Hz and the lowest peak counts too, if that peak is strong.
+    """
     frequencies_hz = [peak.frequency_hz for peak in peaks]
     if peaks and peaks[0].level_db > max(peak.level_db for peak in peaks) - _RUMBLE_DB:
         frequencies_hz.insert(0, 0.0)

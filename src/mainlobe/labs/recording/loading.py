@@ -12,19 +12,23 @@ from mainlobe.scene.values import as_path, as_sample_rate, as_whole
 def load(
     path: str | os.PathLike[str], *, channel: int | None = None, sample_rate: float | None = None
 ) -> tuple[Floats, float]:
-    """Read a sound file or a table of numbers. Nothing is resampled.
+    """Return the samples and sample rate of a sound file or a table. Nothing is resampled.
 
     Parameters
     ----------
     path : any file that the `mainlobe` command reads.
-    channel : counted from 1. By default a sound's mean, or a table's first column of data.
-    sample_rate : in Hz, for a table that has no column of times.
+    channel : the channel, or a table's column of data, counted from 1. The default is the mean of
+        a sound's channels, or a table's first column of data.
+    sample_rate : in Hz, for a table. It is needed if the table has no column of times, and
+        overrides the times if it has one.
 
     Returns
     -------
-    One row of samples, with full scale at 1, and their rate in Hz.
+    A pair: a 1-D array of samples, with full scale at 1, and their rate in Hz.
 
     >>> samples, sample_rate = load("memo.m4a")
+    >>> samples.ndim
+    1
     """
     chosen = None if channel is None else as_whole(channel, "channel")
     rate = None if sample_rate is None else as_sample_rate(sample_rate)

@@ -22,7 +22,8 @@ from mainlobe.steps import Steps, stage
 
 _MOST_DRAWN_TRACKS = 600
 _MOST_DRAWN_POINTS = 6000
-_NEAR_SHARE, _NEAR_PITCH = 0.01, 0.1  # a click may miss by these shares of the length and the Hz
+# A click may miss a note by these shares of the sound's duration and of the clicked frequency.
+_NEAR_SHARE, _NEAR_PITCH = 0.01, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +35,13 @@ class Model:
     tracks: list[Track]
     groups: tuple[Group, ...]
     numbers: list[int]
-    loudest: list[int]  # positions of tracks, by falling energy
+    loudest: list[int]  # indices of the tracks, from the most energy to the least
     notes: tuple[PlayedNote, ...]
     note_numbers: list[int]  # each track's note: from 1, or 0 for none
 
     @cached_property
     def outlines(self) -> dict[int, tuple[Floats, Floats]]:
-        """By group number: the outline of its share of the loudest tracks."""
+        """For each group number, the outline of those of the loudest tracks that belong to it."""
         drawn = self.loudest[:_MOST_DRAWN_TRACKS]
         return {
             number: self.outline([one for one in drawn if self.numbers[one] == number], drawn)
@@ -48,7 +49,10 @@ class Model:
         }
 
     def outline(self, positions: list[int], among: Sequence[int] = ()) -> tuple[Floats, Floats]:
-        """Seconds and Hz along tracks, with NaN between; thinned to suit all that are drawn."""
+        """Return times in seconds and frequencies in Hz along these tracks, with NaN between two.
+
+        Points are skipped so that all the tracks in `among` (by default, these) are quick to draw.
+        """
         positions, pieces = positions[:_MOST_DRAWN_TRACKS], []
         count = sum(len(self.tracks[index].breakpoints) for index in among or positions)
         for track in (self.tracks[index] for index in positions):
@@ -63,7 +67,10 @@ class Model:
         return seconds, frequency_hz
 
     def note_at(self, seconds: float, hz: float) -> int:
-        """The number of the note whose fundamental, or else whose track, is at a point; or 0."""
+        """Return the number of the note at a point of the plot, or 0 if there is none.
+
+        Look for a note's fundamental first, and then for any of its tracks.
+        """
         slack_s = _NEAR_SHARE * len(self.sound.samples) / self.sound.sample_rate
         away_s = {
             number: max(note.start_s - seconds, seconds - note.end_s, 0)
@@ -94,7 +101,7 @@ class Model:
         return 0
 
     def check_group(self, number: int, key: str) -> None:
-        """Refuse the number of a group that this sound does not have."""
+        """Raise a `SettingError` if this sound has no group with this number."""
         count = len(self.groups)
         if not 1 <= number <= count:
             remedy = f"choose from 1 to {count}" if count > 1 else "it has only group 1"
@@ -106,7 +113,7 @@ class Model:
 
 
 def build_model(sound: Mono, frame_length: int | None = None) -> Steps[Model]:
-    """Track the sound's peaks and group the tracks."""
+    """Return the sound's model, made by tracking its peaks and grouping the tracks."""
     framing = yield from stage(
         choose_framing(sound.samples, sound.sample_rate, frame_length), 0, 0.1
     )
@@ -126,24 +133,24 @@ def build_model(sound: Mono, frame_length: int | None = None) -> Steps[Model]:
 
 
 def render_tones(model: Model) -> Steps[Floats]:
-    """All the tracks, and nothing else."""
+    """Return the samples of all the tracks added together."""
     return _render(model, [1.0] * (len(model.groups) + 1), with_original=False)
 
 
 def render_remainder(model: Model) -> Steps[Floats]:
-    """The original without its tones."""
+    """Return the original samples minus all the tracks."""
     return _render(model, [-1.0] * (len(model.groups) + 1), with_original=True)
 
 
 def remainder(sound: Mono, tones: Floats) -> Floats:
-    """The same, at once, for a caller who has the tones already."""
+    """Return the same as `render_remainder`, quickly, from tones that are already rendered."""
     return np.subtract(sound.samples, tones, dtype=np.float32)
 
 
 def part_to_save(sound: Mono, tones: Floats, name: str, ceiling_db: float) -> tuple[Floats, int]:
     """Return the "tones" or the "remainder", and by how many whole dB it was turned down.
 
-    Both get the same gain, at which neither they nor their sum passes the ceiling.
+    Both parts get the same gain, chosen so that neither of them nor their sum exceeds the ceiling.
     """
     parts = {"tones": tones, "remainder": remainder(sound, tones)}
     extremes = np.array([(one.min(), one.max()) for one in (sound.samples, *parts.values())])
@@ -152,7 +159,10 @@ def part_to_save(sound: Mono, tones: Floats, name: str, ceiling_db: float) -> tu
 
 
 def render_mix(model: Model, gains_db: tuple[float, ...] = (), solo: int = 0) -> Steps[Floats]:
-    """The original with groups 1, 2, ... raised or lowered; or one group alone, at its gain."""
+    """Return the original with `gains_db` applied to groups 1, 2, and so on.
+
+    If `solo` is a group's number, return only that group, at its gain.
+    """
     gains = from_db([0, *gains_db, *[0] * len(model.groups)])[: len(model.groups) + 1]
     if solo:
         model.check_group(solo, "solo")
@@ -163,7 +173,7 @@ def render_mix(model: Model, gains_db: tuple[float, ...] = (), solo: int = 0) ->
 
 
 def render_note(model: Model, number: int) -> Steps[Floats]:
-    """One note alone, counted from 1."""
+    """Return the samples of one note alone. Notes are numbered from 1."""
     out = np.zeros(len(model.sound.samples), np.float32)
     gains = [float(own == number) for own in model.note_numbers]
     yield from stage(add_tracks(out, model.tracks, gains, model.framing), 0, 0.99)

@@ -1,4 +1,4 @@
-"""The notes that are played in a sound: those of its sinusoidal model."""
+"""Find the notes that are played in a sound, by means of its sinusoidal model."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -19,12 +19,12 @@ class Notes(Pictured[Model]):
     notes: tuple[PlayedNote, ...]
 
     def to_dict(self) -> dict[str, Any]:
-        """What `mainlobe notes --json` prints."""
+        """Return the object that `mainlobe notes --json` prints."""
         return {"notes": [note._asdict() for note in self.notes]}
 
 
 def find_notes(samples: ArrayLike, sample_rate: float) -> Notes:
-    """Find the notes of a melody, or of chords of up to three notes.
+    """Return the notes of a melody, or of chords of up to three notes.
 
     Parameters
     ----------
@@ -33,7 +33,8 @@ def find_notes(samples: ArrayLike, sample_rate: float) -> Notes:
 
     Returns
     -------
-    Its `notes`, each with `start_s`, `end_s`, `fundamental_hz`, `name` and `level_db`.
+    A `Notes`, whose `notes` are in order of onset. Each has `start_s` and `end_s` in seconds,
+    `fundamental_hz`, a `name` such as "A4", and `level_db` relative to full scale.
 
     >>> import numpy as np
     >>> tune = [np.sin(2 * np.pi * hz * np.arange(4000) / 8000) for hz in (440, 660)]

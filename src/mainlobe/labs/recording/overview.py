@@ -16,8 +16,10 @@ from mainlobe.scene.display import Display
 
 _COLUMNS = 240
 _FRAME_S = 0.04
-_BRIEF_S, _LEAST_LENGTH = 0.17, 32  # only a sound that is cut off gets a briefer frame than this
-_HIGHEST_HZ = 6000  # most of what makes a note lies below
+# A sound shorter than _BRIEF_S gets a frame of its own length, but of _LEAST_LENGTH samples or
+# more.
+_BRIEF_S, _LEAST_LENGTH = 0.17, 32
+_HIGHEST_HZ = 6000  # most of a note's partials lie below this
 _SOUND_RATES_HZ = (12_000, 192_000)
 _mono = lru_cache(maxsize=1)(mono)
 
@@ -35,12 +37,12 @@ class Overview:
 
 @lru_cache(maxsize=1)
 def overview(sound: Mono) -> Overview:
-    """Its size does not depend on how long the sound is."""
+    """Return the sound's outline and spectrogram, whose sizes do not grow with its length."""
     rate = sound.sample_rate
     starts, lowest, highest = outline(sound.samples, POINTS)
     length = 1 << max(round(math.log2(_FRAME_S * rate)), 0)
     rows = math.ceil(_HIGHEST_HZ * length / rate)
-    if not _SOUND_RATES_HZ[0] <= rate <= _SOUND_RATES_HZ[1]:  # no music: show the whole band
+    if not _SOUND_RATES_HZ[0] <= rate <= _SOUND_RATES_HZ[1]:  # not music, so show the whole band
         length, rows = 512, 256
     levels_db = spectrogram(sound.samples, length, _COLUMNS, rows)
     return Overview(starts / rate, lowest, highest, levels_db, rows * rate / length)
@@ -50,7 +52,8 @@ def overview(sound: Mono) -> Overview:
 def automatic_frame(sound: Mono, length: int | None = None) -> tuple[int, int]:
     """Return the start and length of a frame that holds the first loud sound.
 
-    A brief sound lies in its middle, where the window is high, and sets its default length.
+    A brief sound is centred in the frame, where the window is highest. Unless `length` is given,
+    the frame is then only as long as that sound.
     """
     total, (start, own) = len(sound.samples), note_frame(sound)
     usual = default_length(sound.sample_rate, total)
@@ -61,7 +64,10 @@ def automatic_frame(sound: Mono, length: int | None = None) -> tuple[int, int]:
 
 
 def chosen_frame(recording: Recording | None, display: Display) -> tuple[Mono, int, int]:
-    """A channel of the recording or of the example, and its frame's first sample and length."""
+    """Return the chosen channel, and the frame's first sample and length.
+
+    If there is no recording, use the example note.
+    """
     sound = _mono(recording or example_note(), display.channel or None)
     total, rate = len(sound.samples), sound.sample_rate
     if display.start is None:
@@ -74,11 +80,11 @@ def chosen_frame(recording: Recording | None, display: Display) -> tuple[Mono, i
 
 
 def start_decimals(sound: Mono) -> int:
-    """A frame's start is given in milliseconds, or more finely for fast samples."""
+    """Return the decimals for a frame's start in seconds: 3, or more at high sample rates."""
     return max(3, math.ceil(math.log10(sound.sample_rate / 200)))
 
 
 def latest_start_s(sound: Mono, length: int) -> float:
-    """Rounded down to those decimals."""
+    """Return the latest start in seconds at which a frame fits, floored to `start_decimals`."""
     scale = 10.0 ** start_decimals(sound)
     return math.floor(scale * (len(sound.samples) - length) / sound.sample_rate) / scale

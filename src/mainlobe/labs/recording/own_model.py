@@ -1,4 +1,4 @@
-"""The sinusoidal model of one's own samples."""
+"""The sinusoidal model of a user's samples, for the Python API."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ class SinusoidalModel(Pictured[lab.Model]):
 
     @property
     def tracks(self) -> list[Track]:
-        """Every track."""
+        """Every track, with its times in seconds, frequencies in Hz and levels in dB."""
         hop_s = self._model.framing.hop_s
         return [
             Track(np.array(one.breakpoints) * hop_s, one.frequency_hz, to_db(one.amplitude), group)
@@ -47,24 +47,33 @@ class SinusoidalModel(Pictured[lab.Model]):
 
     @property
     def groups(self) -> tuple[Group, ...]:
-        """Group 1, 2, ...: its `fundamental_hz`, and its `share` of the tracks' energy."""
+        """The groups, group 1 first. Each has a `fundamental_hz` and a `share` of the energy.
+
+        A group is all the notes of one pitch. Its share is relative to the energy of all tracks.
+        """
         return self._model.groups
 
     @property
     def frame_length(self) -> int:
-        """The samples in each frame that was analysed."""
+        """The length of the analysis frames, in samples."""
         return self._model.framing.frame_length
 
     def tones(self) -> Floats:
-        """The samples that the tracks make."""
+        """Return the sum of all the tracks, as samples with the original's rate and length."""
         return finish(lab.render_tones(self._model))
 
     def remainder(self) -> Floats:
-        """The original without them."""
+        """Return the original samples minus `tones()`."""
         return finish(lab.render_remainder(self._model))
 
     def mix(self, gains: Mapping[int, float]) -> Floats:
-        """The original with some groups raised or lowered, such as `{2: -12}` in dB."""
+        """Return the original samples with some groups raised or lowered.
+
+        Parameters
+        ----------
+        gains : maps a group's number, counted from 1, to its gain in dB, from -120 to 120. For
+            example, `{2: -12}` lowers group 2 by 12 dB. Other groups are unchanged.
+        """
         if not isinstance(gains, Mapping):
             raise SettingError("gains", "give groups and their dB, such as {2: -12}.")
         gains_db = [0.0] * len(self.groups)
@@ -73,11 +82,16 @@ class SinusoidalModel(Pictured[lab.Model]):
         return finish(lab.render_mix(self._model, tuple(gains_db)))
 
     def solo(self, group: int) -> Floats:
-        """One group alone."""
+        """Return the samples of one group alone.
+
+        Parameters
+        ----------
+        group : the group's number, counted from 1.
+        """
         return finish(lab.render_mix(self._model, solo=self._number(group, "solo")))
 
     def to_dict(self) -> dict[str, Any]:
-        """The number of `tracks`, and the `groups`."""
+        """Return the number of `tracks` and a list of the `groups`, as plain values."""
         groups = [{"group": at, **one._asdict()} for at, one in enumerate(self.groups, 1)]
         return {"tracks": len(self._model.tracks), "groups": groups}
 
@@ -89,17 +103,19 @@ class SinusoidalModel(Pictured[lab.Model]):
 def sinusoidal_model(
     samples: ArrayLike, sample_rate: float, *, frame_length: int | None = None
 ) -> SinusoidalModel:
-    """Follow the sinusoids in a sound, to rebuild it or to take it apart.
+    """Return a sound's sinusoids as tracks, from which it can be resynthesised or remixed.
 
     Parameters
     ----------
     samples : one real channel of any length.
     sample_rate : in Hz.
-    frame_length : in samples, from 16 to 65,536. By default it is chosen from the sound.
+    frame_length : the length of the analysis frames in samples, from 16 to 65,536. By default it
+        is chosen to suit the sound.
 
     Returns
     -------
-    Its `tracks` and `groups`, and samples from `tones()`, `remainder()`, `mix()` and `solo()`.
+    A `SinusoidalModel` with the `tracks`, and their `groups` by pitch. Its methods `tones()`,
+    `remainder()`, `mix()` and `solo()` return samples.
 
     >>> model = sinusoidal_model(np.sin(2 * np.pi * 440 * np.arange(8000) / 8000), 8000)
     >>> [round(group.fundamental_hz) for group in model.groups]
@@ -111,7 +127,7 @@ def sinusoidal_model(
 
 
 def as_frame_length(value: object, key: str) -> int | None:
-    """A frame length within its limits, or None to have it chosen from the sound."""
+    """Return the value as a checked frame length. None, for an automatic choice, stays None."""
     if value is None:
         return None
     length = as_whole(value, key, "samples")
@@ -120,7 +136,7 @@ def as_frame_length(value: object, key: str) -> int | None:
 
 
 def own_sound(samples: ArrayLike, sample_rate: float) -> Mono:
-    """A copy of a user's samples that the model can hold."""
+    """Return a copy of a user's samples, after checking that the model can represent them."""
     channel = as_sound(samples)
     if np.abs(channel).max() > limits.MAX_MODELLED:
         raise refusal(f"some are larger than {limits.MAX_MODELLED:g}; scale them down")

@@ -1,4 +1,4 @@
-"""Measure the sinusoids in one's own samples."""
+"""Measure the sinusoids in a user's samples, for the Python API."""
 
 from dataclasses import dataclass, fields
 from functools import cached_property
@@ -27,21 +27,21 @@ class FoundPeaks(Peaks, Pictured[tuple[Samples, Settings]]):
 
     @property
     def frequency_error_hz(self) -> Floats:
-        """The standard error of each frequency, from the noise around its peak."""
+        """The standard error of each frequency in Hz, estimated from the noise around its peak."""
         return self._errors.hz
 
     @property
     def level_error_db(self) -> Floats:
-        """That of each level."""
+        """The standard error of each level, in dB."""
         return self._errors.db
 
     @property
     def phase_error_deg(self) -> Floats:
-        """That of each phase."""
+        """The standard error of each phase, in degrees."""
         return self._errors.deg
 
     def to_dict(self) -> dict[str, Any]:
-        """A list for each column, as `pandas.DataFrame` takes them. NaN becomes None."""
+        """Return a list for each column, as `pandas.DataFrame` takes them. NaN becomes None."""
         names = [field.name for field in fields(self)] + list(ERROR_KEYS)
         return {name: listed(getattr(self, name)) for name in names}
 
@@ -56,13 +56,13 @@ class FoundPeaks(Peaks, Pictured[tuple[Samples, Settings]]):
 
 
 def peak_errors(peaks: Peaks, frames: Samples, settings: Settings) -> StandardErrors:
-    """The standard errors of peaks that were found in these frames."""
+    """Return the standard errors of peaks that were found in these frames."""
     spectrum, rate = settings.spectrum(frames), settings.sample_rate
     return standard_errors(peaks, spectrum, rate, settings.estimator, settings.phase_origin)
 
 
 def listed(values: Samples) -> list[Any]:
-    """Plain numbers, and None for those that are not finite."""
+    """Return the values as a list, with None in place of those that are not finite."""
     return list(np.where(np.isfinite(values), values, None).tolist())  # type: ignore[call-overload]
 
 
@@ -79,21 +79,27 @@ def find_peaks(
     phase_origin: str = "center",
     sampling: str = "midpoint",
 ) -> FoundPeaks:
-    """Measure the frequency, level and phase of each sinusoid in some samples.
+    """Return the frequency, level and phase of each sinusoid in some samples.
 
     Parameters
     ----------
     samples : one frame, real or complex, or a 2-D array with one frame in each row.
     sample_rate : in Hz.
-    window, padding, fft_size, estimator, phase_origin, sampling : as in a `Scene`. The window
+    window : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights. The window
         spans the whole frame.
+    padding, fft_size : the FFT size, as a multiple of the frame's length (4 by default) or in
+        samples. Give one.
+    estimator : how a peak is refined, such as "qifft", "jacobsen" or "least-squares".
     count : keep only this many of each frame's highest peaks.
-    within_db : keep only the peaks this close to the frame's highest, in dB.
+    within_db : keep only the peaks that are within this many dB of the frame's highest.
+    phase_origin : where t = 0 lies in the frame, "center" or "start".
+    sampling : where the window's shape is sampled: "midpoint", "symmetric" or "periodic".
 
     Returns
     -------
-    The arrays `frequency_hz`, `level_db` (amplitude 1 reads 0), `phase_deg` and `frame`, and the
-    standard errors of the first three. Side lobes are left out, and silence has no peaks.
+    A `FoundPeaks` with the arrays `frequency_hz`, `level_db` (0 dB is amplitude 1) and `phase_deg`,
+    their standard errors, and `frame`, the row in which each peak was found. Side lobes are left
+    out, and silence has no peaks.
 
     >>> samples = 0.5 * np.cos(2 * np.pi * 440 * np.arange(1000) / 8000)
     >>> [(round(hz, 1), round(db, 1)) for hz, db, _ in find_peaks(samples, 8000)]

@@ -36,13 +36,13 @@ class Partial:
     number: int
     frequency_hz: float
     level_db: float
-    stretch_cents: float  # above number × f0
-    fitted: bool  # False for a stray, which the fit leaves out
+    stretch_cents: float  # how far it lies above number × f0
+    fitted: bool  # False for an outlier, which the fit leaves out
 
 
 @dataclass(frozen=True, repr=False)
 class Partials(Pictured[StringFit]):
-    """A note's f0 and B with their standard errors. What the sound does not tell is None."""
+    """A note's f0 and inharmonicity B, with standard errors. What cannot be measured is None."""
 
     start_s: float
     duration_s: float
@@ -53,17 +53,17 @@ class Partials(Pictured[StringFit]):
     partials: tuple[Partial, ...] = ()
     vibrato_rate_hz: float | None = None
     vibrato_depth_cents: float | None = None  # to either side of f0
-    tones_hz: tuple[float, ...] = ()  # the loudest tones, if they have no one pitch
+    tones_hz: tuple[float, ...] = ()  # the loudest tones, if they do not share a single pitch
     note: str = ""  # why there is no pitch or no B
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `mainlobe partials --json` prints."""
+        """Return the object that `mainlobe partials --json` prints."""
         partials = [asdict(partial) for partial in self.partials]
         return asdict(self) | {"partials": partials, "tones_hz": list(self.tones_hz)}
 
 
 class Pitch(NamedTuple):
-    """A note with the fit behind it, or else with the reason why it has no pitch."""
+    """A note's partials, with either the stiff-string fit or the reason why it has no pitch."""
 
     note: Partials
     fit: StringFit | None
@@ -77,20 +77,21 @@ def find_partials(
     start: float | None = None,
     duration: float | None = None,
 ) -> Partials:
-    """Number the partials of a note, and fit f(k) = k·f0·√(1 + B·k²) to them.
+    """Return a note's numbered partials, and the fit of f(k) = k·f0·√(1 + B·k²) to them.
 
     Parameters
     ----------
     samples : one real channel of any length.
     sample_rate : in Hz.
     start : where the frame starts, in seconds. By default, after the first loud note's onset.
-    duration : how long it lasts, in seconds. By default, as long as the note, up to 1 s.
+    duration : how long the frame lasts, in seconds. By default, as long as the note, up to 1 s.
 
     Returns
     -------
-    `fundamental_hz` and the `inharmonicity` B with their standard errors, the `partials`,
-    `vibrato_rate_hz` and `vibrato_depth_cents`. Noise, silence and unrelated tones (`tones_hz`)
-    have no f0, and only stretched partials have a B; then `note` says why.
+    A `Partials` with `fundamental_hz` (f0) and `inharmonicity` (B), their standard errors, the
+    `partials`, `vibrato_rate_hz` and `vibrato_depth_cents`. f0 is None for noise, silence and
+    unrelated tones, which are listed in `tones_hz`. B is None unless the partials are stretched.
+    When either is None, `note` gives the reason.
 
     >>> import numpy as np
     >>> k, time_s = np.arange(1, 9)[:, None], np.arange(8000) / 8000
@@ -106,13 +107,13 @@ def find_partials(
 
 
 def note_frame(sound: Mono) -> tuple[int, int]:
-    """The start and length, in samples, of the frame after the onset of the first loud sound."""
+    """Return the start and length, in samples, of the frame after the first loud onset."""
     start, length = frame_after_onset(sound.samples, sound.sample_rate)
     return start, min(length, limits.MAX_LENGTH)
 
 
 def string_stiffness(sound: Mono) -> Steps[Pitch]:
-    """The note and the fit behind it, as slow work."""
+    """Return the partials of the first loud note and their fit. This is slow, so in steps."""
     return _measure(sound.samples, sound.sample_rate)
 
 
@@ -146,7 +147,8 @@ def _estimate(
 def _measure(
     samples: Floats, sample_rate: float, start: int | None = None, length: int | None = None
 ) -> Steps[Pitch]:
-    # A log or an oscilloscope's trace is analysed as if it were played in about a second.
+    # Data at a rate outside the audio range, such as a logger's or an oscilloscope's, is analysed
+    # as if it lasted about a second.
     is_audio = AUDIO_RATES_HZ[0] <= sample_rate <= AUDIO_RATES_HZ[1]
     rate = sample_rate if is_audio else min(max(len(samples), 8000), limits.MAX_LENGTH)
     estimate, scale = (yield from _estimate(samples, rate, start, length)), sample_rate / rate
@@ -186,7 +188,10 @@ def _measure(
 
 
 def _listed(series: Series, tones: ClearPeaks, scale: float) -> tuple[Partial, ...]:
-    """The series; and beside a short one its strays too, each under the nearest number."""
+    """Return the partials of the series.
+
+    If the series is short, include the peaks outside it too, each with the nearest partial number.
+    """
     number, peaks, fit = series
     rows = list(zip(number, peaks.hz, peaks.level_db, fit.is_used, strict=True))
     if len(number) <= FEW_PARTIALS:
@@ -221,7 +226,7 @@ def _why_no_pitch(tones_hz: tuple[float, ...]) -> Verdict:
 
 
 def _remarks(estimate: PitchEstimate) -> str:
-    """Why there is no B, and what else limits the result."""
+    """Return sentences on why there is no B, and on anything else that limits the result."""
     remarks, fitted = [], estimate.fitted
     if fitted == 1:
         remarks.append("B is unknown: one partial cannot show stiffness.")

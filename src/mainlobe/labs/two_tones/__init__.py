@@ -1,1 +1,1 @@
-"""A scene analysed: statuses, the verdict, and the curves of the Two tones view."""
+"""The analysis of a scene: each tone's status, the verdict, and the Two tones view's curves."""

@@ -1,4 +1,4 @@
-"""Measure a scene's tones and say how well that went."""
+"""Measure a scene's tones, and report the errors and a verdict."""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -42,16 +42,16 @@ class Analysis(Pictured[Scene]):
 
     tones: tuple[ToneResult, ...]
     fft_size: int
-    status: str  # that of the tone that fared worst
+    status: str  # the worst status among the tones
     verdict: str
 
     @property
     def peaks(self) -> tuple[Peak, ...]:
-        """The peaks that belong to a tone, by frequency."""
+        """The peaks that were paired with a tone, sorted by frequency."""
         return tuple(sorted(tone.peak for tone in self.tones if tone.peak))
 
     def to_dict(self) -> dict[str, Any]:
-        """What `mainlobe analyze --json` prints."""
+        """Return the object that `mainlobe analyze --json` prints."""
         keys = ("frequency_hz", "status", "frequency_error_hz", "level_error_db", "phase_error_deg")
         return {
             "peaks": [peak.to_dict() for peak in self.peaks],
@@ -62,15 +62,16 @@ class Analysis(Pictured[Scene]):
 
 
 def analyze(scene: Scene) -> Analysis:
-    """Estimate a scene's tones from its samples, and compare them with the truth.
+    """Estimate a scene's tones from its samples, and return the estimates and their errors.
 
     Parameters
     ----------
-    scene : the tones and how they are analysed.
+    scene : a `Scene`, which holds the tones and the settings of the analysis.
 
     Returns
     -------
-    The `peaks` (Hz, dB, degrees), each tone's status and errors in `tones`, and a `verdict`.
+    An `Analysis`. Its `peaks` have a frequency in Hz, a level in dB and a phase in degrees. Its
+    `tones` have each true tone's status and errors, and its `verdict` sums them up in words.
 
     >>> result = analyze(Scene(tones=[2000, 2200], length=120))
     >>> result.status, [round(peak.frequency_hz, 2) for peak in result.peaks]
@@ -80,7 +81,7 @@ def analyze(scene: Scene) -> Analysis:
 
 
 class Diagnosed(NamedTuple):
-    """An analysis, with the diagnosis behind it and its verdict in two parts."""
+    """An analysis, the diagnosis that it is based on, and its verdict as a `Verdict` object."""
 
     analysis: Analysis
     diagnosis: Diagnosis
@@ -88,7 +89,7 @@ class Diagnosed(NamedTuple):
 
 
 def analyze_spectrum(scene: Scene, spectrum: Spectrum) -> Steps[Diagnosed]:
-    """`analyze`, for a caller that needs the spectrum too, or wants to know more."""
+    """Return the analysis and its diagnosis, given the scene's spectrum. `analyze` calls this."""
     truth = scene_truth(scene)
     rows = yield from measure_tones(spectrum, truth, scene.estimator, scene.phase_interpolation)
     paired = Paired(*(row[0] for row in rows))

@@ -1,4 +1,7 @@
-"""Why a tone is off. A cause is named only if the scene, measured again without it, is resolved."""
+"""Find the causes of a tone's error.
+
+A cause is reported only if the tone is resolved when the scene is measured again without it.
+"""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -17,23 +20,23 @@ from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene
 from mainlobe.steps import Steps
 
-LIKE_LEVEL_DB = 10.0  # a neighbour much louder than this acts by its side lobes
-_FINE_PADDING = 8  # with this much, the FFT samples miss no summit
-_MOST_SUSPECTS = 3  # of several tones, so many are tried as the only one at fault
+LIKE_LEVEL_DB = 10.0  # a neighbour that is louder by more than this interferes by its side lobes
+_FINE_PADDING = 8  # with this much padding, no peak is missed between FFT samples
+_MOST_SUSPECTS = 3  # at most this many tones are each tested as the only cause
 
 
 class Budget(NamedTuple):
-    """A tone's frequency error in Hz, split among the steps that build its scene."""
+    """A tone's frequency error in Hz, split into what each step of building its scene adds."""
 
     interpolation: float  # the tone alone, steady and complex
-    change: float  # with its glide and decay
-    image: float  # made real
-    neighbours: float  # with the other tones
-    noise: float  # and the noise
+    change: float  # adding its glide and decay
+    image: float  # making it real, which adds its mirror image
+    neighbours: float  # adding the other tones
+    noise: float  # adding the noise
 
 
 class Cause(NamedTuple):
-    """Something that can be taken out of a scene. `kind` is the name of a part of the `Budget`."""
+    """A source of error that can be removed from a scene. `kind` names a field of `Budget`."""
 
     kind: str
     tones: tuple[int, ...] = ()  # the neighbours, or the tones that change; the likeliest first
@@ -45,9 +48,10 @@ _NAMED_FIRST = ("neighbours", "image", "change", "interpolation")
 
 @dataclass(frozen=True, eq=False)
 class Diagnosis:
-    """A judged scene. The simpler scenes that explain it are measured only when they are needed.
+    """The status and causes of each tone, found by measuring simpler versions of the scene.
 
-    Each of those may be a slow fit, so the methods that need them work in steps.
+    A simpler scene is measured only when it is needed. That may take a slow fit, so the methods
+    that need one work in steps.
     """
 
     judged: Judgement
@@ -56,11 +60,11 @@ class Diagnosis:
 
     @property
     def scene(self) -> Scene:
-        """What was measured."""
+        """The scene that was measured."""
         return self.judged.scene
 
     def status(self, tone: int) -> Steps[str]:
-        """Classify a tone as resolved, biased, masked or merged."""
+        """Return a tone's status: resolved, biased, masked or merged."""
         judged = self.judged
         if judged.is_resolved[tone]:
             return "resolved"
@@ -74,7 +78,7 @@ class Diagnosis:
         return "masked" if is_hidden or (_NOISE in causes and clean.has_peak[tone]) else "merged"
 
     def causes(self, tone: int) -> Steps[tuple[Cause, ...]]:
-        """Find the fewest things without which the tone is resolved. Noise comes last."""
+        """Return the fewest causes whose removal resolves the tone. Noise is listed last."""
         if self.judged.is_resolved[tone]:
             return ()
         if tone not in self._causes:
@@ -91,7 +95,7 @@ class Diagnosis:
         return "side-lobes" if self.reach(tone, cause.tones[0]) == "side lobes" else "overlap"
 
     def reach(self, tone: int, other: int) -> str:
-        """The part of another tone's lobe that reaches this one: main lobe, skirt or side lobes."""
+        """Return which part of `other` reaches the tone: its main lobe, skirt or side lobes."""
         truth, tones = self.judged.truth, self.scene.tones
         lobe, apart_bins = main_lobe(truth.window), self.apart_bins(tone, other)
         is_like = tones[other].level_db - tones[tone].level_db < LIKE_LEVEL_DB
@@ -101,16 +105,19 @@ class Diagnosis:
         return "side lobes" if apart_bins >= (lobe.side_lobes_from_bins or np.inf) else "skirt"
 
     def apart_bins(self, tone: int, other: int) -> float:
-        """The distance between two tones."""
+        """Return the distance between two tones, in bins."""
         return float(self.judged.truth.distances(self.judged.truth.bins)[tone, other])
 
     @cached_property
     def needed_bins(self) -> float:
-        """The rule for two equal tones; 0 if the estimator does not suffer from leakage."""
+        """The separation that two equal tones need; 0 if leakage does not affect the estimator."""
         return ESTIMATORS[self.scene.estimator].needed_bins(self.judged.truth.window)
 
     def budget(self, tone: int) -> Steps[Budget | None]:
-        """What each step adds to the frequency error. One without a peak hands its share on."""
+        """Return what each step adds to the tone's frequency error, or None if it has no peak.
+
+        If a step leaves the tone without a peak, its share of the error goes to the next step.
+        """
         if not self.judged.has_peak[tone]:
             return None
         steps = [Cause("change", (tone,)), _IMAGE, Cause("neighbours", self._others(tone)), _NOISE]
@@ -122,12 +129,13 @@ class Diagnosis:
         return Budget(*np.diff(totals).tolist())
 
     def _clean_causes(self, tone: int) -> Steps[tuple[Cause, ...]]:
-        """The causes in the scene without its noise."""
+        """Return the causes of the tone's error in the scene without its noise."""
         if (yield from self._cured([_NOISE], tone)) is not None:
             return ()
         others = self._others(tone)
         changing = tuple(at for at in (tone, *others) if not self.scene.tones[at].is_steady)
-        # A change comes first: if a neighbour does no harm once it is steady, that says more.
+        # Test glide and decay first: if a neighbour does no harm once it is steady, they are the
+        # more specific cause.
         suspects = [
             *[Cause("change", changing)] * bool(changing),
             *[Cause("neighbours", others)] * bool(others),
@@ -144,9 +152,10 @@ class Diagnosis:
     def _fewest(
         self, suspects: list[Cause], given: tuple[Cause, ...], tone: int
     ) -> Steps[tuple[Cause, ...]]:
-        """`given` and the fewest suspects whose removal cures the tone; empty if none do.
+        """Return the fewest suspects whose removal, with `given`, resolves the tone; or ().
 
-        Near the tolerance any trifle may tip the balance, so one that halves the error goes first.
+        The result includes `given`. Near the tolerance, even a negligible cause can decide whether
+        the tone is resolved, so a set whose removal halves the error is preferred.
         """
         for count in range(not given, len(suspects) + 1):
             cures = []
@@ -161,7 +170,7 @@ class Diagnosis:
     def _narrowed(
         self, causes: tuple[Cause, ...], cause: Cause, tone: int
     ) -> Steps[tuple[Cause, ...]]:
-        """The same causes, with one tone in place of several if that one is enough."""
+        """Return `causes` with `cause` narrowed to a single tone, if removing that is enough."""
         for suspect in cause.tones[:_MOST_SUSPECTS] if cause.tones[1:] else ():
             fewer = tuple(Cause(one.kind, (suspect,)) if one == cause else one for one in causes)
             if (yield from self._share_left(fewer, tone)) < np.inf:
@@ -169,9 +178,10 @@ class Diagnosis:
         return causes
 
     def _share_left(self, causes: Collection[Cause], tone: int) -> Steps[float]:
-        """The share of the clean tone's error that is left without these; infinite if no cure.
+        """Return the share of the tone's noise-free error that remains without these causes.
 
-        Without a neighbour or an image the tolerance is wider, and that alone cures nothing.
+        Return infinity if removing them does not resolve the tone. Removing a neighbour or an image
+        also widens the tolerance, and passing for that reason alone does not count.
         """
         if (errors := (yield from self._cured([*causes, _NOISE], tone))) is None:
             return np.inf
@@ -183,10 +193,10 @@ class Diagnosis:
         return after / before if after <= max(1, before / 2) else np.inf
 
     def _cured(self, causes: Collection[Cause], tone: int) -> Steps[Errors | None]:
-        """The tone's errors without these causes, if it is then resolved."""
+        """Return the tone's errors without these causes, or None if it is still not resolved."""
         simpler, at = yield from self._without(causes, tone)
         errors = simpler.errors_of(at)
-        if _INTERPOLATION in causes:  # the summit of a flat top is itself off the tone
+        if _INTERPOLATION in causes:  # a flat-top window's maximum is not at the tone's frequency
             off_bins = np.maximum(np.abs(errors.bins) - summit_bins(simpler.truth.window), 0)
             errors = Errors(off_bins, errors.db, errors.deg)
         is_within = errors.shortfall(simpler.truth.nearest_gaps[at]) <= 1
@@ -194,7 +204,7 @@ class Diagnosis:
         return errors if is_within and is_clear else None
 
     def _without(self, causes: Collection[Cause], tone: int) -> Steps[tuple[Judgement, int]]:
-        """The scene measured without these causes, and the tone's position in it."""
+        """Return the judgement of the scene without these causes, and the tone's index in it."""
         scene, named = self.scene, dict(causes)
         kept = [at for at in range(len(scene.tones)) if at not in named.get("neighbours", ())]
         tones = tuple(
@@ -202,7 +212,8 @@ class Diagnosis:
             for at in kept
         )
         changes = {"tones": tones, "complex": scene.complex or _IMAGE in causes, "snr": None}
-        if scene.snr is not None and _NOISE not in causes:  # the same noise, whoever is loudest
+        # The SNR refers to the loudest tone, which may be gone. Keep the noise power the same.
+        if scene.snr is not None and _NOISE not in causes:
             drop_db = max(one.level_db for one in scene.tones) - max(one.level_db for one in tones)
             changes["snr"] = max(scene.snr - drop_db, limits.MIN_SNR_DB)
         if _INTERPOLATION in causes:
@@ -216,7 +227,7 @@ class Diagnosis:
         return self._simpler[simpler], kept.index(tone)
 
     def _others(self, tone: int) -> tuple[int, ...]:
-        """The other tones, from the one that can leak the most to this one."""
+        """Return the indices of the other tones, sorted by their leakage here, strongest first."""
         truth = self.judged.truth
         apart_bins = truth.distances(truth.bins)[tone]
         reach = np.interp(apart_bins - truth.sweep_bins, *leakage_envelope(truth.window))

@@ -1,4 +1,4 @@
-"""Why each tone is as far off as it is, and what would help."""
+"""Explain the error in each tone's estimate, and suggest settings that would reduce it."""
 
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
@@ -15,14 +15,17 @@ from mainlobe.steps import Progress, Steps, finish, stage
 
 @dataclass(frozen=True)
 class ToneExplanation:
-    """One tone. It has no causes if it is resolved, and no error or budget if it has no peak."""
+    """The status of one tone, and the causes of its error.
+
+    A resolved tone has no causes. A tone without a peak has no error and no error budget.
+    """
 
     frequency_hz: float
     status: str
     cause: str | None  # the first of `causes`
     frequency_error_hz: float | None
     error_budget_hz: Budget | None
-    causes: tuple[str, ...] = ()  # without all of these, it would be resolved
+    causes: tuple[str, ...] = ()  # removing all of these would resolve the tone
 
 
 @dataclass(frozen=True, repr=False)
@@ -32,11 +35,12 @@ class Explanation(Pictured[Scene]):
     tones: tuple[ToneExplanation, ...]
     remedies: tuple[Remedy, ...]
     verdict: str
-    note: str  # for people: why there is no remedy, or empty
-    partial_remedy: Remedy | None = None  # helps where there is no remedy; `note` says how far
+    note: str  # a sentence on why there is no remedy, or empty
+    # If there is no full remedy, a change that helps in part. `note` describes how much.
+    partial_remedy: Remedy | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        """What `mainlobe explain --json` prints."""
+        """Return the object that `mainlobe explain --json` prints."""
         tones = [
             asdict(tone)
             | {"causes": list(tone.causes)}
@@ -47,17 +51,18 @@ class Explanation(Pictured[Scene]):
 
 
 def explain(scene: Scene) -> Explanation:
-    """Say why each tone's estimate is off, and find changes that resolve them all.
+    """Return the causes of each tone's error, and changes of settings that resolve every tone.
 
     Parameters
     ----------
-    scene : the tones and how they are analysed.
+    scene : a `Scene`, which holds the tones and the settings of the analysis.
 
     Returns
     -------
-    In `tones`, each one's `status`, its `causes` and its `error_budget_hz`: the frequency error
-    split into interpolation, change, mirror image, neighbours and noise. In `remedies`, up to
-    three changes for `scene.replace`, each proved by running it.
+    An `Explanation`. Each entry of its `tones` has a `status`, `causes` and an `error_budget_hz`,
+    which splits the frequency error in Hz into the parts due to interpolation, glide and decay
+    (`change`), the mirror image, neighbours and noise. Its `remedies` are up to three changes to
+    pass to `scene.replace`. Each was checked by analysing the changed scene.
 
     >>> result = explain(Scene(tones=[2000, (2330, -50)], window="hamming"))
     >>> result.tones[1].cause, result.remedies[0].change
@@ -79,7 +84,7 @@ def explain(scene: Scene) -> Explanation:
 
 
 class Advice(NamedTuple):
-    """The remedies. If there are none, the note says so, and there may be a partial one."""
+    """A scene's remedies. If there are none, `note` gives the reason, and `partial` may be set."""
 
     remedies: tuple[Remedy, ...] = ()
     note: str = ""
@@ -87,7 +92,7 @@ class Advice(NamedTuple):
 
 
 def advice(measured: Measured, allowed: tuple[str, ...] = SETTINGS) -> Steps[Advice]:
-    """Find the changes to the `allowed` settings that would help a scene."""
+    """Return the changes to the `allowed` settings that would help a scene."""
     scene = measured.scene
     if measured.analysis.status == "resolved":
         return Advice(note="Every tone is resolved, so no remedy is needed.")
@@ -108,7 +113,7 @@ def advice(measured: Measured, allowed: tuple[str, ...] = SETTINGS) -> Steps[Adv
 
 
 def promise(scene: Scene) -> str:
-    """Say what has been proved of a scene's remedies."""
+    """Return the sentence that introduces a scene's remedies and states how they were checked."""
     edges_hz = () if scene.complex else (0, scene.sample_rate / 2)
     at_edge = [at for at, tone in enumerate(scene.tones) if tone.frequency_hz in edges_hz]
     if at_edge:
@@ -120,7 +125,7 @@ def promise(scene: Scene) -> str:
 
 
 def budgets(measured: Measured) -> Steps[list[Budget | None]]:
-    """Each tone's budget, as slow work."""
+    """Return each tone's error budget, or None if it has no peak. This is slow, so in steps."""
     found: list[Budget | None] = []
     for at in range(len(measured.scene.tones)):
         done = at / len(measured.scene.tones)

@@ -1,4 +1,4 @@
-"""Whether a scene's tones are resolved, and by how much they miss. `diagnosis.py` tells why."""
+"""Decide which tones are resolved, and measure their errors. `diagnosis.py` finds the causes."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,14 +17,14 @@ from mainlobe.steps import Steps
 
 
 def scene_errors(scene: Scene, truth: Truth, frames: Samples) -> Steps[Errors]:
-    """How far off the scene's analysis is for these tones (columns) in each frame (rows)."""
+    """Return the errors of the scene's analysis, for each frame (rows) and tone (columns)."""
     spectrum = scene.settings.spectrum(frames)
     measured = yield from measure_tones(spectrum, truth, scene.estimator, scene.phase_interpolation)
     return errors(truth, measured, scene.phase_origin)
 
 
 def tone_noise(scene: Scene, truth: Truth, window_energy: float) -> Floats:
-    """The noise's RMS height in the spectrum at each tone, on the scale of its amplitude."""
+    """Return the noise's RMS magnitude in the spectrum at each tone, in units of amplitude."""
     if scene.snr is None:
         return np.zeros(len(truth.bins))
     power = window_energy * noise_power(scene.tones, scene.snr, is_complex=scene.complex)
@@ -43,22 +43,22 @@ class Judgement:
     errors: Errors
 
     def errors_of(self, tone: int) -> Errors:
-        """The errors of one tone."""
+        """Return the errors of one tone."""
         return Errors(*(values[tone] for values in self.errors))
 
     @cached_property
     def has_peak(self) -> Mask:
-        """Whether it has a peak of its own."""
+        """Whether each tone has a peak of its own."""
         return ~np.isnan(self.errors.bins)
 
     @cached_property
     def is_resolved(self) -> Mask:
-        """Whether it is within tolerance, and stronger than the leakage and the noise."""
+        """Whether each tone is within tolerance, and stronger than the leakage and the noise."""
         return is_resolved(self.truth, self.errors, self.scene.estimator) & ~self.is_under_noise
 
     @cached_property
     def is_under_noise(self) -> Mask:
-        """Whether the noise at its frequency is stronger than it."""
+        """Whether each tone is weaker than the noise at its frequency."""
         if self.scene.snr is None:
             return np.zeros(len(self.scene.tones), dtype=bool)
         weights = ESTIMATORS[self.scene.estimator].window_used(self.truth.window).weights
@@ -67,7 +67,10 @@ class Judgement:
 
     @cached_property
     def is_leaked_on(self) -> Mask:
-        """Whether the other tones are stronger than it, where it lies or where it is misread."""
+        """Whether each tone is weaker than the leakage from the other tones.
+
+        This is tested at its true frequency, and also at its estimate if that is out of tolerance.
+        """
         truth = self.truth
         is_off = self.has_peak & (self.errors.shortfall(truth.nearest_gaps) > 1)
         places = truth.bins + np.array([[0], [1]]) * np.where(is_off, self.errors.bins, 0)
@@ -76,7 +79,7 @@ class Judgement:
 
 
 def judge(scene: Scene) -> Steps[Judgement]:
-    """Measure a scene, and compare the estimates with its true tones."""
+    """Measure a scene, and return the comparison of the estimates with its true tones."""
     truth = scene_truth(scene)
     found = yield from scene_errors(scene, truth, scene.samples())
     return Judgement(scene, truth, Errors(*(values[0] for values in found)))

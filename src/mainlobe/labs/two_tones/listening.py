@@ -19,7 +19,10 @@ _MOST_WAV_RATE_HZ = 10_000_000
 
 
 def signal_file(scene: Scene) -> Sound:
-    """The signal from the frame's first sample on. Complex tones make two channels, real first."""
+    """Return the scene's signal as a sound to save, starting at the frame's first sample.
+
+    Complex tones give two channels: the real part, then the imaginary part.
+    """
     if scene.sample_rate % 1 or scene.sample_rate > _MOST_WAV_RATE_HZ:
         raise InputError(
             f"A WAV file cannot have a sample rate of {format_number(scene.sample_rate)} Hz; "
@@ -33,7 +36,7 @@ def signal_file(scene: Scene) -> Sound:
 
 
 def listening(scene: Scene) -> Sound:
-    """The scene's real part at its true pitch."""
+    """Return the real part of the scene's signal as a sound to play, at its true pitch."""
     tones = [
         tone for tone in scene.tones if _AUDIBLE_HZ[0] <= abs(tone.frequency_hz) <= _AUDIBLE_HZ[1]
     ]
@@ -48,7 +51,7 @@ def listening(scene: Scene) -> Sound:
 
 
 def _continued(scene: Scene) -> Samples:
-    """The frame, and what follows it."""
+    """Return the scene's signal with noise, continued past the frame to about `SECONDS` seconds."""
     length = max(scene.length, min(round(SECONDS * scene.sample_rate), limits.MAX_LENGTH))
     longer = scene.replace(tones=map(steadied, scene.tones), length=length, padding=1)
     noise = scene_noise(longer, 1, np.random.default_rng(scene.seed))[0]

@@ -36,7 +36,7 @@ MOST_BEATS = 60
 
 @dataclass(frozen=True, eq=False)
 class Measured:
-    """A scene and all that follows from its one FFT."""
+    """A scene, its spectrum, and everything that is derived from that spectrum."""
 
     scene: Scene
     spectrum: Spectrum
@@ -48,7 +48,7 @@ class Measured:
 
 
 def measure(scene: Scene) -> Measured:
-    """Analyse the scene, and keep what the plots need."""
+    """Analyse the scene, and return all that the plots need."""
     spectrum = scene_spectrum(scene)
     found = finish(analyze_spectrum(scene, spectrum))
     truth = found.diagnosis.judged.truth
@@ -56,21 +56,21 @@ def measure(scene: Scene) -> Measured:
 
 
 def band_around_tones(measured: Measured, lobes: float) -> tuple[float, float]:
-    """The band in Hz that reaches this many half main lobes past the outermost tones."""
+    """Return a band in Hz that extends past the outermost tones by `lobes` half main lobes."""
     scene = measured.scene
     margin_bins = lobes * max(measured.lobe.half_width_bins, 1.5)
     sweeps = 1 if scene.phase_origin == "center" else 2
     margin_hz = (margin_bins + sweeps * float(measured.truth.sweep_bins.max())) * scene.bin_hz
     frequencies = [tone.frequency_hz for tone in measured.analysis.tones]
     nyquist_hz = scene.sample_rate / 2
-    # A little past the edge, so that a tone there keeps its whole lobe.
+    # Go a little past 0 Hz and Nyquist, so that the whole lobe of a tone there is shown.
     edge_hz = nyquist_hz + min(margin_hz, nyquist_hz / 4)
     lowest_hz = -edge_hz if scene.complex else nyquist_hz - edge_hz
     return max(min(frequencies) - margin_hz, lowest_hz), min(max(frequencies) + margin_hz, edge_hz)
 
 
 def images_in(measured: Measured, band_hz: tuple[float, float]) -> dict[int, float]:
-    """By tone, the frequency of each mirror image whose main lobe reaches into a band."""
+    """Return, by tone index, the frequency of each mirror image whose main lobe reaches a band."""
     scene, found = measured.scene, {}
     reach_hz = measured.lobe.half_width_bins * scene.bin_hz
     for at, tone in enumerate(() if scene.complex else scene.tones):
@@ -81,7 +81,7 @@ def images_in(measured: Measured, band_hz: tuple[float, float]) -> dict[int, flo
 
 
 def level_range(measured: Measured) -> tuple[float, float]:
-    """Levels in dB that show every tone and the window's side lobes, in whole tens."""
+    """Return a range in dB, in whole tens, that shows every tone and the window's side lobes."""
     levels = [tone.level_db for tone in measured.scene.tones]
     side_lobe = np.interp(measured.lobe.half_width_bins, *leakage_envelope(measured.truth.window))
     depth_db = float(np.clip(25 - to_db(side_lobe), 50, 140))
@@ -91,7 +91,7 @@ def level_range(measured: Measured) -> tuple[float, float]:
 
 @dataclass(frozen=True, eq=False)
 class SpectrumCurves:
-    """The spectrum across a band. `samples` is empty if they are too many to tell apart."""
+    """The spectrum across a band. `samples` is empty if there are too many FFT samples to draw."""
 
     curves: ToneCurves
     sample_bins: Floats
@@ -100,7 +100,7 @@ class SpectrumCurves:
 
 @lru_cache(maxsize=1)
 def spectrum_curves(measured: Measured, band_hz: tuple[float, float]) -> SpectrumCurves:
-    """The sum, each tone's lobe and the FFT samples, as amplitudes."""
+    """Return the whole spectrum, each tone's own lobe and the FFT samples, as amplitudes."""
     scene, spectrum = measured.scene, measured.spectrum
     low, high = (edge_hz / scene.bin_hz for edge_hz in band_hz)
     curves = tone_curves(spectrum, measured.truth, low, high, is_clean=scene.snr is None)
@@ -110,7 +110,7 @@ def spectrum_curves(measured: Measured, band_hz: tuple[float, float]) -> Spectru
 
 
 def noise_curve(scene: Scene, band_hz: tuple[float, float]) -> tuple[Floats, Floats]:
-    """Hz, and the RMS height that the scene's noise alone has in the spectrum."""
+    """Return frequencies in Hz, and the RMS magnitude of the noise's spectrum at each."""
     assert scene.snr is not None
     frequency_hz = np.linspace(*band_hz, 65)
     power = noise_power(scene.tones, scene.snr, is_complex=scene.complex)
@@ -123,7 +123,7 @@ def noise_curve(scene: Scene, band_hz: tuple[float, float]) -> tuple[Floats, Flo
 def other_length_curve(
     scene: Scene, length: int, band_hz: tuple[float, float]
 ) -> tuple[Floats, Floats]:
-    """The spectrum of the same tones under a window of another length: Hz and amplitudes."""
+    """Return the spectrum of the same tones with another window length, as Hz and amplitudes."""
     other = scene.replace(length=length, padding=1)
     low, high = (edge_hz / other.bin_hz for edge_hz in band_hz)
     curves = tone_curves(
@@ -134,7 +134,10 @@ def other_length_curve(
 
 @dataclass(frozen=True, eq=False)
 class CloseUp:
-    """One peak. Positions are FFT samples from its highest sample, and levels dB from that."""
+    """A close-up of one peak.
+
+    Positions are in FFT samples and levels in dB, both relative to the peak's highest sample.
+    """
 
     offsets: Floats
     spectrum_db: Floats
@@ -148,7 +151,7 @@ class CloseUp:
 
 @lru_cache(maxsize=1)
 def close_up(measured: Measured, tone: int) -> CloseUp | None:
-    """The three samples around a tone's peak and what was made of them; None if it has no peak."""
+    """Return the three FFT samples at a tone's peak and the estimate; None if it has no peak."""
     scene, spectrum, truth = measured.scene, measured.spectrum, measured.truth
     result = measured.analysis.tones[tone]
     if result.peak is None or result.frequency_error_bins is None:
@@ -161,7 +164,7 @@ def close_up(measured: Measured, tone: int) -> CloseUp | None:
     three = spectrum.magnitude_at(top + np.arange(-1, 2))
     top_db = float(to_db(spectrum.one_sided(np.array(top))))
 
-    # Enough to either side of both tops for each to look like the top of a lobe.
+    # Show enough around the true and the measured peak for each to look like the top of a lobe.
     margin = max(2.0, 0.6 * abs(true_at - top))
     ends = min(true_at - top + 0.5, 0) - margin, max(true_at - top - 0.5, 0) + margin
     offsets = np.linspace(*ends, 121)
@@ -187,20 +190,20 @@ def close_up(measured: Measured, tone: int) -> CloseUp | None:
 
 @dataclass(frozen=True, eq=False)
 class TimeCurves:
-    """The frame in time: its real part under the window, and two outlines."""
+    """The real part of the windowed frame, with the outlines of the window and of the beats."""
 
     signal_ms: Floats
     signal: Floats
     outline_ms: Floats
     window: Floats  # scaled to the most that the tones can add up to
     beats: Floats | None  # None if there are none, or too many to draw
-    cycles: float  # of the smallest difference frequency, within the frame
+    cycles: float  # how many cycles of the smallest difference frequency fit in the frame
     cycle_starts_ms: Floats
 
 
 @lru_cache(maxsize=1)
 def time_curves(measured: Measured) -> TimeCurves:
-    """The windowed signal, and the difference-frequency cycles that the window sees."""
+    """Return the windowed signal, and the cycles of the difference frequency within the frame."""
     scene, truth = measured.scene, measured.truth
     length, heights = scene.length, truth.window.samples
 
@@ -233,7 +236,7 @@ def time_curves(measured: Measured) -> TimeCurves:
 
 @lru_cache(maxsize=1)
 def phase_curves(measured: Measured, tone: int) -> tuple[Floats, Floats, Floats]:
-    """Across a tone's lobe: Hz, and the phase in degrees of the spectrum and of the lobe alone."""
+    """Return Hz across a tone's lobe, and the phase in degrees of the spectrum and of that tone."""
     truth = measured.truth
     reach_bins = 0.8 * measured.lobe.half_width_bins + truth.sweep_bins[tone] / 2
     bins = truth.bins[tone] + np.linspace(-reach_bins, reach_bins, 161)

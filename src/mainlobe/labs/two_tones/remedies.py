@@ -1,4 +1,4 @@
-"""Changes to the analysis that resolve every tone. None is offered before it has been run."""
+"""Search for changes to the analysis that resolve every tone, and test each by running it."""
 
 import math
 from collections.abc import Collection, Iterable, Iterator
@@ -22,17 +22,17 @@ from mainlobe.scene.signal import scene_noise
 from mainlobe.steps import PAUSE, Progress, Steps, stage
 
 MOST_REMEDIES = 3
-SETTINGS = ("length", "window", "padding", "estimator")  # that a remedy may change
+SETTINGS = ("length", "window", "padding", "estimator")  # the fields that a remedy may change
 
-_RUNS = 48  # of a remedy: combinations of phases, and draws of the noise
-_MARGIN = 0.9  # of the tolerance, since a phase between those tried may be a little worse
-_WIDE_MARGIN = 0.75  # with three tones or more, the worst combination is harder to hit
-_BAD_DRAWS = 2
-_MOST_NOISE = 0.3  # of a tone's amplitude; with more, too many draws would fail
-_BATCH_COST = 1 << 16  # as `Estimator.cost` counts
-_MOST_PARTIAL, _OTHER_RUNS = 8, 12  # partial remedies to compare, and the runs of each
+_RUNS = 48  # a remedy is tested at this many combinations of phases, and draws of the noise
+_MARGIN = 0.9  # errors must be within this share of the tolerance: untried phases may be worse
+_WIDE_MARGIN = 0.75  # with three tones or more, the runs are likelier to miss the worst phases
+_BAD_DRAWS = 2  # a remedy may fail in this many draws of the noise
+_MOST_NOISE = 0.3  # as a share of a tone's amplitude; with more noise, too many draws would fail
+_BATCH_COST = 1 << 16  # the work in one step, in the units of `Estimator.cost`
+_MOST_PARTIAL, _OTHER_RUNS = 8, 12  # how many partial remedies are compared, and the runs of each
 _QUICK_LENGTH = 8192  # longer frames are tried only if nothing else helps
-# From narrow lobes to low side lobes.
+# In order from the narrowest main lobe to the lowest side lobes.
 _WINDOWS = (
     "rectangular",
     "hamming",
@@ -48,33 +48,34 @@ Change = dict[str, Any]
 
 @dataclass(frozen=True)
 class Remedy:
-    """Fields of `Scene` to replace, and the same in words."""
+    """A change of settings: new values for fields of `Scene`, and a description in words."""
 
     change: Change
     text: str
 
 
 class PartialRemedy(NamedTuple):
-    """A change that helps this very scene, but not every tone or not at every phase."""
+    """A change that helps this particular scene, but not every tone or not at every phase."""
 
     remedy: Remedy
-    tones: list[int]  # the positions of those that it resolves
-    kept: int  # in so many runs at other phases and draws of the noise, it resolves them too
+    tones: list[int]  # the indices of the tones that it resolves
+    kept: int  # how many of the `runs`, with other phases and noise, also resolve those tones
     runs: int
 
 
 class _Tried(NamedTuple):
     change: Change
     scene: Scene
-    is_resolved: Mask  # each tone, at the scene's own phases and noise
+    is_resolved: Mask  # for each tone, at the scene's own phases and noise
 
 
 def find_remedies(
     now: Judgement, allowed: Collection[str] = SETTINGS
 ) -> Steps[tuple[tuple[Remedy, ...], PartialRemedy | None]]:
-    """At most three of different kinds, the smallest change first; or else a partial one.
+    """Return up to three remedies and None, or else no remedies and a partial one if any.
 
-    They change only the `allowed` settings.
+    The remedies are of different kinds, and the smallest change comes first. They change only the
+    `allowed` settings.
     """
     scene, found, tried = now.scene, list[Change](), list[_Tried]()
 
@@ -99,7 +100,10 @@ def find_remedies(
 
 
 def _best_partial(now: Judgement, tried: list[_Tried]) -> Steps[PartialRemedy | None]:
-    """The change that resolves the most tones and loses none, at the most other phases."""
+    """Return the tried change that resolves the most tones and spoils none, or None.
+
+    In a tie, choose the change that works in the most runs at other phases.
+    """
     gains = [
         one
         for one in tried
@@ -109,7 +113,8 @@ def _best_partial(now: Judgement, tried: list[_Tried]) -> Steps[PartialRemedy | 
     found = []
     for change, scene, resolved in gains[:_MOST_PARTIAL]:
         kept = yield from _other_runs(scene, resolved)
-        if resolved.all() or 2 * kept >= _OTHER_RUNS:  # luck with some of the tones is no help
+        # A change that resolves only some of the tones must do so in at least half of the runs.
+        if resolved.all() or 2 * kept >= _OTHER_RUNS:
             remedy = Remedy(change, _in_words(now.scene, change))
             found.append(
                 PartialRemedy(remedy, np.flatnonzero(resolved).tolist(), kept, _OTHER_RUNS)
@@ -118,7 +123,7 @@ def _best_partial(now: Judgement, tried: list[_Tried]) -> Steps[PartialRemedy | 
 
 
 def _single_changes(scene: Scene) -> list[Iterable[Change]]:
-    """For each kind of setting, its changes from the smallest to the largest."""
+    """Return the changes to try for each kind of setting, from the smallest to the largest."""
     padding, is_steady = scene.fft_length / scene.length, _is_steady(scene)
     longest = max(_QUICK_LENGTH, 2 * scene.length)
     return [
@@ -144,16 +149,19 @@ def _cost(scene: Scene) -> int:
 def _first_proved(
     scene: Scene, changes: Iterable[Change], tried: list[_Tried]
 ) -> Steps[list[Change]]:
-    """The first change that holds, if any. Each one that is measured is added to `tried`."""
+    """Return a list of the first change that passes every test, or an empty list.
+
+    Each change that is measured is also appended to `tried`.
+    """
     for count, change in enumerate(changes):
         yield Progress(done := count / (count + 16))
         try:
             changed = scene.replace(**change)
-        except InputError:  # past the largest FFT, or the most change
+        except InputError:  # the FFT size, or the glide or decay in a frame, is over its limit
             continue
         if _cost(changed) > _BATCH_COST and _is_hopeless(changed):
             continue
-        yield Progress(done)  # a long frame takes a while over each of these
+        yield Progress(done)  # with a long frame, the checks before and after are both slow
         resolved = (yield from stage(judge(changed), done, done)).is_resolved
         tried.append(_Tried(change, changed, resolved))
         if resolved.all() and not _is_hopeless(changed) and (yield from _holds(changed, done)):
@@ -162,9 +170,9 @@ def _first_proved(
 
 
 def _is_hopeless(scene: Scene) -> bool:
-    """Whether the noise is too strong for most draws, or a tone is masked at some phase."""
+    """Tell whether the noise is too strong for most draws, or a tone is masked at some phase."""
     truth = scene_truth(scene)
-    # As even the best window would show it.
+    # Assume the rectangular window, which lets in the least noise.
     noise_share = tone_noise(scene, truth, 1 / scene.length) / np.abs(truth.amplitude)
     if noise_share.max() > _MOST_NOISE / (2 if _cost(scene) > _BATCH_COST else 1):
         return True
@@ -173,7 +181,7 @@ def _is_hopeless(scene: Scene) -> bool:
 
 
 def _other_runs(scene: Scene, is_wanted: Mask) -> Steps[int]:
-    """In how many runs at other phases, and in other draws of any noise, these tones resolve."""
+    """Return in how many runs, with other phases and noise, the wanted tones are all resolved."""
     truth, draws, kept = scene_truth(scene), np.random.default_rng([scene.seed, 1]), 0
     batch = max(1, _BATCH_COST // _cost(scene))
     for start in range(1, 1 + _OTHER_RUNS, batch):
@@ -187,9 +195,9 @@ def _other_runs(scene: Scene, is_wanted: Mask) -> Steps[int]:
 
 
 def _holds(scene: Scene, done: float) -> Steps[bool]:
-    """Whether all tones resolve at other phases, and in most draws of any noise."""
+    """Tell whether all tones are resolved at other phases, and in most draws of any noise."""
     truth, tones, cost = scene_truth(scene), len(scene.tones), _cost(scene)
-    is_dear = cost > _BATCH_COST  # then fewer runs must do, and each with more to spare
+    is_dear = cost > _BATCH_COST  # slow scenes get fewer runs, with a wider safety margin
     runs, batch = _RUNS // (4 if is_dear else 1), max(1, _BATCH_COST // cost)
     gaps = truth.nearest_gaps
     passes: list[tuple[Any, float, int]] = [
@@ -199,7 +207,7 @@ def _holds(scene: Scene, done: float) -> Steps[bool]:
         passes.insert(0, (np.random.default_rng([scene.seed, 1]), 1, 0 if is_dear else _BAD_DRAWS))
     for draws, margin, most_failures in passes:
         start, allowed = 0, most_failures
-        while start < runs:  # few at first, since most changes fail at once
+        while start < runs:  # start with small batches, since most changes fail at once
             yield Progress(done)
             rows = range(start, min(start + min(batch, 2 + 2 * start), runs))
             varied = at_other_phases(truth, rows)
@@ -215,7 +223,10 @@ def _holds(scene: Scene, done: float) -> Steps[bool]:
 
 
 def _too_short(scene: Scene) -> int:
-    """A length that is not worth trying: the scene's own, or one far short of the window's rule."""
+    """Return the length above which the search for a longer frame starts.
+
+    It is the scene's own length, or 40 % of the length from the window's rule if that is more.
+    """
     rule_bins = ESTIMATORS[scene.estimator].needed_bins(scene.analysis_window)
     gap_bins = scene_truth(scene).nearest_gaps.min()
     by_rule = scene.length * rule_bins / gap_bins if gap_bins else 0  # gliding tones may cross
@@ -223,7 +234,10 @@ def _too_short(scene: Scene) -> int:
 
 
 def _longer(scene: Scene, shortest: int, longest: int, growth: float = 1.04) -> Iterator[Change]:
-    """Round lengths, ever further apart. The padding is kept where the FFT size was given."""
+    """Yield changes to longer frames, whose lengths are round numbers in ever larger steps.
+
+    If the scene has a fixed FFT size that would become too small, also set its present padding.
+    """
     length, longest = shortest, min(longest, limits.MAX_LENGTH)
     while length < longest:
         step = max(1, int(length * min((growth - 1) * (length / shortest) ** 0.75, 0.6)))
@@ -239,13 +253,16 @@ def _longer(scene: Scene, shortest: int, longest: int, growth: float = 1.04) -> 
 
 
 def _shorter(scene: Scene, count: int, factor: int) -> list[Change]:
-    """Lengths down to the scene's over `factor`, in which a tone has less time to change."""
+    """Return changes to shorter frames, in which a tone has less time to glide or decay.
+
+    The shortest is the scene's length divided by `factor`.
+    """
     least = max(scene.length / factor, limits.MIN_LENGTH)
     return [{"length": int(length)} for length in np.geomspace(0.9 * scene.length, least, count)]
 
 
 def _combined(scene: Scene) -> Iterable[Change]:
-    """Another length under another window, with the usual padding.
+    """Return changes that combine a length, a window and an estimator, with the usual padding.
 
     For steady tones a longer frame never hurts. For changing ones only a narrow range of lengths
     may work, so more combinations are tried, the nearest lengths first.
@@ -276,8 +293,12 @@ def _without_repeats(scene: Scene, change: Change) -> Change:
 
 
 def _size(scene: Scene, change: Change) -> tuple[int, float]:
-    """Fewer fields first. Then padding costs least, a window as much as 40 % more samples, and a
-    fit that must be told the number of tones the most."""
+    """Return a key that sorts changes from the smallest to the largest.
+
+    A change of fewer fields is smaller. Among the rest, padding counts least, another window counts
+    as much as 40 % more samples, and least squares counts most, because it needs the number of
+    tones.
+    """
     sizes = {
         "padding": 0.0,
         "estimator": math.inf if change.get("estimator") == "least-squares" else 0.0,

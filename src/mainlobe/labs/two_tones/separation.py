@@ -1,4 +1,4 @@
-"""How the error of two tones depends on their separation. It is slow, so it comes in steps."""
+"""Measure the error of two tones against their separation. This is slow, so it runs in steps."""
 
 from dataclasses import dataclass
 
@@ -14,7 +14,7 @@ from mainlobe.steps import Progress, Steps, stage
 
 _WIDEST_BINS = 32
 _FRAMES_AT_ONCE = 144
-_DEAR_FRAME = 10_000  # as `Estimator.cost` counts; a sweep of dearer ones is made coarse
+_DEAR_FRAME = 10_000  # above this `Estimator.cost` for one frame, a sweep has fewer points
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Placement:
 
     pair: TonePair
     anchor: int
-    partner: int  # for a lone tone, the position that a second one would have
+    partner: int  # if there is only one tone, the index that a second one would have
     separation_bins: float
     phase_deg: float
     error_bins: float  # infinite if a tone is masked by the other, or has no peak
@@ -32,7 +32,7 @@ class Placement:
 
 
 def place(measured: Measured) -> Placement:
-    """The scene's closest two tones as a pair to sweep."""
+    """Return the scene's two closest tones as a pair to sweep, and their place in the sweep."""
     scene, truth = measured.scene, measured.truth
     anchor = partner = int(np.argmin(truth.gaps))
     if len(scene.tones) > 1:
@@ -72,7 +72,7 @@ def place(measured: Measured) -> Placement:
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """As in `PairErrors`: rows are separations, and columns are phases."""
+    """The results of a sweep. As in `PairErrors`, rows are separations and columns are phases."""
 
     separations_bins: Floats
     phases_deg: Floats
@@ -81,19 +81,19 @@ class Sweep:
     is_resolved: Mask
 
     def dips_at(self, bins: float | None) -> bool:
-        """Whether the worst error near there is at most half of that a little to either side."""
+        """Tell whether the worst error near this separation is under half of that on both sides."""
         away, worst = self.separations_bins - (bins or np.nan), self.errors_bins.max(axis=1)
         near, *sides = (worst[np.abs(away - center) < 0.15] for center in (0, -0.35, 0.35))
         return bool(near.size) and all(side.size and side.max() > 2 * near.min() for side in sides)
 
 
 def lost_word(sweep: Sweep | None, here: Placement) -> str:
-    """What an infinite error stands for, in a sweep and at the scene's own place in it."""
+    """Return the label for an infinite error, in the sweep or at the scene's own place in it."""
     return "merged or masked" if here.is_masked or (sweep and sweep.is_masked.any()) else "merged"
 
 
 def separation_curve(pair: TonePair, span_bins: float, phase_deg: float) -> Steps[Sweep]:
-    """The sweep at the scene's own relative phase (the first column), and all round the circle."""
+    """Return a sweep over phases all round the circle. The first is the scene's own phase."""
     return _sweep(
         pair,
         span_bins,
@@ -102,7 +102,7 @@ def separation_curve(pair: TonePair, span_bins: float, phase_deg: float) -> Step
 
 
 def error_map(pair: TonePair, span_bins: float) -> Steps[Sweep]:
-    """The sweep at the centres of equal cells from -180 to 180 degrees."""
+    """Return a sweep whose phases are the centres of equal cells from -180 to 180 degrees."""
     count = 6 if _is_slow(pair) else 36
     return _sweep(pair, span_bins, (np.arange(count) + 0.5) * 360 / count - 180)
 

@@ -1,4 +1,4 @@
-"""A diagnosis in words. Each sentence must be true of the very scene that it is given."""
+"""Put a diagnosis into words. Each sentence must be true of the particular scene described."""
 
 from collections.abc import Iterable
 
@@ -19,7 +19,7 @@ UNSUITED = "A flat top has no summit to find: trust this estimator's level, not 
 
 
 def verdict(diagnosis: Diagnosis, tone: int, *, is_silent: bool) -> Steps[Verdict]:
-    """Describe how well the scene was measured, going by the given tone, which is the worst."""
+    """Return the verdict on a scene. `tone` is the index of the tone with the worst status."""
     scene, window = diagnosis.scene, diagnosis.judged.truth.window
     status = yield from diagnosis.status(tone)
     if is_silent and scene.tones[1:]:
@@ -33,7 +33,7 @@ def verdict(diagnosis: Diagnosis, tone: int, *, is_silent: bool) -> Steps[Verdic
 
 
 def _why(diagnosis: Diagnosis, tone: int) -> Steps[str]:
-    """Describe what is wrong with a tone that is not resolved, and the causes."""
+    """Return words on what is wrong with a tone that is not resolved, and on the causes."""
     scene, truth = diagnosis.scene, diagnosis.judged.truth
     name = f"tone {tone + 1}" if scene.tones[1:] else "the tone"
     if truth.gaps[tone] == 0:
@@ -86,7 +86,7 @@ def _neighbours(diagnosis: Diagnosis, tone: int, others: tuple[int, ...]) -> str
 
 
 def tone_names(tones: Iterable[int]) -> str:
-    """Name the tones at these positions.
+    """Return a phrase that names the tones at these indices.
 
     >>> tone_names([0]), tone_names([2, 0, 1])
     ('tone 1', 'tones 1, 2 and 3')
@@ -96,7 +96,7 @@ def tone_names(tones: Iterable[int]) -> str:
 
 
 def how_it_changes(scene: Scene, tone: int) -> str:
-    """A changing tone's glide and decay, as the frame sees them."""
+    """Return a phrase on how far a tone glides, fades or swells within the frame."""
     glide, decay = scene.tones[tone].glide_hz_per_s, scene.tones[tone].decay_db_per_s
     glided, changed_db = _bins(abs(glide) / scene.bin_hz**2), _digits(abs(decay) / scene.bin_hz)
     verb = "fades" if decay > 0 else "swells"

@@ -1,1 +1,1 @@
-"""Windows side by side, and the planner."""
+"""The comparison of windows, and the planner."""

@@ -1,4 +1,4 @@
-"""The planner: from what must be told apart, and how exactly, to a length and an FFT size."""
+"""The planner: find a window length and FFT size for a given separation and tolerated bias."""
 
 import math
 from dataclasses import asdict, dataclass, replace
@@ -57,7 +57,7 @@ class Sizes:
 
 
 class BiasLimit(NamedTuple):
-    """What `min_padding` was asked for."""
+    """The arguments of `min_padding`, which are kept for its plot."""
 
     window: Window
     max_bias_bins: float
@@ -65,7 +65,7 @@ class BiasLimit(NamedTuple):
 
 
 class TwoTones(NamedTuple):
-    """What `plan` was asked for. The window's length is not yet chosen."""
+    """The arguments of `plan`, which are kept for its plot. The window's length is not yet set."""
 
     window: Window
     sample_rate: float
@@ -75,13 +75,13 @@ class TwoTones(NamedTuple):
 
 @dataclass(frozen=True, repr=False)
 class Padding(Pictured[BiasLimit]):
-    """The least padding for a tolerated bias. All is None if no padding is enough."""
+    """The least padding for a tolerated bias. Both fields are None if no padding is enough."""
 
     min_padding: float | None
     fft_size: int | None  # the first fast size with that much padding
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `mainlobe padding --json` prints."""
+        """Return the object that `mainlobe padding --json` prints."""
         return asdict(self)
 
 
@@ -94,16 +94,17 @@ class Plan(Pictured[TwoTones]):
     planned_length: int  # the full-lobe length, if the window has one
     min_padding: float | None
     fft_size: int | None
-    note: str  # for people: why something is missing, or empty
+    note: str  # sentences on why a value is missing, or empty
     verified: Sizes | None = None  # meets the tolerance for both tones at every phase
 
     def to_dict(self) -> dict[str, Any]:
-        """The object that `mainlobe plan --json` prints."""
+        """Return the object that `mainlobe plan --json` prints."""
         by_rule = {"rule_bins": self.rule_bins._asdict(), "length": self.length._asdict()}
         return asdict(self) | by_rule
 
     def _shown(self) -> dict[str, Any]:
-        first = ("verified", "planned_length", "min_padding", "fft_size")  # a repr is cut short
+        # These come first, because a long repr is cut short.
+        first = ("verified", "planned_length", "min_padding", "fft_size")
         return dict.fromkeys(first) | self.to_dict()
 
 
@@ -115,16 +116,20 @@ def min_padding(
     sampling: str = "midpoint",
     estimator: str = "qifft",
 ) -> Padding:
-    """Find the least zero padding that keeps an estimator's frequency bias within a limit.
+    """Return the least zero padding that keeps an estimator's frequency bias within a limit.
 
     Parameters
     ----------
-    window, length, sampling, estimator : as in a `Scene`.
-    max_bias : the tolerated bias for one clean complex tone, in bins of fs/M.
+    window : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
+    max_bias : the tolerated bias for one complex tone without noise, in bins of fs/M.
+    length : the window length M, in samples.
+    sampling : where the window's shape is sampled: "midpoint", "symmetric" or "periodic".
+    estimator : how a peak is refined, such as "qifft" or "jacobsen".
 
     Returns
     -------
-    `min_padding` and a fast `fft_size`, or None for both if no padding is enough.
+    A `Padding`. Its `min_padding` is the ratio of the FFT size to M, and its `fft_size` is a fast
+    size, in samples, with at least that much padding. Both are None if no padding is enough.
 
     >>> round(min_padding("hann", 0.001).min_padding, 2)
     2.34
@@ -143,21 +148,23 @@ def plan(
     sampling: str = "midpoint",
     level_difference: float = 0.0,
 ) -> Plan:
-    """Find the window length that resolves two tones, and then the padding and FFT size.
+    """Return the window length that resolves two tones, and the padding and FFT size for it.
 
     Parameters
     ----------
-    window, sampling : as in a `Scene`.
+    window : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
     sample_rate : in Hz.
     separation : the smallest gap between two tones, in Hz. For harmonics, their fundamental.
     max_bias : the tolerated frequency bias, in Hz.
+    sampling : where the window's shape is sampled: "midpoint", "symmetric" or "periodic".
     level_difference : how much weaker one tone may be than the other, in dB.
 
     Returns
     -------
-    The `length` by each of four rules, and `min_padding` and `fft_size` for `planned_length`.
-    Those bound one tone's error. `verified` has a length and an FFT size that keep both tones
-    within `max_bias` at every phase, or is None, and then `note` says why.
+    A `Plan`, with lengths and FFT sizes in samples. Its `length` has the window length by each of
+    four rules. Its `min_padding` and `fft_size` are for `planned_length`, and limit the bias of a
+    single tone only. Its `verified` has a length and an FFT size that keep both tones within
+    `max_bias` at every phase. If there are none, `verified` is None and `note` gives the reason.
 
     >>> result = plan("hann", 8000, 200, max_bias=0.1)
     >>> result.length.stationary_point, result.length.full_lobe, result.fft_size
@@ -217,7 +224,10 @@ def _plan(
 
 
 def _verified(shape: Window, gap: float, max_error: float, lead_db: float) -> Steps[Sizes | None]:
-    """About the least sizes that measure both tones well enough. Frequencies are shares of fs."""
+    """Return nearly the smallest sizes that measure both tones within `max_error`, or None.
+
+    `gap` and `max_error` are fractions of the sample rate.
+    """
 
     def holds(length: int, padding: float) -> Steps[Sizes | None]:
         yield PAUSE
@@ -232,7 +242,7 @@ def _verified(shape: Window, gap: float, max_error: float, lead_db: float) -> St
                 return None
         return Sizes(length, size)
 
-    # No window parts tones that are closer than this at every phase.
+    # Tones less than half a main lobe apart cannot be resolved at every phase.
     low = max(round_up(main_lobe(shape).half_width_bins / gap), _LEAST_VERIFIED) - 1
     high = min(2 * low, limits.MAX_LENGTH)
     while not (yield from stage(holds(high, _PADDINGS[-1]), 0.3, 0.3)):
@@ -250,7 +260,10 @@ def _verified(shape: Window, gap: float, max_error: float, lead_db: float) -> St
 
 
 def plan_or_refusal(*arguments: Any) -> Steps[Plan | InputError]:
-    """`plan` as slow work. A refusal is a result too: the rest of the view must still draw."""
+    """Return the same as `plan`, in steps.
+
+    An `InputError` is returned instead of raised, so that the rest of the view is still drawn.
+    """
     try:
         return (yield from _plan(*arguments))
     except InputError as error:
@@ -258,13 +271,14 @@ def plan_or_refusal(*arguments: Any) -> Steps[Plan | InputError]:
 
 
 def trial_tones(sample_rate: float, separation_hz: float, *, is_harmonic: bool) -> list[float]:
-    """Frequencies to try a plan on, as far from DC and Nyquist as they can be.
+    """Return frequencies in Hz to try a plan on, as far from DC and Nyquist as they can be.
 
     >>> trial_tones(8000, 200, is_harmonic=False), trial_tones(8000, 1500, is_harmonic=True)
     ([1900.0, 2100.0], [1500, 3000])
     """
     if is_harmonic:
-        count = math.floor(sample_rate / 2 / separation_hz - 0.5)  # the last clears its own image
+        # Keep the highest harmonic at least one separation away from its own mirror image.
+        count = math.floor(sample_rate / 2 / separation_hz - 0.5)
         return [separation_hz * k for k in range(1, max(1, min(count, _TRIED_HARMONICS)) + 1)]
     return [sample_rate / 4 - separation_hz / 2, sample_rate / 4 + separation_hz / 2]
 
@@ -279,7 +293,7 @@ def _padding(window: Window, max_bias_bins: float, estimator: str = "qifft") -> 
         size <= limits.MAX_FFT_SIZE
         and lone_tone.worst_bias(window, size / window.length, estimator) > max_bias_bins
     ):
-        size = fast_size(size + 1)  # a little more padding can be worse
+        size = fast_size(size + 1)  # slightly more padding can have a larger bias
     if size > limits.MAX_FFT_SIZE:
         raise SettingError(
             "max-bias",

@@ -1,4 +1,4 @@
-"""Windows side by side: their figures of merit, and the curves of the Windows view."""
+"""The figures of merit of windows, and the curves that the Windows view draws to compare them."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,7 +18,7 @@ from mainlobe.steps import Progress, Steps
 
 WIDEST_BINS = 32  # how far from the centre the curves reach
 _POINTS_PER_BIN = 32
-_PERIOD_SAMPLES = 50  # of the signal under windows of equal effective length
+_PERIOD_SAMPLES = 50  # samples in a period of the signal that is drawn in the effective-length plot
 
 FIGURES = {
     "main_lobe_bins": ("Main lobe K, zero to zero", "bins"),
@@ -40,17 +40,18 @@ Curve = tuple[Floats, Floats]
 def window_figures(
     window: WindowLike = "hann", length: int = USUAL_LENGTH, *, sampling: str = "midpoint"
 ) -> WindowFigures:
-    """Measure a window's main lobe, side lobes, noise bandwidth and scalloping.
+    """Return a window's main-lobe widths, side-lobe level, noise bandwidth and scalloping loss.
 
     Parameters
     ----------
     window : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
-    length : M, in samples.
-    sampling : "midpoint", "symmetric" or "periodic".
+    length : the window length M, in samples.
+    sampling : where the window's shape is sampled: "midpoint", "symmetric" or "periodic".
 
     Returns
     -------
-    Widths in bins of fs/M and levels in dB; None for a figure that the window does not have.
+    A `WindowFigures`, with widths in bins of fs/M and levels in dB. A figure that the window does
+    not have is None.
 
     >>> figures = window_figures("blackman")
     >>> figures.main_lobe_bins, round(figures.side_lobe_db, 1)
@@ -60,13 +61,18 @@ def window_figures(
 
 
 def window(name: WindowLike, length: int, *, sampling: str = "midpoint") -> Floats:
-    """The heights of a window.
+    """Return the samples of a window.
 
     Parameters
     ----------
     name : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
-    length : M, in samples.
-    sampling : "midpoint"; or "symmetric" and "periodic", which are SciPy's two ways.
+    length : the window length M, in samples.
+    sampling : where the window's shape is sampled: "midpoint", "symmetric" or "periodic". The last
+        two are SciPy's conventions.
+
+    Returns
+    -------
+    A new array with the window's M heights.
 
     >>> window("hann", 4, sampling="periodic")
     array([0. , 0.5, 1. , 0.5])
@@ -90,7 +96,7 @@ class Profile:
 
 
 def compared_windows(names: Sequence[str], length: int, sampling: str) -> tuple[Window, ...]:
-    """The windows at `length`, or at the least length that all allow: DPSS needs M > 2·NW."""
+    """Return the windows at `length`, or longer if one needs it: DPSS needs M > 2·NW."""
     shapes = [parse_window(name, limits.MAX_LENGTH, sampling) for name in names]
     least = [shape.least_length for shape in shapes]
     return tuple(replace(shape, length=max([length, *least])) for shape in shapes)
@@ -98,9 +104,10 @@ def compared_windows(names: Sequence[str], length: int, sampling: str) -> tuple[
 
 @lru_cache(maxsize=16)
 def profile(window: Window) -> Profile:
-    """All that is drawn of one window."""
+    """Return the figures and curves that are drawn for one window."""
     count = round(_POINTS_PER_BIN * min(WIDEST_BINS, window.length / 2))
-    # A hair beside whole bins: notches there look deep, yet have a phase, which a zero has not.
+    # Evaluate just beside whole bins. The nulls there still look deep, but their phase is defined,
+    # which it is not at an exact zero.
     bins = np.arange(-count, count + 1) / _POINTS_PER_BIN * (1 - 1e-5)
     return Profile(
         window,
@@ -115,7 +122,7 @@ def profile(window: Window) -> Profile:
 
 
 def profiles(windows: tuple[Window, ...]) -> Steps[list[Profile]]:
-    """The profiles of long windows, in steps."""
+    """Return each window's profile. This runs in steps, because long windows are slow."""
     for done, window in enumerate(windows):
         for share, step in ((0.3, window_transform), (0.8, profile)):
             step(window)  # the results are cached
@@ -125,13 +132,16 @@ def profiles(windows: tuple[Window, ...]) -> Steps[list[Profile]]:
 
 @lru_cache(maxsize=16)
 def effective_outline(window: Window) -> tuple[float, Curve]:
-    """How many periods the window needs to resolve harmonics, and its outline over periods."""
+    """Return how many periods the window must span to resolve harmonics, and its outline.
+
+    The outline's time axis is in periods.
+    """
     _, periods = cautious_rule(window)
     times, heights = outline(replace(window, length=round(periods * _PERIOD_SAMPLES)))
     return periods, (times * periods, heights)
 
 
 def periodic_signal(periods: float) -> Curve:
-    """A cosine over this many periods, centred on zero."""
+    """Return the times and values of a cosine over this many periods, centred on zero."""
     times = np.linspace(-periods / 2, periods / 2, min(2000, round(periods * _PERIOD_SAMPLES)))
     return times, np.cos(2 * np.pi * times)

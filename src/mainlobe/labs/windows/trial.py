@@ -1,4 +1,4 @@
-"""From the planner's settings in the page to a plan, and from a plan to a scene that tries it."""
+"""Make a plan from the planner's settings in the page, and a scene that tries the plan out."""
 
 import math
 from typing import Any
@@ -11,11 +11,11 @@ from mainlobe.scene import limits
 from mainlobe.scene.link import State
 from mainlobe.scene.values import choose
 
-VERIFIED, PLANNED = "verified", "planned"  # beside the four rules, these can be tried
+VERIFIED, PLANNED = "verified", "planned"  # sizes that can be tried besides the four rules
 
 
 def plan_arguments(state: State) -> dict[str, Any]:
-    """The arguments of `plan` for the settings on show."""
+    """Return the arguments of `plan` for the page's current settings."""
     scene, display = state.scene, state.display
     return {
         "window": scene.window,
@@ -28,12 +28,15 @@ def plan_arguments(state: State) -> dict[str, Any]:
 
 
 def plan_trial(state: State, choice: str) -> State:
-    """The Two tones view with the planner's tones, at the sizes of a rule or the verified ones."""
+    """Return a state that opens the planner's tones in the Two tones view, at the chosen sizes.
+
+    `choice` is the name of a rule, or `VERIFIED` or `PLANNED`.
+    """
     arguments, display = plan_arguments(state), state.display
     choice = choose(choice, [*RULE_LABELS, VERIFIED, PLANNED], "plan")
     length, padding = _sizes(plan(**arguments), choice)
     rate_hz = arguments["sample_rate"]
-    # The verified sizes are for two tones that keep away from 0 Hz, which harmonics do not.
+    # The verified sizes hold for two tones far from 0 Hz, so they are not tried on harmonics.
     is_harmonic = display.harmonic and choice != VERIFIED
     strong_hz, *weak_hz = trial_tones(rate_hz, display.separation, is_harmonic=is_harmonic)
     scene = state.scene.replace(
@@ -48,7 +51,7 @@ def plan_trial(state: State, choice: str) -> State:
 
 
 def _sizes(result: Plan, choice: str) -> tuple[int, float]:
-    """A length and a padding."""
+    """Return the window length and the padding that the plan gives for this choice."""
     if choice == VERIFIED and (sizes := result.verified):
         cut = (sizes.fft_size * 10**at // sizes.length / 10**at for at in range(9))
         return sizes.length, next(
