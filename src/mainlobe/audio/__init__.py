@@ -1,1 +1,1 @@
-"""Bytes to samples and back. Decoders are imported here and nowhere else."""
+"""Read and write sound files and tables. No other package imports a decoder."""

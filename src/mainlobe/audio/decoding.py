@@ -1,4 +1,4 @@
-"""Reading recordings from files, whole or a stretch at a time."""
+"""Read recordings from files, whole or in part."""
 
 import io
 import mmap
@@ -31,7 +31,7 @@ if TYPE_CHECKING:
 
 
 class _Part(io.RawIOBase):
-    """Some of a file's bytes, as a file of their own: the decoder sees no name and no tags."""
+    """A range of a file's bytes as a file object, so that the decoder gets no name and no tags."""
 
     def __init__(self, data: Sliceable, offset: int, size: int, prefix: bytes = b"") -> None:
         self._data, self._prefix, self._at = data, prefix, 0
@@ -66,13 +66,13 @@ class AudioFile:
         self.sample_rate, self.length = whole.sample_rate, whole.channels.shape[1]
 
     def read(self, start: int = 0, length: int | None = None) -> Recording:
-        """`length` samples from `start` on, or all the rest."""
+        """Return `length` samples from `start` on, or all the rest if `length` is None."""
         part = self._whole.channels[:, start:][:, :length]
         return checked(replace(self._whole, channels=part), start)
 
 
 class _SeekableFile(AudioFile):
-    """One of which libsndfile decodes nothing until `read`."""
+    """An open recording that libsndfile decodes only when `read` is called."""
 
     def __init__(self, part: _Part, name: str, header: AudioHeader, decoder: Any) -> None:
         self._part, self._name, self._header, self._decoder = part, name, header, decoder
@@ -83,7 +83,7 @@ class _SeekableFile(AudioFile):
         wanted = self.length - start if length is None else length
         last_seekable = max(0, self.length - self._header.unseekable_tail)
         run_up = max(min(start, self._header.run_up), start - last_seekable)
-        if not self._decoder.seekable():  # GSM
+        if not self._decoder.seekable():  # GSM cannot seek, so decode it from the start
             run_up = start
         frames = np.empty((0, 1), np.float32)
         with _quietly(self._header):
@@ -102,7 +102,7 @@ class _SeekableFile(AudioFile):
 
 
 def read_recording(path: str | os.PathLike[str], sample_rate: float | None = None) -> Recording:
-    """A whole recording. `sample_rate` is for a table."""
+    """Return a file's whole recording. `sample_rate`, in Hz, is only needed for a table."""
     with open_recording(path, sample_rate) as file:
         return file.read()
 
@@ -111,7 +111,7 @@ def read_recording(path: str | os.PathLike[str], sample_rate: float | None = Non
 def open_recording(
     path: str | os.PathLike[str], sample_rate: float | None = None
 ) -> Iterator[AudioFile]:
-    """A recording that has passed the checks of its header, ready to be read in part."""
+    """Open a file, check its header, and yield an `AudioFile` from which parts can be read."""
     name = os.fspath(path)
     with _mapped(name) as data, open_bytes(data, name, sample_rate) as file:
         yield file
@@ -119,7 +119,7 @@ def open_recording(
 
 @contextmanager
 def open_bytes(data: Sliceable, name: str, sample_rate: float | None = None) -> Iterator[AudioFile]:
-    """The same, for a file's content."""
+    """Yield an `AudioFile` as `open_recording` does, given the file's content."""
     with ExitStack() as stack:
         if is_text(data):
             yield AudioFile(read_table(data, name, sample_rate))
@@ -142,14 +142,15 @@ def open_bytes(data: Sliceable, name: str, sample_rate: float | None = None) -> 
 def _sound(data: Sliceable, header: AudioHeader) -> Any:
     import soundfile
 
-    if pcm := header.pcm:  # as bare samples, since libsndfile believes a length of 0
+    # Open it as raw samples, because libsndfile reads nothing if the header gives a length of 0.
+    if pcm := header.pcm:
         kinds = {"f32": "FLOAT", "f64": "DOUBLE", "u8": "PCM_U8", "i8": "PCM_S8"}
         return soundfile.SoundFile(
             _Part(data, pcm.offset, pcm.byte_count),
             format="RAW",
             subtype=kinds.get(f"{pcm.kind}{pcm.bits}", f"PCM_{pcm.bits}"),
             endian="LITTLE" if pcm.order == "<" else "BIG",
-            samplerate=1,  # the header's need not be whole
+            samplerate=1,  # a placeholder, since the true rate may not be a whole number
             channels=header.channels,
         )
     size = len(data) - header.offset
@@ -168,7 +169,7 @@ def _by_ffmpeg(part: _Part, name: str, header: AudioHeader | None) -> AudioFile:
 
 
 def _mapped(name: str) -> mmap.mmap:
-    """The file's bytes, which the system fetches only when they are touched."""
+    """Return the file as a memory map, so that only the bytes that are used are read."""
     try:
         status = os.stat(name)  # noqa: PTH116 (a Path would take an empty name for a folder)
         if not stat.S_ISREG(status.st_mode):
@@ -186,7 +187,7 @@ def _mapped(name: str) -> mmap.mmap:
 
 @contextmanager
 def _quietly(header: AudioHeader) -> Iterator[None]:
-    """Lets libsndfile fail, and silences what its decoders print on their own."""
+    """Suppress libsndfile's exceptions, and the messages that its decoders print."""
     import soundfile
 
     with nullcontext() if header.pcm else silenced(), suppress(soundfile.SoundFileError):

@@ -11,22 +11,22 @@ import numpy as np
 from mainlobe.audio.header import AudioHeader, check_seconds, cut_warning
 from mainlobe.audio.recording import Recording
 
-# No playlists or scripts, which could name other files or addresses.
+# Playlists and scripts are not allowed, because they could refer to other files or addresses.
 _CONTAINERS = "aac,ac3,aiff,amr,ape,asf,au,avi,caf,flac,matroska,mov,mp3,mpegts,ogg,w64,wav,wv"
 _PADDING_S = 0.5
 _OPTIONS = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "none"}
-# PyAV 18 fails on a tag that is not UTF-8 unless it is told not to, and 19 has no such argument.
+# PyAV 18 needs this argument to accept a tag that is not UTF-8. PyAV 19 has no such argument.
 _TAGS: dict[str, Any] = {"metadata_errors": "ignore"} if av.__version__.startswith("18.") else {}
 
 
 def decode(file: Any, name: str, header: AudioHeader | None) -> Recording | None:
-    """The first stream of sound, whole; None if nothing of it can be decoded."""
+    """Return the whole of the first audio stream, or None if none of it can be decoded."""
     blocks, count, is_cut = [], 0, bool(header and header.is_cut)
     rate = round(header.sample_rate) if header and header.is_resampled else 0
     try:
         with av.open(file, "r", options=_OPTIONS, **_TAGS) as container:
             layout = None
-            # Joined files may differ in rate and channels: each is brought to the first's.
+            # Joined files may differ in rate and channels, so convert each to match the first.
             for _, frames in groupby(_frames(container), _form):
                 for frame in _converted(frames, layout, rate):
                     layout, rate = frame.layout, frame.sample_rate
@@ -37,7 +37,7 @@ def decode(file: Any, name: str, header: AudioHeader | None) -> Recording | None
         is_cut = True
     if not blocks:
         return None
-    if header and header.seconds:  # encoders pad, by less than this
+    if header and header.seconds:  # encoders add padding, but less than _PADDING_S
         is_cut |= count / rate < header.seconds - _PADDING_S
     return Recording(name, rate, np.hstack(blocks), cut_warning(count / rate) if is_cut else "")
 
@@ -56,6 +56,6 @@ def _form(frame: Any) -> tuple[int, str, str]:
 def _converted(frames: Iterator[Any], layout: Any, rate: int) -> Iterator[Any]:
     resampler = av.AudioResampler("fltp", layout, rate or None)
     for frame in frames:
-        frame.pts = None  # the clock may jump at a joint
+        frame.pts = None  # timestamps may jump where two files were joined
         yield from resampler.resample(frame)
     yield from resampler.resample(None)

@@ -1,7 +1,7 @@
 """The facts about a sound file that are needed before decoding, and the limits on them.
 
-The command line and the page use different decoders, but both start from a header, so both refuse
-the same files in the same words.
+The command line and the page use different decoders. Both check the header first, so they refuse
+the same files with the same messages.
 """
 
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from mainlobe.errors import InputError
 from mainlobe.scene import limits
 
 KINDS = "a sound (WAV, FLAC, MP3, M4A, Ogg, WebM, AIFF, CAF) or a table of numbers (CSV)"
-MOST_CHUNKS = 10_000  # before the sound begins; only a damaged file has more
+MOST_CHUNKS = 10_000  # the most chunks before the samples; only a damaged file has more
 
 
 class Sliceable(Protocol):
@@ -23,7 +23,7 @@ class Sliceable(Protocol):
 
 
 class Pcm(NamedTuple):
-    """Where plain samples lie, in whole interleaved frames, and how they are written."""
+    """The position and encoding of uncompressed samples, stored as whole interleaved frames."""
 
     offset: int
     byte_count: int
@@ -34,34 +34,34 @@ class Pcm(NamedTuple):
 
 @dataclass(frozen=True)
 class AudioHeader:
-    """What a file says about itself."""
+    """The properties of a sound file that can be read without decoding it."""
 
-    format: str  # for people, such as "Ogg Opus" or "IMA ADPCM in WAV"
-    sample_rate: float  # that a decoder puts out
+    format: str  # a name for messages, such as "Ogg Opus" or "IMA ADPCM in WAV"
+    sample_rate: float  # of the decoder's output
     channels: int
-    seconds: float | None  # None if the file does not say
+    seconds: float | None  # None if the file does not state its duration
     pcm: Pcm | None = None
     offset: int = 0  # where the format begins, after any ID3 tags
     is_cut: bool = False
-    needs_ffmpeg: bool = False  # libsndfile would misread it without a word
+    needs_ffmpeg: bool = False  # libsndfile cannot read it, or would misread it with no error
     run_up: int = 0  # samples that must be decoded before the first one that is wanted
     unseekable_tail: int = 0  # samples at the end into which libsndfile cannot seek exactly
     has_exact_length: bool = True
-    is_resampled: bool = False  # its decoder has a rate of its own, which may not be `sample_rate`
+    is_resampled: bool = False  # the codec decodes at a fixed rate, which may not be `sample_rate`
     missing_start: bytes = b""  # what libsndfile needs before the data, if the file lacks it
 
 
 class BadFileError(Exception):
-    """What is wrong with a file, and the remedy, as the rest of a sentence that names it."""
+    """A fault in a file. The message follows the file's name, and gives the fault and a remedy."""
 
 
 def damaged(detail: str) -> BadFileError:
-    """The error for a header that makes no sense."""
+    """Return the error for an invalid header."""
     return BadFileError(f"is damaged: {detail}; export it again")
 
 
 def take(data: Sliceable, at: int, count: int) -> bytes:
-    """Bytes of a header, which must be there."""
+    """Return `count` bytes from offset `at`, or raise `BadFileError` if the file is too short."""
     if at + count > len(data):
         raise BadFileError(
             f"is cut off after {len(data)} bytes, within its header; copy or export it again"
@@ -72,7 +72,7 @@ def take(data: Sliceable, at: int, count: int) -> bytes:
 def plain_header(
     name: str, sample_rate: float, channels: int, pcm: Pcm, present_bytes: int
 ) -> AudioHeader:
-    """The header of as many whole frames as the file holds."""
+    """Return the header for uncompressed samples, counting only the whole frames in the file."""
     if pcm.bits not in ((32, 64) if pcm.kind == "f" else (8, 16, 24, 32)):
         raise BadFileError(f"has {pcm.bits}-bit samples; export it with 8, 16, 24 or 32 bits")
     frame_bytes = max(channels, 1) * pcm.bits // 8
@@ -88,18 +88,18 @@ def plain_header(
 
 
 def about(name: str, words: str) -> str:
-    """A sentence about a file. A long name keeps its end, which is what tells files apart."""
+    """Return a sentence about a file. A long name is cut to its end, which tells files apart."""
     shown = "".join(c if c.isprintable() else "?" for c in name[-80:])
     return f"'{'...' if len(name) > 80 else ''}{shown}' {words}."
 
 
 def refusal(name: str, reason: str) -> InputError:
-    """An error about a file."""
+    """Return the error to raise for an unusable file."""
     return InputError(about(name, reason), "file")
 
 
 def cut_warning(seconds: float) -> str:
-    """What to say of a file that ends too soon."""
+    """Return the warning for a file that ends too soon."""
     return f"The file is cut off or damaged; the {seconds:.6g} s that it holds are used."
 
 
@@ -113,7 +113,7 @@ def check_size(byte_count: int, name: str, most: int = limits.MAX_FILE_BYTES) ->
 
 
 def check_seconds(seconds: float, sample_rate: float, name: str) -> None:
-    """Refuse a recording with no sound, or too much."""
+    """Refuse a recording that is empty or too long."""
     if seconds <= 0:
         raise refusal(name, "is empty: it has a header but no samples; record or export it again")
     if seconds > limits.MAX_SECONDS and seconds * sample_rate > limits.MAX_SLOW_SAMPLES:

@@ -1,4 +1,4 @@
-"""Opening a file in the page, where the browser decodes all but plain samples and text."""
+"""Open a file in the page. The browser decodes everything but uncompressed samples and text."""
 
 import numpy as np
 
@@ -12,21 +12,22 @@ from mainlobe.errors import InputError
 
 
 def read_plain(name: str, data: bytes | memoryview) -> Recording | AudioHeader:
-    """The recording if it needs no decoder, or else what the browser is to decode."""
+    """Return the recording if it needs no decoder, or else the header for the browser's decoder."""
     if is_text(data):
         return read_table(data, name)
     if (header := read_header(data, name)) is None:
         raise refusal(name, f"is not {KINDS}; convert it to WAV")
     if header.pcm is None:
         return header
-    # Chromium's decoder distorts 8 and 16 bits, and refuses 64, AIFF, CAF and rates under 3 kHz.
+    # Decode it here: Chromium's decoder distorts 8-bit and 16-bit samples, and refuses 64-bit
+    # samples, AIFF, CAF and rates under 3 kHz.
     return _recording(name, header, decode_pcm(memoryview(data), header.channels, header.pcm))
 
 
 def take_decoded(
     name: str, header: AudioHeader, data: bytes | memoryview, channels: int
 ) -> Recording:
-    """The recording from the browser's 32-bit floats, one channel after another."""
+    """Return the recording, given the browser's 32-bit floats with one channel after another."""
     rows = np.require(np.frombuffer(data, np.float32).reshape(channels, -1), requirements="W")
     recording = _recording(name, header, rows)
     even_out(rows)
@@ -34,7 +35,7 @@ def take_decoded(
 
 
 def undecodable(name: str, header: AudioHeader | None) -> InputError:
-    """The refusal of a file on which the browser has failed."""
+    """Return the error for a file that the browser could not read or decode."""
     if header is None:
         return refusal(name, "could not be read by this browser; choose it again")
     return refusal(

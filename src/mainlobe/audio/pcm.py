@@ -1,4 +1,4 @@
-"""Whole-number samples as fractions of full scale, exactly."""
+"""Convert PCM samples to fractions of full scale, with exact scaling."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ _BLOCK_FRAMES = 1 << 16
 
 
 def decode_pcm(data: memoryview, channels: int, pcm: Pcm) -> NDArray[np.float32]:
-    """Channels by samples, from the interleaved bytes of a whole file.
+    """Return an array with a row for each channel, from the interleaved bytes of a whole file.
 
     >>> decode_pcm(memoryview(bytes([0, 64, 0, 128])), 2, Pcm(0, 4, 16, "i")).tolist()
     [[0.5], [-1.0]]
@@ -23,7 +23,7 @@ def decode_pcm(data: memoryview, channels: int, pcm: Pcm) -> NDArray[np.float32]
             values = block.view(f"{pcm.order}f{width}")
         elif pcm.kind == "u":
             values = block / 128 - 1
-        else:  # with zeros below it, every size is a 32-bit integer
+        else:  # pad the low bytes with zeros, so that every width becomes a 32-bit integer
             below = (4 - width, 0) if pcm.order == "<" else (0, 4 - width)
             values = np.pad(block, ((0, 0), (0, 0), below)).view(f"{pcm.order}i4") / 2**31
         with np.errstate(over="ignore", invalid="ignore"):  # the caller looks for infinity and NaN
@@ -34,7 +34,7 @@ def decode_pcm(data: memoryview, channels: int, pcm: Pcm) -> NDArray[np.float32]
 def even_out(samples: NDArray[np.float32]) -> None:
     """Undo, in place, Chromium's division of positive 16-bit samples by 32767 and not 32768.
 
-    Samples that lie on no such grid, or on the right one already, are left alone.
+    Samples that were not scaled in that way are left unchanged.
     """
     flat = samples.reshape(-1)
     blocks = [flat[start : start + _BLOCK_FRAMES] for start in range(0, len(flat), _BLOCK_FRAMES)]

@@ -1,4 +1,4 @@
-"""Samples as a sound to play or to save, in the page too."""
+"""Prepare samples for playing or saving. This module also runs in the page."""
 
 import io
 import wave
@@ -12,26 +12,26 @@ from mainlobe.errors import InputError
 
 _FADE_S = 0.04
 _PLAYABLE_HZ = (3000, 768_000)
-_MOST_RATE_HZ = 700_000_000  # a header counts the bytes of a second in 32 bits
-_LISTENING_CEILING_DB = -9  # room for the browser's resampler, and kind to ears
+_MOST_RATE_HZ = 700_000_000  # a WAV header stores the bytes per second in 32 bits
+_LISTENING_CEILING_DB = -9  # headroom for the browser's resampler, and a comfortable level
 _FULL_SCALE = 2**23
 _BLOCK_SAMPLES = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
 class Sound:
-    """Samples within full scale: one column for each channel, or a plain row for mono."""
+    """Samples within full scale, with a column for each channel, or as a 1-D array for mono."""
 
     samples: Floats
     sample_rate: int
     down_db: int = 0  # how far it was turned down to fit
 
     def file_name(self, stem: str) -> str:
-        """It tells of any change of level."""
+        """Return a name for the WAV file, which includes any reduction in level."""
         return f"{stem}-down-{self.down_db}dB.wav" if self.down_db else f"{stem}.wav"
 
     def to_wav(self) -> bytes:
-        """A 24-bit PCM file."""
+        """Return the bytes of a 24-bit PCM WAV file."""
         if not 1 <= self.sample_rate <= _MOST_RATE_HZ:
             raise InputError(f"A WAV file's rate must be from 1 to {_MOST_RATE_HZ} Hz.")
         stream = io.BytesIO()
@@ -47,7 +47,7 @@ class Sound:
 
 
 def for_listening(samples: Floats, sample_rate: float) -> Sound:
-    """Faded in and out, and well under full scale."""
+    """Return the samples as a sound to play: faded in and out, and well under full scale."""
     if not _PLAYABLE_HZ[0] <= sample_rate <= _PLAYABLE_HZ[1]:
         raise InputError(f"Browsers do not play sound at {sample_rate:g} Hz; save it instead.")
     quiet, down_db = within_ceiling(samples, _LISTENING_CEILING_DB)

@@ -11,12 +11,12 @@ from mainlobe.dsp.levels import channel_mean
 from mainlobe.errors import InputError, SettingError
 from mainlobe.scene.numbers import format_number
 
-_CANCELLED_DB = 20  # unrelated channels lose 10·log10 of their number in the mean, and no more
+_CANCELLED_DB = 20  # the mean of n unrelated channels loses only 10·log10(n) dB
 
 
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """Channels by samples; full scale is 1."""
+    """A recording, with a row of samples for each channel. Full scale is 1."""
 
     name: str
     sample_rate: float  # an int if it is whole
@@ -38,7 +38,7 @@ class NoRateError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Mono:
-    """One row of samples, and anything that the user should know about how it was chosen."""
+    """One channel of samples, with any warning about the file or the choice of channel."""
 
     samples: Floats
     sample_rate: float
@@ -46,7 +46,11 @@ class Mono:
 
 
 def mono(recording: Recording, channel: int | None = None) -> Mono:
-    """One channel, counted from 1; or else a sound's mean, or a table's first column."""
+    """Return one channel, counted from 1.
+
+    The default is the mean of a sound's channels, or a table's first column. If the channels cancel
+    in the mean, the loudest is returned with a warning.
+    """
     channels, rate, warning = recording.channels, recording.sample_rate, recording.warning
     if channel is not None and not 1 <= channel <= len(channels):
         reason = f"there is no channel {format_number(channel)}; choose 1 to {len(channels)}"
@@ -61,12 +65,15 @@ def mono(recording: Recording, channel: int | None = None) -> Mono:
 
 
 def plain_rate(rate: float) -> float:
-    """An int if it is whole, so that it is printed as 44100."""
+    """Return the rate as an int if it is whole, so that it prints as 44100 and not 44100.0."""
     return int(rate) if rate == int(rate) else rate
 
 
 def checked(recording: Recording, start: int = 0) -> Recording:
-    """The same, if all its samples are finite. `start` is where they lie in their file."""
+    """Return the recording unchanged, or refuse it if a sample is not finite.
+
+    `start` is the index of its first sample in the file, for the error message.
+    """
     channels = recording.channels
     if not np.isfinite([channels.min(), channels.max()]).all():
         seconds = (start + np.isfinite(channels).all(axis=0).argmin()) / recording.sample_rate

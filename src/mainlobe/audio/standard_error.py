@@ -18,7 +18,7 @@ def silenced() -> Iterator[None]:
     try:
         with _lock:
             _users.add(user)
-            # If Python started without it, descriptor 2 may now belong to any file.
+            # If Python started without standard error, descriptor 2 may belong to another file.
             if len(_users) == 1 and sys.__stderr__ is not None:
                 _redirect()
         yield

@@ -14,7 +14,8 @@ from mainlobe.errors import InputError
 from mainlobe.scene.numbers import echo
 from mainlobe.steps import Progress, Steps
 
-# extension -> container, encoding, and the highest peak in dB: a lossy decoder overshoots
+# For each extension: the container, the encoding, and the highest allowed peak in dB. Lossy formats
+# need headroom, because their decoded samples can overshoot.
 FORMATS = {
     ".wav": ("WAV", "PCM_24", 0),
     ".flac": ("FLAC", "PCM_24", 0),
@@ -23,14 +24,17 @@ FORMATS = {
     ".ogg": ("OGG", "VORBIS", -1),
     ".mp3": ("MP3", "MPEG_LAYER_III", -1),
 }
-# Past these libsndfile does not refuse: it crashes (Ogg), or records another rate (AIFF).
+# Above these rates libsndfile gives no error, but crashes (Ogg) or writes a wrong rate (AIFF).
 _MOST_RATE_HZ = {"OGG": 200_000, "AIFF": 2**30 - 1}
 _MOST_WAV_RATE_HZ = 2**31 - 1
 _BLOCK_SAMPLES = 1 << 15
 
 
 def checked_target(out: str, file: str, suffixes: Collection[str] = FORMATS) -> Path:
-    """The file that OUT names, if it may be written and is not the input under any name."""
+    """Return the path of the output file, after checking that it can be written.
+
+    Refuse it if it is the input file under any name, or if its suffix is not in `suffixes`.
+    """
     target = Path(os.path.realpath(out))
     try:
         is_input = target.samefile(file)
@@ -51,7 +55,10 @@ def checked_target(out: str, file: str, suffixes: Collection[str] = FORMATS) -> 
 
 
 def checked_rate(sample_rate: float, container: str, encoding: str) -> int:
-    """The nearest whole rate. Only the encoder knows which it takes, so try it on some silence."""
+    """Return the nearest whole sample rate, or refuse it if the format cannot store it.
+
+    The encoder has no list of the rates that it supports, so test it by encoding some silence.
+    """
     import soundfile
 
     rate = round(sample_rate)

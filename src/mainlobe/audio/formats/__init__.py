@@ -1,1 +1,1 @@
-"""What each kind of file says about itself. The page has no library that could tell."""
+"""Read the header of each kind of sound file. The page has no library that could do this."""

@@ -13,7 +13,7 @@ from mainlobe.audio.header import (
     take,
 )
 
-# AIFF-C's names for plain samples: their kind and order, and their bits if the name says.
+# AIFF-C's codes for uncompressed samples: their kind, byte order and bits (0 if not implied).
 _PLAIN = {
     b"NONE": ("i", ">", 0),
     b"twos": ("i", ">", 0),
@@ -30,7 +30,7 @@ _CODECS = {b"alac": "Apple Lossless", b"aac ": "AAC", b"ima4": "IMA ADPCM", b"ul
 
 
 def aiff(data: Sliceable, offset: int) -> AudioHeader:
-    """AIFF or AIFF-C, whose chunks may come in any order."""
+    """Return the header of an AIFF or AIFF-C file, whose chunks may come in any order."""
     at, chunks = offset + 12, dict[bytes, tuple[int, int]]()
     for _ in range(MOST_CHUNKS):
         chunk, size = struct.unpack(">4sI", take(data, at, 8))
@@ -51,12 +51,13 @@ def aiff(data: Sliceable, offset: int) -> AudioHeader:
     bits = named_bits or bits + -bits % 8
     start = sound + 8 + int.from_bytes(take(data, sound, 4), "big")
     present = len(data) - start
-    size = frames * channels * bits // 8 if size else present  # a pipe leaves the sizes at 0
+    # A file that was written to a pipe has sizes of 0.
+    size = frames * channels * bits // 8 if size else present
     return plain_header("AIFF", rate, channels, Pcm(start, size, bits, kind, order), present)
 
 
 def caf(data: Sliceable, offset: int) -> AudioHeader:
-    """The Core Audio Format, whose first chunk describes the samples."""
+    """Return the header of a Core Audio Format file, whose first chunk describes the samples."""
     rate, codec, flags, packet, channels = struct.unpack(">d4sII4xI", take(data, offset + 20, 28))
     if codec != b"lpcm":
         name = f"{_CODECS.get(codec, 'compressed sound')} in CAF"

@@ -1,4 +1,7 @@
-"""MP4, WebM and bare AAC. Only the rate is sought: a browser resamples unless it is told that."""
+"""Read the headers of MP4, WebM and bare AAC files.
+
+The aim is to find the sample rate, because a browser resamples unless it is given that rate.
+"""
 
 import struct
 from collections.abc import Iterator
@@ -13,14 +16,14 @@ _AAC_RATES_HZ = (
     96_000, 88_200, 64_000, 48_000, 44_100, 32_000, 24_000, 22_050, 16_000, 12_000, 11_025, 8000,
     7350,
 )  # fmt: skip
-# Matroska's elements: the segment, its tracks, one track and its sound hold others.
+# The Matroska elements that contain others: Segment, Tracks, TrackEntry and Audio.
 _PARENTS = (0x18538067, 0x1654AE6B, 0xAE, 0xE1)
 _CODEC, _RATE, _CLUSTER = 0x86, 0xB5, 0x1F43B675
 _NO_SOUND = "is a video or a picture with no sound; choose another file"
 
 
 def mp4(data: Sliceable, offset: int) -> AudioHeader:
-    """The first track of sound in an M4A, MP4, MOV or 3GP file."""
+    """Return the header of the first audio track in an M4A, MP4, MOV or 3GP file."""
     whole = (offset, len(data))
     if not any(_boxes(data, whole, "moov")):
         raise BadFileError("is cut off before its index of samples; copy or export it again")
@@ -36,7 +39,7 @@ def mp4(data: Sliceable, offset: int) -> AudioHeader:
         clock_hz, ticks = layout.unpack(take(data, clock, layout.size))
         codec, channels, rate = struct.unpack(">12x4s16xH6xH", take(data, entry, 42))
         if rate <= 1 or clock_hz in _AAC_RATES_HZ or clock_hz > _AAC_RATES_HZ[0]:
-            rate = max(rate, clock_hz)  # the entry has only 16 bits for it
+            rate = max(rate, clock_hz)  # the sample entry has only 16 bits for the rate
         rate = 48_000 if (is_opus := codec == b"Opus") else rate
         seconds = ticks / clock_hz if clock_hz and 0 < ticks < 0xFFFF_FFFF else None
         name = f"{_MP4_CODECS.get(codec, 'sound')} in MP4"
@@ -47,7 +50,7 @@ def mp4(data: Sliceable, offset: int) -> AudioHeader:
 
 
 def webm(data: Sliceable, offset: int) -> AudioHeader:
-    """The first track of sound in a WebM or Matroska file."""
+    """Return the header of the first audio track in a WebM or Matroska file."""
     at, codec, rate = offset, "", 0.0
     for _ in range(MOST_CHUNKS):
         element, width = _number(data, at)
@@ -68,7 +71,7 @@ def webm(data: Sliceable, offset: int) -> AudioHeader:
 
 
 def adts(data: Sliceable, offset: int) -> AudioHeader | None:
-    """AAC with no container."""
+    """Return the header of an AAC stream with no container, or None if its rate is invalid."""
     index = take(data, offset, 7)[2] >> 2 & 15
     if index >= len(_AAC_RATES_HZ):
         return None
@@ -76,7 +79,7 @@ def adts(data: Sliceable, offset: int) -> AudioHeader | None:
 
 
 def _boxes(data: Sliceable, span: Span, *path: str) -> Iterator[Span]:
-    """The contents of the boxes that are nested like this."""
+    """Yield the span of the contents of each box at this path of nested box names."""
     for name, inside in islice(_children(data, span), MOST_CHUNKS):
         if name == path[0].encode():
             yield from _boxes(data, inside, *path[1:]) if path[1:] else [inside]
@@ -94,6 +97,6 @@ def _children(data: Sliceable, span: Span) -> Iterator[tuple[bytes, Span]]:
 
 
 def _number(data: Sliceable, at: int) -> tuple[int, int]:
-    """A number whose leading zeros tell its width, and that width."""
+    """Return a variable-length integer and its width in bytes, which its leading zeros encode."""
     width = 9 - take(data, at, 1)[0].bit_length()
     return int.from_bytes(take(data, at, width), "big") | 1 << 7 * width, width

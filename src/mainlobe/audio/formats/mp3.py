@@ -1,4 +1,4 @@
-"""An MP3 has no header of its own: it is a row of frames, each with four bytes of description."""
+"""Read an MP3 file. It has no file header, only a series of frames with a 4-byte header each."""
 
 import re
 import struct
@@ -9,7 +9,7 @@ from mainlobe.scene.limits import MAX_SECONDS
 
 _SEARCHED_BYTES = 1 << 16
 
-_IN_A_ROW = 4  # any data may hold one frame's four bytes by chance, but not this many in step
+_IN_A_ROW = 4  # any data may look like one frame header by chance, but not like this many in a row
 _KILOBITS = (32, 40, 48, 56, 64, 80, 96, 112, 128, 160, 192, 224, 256, 320)  # MPEG 1, layer III
 _LOW_KILOBITS = (8, 16, 24, 32, 40, 48, 56, 64, 80, 96, 112, 128, 144, 160)  # MPEG 2 and 2.5
 _RATES_HZ = (44_100, 48_000, 32_000)
@@ -17,7 +17,7 @@ _RATE_DIVISORS = {0xFA: 1, 0xF2: 2, 0xE2: 4}  # by the second byte: MPEG 1, 2 an
 
 
 class Frame(NamedTuple):
-    """One frame."""
+    """The properties of one MP3 frame."""
 
     sample_rate: int
     channels: int
@@ -26,7 +26,11 @@ class Frame(NamedTuple):
 
 
 def mp3(data: Sliceable, offset: int) -> AudioHeader | None:
-    """The totals in the first frame hold only if nothing was cut off or joined on."""
+    """Return the header of an MP3 file, or None if no frame is found.
+
+    The totals in the first frame are wrong if the file was cut or joined to another. The frames are
+    then counted.
+    """
     head = bytes(data[offset : offset + _SEARCHED_BYTES])
     if (found := first_frame(head)) is None:
         return None
@@ -46,7 +50,7 @@ def mp3(data: Sliceable, offset: int) -> AudioHeader | None:
         offset=at,
         is_cut=is_cut,
         needs_ffmpeg=is_cut or is_joined,
-        run_up=32 * 1152,  # a frame borrows bits from those before it
+        run_up=32 * 1152,  # a frame can use bits that are stored in earlier frames
         has_exact_length=False,
         missing_start=_missing_totals(bytes(data[at : at + _SEARCHED_BYTES]), seconds)
         if seconds
@@ -55,7 +59,7 @@ def mp3(data: Sliceable, offset: int) -> AudioHeader | None:
 
 
 def _count_frames(data: Sliceable, at: int, most: int) -> int:
-    """No further than it takes to refuse them."""
+    """Return the number of frames from `at` on, up to `most`, at which a file is too long."""
     count = 0
     while count < most:
         if frame := parse_frame(bytes(data[at : at + 4])):
@@ -63,23 +67,23 @@ def _count_frames(data: Sliceable, at: int, most: int) -> int:
         elif size := tag_size(data, at):
             at += size
         elif found := first_frame(bytes(data[at : at + _SEARCHED_BYTES])):
-            at += found[0]  # past some damage
+            at += found[0]  # skip damaged bytes
         else:
             break
     return count
 
 
 def tag_size(data: Sliceable, at: int) -> int:
-    """The bytes of the ID3 tag that starts here; 0 if none does."""
+    """Return the size in bytes of the ID3 tag that starts here, or 0 if there is none."""
     tag = bytes(data[at : at + 10])
     if not re.match(rb"ID3[\2-\4].{6}", tag, re.DOTALL):
         return 0
     size = sum(byte << shift for byte, shift in zip(tag[6:], (21, 14, 7, 0), strict=True))
-    return size + (20 if tag[5] & 0x10 else 10)  # the flag announces a footer
+    return size + (20 if tag[5] & 0x10 else 10)  # this flag means that the tag has a footer
 
 
 def parse_frame(head: bytes) -> Frame | None:
-    """The frame that starts with these bytes, if any does.
+    """Return the frame that starts with these bytes, or None if they are not a frame header.
 
     >>> parse_frame(bytes.fromhex("fffb9000"))
     Frame(sample_rate=44100, channels=2, samples=1152, byte_count=417)
@@ -96,7 +100,7 @@ def parse_frame(head: bytes) -> Frame | None:
 
 
 def first_frame(head: bytes) -> tuple[int, Frame] | None:
-    """Where the first true frame is in the opening bytes of a file, and what it says."""
+    """Return the offset and properties of the first real frame in a file's first bytes, or None."""
     for sync in re.finditer(rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]", head):
         start = at = sync.start()
         if (first := parse_frame(head[at : at + 4])) is None:
@@ -114,7 +118,7 @@ def first_frame(head: bytes) -> tuple[int, Frame] | None:
 
 
 def declared_totals(frame: bytes) -> tuple[int, int]:
-    """The numbers of frames and of bytes that an encoder noted in the first frame, or zeros."""
+    """Return the totals of frames and bytes that an encoder wrote in the first frame, or zeros."""
     frame = frame.ljust(64, b"\0")
     if frame[36:40] == b"VBRI":
         size, count = struct.unpack_from(">II", frame, 46)
@@ -126,11 +130,12 @@ def declared_totals(frame: bytes) -> tuple[int, int]:
 
 
 def _missing_totals(head: bytes, seconds: float) -> bytes:
-    """A frame that declares this duration, to put before a stream that declares none.
+    """Return a frame that declares this duration, to put before a stream that declares none.
 
     Without it a decoder guesses from the first frame's bit rate, and may stop far too early.
     """
-    opening = bytes([0xFF, head[1] | 1, 0x90 | head[2] & 0x0C, head[3]])  # roomy, no checksum
+    # Use a bit rate that leaves room for the totals, and no checksum.
+    opening = bytes([0xFF, head[1] | 1, 0x90 | head[2] & 0x0C, head[3]])
     first, frame = parse_frame(head), parse_frame(opening)
     if not first or not frame or declared_totals(head[: first.byte_count])[0]:
         return b""

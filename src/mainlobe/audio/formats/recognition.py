@@ -1,4 +1,4 @@
-"""Knowing a sound file by its content, never by its name."""
+"""Recognise a sound file's format by its content, never by its name."""
 
 import re
 from dataclasses import replace
@@ -31,7 +31,7 @@ _READERS = {
 
 
 def read_header(data: Sliceable, name: str) -> AudioHeader | None:
-    """The header of a sound that is within the limits; None if its kind is not known here."""
+    """Return a sound file's header, checked against the limits; None if the format is unknown."""
     check_size(len(data), name)
     try:
         offset = _after_tags(data)

@@ -18,7 +18,7 @@ _CODECS = {2: "Microsoft ADPCM", 6: "A-law", 7: "µ-law", 17: "IMA ADPCM", 49: "
 
 
 def wav(data: Sliceable, offset: int) -> AudioHeader:
-    """RIFF, RIFX or RF64."""
+    """Return the header of a WAV file in the RIFF, RIFX or RF64 form."""
     order = ">" if take(data, offset, 4) == b"RIFX" else "<"
     at, layout, long_size = offset + 12, b"", 0
     for _ in range(MOST_CHUNKS):
@@ -42,7 +42,10 @@ def wav(data: Sliceable, offset: int) -> AudioHeader:
 
 
 def wave64(data: Sliceable, offset: int) -> AudioHeader:
-    """Sony's form: each chunk has a 16-byte name, and a size that counts its head."""
+    """Return the header of a Sony Wave64 file.
+
+    Each chunk has a 16-byte name, and a size that includes the chunk's own header.
+    """
     at, layout = offset + 40, b""
     for _ in range(MOST_CHUNKS):
         chunk, size = struct.unpack("<4s12xQ", take(data, at, 24))
@@ -60,15 +63,15 @@ def _described(
     if len(layout) < 16:
         raise damaged("it does not describe its samples")
     code, channels, rate, block = struct.unpack_from(f"{order}HHI4xH", layout)
-    if code == 0xFFFE and len(layout) >= 28:  # extensible: the real code opens the subformat
+    if code == 0xFFFE and len(layout) >= 28:  # extensible: the subformat starts with the real code
         (code,) = struct.unpack_from(f"{order}I", layout, 24)
     if not channels or not block:
         raise damaged(f"it claims {channels} channels in frames of {block} bytes")
     present = len(data) - at
     size = present if size >= _UNFILLED else size
-    if code not in (1, 3):  # left to a decoder
+    if code not in (1, 3):  # compressed, so it needs a decoder
         codec = f"{_CODECS.get(code, 'compressed sound')} in {name}"
-        # Writers of ADPCM misstate their bytes a second, so only the decoder knows the length.
+        # ADPCM files often state a wrong byte rate, so the length is unknown until decoding.
         seconds = None if min(size, present) else 0
         return AudioHeader(codec, rate, channels, seconds, is_cut=size > present)
     if block % channels:

@@ -7,24 +7,25 @@ from typing import Any
 
 from mainlobe.audio.header import MOST_CHUNKS, AudioHeader, Sliceable, take
 
-_PAGE_BYTES = 65_307  # the largest there is
+_PAGE_BYTES = 65_307  # the largest possible Ogg page
 _OPUS_RATES_HZ = (8_000, 12_000, 16_000, 24_000, 48_000)
-_PAGE_SAMPLES = 255 * 5760  # a first page that ends later than this did not start at 0
+_PAGE_SAMPLES = 255 * 5760  # if the first page ends later than this, the stream did not start at 0
 
 
 def flac(data: Sliceable, offset: int) -> AudioHeader:
-    """An encoder that writes to a pipe leaves the length unknown."""
+    """Return the header of a FLAC file. Its length is unknown if it was written to a pipe."""
     info, at = take(data, offset + 8, 34), offset + 4
     rate, channels, total = _stream_info(info)
     for _ in range(MOST_CHUNKS):
         block = take(data, at, 4)
         at += 4 + int.from_bytes(block[1:], "big")
-        if block[0] & 0x80:  # the last before the sound
+        if block[0] & 0x80:  # the last metadata block before the samples
             break
     if not total:
         return AudioHeader("FLAC", rate, channels, None if at < len(data) else 0, needs_ffmpeg=True)
     first, block_size, is_cut = take(data, at, 4), int.from_bytes(info[2:4], "big"), False
-    # Frames of one size are numbered, in UTF-8, so a whole file has the last number near its end.
+    # Fixed-size frames carry their number, coded as UTF-8. If the last frame's number is not near
+    # the end of the file, the file is cut off.
     if first[:2] == b"\xff\xf8" and block_size and (last := (total - 1) // block_size) < 0x110000:
         number = re.escape(chr(last).encode("utf-8", "surrogatepass"))
         tail = bytes(data[max(at, len(data) - (1 << 21)) :])
@@ -37,7 +38,10 @@ def flac(data: Sliceable, offset: int) -> AudioHeader:
 
 
 def ogg(data: Sliceable, offset: int) -> AudioHeader | None:
-    """Each page carries the count of samples at its end, on a clock that may start anywhere."""
+    """Return the header of an Ogg file, or None if its codec is unknown.
+
+    Each page stores the sample position at its end. The positions need not start at 0.
+    """
     page = take(data, offset, 27)
     packet, is_odd = take(data, offset + 27 + page[26], 51), False
     traits: dict[str, Any] = {}
@@ -71,7 +75,7 @@ def ogg(data: Sliceable, offset: int) -> AudioHeader | None:
 
 
 def _first_position(data: Sliceable, offset: int) -> tuple[int, bool]:
-    """Where the first page of sound ends, and whether a later page opens another stream."""
+    """Return the position where the first audio page ends, and whether another stream follows."""
     at, first = offset, 0
     while (head := bytes(data[at : at + 282])).startswith(b"OggS") and len(head) > 27:
         if head[5] & 2 and at > offset:
@@ -86,6 +90,6 @@ def _page_size(page: bytes) -> int:
 
 
 def _stream_info(info: bytes) -> tuple[int, int, int]:
-    """FLAC's rate, channels and number of samples, which is 0 if unknown."""
+    """Return FLAC's sample rate, channels and number of samples (0 if unknown)."""
     bits = int.from_bytes(info[10:18], "big")
     return bits >> 44, (bits >> 41 & 7) + 1, bits & (1 << 36) - 1

@@ -1,1 +1,1 @@
-"""Numbers in text, from oscilloscopes, loggers and spreadsheets."""
+"""Read tables of numbers in text files, from oscilloscopes, loggers and spreadsheets."""

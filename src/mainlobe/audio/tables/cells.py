@@ -26,7 +26,7 @@ _LONGEST_CELL = 100
 
 
 def split(line: str, separator: str) -> list[str]:
-    """A line's cells. In a heading split at spaces, a unit in brackets stays with its name."""
+    """Return a line's cells. When splitting at spaces, a unit in brackets stays with its name."""
     if '"' in line and len(line) < csv.field_size_limit():
         line = line.strip() if separator == " " else line
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
@@ -38,7 +38,7 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def with_point(cell: str) -> float:
-    """A number such as 1,234.5."""
+    """Parse a number with a decimal point, such as 1,234.5."""
     try:
         return float(cell)
     except ValueError:
@@ -46,7 +46,7 @@ def with_point(cell: str) -> float:
 
 
 def with_comma(cell: str) -> float:
-    """A number such as 1.234,5.
+    """Parse a number with a decimal comma, such as 1.234,5.
 
     >>> with_comma("−1.234,5"), with_comma("0.5")
     (-1234.5, 0.5)
@@ -58,7 +58,10 @@ def with_comma(cell: str) -> float:
 
 
 def number_reader(cells: Sequence[str]) -> Reader:
-    """The reader for a file with these cells. A comma is a decimal mark unless it cannot be."""
+    """Return the function that parses the numbers in a file with these cells.
+
+    A comma is taken as a decimal mark, unless the cells show that it separates thousands.
+    """
     plain = [cell.strip() for cell in cells]
     with_commas = [cell for cell in plain if "," in cell and ":" not in cell]
     are_thousands = all(re.fullmatch(_GROUPED % "," + r"(\.\d*)?", cell) for cell in with_commas)
@@ -67,7 +70,10 @@ def number_reader(cells: Sequence[str]) -> Reader:
 
 
 def stamp_reader(*, is_day_first: bool) -> Reader:
-    """Reads a date, a time of day or both, as seconds from the first day that it meets."""
+    """Return a function that parses a date, a time of day or both.
+
+    The function returns the seconds since the start of the first day that it was given.
+    """
     origin: list[int] = []  # a float has too few digits for both the year and the microsecond
 
     def read(cell: str) -> float:
@@ -75,7 +81,7 @@ def stamp_reader(*, is_day_first: bool) -> Reader:
         if not found or not (found[1] or found[5]):
             raise ValueError(cell)
         hours, minutes, seconds, half, zone_hours, zone_minutes = found.groups()[3:]
-        if found[1] and not hours and seconds:  # after a date, 12:30 has no seconds
+        if found[1] and not hours and seconds:  # after a date, 12:30 means hours and minutes
             hours, minutes, seconds = minutes, seconds, "0"
         hour = int(hours or 0) % 12 + 12 * (half.upper() == "PM") if half else int(hours or 0)
         day = _day(*found.groups()[:3], is_day_first) if found[1] else 0
@@ -88,7 +94,7 @@ def stamp_reader(*, is_day_first: bool) -> Reader:
 
 
 def reads(read: Reader, cell: str) -> bool:
-    """Whether the cell is a finite value to this reader."""
+    """Tell whether `read` parses the cell as a finite value."""
     try:
         return math.isfinite(read(cell))
     except ValueError:

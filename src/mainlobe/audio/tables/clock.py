@@ -1,4 +1,4 @@
-"""Which column of a table is time, and the sample rate that follows from it."""
+"""Find a table's column of times, and derive the sample rate from it."""
 
 import re
 
@@ -20,11 +20,11 @@ _UNITS_S = {
 _TIME = re.compile(r"time|zeit|temps\b|tiempo|tempo\b|tijd|elapsed|时间|時間|время", re.IGNORECASE)
 _EPOCH_S = 1e9, 4e9  # Unix times from 2001 to 2096
 _SERIAL_DAYS = 36_000, 70_000  # about the same years, as a spreadsheet counts them
-_JITTER = 0.02  # of a step: times may be off by this much, or by their own rounding
+_JITTER = 0.02  # times may be off by this share of a step, or by their own rounding
 
 
 def unit_s(column: Column, values: Floats) -> float | None:
-    """The unit of a column of times, if its headings or its size tell."""
+    """Return a time column's unit in seconds, from its headings or its values; None if unknown."""
     for heading in column.headings[::-1]:
         spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", heading)  # timeMs
         for word in re.findall(r"[^\W\d_]+", spaced)[::-1]:
@@ -39,24 +39,27 @@ def unit_s(column: Column, values: Floats) -> float | None:
 
 
 def rises(values: Floats) -> bool:
-    """Whether the values could be times or a count, though perhaps with faults."""
+    """Tell whether the values increase as times or row numbers do, allowing a few exceptions."""
     return bool(values[-1] > values[0] and np.mean(np.diff(values) >= 0) > 0.95)
 
 
 def is_count(values: Floats) -> bool:
-    """Whether the values only number the rows."""
+    """Tell whether the values are only row numbers."""
     return bool(values[0] == round(values[0]) and np.median(np.diff(values)) == 1)
 
 
 def is_time(column: Column, values: Floats) -> bool:
-    """By its headings. A duration that is measured, such as a delay in ms, does not rise."""
+    """Tell whether a column holds times: it has timestamps, or it has a time heading and rises.
+
+    Requiring it to rise excludes a measured duration, such as a delay in ms.
+    """
     names = " ".join(column.headings)
     is_named = _TIME.search(names) or re.match(r"[tT]$|t\b|t_", names)
     return column.is_stamp or (bool(is_named or unit_s(column, values)) and rises(values))
 
 
 def uneven_at(times: Floats) -> int | None:
-    """The position of the first time that is out of step, or None if they are even."""
+    """Return the index of a time that breaks the even spacing, or None if there is none."""
     steps = np.diff(times)
     middle = np.sort(steps)[len(steps) // 2]
     usual = steps[np.abs(steps - middle) <= 0.501 * abs(middle)].mean()
@@ -69,7 +72,7 @@ def uneven_at(times: Floats) -> int | None:
 
 
 def even_rate(times_s: Floats) -> float:
-    """The rate with the fewest digits that fits the times about as well as any.
+    """Return the sample rate with the fewest digits that fits the times about as well as any.
 
     >>> even_rate((np.arange(1000) / 44_100).round(6))
     44100.0
@@ -83,7 +86,10 @@ def even_rate(times_s: Floats) -> float:
 
 
 def _rounding(times: Floats) -> Floats:
-    """What each one's last digit is worth, whether decimals or significant digits were fixed."""
+    """Return the place value of each time's last written digit.
+
+    The times may have a fixed number of decimals, or a fixed number of significant digits.
+    """
     sizes = np.maximum(np.abs(times), 1e-300)
     decades = 10 ** np.floor(np.log10(sizes))
     decimals = decades.max() * _grain(sizes / decades.max())
@@ -91,7 +97,7 @@ def _rounding(times: Floats) -> Floats:
 
 
 def _grain(values: Floats) -> float:
-    """The largest power of ten of which they are all multiples."""
+    """Return the largest power of ten, up to 1, of which all values are multiples; or else 0."""
     for digits in range(14):
         scaled = values * 10.0**digits
         if np.abs(scaled - np.rint(scaled)).max() < min(1e-14 * 10**digits, 0.05):

@@ -1,4 +1,4 @@
-"""Where a table's numbers lie. The shape of its body is judged first, and then its head."""
+"""Find where a table's numbers are: first the columns of its body, and then its headings."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -34,7 +34,7 @@ class Layout:
 
 
 def rows(text: str, first_row: int = 1) -> Iterator[tuple[int, str]]:
-    """The lines that hold anything, with their numbers."""
+    """Yield the number and the text of each line that is not empty."""
     lines = (found[0] for found in re.finditer(r"^.*", text, re.MULTILINE))
     for number, line in islice(enumerate(lines, 1), first_row - 1, None):
         if line.strip(' \t;|,"\x1a\N{NO-BREAK SPACE}'):
@@ -42,7 +42,7 @@ def rows(text: str, first_row: int = 1) -> Iterator[tuple[int, str]]:
 
 
 def find_layout(text: str) -> Layout:
-    """Titles may be many, so the body is judged by the file's last lines."""
+    """Return a table's layout, judged from its last lines because titles may fill the first."""
     tail = [line for _, line in rows(text[-_PROBED_CHARACTERS:]) if line[0] not in "#%"]
     probe = tail[max(len(tail) // 2, len(tail) - _PROBED_LINES) :]
     separator = max(cells.SEPARATORS, key=lambda one: _score(probe, one))
@@ -77,7 +77,10 @@ def _is_stamp(cell: str) -> bool:
 
 
 def _score(lines: Sequence[str], separator: str) -> float:
-    """How many of the digits lie in values. Spaces count a little less, and no split less still."""
+    """Return a score for a separator: how many of the lines' digits end up in valid cells.
+
+    Splitting at spaces scores a little less, and a line that is not split scores less still.
+    """
     valued = 0.0
     for line in lines:
         parts = split(line, separator)
@@ -88,7 +91,7 @@ def _score(lines: Sequence[str], separator: str) -> float:
 
 
 def _are_decimals(text: str, lines: Sequence[str]) -> bool:
-    """Whether 0,5 is one number and not two."""
+    """Tell whether a line such as 0,5 is one number with a decimal comma, and not two numbers."""
     plain = [line.strip().replace("\N{MINUS SIGN}", "-") for line in lines]
     if not all(re.fullmatch(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?", line) for line in plain):
         return False
@@ -108,7 +111,7 @@ def _are_decimals(text: str, lines: Sequence[str]) -> bool:
 def _head(
     text: str, separator: str, kinds: dict[int, bool], read_number: Reader
 ) -> tuple[int, list[list[str]]]:
-    """The first row of the body, and the rows of headings just above it."""
+    """Return the number of the body's first row, and the rows of headings just above it."""
 
     def filled(line: str) -> list[bool]:
         row = split(line, separator) + [""] * (max(kinds) + 1)
@@ -120,7 +123,7 @@ def _head(
     above: list[str] = []
     for (number, line), (_, after) in pairwise(rows(text)):
         here = filled(line)
-        # A first row with a hole in it is no heading: it must be refused, not skipped.
+        # A first data row with a missing value must be refused later, not skipped as a heading.
         has_fraction = any(here) and re.search(r"\d\.\d|;.*\d,\d", line)
         is_holed = here[0] or (above and (has_fraction or _MISSING.fullmatch(line)))
         if all(here) or (is_holed and all(filled(after))):

@@ -21,14 +21,17 @@ _NO_UNIT = "The times have no unit, and are taken as seconds; give the sample ra
 
 
 def is_text(data: Sliceable) -> bool:
-    """Whether a file opens with text. Every sound file has control bytes in its header."""
+    """Tell whether a file starts with text. Every sound file has control bytes in its header."""
     head = bytes(data[:_SNIFFED_BYTES])
     text = head.decode(_encoding(head), "ignore")
     return bool(text) and not re.search(r"[\0-\x08\x0e-\x19\x1b-\x1f]|^#!AMR", text)
 
 
 def read_table(data: Sliceable, name: str, sample_rate: float | None = None) -> Recording:
-    """Each column of data is a channel. A `sample_rate` takes the place of any times."""
+    """Return a table as a recording, with a channel for each column of data.
+
+    If `sample_rate` is given, any column of times is ignored.
+    """
     check_size(len(data), name, limits.MAX_TEXT_BYTES)
     text = _decoded(bytes(data[:]))
     try:
@@ -92,7 +95,7 @@ def _decoded(content: bytes) -> str:
     encoding = _encoding(content[:_SNIFFED_BYTES])
     try:
         text = content.decode(encoding)
-    except UnicodeDecodeError:  # only headings have letters, and this gets µ right
+    except UnicodeDecodeError:  # only the headings are affected, and cp1252 decodes µ correctly
         text = content.decode("cp1252" if encoding == "utf-8" else encoding, "replace")
     return re.sub(r"\r\r?\n?", "\n", text.lstrip("\ufeff"))
 
@@ -100,7 +103,7 @@ def _decoded(content: bytes) -> str:
 def _values(
     text: str, layout: Layout, columns: list[Column], read: cells.Reader
 ) -> tuple["array[int]", Floats]:
-    """The number of each row, and the columns' values."""
+    """Return the row numbers in the file, and the values of the columns."""
     numbers, values = array("I"), array("d")
     positions = [column.position for column in columns]
     for number, line in rows(text, layout.first_row):
@@ -141,7 +144,7 @@ def _fault(
 def _take_timing(
     columns: dict[Column, Floats], *, has_stamps: bool
 ) -> tuple[Column, Floats] | None:
-    """Remove the columns that time or count the rows, and return the one that times them."""
+    """Remove the columns of times and row numbers, and return the first time column, if any."""
     timing = None
     for column, values in list(columns.items()):
         is_first, is_last = column is next(iter(columns)), len(columns) == 1
@@ -158,7 +161,10 @@ def _take_timing(
 
 
 def _stamps_s(text: str, layout: Layout) -> Floats:
-    """A date and a time of day may have a column each. 01/02 is read the way that is even."""
+    """Return the timestamps in seconds. The date and the time of day may be in two columns.
+
+    An ambiguous date such as 01/02 is read in the order that gives evenly spaced times.
+    """
     columns = [one for one in layout.columns if one.is_stamp]
     at, body = columns[0].position, islice(rows(text, layout.first_row), 2)
     opening = [cells.split(line, layout.separator) for _, line in body]
@@ -176,7 +182,7 @@ def _stamps_s(text: str, layout: Layout) -> Floats:
             faults.append(error)
             continue
         times: Floats = np.sum(parts, axis=0)
-        if times.max() < cells.DAY_S:  # a bare time of day starts again at midnight
+        if times.max() < cells.DAY_S:  # a time of day without a date wraps at midnight
             times = np.unwrap(times, period=cells.DAY_S)
         if clock.uneven_at(times) is None:
             return times
