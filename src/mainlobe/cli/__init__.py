@@ -1,4 +1,7 @@
-"""The `mainlobe` command: flags -> Scene -> lab -> table or JSON. One module per command."""
+"""The `mainlobe` command, with one module for each subcommand.
+
+A subcommand parses its flags, calls a function in `labs`, and prints a table or JSON.
+"""
 
 import os
 import signal
@@ -74,7 +77,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     except BrokenPipeError:
-        # The reader has left, as `head` does. Python's last flush must not find the pipe again.
+        # The reader, such as `head`, has closed the pipe. Redirect standard output, so that
+        # Python's last flush does not fail too.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     except OSError as error:  # a full disk, a folder that may not be written
@@ -86,7 +90,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 @contextmanager
 def _unwinding_on_signals() -> Iterator[None]:
-    """A kill or a closed terminal then cleans up as Ctrl-C does, and leaves no partial file."""
+    """Turn SIGTERM and SIGHUP into exceptions, so that they clean up partial files like Ctrl-C."""
 
     def stop(number: int, _frame: object) -> None:
         raise SystemExit(128 + number)
@@ -104,7 +108,7 @@ def _unwinding_on_signals() -> Iterator[None]:
 
 
 def _usage_message(error: click.UsageError) -> str:
-    """Click's complaint on one line, with a pointer to the help in place of its usage block."""
+    """Return Click's error on one line, with a pointer to --help in place of the usage text."""
     message = " ".join(error.format_message().split())
     if len(message) > _MAX_USAGE_MESSAGE:
         message = message[:_MAX_USAGE_MESSAGE] + "..."

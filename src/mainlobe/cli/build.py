@@ -17,10 +17,10 @@ from mainlobe.errors import SettingError
 @runtime_option
 def command(out: str, single_file: bool, lessons: str | None, runtime: str | None) -> None:
     """Write the explorer as a folder that any static host can serve, or as one file."""
-    if not out.strip():  # an unset shell variable must not come to mean the current folder
+    if not out.strip():  # an unset shell variable must not select the current folder
         raise SettingError("out", "the folder's name is empty; give one such as site.")
 
-    from mainlobe.site.builder import build_site  # here, as it brings in Panel and Bokeh
+    from mainlobe.site.builder import build_site  # imported late: it loads Panel and Bokeh
 
     page = build_site(Path(out).expanduser(), runtime, lessons=lessons, single_file=single_file)
     click.echo(f"Built {page}")

@@ -1,4 +1,4 @@
-"""mainlobe explain: why a scene's estimates are off, and what would help."""
+"""mainlobe explain: the causes of a scene's errors, and settings that would help."""
 
 import click
 
@@ -13,7 +13,7 @@ from mainlobe.scene.scene import Scene
 @click.command("explain", cls=SceneCommand)
 @json_option
 def command(scene: Scene, as_json: bool) -> None:
-    """Split each tone's error into its causes, and offer changes that are proved to resolve it.
+    """Split each tone's error into its causes, and suggest tested changes that resolve it.
 
     Example: mainlobe explain --tone 2000 --tone 2330:-50 --window hamming
     """

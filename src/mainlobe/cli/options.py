@@ -1,4 +1,4 @@
-"""Flags that several commands share. The scene's flags come from the table that links use."""
+"""Flags that several commands share. The scene's flags are made from the keys of a link."""
 
 from collections.abc import Callable
 from typing import Any, ClassVar
@@ -38,8 +38,8 @@ class SceneCommand(click.Command):
         ]
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
-        # Click groups values by flag, but the order across flags matters: the later of --padding
-        # and --fft-size wins. Its parser still knows that order.
+        # Click groups values by flag, but the order across flags matters: of --padding and
+        # --fft-size, the later one applies. Get that order from Click's parser.
         values, _, order = self.make_parser(ctx).parse_args(list(args))
         rest = super().parse_args(ctx, args)
         keys = [self._keys[flag.name] for flag in order if flag.name in self._keys]
@@ -48,7 +48,7 @@ class SceneCommand(click.Command):
         return rest
 
     def arguments(self, changes: dict[str, Any]) -> dict[str, Any]:
-        """What the command's function gets for these flags."""
+        """Return the keyword arguments that the command's function gets for these flags."""
         return {"scene": Scene(**changes)}
 
     def _option(self, key: Key) -> click.Option:
@@ -64,7 +64,10 @@ class SceneCommand(click.Command):
 
 
 class FrameCommand(SceneCommand):
-    """Takes the flags of `Settings`. They stay `changes` until a file has set rate and length."""
+    """A command that takes the flags of `Settings`, and whose function gets them as `changes`.
+
+    They cannot become `Settings` until the file has supplied the sample rate and the length.
+    """
 
     defaults = Scene().settings
     other_defaults: ClassVar = {"length": "about 0.2 s, or what the file has left"}
@@ -90,7 +93,7 @@ def _parse_rate(_context: click.Context, _flag: click.Parameter, text: str | Non
 
 
 def file_options(function: Callable[..., None]) -> Callable[..., None]:
-    """The flags of a command that reads a recording."""
+    """Add --channel and --sample-rate to a command that reads a recording."""
     channel = click.option(
         "--channel",
         metavar="N",
@@ -109,7 +112,7 @@ def file_options(function: Callable[..., None]) -> Callable[..., None]:
 
 
 def read_sound(path: str, channel: int | None, file_rate: float | None) -> Mono:
-    """One whole channel. Anything odd about it goes to standard error."""
+    """Return one whole channel of a file, and print any warning about it to standard error."""
     sound = mono(read_recording(path, file_rate), channel)
     if sound.warning:
         click.echo(f"mainlobe: {sound.warning}", err=True)

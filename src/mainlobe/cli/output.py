@@ -20,7 +20,7 @@ _IN_ASCII = str.maketrans(
 
 
 def suit_any_terminal() -> None:
-    """Spell out the characters that the terminal's encoding lacks, rather than fail on them."""
+    """Make the output streams replace characters that their encoding lacks, rather than fail."""
     if sys.stderr is None:  # as under pythonw, or after 2>&-
         sys.stderr = io.StringIO()
     codecs.register_error("mainlobe", _spell_out)
@@ -48,7 +48,7 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
 
 
 def print_peaks(header: list[str], rows: list[list[str]], peaks: Sequence[Peak]) -> None:
-    """A table of peaks, with their glide and decay if the estimator has measured them."""
+    """Print a table of peaks, with their glide and decay if the estimator has measured them."""
     if any(peak.glide_hz_per_s is not None for peak in peaks):
         header = [*header, "glide Hz/s", "decay dB/s"]
         rows = [
@@ -59,12 +59,12 @@ def print_peaks(header: list[str], rows: list[list[str]], peaks: Sequence[Peak])
 
 
 def fixed(value: float | None, decimals: int, *, signed: bool = False) -> str:
-    """A table cell: a dash for what does not exist, and never a negative zero."""
+    """Return a number as a table cell: a dash for None, and never a negative zero."""
     return "-" if value is None else f"{value:{'+' if signed else ''}z.{decimals}f}"
 
 
 def with_progress(doing: str, steps: Steps[T]) -> T:
-    """Run slow work, and show its progress meanwhile if standard error is a terminal."""
+    """Run slow work and return its result. Show its progress if standard error is a terminal."""
     note = ""
 
     def show(done: float) -> None:
@@ -80,5 +80,5 @@ def with_progress(doing: str, steps: Steps[T]) -> T:
 
 
 def hz_decimals(bin_hz: float) -> int:
-    """Enough decimals to show 0.01 % of a bin."""
+    """Return the decimals of Hz needed to show 0.01 % of a bin, and at least three."""
     return max(3, 4 - math.floor(math.log10(bin_hz)))

@@ -36,7 +36,7 @@ def command(window: str, max_bias: str, length: str, sampling: str, as_json: boo
 
 
 def describe(padding: float, length: int, fft_size: int | None) -> str:
-    """The padding is rounded up, so that the number shown is enough."""
+    """Return a line on the least padding. It is rounded up, so that the number shown is enough."""
     shown = math.ceil(1000 * padding) / 1000
     least = f"Least padding for a lone tone at M = {length}: L = {shown:.3f}"
     return f"{least}. Fast FFT size: N = {fft_size}."

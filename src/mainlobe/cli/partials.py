@@ -48,7 +48,7 @@ def command(
 
 
 def _decimals(value: float, digits: int) -> int:
-    """Three, or as many as a small value needs to show these digits."""
+    """Return the decimals needed to show this many significant digits, and at least three."""
     return max(3, digits - 1 - math.floor(math.log10(value)))
 
 

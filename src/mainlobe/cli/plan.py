@@ -51,7 +51,8 @@ def command(
     except InputError as error:
         if error.key != "separation" or fundamental is None:
             raise
-        raise InputError(error.labelled("fundamental"), "fundamental") from None  # as it was typed
+        # Name the flag that the user typed.
+        raise InputError(error.labelled("fundamental"), "fundamental") from None
     if as_json:
         print_json(result.to_dict())
     else:

@@ -1,4 +1,4 @@
-"""mainlobe resynth: a recording rebuilt from its sinusoids, or what they leave, or a new mix."""
+"""mainlobe resynth: write a recording's sinusoids, the remainder without them, or a new mix."""
 
 from pathlib import Path
 

@@ -17,7 +17,7 @@ from mainlobe.cli.options import lessons_option, runtime_option
 @runtime_option
 def command(port: int | None, no_open: bool, lessons: str | None, runtime: str | None) -> None:
     """Build the explorer if needed, serve it on this computer and open it."""
-    from mainlobe.site.builder import build_site  # here, as it brings in Panel and Bokeh
+    from mainlobe.site.builder import build_site  # imported late: it loads Panel and Bokeh
     from mainlobe.site.cache import cache_dir
     from mainlobe.site.server import serve
 

@@ -1,4 +1,4 @@
-"""mainlobe trials: how well an estimator does in noise, beside the best that any could."""
+"""mainlobe trials: an estimator's errors in noise, compared with the Cramér-Rao bound."""
 
 import click
 
@@ -17,7 +17,7 @@ from mainlobe.scene.values import as_whole
 )
 @json_option
 def command(scene: Scene, count: str, as_json: bool) -> None:
-    """Estimate frequencies in many draws of noise, beside the Cramér-Rao bound. Needs --snr.
+    """Compare the errors over many draws of noise with the Cramér-Rao bound. Needs --snr.
 
     Example: mainlobe trials --tone 1000 --snr 20 --estimator least-squares --count 500
     """
