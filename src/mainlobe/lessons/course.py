@@ -1,4 +1,4 @@
-"""A teacher's own lessons and opening scene, checked before anything is fetched or written."""
+"""Load and check a teacher's lessons and opening scene, before a build fetches or writes files."""
 
 import sys
 from typing import Any
@@ -16,7 +16,7 @@ from mainlobe.scene.values import unknown
 
 
 def course_settings(path: str | None) -> dict[str, Any]:
-    """What the page starts from: the opening link, the lessons, and the HTML of their Markdown."""
+    """Return the page's initial data: the opening link, the lessons, and their Markdown as HTML."""
     if path is None:
         return {"opening": "", "lessons": ""}
     text = read_lesson_text(path)
@@ -31,7 +31,7 @@ def course_settings(path: str | None) -> dict[str, Any]:
 
 
 def _opening(file: LessonFile) -> str:
-    """As in a link, naming a lesson starts from that lesson's scene."""
+    """Return the opening link. If it names a lesson, apply it over that lesson's scene."""
     name = State().with_text(file.opening).display.lesson
     if name in ("", "menu"):
         return file.opening

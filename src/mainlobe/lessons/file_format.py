@@ -1,4 +1,4 @@
-"""Lessons are data: a TOML file of scenes, each with a few sentences. See docs/lessons.md."""
+"""Read a lesson file: TOML with scenes and a few sentences on each. See docs/lessons.md."""
 
 import codecs
 import os
@@ -21,13 +21,14 @@ from mainlobe.scene.numbers import echo
 from mainlobe.scene.text import join_link
 from mainlobe.scene.values import choose, unknown
 
-_MENU = "menu"  # the one value of the link key `lesson` that is no lesson
+_MENU = "menu"  # as the value of the link key `lesson`, this opens the list of lessons
 _MAX_ID_CHARACTERS = 80
 _MAX_FILE_BYTES = 1_000_000
 _FILE_KEYS = ("opening", "lesson")
 _TEXT_KEYS = ("id", "title", "scene", "text", "try", "question", "answer", "first", "format")
 _LESSON_KEYS = (*_TEXT_KEYS, "goal", "hints")
-# What TOML leaves of \beta, \frac, \rho, \theta and \nu between double quotes.
+# Between double quotes, TOML turns the start of \beta, \frac, \rho, \theta and \nu into a control
+# character. This pattern matches the result.
 _EATEN = re.compile(
     r"[\b\f\r][a-zA-Z]+|\t(au|anh?|ext[a-z]*|frac|heta|ilde|imes|op?|riangle)\b|"
     r"\n(abla|eg|eq?|ot|u)(?![a-zA-Z])"
@@ -39,23 +40,23 @@ Paragraphs = tuple[str, ...]
 
 @dataclass(frozen=True)
 class Lesson:
-    """One guided step. Its words are plain text, unless it `is_markdown`."""
+    """One lesson. Its texts are plain text, unless `is_markdown` is set."""
 
     id: str
     title: str
-    state: State  # what opening the lesson shows, with the lesson itself open
+    state: State  # the page's state when this lesson is opened
     text: Paragraphs = ()
     try_this: Paragraphs = ()
     question: Paragraphs = ()
     answer: Paragraphs = ()
-    first: tuple[str, ...] = ()  # the plots that it is about, which go ahead of the others
+    first: tuple[str, ...] = ()  # the plots that the lesson is about, which are shown first
     goal: tuple[Condition, ...] = ()
     hints: Paragraphs = ()
-    is_markdown: bool = False  # then each text is kept whole, as one entry
+    is_markdown: bool = False  # if so, each text is one entry, not split into paragraphs
 
     @property
     def goal_key(self) -> str:
-        """The name under which a browser remembers this exercise; another goal has another."""
+        """The key under which a browser stores that this is solved. It changes with the goal."""
         return " ".join([self.id, *(f"{key.name}{sign}{value}" for key, sign, value in self.goal)])
 
 
@@ -70,13 +71,13 @@ class LessonFile:
 
 @cache
 def builtin_lessons() -> LessonFile:
-    """The lessons that come with Mainlobe."""
+    """Return the lessons that come with Mainlobe."""
     path = Path(__file__).with_name("built_in.toml")
     return parse_lessons(path.read_text(encoding="utf-8"), path.name)
 
 
 def read_lesson_text(path: str | os.PathLike[str]) -> str:
-    """The text of a file in UTF-8 or UTF-16, with or without a byte-order mark."""
+    """Return the text of a file in UTF-8 or UTF-16, with or without a byte-order mark."""
     name = os.fspath(path)
     try:
         with Path(path).open("rb") as file:
@@ -92,14 +93,14 @@ def read_lesson_text(path: str | os.PathLike[str]) -> str:
     except UnicodeDecodeError as error:
         text = data[: error.start].decode(encoding) + "\0"
     text = _tidy(text)
-    if "\0" in text:  # where decoding failed, or a sign of UTF-32 or of a file that is no text
+    if "\0" in text:  # decoding failed here, or the file is UTF-32 or binary
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(f"{name}, line {line}: this is not UTF-8 text. Save the file as UTF-8.")
     return text
 
 
 def parse_lessons(text: str, source_name: str) -> LessonFile:
-    """The lessons in TOML text. Messages call the text `source_name`.
+    """Return the lessons in TOML text. Error messages refer to the text as `source_name`.
 
     >>> file = parse_lessons('[[lesson]]\\ntitle = "Too short!"\\nscene = "length=20"', "a.toml")
     >>> file.lessons[0].id, file.lessons[0].state.scene.length
@@ -124,7 +125,8 @@ def parse_lessons(text: str, source_name: str) -> LessonFile:
         where = place_of(source_name, number, table.get("title"))
         lesson = _lesson(table, number, where)
         warnings += (eaten := _eaten_backslashes(table, text, where))
-        if eaten and lesson.is_markdown:  # a plain lesson may be in use already, so it only warns
+        # A plain-text lesson only gets a warning, because it may be in use already.
+        if eaten and lesson.is_markdown:
             raise InputError(eaten[0])
         if lesson.id in lessons:
             raise InputError(
@@ -136,7 +138,7 @@ def parse_lessons(text: str, source_name: str) -> LessonFile:
 
 
 def place_of(source_name: str, number: int, title: object) -> str:
-    """How a message names a lesson."""
+    """Return the words that identify a lesson in a message: its file, number and title."""
     named = f" ({echo(title)})" if isinstance(title, str) and title.strip() else ""
     return f"{source_name}, lesson {number}{named}"
 
@@ -160,7 +162,7 @@ def _encoding(data: bytes) -> str:
         return "utf-16-le"
     if data.startswith(codecs.BOM_UTF16_BE):
         return "utf-16-be"
-    # Without a mark, UTF-16 shows in TOML's own signs: each has a zero byte before or after it.
+    # Without a byte-order mark, recognise UTF-16 by the zero byte before or after each "=".
     pairs = [data[at : at + 2] for at in range(0, len(data), 2)]
     little, big = pairs.count(b"=\0"), pairs.count(b"\0=")
     if max(little, big) > data.count(b"=") / 10 and data.count(0) > 2:
@@ -169,7 +171,7 @@ def _encoding(data: bytes) -> str:
 
 
 def _tidy(text: str) -> str:
-    """The same text, whichever editor saved it."""
+    """Return the text without a byte-order mark, and with uniform line endings and Unicode form."""
     return unicodedata.normalize("NFC", re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff")))
 
 
@@ -185,7 +187,7 @@ def _load_toml(text: str, source_name: str) -> dict[str, object]:
         raise InputError(
             f"{source_name}, line {number}: {reason} in {echo(line)}. {_remedy(reason, line)}"
         ) from None
-    except (RecursionError, ValueError):  # brackets without end, or a number without end
+    except (RecursionError, ValueError):  # brackets nested too deeply, or too long a number
         raise InputError(f"{source_name}: a value is unreadable; write each in quotes.") from None
 
 
@@ -220,7 +222,7 @@ def _lesson(table: Mapping[str, object], number: int, where: str) -> Lesson:
             f"{where}, key 'id': {echo(name)} cannot be an id. Give one of at most "
             f"{_MAX_ID_CHARACTERS} characters on one line, other than '{_MENU}'."
         )
-    name = DISPLAY_KEYS["lesson"].check(name)  # as a link will spell it
+    name = DISPLAY_KEYS["lesson"].check(name)  # normalise it as a link does
     state = _state(values["scene"], f"{where}, key 'scene'")
     state = replace(state, display=replace(state.display, lesson=name))
     with _blaming(f"{where}, key 'format'"):
@@ -258,7 +260,7 @@ def _string(table: Mapping[str, object], key: str, where: str) -> str:
 
 
 def _strings(table: Mapping[str, object], key: str, where: str) -> tuple[str, ...]:
-    """A list of texts, or one."""
+    """Return the texts under a key, whose value may be a list of texts or a single text."""
     value = table.get(key, [])
     entries: list[Any] = value if isinstance(value, list) else [value]
     if not all(isinstance(entry, str) for entry in entries):
@@ -280,12 +282,12 @@ def _blaming(where: str) -> Iterator[None]:
 
 
 def _slug(title: str) -> str:
-    # Letters, digits, and the marks that many scripts spell their vowels with.
+    # Keep letters, digits, and the combining marks with which many scripts write vowels.
     kept = (c if unicodedata.category(c)[0] in "LMN" else " " for c in title.lower())
     return "-".join("".join(kept).split())[:_MAX_ID_CHARACTERS].rstrip("-")
 
 
 def _paragraphs(text: str) -> Paragraphs:
-    """Blank lines part paragraphs; any other line break is a space."""
+    """Return the paragraphs, which blank lines separate. Any other line break becomes a space."""
     parts = (re.sub(r"[ \t\n]+", " ", part).strip() for part in re.split(r"\n\s*\n", text))
     return tuple(filter(None, parts))

@@ -1,6 +1,7 @@
-"""TeX as the MathML that browsers draw. This runs at build time, never in the page.
+"""Convert TeX to the MathML that browsers draw. This runs at build time, never in the page.
 
-latex2mathml converts it. This module rewrites what that lacks, and refuses what it would garble.
+latex2mathml does the conversion. This module rewrites the TeX that it does not support, and refuses
+the TeX that it would convert wrongly.
 """
 
 import html
@@ -26,7 +27,8 @@ def _as(name: str, argument: str = "", before: str = "", after: str = "") -> dic
     return {"begin": rf"{before}\begin{{{name}}}{argument}", "end": rf"\end{{{name}}}{after}"}
 
 
-# What the converter is given in place of each environment. A starred one falls back to the plain.
+# The replacement that the converter gets for each environment. A starred environment that is not
+# listed is treated like the one without a star.
 _ENVIRONMENTS = {
     **{name: _as(name) for name in ("align", "array", "cases", "smallmatrix", "split")},
     **{name: _as(name) for name in ("matrix", "matrix*")},
@@ -54,7 +56,8 @@ _REWRITES = {
     r"\^\s*(\\circ(?![a-zA-Z])|\{\\circ\})": r"\\text{°}",
     r"(?<=\d)%": r"\\%",  # TeX would drop the rest of the line
 }
-# TeX's \href, \style and \class would bring in others.
+# The attributes that are kept, which affect only appearance. TeX's \href, \style and \class could
+# add others.
 _LOOKS = re.compile(
     r"accent(under)?|(column|row)\w+|depth|display(style)?|fence|form|height|largeop|line\w+|"
     r"[lr]space|math(color|size|variant)|m(ax|in)size|movablelimits|notation|scriptlevel|"
@@ -106,7 +109,7 @@ def _converted(tex: str, is_display: bool) -> Element:
 
 
 def _check(element: Element) -> None:
-    """Refuse what the converter has passed on as it was typed."""
+    """Refuse TeX that the converter has left incomplete or unconverted."""
     text = element.text or ""
     if element.tag in ("mfrac", "msub", "msup", "mroot") and len(element) < 2:
         raise InputError(_NOT_WHOLE)
@@ -119,7 +122,7 @@ def _check(element: Element) -> None:
 
 
 def _restyle(element: Element) -> None:
-    """Express in other ways what Chromium ignores. lessons.css does the rest."""
+    """Replace the MathML styling that Chromium ignores with equivalents. lessons.css does more."""
     text = html.unescape(element.text or "")  # the converter writes symbols as &#x…;
     if element.tag == "mtext":
         text = re.sub(r"\\([%_&#${}])", r"\1", re.sub(r"\\[,;:\s]", "\N{NO-BREAK SPACE}", text))
@@ -140,7 +143,7 @@ def _restyle(element: Element) -> None:
 def _styled(character: str, variant: str) -> str:
     """Return Unicode's own bold, script or other form of a character, if there is one."""
     name = re.sub(r"(LATIN|GREEK|LETTER) ", "", unicodedata.name(character, ""))
-    for prefix in ("MATHEMATICAL ", ""):  # the commonest, such as ℝ, lie in an older block
+    for prefix in ("MATHEMATICAL ", ""):  # the commonest, such as ℝ, have names without the prefix
         with suppress(KeyError):
             style = variant.replace("bold-", "bold ")
             return unicodedata.lookup(f"{prefix}{style} {name}")

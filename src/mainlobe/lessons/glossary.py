@@ -1,4 +1,4 @@
-"""The page's definitions. They are read from the manual's glossary, which ships in the package."""
+"""The definitions that the page shows, read from the manual's glossary in the package."""
 
 import re
 from functools import cache
@@ -10,7 +10,7 @@ PATH = _INSTALLED if _INSTALLED.exists() else _INSTALLED.parents[3] / "docs" / "
 
 @cache
 def glossary() -> dict[str, str]:
-    """Each term's meaning.
+    """Return each term's definition.
 
     >>> glossary()["QIFFT"][:31]
     'Quadratically interpolated FFT.'

@@ -1,4 +1,4 @@
-"""An exercise's goal: comparisons of settings and results. They are parsed, never run as code."""
+"""An exercise's goal: conditions on settings and results. They are parsed, never run as code."""
 
 import math
 import operator
@@ -42,7 +42,7 @@ class Condition(NamedTuple):
     wanted: Any
 
     def value(self, scene: Scene, analysis: Any) -> Any:
-        """What is compared, in this scene. An error is infinite if a tone has no peak."""
+        """Return the quantity that is compared. An error is infinite if a tone has no peak."""
         name = self.key.name
         if part := TONE_CONTROL.fullmatch(name):
             tones = scene.tones[int(part[1]) - 1 :]
@@ -62,12 +62,12 @@ class Condition(NamedTuple):
         return derived[name] if name in derived else getattr(scene, self.key.field)
 
     def holds(self, scene: Scene, analysis: Any) -> bool:
-        """Whether the scene, whose `Analysis` this is, meets the condition."""
+        """Tell whether a scene meets the condition, given the scene's `Analysis`."""
         return _TESTS[self.sign](self.value(scene, analysis), self.wanted)
 
 
 def parse_condition(text: str) -> Condition:
-    """A condition from NAME SIGN VALUE.
+    """Return the condition for text of the form NAME SIGN VALUE.
 
     >>> parse_condition("length <= 130")[1:]
     ('≤', 130)
@@ -80,7 +80,7 @@ def parse_condition(text: str) -> Condition:
     key, sign, typed = _quantity(found[1]), _SIGNS.get(found[2], found[2]), found[3].strip("'\"")
     wanted = key.check(typed)
     if key.name == "window" and ":" not in typed:
-        wanted = wanted.partition(":")[0]  # with any parameter
+        wanted = wanted.partition(":")[0]  # a bare name matches the window with any parameter
     if isinstance(wanted, str | bool) and sign not in "=≠":
         raise InputError(f"{echo(text)} puts names in an order; compare them with == or !=.")
     return Condition(key, sign, math.inf if wanted is None else wanted)

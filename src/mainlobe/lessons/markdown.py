@@ -1,4 +1,4 @@
-"""Markdown and its formulas as HTML and MathML. This runs at build time, never in the page."""
+"""Convert Markdown to HTML, and its formulas to MathML. This runs at build time only."""
 
 import html
 import re
@@ -26,7 +26,7 @@ _STRAY_TEX = re.compile(r"\$\S*\\[a-zA-Z].*|\S*\\[a-zA-Z]\S*\$|\\begin\{.*")
 
 
 class Rendered(NamedTuple):
-    """A text's HTML, and a sentence about each formula in it that is shown as it was typed."""
+    """A text's HTML, and a warning for each formula that could not be rendered."""
 
     html: str
     problems: list[str]
@@ -52,7 +52,9 @@ def rendered_texts(file: LessonFile, source_name: str) -> tuple[dict[str, str], 
 
 
 def render(text: str) -> Rendered:
-    """HTML stays text, pictures stay links, and a link can only lead to a page or to mail.
+    """Return Markdown as HTML, with warnings about its formulas.
+
+    Raw HTML is escaped, images become links, and a link can only lead to a page or to mail.
 
     >>> render("<b> *is* text").html
     '<p>&lt;b&gt; <em>is</em> text</p>\\n'
@@ -64,11 +66,12 @@ def render(text: str) -> Rendered:
     blocks, problems = parser.parse(text), []
     for token in (one for block in blocks for one in block.children or [block]):
         if token.type == "link_open" and not str(token.attrs["href"]).startswith("#"):
-            token.attrs |= {"target": "_blank", "rel": "noopener"}  # not inside a course's frame
+            # Open it in a new tab, not inside the frame of a course's page.
+            token.attrs |= {"target": "_blank", "rel": "noopener"}
         elif token.type == "text" and (stray := _STRAY_TEX.search(token.content)):
             problems.append(f"the formula {echo(stray[0])} lacks its start or its end.")
         elif token.type == "formula":
-            found, token.type = token.meta["found"], "html_inline"  # which is written as it is
+            found, token.type = token.meta["found"], "html_inline"  # so that it is not escaped
             tex = found[found.lastgroup].strip()
             try:
                 token.content = mathml(tex, is_display=found[0].startswith(_DISPLAY_STARTS))
@@ -80,7 +83,7 @@ def render(text: str) -> Rendered:
 
 
 def _formula_at(text: str, start: int, end: int) -> re.Match[str] | None:
-    """Return the formula that starts here, unless its marks are prices or escaped brackets."""
+    """Return the formula that starts here, or None. Prices and escaped brackets do not count."""
     found = _FORMULA.match(text, start, end)
     if found is None or _SURELY_TEX.search(tex := found[found.lastgroup or 0]):
         return found
@@ -108,7 +111,7 @@ def _inline_formula(state: StateInline, silent: bool) -> bool:
 
 
 def _block_formula(state: StateBlock, line: int, end_line: int, silent: bool) -> bool:
-    """Take a formula on lines of its own, before one that starts with + is taken for a list."""
+    """Parse a formula on lines of its own, so that a line starting with + is not read as a list."""
     start = state.bMarks[line] + state.tShift[line]
     if state.is_code_block(line) or not state.src.startswith(_DISPLAY_STARTS, start):
         return False
