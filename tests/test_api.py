@@ -61,10 +61,9 @@ def test_a_result_is_a_dict_a_line_a_table_and_a_picture(name, tmp_path):
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))
     assert len(repr(result)) < 200
     assert ET.fromstring(result._repr_html_()).findall(".//td")
-    if name not in ("plan", "min_padding"):
-        result.plot().save(tmp_path / "a.svg")
-        paths = ET.parse(tmp_path / "a.svg").findall(".//{*}path")
-        assert any(path.get("d") for path in paths)
+    result.plot().save(tmp_path / "a.svg")
+    paths = ET.parse(tmp_path / "a.svg").findall(".//{*}path")
+    assert any(path.get("d") for path in paths)
 
 
 def test_a_data_frame_of_peaks_keeps_the_frame():

@@ -18,7 +18,9 @@ from mainlobe.scene.values import check_range
 
 @click.command("peaks", cls=FrameCommand)
 @click.argument("path", metavar="FILE")
-@click.option("--start", metavar="S", default="0", help="Where the frame starts, in seconds.")
+@click.option(
+    "--start", metavar="S", default="0", help="Where the frame starts, in seconds. Default: 0."
+)
 @click.option(
     "--count",
     metavar="N",

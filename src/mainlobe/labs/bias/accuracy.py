@@ -27,8 +27,8 @@ from mainlobe.steps import Progress, Steps, stage
 
 PADDINGS = np.geomspace(1, 32, 46)
 TABLE_WINDOWS = ("rectangular", "hann", "hamming", "blackman")
-TABLE_PERCENTS = (1, 0.1)  # limits on the bias, in percent of a bin, as in table 5.3
-# As in table 5.4: the bias must be within 1 Hz, with a window one period of each frequency long.
+TABLE_PERCENTS = (1, 0.1)  # limits on the bias, in percent of a bin, as in Smith's table 5.3
+# As in Smith's table 5.4: the bias is within 1 Hz, and the window is one period of each frequency.
 TABLE_FREQUENCIES_HZ = (1000, 500, 250, 125, 62.5)
 _TABLE_LENGTH = 512
 _TABLE_PADDING = 5  # enough for those windows, whose bias only falls from there on

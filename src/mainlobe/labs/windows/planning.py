@@ -41,7 +41,7 @@ NOT_VERIFIED = (
 )
 LEFT_OUT = (
     "The four rules are for equal tones and promise no accuracy: they leave out the difference in "
-    "level, the pull of side lobes, mirror images and noise."
+    "level, the bias from side lobes, mirror images and noise."
 )
 _TRIED_HARMONICS = 4
 _LEAST_VERIFIED = 16  # samples; DPSS needs 15
