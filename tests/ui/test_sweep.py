@@ -26,6 +26,7 @@ def test_random_scenes():
     "link",
     [
         "topic=fit&snr=99",
+        "tone=1000&window=hft144d&length=5&topic=padding",
         "topic=fit&snr=40&length=20",
         "tone=440&tone=466&length=800&view=noise",
         "tone=2500:0:0:100000&length=443&phase-origin=start&topic=fit",

@@ -56,7 +56,8 @@ def fit_peak(three: Floats, power: float = 0) -> Vertex:
     weakest = np.minimum(left, right) if power <= 0 else np.maximum(left, right)
     usable = weakest > NEGLIGIBLE * center
     offset, height = fit_parabola(*compress(np.where(usable, three / center, 1.0), power))
-    return Vertex(offset, center * expand(height, power))
+    # Three samples that lie nearly on a line put the top absurdly high, and must not overflow.
+    return Vertex(offset, center * expand(height if power else np.minimum(height, 200), power))
 
 
 def fitted_curve(offsets: Floats, three: Floats, power: float) -> Floats:

@@ -78,9 +78,7 @@ def estimate_pitch(
     elif gain < tuned.MUCH_SHARPER_RATIO:
         return plain._replace(wander_cents=wander_cents)
     steady = warper.steady(cents - centre)
-    warped, share = yield from _steady_pitch(steady, sample_rate, scale, has_moved=True)
-    if share < tuned.TONAL_SHARE:
-        return plain
+    warped, _ = yield from _steady_pitch(steady, sample_rate, scale, has_moved=True)
     return warped._replace(
         start=start, length=len(frame), vibrato=vibrato, wander_cents=wander_cents
     )

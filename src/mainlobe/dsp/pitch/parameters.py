@@ -28,7 +28,6 @@ STILL_CENTS = 0.3  # a smaller movement is none
 FASTEST_WANDER_HZ = 12.0  # a player cannot move a pitch faster than this, but beats and noise can
 SHARPER_RATIO = 1.002  # a warp must sharpen the spectrum by this factor for a vibrato,
 MUCH_SHARPER_RATIO = 1.15  # and by this one for any other movement
-TONAL_SHARE = 0.2  # of the power must lie in tones after a warp, which also lines up some noise
 PHASE_OVER_LEVEL = 1.4  # radians per neper; beats move a partial's phase and level alike
 
 # Vibrato, and steps to another note

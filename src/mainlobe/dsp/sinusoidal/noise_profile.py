@@ -42,9 +42,9 @@ def _has_tones(samples: Floats, framing: Framing) -> Steps[bool]:
     for start in excerpt_starts(samples, len(weights)):
         frame = samples[start : start + len(weights)].astype(float)
         peaks = frame_peaks(frame[None], framing)
-        least = tuned.TONE_CLEARANCE * np.maximum(1, tuned.SLOPE_BINS / peaks.bins)
+        is_tone = peaks.clearance > tuned.TONE_CLEARANCE
         power = float(weights @ (frame - weights @ frame) ** 2)
-        tonal += min(power, np.sum(np.abs(peaks.amplitude[peaks.clearance > least]) ** 2) / 2)
+        tonal += min(power, np.sum(np.abs(peaks.amplitude[is_tone]) ** 2) / 2)
         whole += power
         yield Progress(0.5)
     return bool(tonal >= tuned.TONAL_SHARE * whole)

@@ -14,8 +14,7 @@ FLOOR_SHARE = 0.2  # at least this much of a band lies between the partials
 QUIET_SHARE = 0.15  # of the frames; the noise is read from the loudest of these quiet ones
 QUIET_BIAS = 1.3  # steady noise is this many times louder than in those frames
 WHITE_RATIO = 2.0  # no band of white noise exceeds the bands' lower quartile by this factor
-TONE_CLEARANCE = 4.0  # a peak with this clearance is surely a tone,
-SLOPE_BINS = 24  # but below this frequency it needs more, as a falling spectrum looks like a peak
+TONE_CLEARANCE = 4.0  # a peak with this clearance is surely a tone
 TONAL_SHARE = 0.2  # of the power; if tones hold less, coloured noise counts as part of the sound
 
 # Peaks
