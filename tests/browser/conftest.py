@@ -3,12 +3,15 @@
 A start of Python costs more than most tests do. So use `tab`, unless the start itself is tested.
 """
 
+import json
+
 import pytest
 from driver import LAPTOP, PATIENCE_MS, Tab, hosted
 from forms import by_soundfile, signal
 from playwright.sync_api import expect, sync_playwright
 
 from build import find_browser
+from mainlobe.site import builder
 from mainlobe.site.builder import build_site
 
 expect.set_options(timeout=PATIENCE_MS)  # a busy machine must not fail a test
@@ -31,6 +34,20 @@ def browser(playwright, tmp_path_factory):
     launched = playwright.chromium.launch(executable_path=str(path), args=flags)
     yield launched
     launched.close()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _one_bundle_for_each_course():
+    """Builds that differ only in their folder or their form share their slow part."""
+    make, made = builder.make_bundle, {}
+
+    def make_once(runtime, settings):
+        key = json.dumps(settings, sort_keys=True)
+        return made.get(key) or made.setdefault(key, make(runtime, settings))
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(builder, "make_bundle", make_once)
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -8,6 +8,7 @@ from mainlobe import Scene, analyze
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.windows.shapes import WINDOWS
 from mainlobe.lessons.file_format import builtin_lessons
+from mainlobe.ui.host import assets
 
 LESSONS = builtin_lessons().lessons
 
@@ -114,3 +115,16 @@ def test_a_plot_is_current_when_its_view_comes_back(tab):
     markers = tab.plot("spectrum", "[...view.model.renderers[2].data_source.data.x]")
     assert {700, 900} <= set(markers)
     assert max(markers) < 1500
+
+
+def test_a_patch_of_bokeh_throws_if_its_member_is_missing(tab):
+    calls = """async (source) => {
+        const blob = new Blob([source], {type: "text/javascript"});
+        const patches = await import(URL.createObjectURL(blob));
+        return Object.values(patches).map((patch) => {
+            try { patch({}, () => {}) } catch (error) { return error.message }
+        });
+    }"""
+    messages = tab.page.evaluate(calls, assets.read("page/bokeh-patches.js"))
+    assert messages
+    assert all("This BokehJS has no" in message for message in messages)

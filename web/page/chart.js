@@ -1,6 +1,7 @@
 // One Bokeh figure, whose layers can show any plot that ui/kit/layers.py describes with like axes.
 // It is made once; after that only its columns, ranges and colours change.
 
+import { clipToFrame, paintNow, setTickLabels, takeOverPainting } from "./bokeh-patches.js";
 import { tickLabels } from "./numbers.js";
 
 const CHART_FONT = "system-ui, sans-serif";
@@ -39,18 +40,12 @@ export class Chart {
     });
   }
 
-  // `requestPaint` takes the place of Bokeh's own timer, which skips frames.
   async build(requestPaint) {
     // In Panel's document, each change to a figure would be sent to Python.
     new (Bokeh.require("document").Document)().add_root(this.model);
     const view = await Bokeh.require("core/build_views").build_view(this.model);
-    view.schedule_paint = requestPaint;
-    // Bokeh would ask the browser for the font, and restyle empty panels, at every paint.
-    Object.defineProperty(view, "base_font_size", { value: 16 });
-    for (const panel of view.element_views) panel.reposition = () => {};
-    for (const panel of [view._attribution, view._notifications])
-      panel.styles = { display: "none" };
-    for (const renderer of this.model.renderers) trimLayer(view.renderer_views.get(renderer));
+    takeOverPainting(view, requestPaint);
+    for (const renderer of this.model.renderers) clipToFrame(view.renderer_views.get(renderer));
     this.view = view;
   }
 
@@ -87,10 +82,7 @@ export class Chart {
   }
 
   paint() {
-    this.view.invalidate_dataranges = false; // Python chooses the ranges
-    if (!this.view._invalidate_all) return this.view.paint();
-    this.view.repaint();
-    this.#makeRoomForTicks();
+    if (paintNow(this.view)) this.#makeRoomForTicks();
   }
 
   // `color(name)` is the theme's value for a name.
@@ -139,22 +131,9 @@ function make(type, properties = {}) {
   return new Bokeh.Models[type](properties);
 }
 
-// At each paint Bokeh would restyle an empty element for the layer, search for the few points that
-// lie outside the frame, and update four copies of the glyph for states that ours are never in.
-function trimLayer(layer) {
-  Object.defineProperty(layer, "needs_clip", { value: true });
-  layer.update_position = () => {};
-  layer.glyph._mask_data = null;
-  for (const state of ["selection", "nonselection", "muted", "decimated"]) {
-    for (const step of ["set_data", "set_visuals", "after_visuals", "map_data"]) {
-      layer[`${state}_glyph`][step] = () => {};
-    }
-  }
-}
-
 function makeAxis({ is_log, ticks }) {
   const formatter = make("BasicTickFormatter");
-  formatter.doFormat = (values) => tickLabels(values, is_log);
+  setTickLabels(formatter, (values) => tickLabels(values, is_log));
   return make(is_log ? "LogAxis" : "LinearAxis", {
     formatter,
     ...(ticks.length ? { ticker: make("FixedTicker", { ticks }) } : {}),

@@ -90,8 +90,6 @@ async function showPrerendered(scripts) {
     const script = document.createElement("script");
     script.textContent = new TextDecoder().decode(await inflate("bokeh.js", await scripts));
     document.head.append(script);
-    // Bokeh looks for a CSS override of every colour and font at every paint, and we have none.
-    Bokeh.require("core/visuals/visual").VisualProperties.prototype._get_css_value = () => "";
   }
   const { Document } = Bokeh.require("document");
   const { add_document_standalone } = Bokeh.require("embed/standalone");

@@ -79,9 +79,8 @@ def estimate_pitch(
         return plain._replace(wander_cents=wander_cents)
     steady = warper.steady(cents - centre)
     warped, _ = yield from _steady_pitch(steady, sample_rate, scale, has_moved=True)
-    return warped._replace(
-        start=start, length=len(frame), vibrato=vibrato, wander_cents=wander_cents
-    )
+    warped = warped._replace(start=start, length=len(frame))
+    return warped._replace(vibrato=vibrato, wander_cents=wander_cents)
 
 
 def _steady_pitch(

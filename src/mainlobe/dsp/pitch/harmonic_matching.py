@@ -79,10 +79,8 @@ def match_partials(
 
 def strong_peaks(peaks: ClearPeaks) -> ClearPeaks:
     """Keep one strong peak for each unison. Of many, keep the lowest, which are easy to number."""
-    peaks, most = (
-        peaks.take(peaks.level_db > peaks.level_db.max() - tuned.STRONG_DB),
-        tuned.STRONG_PEAKS,
-    )
+    most = tuned.STRONG_PEAKS
+    peaks = peaks.take(peaks.level_db > peaks.level_db.max() - tuned.STRONG_DB)
     strong = peaks.take(np.argsort(-_weight(peaks))[: 4 * most])
     is_near = np.abs(strong.hz[:, None] / strong.hz - 1) < tuned.UNISON_SHARE
     strong = strong.take(np.flatnonzero(~np.tril(is_near, -1).any(axis=1))[: 2 * most])
@@ -103,9 +101,8 @@ def peak_error_hz(peaks: ClearPeaks, bin_hz: float) -> Floats:
 
 def _weight(peaks: ClearPeaks) -> Floats:
     """Return how much each peak counts: less if it is faint, low, or barely above the noise."""
-    loudness = from_db(peaks.level_db - peaks.level_db.max()) * np.minimum(
-        peaks.hz / tuned.HUM_HZ, 1
-    )
+    loudness = from_db(peaks.level_db - peaks.level_db.max())
+    loudness *= np.minimum(peaks.hz / tuned.HUM_HZ, 1)
     sureness = from_db(np.minimum(peaks.prominence_db - tuned.SURE_DB, 0))
     return np.asarray(loudness**tuned.LOUDNESS_EXPONENT * sureness)
 

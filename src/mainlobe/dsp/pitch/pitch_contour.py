@@ -70,10 +70,8 @@ def pitch_steps(cents: Floats, hop_s: float) -> list[int]:
     >>> pitch_steps(np.repeat([0.0, 200, 100], 30), 0.01)
     [30, 60]
     """
-    held, slur, half = (
-        max(round(seconds / hop_s), 1)
-        for seconds in (tuned.HELD_S, tuned.SLUR_S, tuned.CYCLE_S / 2)
-    )
+    spans_s = tuned.HELD_S, tuned.SLUR_S, tuned.CYCLE_S / 2
+    held, slur, half = (max(round(seconds / hop_s), 1) for seconds in spans_s)
     score, apart = np.zeros(len(cents)), held + slur
     if len(cents) <= held + apart or np.ptp(cents) <= tuned.STEP_CENTS:
         return []
@@ -99,9 +97,8 @@ def _log_spectra(frames: Floats, sample_rate: float) -> Floats:
     magnitude = np.abs(np.fft.rfft(frames, size))
     median = np.sort(magnitude.mean(axis=0))[size // 4]
     magnitude = np.maximum(magnitude - tuned.OVER_MEDIAN_RATIO * median, 0)
-    octaves = np.arange(
-        np.log2(2 * tuned.LOWEST_HZ), np.log2(0.49 * sample_rate), _GRID_CENTS / 1200
-    )
+    lowest, highest = np.log2([2 * tuned.LOWEST_HZ, 0.49 * sample_rate])
+    octaves = np.arange(lowest, highest, _GRID_CENTS / 1200)
     share, below = np.modf(2**octaves * size / sample_rate)
     left = below.astype(np.intp)
     between = magnitude[:, left] * (1 - share) + magnitude[:, left + 1] * share

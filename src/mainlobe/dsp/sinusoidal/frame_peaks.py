@@ -110,13 +110,11 @@ def _clearance(maxima: Maxima, log_floors: Floats, log_noise: Floats) -> Floats:
     """Compare loud peaks with the background noise, and faint ones with the whole floor."""
     bands, heights = log_floors.shape[1], maxima.heights
     place = np.clip(2 * maxima.bins / tuned.BAND_BINS - 1, 0, bands - 1) + maxima.frame * bands
-    floor, noise = (
-        np.interp(place, np.arange(one.size), one.ravel()) for one in (log_floors, log_noise)
-    )
+    floor = np.interp(place, np.arange(log_floors.size), log_floors.ravel())
+    noise = np.interp(place, np.arange(log_noise.size), log_noise.ravel())
     is_loud = heights * from_db(tuned.LOUD_DB) > maxima.spectrum.magnitude.max(axis=1)[maxima.frame]
-    return np.asarray(
-        heights / np.maximum(np.exp(np.where(is_loud, noise, floor)), _QUIETEST / 100)
-    )
+    below = np.exp(np.where(is_loud, noise, floor))
+    return np.asarray(heights / np.maximum(below, _QUIETEST / 100))
 
 
 def _is_tone(maxima: Maxima, clearance: Floats) -> Mask:

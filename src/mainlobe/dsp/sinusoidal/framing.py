@@ -110,9 +110,8 @@ def sparsest_length(samples: Floats, sample_rate: float) -> Steps[int]:
 def excerpt_starts(samples: Floats, span: int) -> list[int]:
     """Return where a few typical excerpts begin. Louder parts of the sound get more of them."""
     starts = np.linspace(0, len(samples) - span, min(256, 2 * len(samples) // span - 1), dtype=int)
-    loudness = np.cumsum(
-        [samples[start : start + span : 1 + span // 2048].std(dtype=float) for start in starts]
-    )
+    step = 1 + span // 2048
+    loudness = np.cumsum([samples[at : at + span : step].std(dtype=float) for at in starts])
     shares = (np.arange(_EXCERPTS) + 0.5) / _EXCERPTS
     return sorted(set(starts[loudness.searchsorted(shares * loudness[-1])].tolist()))
 

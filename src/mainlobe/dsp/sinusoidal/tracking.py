@@ -149,16 +149,11 @@ def _as_tracks(chains: Sequence[_Chain], framing: Framing) -> Iterator[Track]:
     all_hz, amplitude = _interpolated(frequency_hz, table[:, 2] + 1j * table[:, 3], framing)
 
     for chain, first, last in zip(chains, firsts.tolist(), lasts.tolist(), strict=True):
-        own, start = (
-            np.arange(first * stride, last * stride + 1),
-            centers[chain.first_frame] - stride,
-        )
-        points = np.arange(
-            start if chain.first_frame else 0,
-            start + len(own)
-            if start + len(own) <= centers[-1] + 1
-            else framing.last_breakpoint + 1,
-        )
+        own = np.arange(first * stride, last * stride + 1)
+        start = centers[chain.first_frame] - stride
+        end = start + len(own) - 1
+        end = end if end <= centers[-1] else framing.last_breakpoint
+        points = np.arange(start if chain.first_frame else 0, end + 1)
         # Beyond the outermost frames, the track goes on with the glide that it has there.
         inside = np.clip(points, centers[0], centers[-1])
         rows, away = own[inside - start], points - inside

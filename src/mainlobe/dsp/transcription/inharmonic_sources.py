@@ -28,10 +28,8 @@ def join_inharmonic(chord: Chord, voices: list[Voice], *, is_only_onset: bool) -
         loose = [voice for voice in loose if is_apart[chord.lead_of(voice)]]
         # Being steady together is weak evidence, unless something else in the sound differs.
         stand_out = not is_only_onset or is_apart[all_leads].any() or len(alike) > 3
-        is_one_source = len(alike) > 1 and (
-            move_together or (stand_out and not _is_in_tune(chord, alike))
-        )
-        joined += [_as_one(chord, alike)] if is_one_source else alike
+        is_one_source = move_together or (stand_out and not _is_in_tune(chord, alike))
+        joined += [_as_one(chord, alike)] if is_one_source and alike[1:] else alike
     return joined
 
 

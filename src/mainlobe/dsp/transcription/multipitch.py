@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices, Mask
-from mainlobe.dsp.pitch.harmonic_matching import match_partials, series_through
+from mainlobe.dsp.pitch.harmonic_matching import match_partials, series_through, usual_stiffness
 from mainlobe.dsp.pitch.parameters import THUMP_HZ
 from mainlobe.dsp.pitch.peak_picking import ClearPeaks
 from mainlobe.dsp.pitch.stiff_string import partial_hz
@@ -38,9 +38,8 @@ class Voice(NamedTuple):
         if self.is_series:
             number, _ = match_partials(hz, self.fundamental_hz, self.inharmonicity)
             return number, partial_hz(number, self.fundamental_hz, self.inharmonicity)
-        return np.ones(len(hz)), self.partial_hz[
-            np.abs(hz[:, None] - self.partial_hz).argmin(axis=1)
-        ]
+        nearest = np.abs(hz[:, None] - self.partial_hz).argmin(axis=1)
+        return np.ones(len(hz)), self.partial_hz[nearest]
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,7 +154,8 @@ def _string_through(
         return seed_hz, 0.0
     (fundamental_hz, stiffness), amplitude = series.fit.string, from_db(series.peaks.level_db)
     has_first = series.number[0] == 1 and amplitude[0] > 0.2
-    if not (has_first or is_full_series(series.number * 1.0, amplitude)):
+    is_usual = has_first and stiffness < usual_stiffness(fundamental_hz)
+    if not (is_usual or is_full_series(series.number * 1.0, amplitude)):
         return seed_hz, 0.0
     # Another note may have taken the fundamental. Then partials 5 and 7 of the octave below show
     # that it is there, since no other note of a common chord has them.

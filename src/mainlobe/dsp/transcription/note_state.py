@@ -40,14 +40,19 @@ class NoteState:
         sums += power, power * np.log(segments.all_hz[places] / hz)
         self.peak_power = max(self.peak_power, float(sums[0].max()))
 
+    def sounds_after(self, point: int) -> bool:
+        """Tell whether it has neither ended nor been stopped by then."""
+        power = self.at(point + np.arange(-self.memory, 2 * self.memory))[0]
+        before, after = power[: self.memory], power[self.memory :]
+        return point <= self.first or bool(after.max() > tuned.STOPPED_POWER * before.max())
+
     def end(self) -> int:
         """Return the breakpoint at which it has faded, or has been stopped."""
         stop = min(self.stop, self.segments.framing.last_breakpoint)
         power = self._sums[0, : max(stop - self.first, 1)]
         before, after = highest_around(power, self.memory)
-        is_over = after < np.maximum(
-            tuned.FADED_POWER * self.peak_power, tuned.STOPPED_POWER * before
-        )
+        is_over = after < tuned.FADED_POWER * self.peak_power
+        is_over |= after < tuned.STOPPED_POWER * before
         is_over[: power.argmax()] = False
         end = self.first + int(np.append(is_over, True).argmax())
         return min(end, self.damped or end)
@@ -75,9 +80,8 @@ class NoteState:
         points = point - np.arange(self.memory // 5, 2 * self.memory)
         power, pitch = self.at(points)
         # Leave out its attack, and the highest and the lowest eighth of the values.
-        pitch = np.sort(
-            pitch[(power >= 0.05 * power.max()) & (points > self.onset + self.memory / 3)]
-        )
+        is_settled = (power >= 0.05 * power.max()) & (points > self.onset + self.memory / 3)
+        pitch = np.sort(pitch[is_settled])
         swing = float(pitch[-1 - len(pitch) // 8] - pitch[len(pitch) // 8]) if len(pitch) else 0.0
         return swing * (swing > tuned.VIBRATO_SHARES[0])
 
@@ -87,9 +91,8 @@ class NoteState:
         return float(np.average(np.isin(own, rows), weights=self.segments.top[own]))
 
     def has_pitch_of(self, other: "NoteState") -> bool:
-        return (
-            abs(self.voice.fundamental_hz / other.voice.fundamental_hz - 1) < tuned.SAME_PITCH_SHARE
-        )
+        ratio = self.voice.fundamental_hz / other.voice.fundamental_hz
+        return abs(ratio - 1) < tuned.SAME_PITCH_SHARE
 
     def lies_on(self, other: "NoteState", point: int) -> bool:
         """Tell whether it began on the other's partials, at their mean or their current pitch."""
@@ -121,6 +124,7 @@ def assign(segments: Segments, rows: Indices, point: int, notes: list[NoteState]
         miss_hz = (np.abs(steady_hz - partials[position, :, None]) * weights).sum(axis=1)
         reach_hz = tuned.SAME_NOTE_SHARE * partials[position] + bin_hz
         closeness = np.maximum(1 - miss_hz / np.minimum(reach_hz, note.voice.fundamental_hz / 4), 0)
+        closeness *= segments.top[rows] ** 2 < 10 * max(recent, power.max())  # or it is too loud
         likelihood[position] = closeness**4 * np.sqrt(weights @ power + 0.1 * recent) / number
     for column in np.flatnonzero(likelihood.any(axis=0)):
         best = likelihood[:, column].argmax()

@@ -72,7 +72,7 @@ def track_notes(segments: Segments, attacks: Indices, samples: Floats) -> Steps[
         done = 0.05 + 0.95 * position / len(onsets)
         since = onset.point - segments.framing.hops_in(tuned.MEMORY_S)
         now.rows = np.append(now.rows[segments.stop[now.rows] > since], onset.rows)
-        now.notes = [note for note in now.notes if note.stop > since]
+        now.notes = [note for note in now.notes if note.sounds_after(since)]
         for note in (yield from stage(_new_notes(now, onset), done, done)):
             # A new note replaces a sounding one of the same pitch.
             now.notes = [old for old in now.notes if not note.has_pitch_of(old)] + [note]
@@ -143,9 +143,8 @@ def _new_notes(now: _Sounding, onset: Onset) -> Steps[list[NoteState]]:
 
     held = [one for one in changes if one.fallen < tuned.ENDED_SHARE]
     if onset.is_attack:
-        held = [
-            one for one in held if one.risen < tuned.STRUCK_SHARE or one.steady > tuned.STEADY_SHARE
-        ]
+        struck, steady = tuned.STRUCK_SHARE, tuned.STEADY_SHARE
+        held = [one for one in held if one.risen < struck or one.steady > steady]
     new = yield from new_beside(held)
     if onset.is_attack and not new and any(one.risen > tuned.MAYBE_STRUCK_SHARE for one in held):
         # Something was struck. It may be a ringing note, played more softly than before.
@@ -209,9 +208,8 @@ def _change_of(note: NoteState, onset: Onset, before: Lines, after: Lines) -> No
     weight = np.sqrt(amplitude) / np.sqrt(amplitude).sum()
     risen = 0 if vibrato else weight @ (change_db > tuned.RISE_DB)  # a vibrato changes levels too
     odd = amplitude * (note.voice.nearest(hz)[0] % 2)
-    steady = (
-        odd @ ((change_db < tuned.RISE_DB) & (change_db > -tuned.FALL_DB / 2)) / (odd.sum() or 1)
-    )
+    is_steady = (change_db < tuned.RISE_DB) & (change_db > -tuned.FALL_DB / 2)
+    steady = odd @ is_steady / (odd.sum() or 1)
     fallen = weight @ (change_db < -tuned.FALL_DB)
     return NoteChange(note, is_own, float(fallen), float(risen), float(steady))
 
@@ -222,9 +220,10 @@ def _is_part_of(note: NoteState, old: NoteState, onset: Onset, is_held: bool) ->
     was = old.at(lately)[0]
     power = note.at(onset.point + np.arange(note.memory // 3, note.memory + 1))[0].max()
     if not note.has_pitch_of(old):
-        may_swell = not onset.is_attack or old.vibrato_before(onset.point)
         most = 4 * was.max() if is_held else max(0.1 * old.peak_power, 0.4 * was.max())
-        return bool(may_swell and power < most and note.lies_on(old, onset.point))
+        if onset.is_attack and not old.vibrato_before(onset.point):
+            most = 0.1 * was.max() * is_held
+        return bool(power < most and note.lies_on(old, onset.point))
     has_paused = (was + note.at(lately)[0]).min() < tuned.SILENT_POWER * min(power, old.peak_power)
     ringing = max(0.5 * was[note.memory // 4 :].min(), tuned.SILENT_POWER * old.peak_power)
     is_struck = onset.is_attack and not is_held and power > max(ringing, 0.1 * was.max())

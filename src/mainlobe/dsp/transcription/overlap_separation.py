@@ -57,9 +57,8 @@ def separate_overlaps(
         inside = np.flatnonzero((firsts >= points.start - slack) & (stops <= points.stop + slack))
         partials = []
         for note in pair:
-            is_first = (
-                np.abs(mean_hz[inside] / note.fundamental_hz - 1) < 2 * tuned.SAME_PITCH_SHARE
-            )
+            ratio = mean_hz[inside] / note.fundamental_hz
+            is_first = np.abs(ratio - 1) < 2 * tuned.SAME_PITCH_SHARE
             lowest = [tracks[row] for row in inside[is_first & (owners[inside] == note.number)]]
             partials += _partials(note, lowest, points, framing)
         for overlap in _overlaps(partials):

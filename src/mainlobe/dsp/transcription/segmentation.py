@@ -49,9 +49,8 @@ class Segments:
 
     def points_to_compare(self, rows: Indices, first: int) -> Indices:
         """Return evenly spaced breakpoints from `first` on, while these segments sound."""
-        count = min(
-            self.framing.hops_in(tuned.COMPARED_S[1]), max(self.stop[rows].max() - first, 1)
-        )
+        longest = self.framing.hops_in(tuned.COMPARED_S[1])
+        count = min(longest, max(self.stop[rows].max() - first, 1))
         return np.arange(first, first + count, 1 + (count - 1) // _MOST_COMPARED)
 
 
@@ -59,9 +58,8 @@ def cut_tracks(tracks: Sequence[Track], framing: Framing, attacks: Indices) -> S
     """Return the segments of all tracks. `attacks` are breakpoints."""
     loudest = 0.0
     for index in range(0, len(tracks), 2048):
-        loudest = max(
-            loudest, *(np.abs(one.amplitude).max() for one in tracks[index : index + 2048])
-        )
+        block = tracks[index : index + 2048]
+        loudest = max(loudest, *(np.abs(one.amplitude).max() for one in block))
         yield Progress(0.0)
     all_hz, all_amplitudes = np.zeros((2, sum(len(one.amplitude) for one in tracks)), np.float32)
     rise = framing.hops_in(tuned.RISE_S + 0.5 / framing.bin_hz)

@@ -1,0 +1,67 @@
+// @ts-check
+// Every change that the page makes to BokehJS. Each throws if its member has gone in an upgrade.
+
+/**
+ * @typedef {object} PlotView
+ * @property {() => void} paint
+ * @property {() => void} repaint
+ * @property {boolean} _invalidate_all
+ */
+
+/**
+ * Let the page decide when a plot is painted. Bokeh's own timer skips every other screen frame.
+ * @param {PlotView} view
+ * @param {() => void} requestPaint
+ */
+export function takeOverPainting(view, requestPaint) {
+  replaceMember(view, "schedule_paint", requestPaint);
+}
+
+/**
+ * Paint a plot now, and skip the check of its layout if only its data has changed.
+ * @param {PlotView} view
+ * @returns {boolean} whether the axes were painted too
+ */
+export function paintNow(view) {
+  const hasNewAxes = requireMember(view, "_invalidate_all")._invalidate_all;
+  if (hasNewAxes) view.repaint();
+  else view.paint();
+  return hasNewAxes;
+}
+
+/**
+ * Keep a layer inside the plot's frame. Bokeh does not clip what is on the overlay canvas.
+ * @param {object} layerView
+ */
+export function clipToFrame(layerView) {
+  replaceMember(layerView, "needs_clip", true);
+}
+
+/**
+ * Give an axis our tick labels. Bokeh's public way evaluates text, which strict hosts forbid.
+ * @param {object} formatter
+ * @param {(ticks: number[]) => string[]} labelsOf
+ */
+export function setTickLabels(formatter, labelsOf) {
+  replaceMember(formatter, "doFormat", labelsOf);
+}
+
+/**
+ * @param {object} owner
+ * @param {string} name
+ * @param {unknown} value
+ */
+function replaceMember(owner, name, value) {
+  Object.defineProperty(requireMember(owner, name), name, { value });
+}
+
+/**
+ * @template {object} Owner
+ * @param {Owner} owner
+ * @param {string} name
+ * @returns {Owner}
+ */
+function requireMember(owner, name) {
+  if (name in owner) return owner;
+  throw new Error(`This BokehJS has no "${name}"; update web/page/bokeh-patches.js.`);
+}
