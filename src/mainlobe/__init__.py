@@ -110,7 +110,7 @@ def explorer(
     view : the view to open, such as "windows" or "noise", or one topic, such as "planner".
     plots, controls : the names of the plots and of the controls to show, as in a link.
     lessons : the path of a TOML file of your own lessons.
-    samples, sample_rate : one channel of real samples and its rate in Hz, for the Recording view.
+    samples, sample_rate : one real or complex channel and its rate in Hz, for the Recording view.
 
     Returns
     -------

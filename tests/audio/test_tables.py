@@ -1,6 +1,7 @@
 """Numbers in text, as instruments and spreadsheets write them."""
 
 import json
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -10,12 +11,18 @@ from hypothesis import strategies as st
 from settling import Session
 
 from mainlobe import InputError
-from mainlobe.audio.tables.reading import is_text, read_table
+from mainlobe.audio.channels import Choice
+from mainlobe.audio.decoding import open_bytes
 from mainlobe.cli import main
 from mainlobe.scene.parts import topics_of
 
 VALUES = np.cos(0.7 * np.arange(300)).round(6)
 NOON = datetime(2024, 2, 1, 23, 59, 59)
+
+
+def read(text, channel=None, rate=None, **choice):
+    with open_bytes(text if isinstance(text, bytes) else text.encode(), "a", rate) as file:
+        return file.sound(Choice(channel, **choice))
 
 
 def table(head, row, step=0.001):
@@ -28,7 +35,7 @@ def table(head, row, step=0.001):
     return "\n".join([head, *rows]) + "\n"
 
 
-PLAIN = table("time,volts", "{t:.3f},{v}")
+PLAIN = table("time (s),volts", "{t:.3f},{v}")
 TIMED = {
     "plain": (PLAIN, 1000),
     "no header": (table("", "{t:e} {v:e}"), 1000),
@@ -41,7 +48,7 @@ TIMED = {
     "commas": (table("Zeit;Wert", "{t:.3f};{v};").replace(".", ","), 1000),
     "quoted": (table('"t","x"', '"{t:.3f}","{v}"').replace(".", ","), 1000),
     "spaces and commas": (table("t x", "{t:.3f} {v}").replace(".", ","), 1000),
-    "titles": ("Rig 7\nRate,2000\n2024-02-01\n\n" + PLAIN.replace("\n0.1", "\n,\n\n0.1"), 1000),
+    "titles": ("Rig 7\nRate,1000\n2024-02-01\n\n" + PLAIN.replace("\n0.1", "\n,\n\n0.1"), 1000),
     "tektronix": (table("", ",,,{t:.3f},{v},").replace(",,,", "Points,300,,", 1), 1000),
     "index": (table(",time_s,state,x", "{n},{t},ok,{v}"), 1000),
     "time last": (table("x,Time", "{v},{t}"), 1000),
@@ -51,9 +58,26 @@ TIMED = {
     "month first": (table("when,x", "{d:%m/%d/%Y %I:%M %p},{v}", 3600), 1 / 3600),
     "month's name": (table("when,x", "{d:%d %b %Y %H:%M:%S},{v}", 2), 0.5),
     "serial days": (table("Date,x", "45000.{n:03d},{v}"), 1 / 86.4),
+    "days": (table("Time (d),x", "{t:.7f},{v}", 1 / 24), 1 / 3600),
+    "foreign": (table("Muda,x", "{t:.3f},{v}"), 1000),
+    "foreign and last": (table("x,Muda", "{v},{t:.3f}"), 1000),
+    "foreign unit": (table("Aika [ms],x", "{n},{v}"), 1000),
+    "factor": (table("time (10 ms),x", "{n},{v}"), 100),
+    "unit in cells": (table("", "{ms:.1f} ms | level: {v} V", 0.02), 50),
+    "labels": (table("", "t:{n}ms,ax:{v},ay:1"), 1000),
+    "loose labels": (table("Starting 2 sensors", "t = {n} ms  ax = {v}, ay = 1"), 1000),
+    "monitor": (table("10:00:00.000 -> Ready", "{d:%H:%M:%S.%f} -> ax:{v},ay:1", 0.01), 100),
+    "line break": (table('t (s),"x\nraw",note', '{t:.3f},{v},"a\n1,2"'), 1000),
+    "inch marks": (table("t (s),x,note", '{t:.3f},{v},5" disk'), 1000),
+    "repeated heading": (PLAIN.replace("0.150,", "time (s),volts\n0.150,"), 1000),
+    "numbers above": ("300\n1,2\n" + PLAIN, 1000),
     "unix": (table("timestamp,x", "1706831999{n:03d},{v}"), 1000),
     "unix seconds": (table("timestamp,x", "1706831999.{n:03d},{v}"), 1000),
 }
+UNIT_IS_ASSUMED = (
+    *("no header", "rounded", "six digits", "commas", "quoted", "spaces and commas", "tektronix"),
+    *("time last", "serial days", "unix", "unix seconds", "foreign", "foreign and last"),
+)
 UNTIMED = [
     table("", "{v}"),
     table("Title, with a comma\nvalue", "{v}").replace(".", ","),
@@ -67,58 +91,167 @@ UNTIMED = [
 def test_the_rate_comes_from_the_times(name, encoding):
     text, rate = TIMED[name]
     data = text.replace("\n", "\r\n" if "16" in encoding else "\n").encode(encoding)
-    assert is_text(data)
-    recording = read_table(data, name)
-    assert (recording.sample_rate, recording.warning) == (pytest.approx(rate, rel=1e-12), "")
-    np.testing.assert_array_equal(recording.channels[0], VALUES)
+    sound = read(data)
+    assert sound.sample_rate == pytest.approx(rate, rel=1e-12)
+    assert bool(sound.warning) == ("no unit" in sound.warning) == (name in UNIT_IS_ASSUMED)
+    np.testing.assert_array_equal(sound.samples, VALUES)
+    np.testing.assert_array_equal(read(data, rate=7).samples, VALUES)
 
 
 @pytest.mark.parametrize("text", UNTIMED, ids=range(len(UNTIMED)))
 def test_without_times_the_rate_is_asked_for(text):
     with pytest.raises(InputError, match="--sample-rate"):
-        read_table(text.encode(), "a")
-    np.testing.assert_array_equal(read_table(text.encode(), "a", 50).channels[0], VALUES)
+        read(text)
+    np.testing.assert_array_equal(read(text, rate=50).samples, VALUES)
+
+
+def with_row(row, becomes, text=PLAIN):
+    lines = text.split("\n")
+    lines[row - 1] = becomes
+    return "\n".join(lines)
 
 
 @pytest.mark.parametrize(
     ("row", "becomes", "words"),
     [
         (50, "0.048,OVER", "'OVER' in row 50"),
-        (50, "0.048,", "a gap in row 50"),
-        (50, "0.048", "a gap in row 50"),
+        (50, "0.048,", "an empty cell in row 50"),
+        (50, "0.048", "an empty cell in row 50"),
         (50, "0.048,nan", "'nan' in row 50"),
+        (50, "0.048,1e99", "'1e99' in row 50"),
+        (50, "0.048,3 A", "'3 A' in row 50"),
         (2, "0.000,NaN", "'NaN' in row 2"),
+        (2, "0.000,broken", "'broken' in row 2"),
         (2, "n/a,1.5", "'n/a' in row 2"),
-        (301, "Total,3", "'Total' in row 301"),
-        (50, "0.0482,1", "uneven times: row 50"),
-        (50, "0.047,1", "uneven times: row 50"),
-        (50, "", "uneven times: row 51"),
+        (50, "soon,1.5", "'soon' in row 50"),
+        (301, "0.299,NaN", "'NaN' in row 301"),
     ],
 )
 def test_a_fault_is_named_by_its_row(row, becomes, words):
-    lines = PLAIN.split("\n")
-    lines[row - 1] = becomes
     with pytest.raises(InputError, match=words):
-        read_table("\n".join(lines).encode(), "a")
+        read(with_row(row, becomes))
+
+
+def test_text_among_the_rows_is_refused_unless_times_show_that_nothing_is_missing():
+    with pytest.raises(InputError, match="'reconnecting' in row 150"):
+        read(with_row(150, "reconnecting", table("v", "{v}")), rate=1)
+    sound = read(PLAIN.replace("0.150,", "reconnecting\n0.150,"))
+    assert "'reconnecting' in row 152" in sound.warning
+    np.testing.assert_array_equal(sound.samples, VALUES)
+
+
+@pytest.mark.parametrize("mark", ["NaN", "", "ERR", "----", "sensor lost"])
+@pytest.mark.parametrize("dead", [slice(7, 8), slice(-51, None), slice(10, None), slice(0, 200)])
+def test_a_fault_in_one_column_spoils_and_renumbers_no_other(mark, dead):
+    rows = [[f"{at / 1000}", "0.25", f"{value}"] for at, value in enumerate(VALUES)]
+    for row in rows[dead]:
+        row[1] = mark
+    text = "t (s),a,b\n" + "".join(",".join(row) + "\n" for row in rows)
+    np.testing.assert_array_equal(read(text, 2).samples, VALUES)
+    with pytest.raises(InputError, match=f"row {2 + dead.indices(300)[0]}, column 2.*another"):
+        read(text, 1)
+
+
+@pytest.mark.parametrize(
+    ("ending", "words"),
+    [
+        ("End of log\n", "from row 302 on"),
+        ("\nTotal,3\nMean,0.5\n", "from row 303 on"),
+        ("Statistics\n1,2\n3,4\n", "from row 302 on"),
+        ("0.3", "Row 302 .* is incomplete"),
+        ("0.300,", "Row 302 .* is incomplete"),
+        ("0.300,-", "Row 302 .* is incomplete"),
+        ("0.300,-8.6", "Row 302 .* is incomplete"),
+        ("0.300,-8.60000e\0\0\0", "Row 302 .* is incomplete"),
+    ],
+)
+def test_a_footer_or_half_a_line_is_left_out_with_a_warning(ending, words):
+    sound = read(table("t (s),v", "{t:.3f},{v:.5e}") + ending)
+    assert re.search(words, sound.warning)
+    np.testing.assert_array_equal(sound.samples, VALUES)
+
+
+def test_a_whole_last_line_needs_no_line_break():
+    sound = read(PLAIN.strip())
+    assert (len(sound.samples), sound.warning) == (300, "")
+
+
+@pytest.mark.parametrize("column", ["a", "A", "a (mV)", "A [mV]", " a mV", 2])
+def test_a_column_is_chosen_by_its_name(column):
+    source = read(table("t (s),z (V),a [mV]", "{t},1,{v}"), column).source
+    assert (source.column, source.unit, source.level_unit) == ("a", "mV", "dB re 1 mV")
+
+
+@pytest.mark.parametrize(
+    ("column", "words"), [("t", "choose 1 'x' or 2 'x'"), ("x", "names several; choose 1 or 2")]
+)
+def test_a_name_must_fit_one_column_of_samples(column, words):
+    with pytest.raises(InputError, match=words):
+        read(table("t,x,x", "{t},1,{v}"), column)
+
+
+def test_cells_in_changing_units_are_converted():
+    for separator in " ,":
+        cells = [f"{v}{separator}V" if abs(v) > 0.3 else f"{v * 1000}{separator}mV" for v in VALUES]
+        sound = read("".join(f"{at} ms,{cell}\n" for at, cell in enumerate(cells)))
+        assert (sound.sample_rate, sound.source.unit, sound.warning) == (1000, "V", "")
+        np.testing.assert_allclose(sound.samples, VALUES)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        table("t (s),level (dBm)", "{t},{v}"),
+        table("t (s),level_dB", "{t},{v}"),
+        table("t,level\ns,dBFS", "{t},{v}"),
+        table("", "{t} s,{v} dB"),
+        table("Sample Rate: 8000 Hz. Sample values on dB scale.", "{v}"),
+        table("Vertical Units,dBV\nt (s),v", "{t},{v}"),
+    ],
+    ids=range(6),
+)
+def test_levels_in_db_are_refused(text):
+    with pytest.raises(InputError, match=r"in dB.*sign"):
+        read(text)
+
+
+@pytest.mark.parametrize("head", ["I,Q", "i (V),q (V)", "re,im", "Real,Imag", "I_data,Q_data"])
+def test_columns_headed_i_and_q_are_complex(head):
+    text = table(f"t (s),{head}", "{t},{v},2")
+    np.testing.assert_array_equal(read(text).samples, VALUES + 2j)
+    np.testing.assert_array_equal(read(text, 1).samples, VALUES)
+
+
+def test_other_columns_are_complex_only_on_request():
+    text = table("t (s),I (A),Q (C)", "{t},{v},2")
+    np.testing.assert_array_equal(read(text).samples, VALUES)
+    np.testing.assert_array_equal(read(text, as_complex=True).samples, VALUES + 2j)
+    with pytest.raises(InputError, match="no channel of the same length follows"):
+        read(text, 2, as_complex=True)
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
-    [("12,345\n7,891\n" * 9, "one number or two"), ("12:30,1\n12:31,2\n" * 9, "hours or minutes")],
+    [
+        ("12,345\n7,891\n" * 9, "one number or two"),
+        ("12:30,1\n12:31,2\n" * 9, "hours or minutes"),
+        (table("Time (s)", "{t}"), "times but no column of samples"),
+    ],
+    ids=range(3),
 )
 def test_what_is_ambiguous_is_not_guessed(text, words):
     with pytest.raises(InputError, match=words):
-        read_table(text.encode(), "a")
+        read(text)
 
 
-@given(st.lists(st.text('01.,;-e:/ \t"t(#', max_size=9), max_size=12), st.integers(1, 6))
+@given(st.lists(st.text('01.,;-e:/ \t"t(#V|', max_size=9), max_size=12), st.integers(1, 6))
 def test_any_text_is_read_or_refused(lines, times):
     try:
-        recording = read_table("\n".join(lines * times).encode(), "a")
+        sound = read("\n".join(lines * times))
     except InputError:
         return
-    assert recording.sample_rate > 0
-    assert np.isfinite(recording.channels).all()
+    assert sound.sample_rate > 0
+    assert np.isfinite(sound.samples).all()
 
 
 def test_the_command_picks_a_column_and_amplitude_1_reads_0_db(tmp_path, capsys):
@@ -136,7 +269,7 @@ def test_the_command_picks_a_column_and_amplitude_1_reads_0_db(tmp_path, capsys)
 def test_the_page_asks_for_a_rate_and_shows_any(rate):
     app = Session().ask(kind="file", step="header", name="a", data=UNTIMED[0].encode())
     assert 'id="file-rate-refusal"' in app.regions["controls"]
-    assert "Your sound" in app.edit("file-rate", rate).regions["verdict"]
+    assert "Your data" in app.edit("file-rate", rate).regions["verdict"]
     for topic in (*topics_of("recording"), "all"):
         assert app.edit("topic", topic).settle().error is None
     peak = max(json.loads(app.export("json"))["peaks"], key=lambda peak: peak["level_db"])

@@ -13,7 +13,7 @@ from forms import CODED, NATIVE, PLAIN, signal
 from playwright.sync_api import expect
 
 from mainlobe import Scene, analyze, find_peaks
-from mainlobe.audio.decoding import read_recording
+from mainlobe.audio.decoding import read_channel
 from mainlobe.cli import main
 from mainlobe.site.builder import build_site
 
@@ -182,7 +182,7 @@ def test_what_people_bring_opens(tab, tmp_path, form):
     tab.set("topic=all&plots=waveform")
     seconds, shown_rate = re.search(r"(\S+)\ss at (\d+)", tab.page.inner_text(".verdict")).groups()
     assert int(shown_rate) == rate
-    assert float(seconds) == pytest.approx(read_recording(path).channels.shape[1] / rate, abs=0.1)
+    assert float(seconds) == pytest.approx(len(read_channel(path).samples) / rate, abs=0.1)
     assert ("cut off" in tab.page.inner_text(".verdict")) == form.endswith("cut")
     tab.set("topic=peaks&plots=&start=0.5&count=2")
     expect(tab.page.locator("#card-frame-peaks")).to_contain_text(

@@ -8,7 +8,7 @@ import pytest
 from forms import RATE, signal
 from forms import by_soundfile as encode
 
-from mainlobe.audio.decoding import open_recording, read_recording
+from mainlobe.audio.decoding import open_recording, read_channel
 from mainlobe.audio.formats.mp3 import parse_frame
 from mainlobe.audio.formats.recognition import read_header
 from mainlobe.cli import main
@@ -81,7 +81,7 @@ def result(run, data, *flags):
 def test_every_lossless_form_gives_the_same_peaks(run, tmp_path, form):
     flags = ("--start", "1.5", "--count", "2")
     assert result(run, WAV, *flags) == result(run, LOSSLESS[form], *flags)
-    assert np.array_equal(read_recording(tmp_path / "sound").channels[0], SOUND)
+    assert np.array_equal(read_channel(tmp_path / "sound").samples, SOUND)
     header = read_header(memoryview(LOSSLESS[form]), form)
     assert (header.sample_rate, header.seconds) == (RATE, 2)
 
@@ -97,7 +97,7 @@ def test_the_tones_are_measured(run, form):
 @pytest.mark.parametrize("form", LOSSY)
 def test_a_stretch_is_that_part_of_the_whole(tmp_path, form):
     (path := tmp_path / "sound").write_bytes(LOSSY[form])
-    whole = read_recording(path).channels
+    whole = read_channel(path).samples[None]
     assert whole.shape[1] == pytest.approx(2 * RATE, rel=0.03)
     for start in (1, 30_000, 61_111, 80_000, 90_000, 95_000):
         with open_recording(path) as file:
@@ -112,7 +112,7 @@ def test_an_mp3_that_declares_no_length_is_read_whole(tmp_path, rate, channels):
     noise = np.random.default_rng(0).uniform(-0.5, 0.5, (3000, channels))  # a high first bit rate
     data = encode("MP3", sound=np.pad(noise, ((0, 50_000), (0, 0))), rate=rate)
     (path := tmp_path / "sound").write_bytes(data[parse_frame(data).byte_count :] + bytes(500))
-    assert 53_000 <= read_recording(path).channels.shape[1] <= 56_000
+    assert 53_000 <= len(read_channel(path).samples) <= 56_000
 
 
 @pytest.mark.parametrize("words", BAD)
@@ -156,16 +156,16 @@ def test_opposite_channels_do_not_vanish(run):
 
 def test_names_folders_and_missing_files(tmp_path):
     (path := tmp_path / "é [1].raw").write_bytes(FLAC)
-    assert read_recording(path).channels.shape == (1, len(SOUND))
+    assert read_channel(path).samples.shape == SOUND.shape
     for bad, words in ((tmp_path, "folder"), (tmp_path / "no", "not exist"), (path / "x", "")):
         with pytest.raises(InputError, match=words or "cannot be read|not exist"):
-            read_recording(bad)
+            read_channel(bad)
 
 
 @pytest.mark.skipif(os.uname().sysname != "Linux" if os.name == "posix" else True, reason="bytes")
 def test_a_name_that_is_not_utf8(tmp_path):
     (path := tmp_path / os.fsdecode(b"\xff\xfe")).write_bytes(WAV)
-    assert read_recording(path).sample_rate == RATE
+    assert read_channel(path).sample_rate == RATE
 
 
 def test_a_long_file_is_read_in_part_up_to_the_limits(tmp_path, capfd):
@@ -180,4 +180,4 @@ def test_a_long_file_is_read_in_part_up_to_the_limits(tmp_path, capfd):
     for size, words in ((46 + 1800 * 2 * RATE, "30 min 1 s"), (300_000_001, "300.1 MB")):
         os.truncate(path, size)
         with pytest.raises(InputError, match=words):
-            read_recording(path)
+            read_channel(path)

@@ -2,7 +2,8 @@
 
 const PART_BYTES = 2_000_000; // Jupyter drops a message of over 10 MB, and never says so
 
-let lastOpened = null; // to open again if Python has to restart
+let lastOpened = null; // the files to open again if Python has to restart
+let lastHalf = null; // of a SigMF pair, which Python keeps until the other half comes
 let typedRate = ""; // and the sample rate that was typed for it
 
 export function holdsFile() {
@@ -12,8 +13,16 @@ export function holdsFile() {
 export function watchFiles(root, client, isStatic) {
   let newest = null;
 
+  // Several files at once can only be a SigMF pair. Of any others, the first is opened.
+  async function openAll(files, reopens = false) {
+    const pair = [...files].filter(isHalf).slice(0, 2);
+    for (const file of pair.length ? pair : [...files].slice(0, 1)) await open(file, reopens);
+  }
+
   async function open(file, reopens = false) {
     if (!file) return;
+    const partner = isHalf(file) && lastHalf ? [lastHalf] : [];
+    lastHalf = isHalf(file) ? file : null;
     newest = file;
     const rate = reopens ? typedRate : "";
     const step = (name, more) =>
@@ -32,7 +41,7 @@ export function watchFiles(root, client, isStatic) {
         const samples = await decodeFile(file, answer.decodeAt);
         if (newest === file) answer = await step("samples", { ...samples, reopens });
       }
-      if (goesOn(answer)) [lastOpened, typedRate] = [file, rate];
+      if (goesOn(answer)) [lastOpened, typedRate] = [[...partner, file], rate];
     } catch {
       await step("undecodable");
     } finally {
@@ -42,7 +51,7 @@ export function watchFiles(root, client, isStatic) {
 
   root.addEventListener("change", ({ target }) => {
     if (target.type !== "file") return;
-    open(target.files[0]);
+    openAll(target.files);
     target.value = ""; // so that the same file can be chosen again
   });
   root.addEventListener("dragover", (event) => {
@@ -51,9 +60,9 @@ export function watchFiles(root, client, isStatic) {
   root.addEventListener("drop", (event) => {
     if (!event.dataTransfer.files.length) return;
     event.preventDefault();
-    open(event.dataTransfer.files[0]);
+    openAll(event.dataTransfer.files);
   });
-  if (isStatic) open(lastOpened, true);
+  if (isStatic) openAll(lastOpened ?? [], true);
 
   function openExample() {
     lastOpened = null;
@@ -63,6 +72,10 @@ export function watchFiles(root, client, isStatic) {
     if (!root.classList.contains("reads-file")) typedRate = rate;
   }
   return { open, openExample, noteRate };
+}
+
+function isHalf(file) {
+  return /\.sigmf-(meta|data)$/i.test(file.name);
 }
 
 // The decoder resamples to its context's rate, so the context gets the file's own.

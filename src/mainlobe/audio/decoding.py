@@ -1,83 +1,77 @@
 """Read recordings from files, whole or in part."""
 
-import io
+import math
 import mmap
 import os
 import stat
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
+from mainlobe.audio.arrays.sigmf import Beside, alone
+from mainlobe.audio.channels import DEFAULT, Choice, chosen_rows, mono
 from mainlobe.audio.formats.recognition import read_header
 from mainlobe.audio.header import (
     KINDS,
     AudioHeader,
+    Part,
     Sliceable,
     check_seconds,
     check_size,
     cut_warning,
     refusal,
+    unknown_format,
 )
-from mainlobe.audio.recording import Recording, checked, plain_rate
+from mainlobe.audio.numbers import read_numbers
+from mainlobe.audio.recording import Mono, Recording, checked, plain_rate
 from mainlobe.audio.standard_error import silenced
-from mainlobe.audio.tables.reading import is_text, read_table
 from mainlobe.errors import SettingError
-
-if TYPE_CHECKING:
-    from _typeshed import WriteableBuffer
-
-
-class _Part(io.RawIOBase):
-    """A range of a file's bytes as a file object, so that the decoder gets no name and no tags."""
-
-    def __init__(self, data: Sliceable, offset: int, size: int, prefix: bytes = b"") -> None:
-        self._data, self._prefix, self._at = data, prefix, 0
-        self._offset, self._size = offset - len(prefix), size + len(prefix)
-
-    def readable(self) -> bool:
-        return True
-
-    def seekable(self) -> bool:
-        return True
-
-    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        self._at = max(0, offset + (0, self._at, self._size)[whence])
-        return self._at
-
-    def readinto(self, buffer: "WriteableBuffer") -> int:
-        target = memoryview(buffer)
-        end = min(self._at + len(target), self._size)
-        found = self._prefix[self._at : end]
-        if self._at + len(found) < end:
-            found += self._data[self._offset + self._at + len(found) : self._offset + end]
-        target[: len(found)] = found
-        self._at += len(found)
-        return len(found)
+from mainlobe.scene.numbers import echo
 
 
 class AudioFile:
-    """An open recording that has been decoded whole."""
+    """An open recording that has been decoded whole, or whose arrays are read on demand."""
 
     def __init__(self, whole: Recording) -> None:
-        self._whole = whole
-        self.sample_rate, self.length = whole.sample_rate, whole.channels.shape[1]
+        self._whole, self.sample_rate = whole, whole.sample_rate
+        self.length = len(whole.channels[0])
+
+    def length_of(self, choice: Choice) -> int:
+        """Return the number of samples in the chosen channel."""
+        return len(self._whole.channels[next(iter(chosen_rows(self._whole, choice)), 0)])
 
     def read(self, start: int = 0, length: int | None = None) -> Recording:
-        """Return `length` samples from `start` on, or all the rest if `length` is None."""
-        part = self._whole.channels[:, start:][:, :length]
+        """Return `length` samples of a sound from `start` on, or all the rest by default."""
+        if self._whole.columns:  # its channels are checked and cut when one is chosen
+            return self._whole
+        part = np.asarray(self._whole.channels)[:, start:][:, :length]
         return checked(replace(self._whole, channels=part), start)
+
+    def sound(self, choice: Choice, start: int = 0, length: int | None = None) -> Mono:
+        """Return the chosen channel, or `length` samples of it from `start` on."""
+        recording = self.read(start, length)
+        if recording.columns:
+            return mono(recording, choice, slice(start, length and start + length))
+        sound = mono(recording, choice)
+        return (
+            replace(sound, source=sound.source._replace(samples=self.length)) if length else sound
+        )
 
 
 class _SeekableFile(AudioFile):
     """An open recording that libsndfile decodes only when `read` is called."""
 
-    def __init__(self, part: _Part, name: str, header: AudioHeader, decoder: Any) -> None:
+    def __init__(self, part: Part, name: str, header: AudioHeader, decoder: Any) -> None:
         self._part, self._name, self._header, self._decoder = part, name, header, decoder
         self.sample_rate, self.length = plain_rate(header.sample_rate), decoder.frames
         check_seconds(self.length / self.sample_rate, self.sample_rate, name)
+
+    def length_of(self, choice: Choice) -> int:
+        return int(self.length)
 
     def read(self, start: int = 0, length: int | None = None) -> Recording:
         wanted = self.length - start if length is None else length
@@ -101,10 +95,12 @@ class _SeekableFile(AudioFile):
         return checked(Recording(self._name, self.sample_rate, frames.T, warning), start)
 
 
-def read_recording(path: str | os.PathLike[str], sample_rate: float | None = None) -> Recording:
-    """Return a file's whole recording. `sample_rate`, in Hz, is only needed for a table."""
+def read_channel(
+    path: str | os.PathLike[str], choice: Choice = DEFAULT, sample_rate: float | None = None
+) -> Mono:
+    """Return one whole channel of a file. `sample_rate`, in Hz, is for a table or an array."""
     with open_recording(path, sample_rate) as file:
-        return file.read()
+        return file.sound(choice)
 
 
 @contextmanager
@@ -113,20 +109,29 @@ def open_recording(
 ) -> Iterator[AudioFile]:
     """Open a file, check its header, and yield an `AudioFile` from which parts can be read."""
     name = os.fspath(path)
-    with _mapped(name) as data, open_bytes(data, name, sample_rate) as file:
-        yield file
+    with ExitStack() as stack:
+
+        def beside(other: str) -> Sliceable:
+            if not (sibling := Path(name).with_name(other or "?")).is_file():
+                raise refusal(name, f"needs {echo(other)} in the same folder; put it there")
+            return stack.enter_context(_mapped(str(sibling)))
+
+        data = stack.enter_context(_mapped(name))
+        yield stack.enter_context(open_bytes(data, name, sample_rate, beside))
 
 
 @contextmanager
-def open_bytes(data: Sliceable, name: str, sample_rate: float | None = None) -> Iterator[AudioFile]:
+def open_bytes(
+    data: Sliceable, name: str, sample_rate: float | None = None, beside: Beside = alone
+) -> Iterator[AudioFile]:
     """Yield an `AudioFile` as `open_recording` does, given the file's content."""
     with ExitStack() as stack:
-        if is_text(data):
-            yield AudioFile(read_table(data, name, sample_rate))
+        if numbers := read_numbers(data, name, beside, sample_rate):
+            yield AudioFile(numbers)
             return
         header = read_header(data, name)
         offset = header.offset if header else 0
-        part = _Part(data, offset, len(data) - offset)
+        part = Part(data, offset, len(data) - offset)
         file = None
         if header and not header.needs_ffmpeg:
             with _quietly(header):
@@ -146,7 +151,7 @@ def _sound(data: Sliceable, header: AudioHeader) -> Any:
     if pcm := header.pcm:
         kinds = {"f32": "FLOAT", "f64": "DOUBLE", "u8": "PCM_U8", "i8": "PCM_S8"}
         return soundfile.SoundFile(
-            _Part(data, pcm.offset, pcm.byte_count),
+            Part(data, pcm.offset, pcm.byte_count),
             format="RAW",
             subtype=kinds.get(f"{pcm.kind}{pcm.bits}", f"PCM_{pcm.bits}"),
             endian="LITTLE" if pcm.order == "<" else "BIG",
@@ -154,17 +159,17 @@ def _sound(data: Sliceable, header: AudioHeader) -> Any:
             channels=header.channels,
         )
     size = len(data) - header.offset
-    return soundfile.SoundFile(_Part(data, header.offset, size, header.missing_start))
+    return soundfile.SoundFile(Part(data, header.offset, size, header.missing_start))
 
 
-def _by_ffmpeg(part: _Part, name: str, header: AudioHeader | None) -> AudioFile:
+def _by_ffmpeg(part: Part, name: str, header: AudioHeader | None) -> AudioFile:
     from mainlobe.audio import ffmpeg
 
     part.seek(0)
     if whole := ffmpeg.decode(part, name, header):
         return AudioFile(whole)
     if header is None:
-        raise refusal(name, f"is not {KINDS}; convert it to WAV")
+        raise unknown_format(name)
     raise refusal(name, f"is {header.format}, but too damaged to decode; export it again")
 
 
@@ -175,7 +180,7 @@ def _mapped(name: str) -> mmap.mmap:
         if not stat.S_ISREG(status.st_mode):
             kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a pipe or a device"
             raise refusal(name, f"is {kind}; name {KINDS}")
-        check_size(status.st_size, name)
+        check_size(status.st_size, name, math.inf)  # each format has its own limit
         with open(name, "rb") as file:  # noqa: PTH123
             return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
     except FileNotFoundError:

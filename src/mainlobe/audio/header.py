@@ -4,13 +4,21 @@ The command line and the page use different decoders. Both check the header firs
 the same files with the same messages.
 """
 
+import io
+import os
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
 
-KINDS = "a sound (WAV, FLAC, MP3, M4A, Ogg, WebM, AIFF, CAF) or a table of numbers (CSV)"
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+
+KINDS = (
+    "a sound (WAV, FLAC, MP3, M4A, Ogg, WebM, AIFF, CAF), a table of numbers (CSV) "
+    "or an array (NumPy, MATLAB, SigMF, .cf32, .cs16, .cu8)"
+)
 MOST_CHUNKS = 10_000  # the most chunks before the samples; only a damaged file has more
 
 
@@ -20,6 +28,34 @@ class Sliceable(Protocol):
     def __len__(self) -> int: ...
 
     def __getitem__(self, part: slice, /) -> bytes | memoryview: ...
+
+
+class Part(io.RawIOBase):
+    """A range of a file's bytes as a file object, for a decoder or an archive reader."""
+
+    def __init__(self, data: Sliceable, offset: int, size: int, prefix: bytes = b"") -> None:
+        self._data, self._prefix, self._at = data, prefix, 0
+        self._offset, self._size = offset - len(prefix), size + len(prefix)
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._at = max(0, offset + (0, self._at, self._size)[whence])
+        return self._at
+
+    def readinto(self, buffer: "WriteableBuffer") -> int:
+        target = memoryview(buffer)
+        end = min(self._at + len(target), self._size)
+        found = self._prefix[self._at : end]
+        if self._at + len(found) < end:
+            found += self._data[self._offset + self._at + len(found) : self._offset + end]
+        target[: len(found)] = found
+        self._at += len(found)
+        return len(found)
 
 
 class Pcm(NamedTuple):
@@ -98,12 +134,17 @@ def refusal(name: str, reason: str) -> InputError:
     return InputError(about(name, reason), "file")
 
 
+def unknown_format(name: str) -> InputError:
+    """Return the error for a file that is of no kind that can be read."""
+    return refusal(name, f"is not {KINDS}; save it as one of these")
+
+
 def cut_warning(seconds: float) -> str:
     """Return the warning for a file that ends too soon."""
     return f"The file is cut off or damaged; the {seconds:.6g} s that it holds are used."
 
 
-def check_size(byte_count: int, name: str, most: int = limits.MAX_FILE_BYTES) -> None:
+def check_size(byte_count: int, name: str, most: float = limits.MAX_FILE_BYTES) -> None:
     """Refuse an empty or oversized file, before a byte of it is read."""
     if byte_count == 0:
         raise refusal(name, f"is empty (0 bytes); choose {KINDS}")

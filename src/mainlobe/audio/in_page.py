@@ -1,22 +1,25 @@
-"""Open a file in the page. The browser decodes everything but uncompressed samples and text."""
+"""Open a file in the page. The browser decodes all sounds but uncompressed ones."""
 
 import numpy as np
 
+from mainlobe.audio.arrays.sigmf import Beside, alone
 from mainlobe.audio.formats.recognition import read_header
-from mainlobe.audio.header import KINDS, AudioHeader, check_seconds, cut_warning, refusal
+from mainlobe.audio.header import AudioHeader, check_seconds, cut_warning, refusal, unknown_format
+from mainlobe.audio.numbers import read_numbers
 from mainlobe.audio.pcm import decode_pcm, even_out
 from mainlobe.audio.recording import Recording, checked, plain_rate
-from mainlobe.audio.tables.reading import is_text, read_table
 from mainlobe.dsp.arrays import Floats
 from mainlobe.errors import InputError
 
 
-def read_plain(name: str, data: bytes | memoryview) -> Recording | AudioHeader:
+def read_plain(
+    name: str, data: bytes | memoryview, beside: Beside = alone
+) -> Recording | AudioHeader:
     """Return the recording if it needs no decoder, or else the header for the browser's decoder."""
-    if is_text(data):
-        return read_table(data, name)
+    if numbers := read_numbers(data, name, beside):
+        return numbers
     if (header := read_header(data, name)) is None:
-        raise refusal(name, f"is not {KINDS}; convert it to WAV")
+        raise unknown_format(name)
     if header.pcm is None:
         return header
     # Decode it here: Chromium's decoder distorts 8-bit and 16-bit samples, and refuses 64-bit

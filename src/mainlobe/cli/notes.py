@@ -4,11 +4,13 @@ import click
 
 from mainlobe.atomic import write_atomically
 from mainlobe.audio import midi
+from mainlobe.audio.channels import Choice
 from mainlobe.audio.writing import checked_target
 from mainlobe.cli.options import file_options, json_option, read_sound
 from mainlobe.cli.output import fixed, print_json, print_table, with_progress
 from mainlobe.labs.recording.model import build_model
 from mainlobe.labs.recording.notes import Notes
+from mainlobe.scene.numbers import scale_for
 
 
 @click.command("notes")
@@ -17,25 +19,29 @@ from mainlobe.labs.recording.notes import Notes
 @file_options
 @json_option
 def command(
-    *, file: str, out: str | None, channel: int | None, file_rate: float | None, as_json: bool
+    *, file: str, out: str | None, choice: Choice, file_rate: float | None, as_json: bool
 ) -> None:
     """List the notes of a melody, or of chords of up to three notes.
 
     Example: mainlobe notes tune.wav --midi tune.mid
     """
     target = None if out is None else checked_target(out, file, (".mid", ".midi"))
-    notes = with_progress("Tracking", build_model(read_sound(file, channel, file_rate))).notes
+    sound = read_sound(file, choice, file_rate, as_json=as_json)
+    notes = with_progress("Tracking", build_model(sound)).notes
     if target:
         write_atomically(target, midi.midi_bytes(notes))
         if lost := sum(not midi.has_key(note) for note in notes):
             click.echo(f"mainlobe: MIDI has no key for {lost} of the notes; left out.", err=True)
     if as_json:
-        print_json(Notes(notes).to_dict())
+        print_json(Notes(notes).to_dict() | {"source": sound.source.to_dict()})
     elif notes:
+        all_hz = [note.fundamental_hz for note in notes]
+        scale = scale_for(max(all_hz), min(all_hz) / 1000)
         rows = [
-            [fixed(start_s, 3), fixed(end_s, 3), name, fixed(hz, 2), fixed(level_db, 1)]
+            [fixed(start_s, 3), fixed(end_s, 3), name, scale.number(hz), fixed(level_db, 1)]
             for start_s, end_s, hz, name, level_db in notes
         ]
-        print_table(["start s", "end s", "note", "fundamental Hz", "level dBFS"], rows)
+        last = [f"fundamental {scale.unit}", f"level {sound.source.level_unit}"]
+        print_table(["start s", "end s", "note", *last], rows)
     else:
         click.echo("No notes were found.")

@@ -1,17 +1,17 @@
 """Flags that several commands share. The scene's flags are made from the keys of a link."""
 
 from collections.abc import Callable
+from functools import wraps
 from typing import Any, ClassVar
 
 import click
 
-from mainlobe.audio.decoding import read_recording
-from mainlobe.audio.recording import Mono, mono
-from mainlobe.errors import SettingError
+from mainlobe.audio.channels import Choice, as_channel, only_real
+from mainlobe.audio.decoding import read_channel
+from mainlobe.audio.recording import Mono
 from mainlobe.scene.keys import SCENE_KEYS, Key, changes_of
-from mainlobe.scene.numbers import parse_whole
 from mainlobe.scene.scene import Scene, Settings, pairs_of
-from mainlobe.scene.values import as_sample_rate
+from mainlobe.scene.values import as_full_scale, as_sample_rate
 
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object in place of the table."
@@ -80,40 +80,48 @@ class FrameCommand(SceneCommand):
         return {"changes": changes}
 
 
-def _parse_channel(_context: click.Context, _flag: click.Parameter, text: str | None) -> int | None:
-    if text is None:
-        return None
-    if (channel := parse_whole(text, "channel")) < 1:
-        raise SettingError("channel", f"{channel:g} does not exist; they count from 1.")
-    return channel
-
-
 def _parse_rate(_context: click.Context, _flag: click.Parameter, text: str | None) -> float | None:
     return None if text is None else as_sample_rate(text)
 
 
 def file_options(function: Callable[..., None]) -> Callable[..., None]:
-    """Add --channel and --sample-rate to a command that reads a recording."""
-    channel = click.option(
+    """Add the flags of a command that reads a recording. It gets `choice` and `file_rate`."""
+
+    @click.option(
         "--channel",
-        metavar="N",
-        callback=_parse_channel,
-        help="The channel, or a table's column of data, counted from 1. "
+        metavar="N|NAME",
+        help="The channel or the column of data, by its name or counted from 1. "
         "Default: a sound's mean, or a table's first.",
     )
-    rate = click.option(
+    @click.option(
         "--sample-rate",
         "file_rate",
         metavar="HZ",
         callback=_parse_rate,
-        help="For a table of numbers, in place of a column of times.",
+        help="For a table or an array, in place of the rate that it states or that its times give.",
     )
-    return channel(rate(function))
+    @click.option(
+        "--complex",
+        "as_complex",
+        is_flag=True,
+        help="Read the channel as I, and the next one as Q.",
+    )
+    @click.option("--full-scale", metavar="AMPLITUDE", help="The amplitude that is to read 0 dBFS.")
+    @wraps(function)
+    def with_choice(
+        channel: str | None, as_complex: bool, full_scale: str | None, **rest: Any
+    ) -> None:
+        amplitude = None if full_scale is None else as_full_scale(full_scale)
+        function(choice=Choice(as_channel(channel), as_complex, amplitude), **rest)
+
+    return with_choice
 
 
-def read_sound(path: str, channel: int | None, file_rate: float | None) -> Mono:
-    """Return one whole channel of a file, and print any warning about it to standard error."""
-    sound = mono(read_recording(path, file_rate), channel)
+def read_sound(path: str, choice: Choice, file_rate: float | None, *, as_json: bool) -> Mono:
+    """Return one whole, real channel of a file. Print what was read, and any warning about it."""
+    sound = only_real(read_channel(path, choice, file_rate))
+    if not as_json:
+        click.echo(sound.source)
     if sound.warning:
         click.echo(f"mainlobe: {sound.warning}", err=True)
     return sound

@@ -15,7 +15,7 @@ from mainlobe.steps import Steps, finish
 
 T = TypeVar("T")
 _IN_ASCII = str.maketrans(
-    {"≥": ">=", "−": "-", "°": " deg", "α": "alpha", "β": "beta", "σ": "sigma"}
+    {"≥": ">=", "−": "-", "°": " deg", "α": "alpha", "β": "beta", "σ": "sigma", "µ": "u", "·": "*"}
 )
 
 

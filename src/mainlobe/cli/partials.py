@@ -4,11 +4,13 @@ import math
 
 import click
 
+from mainlobe.audio.channels import Choice
+from mainlobe.audio.recording import Source
 from mainlobe.cli.options import file_options, json_option, read_sound
 from mainlobe.cli.output import fixed, print_json, print_table
 from mainlobe.dsp.tuning import nearest_note
 from mainlobe.labs.recording.pitch import Partials, find_partials
-from mainlobe.scene.numbers import parse_number
+from mainlobe.scene.numbers import in_units, parse_number, scale_for
 
 
 @click.command("partials")
@@ -29,7 +31,7 @@ def command(
     file: str,
     start: str | None,
     duration: str | None,
-    channel: int | None,
+    choice: Choice,
     file_rate: float | None,
     as_json: bool,
 ) -> None:
@@ -39,12 +41,12 @@ def command(
     """
     start_s = None if start is None else parse_number(start, "start", "s")
     duration_s = None if duration is None else parse_number(duration, "duration", "s")
-    sound = read_sound(file, channel, file_rate)
+    sound = read_sound(file, choice, file_rate, as_json=as_json)
     note = find_partials(sound.samples, sound.sample_rate, start=start_s, duration=duration_s)
     if as_json:
-        print_json(note.to_dict())
+        print_json(note.to_dict() | {"source": sound.source.to_dict()})
     else:
-        _print_report(note)
+        _print_report(note, sound.source)
 
 
 def _decimals(value: float, digits: int) -> int:
@@ -52,32 +54,34 @@ def _decimals(value: float, digits: int) -> int:
     return max(3, digits - 1 - math.floor(math.log10(value)))
 
 
-def _print_report(note: Partials) -> None:
+def _print_report(note: Partials, source: Source) -> None:
     places = _decimals(note.duration_s, 2)
     click.echo(f"Frame: {note.start_s:.{places}f} to {note.start_s + note.duration_s:.{places}f} s")
     if note.fundamental_hz is None:
         click.echo(note.note)
         return
-    decimals = _decimals(note.fundamental_hz, 5)
+    scale = scale_for(note.fundamental_hz, note.fundamental_hz / 1e4, least_decimals=3)
     name, cents = nearest_note(note.fundamental_hz)
     click.echo(
-        f"f0 = {note.fundamental_hz:.{decimals}f} Hz, standard error "
-        f"{note.fundamental_error_hz:.2g} ({name}, {fixed(cents, 0, signed=True)} cents)"
+        f"f0 = {scale.text(note.fundamental_hz)}, standard error "
+        f"{(note.fundamental_error_hz or 0) / scale.size:.2g}"
+        + f" ({name}, {fixed(cents, 0, signed=True)} cents)"
+        * source.is_sound
     )
     if note.vibrato_rate_hz is not None:
         click.echo(
-            f"Vibrato: {note.vibrato_rate_hz:.3g} Hz, "
+            f"Vibrato: {in_units(note.vibrato_rate_hz, 'Hz', 3)}, "
             f"{note.vibrato_depth_cents:.0f} cents to either side"
         )
     if note.inharmonicity is not None:
         click.echo(f"B = {note.inharmonicity:.3e}, standard error {note.inharmonicity_error:.1e}")
     click.echo(f"{note.note}\n" if note.note else "")
     print_table(
-        ["partial", "Hz", "dB", "stretch cents", "fitted"],
+        ["partial", scale.unit, source.level_unit, "stretch cents", "fitted"],
         [
             [
                 str(partial.number),
-                fixed(partial.frequency_hz, decimals),
+                scale.number(partial.frequency_hz),
                 fixed(partial.level_db, 1),
                 fixed(partial.stretch_cents, 1, signed=True),
                 "yes" if partial.fitted else "no",

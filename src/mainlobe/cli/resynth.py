@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from mainlobe.atomic import replacing
+from mainlobe.audio.channels import Choice
 from mainlobe.audio.writing import FORMATS, checked_rate, checked_target, write
 from mainlobe.cli.options import file_options, json_option, read_sound
 from mainlobe.cli.output import fixed, print_json, print_table, with_progress
@@ -13,7 +14,7 @@ from mainlobe.dsp.transcription.grouping import MOST_GROUPS
 from mainlobe.errors import SettingError
 from mainlobe.labs.recording import model as lab
 from mainlobe.labs.recording.own_model import as_frame_length
-from mainlobe.scene.numbers import echo, parse_whole
+from mainlobe.scene.numbers import echo, parse_whole, scale_for
 from mainlobe.scene.values import as_gain, check_range, choose
 
 
@@ -42,7 +43,7 @@ def command(
     gains: tuple[str, ...],
     solo: str | None,
     frame_length: str | None,
-    channel: int | None,
+    choice: Choice,
     file_rate: float | None,
     as_json: bool,
 ) -> None:
@@ -56,7 +57,7 @@ def command(
     wanted_length = as_frame_length(frame_length, "frame-length")
     target = checked_target(out, file)
     container, encoding, ceiling_db = FORMATS[Path(out).suffix.lower()]
-    sound = read_sound(file, channel, file_rate)
+    sound = read_sound(file, choice, file_rate, as_json=as_json)
     rate = checked_rate(sound.sample_rate, container, encoding)
     if rate != sound.sample_rate:
         click.echo(f"mainlobe: a sound file's rate is whole, so it says {rate} Hz.", err=True)
@@ -92,6 +93,7 @@ def command(
                 "groups": groups,
                 "solo": soloed or None,
                 "turned_down_db": down_db,
+                "source": sound.source.to_dict(),
             }
         )
     else:
@@ -103,10 +105,12 @@ def command(
 
 def _print_groups(model: lab.Model, gains_db: tuple[float, ...]) -> None:
     click.echo(f"Tracks: {len(model.tracks):,}. Groups: {len(model.groups)}.")
+    all_hz = [group.fundamental_hz for group in model.groups] or [1]
+    scale = scale_for(max(all_hz), min(all_hz) / 1000)
     rows = [
         [
             str(position + 1),
-            fixed(group.fundamental_hz, 2),
+            scale.number(group.fundamental_hz),
             f"{group.share:.1%}",
             fixed(gains_db[position], 1, signed=True),
         ]
@@ -114,7 +118,7 @@ def _print_groups(model: lab.Model, gains_db: tuple[float, ...]) -> None:
     ]
     if rows:
         click.echo()
-        print_table(["group", "fundamental Hz", "energy", "gain dB"], rows)
+        print_table(["group", f"fundamental {scale.unit}", "energy", "gain dB"], rows)
 
 
 def _parse_group(text: str, key: str) -> int:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.arrays import Floats, Samples
 from mainlobe.dsp.spectrum import Spectrum
 from mainlobe.dsp.units import to_db
 from mainlobe.dsp.windows.shapes import Window
@@ -19,10 +19,16 @@ def outline(samples: Floats, columns: int) -> tuple[Floats, Floats, Floats]:
     return starts.astype(float), lowest, highest
 
 
-def spectrogram(samples: Floats, length: int, columns: int, rows: int) -> Floats:
-    """Return levels in dB: a row for each of the lowest bins, and a column for each frame."""
+def spectrogram(samples: Samples, length: int, columns: int, rows: int) -> Floats:
+    """Return levels in dB, with a column for each frame and a row for each of the lowest bins.
+
+    Real frames lose their DC offset. Complex ones get as many rows again, for negative frequencies.
+    """
     centers = ((np.arange(columns) + 0.5) * len(samples) / columns).astype(np.intp)
     index = centers[:, None] + np.arange(length) - length // 2
-    is_inside = (index >= 0) & (index < len(samples))
-    frames = np.where(is_inside, samples[index.clip(0, len(samples) - 1)], 0.0)
-    return to_db(2 * Spectrum(frames, Window("hann", length), length).magnitude[:, :rows].T)
+    is_inside, window = (index >= 0) & (index < len(samples)), Window("hann", length)
+    frames = samples[index.clip(0, len(samples) - 1)].astype(np.result_type(samples, float))
+    if np.iscomplexobj(samples):
+        return to_db(Spectrum(frames * is_inside, window, length).magnitude[:, np.r_[-rows:rows]].T)
+    frames -= np.average(frames, axis=1, weights=is_inside * window.weights, keepdims=True)
+    return to_db(2 * Spectrum(frames * is_inside, window, length).magnitude[:, :rows].T)

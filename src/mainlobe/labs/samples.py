@@ -49,10 +49,16 @@ def as_sound(samples: ArrayLike) -> Floats:
     array = as_numbers(samples)
     if array.dtype.kind == "c":
         raise refusal(f"the dtype is {array.dtype}; give an array of real numbers")
+    return as_channel(array)
+
+
+def as_channel(samples: ArrayLike) -> Samples:
+    """Return the samples as one channel of finite real or complex numbers."""
+    array = as_numbers(samples)
     if array.ndim != 1 or not array.size:
         raise refusal(f"the shape is {array.shape}; give the samples of one channel (1-D)")
     check_finite(array)
-    return array if array.dtype.kind == "f" else array.astype(float)
+    return array if array.dtype.kind in "fc" else array.astype(float)
 
 
 def as_frames(samples: ArrayLike) -> Samples:

@@ -11,7 +11,7 @@ from mainlobe.labs.recording.model import Model
 from mainlobe.labs.recording.pitch import Partials
 from mainlobe.plotting.plot import Area, Axis, Label, Line, Plot, Points, Series, level
 from mainlobe.plotting.theme import DASHES, tone_color
-from mainlobe.plotting.wording import fixed
+from mainlobe.plotting.wording import hertz
 
 _MOST_BARS, _MOST_NAMES = 300, 40
 _BAR = 1.03  # a note's bar reaches about half a semitone up and down
@@ -61,7 +61,7 @@ def tracks_plot(sound: Mono, model: Model | None, chosen: int = 0) -> Plot:
     lines, in_legend = [], len(model.groups) <= _MOST_IN_LEGEND
     for number, (seconds, frequency_hz) in model.outlines.items():
         if number:
-            name = f"group {number}: {fixed(model.groups[number - 1].fundamental_hz, 1, 'Hz')}"
+            name = f"group {number}: {hertz(model.groups[number - 1].fundamental_hz)}"
             color, dash = tone_color(number - 1), DASHES[(number - 1) % len(DASHES)]
             width = 0.8 if chosen else 1.4
             lines.append(Line(name, seconds, frequency_hz, color, width, dash, in_legend=in_legend))
@@ -74,8 +74,8 @@ def tracks_plot(sound: Mono, model: Model | None, chosen: int = 0) -> Plot:
         replace(line, y=np.where(np.greater(line.y, y.low), line.y, np.nan))
         for line in (*lines, *_chosen_line(model, chosen))
     ]
-    series = [*lines, *_bars(model, chosen)]
-    return Plot(x, y, series, _names(model, chosen, x, y))
+    names = _names(model, chosen, x, y) if sound.source.is_sound else []
+    return Plot(x, y, [*lines, *_bars(model, chosen)], names)
 
 
 def loudest_notes(
@@ -84,6 +84,11 @@ def loudest_notes(
     """Return the loudest notes with their numbers, with the chosen note first."""
     numbered = enumerate(model.notes, start=1)
     return sorted(numbered, key=lambda one: (one[0] != chosen, -one[1].level_db))[:most]
+
+
+def note_name(model: Model, note: PlayedNote) -> str:
+    """Return a note's name, or its frequency if the recording is not a sound."""
+    return note.name if model.sound.source.is_sound else hertz(note.fundamental_hz)
 
 
 def _bars(model: Model, chosen: int) -> list[Series]:
@@ -136,5 +141,5 @@ def notes_plot(model: Model) -> Plot:
 def _chosen_line(model: Model, chosen: int) -> list[Line]:
     """Return a line that draws the chosen note's tracks over the others, if a note is chosen."""
     tracks = [index for index in model.loudest if model.note_numbers[index] == chosen]
-    name = f"{model.notes[chosen - 1].name} alone" if chosen else ""
+    name = f"{note_name(model, model.notes[chosen - 1])} alone" if chosen else ""
     return [Line(name, *model.outline(tracks), "ink", 2.4)] if chosen else []

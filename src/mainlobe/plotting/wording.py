@@ -2,6 +2,8 @@
 
 import math
 
+from mainlobe.scene.numbers import Scale, scale_for
+
 MISSING = "–"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -13,6 +15,20 @@ def fixed(value: float | None, decimals: int, unit: str = "", *, signed: bool = 
     rounded = round(value, decimals)
     sign = "−" if rounded < 0 else "+" if signed and rounded > 0 else ""
     return f"{sign}{abs(rounded):.{decimals}f}{_suffix(unit)}"
+
+
+def scaled(value: float, scale: Scale, *, with_unit: bool = True) -> str:
+    """Return a value in the unit and to the decimals of a scale."""
+    return fixed(value / scale.size, scale.decimals, scale.unit * with_unit)
+
+
+def hertz(value: float, least_decimals: int = 1) -> str:
+    """Return a frequency to three digits or more, with the prefix that suits it.
+
+    >>> [hertz(value).split() for value in (440.04, 0.000152)]
+    [['440.0', 'Hz'], ['152.0', 'µHz']]
+    """
+    return scaled(value, scale_for(value, abs(value) / 100 or 1, "Hz", least_decimals))
 
 
 def small(

@@ -27,6 +27,8 @@ class Display:
     estimators: tuple[str, ...] = ("qifft", "least-squares")  # in the Monte Carlo
     trials: int = 200  # at each SNR
     channel: int = 0  # of a recording; 0 is the mean of all
+    iq: bool = False  # whether that channel and the next are read as I and Q
+    full_scale: float | None = None  # the amplitude that reads 0 dBFS, if the user gives one
     start: float | None = None  # of the recording's frame in seconds; None is just after the onset
     frame_length: int = 0  # of the recording's frame; 0 picks one that suits the sample rate
     count: int = 12  # peaks to list

@@ -16,7 +16,7 @@ from mainlobe.scene import limits, readers
 from mainlobe.scene.numbers import echo, format_number
 from mainlobe.scene.parts import CONTROLS, FIT_STEPS, MENUS, PLOTS, THEMES, TOPICS, VIEWS
 from mainlobe.scene.tone_parts import TONE_CONTROL, as_tones, format_tone
-from mainlobe.scene.values import as_gain, as_sample_rate, as_switch, choose, unknown
+from mainlobe.scene.values import as_full_scale, as_gain, as_sample_rate, as_switch, choose, unknown
 
 FORMAT_VERSION = "1"
 
@@ -139,6 +139,8 @@ _DISPLAY = (
     Key("estimators", readers.some_of(ESTIMATORS, least=1)),
     Key("trials", readers.whole(1, limits.MAX_TRIALS), "Trials"),
     Key("channel", readers.whole(0, limits.MAX_CHANNELS), "Channel"),
+    Key("iq", as_switch, "Channels", options={"false": "Real signals", "true": "I and Q"}),
+    Key("full-scale", readers.optional(as_full_scale, "off", ""), "Full scale"),
     Key("start", readers.optional(readers.number(0, limits.MAX_START_S, "s"), "auto", ""),
         "Frame start", "s", write=lambda start: "auto" if start is None else format_number(start)),
     Key("frame-length", readers.optional(_read_length, "auto", "", "0", nothing=0), "Length M",

@@ -3,13 +3,14 @@
 import math
 import re
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from mainlobe.errors import InputError, SettingError
 
 # The suffixes that may follow a number, each with the power of ten that it stands for.
 _UNITS: dict[str, dict[str, int]] = {
     "": {},
-    "Hz": {"hz": 0, "hertz": 0, "khz": 3, "k": 3},
+    "Hz": {"hz": 0, "hertz": 0, "khz": 3, "k": 3, "ghz": 9, "µhz": -6, "μhz": -6, "uhz": -6},
     "dB": {"db": 0, "dbfs": 0},
     "Hz/s": {"hz/s": 0, "khz/s": 3},
     "dB/s": {"db/s": 0},
@@ -19,7 +20,7 @@ _UNITS: dict[str, dict[str, int]] = {
     "s": {"s": 0, "sec": 0, "second": 0, "seconds": 0, "ms": -3},
     "bins": {"bins": 0, "bin": 0, "%": -2},
 }
-_UNIT_NAMES = {"Hz": "Hz or kHz", "deg": "degrees", "s": "s or ms", "bins": "bins or %"}
+_UNIT_NAMES = {"Hz": "Hz, kHz or MHz", "deg": "degrees", "s": "s or ms", "bins": "bins or %"}
 _UNIT_SYNONYMS = {"°": "deg", "degrees": "deg", "\N{MULTIPLICATION SIGN}": "x"}
 
 _MINUS_SIGNS = re.compile("[\u2010-\u2014\u2212\ufe63\uff0d]")
@@ -45,8 +46,12 @@ def echo(value: object) -> str:
     'hamm ing'
     """
     text = as_text(value)
-    shown = "".join(c if c.isprintable() else " " for c in text[:_MAX_ECHO])
-    return f"'{shown}...'" if len(text) > _MAX_ECHO else f"'{shown}'"
+    return f"'{printable(text)}...'" if len(text) > _MAX_ECHO else f"'{printable(text)}'"
+
+
+def printable(text: str) -> str:
+    """Return the start of some text from a file or a user, with no control characters."""
+    return "".join(c if c.isprintable() else " " for c in text[:_MAX_ECHO])
 
 
 def parse_number(text: str, key: str, unit: str = "") -> float:
@@ -69,11 +74,14 @@ def parse_number(text: str, key: str, unit: str = "") -> float:
 
     sign, digits, exponent, suffix = match.groups()
     decimal = _plain_decimal(digits.strip(), text, key)
-    if suffix and suffix not in _UNITS[unit]:
+    powers = _UNITS[unit]
+    if unit == "Hz" and (mega_or_milli := re.search(r"(M|m(?=Hz))(?i:hz)?\s*$", text)):
+        powers = dict.fromkeys(["m", "mhz"], 6 if mega_or_milli[1] == "M" else -3)
+    if suffix and suffix not in powers:
         remedy = f"use {_UNIT_NAMES.get(unit, unit)}" if unit else "give a plain number"
         raise _refusal(text, key, f"has the wrong unit; {remedy}")
     # Shifting the exponent rounds only once: 1.001 kHz is 1001 Hz, and 1.001 * 1000 is not.
-    value = float(f"{sign}{decimal}e{int(exponent or 0) + _UNITS[unit].get(suffix, 0)}")
+    value = float(f"{sign}{decimal}e{int(exponent or 0) + powers.get(suffix, 0)}")
     if math.isinf(value):
         raise _refusal(text, key, "is too large to be a finite number; use a smaller one")
     return value + 0.0  # turns -0.0 into 0.0
@@ -99,6 +107,46 @@ def format_number(value: float) -> str:
     """
     digits, _, exponent = repr(float(value) + 0.0).partition("e")
     return digits.removesuffix(".0") + (f"e{int(exponent)}" if exponent else "")
+
+
+class Scale(NamedTuple):
+    """A unit with its prefix, and the decimals that values need in it."""
+
+    unit: str
+    size: float  # of that unit, without its prefix
+    decimals: int
+
+    def number(self, value: float) -> str:
+        return f"{value / self.size:z.{self.decimals}f}"
+
+    def text(self, value: float) -> str:
+        return f"{self.number(value)} {self.unit}"
+
+
+def scale_for(largest: float, step: float, unit: str = "Hz", least_decimals: int = 2) -> Scale:
+    """Return the scale for values up to `largest`, in which a change of `step` shows.
+
+    >>> scale_for(440, 0.05).text(440), scale_for(1.16e-5, 1e-9).text(1.157e-5)
+    ('440.00 Hz', '11.570 µHz')
+    """
+    power = 0
+    if largest and not 0.1 <= abs(largest) < 1e5:
+        power = min(max(math.floor(math.log10(abs(largest)) / 3), -4), 0 if unit == "s" else 4)
+    decimals = min(3 * power - math.floor(math.log10(step) + 1e-9), 12)
+    return Scale(
+        "pnµm kMGT"[power + 4].strip() + unit, 1000.0**power, max(decimals, least_decimals)
+    )
+
+
+def in_units(value: float, unit: str, digits: int = 7) -> str:
+    """Return a value to at most this many significant digits, with the prefix that suits it.
+
+    >>> in_units(999.99999999, "Hz"), in_units(2.4e6, "Hz"), in_units(1 / 600, "Hz", 3)
+    ('1000 Hz', '2.4 MHz', '1.67 mHz')
+    """
+    value = float(f"{value:.{digits}g}")
+    scale = scale_for(value, 1, unit)
+    return f"{format_number(float(f'{value / scale.size:.{digits}g}'))} {scale.unit}"
 
 
 def _plain_decimal(digits: str, text: str, key: str) -> str:

@@ -97,6 +97,13 @@ def as_sample_rate(value: object, key: str = "sample-rate") -> float:
     return rate_hz
 
 
+def as_full_scale(value: object, key: str = "full-scale") -> float:
+    """Return the amplitude that is to read 0 dBFS."""
+    amplitude = as_number(value, key)
+    check_range(amplitude, 1 / limits.MAX_MODELLED, limits.MAX_MODELLED, key)
+    return amplitude
+
+
 def as_gain(value: object, key: str) -> float:
     """Return the checked gain in dB for a group of tracks."""
     gain_db = as_number(value, key, "dB")

@@ -39,7 +39,7 @@ def export(
 ) -> tuple[dict[str, str], bytes]:
     """Return the name and media type of the requested file, and its content."""
     if store.unrated and store.display.view == "recording":
-        raise InputError("There are no results yet. Type the table's sample rate first.")
+        raise InputError("There are no results yet. Type the file's sample rate first.")
     if wanted.format in ("csv", "svg"):
         shown = next((card for card in sheet.cards if card.key == wanted.card), None)
         if shown is None or shown.plot is None or (shown.job and shown.job.is_stale):

@@ -28,11 +28,12 @@ T = TypeVar("T")
 _MOST_NOTICES = 5
 # These settings belong to one sound, and are reset when another is opened.
 _FOR_A_NEW_SOUND = (
-    "view=recording&channel=0&start=auto&frame-length=0&gains=&solo=0&note=off&band=tones"
+    "view=recording&channel=0&iq=false&full-scale=off&start=auto&frame-length=0&gains=&solo=0"
+    "&note=off&band=tones"
 )
 # Leaving an exercise lifts its limits on plots, controls, dragging and the verdict.
 _AFTER_AN_EXERCISE = "lesson=&plots=&controls=&drag=true&verdict=true&band=tones"
-_REFRAMING = ("band", "set", "view", "topic", "remedy", "undo")
+_REFRAMING = ("channel", "iq", "full-scale", "band", "set", "view", "topic", "remedy", "undo")
 _FIGURE_FIELDS = ("plots", "controls", "drag", "verdict")
 
 
@@ -56,7 +57,7 @@ class Store:
         self.notices: list[str] = []
         self.is_dragging = False
         self.recording: Recording | None = None  # the user's file; a link cannot hold it
-        self.unrated: Recording | None = None  # a table whose sample rate is still to be typed
+        self.unrated: Recording | None = None  # a file whose sample rate is still to be typed
         self.typed_rate = ""  # the table's typed rate, which the page resends after a restart
         self.is_native = False  # whether Python runs outside the page
         self.jobs = Jobs()
@@ -182,7 +183,7 @@ class Store:
             has_left_view = self.display.view != before.display.view
             if has_left_view and control not in ("lesson", "back"):
                 self.left = before if was_exercise or self.display.compact else self.left
-            if control in ("start", "frame-length", "channel"):
+            if control in ("start", "frame-length", "channel", "iq", "full-scale"):
                 from mainlobe.labs.recording.overview import chosen_frame
 
                 chosen_frame(self.recording, self.display)  # raises if the sound has no such frame
@@ -275,16 +276,18 @@ class Store:
             found = error.recording
         if isinstance(found, dict):
             return found
-        if rate := getattr(request, "rate", ""):
-            found = replace(found, sample_rate=as_sample_rate(rate), warning="")
+        if (rate := getattr(request, "rate", "")) and found.with_rate:
+            found = found.with_rate(as_sample_rate(rate))
         # Close any lesson, since its text is about the example sound.
         self._use(found, "" if request.reopens else f"{_FOR_A_NEW_SOUND}&lesson={topic}", rate)
         return None
 
     def _rate_table(self, text: str) -> None:
-        if table := self.unrated or self.recording:
+        """Give a table or an array this sample rate; or its own again, if the text is empty."""
+        if (table := self.unrated or self.recording) and table.with_rate:
             link = f"{_FOR_A_NEW_SOUND}&lesson=" if self.unrated else "start=auto&band=tones"
-            self._use(replace(table, sample_rate=as_sample_rate(text), warning=""), link, text)
+            rate = as_sample_rate(text) if text.strip() or self.unrated else None
+            self._use(table.with_rate(rate), link, text.strip())
 
     def _use(self, recording: "Recording | None", link: str, typed_rate: str = "") -> None:
         self.recording, self.unrated, self.jobs = recording, None, Jobs()

@@ -3,7 +3,8 @@
 from typing import Any
 
 from mainlobe.audio import in_page
-from mainlobe.audio.header import AudioHeader, check_size, refusal
+from mainlobe.audio.arrays import sigmf
+from mainlobe.audio.header import AudioHeader, Sliceable, check_size, refusal
 from mainlobe.audio.recording import Recording
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
@@ -23,6 +24,7 @@ class Upload:
     def __init__(self, *, is_native: bool) -> None:
         self._is_native, self._parts = is_native, bytearray()
         self._header: AudioHeader | None = None
+        self._halves: dict[str, Sliceable] = {}  # the files of a SigMF pair arrive one at a time
 
     def take(self, request: Any) -> Recording | dict[str, float]:
         """Handle one step. Return the recording if it is complete, or else a reply for the page."""
@@ -45,18 +47,26 @@ class Upload:
         data, self._parts = bytes(self._parts) or request.data, bytearray()
         if isinstance(request, protocol.FileSamples) and self._header:
             return _usable(in_page.take_decoded(name, self._header, data, request.channels))
+        is_half = name.lower().endswith((sigmf.META, sigmf.DATA))
+        stem = name.rpartition(".")[0]
+        halves = {own: one for own, one in self._halves.items() if own.rpartition(".")[0] == stem}
+        self._halves = halves | {name: data} if is_half else {}
+
+        def beside(other: str) -> Sliceable:
+            return halves[other] if other in halves else sigmf.alone(other)
+
         if self._is_native:
             from mainlobe.audio.decoding import open_bytes
 
-            with open_bytes(data, name) as file:
+            with open_bytes(data, name, None, beside) as file:
                 return _usable(file.read())
-        if isinstance(found := in_page.read_plain(name, data), Recording):
+        if isinstance(found := in_page.read_plain(name, data, beside), Recording):
             return _usable(found)
         self._header = found
         return {"decodeAt": found.sample_rate}
 
 
 def _usable(recording: Recording) -> Recording:
-    if (count := recording.channels.shape[1]) < limits.MIN_LENGTH:
+    if (count := len(recording.channels[0])) < limits.MIN_LENGTH:
         raise refusal(recording.name, f"has only {count} samples; choose a longer recording")
     return recording

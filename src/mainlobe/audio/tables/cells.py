@@ -7,6 +7,8 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from functools import lru_cache
 
+from mainlobe.audio.units import as_unit
+
 SEPARATORS = ("\t", ";", "|", ",", " ")
 DAY_S = 86_400
 
@@ -23,18 +25,66 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _MONTH = f"({'|'.join(_MONTHS)})[a-z.]*"
 _NAMED_DATE = re.compile(rf"(?:(\d\d?)[- ]{_MONTH}|{_MONTH} (\d\d?),?)[- ](\d{{4}})", re.IGNORECASE)
 _LONGEST_CELL = 100
+_ANNOTATED = re.compile(
+    r"(?:([^\W\d][\w .()\[\]/-]{0,30}?) ?[:=] *)?"
+    r"([-+−–]?[.,]?\d(?:[\d.,'’]|\s(?=\d{3}(?!\d)))*(?:[eE][-+−]?\d+)?)"
+    r"(?:\s?((?:[^\W\d_]|[°%])[\w/^²°%·]{0,11}))?"
+)
+_MISSING = re.compile(
+    r"[-+]?(?:nan|inf(?:inity)?|∞|1\.#\w+)|#[\w/]+[!?]?|n/?a|null|none|err(?:or)?|[-*?]{1,4}"
+    r"|over(?:load|flow|range)?|ovf?|ol",
+    re.IGNORECASE,
+)
+_NOT_PLAIN = re.compile(r"[^-+.\deE\s]")
+_LABEL_END = re.compile(r"((?<!\S)[^\W\d]\S{0,30}?) ?([:=]) *(?=[-+.\d])")
+_LOOSE_SEPARATOR = re.compile(r"\||[,;:](?=\s|$)|[,;](?=[^\W\d])")
+_WORD = re.compile(r"[^\s(\[]+(?: ?[(\[][^)\]]{0,20}[)\]])?|\S+")  # with any unit in brackets
 
 
 def split(line: str, separator: str) -> list[str]:
-    """Return a line's cells. When splitting at spaces, a unit in brackets stays with its name."""
+    """Return a line's cells. The arrow after a serial monitor's timestamp separates cells too.
+
+    >>> split("10:00:00 -> ax: 0.31, 5 mV | Time (s)", " ")
+    ['10:00:00', 'ax:0.31', '5 mV', 'Time (s)']
+    """
+    if " -> " in line:
+        line = line.replace(" -> ", separator, 1)
     if '"' in line and len(line) < csv.field_size_limit():
         line = line.strip() if separator == " " else line
         return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     if separator != " ":
         return line.split(separator)
-    if "(" in line or "[" in line:
-        return re.findall(r"[^\s(\[]+(?: ?[(\[][^)\]]{0,20}[)\]])?|\S+", line)
-    return line.split()
+    if not _NOT_PLAIN.search(line):
+        return line.split() or [""]
+    found: list[str] = []
+    for word in _WORD.findall(_LOOSE_SEPARATOR.sub(" ", _LABEL_END.sub(r"\1\2", line))):
+        if found and found[-1][-1].isdigit() and as_unit(word) and annotated(found[-1]):
+            found[-1] += f" {word}"
+        else:
+            found.append(word)
+    return found or [""]
+
+
+def annotated(cell: str) -> tuple[str, str, str] | None:
+    """Split a cell into its label, its number and its unit; or return None if it has no number.
+
+    >>> annotated("ax: -0.31"), annotated("5e3mV"), annotated("CH1")
+    (('ax', '-0.31', ''), ('', '5e3', 'mV'), None)
+    """
+    found = len(cell) < _LONGEST_CELL and _ANNOTATED.fullmatch(cell.strip())
+    if not found or not (reads(with_point, found[2]) or reads(with_comma, found[2])):
+        return None
+    return found[1] or "", found[2], found[3] or ""
+
+
+def is_missing(cell: str) -> bool:
+    """Tell whether a cell is one of the usual marks for a value that could not be measured."""
+    return bool(_MISSING.fullmatch(cell.strip().rpartition(":")[2].strip()))
+
+
+def is_stamp(cell: str) -> bool:
+    """Tell whether a cell is a date, a time of day or both."""
+    return any(reads(stamp_reader(is_day_first=way), cell) for way in (True, False))
 
 
 def with_point(cell: str) -> float:
@@ -97,7 +147,7 @@ def reads(read: Reader, cell: str) -> bool:
     """Tell whether `read` parses the cell as a finite value."""
     try:
         return math.isfinite(read(cell))
-    except ValueError:
+    except (ValueError, OverflowError):
         return False
 
 

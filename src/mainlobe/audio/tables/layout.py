@@ -1,79 +1,159 @@
-"""Find where a table's numbers are: first the columns of its body, and then its headings."""
+"""Find the shape of a table's body, from lines that are spread over the whole file."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice, pairwise
 
 from mainlobe.audio.header import BadFileError
 from mainlobe.audio.tables import cells
-from mainlobe.audio.tables.cells import Reader, reads, split
+from mainlobe.audio.tables.cells import Reader, is_missing, is_stamp, reads, split
+from mainlobe.audio.tables.lines import is_comment, rows, spread_lines
+from mainlobe.audio.units import as_unit, conversion
 from mainlobe.scene import limits
-
-_PROBED_LINES, _PROBED_CHARACTERS = 100, 100_000
-_MISSING = re.compile(r"\s*(?:[-+]?(?:nan|inf\w*)|#.*|n/?a|null|none|err\w*)\s*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
-class Column:
+class Field:
     """One column of numbers or of timestamps."""
 
     position: int
-    headings: tuple[str, ...]  # its name, and its unit if that has a row of its own
-    is_stamp: bool
+    is_stamp: bool = False
+    label: str = ""  # that each of its cells has, as in ax:0.31
+    unit: str = ""  # that each has, as in 0.5 V
+    has_unit_column: bool = False  # whether that unit is in the next cell
 
 
 @dataclass(frozen=True)
 class Layout:
-    """How to read the rows from `first_row` on."""
+    """How to read a row of the body."""
 
     separator: str
     read_number: Reader
-    columns: tuple[Column, ...]
-    first_row: int  # counted from 1, as in a spreadsheet
+    fields: tuple[Field, ...]
+    width: int  # the usual number of cells in a row
 
+    @cached_property
+    def numbers(self) -> tuple[Field, ...]:
+        return tuple(field for field in self.fields if not field.is_stamp)
 
-def rows(text: str, first_row: int = 1) -> Iterator[tuple[int, str]]:
-    """Yield the number and the text of each line that is not empty."""
-    lines = (found[0] for found in re.finditer(r"^.*", text, re.MULTILINE))
-    for number, line in islice(enumerate(lines, 1), first_row - 1, None):
-        if line.strip(' \t;|,"\x1a\N{NO-BREAK SPACE}'):
-            yield number, line
+    def cell(self, row: Sequence[str], field: Field) -> str:
+        return " ".join(row[field.position : field.position + 1 + field.has_unit_column]).strip()
+
+    def value(self, row: Sequence[str], field: Field) -> float | None:
+        """Return a cell's number in its column's unit, or None if it holds no such number."""
+        label, number, unit = cells.annotated(self.cell(row, field)) or ("", "", "")
+        factor = conversion(unit, field.unit) if unit and field.unit else float(not unit)
+        if label != field.label or not factor or not reads(self.read_number, number):
+            return None
+        return self.read_number(number) * factor
+
+    def holds(self, row: Sequence[str], field: Field) -> bool:
+        """Tell whether a cell is of its column's kind."""
+        return (
+            is_stamp(self.cell(row, field))
+            if field.is_stamp
+            else self.value(row, field) is not None
+        )
+
+    def is_data(self, line: str) -> bool:
+        """Tell whether a line has the body's shape, even if some of its values are missing."""
+        row, last = split(line, self.separator), self.fields[-1]
+        is_held = [self.holds(row, field) for field in self.fields]
+        is_word = [
+            not held and bool(cell := self.cell(row, field)) and not is_missing(cell)
+            for held, field in zip(is_held, self.fields, strict=True)
+        ]
+        beyond = "".join(row[last.position + 1 + last.has_unit_column :][:1])
+        if is_word[0] or (len(row) > self.width and reads(self.read_number, beyond)):
+            return False
+        if not any(is_word):
+            return any(self.cell(row, field) for field in self.numbers) or len(row) >= self.width
+        has_number = any(self.holds(row, field) for field in self.numbers)
+        return has_number and len(row) == self.width
 
 
 def find_layout(text: str) -> Layout:
-    """Return a table's layout, judged from its last lines because titles may fill the first."""
-    tail = [line for _, line in rows(text[-_PROBED_CHARACTERS:]) if line[0] not in "#%"]
-    probe = tail[max(len(tail) // 2, len(tail) - _PROBED_LINES) :]
-    separator = max(cells.SEPARATORS, key=lambda one: _score(probe, one))
-    if separator == "," and _are_decimals(text, probe):
+    """Return the layout of the rows whose shape is the most common."""
+    lines = [line for line in spread_lines(text) if not is_comment(line)]
+    separator = max(cells.SEPARATORS, key=lambda one: _score(lines, one))
+    if separator == "," and _are_decimals(text, lines):
         separator = "\t"
-    body = [split(line, separator) for line in probe]
-    width = max(map(len, body), default=0)
-    if width > limits.MAX_CHANNELS + 1:
-        raise BadFileError(f"has {width} columns; put each sample in a row of its own")
-    read_number = cells.number_reader([cell for row in body for cell in row])
-    kinds = {}
-    for position in range(width):
-        column = [row[position] for row in body if position < len(row)]
-        for is_stamp in (True, False):
-            count = sum(
-                _is_stamp(cell) if is_stamp else reads(read_number, cell) for cell in column
-            )
-            if 2 * count >= len(body):
-                kinds[position] = is_stamp
-    if all(kinds.values()):
+    table = [split(line, separator) for line in lines]
+    shapes = [_shape(row) for row in table]
+    counts: Counter[tuple[str, ...]] = Counter()
+    for shape, first in set(zip(shapes, (row[0] for row in table), strict=True)):
+        if any(kind.startswith("number") for kind in shape):
+            # Settings have one shape too, but each starts with a word of its own.
+            is_setting = shape[0] == "word" and [row[0] for row in table].count(first) == 1
+            counts[shape] += 1 if is_setting else 10 * sum(row[0] == first for row in table)
+    if not counts:
         raise BadFileError("has no column of numbers; choose a sound, or a table with one")
-    first_row, above = _head(text, separator, kinds, read_number)
-    columns = [
-        Column(at, tuple(row[at].strip() for row in above if row[at:] and row[at].strip()), kind)
-        for at, kind in kinds.items()
+    usual = max(sorted(counts), key=counts.__getitem__)
+    # The body runs over all rows that begin as the usual ones do, whatever faults they have.
+    lead = 1 + next(at for at, kind in enumerate(usual) if kind not in ("", "word"))
+    alike = [at for at, shape in enumerate(shapes) if shape[:lead] == usual[:lead]]
+    body = table[alike[0] : alike[-1] + 1]
+    typical = [row for row, shape in zip(table, shapes, strict=True) if shape == usual]
+    width = Counter(map(len, typical)).most_common(1)[0][0]
+    if len(usual) > 2 * limits.MAX_CHANNELS + 1:
+        raise BadFileError(f"has {len(usual)} columns; put each sample in a row of its own")
+    body = [
+        row + [""] * width
+        for row in body
+        if _shape(row)[:lead] == usual[:lead] or len(row) == width
     ]
-    return Layout(separator, read_number, tuple(columns), first_row)
+    fields = [field for at in range(max(width, len(usual))) if (field := _field(body, at))]
+    numbers = [found[1] for row in body for cell in row if (found := cells.annotated(cell))]
+    if all(field.is_stamp for field in fields):
+        raise BadFileError("has no column of numbers; choose a sound, or a table with one")
+    return Layout(separator, cells.number_reader(numbers), tuple(fields), width)
 
 
-def _is_stamp(cell: str) -> bool:
-    return any(reads(cells.stamp_reader(is_day_first=way), cell) for way in (True, False))
+def _kind(cell: str) -> str:
+    if not cell.strip():
+        return ""
+    if is_stamp(cell):
+        return "stamp"
+    if found := cells.annotated(cell):
+        return f"number {found[0]}"
+    return "number " if is_missing(cell) else "word"
+
+
+def _shape(row: Sequence[str]) -> tuple[str, ...]:
+    kinds = [_kind(cell) for cell in row[: 2 * limits.MAX_CHANNELS + 2]]
+    while kinds and not kinds[-1]:
+        kinds.pop()
+    return tuple(kinds)
+
+
+def _field(body: Sequence[Sequence[str]], at: int) -> Field | None:
+    """Describe one column, or return None if it holds neither numbers nor times."""
+    column = [row[at].strip() for row in body]
+    if 2 * sum(map(is_stamp, column)) >= len(column):
+        return Field(at, is_stamp=True)
+    found = [one for cell in column if (one := cells.annotated(cell))]
+    if not found:  # a column of nothing but NaN still counts, so that the others keep their numbers
+        is_dead = 2 * sum(bool(re.fullmatch(r"(?i)[-+]?(nan|inf)", cell)) for cell in column) > len(
+            column
+        )
+        return Field(at) if is_dead else None
+    label, unit = Counter((label, unit) for label, _, unit in found).most_common(1)[0][0]
+    alike = sum(one[0] == label and bool(conversion(one[2], unit)) for one in found)
+    words = sum(bool(cell) and not is_missing(cell) for cell in column) - alike
+    worked_once = not unit and any(all(map(cells.annotated, end)) for end in (column[:3], column[-3:]))
+    # Some oscilloscopes list their settings beside the first rows, each after its name.
+    names = [row[at - 1] for row in body if at and cells.annotated(row[at])]
+    is_setting = names and 2 * alike < len(body) and all(_kind(name) == "word" for name in names)
+    if is_setting or (alike <= words and not worked_once):
+        return None
+    beside = Counter(row[at + 1].strip() for row in body if cells.annotated(row[at]))
+    own = as_unit(beside.most_common(1)[0][0])
+    if own and not unit and all(not one or conversion(one, own) for one in beside):
+        return Field(at, False, label, own, has_unit_column=True)
+    return Field(at, False, label, as_unit(unit) or unit)
 
 
 def _score(lines: Sequence[str], separator: str) -> float:
@@ -83,21 +163,29 @@ def _score(lines: Sequence[str], separator: str) -> float:
     """
     valued = 0.0
     for line in lines:
-        parts = split(line, separator)
-        found = [part for part in parts if reads(cells.with_comma, part) or _is_stamp(part)]
-        share = sum(map(str.isdigit, "".join(found))) / max(sum(map(str.isdigit, line)), 1)
-        valued += share * (0.9 if len(parts) == 1 else 0.95 if separator == " " else 1)
+        parts = split(line[:1000], separator)
+        found = "".join(part for part in parts if cells.annotated(part) or is_stamp(part))
+        share = sum(map(str.isdigit, found)) / max(sum(map(str.isdigit, line[:1000])), 1)
+        # A sentence has numbers between spaces too, but says little about the body.
+        is_sentence = (
+            separator == " " and line.lstrip()[:1].isalpha() and not cells.annotated(parts[0])
+        )
+        valued += share * (
+            0.9 if len(parts) == 1 else 0.1 if is_sentence else 0.95 if separator == " " else 1
+        )
     return round(valued, 6)
 
 
 def _are_decimals(text: str, lines: Sequence[str]) -> bool:
     """Tell whether a line such as 0,5 is one number with a decimal comma, and not two numbers."""
     plain = [line.strip().replace("\N{MINUS SIGN}", "-") for line in lines]
-    if not all(re.fullmatch(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?", line) for line in plain):
+    numeric = [line for line in plain if re.match(r"[-+]?\d", line)]
+    plain = [line for line in numeric if re.fullmatch(r"[-+]?\d+(,\d+([eE][-+]?\d+)?)?", line)]
+    if len(plain) <= 0.9 * len(numeric) or not any("," in line for line in plain):
         return False
-    if any(re.match(r"-0,|.*,0\d|[^,]*$", line) for line in plain):
+    if any(re.match(r"-0,|.*,0\d|[^,]*$", line) for line in plain[1:-1]):
         return True
-    if all(a < b for a, b in pairwise(int(line.partition(",")[0]) for line in plain)):
+    if all(a < b for a, b in pairwise(int(line.partition(",")[0][:20]) for line in plain)):
         return False
     headings = [line for _, line in islice(rows(text), 1000) if not re.match(r"\s*[-+\d]", line)]
     if not headings:
@@ -106,33 +194,3 @@ def _are_decimals(text: str, lines: Sequence[str]) -> bool:
             "add a first row that names each column"
         )
     return "," not in headings[-1]
-
-
-def _head(
-    text: str, separator: str, kinds: dict[int, bool], read_number: Reader
-) -> tuple[int, list[list[str]]]:
-    """Return the number of the body's first row, and the rows of headings just above it."""
-
-    def filled(line: str) -> list[bool]:
-        row = split(line, separator) + [""] * (max(kinds) + 1)
-        return [
-            _is_stamp(row[at]) if is_stamp else reads(read_number, row[at])
-            for at, is_stamp in kinds.items()
-        ]
-
-    above: list[str] = []
-    for (number, line), (_, after) in pairwise(rows(text)):
-        here = filled(line)
-        # A first data row with a missing value must be refused later, not skipped as a heading.
-        has_fraction = any(here) and re.search(r"\d\.\d|;.*\d,\d", line)
-        is_holed = here[0] or (above and (has_fraction or _MISSING.fullmatch(line)))
-        if all(here) or (is_holed and all(filled(after))):
-            headings = [split(one.lstrip("#% "), separator) for one in above]
-            named = [row for row in headings if _count(row, kinds) >= min(len(kinds), 2)]
-            return number, named if len(kinds) > 1 else named[-1:]
-        above = [*above[-1:], line]
-    raise BadFileError(f"has too few rows of numbers; it needs {limits.MIN_LENGTH} or more")
-
-
-def _count(row: Sequence[str], kinds: dict[int, bool]) -> int:
-    return sum(bool(row[at].strip()) or at == 0 for at in kinds if at < len(row))

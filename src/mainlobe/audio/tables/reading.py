@@ -1,192 +1,159 @@
-"""A table of numbers as a recording. Amplitude 1 is full scale."""
+"""Read the columns of a table. A fault in one column is noted there, and spoils no other."""
 
-import codecs
+import math
 import re
 from array import array
-from dataclasses import replace
-from itertools import islice
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from mainlobe.audio.header import BadFileError, Sliceable, about, check_size, refusal
-from mainlobe.audio.recording import NoRateError, Recording, plain_rate
-from mainlobe.audio.tables import cells, clock
-from mainlobe.audio.tables.layout import Column, Layout, find_layout, rows
+from mainlobe.audio.columns import Columns
+from mainlobe.audio.header import BadFileError, Sliceable, check_size
+from mainlobe.audio.settings import stated_in
+from mainlobe.audio.tables import cells
+from mainlobe.audio.tables.body import Body, described, find_body
+from mainlobe.audio.tables.layout import Field, Layout, find_layout
+from mainlobe.audio.tables.lines import decoded, is_comment, rows
 from mainlobe.dsp.arrays import Floats
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo
 
-_SNIFFED_BYTES = 4096
-_NO_UNIT = "The times have no unit, and are taken as seconds; give the sample rate if they are not."
+
+class _Table(NamedTuple):
+    text: str
+    layout: Layout
+    body: Body
+    skipped: set[int]  # the rows within the body that hold no samples
+
+    def rows(self) -> Iterator[tuple[int, str]]:
+        first, last, skipped = self.body.first_row, self.body.last_row, self.skipped
+        return (one for one in rows(self.text) if first <= one[0] <= last and one[0] not in skipped)
 
 
-def is_text(data: Sliceable) -> bool:
-    """Tell whether a file starts with text. Every sound file has control bytes in its header."""
-    head = bytes(data[:_SNIFFED_BYTES])
-    text = head.decode(_encoding(head), "ignore")
-    return bool(text) and not re.search(r"[\0-\x08\x0e-\x19\x1b-\x1f]|^#!AMR", text)
-
-
-def read_table(data: Sliceable, name: str, sample_rate: float | None = None) -> Recording:
-    """Return a table as a recording, with a channel for each column of data.
-
-    If `sample_rate` is given, any column of times is ignored.
-    """
+def read_table(data: Sliceable, name: str) -> Columns:
+    """Return a table's columns of numbers and times, and what its head states about them."""
     check_size(len(data), name, limits.MAX_TEXT_BYTES)
-    text = _decoded(bytes(data[:]))
-    try:
-        layout = find_layout(text)
-        numbers = [one for one in layout.columns if not one.is_stamp]
-        row_numbers, values = _values(text, layout, numbers, layout.read_number)
-    except BadFileError as error:
-        raise refusal(name, str(error)) from None
-    columns = dict(zip(numbers, values, strict=True))
-    timing = _take_timing(columns, has_stamps=len(numbers) < len(layout.columns))
-    names = tuple(" ".join(one.headings)[:40] or f"Column {one.position + 1}" for one in columns)
-    recording = Recording(name, 0, np.array(list(columns.values())), columns=names)
-    if sample_rate:
-        return replace(recording, sample_rate=plain_rate(sample_rate))
-
-    def no_rate(template: str, **values: object) -> NoRateError:
-        return NoRateError(
-            lambda where: about(name, template.format(where=where, **values)), recording
+    text = decoded(data)
+    layout = find_layout(text)
+    table = _Table(text, layout, body := find_body(text, layout), set())
+    head = [_settings_cells(line, layout) for line in body.head + _beside(body, layout)]
+    if any(re.search("(?i)alternate lines", line) for line in body.head):
+        raise BadFileError("has its channels on alternate lines; export a column for each channel")
+    row_numbers, values, stray = _values(table)
+    is_usable = np.abs(values) <= limits.MAX_MODELLED
+    faults = _faults(table, [0 if one.all() else row_numbers[one.argmin()] for one in is_usable])
+    values[~is_usable] = np.nan
+    named = dict(zip(layout.fields, described(body, layout), strict=True))
+    columns = [
+        (named[field]._replace(fault=fault), row)
+        for field, fault, row in zip(layout.numbers, faults, values, strict=True)
+    ]
+    if stamps := [field for field in layout.fields if field.is_stamp]:
+        times_s, fault = _stamps_s(table, stamps, len(row_numbers))
+        columns.insert(0, (named[stamps[0]]._replace(unit="s", fault=fault), times_s))
+    warnings, untimed_fault = body.warnings, ""
+    if stray:
+        where = f"{echo(stray[1].strip())} in row {stray[0]}"
+        warnings = [*warnings, f"Rows without numbers were left out; the first is {where}."]
+        untimed_fault = (
+            f"has {where}, where a usable number belongs; correct it, or cut the file there"
         )
-
-    unit_s, warning = 1.0, ""
-    if len(numbers) < len(layout.columns):
-        try:
-            times = _stamps_s(text, layout)
-        except BadFileError as error:
-            raise no_rate("{why}, or give the sample rate {where}", why=str(error)) from None
-    elif timing:
-        times = timing[1]
-        unit_s = clock.unit_s(*timing) or 1.0
-        warning = _NO_UNIT if not clock.unit_s(*timing) and not (times % 1).any() else ""
-    else:
-        raise no_rate("has no column of times; give its sample rate {where}")
-    if (at := clock.uneven_at(times)) is not None:
-        steps = np.diff(times) * unit_s
-        raise no_rate(
-            "has uneven times: row {row} comes {step_s:.6g} s after the one before, and the mean "
-            "step is {mean_s:.6g} s; resample it, cut it at a gap, or give the sample rate {where} "
-            "to ignore the times",
-            row=row_numbers[at],
-            step_s=steps[at - 1],
-            mean_s=steps.mean(),
-        )
-    rate = clock.even_rate((times - times[0]) * unit_s)
-    if not limits.MIN_SAMPLE_RATE_HZ <= rate <= limits.MAX_SAMPLE_RATE_HZ:
-        raise no_rate("has times that mean {rate:g} Hz; give the sample rate {where}", rate=rate)
-    return replace(recording, sample_rate=plain_rate(rate), warning=warning)
+    stated = stated_in(head, layout.read_number)
+    return Columns(name, columns, stated, tuple(warnings), row_numbers.__getitem__, untimed_fault)
 
 
-def _encoding(head: bytes) -> str:
-    if head.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
-        return "utf-32"
-    if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return "utf-16"
-    for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if high_bytes.count(0) > 0.8 * len(high_bytes):
-            return name
-    return "utf-8"
+def _settings_cells(line: str, layout: Layout) -> list[str]:
+    return [line] if layout.separator == " " else cells.split(line, layout.separator)
 
 
-def _decoded(content: bytes) -> str:
-    encoding = _encoding(content[:_SNIFFED_BYTES])
-    try:
-        text = content.decode(encoding)
-    except UnicodeDecodeError:  # only the headings are affected, and cp1252 decodes µ correctly
-        text = content.decode("cp1252" if encoding == "utf-8" else encoding, "replace")
-    return re.sub(r"\r\r?\n?", "\n", text.lstrip("\ufeff"))
+def _beside(body: Body, layout: Layout) -> list[str]:
+    """Return the text that some instruments write beside the first rows, in other columns."""
+    own = {field.position for field in layout.fields}
+    table = (cells.split(line, layout.separator) for line in body.opening)
+    others = ([cell for at, cell in enumerate(row) if at not in own] for row in table)
+    return [layout.separator.join(row) for row in others if layout.separator != " " and any(row)]
 
 
-def _values(
-    text: str, layout: Layout, columns: list[Column], read: cells.Reader
-) -> tuple["array[int]", Floats]:
-    """Return the row numbers in the file, and the values of the columns."""
+def _values(table: _Table) -> tuple["array[int]", Floats, tuple[int, str] | None]:
+    """Return the rows' numbers, a row of values for each field, and the first row of mere text."""
+    layout, stray = table.layout, None
+    separator, positions = layout.separator, [field.position for field in layout.numbers]
+    is_plain = not any(field.label or field.unit for field in layout.numbers)
+    read = float if layout.read_number is cells.with_point else layout.read_number
+    starts = {cells.split(line, separator)[0] for line in table.body.head}
     numbers, values = array("I"), array("d")
-    positions = [column.position for column in columns]
-    for number, line in rows(text, layout.first_row):
-        row = cells.split(line, layout.separator)
-        try:
-            values.extend([read(row[position]) for position in positions])
+    for number, line in table.rows():
+        row = cells.split(line, separator)
+        try:  # most rows are plain numbers, and this is the quick way for them
+            own = [read(row[at]) for at in positions] if is_plain else None
         except (ValueError, IndexError):
-            if line.startswith(("# ", "% ")):
+            own = None
+        if own is None or line[0] in "#%":
+            found = [layout.value(row, field) for field in layout.numbers]
+            is_text = not layout.is_data(line)
+            is_repeat = is_comment(line) or (is_text and row[0] in starts)  # of a line of the head
+            if is_repeat or (is_text and not any(layout.holds(row, one) for one in layout.fields)):
+                table.skipped.add(number)
+                stray = stray or (None if is_repeat else (number, line))
                 continue
-            raise _fault(number, line, layout, columns, read) from None
+            own = [math.nan if value is None else value for value in found]
+        values.extend(own)
         numbers.append(number)
-    table = np.frombuffer(values).reshape(-1, len(columns)).T
-    if not (is_usable := (np.abs(table) <= limits.MAX_MODELLED).all(axis=0)).all():
-        number, line = next(rows(text, numbers[int(is_usable.argmin())]))
-        raise _fault(number, line, layout, columns, read)
-    if len(numbers) < limits.MIN_LENGTH:
-        raise BadFileError(f"has {len(numbers)} rows of numbers; it needs {limits.MIN_LENGTH}")
-    return numbers, table
+    return numbers, np.frombuffer(values).reshape(-1, len(positions)).T, stray
 
 
-def _fault(
-    number: int, line: str, layout: Layout, columns: list[Column], read: cells.Reader
-) -> BadFileError:
-    row = cells.split(line, layout.separator) + [""] * (columns[-1].position + 1)
-    column, cell = next(
-        (one, cell)
-        for one in columns
-        if not cells.reads(read, cell := row[one.position].strip())
-        or abs(read(cell)) > limits.MAX_MODELLED
-    )
-    what, kind = echo(cell) if cell else "a gap", "time" if column.is_stamp else "number"
-    return BadFileError(
-        f"has {what} in row {number}, column {column.position + 1}, where a usable {kind} "
-        "belongs; correct it, or cut the file there"
+def _faults(table: _Table, first_bad_rows: Sequence[int]) -> list[str]:
+    """Describe the first bad cell of each field. Row 0 stands for none."""
+    wanted = set(first_bad_rows) - {0}
+    lines = {number: line for number, line in table.rows() if number in wanted} if wanted else {}
+    return [
+        _fault(number, lines[number], table.layout, field) if number else ""
+        for number, field in zip(first_bad_rows, table.layout.numbers, strict=True)
+    ]
+
+
+def _fault(number: int, line: str, layout: Layout, field: Field) -> str:
+    cell = layout.cell(cells.split(line, layout.separator), field)
+    what, kind = echo(cell) if cell else "an empty cell", "time" if field.is_stamp else "number"
+    return (
+        f"has {what} in row {number}, column {field.position + 1}, where a usable {kind} belongs; "
+        "correct it, or cut the file there"
     )
 
 
-def _take_timing(
-    columns: dict[Column, Floats], *, has_stamps: bool
-) -> tuple[Column, Floats] | None:
-    """Remove the columns of times and row numbers, and return the first time column, if any."""
-    timing = None
-    for column, values in list(columns.items()):
-        is_first, is_last = column is next(iter(columns)), len(columns) == 1
-        is_free = is_first and not timing and not has_stamps and clock.rises(values)
-        is_bare = column.headings in ((), ("x",), ("X",))
-        if is_last:
-            break
-        if clock.is_time(column, values) or (is_free and is_bare and not clock.is_count(values)):
-            timing = timing or (column, values)
-        elif not (is_first and clock.rises(values) and clock.is_count(values)):
-            continue
-        del columns[column]
-    return timing
+def _stamps_s(table: _Table, fields: Sequence[Field], count: int) -> tuple[Floats, str]:
+    """Return the timestamps in seconds, or a fault. The date and the time may be in two columns.
 
-
-def _stamps_s(text: str, layout: Layout) -> Floats:
-    """Return the timestamps in seconds. The date and the time of day may be in two columns.
-
-    An ambiguous date such as 01/02 is read in the order that gives evenly spaced times.
+    An ambiguous date such as 01/02 is read in the order that gives the shorter span of time.
     """
-    columns = [one for one in layout.columns if one.is_stamp]
-    at, body = columns[0].position, islice(rows(text, layout.first_row), 2)
-    opening = [cells.split(line, layout.separator) for _, line in body]
-    if all(re.fullmatch(r"\d+:\d\d", "".join(row[at : at + 1]).strip()) for row in opening):
-        raise BadFileError("has times that may be hours or minutes; write them as 12:30:00")
-    is_split = columns[1:] and ":" not in opening[0][at]
+    layout = table.layout
+    opening = [
+        layout.cell(cells.split(one, layout.separator), fields[0]) for one in table.body.opening
+    ]
+    if all(re.fullmatch(r"\d+:\d\d", cell) for cell in opening[:2]):
+        return np.zeros(count), "has times that may be hours or minutes; write them as 12:30:00"
+    fields = fields[: 1 if ":" in opening[0] else 2]
     readings, faults = [], []
-    for is_day_first in (True, False):
-        try:
-            parts = [
-                _values(text, layout, [one], cells.stamp_reader(is_day_first=is_day_first))[1][0]
-                for one in columns[: 2 if is_split else 1]
-            ]
-        except BadFileError as error:
-            faults.append(error)
-            continue
-        times: Floats = np.sum(parts, axis=0)
-        if times.max() < cells.DAY_S:  # a time of day without a date wraps at midnight
-            times = np.unwrap(times, period=cells.DAY_S)
-        if clock.uneven_at(times) is None:
-            return times
-        readings.append(times)
+    for is_day_first in (True, False) if re.match(r"\d\d?[-./]\d\d?[-./]", opening[0]) else (True,):
+        readers = [(one, cells.stamp_reader(is_day_first=is_day_first)) for one in fields]
+        seconds = array("d")
+        for number, line in table.rows():
+            row, total = cells.split(line, layout.separator), 0.0
+            try:
+                for field, read in readers:
+                    total += read(row[field.position])
+            except (ValueError, IndexError, OverflowError):
+                faults.append(_fault(number, line, layout, field))
+                break
+            seconds.append(total)
+        else:
+            readings.append(np.frombuffer(seconds))
     if not readings:
-        raise faults[0]
-    return min(readings, key=np.ptp)
+        return np.zeros(count), faults[0]
+    times_s = min(readings, key=np.ptp)
+    has_date = len(fields) > 1 or re.search(r"\d[-./ ]\w+[-./ ]\d", opening[0])
+    # A time of day without a date wraps at midnight.
+    return times_s if has_date or times_s.max() > cells.DAY_S else np.unwrap(
+        times_s, period=cells.DAY_S
+    ), ""

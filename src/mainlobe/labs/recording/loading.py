@@ -3,36 +3,47 @@
 import os
 import warnings
 
-from mainlobe.audio.decoding import read_recording
-from mainlobe.audio.recording import mono
-from mainlobe.dsp.arrays import Floats
-from mainlobe.scene.values import as_path, as_sample_rate, as_whole
+import numpy as np
+
+from mainlobe.audio.channels import Choice, as_channel
+from mainlobe.audio.decoding import read_channel
+from mainlobe.dsp.arrays import Samples
+from mainlobe.scene.values import as_path, as_sample_rate, as_switch
 
 
 def load(
-    path: str | os.PathLike[str], *, channel: int | None = None, sample_rate: float | None = None
-) -> tuple[Floats, float]:
-    """Return the samples and sample rate of a sound file or a table. Nothing is resampled.
+    path: str | os.PathLike[str],
+    *,
+    channel: int | str | None = None,
+    sample_rate: float | None = None,
+    complex: bool = False,  # noqa: A002 (the name of the flag)
+) -> tuple[Samples, float]:
+    """Return the samples and the sample rate of a sound file, a table or an array.
+
+    Whatever had to be assumed, left out or resampled is reported as a warning.
 
     Parameters
     ----------
     path : any file that the `mainlobe` command reads.
-    channel : the channel, or a table's column of data, counted from 1. The default is the mean of
-        a sound's channels, or a table's first column of data.
-    sample_rate : in Hz, for a table. It is needed if the table has no column of times, and
-        overrides the times if it has one.
+    channel : a channel or a column of data, counted from 1, or a column's name with or without its
+        unit. The default is the mean of a sound's channels, a table's columns I and Q, or else its
+        first column of data.
+    sample_rate : in Hz, for a table or an array. It is needed if the file gives no rate, and
+        overrides the file's own.
+    complex : whether to read the channel as I and the next one as Q.
 
     Returns
     -------
-    A pair: a 1-D array of samples, with full scale at 1, and their rate in Hz.
+    A pair: a 1-D array of real or complex samples, and their rate in Hz. The samples are in the
+    file's unit. For a sound, or for I/Q stored as integers, full scale is 1.
 
     >>> samples, sample_rate = load("memo.m4a")
     >>> samples.ndim
     1
     """
-    chosen = None if channel is None else as_whole(channel, "channel")
+    choice = Choice(as_channel(channel), as_switch(complex, "complex"))
     rate = None if sample_rate is None else as_sample_rate(sample_rate)
-    sound = mono(read_recording(as_path(path, "path"), rate), chosen)
+    sound = read_channel(as_path(path, "path"), choice, rate)
     if sound.warning:
         warnings.warn(sound.warning, stacklevel=2)
-    return sound.samples.astype(float), sound.sample_rate
+    return sound.samples.astype(np.result_type(sound.samples, float)), sound.sample_rate

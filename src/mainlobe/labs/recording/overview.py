@@ -4,11 +4,15 @@ import math
 from dataclasses import dataclass
 from functools import lru_cache
 
-from mainlobe.audio.recording import Mono, Recording, mono
+import numpy as np
+
+from mainlobe.audio.channels import Choice, mono
+from mainlobe.audio.recording import Mono, Recording
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.peaks.curves import POINTS
 from mainlobe.dsp.pitch.parameters import AUDIO_RATES_HZ
 from mainlobe.dsp.spectrogram import outline, spectrogram
+from mainlobe.dsp.spectrum import fast_size
 from mainlobe.labs.recording.example import example_note
 from mainlobe.labs.recording.frame_peaks import check_frame, default_length
 from mainlobe.labs.recording.pitch import note_frame
@@ -26,26 +30,28 @@ _mono = lru_cache(maxsize=1)(mono)
 
 @dataclass(frozen=True, eq=False)
 class Overview:
-    """The waveform's outline and the spectrogram."""
+    """The outline of the waveform, or of its real part, and the spectrogram."""
 
     times_s: Floats
     lowest: Floats
     highest: Floats
     levels_db: Floats
-    top_hz: float
+    band_hz: tuple[float, float]  # of the spectrogram
 
 
 @lru_cache(maxsize=1)
 def overview(sound: Mono) -> Overview:
     """Return the sound's outline and spectrogram, whose sizes do not grow with its length."""
     rate = sound.sample_rate
-    starts, lowest, highest = outline(sound.samples, POINTS)
+    starts, lowest, highest = outline(sound.samples.real, POINTS)
     length = 1 << max(round(math.log2(_FRAME_S * rate)), 0)
     rows = math.ceil(_HIGHEST_HZ * length / rate)
-    if not _SOUND_RATES_HZ[0] <= rate <= _SOUND_RATES_HZ[1]:  # not music, so show the whole band
-        length, rows = 512, 256
-    levels_db = spectrogram(sound.samples, length, _COLUMNS, rows)
-    return Overview(starts / rate, lowest, highest, levels_db, rows * rate / length)
+    if not (sound.source.is_sound and _SOUND_RATES_HZ[0] <= rate <= _SOUND_RATES_HZ[1]):
+        length = min(max(fast_size(len(sound.samples) / 8, most_odd=1), 16), 512)
+        rows = length // 2  # not music, so show the whole band
+    levels_db, top_hz = spectrogram(sound.samples, length, _COLUMNS, rows), rows * rate / length
+    band_hz = -top_hz * np.iscomplexobj(sound.samples), top_hz
+    return Overview(starts / rate, lowest, highest, levels_db, band_hz)
 
 
 @lru_cache(maxsize=1)
@@ -55,12 +61,19 @@ def automatic_frame(sound: Mono, length: int | None = None) -> tuple[int, int]:
     A brief sound is centred in the frame, where the window is highest. Unless `length` is given,
     the frame is then only as long as that sound.
     """
-    total, (start, own) = len(sound.samples), note_frame(sound)
-    usual = default_length(sound.sample_rate, total)
+    usual = default_length(sound.sample_rate, total := len(sound.samples))
+    if not sound.source.is_sound:  # other data has no attack to skip
+        return 0, length or usual
+    start, own = note_frame(sound)
     is_audio = AUDIO_RATES_HZ[0] <= sound.sample_rate <= AUDIO_RATES_HZ[1]
     is_brief = is_audio and own < _BRIEF_S * sound.sample_rate
     length = length or (min(max(own, _LEAST_LENGTH), usual) if is_brief else usual)
     return max(min(start - is_brief * max(length - own, 0) // 2, total - length), 0), length
+
+
+def choice_of(display: Display) -> Choice:
+    """Return what the page's controls ask of a recording."""
+    return Choice(display.channel or None, display.iq, display.full_scale)
 
 
 def chosen_frame(recording: Recording | None, display: Display) -> tuple[Mono, int, int]:
@@ -68,7 +81,7 @@ def chosen_frame(recording: Recording | None, display: Display) -> tuple[Mono, i
 
     If there is no recording, use the example note.
     """
-    sound = _mono(recording or example_note(), display.channel or None)
+    sound = _mono(recording or example_note(), choice_of(display))
     total, rate = len(sound.samples), sound.sample_rate
     if display.start is None:
         start, length = automatic_frame(sound, display.frame_length)

@@ -1,6 +1,7 @@
 """The pitch of a note and the stiffness of its string."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from typing import Any, NamedTuple
 
@@ -20,7 +21,7 @@ from mainlobe.errors import SettingError
 from mainlobe.labs.samples import as_sound
 from mainlobe.results import Pictured
 from mainlobe.scene import limits
-from mainlobe.scene.numbers import in_a_row
+from mainlobe.scene.numbers import in_a_row, scale_for
 from mainlobe.scene.values import as_number, as_sample_rate, check_range
 from mainlobe.sentences import Verdict
 from mainlobe.steps import Steps, finish
@@ -170,7 +171,7 @@ def _measure(
     fit, vibrato = estimate.series.fit, estimate.vibrato
     if numbers := chord_numbers(estimate.series):
         low, high = (number * scale * fit.fundamental_hz for number in numbers)
-        reason = f"the partials fit two notes, at {low:.5g} and {high:.5g} Hz."
+        reason = f"the partials fit two notes, at {_in_hz([low, high])}."
         return no_pitch(Verdict("No one pitch", reason), (low, high))
     note = Partials(
         *frame_s,
@@ -218,11 +219,13 @@ def _why_no_pitch(tones_hz: tuple[float, ...]) -> Verdict:
         return Verdict(
             "No one pitch", f"the {len(tones_hz)} loudest tones form no convincing series."
         )
-    count, named = (
-        "two" if len(tones_hz) == 2 else len(tones_hz),
-        in_a_row([f"{hz:.5g}" for hz in tones_hz]),
-    )
-    return Verdict("No one pitch", f"{count} tones, at {named} Hz, form no convincing series.")
+    count, named = "two" if len(tones_hz) == 2 else len(tones_hz), _in_hz(tones_hz)
+    return Verdict("No one pitch", f"{count} tones, at {named}, form no convincing series.")
+
+
+def _in_hz(all_hz: Sequence[float]) -> str:
+    unit, size, _ = scale_for(max(all_hz), 1)
+    return f"{in_a_row([f'{hz / size:.5g}' for hz in all_hz])} {unit}"
 
 
 def _remarks(estimate: PitchEstimate) -> str:

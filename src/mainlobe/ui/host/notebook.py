@@ -10,9 +10,9 @@ import panel as pn
 import param
 from panel.viewable import Viewer
 
-from mainlobe.audio.recording import Recording, plain_rate
+from mainlobe.audio.recording import Column, Recording, plain_rate
 from mainlobe.errors import SettingError
-from mainlobe.labs.samples import as_sound, refusal
+from mainlobe.labs.samples import as_channel, refusal
 from mainlobe.scene import limits
 from mainlobe.scene.keys import KEYS
 from mainlobe.scene.link import State
@@ -22,6 +22,8 @@ from mainlobe.scene.scene import Scene, as_scene
 from mainlobe.scene.values import as_path, as_sample_rate
 from mainlobe.ui.explorer import Explorer
 from mainlobe.ui.host.component import Page
+
+_SOUND_RATES_HZ = 8000, 192_000
 
 
 class App(Viewer):
@@ -109,10 +111,13 @@ def _listed(key: str, names: object) -> str:
 def _recording(samples: Any, sample_rate: object) -> Recording:
     if samples is None or sample_rate is None:
         raise refusal("give both samples and sample_rate, or neither")
-    channel = as_sound(samples).copy()
+    channel = as_channel(samples).copy()
     if len(channel) < limits.MIN_LENGTH:
         raise refusal(f"{len(channel)} are too few; give {limits.MIN_LENGTH} or more")
-    return Recording("Your samples", plain_rate(as_sample_rate(sample_rate)), channel[None])
+    rate = plain_rate(as_sample_rate(sample_rate))
+    # Samples at a rate that sounds do not have are taken as plain data, with no notes.
+    columns = () if _SOUND_RATES_HZ[0] <= rate <= _SOUND_RATES_HZ[1] else (Column("the array"),)
+    return Recording("Your samples", rate, channel[None], "", columns, "given", None)
 
 
 _scripts_run: list[int] = []  # the runs of cells into which this module has put Panel's scripts

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mainlobe.audio.recording import Mono
+from mainlobe.audio.recording import Mono, Source
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.finding import CHANGE_KEYS
 from mainlobe.dsp.tuning import nearest_note
@@ -16,8 +16,9 @@ from mainlobe.errors import InputError
 from mainlobe.labs.recording import frame_peaks as lab
 from mainlobe.labs.recording.own_samples import ERROR_KEYS
 from mainlobe.plotting.plot import Axis, Line, Plot, Points, Range
-from mainlobe.plotting.wording import fixed, significant
+from mainlobe.plotting.wording import fixed, scaled, significant
 from mainlobe.scene import limits
+from mainlobe.scene.numbers import in_units, scale_for
 from mainlobe.scene.scene import Settings
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.fields import action, button, segmented, tucked, zoom_buttons
@@ -30,33 +31,41 @@ _COLUMNS = ("frequency_hz", "note", "cents", "level_db", "phase_deg", *ERROR_KEY
 def frame_cards(store: Store, sound: Mono, start: int, length: int) -> list[Card]:
     """Return the spectrum and peak cards for the `length` samples that begin at `start`."""
     result = frame_result(store, sound, start, length)
-    return [_spectrum_card(store, result), _table_card(result)]
+    return [_spectrum_card(store, result, sound.source), _table_card(result, sound.source)]
 
 
 def frame_answer(store: Store, sound: Mono, start: int, length: int) -> str:
     """Return a sentence that gives the frame's strongest peak."""
-    peaks = frame_result(store, sound, start, length).peaks
-    frame = f"the frame at {fixed(start / sound.sample_rate, 3, 's')}"
-    if not peaks:
+    result, source = frame_result(store, sound, start, length), sound.source
+    frame = f"the frame at {significant(start / sound.sample_rate, 3, 's')}"
+    if not result.peaks:
         return f"{frame} has no peaks."
-    frequency_hz, level_db, _ = max(peaks, key=lambda peak: peak.level_db)
+    frequency_hz, level_db, _ = max(result.peaks, key=lambda peak: peak.level_db)
+    beside = f" ({nearest_note(frequency_hz).name})" if source.is_sound else ""
+    if source.center_frequency_hz is not None:
+        beside = f" from the centre, or {_absolute(frequency_hz, result, source)}"
     return (
-        f"the strongest in {frame} is {fixed(frequency_hz, 2, 'Hz')} "
-        f"({nearest_note(frequency_hz)[0]}), at {fixed(level_db, 1, 'dBFS')}."
+        f"the strongest in {frame} is {scaled(frequency_hz, result.scale())}{beside}, "
+        f"at {fixed(level_db, 1, source.level_unit)}."
     )
 
 
 def frame_peaks_csv(store: Store, sound: Mono, start: int, length: int) -> str:
     """Return the table of peaks as CSV, at full precision."""
-    stream = io.StringIO()
-    writer = csv.DictWriter(stream, _COLUMNS)
+    stream, has_center = io.StringIO(), sound.source.center_frequency_hz is not None
+    writer = csv.DictWriter(stream, [*_COLUMNS, *["absolute_frequency_hz"] * has_center])
     writer.writeheader()
-    writer.writerows(frame_result(store, sound, start, length).rows())
+    writer.writerows(frame_result(store, sound, start, length).rows(sound.source))
     return stream.getvalue()
 
 
+def _absolute(frequency_hz: float, result: lab.FramePeaks, source: Source) -> str:
+    center_hz = source.center_frequency_hz or 0
+    return scaled(center_hz + frequency_hz, scale_for(center_hz, result.settings.bin_hz / 100))
+
+
 def frame_result(store: Store, sound: Mono, start: int, length: int) -> lab.FramePeaks:
-    frame = sound.samples[start : start + length].astype(float)
+    frame = sound.samples[start : start + length]
     chosen, changes = store.scene.settings, []
     estimator = ESTIMATORS[chosen.estimator]
     # No step may take longer than the largest FFT, or it would freeze the page for many seconds.
@@ -70,14 +79,16 @@ def frame_result(store: Store, sound: Mono, start: int, length: int) -> lab.Fram
     except InputError as error:  # some windows need more samples than this frame has
         settings = lab.frame_settings(chosen.replace(window="hann"), sound.sample_rate, length)
         changes.append(error.labelled("Hann is used in place of this window"))
-    return _measured(frame.tobytes(), settings, store.display.count, tuple(changes))
+    return _measured(
+        frame.tobytes(), frame.dtype.str, settings, store.display.count, tuple(changes)
+    )
 
 
 @lru_cache(maxsize=1)  # keyed by the frame's bytes, so that a closed recording can be freed
 def _measured(
-    frame: bytes, settings: Settings, count: int, changes: tuple[str, ...]
+    frame: bytes, dtype: str, settings: Settings, count: int, changes: tuple[str, ...]
 ) -> lab.FramePeaks:
-    result = lab.frame_peaks(np.frombuffer(frame), settings, count)
+    result = lab.frame_peaks(np.frombuffer(frame, dtype), settings, count)
     return replace(result, warnings=changes + result.warnings)
 
 
@@ -86,16 +97,17 @@ _curve = lru_cache(maxsize=1)(lab.FramePeaks.curve)  # other cards' slow work ca
 
 def _band(store: Store, result: lab.FramePeaks) -> Range:
     band, nyquist_hz = store.display.band, result.settings.sample_rate / 2
-    if isinstance(band, tuple) and max(band[0], 0) < min(band[1], nyquist_hz):
-        return max(band[0], 0), min(band[1], nyquist_hz)
+    least_hz = -nyquist_hz if np.iscomplexobj(result.samples) else 0
+    if isinstance(band, tuple) and max(band[0], least_hz) < min(band[1], nyquist_hz):
+        return max(band[0], least_hz), min(band[1], nyquist_hz)
     if band == "full" or not result.clear_peaks:
-        return 0, nyquist_hz
+        return least_hz, nyquist_hz
     low, high = result.clear_peaks[0].frequency_hz, result.clear_peaks[-1].frequency_hz
     margin = max(12 * result.settings.bin_hz, (high - low) / 12)
-    return store.steady("frame-band", (max(0, low - margin), min(nyquist_hz, high + margin)))
+    return store.steady("frame-band", (max(least_hz, low - margin), min(nyquist_hz, high + margin)))
 
 
-def _spectrum_card(store: Store, result: lab.FramePeaks) -> Card:
+def _spectrum_card(store: Store, result: lab.FramePeaks, source: Source) -> Card:
     low, high = _band(store, result)
     curve_hz, curve_db = _curve(result, low, high)
     shown = [peak for peak in result.peaks if low <= peak.frequency_hz <= high]
@@ -103,20 +115,22 @@ def _spectrum_card(store: Store, result: lab.FramePeaks) -> Card:
     highest_db = max([*levels_db, curve_db.max(initial=-400)]) if result.peaks else -10
     top = 10 * math.ceil(highest_db / 10 + 0.3)
     bottom = min(top - 90, 10 * math.floor(min(levels_db, default=top) / 10 - 1))
-    y = Axis("Level (dBFS)", *store.steady("frame-levels", (bottom, top)))
+    y = Axis(f"Level ({source.level_unit})", *store.steady("frame-levels", (bottom, top)))
     series = [
         Line("spectrum", curve_hz, curve_db, width=1.2),
         Points("peaks", [peak.frequency_hz for peak in shown], levels_db, "tone-2", "x", 11),
     ]
     tallest = max(shown, key=lambda peak: peak.level_db, default=None)
     center_hz = tallest.frequency_hz if tallest else (low + high) / 2
-    summary = f"Spectrum of the frame from {low:.6g} to {high:.6g} Hz. Peaks: {len(shown)}"
+    band = f"{in_units(low, 'Hz', 6)} to {in_units(high, 'Hz', 6)}"
+    summary = f"Spectrum of the frame from {band}. Peaks: {len(shown)}"
+    axis = "Frequency" if source.center_frequency_hz is None else "Frequency from the centre"
     return Card(
         "frame-spectrum",
         "Spectrum of the frame",
         "Each ✕ is a peak that is not just leakage. Drag across the plot to zoom.",
-        Plot(Axis("Frequency (Hz)", low, high), y, series),
-        summary + (f", the highest at {fixed(center_hz, 2, 'Hz')}." if tallest else "."),
+        Plot(Axis(f"{axis} (Hz)", low, high), y, series),
+        summary + (f", the highest at {scaled(center_hz, result.scale())}." if tallest else "."),
         tools=tucked(
             "Axes",
             segmented(
@@ -129,33 +143,42 @@ def _spectrum_card(store: Store, result: lab.FramePeaks) -> Card:
     )
 
 
-def _table_card(result: lab.FramePeaks) -> Card:
+def _table_card(result: lab.FramePeaks, source: Source) -> Card:
     body: Content = tag("p", "This frame has no peaks. Choose another, or a longer one.")
     if result.peaks:
-        headings = ("Hz", "Note", "Cents", "dBFS", "Phase", "Two tones")
-        body = table(headings, _rows(result), "Peaks of the frame")
+        beside = ["Note", "Cents"] * source.is_sound
+        beside += ["Absolute"] * (source.center_frequency_hz is not None)
+        headings = (result.scale().unit, *beside, source.level_unit, "Phase", "Two tones")
+        body = table(headings, _rows(result, source), "Peaks of the frame")
+    reference = (
+        "A full-scale sinusoid reads 0 dBFS."
+        if source.full_scale
+        else f"A sinusoid of amplitude {f'1 {source.unit}'.strip()} reads 0 dB."
+    )
     return Card(
         "frame-peaks",
         "Peaks",
-        "A full-scale sinusoid reads 0 dBFS. One bin, fs/M, is "
-        f"{significant(result.settings.bin_hz, 4, 'Hz')}.",
+        f"{reference} One bin, fs/M, is {in_units(result.settings.bin_hz, 'Hz', 4)}.",
         body=([tag("p.refusal", text, role="status") for text in result.warnings], body),
         tools=action("save", "peaks", "Save as CSV"),
     )
 
 
 @lru_cache(maxsize=1)
-def _rows(result: lab.FramePeaks) -> list[list[Content]]:
+def _rows(result: lab.FramePeaks, source: Source) -> list[list[Content]]:
     rows: list[list[Content]] = []
+    scale = result.scale()
     for position, (frequency_hz, level_db, phase_deg) in enumerate(result.peaks):
-        name, cents = nearest_note(frequency_hz)
-        send = None
+        send, beside = None, []
         if position + 1 < len(result.peaks):
             link = f"view=two-tones&band=tones&{lab.pair_scene(result, position).to_text()}"
-            label = f"With next: send {frequency_hz:.2f} Hz and the next peak to Two tones"
+            label = f"With next: send {scale.text(frequency_hz)} and the next peak to Two tones"
             send = button("set", link, "With next", aria_label=label, title=label)
-        note = [name, fixed(cents, 1, signed=True)]
-        rows.append(
-            [fixed(frequency_hz, 2), *note, fixed(level_db, 2), fixed(phase_deg, 1, "°"), send]
-        )
+        if source.is_sound:
+            name, cents = nearest_note(frequency_hz)
+            beside = [name, fixed(cents, 1, signed=True)]
+        elif source.center_frequency_hz is not None:
+            beside = [_absolute(frequency_hz, result, source)]
+        own = scaled(frequency_hz, scale, with_unit=False)
+        rows.append([own, *beside, fixed(level_db, 2), fixed(phase_deg, 1, "°"), send])
     return rows

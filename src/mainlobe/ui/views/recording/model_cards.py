@@ -8,8 +8,8 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.levels import error_db
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import model as lab
-from mainlobe.plotting.recording import loudest_notes, tracks_plot
-from mainlobe.plotting.wording import fixed, significant
+from mainlobe.plotting.recording import loudest_notes, note_name, tracks_plot
+from mainlobe.plotting.wording import fixed, hertz, significant
 from mainlobe.scene.limits import MAX_GAIN_DB
 from mainlobe.scene.numbers import format_number
 from mainlobe.scene.readers import as_text
@@ -44,7 +44,7 @@ def model_cards(store: Store, sound: Mono) -> list[Card]:
         Card(
             "resynthesis",
             "Resynthesis",
-            "The remainder is the original minus the tones: noise and attack transients. "
+            "The remainder is the original minus the tones: noise and sudden changes. "
             + (
                 "The mix is the chosen note alone."
                 if _chosen_note(store, model)
@@ -177,7 +177,7 @@ def _groups_table(store: Store, model: lab.Model) -> Html | None:
     rows: list[list[Content]] = [
         [
             str(number),
-            fixed(group.fundamental_hz, 1, "Hz"),
+            hertz(group.fundamental_hz),
             fixed(gains_db[number - 1], 0, "dB", signed=True),
             [nudge(number, "Lower", -_STEP_DB), " ", nudge(number, "Raise", _STEP_DB)],
             button(
@@ -202,6 +202,6 @@ def _note_menu(model: lab.Model, chosen: int) -> Html:
     for number, note in sorted(loudest_notes(model, chosen)):
         point = ((note.start_s + note.end_s) / 2, note.fundamental_hz)
         value = ":".join(as_text(float(f"{one:.7g}")) for one in point)
-        text = f"{note.name} at {significant(note.start_s, 3, 's') if note.start_s else '0 s'}"
+        text = f"{note_name(model, note)} at {significant(note.start_s, 3, 's')}"
         entries.append(tag("option", text, value=value, selected=number == chosen))
     return tag("select", entries, id="note", data_key="note", aria_label="The note to solo")

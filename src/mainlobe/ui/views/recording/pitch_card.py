@@ -4,7 +4,8 @@ from mainlobe.audio.recording import Mono
 from mainlobe.dsp.tuning import nearest_note
 from mainlobe.labs.recording.pitch import Partials, string_stiffness
 from mainlobe.plotting.recording import stretch_plot
-from mainlobe.plotting.wording import decimals_for, fixed, significant
+from mainlobe.plotting.wording import decimals_for, fixed, hertz, scaled, significant
+from mainlobe.scene.numbers import scale_for
 from mainlobe.ui.kit.cards import Card
 from mainlobe.ui.kit.html import tag
 from mainlobe.ui.store import Store
@@ -20,11 +21,8 @@ def pitch_answer(store: Store, sound: Mono) -> str:
     if note.fundamental_hz is None:
         return why_none
     name, cents = nearest_note(note.fundamental_hz)
-    decimals = max(1, decimals_for(note.fundamental_hz / 100))
-    return (
-        f"its partials fit a fundamental of {fixed(note.fundamental_hz, decimals, 'Hz')}, which is "
-        f"{name}, {fixed(cents, 0, 'cents', signed=True)}.{_vibrato(note)}"
-    )
+    named = f", which is {name}, {fixed(cents, 0, 'cents', signed=True)}" * sound.source.is_sound
+    return f"its partials fit a fundamental of {hertz(note.fundamental_hz)}{named}.{_vibrato(note)}"
 
 
 def stiffness_card(store: Store, sound: Mono) -> Card:
@@ -34,7 +32,7 @@ def stiffness_card(store: Store, sound: Mono) -> Card:
     note, fit, _ = job.fresh or (None, None, "")
     words, frame = "Measuring…", None
     if note:
-        words = _in_words(note)
+        words = _in_words(note, is_sound=sound.source.is_sound)
         end_s = note.start_s + note.duration_s
         decimals = max(2, decimals_for(note.duration_s))
         span = f"{fixed(note.start_s, decimals)} to {fixed(end_s, decimals, 's')}"
@@ -51,18 +49,17 @@ def stiffness_card(store: Store, sound: Mono) -> Card:
     )
 
 
-def _in_words(note: Partials) -> str:
+def _in_words(note: Partials, *, is_sound: bool) -> str:
     if note.fundamental_hz is None:
         return note.note
     name, cents = nearest_note(note.fundamental_hz)
     error_hz = max(
         note.fundamental_error_hz or 0, min(_FINEST_HZ, _FINEST_SHARE * note.fundamental_hz)
     )
-    decimals = decimals_for(error_hz)
-    pitch = (
-        f"f0 = {fixed(note.fundamental_hz, decimals)} ± {fixed(error_hz, decimals, 'Hz')} "
-        f"({name}, {fixed(cents, 0, 'cents', signed=True)}).{_vibrato(note)}"
-    )
+    scale = scale_for(note.fundamental_hz, error_hz, least_decimals=0)
+    f0 = f"{scaled(note.fundamental_hz, scale, with_unit=False)} ± {scaled(error_hz, scale)}"
+    named = f" ({name}, {fixed(cents, 0, 'cents', signed=True)})" * is_sound
+    pitch = f"f0 = {f0}{named}.{_vibrato(note)}"
     if note.inharmonicity is None:
         return f"{pitch} {note.note}"
     error = significant(note.inharmonicity_error or 0, 1)

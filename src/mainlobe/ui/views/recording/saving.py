@@ -4,6 +4,7 @@ from functools import partial
 
 from mainlobe.audio.playback import Sound, for_listening
 from mainlobe.dsp.levels import within_ceiling
+from mainlobe.errors import InputError
 from mainlobe.labs.recording.model import part_to_save
 from mainlobe.labs.recording.overview import chosen_frame
 from mainlobe.labs.recording.pitch import find_partials
@@ -21,10 +22,14 @@ def _peaks(store: Store) -> File:
 
 def _results(store: Store) -> File:
     sound, start, length = chosen_frame(store.recording, store.display)
+    peaks = frame_result(store, sound, start, length).to_dict(
+        start / sound.sample_rate, sound.source
+    )
+    if sound.source.is_complex:
+        return json_file(peaks)
     pitch = find_partials(sound.samples, sound.sample_rate).to_dict()
     # The partials are measured in a frame of their own, whose times the peaks would overwrite.
     pitch |= {f"partials_{key}": pitch[key] for key in ("start_s", "duration_s")}
-    peaks = frame_result(store, sound, start, length).to_dict(start / sound.sample_rate)
     return json_file(pitch | peaks)
 
 
@@ -33,9 +38,17 @@ def _script(store: Store) -> File:
     display = store.display
     sound, start, length = chosen_frame(store.recording, display)
     path = store.recording.name if store.recording else "mainlobe-original.wav"
-    channel = ["--channel", str(display.channel)] if display.channel else []
-    if store.recording and store.recording.columns:
-        channel += ["--sample-rate", str(sound.sample_rate)]
+    is_real = not sound.source.is_complex
+    given = {
+        "channel": display.channel,
+        "sample-rate": _given_rate(store),
+        "full-scale": display.full_scale,
+    }
+    channel = [word for flag, value in given.items() if value for word in (f"--{flag}", str(value))]
+    channel += ["--complex"] * display.iq
+    commands = (
+        '["peaks", *file, *frame], ["partials", *file]' if is_real else '["peaks", *file, *frame],'
+    )
     flags = {"start": start / sound.sample_rate, "count": display.count}
     settings = dict(pairs_of(frame_result(store, sound, start, length).settings))
     del settings["sample-rate"]  # the file has its own
@@ -45,16 +58,25 @@ def _script(store: Store) -> File:
         "",
         f"file = {['./' + path, *channel]!r}  # the sound, in this folder",
         f"frame = {[f'--{name}={value}' for name, value in (flags | settings).items()]!r}",
-        'for command in (["peaks", *file, *frame], ["partials", *file]):',
+        f"for command in ({commands}):",
         '    subprocess.run([sys.executable, "-m", "mainlobe", *command], check=True)',
-        *(_model_lines(store, path) if "model" in asked_topics(store) else []),
+        *(_model_lines(store, path) if is_real and "model" in asked_topics(store) else []),
+    )
+
+
+def _given_rate(store: Store) -> float | None:
+    recording = store.recording
+    return (
+        recording.sample_rate
+        if recording and recording.rate_from == "given" and recording.columns
+        else None
     )
 
 
 def _model_lines(store: Store, path: str) -> list[str]:
     choice = f", channel={store.display.channel}" * bool(store.display.channel)
-    if store.recording and store.recording.columns:
-        choice += f", sample_rate={store.recording.sample_rate!r}"
+    if rate := _given_rate(store):
+        choice += f", sample_rate={rate!r}"
     return [
         "",
         "import numpy as np",
@@ -72,6 +94,8 @@ def _model_lines(store: Store, path: str) -> list[str]:
 
 def _sound(name: str, store: Store, *, to_listen: bool = False) -> File:
     sound = chosen_frame(store.recording, store.display)[0]
+    if sound.source.is_complex:
+        raise InputError("These samples are complex (I/Q), so they cannot be saved as a sound.")
     samples = model_sound(store, sound, name)
     if to_listen:
         return wav_file(for_listening(samples, sound.sample_rate), name)

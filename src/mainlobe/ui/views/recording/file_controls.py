@@ -1,0 +1,64 @@
+"""The controls that open a file and choose what to read of it, and the line on what was read."""
+
+from mainlobe.audio.channels import channel_names, i_and_q
+from mainlobe.audio.recording import Recording, Source
+from mainlobe.scene import limits
+from mainlobe.ui.kit import controls
+from mainlobe.ui.kit.fields import action, number, refusal
+from mainlobe.ui.kit.html import Content, tag
+from mainlobe.ui.store import Store
+
+_RECORD_S = 4
+
+
+def file_controls(
+    store: Store, recording: Recording, source: Source | None = None
+) -> dict[str, Content]:
+    """Return the controls for a recording. `source` is None if it cannot be analysed yet."""
+    place = "goes to the Python behind this page" if store.is_native else "stays on this computer"
+    is_own, rate = store.recording or store.unrated, recording.sample_rate
+    file = (
+        tag(
+            "label.drop",
+            tag("input", id="file", type="file", multiple=True),
+            tag("strong", "Choose a file, or drop it here"),
+            tag("small", f"A sound, a CSV, an array or I/Q. It {place}."),
+            id="drop",
+        ),
+        tag(
+            "div.tools.record",
+            action("record", str(_RECORD_S), "● Record", id="record", aria_pressed="false"),
+            tag("small", f"{_RECORD_S} s from the microphone. Try a whistle."),
+        ),
+        refusal(store, "file"),
+        tag("p.file-name", recording.name, id="file-name"),
+        tag("p.note", str(source), id="file-source") if source and is_own else None,
+        number(store, "file-rate", "Sample rate", float(f"{rate:.10g}") or "", "Hz")
+        if recording.with_rate
+        else None,
+        action("example", "", "Back to the example", class_="quiet", id="example")
+        if is_own
+        else None,
+    )
+    if store.unrated:
+        return {"file": file}
+    display, names = store.display, channel_names(recording)
+    default = "I and Q" if i_and_q(recording) else "" if recording.columns else "Mean of all"
+    channels = (
+        {"0": "Channel 1" if display.iq and not recording.columns else default} if default else {}
+    )
+    for at, name in enumerate(names[: limits.MAX_CHANNELS], 1):
+        channels[str(at)] = str(name) if recording.columns else name.name.capitalize()
+    may_pair = display.iq or (len(names) > 1 and not (source and source.is_complex))
+    shown = display.channel or int(not default)
+    unit = source.unit if source else ""
+    return {
+        "file": file,
+        "channel": controls.setting(store, "channel", value=shown, options=channels)
+        if names[1:]
+        else None,
+        "iq": controls.setting(store, "iq") if may_pair else None,
+        "full-scale": number(store, "full-scale", "Full scale", display.full_scale or "", unit)
+        if display.full_scale or (source and not recording.full_scale)
+        else None,
+    }
