@@ -227,7 +227,8 @@ def ensure_browser() -> str:
 
 def run_checks(pytest_arguments: "list[str]") -> int:
     """Run every check even after one fails, so that one run shows all that is wrong."""
-    pytest = ["-m", "pytest", "--numprocesses=2", "--dist=loadfile", *pytest_arguments]
+    # Browser tests often wait, so three workers keep two cores busy.
+    pytest = ["-m", "pytest", "--numprocesses=3", "--dist=loadfile", *pytest_arguments]
     checks: dict[str, list[str | Path]] = {
         "ruff check": [PYTHON, "-m", "ruff", "check"],
         "ruff format": [PYTHON, "-m", "ruff", "format", "--check"],

@@ -70,6 +70,8 @@ TIMED = {
     "line break": (table('t (s),"x\nraw",note', '{t:.3f},{v},"a\n1,2"'), 1000),
     "inch marks": (table("t (s),x,note", '{t:.3f},{v},5" disk'), 1000),
     "repeated heading": (PLAIN.replace("0.150,", "time (s),volts\n0.150,"), 1000),
+    "colours": (table("t (s),x", "\x1b[32m{t:.3f},{v}\x1b[0m"), 1000),
+    "a unit for words": (table("t (s),x,note\n,,text", "{t:.3f},{v},ok"), 1000),
     "numbers above": ("300\n1,2\n" + PLAIN, 1000),
     "unix": (table("timestamp,x", "1706831999{n:03d},{v}"), 1000),
     "unix seconds": (table("timestamp,x", "1706831999.{n:03d},{v}"), 1000),
@@ -169,6 +171,19 @@ def test_a_footer_or_half_a_line_is_left_out_with_a_warning(ending, words):
     sound = read(table("t (s),v", "{t:.3f},{v:.5e}") + ending)
     assert re.search(words, sound.warning)
     np.testing.assert_array_equal(sound.samples, VALUES)
+
+
+def test_a_spoilt_first_row_is_not_dropped_in_silence():
+    sound = read(with_row(2, "about 0.000,1.0"))
+    assert (sound.source.column, len(sound.samples)) == ("volts", 299)
+    assert sound.warning == "Row 2 ('about 0.000,1.0') cannot be read, and was left out."
+
+
+def test_a_long_table_with_an_odd_row_reads_as_a_short_one():
+    rows = [f"{at},{at % 7}\n" for at in range(9000)]
+    rows[5000] = "# a remark\n5000,\N{MINUS SIGN}2\n"
+    wanted = np.arange(9000) % 7 * np.where(np.arange(9000) == 5000, -1, 1)
+    np.testing.assert_array_equal(read("t (s),x\n" + "".join(rows)).samples, wanted)
 
 
 def test_a_whole_last_line_needs_no_line_break():

@@ -7,6 +7,8 @@ import re
 
 import numpy as np
 import pytest
+import scipy.io
+import sigmf
 import soundfile
 from driver import Tab, assert_matches
 from forms import CODED, NATIVE, PLAIN, signal
@@ -15,6 +17,7 @@ from playwright.sync_api import expect
 from mainlobe import Scene, analyze, find_peaks
 from mainlobe.audio.decoding import read_channel
 from mainlobe.cli import main
+from mainlobe.scene.values import as_sample_rate
 from mainlobe.site.builder import build_site
 
 F0_HZ, STIFFNESS = 196.0, 3e-4
@@ -180,8 +183,8 @@ def test_what_people_bring_opens(tab, tmp_path, form):
     pick(tab, path)
     expect(tab.page.locator("#file-name")).to_have_text(path.name)
     tab.set("topic=all&plots=waveform")
-    seconds, shown_rate = re.search(r"(\S+)\ss at (\d+)", tab.page.inner_text(".verdict")).groups()
-    assert int(shown_rate) == rate
+    seconds, shown = re.search(r"(\S+)\ss at (\S+ k?Hz)", tab.page.inner_text(".verdict")).groups()
+    assert as_sample_rate(shown) == rate
     assert float(seconds) == pytest.approx(len(read_channel(path).samples) / rate, abs=0.1)
     assert ("cut off" in tab.page.inner_text(".verdict")) == form.endswith("cut")
     tab.set("topic=peaks&plots=&start=0.5&count=2")
@@ -234,3 +237,23 @@ def test_a_click_solos_a_note(tab, tmp_path):
     tab.settle()
     solo, _ = soundfile.read(download(tab, "[data-action=save][value='sound:mix']"))
     assert np.std(solo - tune * (np.arange(8000) >= 4000)) < 0.15 * np.std(tune)
+
+
+def test_arrays_and_a_sigmf_pair_open(tab, tmp_path):
+    iq = (0.5 * np.exp(2j * np.pi * -312.5e3 * np.arange(4000) / 2e6)).astype("<c8")
+    iq.tofile(data := tmp_path / "a.sigmf-data")
+    fields = {"core:datatype": "cf32_le", "core:sample_rate": 2e6}
+    recording = sigmf.SigMFFile(data_file=data, global_info=fields)
+    recording.add_capture(0, {"core:frequency": 100e6})
+    recording.tofile(meta := tmp_path / "a.sigmf-meta")
+    recording.archive(tmp_path / "b.sigmf")
+    scipy.io.savemat(tmp_path / "c.mat", {"z": iq, "fs": 2e6}, do_compression=True)
+    np.save(tmp_path / "d.npy", np.rec.fromarrays([np.arange(4000) / 2, iq], names="t_us,z"))
+    tab.set("topic=peaks&plots=")
+    for files in ([data, meta], *([tmp_path / name] for name in ("b.sigmf", "c.mat", "d.npy"))):
+        tab.page.set_input_files("#file", files)
+        expect(tab.page.locator("#file-name")).to_contain_text(files[0].stem + ".")
+        expect(tab.page.locator("#file-source")).to_contain_text("4,000 complex samples")
+        expect(tab.page.locator(".verdict")).to_contain_text(re.compile("−312.50.kHz.*−6.0"))
+    tab.type("full-scale", "0.5")
+    expect(tab.page.locator(".verdict")).to_contain_text(re.compile("at 0.0.dBFS"))

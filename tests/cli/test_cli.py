@@ -142,9 +142,9 @@ def test_ctrl_c_inside_a_decoder_is_not_lost(tmp_path):
         "import signal, sys, time, mainlobe.audio.decoding as decoding, mainlobe.audio.ffmpeg\n"
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "def press(*_):\n"
-        "    decoding._Part.readinto = lambda *_: 0\n"
+        "    decoding.Part.readinto = lambda *_: 0\n"
         "    signal.raise_signal(signal.SIGINT)\n"
-        "decoding._Part.readinto = press\n"
+        "decoding.Part.readinto = press\n"
         "mainlobe.audio.ffmpeg.decode = lambda *_: any(time.sleep(0.01) for _ in range(3000))\n"
     )
     command = [sys.executable, "-c", code + STARTS["script"], "peaks", tmp_path / "a.flac"]

@@ -28,7 +28,7 @@ def folder(tmp_path, monkeypatch):
 
 def test_the_table_the_json_and_the_midi_agree(capsys):
     assert main(["notes", "tune.wav"]) == 0
-    assert [line.split()[2] for line in capsys.readouterr().out.splitlines()[2:]] == [
+    assert [line.split()[2] for line in capsys.readouterr().out.splitlines()[3:]] == [
         "A4",
         "A4",
         "C5",
@@ -50,7 +50,7 @@ def test_the_table_the_json_and_the_midi_agree(capsys):
 def test_silence_has_no_notes(capsys):
     soundfile.write("quiet.wav", np.zeros(800), 8000)
     assert main(["notes", "quiet.wav", "--midi", "quiet.mid"]) == 0
-    assert capsys.readouterr().out == "No notes were found.\n"
+    assert capsys.readouterr().out.endswith("\nNo notes were found.\n")
     assert all(one.is_meta for one in mido.MidiFile("quiet.mid"))
 
 

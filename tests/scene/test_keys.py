@@ -39,7 +39,7 @@ def test_every_field_has_a_key():
 def test_every_key_of_a_scene_is_a_flag():
     assert flags("analyze") & flags("trials") >= SCENE_KEYS.keys()
     settings = {name for name, key in SCENE_KEYS.items() if key.field in fields(Settings)}
-    assert flags("peaks") & SCENE_KEYS.keys() == settings
+    assert flags("peaks") & SCENE_KEYS.keys() == settings | {"complex"}  # here, for I and Q
 
 
 def test_every_key_of_a_scene_has_a_control_and_a_line_in_the_script():

@@ -127,7 +127,9 @@ def _split(
         is_count = values[0] % 1 == 0 and np.mean(steps == 1) > 0.5
         may_be_times = direction and not column.unit and (data or not is_last)
         # A duration, such as a delay in ms, does not rise steadily, and is data.
-        if (is_named or has_unit) and (_trend(values) or (is_named and not data and not steps.any())):
+        if (is_named or has_unit) and (
+            _trend(values) or (is_named and not data and not steps.any())
+        ):
             times.append((column, row))
         elif may_be_times and is_count and not data:
             continue

@@ -26,7 +26,7 @@ def command(
     Example: mainlobe notes tune.wav --midi tune.mid
     """
     target = None if out is None else checked_target(out, file, (".mid", ".midi"))
-    sound = read_sound(file, choice, file_rate, as_json=as_json)
+    sound = read_sound(file, choice, file_rate)
     notes = with_progress("Tracking", build_model(sound)).notes
     if target:
         write_atomically(target, midi.midi_bytes(notes))
@@ -34,7 +34,9 @@ def command(
             click.echo(f"mainlobe: MIDI has no key for {lost} of the notes; left out.", err=True)
     if as_json:
         print_json(Notes(notes).to_dict() | {"source": sound.source.to_dict()})
-    elif notes:
+        return
+    click.echo(sound.source)
+    if notes:
         all_hz = [note.fundamental_hz for note in notes]
         scale = scale_for(max(all_hz), min(all_hz) / 1000)
         rows = [

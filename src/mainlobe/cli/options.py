@@ -117,11 +117,9 @@ def file_options(function: Callable[..., None]) -> Callable[..., None]:
     return with_choice
 
 
-def read_sound(path: str, choice: Choice, file_rate: float | None, *, as_json: bool) -> Mono:
-    """Return one whole, real channel of a file. Print what was read, and any warning about it."""
+def read_sound(path: str, choice: Choice, file_rate: float | None) -> Mono:
+    """Return one whole, real channel of a file, and print any warning about it."""
     sound = only_real(read_channel(path, choice, file_rate))
-    if not as_json:
-        click.echo(sound.source)
     if sound.warning:
         click.echo(f"mainlobe: {sound.warning}", err=True)
     return sound

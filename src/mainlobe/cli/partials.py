@@ -41,7 +41,7 @@ def command(
     """
     start_s = None if start is None else parse_number(start, "start", "s")
     duration_s = None if duration is None else parse_number(duration, "duration", "s")
-    sound = read_sound(file, choice, file_rate, as_json=as_json)
+    sound = read_sound(file, choice, file_rate)
     note = find_partials(sound.samples, sound.sample_rate, start=start_s, duration=duration_s)
     if as_json:
         print_json(note.to_dict() | {"source": sound.source.to_dict()})
@@ -55,6 +55,7 @@ def _decimals(value: float, digits: int) -> int:
 
 
 def _print_report(note: Partials, source: Source) -> None:
+    click.echo(source)
     places = _decimals(note.duration_s, 2)
     click.echo(f"Frame: {note.start_s:.{places}f} to {note.start_s + note.duration_s:.{places}f} s")
     if note.fundamental_hz is None:

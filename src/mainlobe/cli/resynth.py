@@ -57,7 +57,7 @@ def command(
     wanted_length = as_frame_length(frame_length, "frame-length")
     target = checked_target(out, file)
     container, encoding, ceiling_db = FORMATS[Path(out).suffix.lower()]
-    sound = read_sound(file, choice, file_rate, as_json=as_json)
+    sound = read_sound(file, choice, file_rate)
     rate = checked_rate(sound.sample_rate, container, encoding)
     if rate != sound.sample_rate:
         click.echo(f"mainlobe: a sound file's rate is whole, so it says {rate} Hz.", err=True)
@@ -98,6 +98,7 @@ def command(
         )
     else:
         seconds = len(samples) / sound.sample_rate
+        click.echo(sound.source)
         click.echo(f"Wrote the {part}: {seconds:.2f} s at {sound.sample_rate} Hz.")
         click.echo(f"Frames: {model.framing.frame_length:,} samples.")
         _print_groups(model, in_order)

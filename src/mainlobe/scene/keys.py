@@ -139,7 +139,7 @@ _DISPLAY = (
     Key("estimators", readers.some_of(ESTIMATORS, least=1)),
     Key("trials", readers.whole(1, limits.MAX_TRIALS), "Trials"),
     Key("channel", readers.whole(0, limits.MAX_CHANNELS), "Channel"),
-    Key("iq", as_switch, "Channels", options={"false": "Real signals", "true": "I and Q"}),
+    Key("iq", as_switch, "Read as", options={"false": "A real signal", "true": "I and Q"}),
     Key("full-scale", readers.optional(as_full_scale, "off", ""), "Full scale"),
     Key("start", readers.optional(readers.number(0, limits.MAX_START_S, "s"), "auto", ""),
         "Frame start", "s", write=lambda start: "auto" if start is None else format_number(start)),

@@ -51,7 +51,7 @@ def remembered(doing: str, inputs: bytes, make: Callable[[], bytes]) -> bytes:
 
 def gzipped(name: str, content: bytes) -> bytes:
     """Return `content` compressed with gzip. The same content always gives the same bytes."""
-    # The best level takes three times as long, so the two large packs that come later go without.
-    level = 6 if name in ("more.pack", "scipy.pack") else 9
+    # The best level takes three times as long, so it is not used for SciPy or for the last pack.
+    level = 6 if name == "more.pack" or len(content) > 15_000_000 else 9
     inputs = bytes([level]) + content
     return remembered(f"Compressing {name}", inputs, lambda: gzip.compress(content, level, mtime=0))

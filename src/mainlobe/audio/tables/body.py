@@ -43,6 +43,9 @@ def find_body(text: str, layout: Layout) -> Body:
     if not opening or not closing:
         raise BadFileError(f"has too few rows of numbers; it needs {limits.MIN_LENGTH} or more")
     warnings = []
+    if head and _is_spoilt(head[-1][1], layout):
+        number, line = head.pop()
+        warnings.append(f"Row {number} ({echo(line.strip())}) cannot be read, and was left out.")
     if _is_half_written(
         [line for _, line in closing], layout, is_ended=text[-1] == "\n" or bool(footer)
     ):
@@ -107,6 +110,13 @@ def _is_setting(line: str, layout: Layout, *, has_heading: bool) -> bool:
     is_marked = re.search(r"(?i)nan|inf|n/a|err|null|over", line)
     is_short = len(row) <= layout.fields[-1].position
     return not (is_whole or has_fraction or is_marked) and (is_short or has_word)
+
+
+def _is_spoilt(line: str, layout: Layout) -> bool:
+    """Tell whether a line just above the body looks like one of its rows, and not a heading."""
+    row = split(line, layout.separator)
+    has_digits = all(re.search(r"\d[.,:．]\d", layout.cell(row, one)) for one in layout.fields)
+    return has_digits and len(row) == layout.width > 1 and not is_comment(line)
 
 
 def _is_half_written(lines: Sequence[str], layout: Layout, *, is_ended: bool) -> bool:

@@ -39,6 +39,11 @@ class Layout:
     def numbers(self) -> tuple[Field, ...]:
         return tuple(field for field in self.fields if not field.is_stamp)
 
+    @cached_property
+    def is_bare(self) -> bool:
+        """Whether no cell has a label or a unit."""
+        return not any(field.label or field.unit for field in self.fields)
+
     def cell(self, row: Sequence[str], field: Field) -> str:
         return " ".join(row[field.position : field.position + 1 + field.has_unit_column]).strip()
 
@@ -70,7 +75,8 @@ class Layout:
         if is_word[0] or (len(row) > self.width and reads(self.read_number, beyond)):
             return False
         if not any(is_word):
-            return any(self.cell(row, field) for field in self.numbers) or len(row) >= self.width
+            is_whole = any(is_held) and len(row) >= self.width
+            return is_whole or any(self.cell(row, field) for field in self.numbers)
         has_number = any(self.holds(row, field) for field in self.numbers)
         return has_number and len(row) == self.width
 
@@ -143,7 +149,9 @@ def _field(body: Sequence[Sequence[str]], at: int) -> Field | None:
     label, unit = Counter((label, unit) for label, _, unit in found).most_common(1)[0][0]
     alike = sum(one[0] == label and bool(conversion(one[2], unit)) for one in found)
     words = sum(bool(cell) and not is_missing(cell) for cell in column) - alike
-    worked_once = not unit and any(all(map(cells.annotated, end)) for end in (column[:3], column[-3:]))
+    worked_once = not unit and any(
+        all(map(cells.annotated, end)) for end in (column[:3], column[-3:])
+    )
     # Some oscilloscopes list their settings beside the first rows, each after its name.
     names = [row[at - 1] for row in body if at and cells.annotated(row[at])]
     is_setting = names and 2 * alike < len(body) and all(_kind(name) == "word" for name in names)

@@ -14,13 +14,16 @@ _BLANKS = ' \t;|,"\x1a\N{NO-BREAK SPACE}'
 _OPEN_QUOTE = re.compile(r'(?:^|[,;|\t]) *"(?:[^"]|"")*$')
 _CLOSING_QUOTE = re.compile(r'(?:[^"]|"")*" *(?:$|[,;|\t])')
 _MOST_QUOTED_LINES = 20
+_COLOUR = re.compile(r"\x1b\[[\d;]*m?")  # as a terminal's log has
 
 
 def is_text(data: Sliceable) -> bool:
     """Tell whether a file starts with text. Every sound file has control bytes in its header."""
     head = bytes(data[:_SNIFFED_BYTES])
     text = head.decode(_encoding(head), "ignore")
-    return bool(text) and not re.search(r"[\0-\x08\x0e-\x19\x1b-\x1f]|^#!AMR", text)
+    return bool(text) and not re.search(
+        r"[\0-\x08\x0e-\x19\x1b-\x1f]|^#!AMR", _COLOUR.sub("", text)
+    )
 
 
 def decoded(data: Sliceable) -> str:
@@ -32,7 +35,7 @@ def decoded(data: Sliceable) -> str:
     except UnicodeDecodeError:  # only the headings are affected, and cp1252 decodes µ correctly
         text = str(content, "cp1252" if encoding == "utf-8" else encoding, "replace")
     # A logger that loses power leaves zeros at the end.
-    text = text.lstrip("\ufeff").rstrip("\0")
+    text = _COLOUR.sub("", text.lstrip("\ufeff").rstrip("\0"))
     return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -42,6 +45,12 @@ def rows(text: str, start: int = 0) -> Iterator[tuple[int, str]]:
     The lines of a quoted cell are joined.
     """
     lines = enumerate(chain.from_iterable(_blocks(text, start)), 1 + text.count("\n", 0, start))
+    if '"' not in text:
+        return (one for one in lines if one[1].strip(_BLANKS))
+    return _with_quotes_joined(lines)
+
+
+def _with_quotes_joined(lines: Iterator[tuple[int, str]]) -> Iterator[tuple[int, str]]:
     ahead: list[tuple[int, str]] = []
     while numbered := ahead.pop(0) if ahead else next(lines, None):
         number, line = numbered

@@ -4,7 +4,9 @@ import math
 import re
 from array import array
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from contextlib import suppress
+from itertools import islice, permutations
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,9 +17,12 @@ from mainlobe.audio.tables import cells
 from mainlobe.audio.tables.body import Body, described, find_body
 from mainlobe.audio.tables.layout import Field, Layout, find_layout
 from mainlobe.audio.tables.lines import decoded, is_comment, rows
+from mainlobe.audio.units import conversion
 from mainlobe.dsp.arrays import Floats
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo
+
+_BATCH_ROWS = 4096
 
 
 class _Table(NamedTuple):
@@ -77,30 +82,57 @@ def _beside(body: Body, layout: Layout) -> list[str]:
 
 def _values(table: _Table) -> tuple["array[int]", Floats, tuple[int, str] | None]:
     """Return the rows' numbers, a row of values for each field, and the first row of mere text."""
-    layout, stray = table.layout, None
-    separator, positions = layout.separator, [field.position for field in layout.numbers]
-    is_plain = not any(field.label or field.unit for field in layout.numbers)
-    read = float if layout.read_number is cells.with_point else layout.read_number
-    starts = {cells.split(line, separator)[0] for line in table.body.head}
-    numbers, values = array("I"), array("d")
-    for number, line in table.rows():
-        row = cells.split(line, separator)
-        try:  # most rows are plain numbers, and this is the quick way for them
-            own = [read(row[at]) for at in positions] if is_plain else None
-        except (ValueError, IndexError):
-            own = None
-        if own is None or line[0] in "#%":
-            found = [layout.value(row, field) for field in layout.numbers]
-            is_text = not layout.is_data(line)
-            is_repeat = is_comment(line) or (is_text and row[0] in starts)  # of a line of the head
-            if is_repeat or (is_text and not any(layout.holds(row, one) for one in layout.fields)):
-                table.skipped.add(number)
-                stray = stray or (None if is_repeat else (number, line))
-                continue
-            own = [math.nan if value is None else value for value in found]
-        values.extend(own)
-        numbers.append(number)
-    return numbers, np.frombuffer(values).reshape(-1, len(positions)).T, stray
+    layout, stray, opening = table.layout, None, table.body.opening
+    starts = {cells.split(line, layout.separator)[0] for line in table.body.head}
+    # NumPy's parser is much quicker, and is used if it reads the first rows as ours does.
+    wanted = [_row_values(cells.split(line, layout.separator), layout) for line in opening]
+    is_plain = np.array_equal(_plain_values(opening, layout), wanted)
+    numbers, values, numbered = array("I"), array("d"), table.rows()
+    while batch := list(islice(numbered, _BATCH_ROWS)):
+        if is_plain and len(plain := _plain_values([line for _, line in batch], layout)):
+            numbers.extend([number for number, _ in batch])
+            values.frombytes(plain.tobytes())
+            continue
+        for number, line in batch:
+            row = cells.split(line, layout.separator)
+            own = _row_values(row, layout)
+            if is_comment(line) or (math.isnan(sum(own)) and not layout.is_data(line)):
+                is_repeat = is_comment(line) or row[0] in starts  # of a line of the head
+                if is_repeat or not any(layout.holds(row, field) for field in layout.fields):
+                    table.skipped.add(number)
+                    stray = stray or (None if is_repeat else (number, line))
+                    continue
+            values.extend(own)
+            numbers.append(number)
+    return numbers, np.frombuffer(values).reshape(-1, len(layout.numbers)).T, stray
+
+
+def _plain_values(lines: Sequence[str], layout: Layout) -> Floats:
+    """Return a row of values for each line, or nothing if any cell needs a closer look."""
+    positions, separator = [field.position for field in layout.numbers], layout.separator
+    if layout.read_number is cells.with_comma and separator != ",":
+        lines = [line.replace(",", ".") for line in lines]
+    units = {field.unit for field in layout.numbers} - {""}
+    if any(conversion(one, other) for one, other in permutations(units, 2)):
+        return np.zeros(0)  # a cell could then change from V to mV unnoticed
+    for text in [*(f"{field.label}:" for field in layout.numbers if field.label), *units]:
+        lines = [line.replace(text, "") for line in lines]
+    with suppress(ValueError):
+        if not any(line[:1] in "#%/" for line in lines):
+            how: dict[str, Any] = {"comments": None, "quotechar": '"', "ndmin": 2}
+            found = np.loadtxt(
+                lines, delimiter=separator.strip(" ") or None, usecols=positions, **how
+            )
+            return found if len(found) == len(lines) else np.zeros(0)
+    return np.zeros(0)
+
+
+def _row_values(row: Sequence[str], layout: Layout) -> list[float]:
+    if layout.is_bare:
+        with suppress(ValueError, IndexError):
+            return [layout.read_number(row[field.position]) for field in layout.numbers]
+    found = (layout.value(row, field) for field in layout.numbers)
+    return [math.nan if value is None else value for value in found]
 
 
 def _faults(table: _Table, first_bad_rows: Sequence[int]) -> list[str]:

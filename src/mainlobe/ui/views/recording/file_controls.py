@@ -49,7 +49,8 @@ def file_controls(
     )
     for at, name in enumerate(names[: limits.MAX_CHANNELS], 1):
         channels[str(at)] = str(name) if recording.columns else name.name.capitalize()
-    may_pair = display.iq or (len(names) > 1 and not (source and source.is_complex))
+    may_pair = display.iq or "iq" in display.controls
+    may_pair |= len(names) > 1 and not (source and source.is_complex)
     shown = display.channel or int(not default)
     unit = source.unit if source else ""
     return {
@@ -59,6 +60,8 @@ def file_controls(
         else None,
         "iq": controls.setting(store, "iq") if may_pair else None,
         "full-scale": number(store, "full-scale", "Full scale", display.full_scale or "", unit)
-        if display.full_scale or (source and not recording.full_scale)
+        if display.full_scale
+        or "full-scale" in display.controls
+        or (source and not recording.full_scale)
         else None,
     }

@@ -21,7 +21,7 @@ def overview_cards(sound: Mono, start: int, length: int) -> list[Card]:
     pointer = {"pick": f"start-up-to-{lab.latest_start_s(sound, length)}"}
     lowest, highest = float(shown.lowest.min()), float(shown.highest.max())
     unit = "" if source.full_scale else source.unit
-    name = "I" if source.is_complex else "Amplitude"
+    name = "In-phase part" if source.is_complex else "Amplitude"
     amplitude = Axis(f"{name} ({unit})" if unit else name, *_amplitude_range(lowest, highest))
     waveform = [
         Area("frame", edges_s, [amplitude.high] * 2, "tone-5", 0.35, reads=""),

@@ -1,7 +1,7 @@
 """The Recording view: the same estimators on a real sound."""
 
-from mainlobe.audio.recording import Mono
-from mainlobe.errors import InputError
+from mainlobe.audio.recording import Mono, Recording
+from mainlobe.errors import InputError, SettingError
 from mainlobe.labs.recording import overview as lab
 from mainlobe.labs.recording.example import example_note
 from mainlobe.plotting.wording import significant
@@ -33,17 +33,13 @@ def render(store: Store) -> Sheet:
         return Sheet(
             {"file": file_controls(store, store.unrated)}, Verdict("", asking), [], "biased"
         )
-    recording, problem = store.recording or example_note(), ""
+    recording = store.recording or example_note()
     try:
-        sound, start, length = lab.chosen_frame(recording, store.display)
-    except InputError as error:
-        if error.key == "file":  # the chosen column has a fault, but another may be usable
-            return Sheet(
-                {"file": file_controls(store, recording)}, Verdict("", str(error)), [], "biased"
-            )
-        # A link may have been made with another sound open.
-        problem = f"The link's choice is not used ({error})"
-        sound, start, length = lab.chosen_frame(recording, Display())
+        (sound, start, length), problem = _frame(recording, store.display)
+    except InputError as error:  # the chosen column has a fault, but another may be usable
+        return Sheet(
+            {"file": file_controls(store, recording)}, Verdict("", str(error)), [], "biased"
+        )
     rate = sound.sample_rate
     own = "Your sound" if sound.source.is_sound else "Your data"
     title, is_complex = own if store.recording else "A synthetic example", sound.source.is_complex
@@ -82,6 +78,14 @@ def render(store: Store) -> Sheet:
         "biased" if warning else "note",
         job,
     )
+
+
+def _frame(recording: Recording, display: Display) -> tuple[tuple[Mono, int, int], str]:
+    """Return the chosen frame. A link may have been made with another sound open; then say so."""
+    try:
+        return lab.chosen_frame(recording, display), ""
+    except SettingError as error:
+        return lab.chosen_frame(recording, Display()), f"The link's choice is not used ({error})"
 
 
 def _frame_controls(store: Store, sound: Mono, start: int, length: int) -> dict[str, Content]:
