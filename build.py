@@ -227,8 +227,9 @@ def ensure_browser() -> str:
 
 def run_checks(pytest_arguments: "list[str]") -> int:
     """Run every check even after one fails, so that one run shows all that is wrong."""
-    # Browser tests often wait, so three workers keep two cores busy.
-    pytest = ["-m", "pytest", "--numprocesses=3", "--dist=loadfile", *pytest_arguments]
+    # In their own order, the long browser files start early, and short ones fill the end.
+    spread = ["--numprocesses=2", "--no-loadscope-reorder", "--dist=loadfile"]
+    pytest = ["-m", "pytest", *spread, *pytest_arguments]
     checks: dict[str, list[str | Path]] = {
         "ruff check": [PYTHON, "-m", "ruff", "check"],
         "ruff format": [PYTHON, "-m", "ruff", "format", "--check"],

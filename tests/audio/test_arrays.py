@@ -174,9 +174,10 @@ def test_only_the_frame_of_a_large_file_is_read(name, tmp_path, capsys):
         (mat({"x": REAL})[:-9], "cut off"),
         (mat({"x": "words"}), "no vector of numbers"),
         (b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM", "save it with -v7"),
+        (mat({"x": "words"}, format="4"), "is not a sound"),
         (b"PK\3\4" + bytes(99), "compressed archive"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_refusal_gives_the_true_cause(data, words):
     with pytest.raises(InputError, match=words):

@@ -115,7 +115,7 @@ def test_a_length_never_filled_in(tab, tmp_path, capsys, unfilled):
 def test_bad_input_leaves_the_open_sound_alone(tab, tmp_path):
     good = write(tmp_path / "good.wav", 192_000, np.column_stack([note(192_000), -note(192_000)]))
     pick(tab, good)
-    expect(tab.page.locator(".verdict")).to_contain_text(re.compile("192000 Hz.*opposite phase"))
+    expect(tab.page.locator(".verdict")).to_contain_text(re.compile("192 kHz.*opposite phase"))
     for content, named in (
         (b"", "empty"),
         (b"hello" * 99, "no column of numbers"),
@@ -254,6 +254,6 @@ def test_arrays_and_a_sigmf_pair_open(tab, tmp_path):
         tab.page.set_input_files("#file", files)
         expect(tab.page.locator("#file-name")).to_contain_text(files[0].stem + ".")
         expect(tab.page.locator("#file-source")).to_contain_text("4,000 complex samples")
-        expect(tab.page.locator(".verdict")).to_contain_text(re.compile("−312.50.kHz.*−6.0"))
+        expect(tab.page.locator(".verdict")).to_contain_text(re.compile("−312.500.kHz.*−6.0"))
     tab.type("full-scale", "0.5")
     expect(tab.page.locator(".verdict")).to_contain_text(re.compile("at 0.0.dBFS"))

@@ -284,10 +284,15 @@ class Store:
 
     def _rate_table(self, text: str) -> None:
         """Give a table or an array this sample rate; or its own again, if the text is empty."""
+        from mainlobe.audio.recording import NoRateError
+
         if (table := self.unrated or self.recording) and table.with_rate:
             link = f"{_FOR_A_NEW_SOUND}&lesson=" if self.unrated else "start=auto&band=tones"
             rate = as_sample_rate(text) if text.strip() or self.unrated else None
-            self._use(table.with_rate(rate), link, text.strip())
+            try:
+                self._use(table.with_rate(rate), link, text.strip())
+            except NoRateError as error:
+                raise InputError(error.describe("here"), "file-rate") from None
 
     def _use(self, recording: "Recording | None", link: str, typed_rate: str = "") -> None:
         self.recording, self.unrated, self.jobs = recording, None, Jobs()

@@ -8,6 +8,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -69,7 +70,7 @@ class _Inflated:
 def is_old_mat(data: Sliceable) -> bool:
     """Tell whether a file starts as version 4 does, which has no signature."""
     try:
-        return bool(next(_old_variables(data, "")).name.isidentifier())
+        return any(one.name.isidentifier() for one in islice(_old_variables(data, ""), 1))
     except (BadFileError, struct.error):
         return False
 

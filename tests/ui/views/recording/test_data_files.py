@@ -113,6 +113,12 @@ def test_a_typed_rate_can_be_taken_back():
     assert "at 1 GHz, from its times" in words(app.edit("file-rate", ""), "controls")
 
 
+def test_a_needed_rate_cannot_be_taken_back():
+    app = opened(csv("U (V)", TONE)).edit("file-rate", "144").edit("file-rate", "")
+    assert app.error.endswith("give one here.")
+    assert "1.0000 Hz" in words(app, "verdict")
+
+
 def test_complex_samples_keep_their_sign_in_a_notebook():
     reply = mainlobe.explorer(samples=IQ, sample_rate=2e6).__panel__().reply
     assert "−312.50" in json.loads(reply)["regions"]["verdict"]
