@@ -31,6 +31,7 @@ def browser(playwright, tmp_path_factory):
     whistle = tmp_path_factory.mktemp("microphone") / "whistle.wav"
     whistle.write_bytes(by_soundfile(sound=signal(seconds=10)))
     flags = ["--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={whistle}"]
+    flags.append("--disable-gpu")  # emulating a GPU is slower than drawing without one
     launched = playwright.chromium.launch(executable_path=str(path), args=flags)
     yield launched
     launched.close()

@@ -16,10 +16,14 @@ LESSONS = builtin_lessons().lessons
 def test_the_check_for_drawn_plots_fails_on_a_blank_one(tab):
     tab.settle()
     assert_plots_drawn(tab)
-    tab.plot("spectrum", "view.canvas.overlays.clear()")  # the axes and the grid stay
-    with pytest.raises(AssertionError, match="spectrum"):
-        assert_plots_drawn(tab)
-    tab.set("length=90")
+    # The axes and the grid stay. Clearing the curves would not last, as a late paint redraws them.
+    curves = "view.canvas.overlays.canvas.style.visibility"
+    tab.plot("spectrum", f"{curves} = 'hidden'")
+    try:
+        with pytest.raises(AssertionError, match="spectrum"):
+            assert_plots_drawn(tab)
+    finally:
+        tab.plot("spectrum", f"{curves} = ''")
 
 
 def test_a_plot_that_was_out_of_the_page_comes_back_as_it_should_be(tab):
