@@ -201,3 +201,13 @@ def test_a_damaged_array_is_read_or_refused(data, changes):
     except InputError:
         return
     assert np.isfinite(sound.samples).all()
+
+
+@pytest.mark.parametrize("bad", [np.nan, np.inf, -1e308])
+@pytest.mark.parametrize("row", [1, 71, 4000])
+def test_an_unusable_time_is_named_with_its_row(bad, row):
+    times = np.where(np.arange(1, 4001) == row, bad, TIME)
+    for data in (npy(np.c_[times, REAL]), mat({"t": times, "x": REAL})):
+        with pytest.raises(InputError, match=f"in row {row} of .* time .* give the sample rate"):
+            read(data)
+        np.testing.assert_array_equal(read(data, rate=5).samples, REAL)

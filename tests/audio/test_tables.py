@@ -290,3 +290,25 @@ def test_the_page_asks_for_a_rate_and_shows_any(rate):
     peak = max(json.loads(app.export("json"))["peaks"], key=lambda peak: peak["level_db"])
     cycles = peak["frequency_hz"] / app.store.recording.sample_rate
     assert cycles == pytest.approx(0.7 / 2 / np.pi, rel=1e-4)
+
+
+@pytest.mark.parametrize(
+    ("units", "late", "expected"),
+    [("m V", "5 mm,5 V", 0.005), ("V m", "5 mV,5 m", 0.005), ("V A", "5 A,5 V", None)],
+)
+def test_a_unit_that_changes_late_in_a_column_is_noticed(units, late, expected):
+    own, other = units.split()
+    rows = [f"{at % 7}.5 {own},{at % 5} {other}" for at in range(9000)]
+    text = "\n".join([*rows[:8001], late, *rows[8001:]]) + "\n"
+    if expected is None:
+        with pytest.raises(InputError, match=r"'5 A.* in row 8002"):
+            read(text, rate=1)
+    else:
+        assert read(text, rate=1).samples[8001] == pytest.approx(expected)
+
+
+def test_a_stray_zero_byte_is_named_like_any_bad_cell():
+    lines = PLAIN.split("\n")
+    lines[9] = lines[9].replace(",", ",\0")
+    with pytest.raises(InputError, match="in row 10, column 2"):
+        read("\n".join(lines))

@@ -75,6 +75,13 @@ def test_a_slow_log_gets_a_prefix_and_no_notes(capsys):
     assert re.match(r"The peak at 11\.\d\d µHz is closer to 0 Hz than the 14\S* µHz", warning)
 
 
+@pytest.mark.parametrize("command", COMMANDS[:3], ids=lambda words: words[0])
+def test_data_that_is_no_sound_gets_neither_notes_nor_cents(command, capsys):
+    printed = run(capsys, *command, "scope.csv", "--channel=U")
+    assert re.search(r"440\.0|439\.99", printed)
+    assert not re.search("A4|cents", printed)
+
+
 def test_two_channels_as_i_and_q_keep_the_sign(capsys):
     found = json.loads(run(capsys, "peaks", "iq.wav", "--complex", "--count=1", "--json"))
     (peak,) = found["peaks"]

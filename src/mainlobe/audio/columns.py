@@ -40,6 +40,7 @@ class Columns:
             raise refusal(
                 self.name, f"has {len(data)} columns; put each sample in a row of its own"
             )
+        times = times and self._with_any_fault(*times)
         if self.untimed_fault and not times:
             raise refusal(self.name, self.untimed_fault)
         units = self.stated.units
@@ -66,6 +67,18 @@ class Columns:
             return _checked(_warned(plain, "" if sample_rate else self.stated.assumption))
         except BadFileError as error:
             raise NoRateError(partial(_ask_for_rate, self.name, str(error)), plain) from None
+
+    def _with_any_fault(self, column: Column, row: Row) -> tuple[Column, Row]:
+        """Return a column of times, marked as faulty if a value in it is unusable."""
+        is_usable = np.abs(times := np.asarray(row[:], float)) <= limits.MAX_MODELLED
+        if column.fault or is_usable.all():
+            return column, row
+        at = int(is_usable.argmin())
+        fault = (
+            f"has {times[at]:g} in row {self.row_number(at)} of {echo(column.name)}, "
+            "where a usable time belongs; correct it"
+        )
+        return column._replace(fault=fault), row
 
     def _timed(self, plain: Recording, column: Column, row: Row, *, is_given: bool) -> Recording:
         times, row_number = np.asarray(row[:], float), self.row_number
@@ -113,7 +126,7 @@ def _split(
     times, data = [], []
     for position, (column, row) in enumerate(rows):
         values = row[: 0 if column.is_data else _PROBED_ROWS]
-        values = values[np.isfinite(values)]
+        values = values[np.abs(values) <= np.float64(limits.MAX_MODELLED)]
         if column.is_stamp:
             times.append((column, row))
             continue

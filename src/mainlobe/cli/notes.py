@@ -39,11 +39,12 @@ def command(
     if notes:
         all_hz = [note.fundamental_hz for note in notes]
         scale = scale_for(max(all_hz), min(all_hz) / 1000)
+        named = int(sound.source.is_sound)
         rows = [
-            [fixed(start_s, 3), fixed(end_s, 3), name, scale.number(hz), fixed(level_db, 1)]
-            for start_s, end_s, hz, name, level_db in notes
+            [fixed(start_s, 3), fixed(end_s, 3), *[name] * named, scale.number(hz), fixed(db, 1)]
+            for start_s, end_s, hz, name, db in notes
         ]
         last = [f"fundamental {scale.unit}", f"level {sound.source.level_unit}"]
-        print_table(["start s", "end s", "note", *last], rows)
+        print_table(["start s", "end s", *["note"] * named, *last], rows)
     else:
         click.echo("No notes were found.")

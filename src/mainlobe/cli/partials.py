@@ -9,6 +9,7 @@ from mainlobe.audio.recording import Source
 from mainlobe.cli.options import file_options, json_option, read_sound
 from mainlobe.cli.output import fixed, print_json, print_table
 from mainlobe.dsp.tuning import nearest_note
+from mainlobe.dsp.units import percent_of_cents
 from mainlobe.labs.recording.pitch import Partials, find_partials
 from mainlobe.scene.numbers import in_units, parse_number, scale_for
 
@@ -69,22 +70,27 @@ def _print_report(note: Partials, source: Source) -> None:
         + f" ({name}, {fixed(cents, 0, signed=True)} cents)"
         * source.is_sound
     )
+    unit, places = ("cents", 1) if source.is_sound else ("%", 2)
+
+    def interval(cents: float) -> float:
+        return cents if source.is_sound else percent_of_cents(cents)
+
     if note.vibrato_rate_hz is not None:
+        depth = fixed(interval(note.vibrato_depth_cents or 0), places - 1)
         click.echo(
-            f"Vibrato: {in_units(note.vibrato_rate_hz, 'Hz', 3)}, "
-            f"{note.vibrato_depth_cents:.0f} cents to either side"
+            f"Vibrato: {in_units(note.vibrato_rate_hz, 'Hz', 3)}, {depth} {unit} to either side"
         )
     if note.inharmonicity is not None:
         click.echo(f"B = {note.inharmonicity:.3e}, standard error {note.inharmonicity_error:.1e}")
     click.echo(f"{note.note}\n" if note.note else "")
     print_table(
-        ["partial", scale.unit, source.level_unit, "stretch cents", "fitted"],
+        ["partial", scale.unit, source.level_unit, f"stretch {unit}", "fitted"],
         [
             [
                 str(partial.number),
                 scale.number(partial.frequency_hz),
                 fixed(partial.level_db, 1),
-                fixed(partial.stretch_cents, 1, signed=True),
+                fixed(interval(partial.stretch_cents), places, signed=True),
                 "yes" if partial.fitted else "no",
             ]
             for partial in note.partials

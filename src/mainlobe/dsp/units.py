@@ -49,6 +49,15 @@ def cents(frequency_hz: float, reference_hz: float) -> float | None:
     return 1200 * (math.log2(abs(frequency_hz)) - math.log2(abs(reference_hz)))
 
 
+def percent_of_cents(interval_cents: float) -> float:
+    """Return the change of frequency, in percent, that an interval stands for.
+
+    >>> round(percent_of_cents(1200), 9)
+    100.0
+    """
+    return 100 * math.expm1(interval_cents / CENTS_PER_NEPER)
+
+
 def round_up(value: float) -> int:
     """Return the ceiling of a computed value, ignoring an excess that is only rounding error.
 

@@ -84,7 +84,10 @@ def is_missing(cell: str) -> bool:
 
 def is_stamp(cell: str) -> bool:
     """Tell whether a cell is a date, a time of day or both."""
-    return any(reads(stamp_reader(is_day_first=way), cell) for way in (True, False))
+    may_be = _STAMP.fullmatch(_month_as_number(cell.strip()[:_LONGEST_CELL]))
+    return bool(may_be) and any(
+        reads(stamp_reader(is_day_first=way), cell) for way in (True, False)
+    )
 
 
 def with_point(cell: str) -> float:

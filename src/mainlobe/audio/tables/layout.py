@@ -90,26 +90,27 @@ def find_layout(text: str) -> Layout:
     table = [split(line, separator) for line in lines]
     shapes = [_shape(row) for row in table]
     counts: Counter[tuple[str, ...]] = Counter()
+    firsts = Counter(row[0] for row in table)
     for shape, first in set(zip(shapes, (row[0] for row in table), strict=True)):
         if any(kind.startswith("number") for kind in shape):
             # Settings have one shape too, but each starts with a word of its own.
-            is_setting = shape[0] == "word" and [row[0] for row in table].count(first) == 1
-            counts[shape] += 1 if is_setting else 10 * sum(row[0] == first for row in table)
+            is_setting = shape[0] == "word" and firsts[first] == 1
+            counts[shape] += 1 if is_setting else 10 * firsts[first]
     if not counts:
         raise BadFileError("has no column of numbers; choose a sound, or a table with one")
     usual = max(sorted(counts), key=counts.__getitem__)
     # The body runs over all rows that begin as the usual ones do, whatever faults they have.
     lead = 1 + next(at for at, kind in enumerate(usual) if kind not in ("", "word"))
     alike = [at for at, shape in enumerate(shapes) if shape[:lead] == usual[:lead]]
-    body = table[alike[0] : alike[-1] + 1]
+    between = list(zip(table, shapes, strict=True))[alike[0] : alike[-1] + 1]
     typical = [row for row, shape in zip(table, shapes, strict=True) if shape == usual]
     width = Counter(map(len, typical)).most_common(1)[0][0]
     if len(usual) > 2 * limits.MAX_CHANNELS + 1:
         raise BadFileError(f"has {len(usual)} columns; put each sample in a row of its own")
     body = [
         row + [""] * width
-        for row in body
-        if _shape(row)[:lead] == usual[:lead] or len(row) == width
+        for row, shape in between
+        if shape[:lead] == usual[:lead] or len(row) == width
     ]
     fields = [field for at in range(max(width, len(usual))) if (field := _field(body, at))]
     numbers = [found[1] for row in body for cell in row if (found := cells.annotated(cell))]

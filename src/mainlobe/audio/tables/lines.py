@@ -21,6 +21,7 @@ def is_text(data: Sliceable) -> bool:
     """Tell whether a file starts with text. Every sound file has control bytes in its header."""
     head = bytes(data[:_SNIFFED_BYTES])
     text = head.decode(_encoding(head), "ignore")
+    text = re.sub(r"(?<=.{16})\0", "", text, count=2, flags=re.DOTALL)  # glitches of a serial line
     return bool(text) and not re.search(
         r"[\0-\x08\x0e-\x19\x1b-\x1f]|^#!AMR", _COLOUR.sub("", text)
     )

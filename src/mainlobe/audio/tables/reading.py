@@ -5,7 +5,7 @@ import re
 from array import array
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice, permutations
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,12 +17,12 @@ from mainlobe.audio.tables import cells
 from mainlobe.audio.tables.body import Body, described, find_body
 from mainlobe.audio.tables.layout import Field, Layout, find_layout
 from mainlobe.audio.tables.lines import decoded, is_comment, rows
-from mainlobe.audio.units import conversion
 from mainlobe.dsp.arrays import Floats
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo
 
 _BATCH_ROWS = 4096
+_WITHOUT_NUMBERS = str.maketrans("", "", "0123456789+-.eE ")
 
 
 class _Table(NamedTuple):
@@ -89,7 +89,10 @@ def _values(table: _Table) -> tuple["array[int]", Floats, tuple[int, str] | None
     is_plain = np.array_equal(_plain_values(opening, layout), wanted)
     numbers, values, numbered = array("I"), array("d"), table.rows()
     while batch := list(islice(numbered, _BATCH_ROWS)):
-        if is_plain and len(plain := _plain_values([line for _, line in batch], layout)):
+        lines = [line for _, line in batch]
+        # It skips labels and units, so they must be the very same as in those rows.
+        is_alike = is_plain and (layout.is_bare or _wordings(lines) <= _wordings(opening))
+        if is_alike and len(plain := _plain_values(lines, layout)):
             numbers.extend([number for number, _ in batch])
             values.frombytes(plain.tobytes())
             continue
@@ -107,14 +110,17 @@ def _values(table: _Table) -> tuple["array[int]", Floats, tuple[int, str] | None
     return numbers, np.frombuffer(values).reshape(-1, len(layout.numbers)).T, stray
 
 
+def _wordings(lines: Sequence[str]) -> set[str]:
+    """Return the different texts that are left of some lines without their numbers."""
+    return set("\n".join(lines).translate(_WITHOUT_NUMBERS).split("\n"))
+
+
 def _plain_values(lines: Sequence[str], layout: Layout) -> Floats:
     """Return a row of values for each line, or nothing if any cell needs a closer look."""
     positions, separator = [field.position for field in layout.numbers], layout.separator
     if layout.read_number is cells.with_comma and separator != ",":
         lines = [line.replace(",", ".") for line in lines]
     units = {field.unit for field in layout.numbers} - {""}
-    if any(conversion(one, other) for one, other in permutations(units, 2)):
-        return np.zeros(0)  # a cell could then change from V to mV unnoticed
     for text in [*(f"{field.label}:" for field in layout.numbers if field.label), *units]:
         lines = [line.replace(text, "") for line in lines]
     with suppress(ValueError):

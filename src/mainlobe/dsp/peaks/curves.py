@@ -7,7 +7,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices
 from mainlobe.dsp.peaks.truth import Truth
-from mainlobe.dsp.spectrum import Spectrum
+from mainlobe.dsp.spectrum import Spectrum, fast_size
 from mainlobe.dsp.units import wrap
 from mainlobe.dsp.windows.lobes import leakage_envelope
 
@@ -48,7 +48,7 @@ def magnitude_curve(spectrum: Spectrum, low_bins: float, high_bins: float) -> tu
         bins = np.linspace(low_bins, high_bins, POINTS)
         return bins, np.abs(spectrum.dtft(bins))
     if spectrum.step_bins > 1 / 4:  # too coarse: its samples would miss the tops of the lobes
-        size = 1 << (4 * spectrum.window.length - 1).bit_length()
+        size = fast_size(4 * spectrum.window.length, most_odd=1)
         spectrum = Spectrum(spectrum.frames, spectrum.window, size)
     index = samples_between(spectrum, low_bins, high_bins)
     magnitude = spectrum.magnitude_at(index)

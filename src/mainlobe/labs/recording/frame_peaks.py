@@ -14,7 +14,7 @@ from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.finding import CHANGE_KEYS, Peak, Peaks, choose_maxima, describe
 from mainlobe.dsp.peaks.maxima import highest
 from mainlobe.dsp.peaks.offset import LOWEST_BINS, constant_offset
-from mainlobe.dsp.spectrum import Spectrum
+from mainlobe.dsp.spectrum import Spectrum, fast_size
 from mainlobe.dsp.tuning import nearest_note
 from mainlobe.dsp.units import round_up, to_db
 from mainlobe.dsp.windows.lobes import main_lobe
@@ -106,7 +106,7 @@ def default_length(sample_rate: float, available: int) -> int:
 
     It is at least 2048, and at most the longest window or the `available` samples.
     """
-    length = 1 << (round_up(sample_rate * _LEAST_SECONDS) - 1).bit_length()
+    length = fast_size(round_up(sample_rate * _LEAST_SECONDS), most_odd=1)
     return min(max(length, _LEAST_SAMPLES), limits.MAX_LENGTH, available)
 
 

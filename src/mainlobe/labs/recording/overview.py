@@ -10,7 +10,6 @@ from mainlobe.audio.channels import Choice, mono
 from mainlobe.audio.recording import Mono, Recording
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.peaks.curves import POINTS
-from mainlobe.dsp.pitch.parameters import AUDIO_RATES_HZ
 from mainlobe.dsp.spectrogram import outline, spectrogram
 from mainlobe.dsp.spectrum import fast_size
 from mainlobe.labs.recording.example import example_note
@@ -65,8 +64,7 @@ def automatic_frame(sound: Mono, length: int | None = None) -> tuple[int, int]:
     if not sound.source.is_sound:  # other data has no attack to skip
         return 0, length or usual
     start, own = note_frame(sound)
-    is_audio = AUDIO_RATES_HZ[0] <= sound.sample_rate <= AUDIO_RATES_HZ[1]
-    is_brief = is_audio and own < _BRIEF_S * sound.sample_rate
+    is_brief = own < _BRIEF_S * sound.sample_rate
     length = length or (min(max(own, _LEAST_LENGTH), usual) if is_brief else usual)
     return max(min(start - is_brief * max(length - own, 0) // 2, total - length), 0), length
 
