@@ -17,6 +17,7 @@ GOOD_CALLS = {
     "find_partials": {"samples": SAMPLES, "sample_rate": 8000},
     "find_peaks": {"samples": SAMPLES, "sample_rate": 8000},
     "load": {"path": Path(__file__).with_name("log.csv")},
+    "measure": {"samples": SAMPLES, "sample_rate": 8000},
     "sinusoidal_model": {"samples": SAMPLES, "sample_rate": 8000},
     "spectrum": {"samples": SAMPLES, "sample_rate": 8000},
     "window": {"name": "hann", "length": 8},

@@ -96,6 +96,7 @@ GOOD_WORDS = {
     "padding": ["--max-bias=0.01"],
     "trials": ["--snr=20", "--count=2"],
     "peaks": ["a.wav"],
+    "measure": ["a.wav"],
     "partials": ["a.wav"],
     "resynth": ["a.wav", "b.wav"],
     "notes": ["a.wav"],

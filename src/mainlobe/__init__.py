@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from mainlobe.labs.noise.monte_carlo import trials
     from mainlobe.labs.noise.tone_count import count_tones
     from mainlobe.labs.recording.loading import load
+    from mainlobe.labs.recording.measurement import measure
     from mainlobe.labs.recording.notes import find_notes
     from mainlobe.labs.recording.own_model import sinusoidal_model
     from mainlobe.labs.recording.own_samples import find_peaks
@@ -44,6 +45,7 @@ __all__ = [
     "find_partials",
     "find_peaks",
     "load",
+    "measure",
     "min_padding",
     "plan",
     "sinusoidal_model",
@@ -65,6 +67,7 @@ _MODULE_OF = {
     "find_partials": "labs.recording.pitch",
     "find_peaks": "labs.recording.own_samples",
     "load": "labs.recording.loading",
+    "measure": "labs.recording.measurement",
     "min_padding": "labs.windows.planning",
     "plan": "labs.windows.planning",
     "sinusoidal_model": "labs.recording.own_model",

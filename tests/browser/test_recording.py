@@ -10,11 +10,11 @@ import pytest
 import scipy.io
 import sigmf
 import soundfile
-from driver import Tab, assert_matches
+from driver import Tab, assert_matches, assert_plots_drawn
 from forms import CODED, NATIVE, PLAIN, signal
 from playwright.sync_api import expect
 
-from mainlobe import Scene, analyze, find_peaks
+from mainlobe import Scene, analyze, find_peaks, measure
 from mainlobe.audio.decoding import read_channel
 from mainlobe.cli import main
 from mainlobe.scene.values import as_sample_rate
@@ -257,3 +257,25 @@ def test_arrays_and_a_sigmf_pair_open(tab, tmp_path):
         expect(tab.page.locator(".verdict")).to_contain_text(re.compile("−312.500.kHz.*−6.0"))
     tab.type("full-scale", "0.5")
     expect(tab.page.locator(".verdict")).to_contain_text(re.compile("at 0.0.dBFS"))
+
+
+def test_a_file_is_measured_as_natively_and_opens_in_two_tones(tab, tmp_path):
+    time_s = np.arange(16_000) / 16_000
+    samples = sum(
+        size * np.cos(2 * np.pi * hz * time_s) for hz, size in ((1480.3, 0.5), (1481.5, 0.2))
+    )
+    samples += np.random.default_rng(0).normal(0, 0.01, 16_000)
+    tab.page.get_by_role("navigation").get_by_role("button", name="Recording").click()
+    tab.page.set_input_files(
+        "#file", write(tmp_path / "gear.wav", 16_000, samples, subtype="DOUBLE")
+    )
+    native = measure(read_channel(tmp_path / "gear.wav").samples, 16_000)
+    expect(tab.page.locator(".verdict")).to_have_text(f"Your sound: {native.verdict}")
+    tab.settle()
+    assert_plots_drawn(tab)
+    rows = csv.DictReader(download(tab, "[data-action=save][value=tones]").read_text().splitlines())
+    for row, tone in zip(rows, native.tones, strict=True):
+        assert float(row["frequency_hz"]) == pytest.approx(tone.frequency_hz, abs=1e-6)
+        assert float(row["frequency_error_hz"]) == pytest.approx(tone.frequency_error_hz, rel=1e-3)
+    tab.page.get_by_role("button", name="Open in Two tones").click()
+    assert [round(tone["frequency_hz"], 1) for tone in tab.get()["tones"]] == [1480.3, 1481.5]

@@ -71,7 +71,7 @@ def test_a_slow_log_gets_a_prefix_and_no_notes(capsys):
     (peak,) = json.loads(run(capsys, "peaks", "log.csv", "--count=1", "--json"))["peaks"]
     assert {"note", "cents"} <= peak.keys()
     assert re.search(r"f0 = 11\.57\d µHz, standard error \S+\n", run(capsys, "partials", "log.csv"))
-    (warning,) = json.loads(run(capsys, "peaks", "log.csv", "--length=280", "--json"))["warnings"]
+    warning, _ = json.loads(run(capsys, "peaks", "log.csv", "--length=280", "--json"))["warnings"]
     assert re.match(r"The peak at 11\.\d\d µHz is closer to 0 Hz than the 14\S* µHz", warning)
 
 

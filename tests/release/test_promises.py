@@ -3,6 +3,7 @@
 import base64
 import json
 import pickle
+import re
 from pathlib import Path
 
 import pytest
@@ -13,6 +14,12 @@ from mainlobe import analyze
 RELEASES = {
     path.stem: json.loads(path.read_text("utf-8")) for path in Path(__file__).parent.glob("*.json")
 }
+
+# Error bars that were wrong, and are now withheld. The example note decays, which biases its
+# levels. The pickled peaks are 2.75 bins apart, which put them 250 standard errors off.
+CORRECTED = re.compile(
+    r"(second/recording/saved/peaks/\d|find_peaks)/\w+_error_\w+(/\d)? was .* is None"
+)
 
 
 def breaks(then, now, where=""):
@@ -25,7 +32,8 @@ def breaks(then, now, where=""):
     else:
         near = pytest.approx(then, rel=1e-6, abs=1e-6, nan_ok=True) if type(then) is float else None
         expected = then if near is None else near
-        return [] if now == expected else [f"{where} was {then!r} and is {now!r}"]
+        text = f"{where} was {then!r} and is {now!r}"
+        return [] if now == expected or CORRECTED.fullmatch(text) else [text]
     return missing + [text for key, *both in pairs for text in breaks(*both, f"{where}/{key}")]
 
 
@@ -49,7 +57,7 @@ def test_pickles_load(release):
 def test_a_pickled_result_keeps_its_numbers_and_its_plot(name):
     stored, (numbers, picture) = RELEASES["second"]["pickled results"][name]
     now = surface.contents(pickle.loads(base64.b64decode(stored)))
-    assert breaks(numbers, now[0]) == []
+    assert breaks(numbers, now[0], name) == []
     assert now[1] or not picture
 
 

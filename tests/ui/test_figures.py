@@ -138,7 +138,7 @@ def send(app, name, content, **more):
 
 def test_a_table_without_its_rate_shows_and_saves_no_other_files_results():
     rows = "\n".join(str((-1) ** (at // 4) * 0.5) for at in range(400))
-    app = send(Session(), "first.csv", rows).edit("file-rate", "800")
+    app = send(Session("topic=peaks"), "first.csv", rows).edit("file-rate", "800")
     assert "100.00" in app.regions["verdict"]
     assert app.answer["fileRate"] == "800"
     restarted = send(Session(app.answer["link"]), "first.csv", rows, reopens=True, rate="800")

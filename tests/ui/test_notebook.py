@@ -41,7 +41,7 @@ def test_controls_lessons_and_samples(tmp_path):
     )
     app = explorer(lessons=path)
     assert (app.scene, "<em>b</em>" in regions(app)["lesson"]) == (Scene(length=77), True)
-    app = explorer(samples=np.cos(np.pi / 4 * np.arange(4000)), sample_rate=800)
+    app = explorer(samples=np.cos(np.pi / 4 * np.arange(4000)), sample_rate=800, view="peaks")
     assert "100.00" in regions(app)["verdict"]
 
 

@@ -13,7 +13,7 @@ from mainlobe.dsp.windows.shapes import WINDOWS
 from mainlobe.labs.two_tones.measured import noise_curve
 from mainlobe.lessons.glossary import glossary
 from mainlobe.scene.keys import SINGLE_CONTROLS
-from mainlobe.scene.parts import PLOTS, TOPICS, VIEWS, topics_of
+from mainlobe.scene.parts import PLOTS, TOPICS, VIEWS, WHOLE_VIEWS, topics_of
 from mainlobe.scene.signal import scene_noise
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.terms import with_terms
@@ -58,7 +58,7 @@ def test_topics_divide_a_view_and_its_tab_opens_the_first(view):
     assert max(len(topic.plots) for topic in topics) <= 4
     assert sorted(name for topic in topics for name in topic.plots) == sorted(PLOTS[view])
     assert cards(Session().edit("view", view)) == list(topics[0].plots)
-    assert cards(Session(f"v=1&view={view}")) == list(PLOTS[view])
+    assert cards(Session(f"v=1&view={view}")) == list(WHOLE_VIEWS[view])
 
 
 @pytest.mark.parametrize("name", TOPICS)
@@ -154,7 +154,7 @@ def test_single_controls(link, expected):
 
 def test_every_single_control_shows_in_some_view():
     apps = [Session(f"view={view}&plots={PLOTS[view][0]}") for view in VIEWS]
-    for name in set(SINGLE_CONTROLS) - {"channel"}:  # that takes a file with several
+    for name in set(SINGLE_CONTROLS) - {"channel", "counted"}:  # those take a file
         assert any(controls(app.ask(kind="set", text=f"controls={name}")) for app in apps), name
 
 

@@ -87,6 +87,12 @@ class Source(NamedTuple):
         """The unit of a level: "dBFS", "dB re 1 V", or "dB re 1" if the file states no unit."""
         return "dBFS" if self.full_scale else f"dB re 1 {self.unit}".strip()
 
+    def with_absolute(self, row: dict[str, Any]) -> dict[str, Any]:
+        """Return a tone's row with `absolute_frequency_hz`, if there is a centre frequency."""
+        if self.center_frequency_hz is None:
+            return row
+        return row | {"absolute_frequency_hz": self.center_frequency_hz + row["frequency_hz"]}
+
     def to_dict(self) -> dict[str, Any]:
         """Return the object that the commands print as `source`."""
         return {

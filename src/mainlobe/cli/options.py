@@ -9,9 +9,11 @@ import click
 from mainlobe.audio.channels import Choice, as_channel, only_real
 from mainlobe.audio.decoding import read_channel
 from mainlobe.audio.recording import Mono
+from mainlobe.scene import limits
 from mainlobe.scene.keys import SCENE_KEYS, Key, changes_of
+from mainlobe.scene.numbers import parse_number
 from mainlobe.scene.scene import Scene, Settings, pairs_of
-from mainlobe.scene.values import as_full_scale, as_sample_rate
+from mainlobe.scene.values import as_full_scale, as_sample_rate, check_range
 
 json_option = click.option(
     "--json", "as_json", is_flag=True, help="Print one JSON object in place of the table."
@@ -78,6 +80,22 @@ class FrameCommand(SceneCommand):
 
     def arguments(self, changes: dict[str, Any]) -> dict[str, Any]:
         return {"changes": changes}
+
+
+def _parse_start(_context: click.Context, _flag: click.Parameter, text: str) -> float:
+    start_s = parse_number(text, "start", "s")
+    check_range(start_s, 0, limits.MAX_START_S, "start", "s")
+    return start_s
+
+
+start_option = click.option(
+    "--start",
+    "start_s",
+    metavar="S",
+    default="0",
+    callback=_parse_start,
+    help="Where the frame starts, in seconds. Default: 0.",
+)
 
 
 def _parse_rate(_context: click.Context, _flag: click.Parameter, text: str | None) -> float | None:

@@ -6,16 +6,29 @@ import json
 import math
 import sys
 from collections.abc import Mapping, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import click
 
+from mainlobe.audio.recording import Source
 from mainlobe.dsp.peaks.finding import Peak
+from mainlobe.scene.numbers import scale_for
 from mainlobe.steps import Steps, finish
 
 T = TypeVar("T")
 _IN_ASCII = str.maketrans(
-    {"≥": ">=", "−": "-", "°": " deg", "α": "alpha", "β": "beta", "σ": "sigma", "µ": "u", "·": "*"}
+    {
+        "≥": ">=",
+        "−": "-",
+        "°": " deg",
+        "α": "alpha",
+        "β": "beta",
+        "σ": "sigma",
+        "µ": "u",
+        "·": "*",
+        "±": "+-",
+        "√": "sqrt ",
+    }
 )
 
 
@@ -56,6 +69,22 @@ def print_peaks(header: list[str], rows: list[list[str]], peaks: Sequence[Peak])
             for row, peak in zip(rows, peaks, strict=True)
         ]
     print_table(header, rows)
+
+
+def print_warnings(warnings: Sequence[str]) -> None:
+    """Print each warning on a line of standard error."""
+    for warning in warnings:
+        click.echo(f"mainlobe: warning: {warning}", err=True)
+
+
+def absolute_column(
+    rows: Sequence[Mapping[str, Any]], source: Source, step_hz: float
+) -> dict[str, list[str]]:
+    """Return the column of absolute frequencies by its heading, if there is a centre frequency."""
+    if source.center_frequency_hz is None:
+        return {}
+    scale = scale_for(source.center_frequency_hz, step_hz)
+    return {f"absolute {scale.unit}": [scale.number(row["absolute_frequency_hz"]) for row in rows]}
 
 
 def fixed(value: float | None, decimals: int, *, signed: bool = False) -> str:

@@ -1,15 +1,25 @@
-"""mainlobe peaks: the sinusoids in one frame of a recording."""
+"""mainlobe peaks: the sinusoids in one frame of a recording, or in one frame after another."""
 
 from typing import Any
 
 import click
+import numpy as np
 
 from mainlobe.audio.channels import Choice
 from mainlobe.audio.decoding import open_recording
 from mainlobe.audio.recording import Source
-from mainlobe.cli.options import FrameCommand, file_options, json_option
-from mainlobe.cli.output import fixed, print_json, print_peaks
+from mainlobe.cli.options import FrameCommand, file_options, json_option, start_option
+from mainlobe.cli.output import (
+    absolute_column,
+    fixed,
+    print_json,
+    print_peaks,
+    print_warnings,
+    with_progress,
+)
+from mainlobe.dsp.arrays import Samples
 from mainlobe.labs.recording import frame_peaks as lab
+from mainlobe.labs.recording.following import follow, frame_starts
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import in_units, parse_number, parse_whole, scale_for
 from mainlobe.scene.scene import Scene
@@ -18,21 +28,23 @@ from mainlobe.scene.values import check_range
 
 @click.command("peaks", cls=FrameCommand)
 @click.argument("path", metavar="FILE")
-@click.option(
-    "--start", metavar="S", default="0", help="Where the frame starts, in seconds. Default: 0."
-)
+@start_option
 @click.option(
     "--count",
     metavar="N",
     default=str(lab.DEFAULT_COUNT),
     help=f"List the N highest peaks. Default: {lab.DEFAULT_COUNT}.",
 )
+@click.option(
+    "--hop", metavar="S", help="Follow the peaks through the file, a frame every S seconds."
+)
 @file_options
 @json_option
 def command(
     path: str,
-    start: str,
+    start_s: float,
     count: str,
+    hop: str | None,
     choice: Choice,
     file_rate: float | None,
     as_json: bool,
@@ -42,9 +54,9 @@ def command(
 
     Example: mainlobe peaks note.wav --start 0.5 --length 16384 --count 8
     """
-    start_s, most = parse_number(start, "start", "s"), parse_whole(count, "count")
-    check_range(start_s, 0, limits.MAX_START_S, "start", "s")
+    most = parse_whole(count, "count")
     check_range(most, 1, limits.MAX_LENGTH, "count")
+    hop_s = None if hop is None else parse_number(hop, "hop", "s")
     with open_recording(path, file_rate) as file:
         rate, first = file.sample_rate, round(start_s * file.sample_rate)
         total = file.length_of(choice)
@@ -55,44 +67,94 @@ def command(
         settings = Scene().settings.replace(**suited | changes)
         lab.check_frame(first, settings.length, total, rate)
         sound = file.sound(choice, first, settings.length)
+        starts = [first] if hop_s is None else frame_starts(first, total, settings, hop_s)
 
-    result = lab.frame_peaks(sound.samples, settings, most)
-    warnings = [warning for warning in (sound.warning, *result.warnings) if warning]
-    if as_json:
-        print_json(result.to_dict(first / rate, sound.source) | {"warnings": warnings})
+        def read(at: int) -> Samples:
+            return sound.samples if at == first else file.sound(choice, at, settings.length).samples
+
+        results = with_progress("Measuring", follow(read, starts, settings, most, total))
+
+    source, starts_s = sound.source, [at / rate for at in starts]
+    warnings = [sound.warning] * bool(sound.warning) + _warnings(results, starts_s)
+    if not as_json:
+        _print_report(results, starts_s, source, is_followed=hop_s is not None)
+        print_warnings(warnings)
         return
-    _print_report(result, first / rate, sound.source)
-    for warning in warnings:
-        click.echo(f"mainlobe: warning: {warning}", err=True)
+    whole = results[0].to_dict(starts_s[0], source) | {"warnings": warnings}
+    if hop_s is not None:
+        whole["hop_s"], whole["frames"] = (
+            hop_s,
+            [
+                {
+                    "start_s": start_s,
+                    "time_s": start_s + _middle_s(one),
+                    "peaks": one.rows(source),
+                    "warnings": list(one.all_warnings),
+                }
+                for one, start_s in zip(results, starts_s, strict=True)
+            ],
+        )
+    print_json(whole)
 
 
-def _print_report(result: lab.FramePeaks, start_s: float, source: Source) -> None:
-    settings = result.settings
+def _middle_s(result: lab.FramePeaks) -> float:
+    return (result.settings.length - 1) / 2 / result.settings.sample_rate
+
+
+def _warnings(results: list[lab.FramePeaks], starts_s: list[float]) -> list[str]:
+    """Return the warnings of a single frame, or those of the first among several that has any."""
+    warned = [(one, at) for one, at in zip(results, starts_s, strict=True) if one.all_warnings]
+    if len(results) == 1 or not warned:
+        return list(results[0].all_warnings)
+    first, start_s = warned[0]
+    return [
+        (
+            f"{len(warned)} of {len(results)} frames have warnings. The first starts at "
+            f"{in_units(start_s, 's', 6)}: {' '.join(first.all_warnings)}"
+        )
+    ]
+
+
+def _print_report(
+    results: list[lab.FramePeaks], starts_s: list[float], source: Source, *, is_followed: bool
+) -> None:
+    settings = results[0].settings
     click.echo(source)
     click.echo(
-        f"From {in_units(start_s, 's', 6)}: {settings.window}, M = {settings.length}, "
+        f"From {in_units(starts_s[0], 's', 6)}: {settings.window}, M = {settings.length}, "
         f"N = {settings.fft_length}, bin = {in_units(settings.bin_hz, 'Hz', 6)}, "
         f"{settings.estimator}\n"
     )
-    if not result.peaks:
-        click.echo("This frame has no peaks. Try another --start or a greater --length.")
+    listed = [
+        (start_s + _middle_s(one), peak, row)
+        for one, start_s in zip(results, starts_s, strict=True)
+        for peak, row in zip(one.peaks, one.rows(source), strict=True)
+        if not (is_followed and row["is_noise"])
+    ]
+    if not listed:
+        what = "No frame has a peak above the noise" if is_followed else "This frame has no peaks"
+        click.echo(f"{what}. Try another --start or a greater --length.")
         return
-    rows, scale = result.rows(source), result.scale(least_decimals=3)
+    times_s, peaks, rows = zip(*listed, strict=True)
+    scale = max((one.scale(least_decimals=3) for one in results), key=lambda one: one.size)
+    columns = {}
+    if is_followed:
+        step_s = min(np.diff(starts_s), default=2 * _middle_s(results[0]))
+        time = scale_for(times_s[-1], step_s / 10, "s", least_decimals=0)
+        columns[f"time {time.unit}"] = [time.number(time_s) for time_s in times_s]
     errors = [row["frequency_error_hz"] for row in rows]
-    columns = {
-        f"peak {scale.unit}": [scale.number(row["frequency_hz"]) for row in rows],
-        "std error": ["-" if hz is None else f"{hz / scale.size:.2g}" for hz in errors],
-    }
-    if source.center_frequency_hz is not None:
-        scale = scale_for(source.center_frequency_hz, settings.bin_hz / 100)
-        columns[f"absolute {scale.unit}"] = [
-            scale.number(row["absolute_frequency_hz"]) for row in rows
-        ]
+    columns[f"peak {scale.unit}"] = [scale.number(row["frequency_hz"]) for row in rows]
+    columns["std error"] = [
+        "noise" if row["is_noise"] else "-" if hz is None else f"{hz / scale.size:.2g}"
+        for hz, row in zip(errors, rows, strict=True)
+    ]
+    columns |= absolute_column(rows, source, settings.bin_hz / 100)
     if source.is_sound:
         columns["note"] = [row["note"] for row in rows]
         columns["cents"] = [fixed(row["cents"], 1, signed=True) for row in rows]
     columns[f"level {source.level_unit}"] = [fixed(row["level_db"], 2) for row in rows]
     columns["phase deg"] = [fixed(row["phase_deg"], 1) for row in rows]
-    print_peaks(
-        list(columns), [list(row) for row in zip(*columns.values(), strict=True)], result.peaks
-    )
+    print_peaks(list(columns), [list(row) for row in zip(*columns.values(), strict=True)], peaks)
+    has_warning = any(one.errors.is_far_off.any() for one in results)
+    if any(row["withheld"] for row in rows) and not has_warning:
+        click.echo(f"\nA dash stands for an error bar that is withheld. {lab.WITHHELD}")

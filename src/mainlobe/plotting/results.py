@@ -6,6 +6,7 @@ from mainlobe.dsp.windows.figures import WindowFigures
 from mainlobe.labs.arrays import Spectrum
 from mainlobe.labs.noise.monte_carlo import Trials
 from mainlobe.labs.noise.tone_count import ToneCount
+from mainlobe.labs.recording.measurement import Measurement
 from mainlobe.labs.recording.notes import Notes
 from mainlobe.labs.recording.own_model import SinusoidalModel
 from mainlobe.labs.recording.own_samples import FoundPeaks
@@ -13,7 +14,7 @@ from mainlobe.labs.recording.pitch import Partials
 from mainlobe.labs.two_tones.analysis import Analysis
 from mainlobe.labs.two_tones.explanation import Explanation
 from mainlobe.labs.windows.planning import Padding, Plan
-from mainlobe.plotting import noise, recording, spectra, two_tones, windows
+from mainlobe.plotting import measurement, noise, recording, spectra, two_tones, windows
 from mainlobe.plotting.picture import Picture, draw
 from mainlobe.plotting.plot import Axis, Label, Plot
 
@@ -43,6 +44,8 @@ def _from_source(result: object, source: Any) -> Plot:
             return two_tones.scene_plot(source)
         case FoundPeaks() as peaks:
             return spectra.peaks_plot(peaks, *source)
+        case Measurement():
+            return measurement.model_plot(source)
         case Notes():
             return recording.notes_plot(source)
         case SinusoidalModel():

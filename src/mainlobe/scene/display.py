@@ -26,12 +26,14 @@ class Display:
     step: str = "frequency"  # of the least-squares walk-through
     estimators: tuple[str, ...] = ("qifft", "least-squares")  # in the Monte Carlo
     trials: int = 200  # at each SNR
+    counted: str = "file"  # or "scene": what Counting shows while a file is open
     channel: int = 0  # of a recording; 0 is the mean of all
     iq: bool = False  # whether that channel and the next are read as I and Q
     full_scale: float | None = None  # the amplitude that reads 0 dBFS, if the user gives one
     start: float | None = None  # of the recording's frame in seconds; None is just after the onset
     frame_length: int = 0  # of the recording's frame; 0 picks one that suits the sample rate
     count: int = 12  # peaks to list
+    follow: bool = False  # whether the strongest peak is plotted in place of the spectrogram
     model: bool = True  # whether the sinusoidal model is computed
     gains: tuple[float, ...] = ()  # in dB, for the model's groups
     solo: int = 0  # the one group to keep, if any
@@ -69,6 +71,11 @@ class Display:
         holding = (name for name in (*own, *others) if chosen & {*TOPICS[name].plots})
         return next(holding, self.topic_name)
 
+    @property
+    def is_measuring(self) -> bool:
+        """Whether the plots of Measure are chosen, whose frame may be a whole recording."""
+        return bool({*self.shown_plots} & {*TOPICS["measure"].plots})
+
     def shows_control(self, name: str) -> bool:
         """Tell whether the control of this key is among those that the link asks for."""
         return bool({MENUS.get(name, name), KEYS[name].group} & {*self.shown_controls})
@@ -77,7 +84,8 @@ class Display:
     def shown_plots(self) -> tuple[str, ...]:
         """The plots to show. `plots` is ignored if it names none of this view's plots."""
         chosen = tuple(name for name in PLOTS[self.view] if name in self.plots)
-        return self.open_topic.plots if self.open_topic else chosen or WHOLE_VIEWS[self.view]
+        shown = self.open_topic.plots if self.open_topic else chosen or WHOLE_VIEWS[self.view]
+        return tuple("strongest" if self.follow and one == "spectrogram" else one for one in shown)
 
     @property
     def shown_controls(self) -> tuple[str, ...]:

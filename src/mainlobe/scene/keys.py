@@ -81,6 +81,7 @@ _WINDOW_FORMS = ", ".join(
 )
 _ALL_PLOTS = [name for names in PLOTS.values() for name in names]
 _read_length = readers.whole(limits.MIN_LENGTH, limits.MAX_LENGTH, "samples")
+_read_frame_length = readers.whole(limits.MIN_LENGTH, limits.MAX_MEASURED, "samples")
 
 _SCENE = (
     Key("tone", as_tones, group="tones", metavar="HZ[:DB[:DEG[:GLIDE[:DECAY]]]]",
@@ -138,14 +139,17 @@ _DISPLAY = (
     Key("step", label="What is unknown", options=FIT_STEPS),
     Key("estimators", readers.some_of(ESTIMATORS, least=1)),
     Key("trials", readers.whole(1, limits.MAX_TRIALS), "Trials"),
+    Key("counted", label="Count in", options={"file": "Your file", "scene": "The scene"}),
     Key("channel", readers.whole(0, limits.MAX_CHANNELS), "Channel"),
     Key("iq", as_switch, "Read as", options={"false": "A real signal", "true": "I and Q"}),
     Key("full-scale", readers.optional(as_full_scale, "off", ""), "Full scale"),
     Key("start", readers.optional(readers.number(0, limits.MAX_START_S, "s"), "auto", ""),
         "Frame start", "s", write=lambda start: "auto" if start is None else format_number(start)),
-    Key("frame-length", readers.optional(_read_length, "auto", "", "0", nothing=0), "Length M",
+    Key("frame-length", readers.optional(_read_frame_length, "auto", "", "0", nothing=0),
+        "Length M",
         write=lambda length: str(length or "auto")),
     Key("count", readers.whole(1, limits.MAX_LISTED_PEAKS), "Peaks"),
+    Key("follow", as_switch),
     Key("model", as_switch),
     Key("gains", readers.several(as_gain, 0, limits.MAX_TONES)),
     Key("solo", readers.whole(0, limits.MAX_TONES)),

@@ -149,6 +149,20 @@ def in_units(value: float, unit: str, digits: int = 7) -> str:
     return f"{format_number(float(f'{value / scale.size:.{digits}g}'))} {scale.unit}"
 
 
+def with_error(value: float, error: float | None, decimals: int = 2) -> str:
+    """Return a value and its standard error, rounded to two digits of that error.
+
+    Without an error, the value gets `decimals`.
+
+    >>> with_error(1480.30004, 0.00123), with_error(-7.958, 12), with_error(0.5, None)
+    ('1480.3000 ± 0.0012', '-8 ± 12', '0.50')
+    """
+    if not error:
+        return f"{value:z.{decimals}f}"
+    decimals = min(max(1 - math.floor(math.log10(float(f"{error:.2g}"))), 0), 12)
+    return f"{value:z.{decimals}f} ± {max(error, 10.0**-decimals):.{decimals}f}"
+
+
 def _plain_decimal(digits: str, text: str, key: str) -> str:
     """Return the digits without thousands marks, and with a point as the decimal mark."""
     if re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", digits):

@@ -48,6 +48,7 @@ class Topic(NamedTuple):
     question: str
     plots: tuple[str, ...]
     controls: tuple[str, ...]
+    is_paired: bool = True  # whether its cards stand two in a row
 
 
 TOPICS = {
@@ -100,7 +101,11 @@ TOPICS = {
     "count": Topic(
         "noise", "Counting", "How many tones are there?",
         ("tone-count", "before-whitening", "after-whitening"),
-        ("snr", "noise-menu", "seed", "length", "tones"),
+        ("counted", "snr", "noise-menu", "seed", "length", "tones"),
+    ),
+    "measure": Topic(
+        "recording", "Measure", "Which tones are in this recording?",
+        ("fitted-tones", "tone-table"), ("file", "start", "frame-length"), is_paired=False,
     ),
     "peaks": Topic(
         "recording", "Peaks", "Which sinusoids are in this sound?",

@@ -116,7 +116,8 @@ class Explorer:
         cards = list(sheet.cards)
         if not by_key.keys() & display.plots:
             cards = [*first, *(card for card in cards if card not in first)]
-        if display.open_topic and any(card.plot for card in cards):  # in pairs, to fit the screen
+        topic = display.open_topic
+        if topic and topic.is_paired and any(card.plot for card in cards):  # to fit the screen
             cards = [replace(card, is_wide=len(cards) % 2 > at) for at, card in enumerate(cards)]
         waiting: list[Card | Sheet] = [*first, sheet, *cards]
         store.jobs.want(part.job for part in waiting)

@@ -264,7 +264,7 @@ class Store:
     def _read_file(self, request: Any) -> dict[str, float] | None:
         from mainlobe.audio.recording import NoRateError
 
-        topic = "&topic=peaks" * (self.display.view != "recording")
+        topic = "&topic=measure" * (self.display.view != "recording")
         try:
             found = self._upload.take(request)
         except NoRateError as error:

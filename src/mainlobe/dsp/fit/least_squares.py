@@ -6,6 +6,7 @@ periodogram peak after another, which is good in heavy noise.
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask, Samples
 from mainlobe.dsp.fit.stacked import EDGE_BINS, MOST_STEPS, fit_stacked
 from mainlobe.dsp.fit.subspace import esprit, spectral_pencil
-from mainlobe.dsp.fit.tone_model import Excerpt, Frame, Solution
+from mainlobe.dsp.fit.tone_model import Excerpt, Frame, Solution, as_real
 from mainlobe.dsp.units import energy
 from mainlobe.steps import PAUSE, Steps
 
@@ -52,6 +53,12 @@ def fit_tones(samples: Samples, count: int) -> Steps[Fit]:
     return Fit(best.bins[order], best.amplitude[order] * peak, residual)
 
 
+def fit_near(samples: Samples, bins: Floats) -> Steps[Solution]:
+    """Return the best fit that has one tone near each of these frequencies, with no search."""
+    frame = Frame(samples) if len(samples) <= _LONG else Excerpt(samples, bins)
+    return (yield from descend(frame.solve, bins, _is_free(frame, bins)))
+
+
 def search_tones(samples: Samples, count: int, *, has_offset: bool = False) -> Steps[Solution]:
     """Return the best fit to samples that are scaled to a peak of 1.
 
@@ -64,7 +71,7 @@ def search_tones(samples: Samples, count: int, *, has_offset: bool = False) -> S
     if len(samples) <= _LONG:
         return (yield from _search(Frame(samples, has_offset=has_offset), count))
     yield PAUSE
-    return (yield from _search(Excerpt(samples, count, has_offset=has_offset), count))
+    return (yield from _search(Excerpt(samples, int(count), has_offset=has_offset), count))
 
 
 def stacked_frames(length: int, count: int) -> int:
@@ -144,29 +151,35 @@ def _fold(frame: Frame, bins: Floats) -> Floats:
     return bins if frame.is_complex else np.abs(bins)
 
 
-def _as_real(values: Samples) -> Floats:
-    return np.concatenate([values.real, values.imag]) if np.iscomplexobj(values) else values.real
+def descend(
+    solve: Callable[[Floats], Solution],
+    start: Floats,
+    free: Mask,
+    *,
+    most_steps: int = MOST_STEPS,
+    settled: float = 1e-11,
+    least_cost: float = 0.0,
+) -> Steps[Solution]:
+    """Return the nearest minimum, found by Levenberg-Marquardt on the `free` parameters.
 
-
-def _descend(frame: Frame, start: Floats) -> Steps[Solution]:
-    """Return the nearest minimum, found by Levenberg-Marquardt on the frequencies alone."""
-    free, solution = _is_free(frame, start), frame.solve(start)
+    It stops once a step would gain less than the share `settled` of the cost plus `least_cost`.
+    """
+    solution = solve(start)
     radius_bins = 0.5  # the trust region, within which the cost is taken to be a parabola
-    for _ in range(MOST_STEPS if free.any() else 0):
+    for _ in range(most_steps if free.any() else 0):
         yield PAUSE
-        jacobian, residual = _as_real(solution.jacobian[:, free]), _as_real(solution.residual)
+        jacobian, residual = as_real(solution.jacobian[:, free]), as_real(solution.residual)
         step = _damped_step(jacobian, residual, radius_bins)
         expected = solution.cost - energy(residual + jacobian @ step)
         bins = solution.bins.copy()
         bins[free] += step
-        stepped, size_bins = frame.solve(bins), math.sqrt(energy(step))
+        stepped, size_bins = solve(bins), math.sqrt(energy(step))
         gained = solution.cost - stepped.cost
         radius_bins = 2 * size_bins if gained > expected / 4 else size_bins / 4
         solution = stepped if gained > 0 else solution
-        if expected <= 1e-11 * solution.cost or size_bins < 1e-13:
+        if expected <= settled * (solution.cost + least_cost) or size_bins < 1e-13:
             break
-    folded = _fold(frame, solution.bins)
-    return solution if np.array_equal(folded, solution.bins) else frame.solve(folded)
+    return solution
 
 
 def _damped_step(jacobian: Floats, residual: Floats, radius: float) -> Floats:
@@ -186,7 +199,9 @@ def _damped_step(jacobian: Floats, residual: Floats, radius: float) -> Floats:
 def _settle(frame: Frame, start: Floats) -> Steps[Solution]:
     """Return the nearest minimum, merging tones that meet each other or their own images."""
     while True:
-        solution = yield from _descend(frame, start)
+        solution = yield from descend(frame.solve, start, _is_free(frame, start))
+        if not np.array_equal(folded := _fold(frame, solution.bins), solution.bins):
+            solution = frame.solve(folded)
         if (merged := _merged(frame, solution)) is None:
             return solution
         start = merged
@@ -222,7 +237,7 @@ def _runaways(frame: Frame, solution: Solution) -> Mask:
     gaps = np.abs(_fold(frame, bins[:, None] - others))
     gaps[np.diag_indices(len(bins))] = np.inf
     variance = max(solution.cost, _exact_cost(frame)) / len(frame.data)
-    sensitivity = np.linalg.pinv(_as_real(solution.jacobian), rcond=1e-15)
+    sensitivity = np.linalg.pinv(as_real(solution.jacobian), rcond=1e-15)
     uncertainty = np.sqrt(variance) * np.linalg.norm(sensitivity, axis=1)
     return np.asarray(is_large & (gaps.min(axis=1) < np.maximum(uncertainty, 1e-6)))
 

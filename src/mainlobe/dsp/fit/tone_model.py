@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Complexes, Floats, Indices, Samples
+from mainlobe.dsp.arrays import Complexes, Floats, Samples
 from mainlobe.dsp.spectrum import fast_size
 from mainlobe.dsp.tones import centered_times
 from mainlobe.dsp.units import energy
@@ -68,27 +68,47 @@ class Frame:
         if not count:
             return Solution(bins, np.zeros(0, complex), self.data, np.zeros((len(self.data), 0)))
         waves, slopes = self.columns(bins)
-        basis, strength, turn = np.linalg.svd(waves, full_matrices=False)
-        rank = np.count_nonzero(strength > _RANK * strength[0])
-        basis, adjoint = basis[:, :rank], basis[:, :rank].conj().T
-        along = adjoint @ self.data
-        weights = turn[:rank].conj().T @ (along / strength[:rank])
+        basis, weights = best_weights(waves, self.data)
+        adjoint = basis.conj().T
         slopes = slopes * weights
         if not self.is_complex:
             slopes = slopes[:, :count] + slopes[:, count:]
             weights = weights[:count] + 1j * weights[count:]
         jacobian = basis @ (adjoint @ slopes) - slopes
-        return Solution(bins, weights, self.data - basis @ along, jacobian)
+        return Solution(bins, weights, self.data - basis @ (adjoint @ self.data), jacobian)
+
+
+def best_weights(columns: Samples, data: Samples) -> tuple[Samples, Samples]:
+    """Return an orthonormal basis of some columns, and their weights in the best fit to data."""
+    if not columns.size:
+        return columns, np.zeros(0)
+    basis, strength, turn = np.linalg.svd(columns, full_matrices=False)
+    rank = np.count_nonzero(strength > _RANK * strength[0])
+    basis = basis[:, :rank]
+    return basis, turn[:rank].conj().T @ (basis.conj().T @ data / strength[:rank])
+
+
+def as_real(values: Samples) -> Floats:
+    """Return complex rows as their real parts, followed by their imaginary parts."""
+    return np.concatenate([values.real, values.imag]) if np.iscomplexobj(values) else values.real
 
 
 class Excerpt(Frame):
-    """A long frame cut down to its DFT samples near the peaks, where the model is still exact."""
+    """A long frame cut down to its DFT samples near the peaks, where the model is still exact.
 
-    def __init__(self, samples: Samples, count: int, *, has_offset: bool = False) -> None:
+    `peaks` is the number of peaks to look for, or else their frequencies in bins.
+    """
+
+    def __init__(self, samples: Samples, peaks: int | Floats, *, has_offset: bool = False) -> None:
         super().__init__(samples, has_offset=has_offset)
         length = self.length
         self.spectrum = np.fft.fft(self.data) / np.sqrt(length)
-        self.kept = _near_peaks(self.data, self.spectrum, count + has_offset)
+        if isinstance(peaks, int):
+            peaks = _highest_bins(self.data, self.spectrum, peaks + has_offset)
+        near = (np.rint(peaks).astype(int)[:, None] + _NEIGHBORHOOD).ravel()
+        near = near if self.is_complex else np.concatenate([near, -near])
+        # Counting from −M/2 keeps the distance from a low tone to its mirror image precise.
+        self.kept = np.array(sorted(set(((near + length // 2) % length - length // 2).tolist())))
         if has_offset:  # a constant shows in this DFT sample alone
             self.kept = self.kept[self.kept != 0]
         turns = self.kept.astype(np.int64) * (length - 1) % (2 * length) / (2 * length)
@@ -116,7 +136,7 @@ class Excerpt(Frame):
         return found if self.is_complex else abs(found)
 
 
-def _near_peaks(samples: Samples, spectrum: Complexes, count: int) -> Indices:
+def _highest_bins(samples: Samples, spectrum: Complexes, count: int) -> Floats:
     length = len(samples)
     is_complex = np.iscomplexobj(samples)
     size, transform = fast_size(length), np.fft.fft if is_complex else np.fft.rfft
@@ -127,11 +147,7 @@ def _near_peaks(samples: Samples, spectrum: Complexes, count: int) -> Indices:
     around = np.pad(tapered, 1, "wrap" if is_complex else "reflect")
     tapered *= (tapered >= around[:-2]) & (tapered >= around[2:])
     tops, tapered_tops = (np.argpartition(one, -count)[-count:] for one in (plain, tapered))
-    tops = np.append(tops, np.rint(tapered_tops * (length / size)).astype(int))
-    near = (tops[:, None] + _NEIGHBORHOOD).ravel()
-    near = near if is_complex else np.concatenate([near, -near])
-    # Counting from −M/2 keeps the distance from a low tone to its mirror image precise.
-    return np.array(sorted(set(((near + length // 2) % length - length // 2).tolist())))
+    return np.append(tops, tapered_tops * (length / size))
 
 
 @lru_cache(maxsize=2)  # counting fits one frame many times, with and without a filter

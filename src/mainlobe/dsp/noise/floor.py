@@ -10,6 +10,9 @@ from mainlobe.dsp.spectrum import Spectrum
 
 # Noise exceeds this multiple of its RMS magnitude in one FFT sample of 30 million.
 STANDS_OUT = 4.16
+_CROWDED = 3.0  # noise alone hardly ever has a median this far above what its lowest values imply
+_RISING = 1.5  # nor does white noise differ by this much between two bands
+_STEEPEST = 1.25  # a little steeper than brown noise, whose magnitude goes as 1/f
 _MOST_SAMPLES = 512  # per band, which is enough to estimate its floor within a decibel
 
 
@@ -40,3 +43,36 @@ def noise_floor(
     rank = int(share * count)
     # The magnitude of Gaussian noise has Rayleigh's distribution.
     return np.asarray(np.partition(magnitudes, rank)[..., rank] / math.sqrt(-math.log(1 - share)))
+
+
+def local_floor(
+    spectrum: Spectrum, bins: Floats, side_bins: float, *, may_be_crowded: bool = False
+) -> Floats:
+    """Return the RMS magnitude of the noise at some frequencies of the first frame.
+
+    It comes from the median within `side_bins`, but noise that rises towards 0 Hz is followed by a
+    power law. With `may_be_crowded` it is lowered where only the lowest magnitudes are noise.
+    """
+    length = spectrum.window.length
+    band_bins = length / (1 if spectrum.is_complex else 2)
+    span_bins = min(2 * side_bins, band_bins)
+
+    def between(low: Floats, high: Floats) -> Floats:
+        median = noise_floor(spectrum, 0, low, high, 0.5)
+        if may_be_crowded:
+            median = np.minimum(median, _CROWDED * noise_floor(spectrum, 0, low, high, 0.15))
+        return median
+
+    start = np.clip(bins % length - side_bins, 0, band_bins - span_bins)
+    floor = between(start, start + span_bins)
+    from_dc = np.minimum(bins % length, length - bins % length)
+    if span_bins < 2 * side_bins or not (is_low := from_dc < side_bins).any():
+        return floor
+    edges = np.array([[1.5], [span_bins / 4], [span_bins]]) + 0 * bins
+    places = (edges[:-1] + edges[1:]) / 2
+    edges = np.where(spectrum.is_complex & (bins % length > length / 2), length - edges, edges)
+    near, far = between(np.minimum(edges[:-1], edges[1:]), np.maximum(edges[:-1], edges[1:]))
+    rise = np.minimum(near / (far + 1e-300), (places[1] / places[0]) ** _STEEPEST)
+    exponent = np.log(np.maximum(rise, 1)) / np.log(places[1] / places[0])
+    sloping = near * (places[0] / np.maximum(from_dc, 1)) ** exponent
+    return np.where(is_low & (rise > _RISING), sloping, floor)

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Indices, Mask, Samples
+from mainlobe.dsp.fit.least_squares import fit_near
+from mainlobe.dsp.noise.floor import STANDS_OUT, noise_floor
 from mainlobe.dsp.peaks.estimators import ESTIMATORS, Found
 from mainlobe.dsp.peaks.maxima import ROUNDING_DB, Maxima, highest, local_maxima, without_ripples
 from mainlobe.dsp.peaks.side_lobes import without_side_lobes
@@ -102,6 +104,30 @@ def locate_peaks(
     if count is not None:  # tones that merge have fewer maxima than there are tones
         tones[:] = count
     return (yield from ESTIMATORS[estimator].measure(maxima, tones, phase_interpolation))
+
+
+def measure_clear(maxima: Maxima, estimator: str, phase_interpolation: str) -> Steps[Found]:
+    """Return the sinusoids at one frame's maxima, when the number of tones is not known.
+
+    A joint fit gets only as many tones as stand out from the noise, since spare ones would split
+    the true ones. If it still spends two on one changing peak and loses another, each tone is
+    fitted near its own maximum instead.
+    """
+    spectrum, chosen = maxima.spectrum, ESTIMATORS[estimator]
+    is_clear = maxima.heights > STANDS_OUT * noise_floor(spectrum, 0, share=0.5)
+    count = max(int(is_clear.sum()), min(len(is_clear), 1))
+    found = yield from chosen.measure(maxima, np.array([count]), phase_interpolation)
+    if chosen.needed_bins(spectrum.window):
+        return found
+    length = spectrum.window.length
+    bins = highest(maxima, int(min(count, chosen.most_tones))).bins
+    if (
+        np.abs(wrap(bins[:, None] - found.bins, length)).min(axis=1, initial=length).max(initial=0)
+        < 2
+    ):
+        return found
+    fit = yield from fit_near(spectrum.frames[0], bins)
+    return Found.steady(fit.bins, fit.amplitude, np.zeros(len(bins), np.intp))
 
 
 def describe(found: Found, spectrum: Spectrum, sample_rate: float, phase_origin: str) -> Peaks:

@@ -1,5 +1,6 @@
 """Distinguish real peaks from the side lobes of higher ones."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -8,10 +9,11 @@ from mainlobe.dsp.arrays import Floats, Indices
 from mainlobe.dsp.noise.floor import STANDS_OUT, noise_floor
 from mainlobe.dsp.peaks.calibration import jacobsen_gain, jacobsen_ratio
 from mainlobe.dsp.peaks.maxima import Maxima
-from mainlobe.dsp.windows.lobes import leakage_envelope
+from mainlobe.dsp.windows.lobes import leakage_envelope, main_lobe
 from mainlobe.dsp.windows.shapes import Window
 
 _MARGIN = 1.3  # a peak must be this many times higher than the leakage from stronger ones
+_SEEN_MARGIN = 10.0
 _MOST_NEPERS = 12.0  # the most decay across a frame that is allowed for, which is 104 dB
 # Extra leakage per neper, since decay also spoils the cancellation that keeps near side lobes low.
 _SKEW = 0.15
@@ -52,7 +54,7 @@ def without_side_lobes(maxima: Maxima, enough: int | None = None) -> Maxima:
         if not spectrum.is_complex:
             spill += leak[index + source_index]
         leakage[waiting] += spill * np.repeat(
-            heights[sources] * _tilt(maxima.take(sources)), counts
+            heights[sources] * _tilt(own := maxima.take(sources)) * _seen_share(own, leak), counts
         )
         leakage[sources] = np.inf  # this removes them from `waiting` below
         kept.append(sources)
@@ -80,6 +82,23 @@ def _tilt(maxima: Maxima) -> Floats:
     nepers = np.abs(2 * np.pi * gain_bins * jacobsen_ratio(maxima.values).imag)  # across the frame
     nepers = np.minimum(nepers, _MOST_NEPERS)
     return np.asarray(np.cosh(nepers / 2) * (1 + _SKEW * nepers))
+
+
+def _seen_share(maxima: Maxima, leak: Floats) -> Floats | float:
+    """Return the share of its greatest possible leakage that each tone shows in the FFT samples.
+
+    Without padding, all the samples lie at the same place in their side lobes. For a tone with a
+    whole number of cycles in the frame, that place is a zero. The nearest side lobes show it.
+    """
+    spectrum = maxima.spectrum
+    if spectrum.step_bins != 1:
+        return 1.0
+    away = math.ceil(main_lobe(spectrum.window).half_width_bins - 1e-6) + np.c_[:3]
+    if 4 * away.max() > spectrum.fft_size:
+        return 1.0
+    seen = [spectrum.magnitude_at(maxima.index + side * away, maxima.frame) for side in (-1, 1)]
+    shares = np.maximum(*seen) / (maxima.heights * leak[away])
+    return np.asarray(np.minimum(_SEEN_MARGIN * shares.max(axis=0), 1))
 
 
 @lru_cache(maxsize=2)

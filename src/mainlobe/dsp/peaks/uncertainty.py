@@ -6,19 +6,27 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Complexes, Floats, Samples
+from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask, Samples
 from mainlobe.dsp.noise.bounds import tone_bounds
-from mainlobe.dsp.noise.floor import noise_floor
+from mainlobe.dsp.noise.floor import STANDS_OUT, local_floor
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.finding import Peaks, locate_peaks
+from mainlobe.dsp.peaks.maxima import Maxima
 from mainlobe.dsp.peaks.truth import Truth
-from mainlobe.dsp.spectrum import Spectrum
+from mainlobe.dsp.spectrum import NEIGHBORS, Spectrum
 from mainlobe.dsp.tones import Tone, center_time, centered_times, shifted
-from mainlobe.dsp.units import DB_PER_NEPER, energy, from_db
+from mainlobe.dsp.units import DB_PER_NEPER, energy, from_db, wrap
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.steps import finish
 
 _SIDE_BINS = 48  # the noise is estimated over this many bins to either side
+_HUMP_BINS, _HUMP_SHARE = 12, 0.7  # a peak must also stand out from this share of the nearest noise
+_COMB_BINS = 2.3, 6.0
+_STANDS_OUT, _FAR_OUT = 1.2 * STANDS_OUT, 2.5 * STANDS_OUT  # an estimate from few bins is rough
+_NEGLIGIBLE = 1e-5  # in bins, nepers or radians
+_MISFIT = 4.0  # a tone that leaves this many times the noise in its lobe does not explain its peak
+_SLIGHT = 0.03  # of the strongest peak
+_TOLERATED = 0.7  # standard errors of bias from the other tones
 _CLEAR = 3.5  # a peak this many times above the noise is subtracted before estimating the noise
 _MOST_TAKEN = 200
 # This allows for the uncertainty of a noise estimate from few bins, as Student's t does.
@@ -28,11 +36,25 @@ _OFFSETS = np.linspace(0, 0.48, 9)  # in FFT samples
 
 
 class StandardErrors(NamedTuple):
-    """The standard errors of every peak. They are NaN for a real tone at 0 Hz or Nyquist."""
+    """The standard errors of every peak, which are NaN wherever they would not hold."""
 
     hz: Floats
     db: Floats
     deg: Floats
+    is_noise: Mask  # whether the peak is only a maximum of the noise
+    is_disturbed: Mask  # whether a neighbour, a merged tone or a change makes its errors wrong
+    is_far_off: Mask  # and whether that is more than a slight unsteadiness, such as a codec's
+
+
+class _Surroundings(NamedTuple):
+    """For each peak, the noise around it and what is left in its lobe without the clear tones.
+
+    Each is the RMS value of white noise that would have that magnitude in the spectrum.
+    """
+
+    noise: Floats
+    to_exceed: Floats  # another estimate of that noise, which tells whether the peak is a tone
+    misfit: Floats
 
 
 def standard_errors(
@@ -40,7 +62,7 @@ def standard_errors(
 ) -> StandardErrors:
     """Return the standard errors of each peak's frequency, level and phase.
 
-    They include the bias of interpolation, but not the bias that a close neighbour causes.
+    They include the bias of interpolation. A real tone at 0 Hz or Nyquist has none.
     """
     length, step_bins = spectrum.window.length, spectrum.step_bins
     bins = peaks.frequency_hz * length / sample_rate
@@ -52,14 +74,24 @@ def standard_errors(
         tones = [Tone(*row) for row in rows]
         return Truth.of(tones, hann, sample_rate, phase_origin, is_complex=spectrum.is_complex)
 
-    noise, crowding = np.zeros(len(bins)), np.ones((3, len(bins)))
+    around, crowding, pushed = (
+        np.zeros((3, len(bins))),
+        np.ones((3, len(bins))),
+        np.zeros((3, len(bins))),
+    )
     is_joint = not ESTIMATORS[estimator].needed_bins(spectrum.window)
     for frame in np.flatnonzero(np.bincount(peaks.frame)):
         own = slice(*np.searchsorted(peaks.frame, [frame, frame + 1]))
         truth = as_truth(values[own])
-        noise[own] = _noise_around(spectrum.frames[frame], truth)
+        around[:, own], clear, model = _surroundings(spectrum.frames[frame], truth)
         if is_joint:
             crowding[:, own] = _crowding(truth.bins, truth.amplitude, spectrum)
+        elif not ESTIMATORS[estimator].fits_a_model:
+            if not spectrum.is_complex:  # an offset is subtracted before the others are read
+                model -= truth.amplitude.real[clear][truth.bins[clear] == 0].sum()
+            again = replace(spectrum, frames=model[None])
+            pushed[:, own.start + clear] = _misreading(again, estimator, truth, clear)
+    noise, to_exceed, misfit = around
 
     probed = replace(spectrum.window, length=min(length, _PROBED_LENGTH))
     size = round(probed.length / step_bins)
@@ -73,39 +105,89 @@ def standard_errors(
         gain, bias = (np.sqrt(np.mean(one**2, axis=1, keepdims=True)) for one in (gains, biases))
     sides = 1 if spectrum.is_complex else 2
     relative = sides * noise / np.abs(amplitude) * np.sqrt(probed.length / length)
-    errors = np.hypot(gain * crowding * relative, bias)
-    errors[:, (sides == 2) & (bins % (length / 2) == 0)] = np.nan
-    return StandardErrors(
-        errors[0] * sample_rate / length, errors[1] * DB_PER_NEPER, np.degrees(errors[2])
+    errors = np.hypot(scatter := gain * crowding * relative, bias)
+
+    # A steady tone of this size would have the same magnitude as white noise of RMS value 1.
+    hann_unit, own_unit = (
+        sides * np.sqrt(energy(one.weights))
+        for one in (hann, ESTIMATORS[estimator].window_used(spectrum.window))
     )
+    is_edge = (sides == 2) & (bins % (length / 2) == 0)
+    # The estimator's own bias, and the noise in its estimates, leave something in the lobe too.
+    expected = noise * hann_unit + amplitude * (np.sum(errors, axis=0) / 2 + _NEGLIGIBLE)
+    is_pushed = (pushed > 2 * np.abs(bias) + _TOLERATED * scatter + _NEGLIGIBLE).any(axis=0)
+    is_disturbed = is_pushed | (misfit * hann_unit > _MISFIT * expected)
+    # A maximum that no steady tone explains must be much higher not to be taken for noise.
+    is_noise = amplitude < np.where(is_disturbed, _FAR_OUT, _STANDS_OUT) * own_unit * to_exceed
+    is_disturbed &= ~(is_noise | is_edge)
+    errors[:, is_edge | is_noise | is_disturbed] = np.nan
+    is_far_off = is_disturbed & (
+        is_pushed | (misfit * hann_unit > _SLIGHT * amplitude.max(initial=0))
+    )
+    hz, db, deg = errors[0] * sample_rate / length, errors[1] * DB_PER_NEPER, np.degrees(errors[2])
+    return StandardErrors(hz, db, deg, is_noise, is_disturbed, is_far_off)
 
 
-def _noise_around(frame: Samples, truth: Truth) -> Floats:
-    """Return the noise near each tone, as the RMS value of white noise of the same density.
-
-    The noise is measured after subtracting the strong tones.
-    """
+def _surroundings(frame: Samples, truth: Truth) -> tuple[_Surroundings, Indices, Samples]:
+    """Return what lies around each tone, which tones are clear of the noise, and their sum."""
     length, is_complex, bins, amplitude = len(frame), truth.is_complex, truth.bins, truth.amplitude
     hann, band_bins = truth.window, length / (1 if is_complex else 2)
-    span_bins = min(2 * _SIDE_BINS, band_bins)
-    low = np.clip(bins % length - _SIDE_BINS, 0, band_bins - span_bins)
-
-    def floor(samples: Samples) -> Floats:
-        return noise_floor(Spectrum(samples[None], hann, 2 * length), 0, low, low + span_bins, 0.5)
-
     heights = np.abs(amplitude) / (1 if is_complex else 2)
-    clear = np.flatnonzero((heights > _CLEAR * floor(frame)) | (heights == heights.max()))
+    whole = Spectrum(frame[None], hann, 2 * length)
+    floor = local_floor(whole, bins, _SIDE_BINS, may_be_crowded=True)
+    clear = np.flatnonzero((heights > _CLEAR * floor) | (heights == heights.max()))
     clear = clear[np.argsort(-heights[clear])[:_MOST_TAKEN]]
-    rest = frame.copy()
+    model = np.zeros_like(frame)
     for at in clear:
         change = truth.change and (truth.change[0][[at]], truth.change[1][[at]])
-        rest -= Truth(bins[[at]], amplitude[[at]], hann, is_complex, change).samples()
+        model += Truth(bins[[at]], amplitude[[at]], hann, is_complex, change).samples()
+    rest = Spectrum((frame - model)[None], hann, 2 * length)
+
     # Subtracting a tone also removes some of the noise, so correct for that.
-    taken = np.sum(
-        np.abs(bins[clear] % length - low[:, None] - span_bins / 2) < span_bins / 2, axis=1
-    )
+    span_bins = min(2 * _SIDE_BINS, band_bins)
+    middle = np.clip(bins % length, span_bins / 2, band_bins - span_bins / 2)
+    taken = np.sum(np.abs(bins[clear] % length - middle[:, None]) < span_bins / 2, axis=1)
     left = np.maximum(1 - (_SPARE_BINS + 1.5 * taken) / span_bins, 0.25)
-    return np.asarray(floor(rest) / left / np.sqrt(energy(hann.weights)))
+    in_lobe = rest.magnitude_at(np.rint(2 * bins).astype(np.intp) + np.c_[-3:4]).max(axis=0)
+    wide, narrow = (
+        local_floor(rest, bins, side_bins, may_be_crowded=True)
+        for side_bins in (_SIDE_BINS, _HUMP_BINS)
+    )
+    noise = local_floor(rest, bins, _SIDE_BINS) / left
+    to_exceed = np.maximum(wide / left, _HUMP_SHARE * narrow)
+    is_crowded = _is_in_a_comb(whole, truth) & (heights < _FAR_OUT * to_exceed)
+    found = noise, to_exceed * ~is_crowded, np.where(is_crowded, np.inf, in_lobe)
+    return _Surroundings(*np.divide(found, np.sqrt(energy(hann.weights)))), clear, model
+
+
+def _is_in_a_comb(spectrum: Spectrum, truth: Truth) -> Mask:
+    """Tell which peaks are the harmonics of a dominant tone that has only a few cycles.
+
+    They leave no gaps in which to see the noise, and would themselves be taken for it.
+    """
+    strongest, frame = np.abs(truth.amplitude).argmax(), spectrum.frames[0]
+    power = np.abs(truth.amplitude[strongest]) ** 2 / (1 if truth.is_complex else 2)
+    first_bins = abs(truth.bins[strongest])
+    if not _COMB_BINS[0] < first_bins < _COMB_BINS[1] or 2 * power < frame.var():
+        return np.zeros(len(truth.bins), bool)
+    return np.asarray(
+        (np.abs(wrap(truth.bins, first_bins)) < 0.1) & (np.abs(truth.bins) < _SIDE_BINS)
+    )
+
+
+def _misreading(spectrum: Spectrum, estimator: str, truth: Truth, clear: Indices) -> Floats:
+    """Return how far off the estimator is, in bins, nepers and radians, on a known sum of tones."""
+    bins, length = truth.bins[clear], spectrum.window.length
+    nearest = np.rint(bins / spectrum.step_bins).astype(np.intp) + NEIGHBORS
+    index = np.choose(spectrum.magnitude_at(nearest).argmax(axis=0), nearest)
+    if not spectrum.is_complex:
+        index = np.clip(index, 0, spectrum.fft_size // 2)
+    maxima = Maxima(spectrum, 0 * index, index % spectrum.fft_size)
+    found = finish(ESTIMATORS[estimator].measure(maxima, np.array([len(bins)])))
+    # An alias has the same samples, but may have the opposite sign in the middle of the frame.
+    sign = (-1) ** (np.rint((found.bins - bins) / length) * (length - 1) % 2)
+    logs = np.log(sign * found.amplitude / truth.amplitude[clear] + 1e-300)
+    return np.abs([wrap(found.bins - bins, length), logs.real, logs.imag])
 
 
 def _crowding(bins: Floats, amplitude: Complexes, spectrum: Spectrum) -> Floats:

@@ -3,11 +3,13 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from mainlobe.audio.recording import Mono
 from mainlobe.dsp.arrays import Floats, Samples
 from mainlobe.dsp.fit import counting
 from mainlobe.dsp.noise import whitening
@@ -64,7 +66,7 @@ class Whitened:
     before_db: Floats
     after_db: Floats
     estimated_noise_db: Floats
-    true_noise_db: Floats
+    true_noise_db: Floats | None  # None for a recording
     white_level_db: float  # of the noise after the filter
 
 
@@ -118,41 +120,53 @@ def without_analysis(scene: Scene) -> Scene:
 
 def count_both_ways(scene: Scene) -> Steps[Whitened]:
     """Return the counts without and with whitening, and the spectra to draw for them."""
-    samples = scene.samples()
-    plain = yield from stage(counting.hypotheses(samples, limits.MAX_TONES, whiten=False), 0, 0.3)
-    whitened = yield from stage(counting.hypotheses(samples, limits.MAX_TONES, whiten=True), 0.3, 1)
+    result = yield from _both_ways(scene.samples(), scene.sample_rate, may_have_offset=False)
+    power = 0.0
+    if scene.snr is not None:
+        power = noise_power(scene.tones, scene.snr, is_complex=scene.complex)
+    density = power * colour_density(scene.noise, result.frequency_hz / scene.sample_rate)
+    return replace(result, true_noise_db=to_db(np.sqrt(density)))
+
+
+def count_in_frame(sound: Mono, start: int, length: int) -> Steps[Whitened]:
+    """Return the same for a frame of a recording, whose offset is no tone."""
+    frame = as_frames(sound.samples[start : start + length])[0]
+    return _both_ways(frame, sound.sample_rate, may_have_offset=True)
+
+
+def _both_ways(samples: Samples, sample_rate: float, *, may_have_offset: bool) -> Steps[Whitened]:
+    tried = partial(counting.hypotheses, samples, limits.MAX_TONES, may_have_offset=may_have_offset)
+    plain = yield from stage(tried(whiten=False), 0, 0.3)
+    whitened = yield from stage(tried(whiten=True), 0.3, 1)
 
     after = _tone_count(whitened, samples)
     best = max(whitened, key=lambda one: one.log_evidence)
-    steps = np.arange(-CURVE_POINTS if scene.complex else 0, CURVE_POINTS)
+    steps = np.arange(-CURVE_POINTS if np.iscomplexobj(samples) else 0, CURVE_POINTS)
     cycles = steps / (2 * CURVE_POINTS)
 
     def density_db(signal: Samples) -> Floats:
         # Take the maximum around each drawn point, so that no tone is lost between two points.
-        cell = -(-scene.length // CURVE_POINTS)
+        cell = -(-len(samples) // CURVE_POINTS)
         density = np.roll(whitening.periodogram(signal, 2 * CURVE_POINTS * cell), cell // 2)
         return to_db(np.sqrt(density.reshape(-1, cell).max(axis=1)[steps]))
 
+    samples = samples - may_have_offset * samples.mean()
     before_db = density_db(samples)
     yield Progress(1)
     after_db = density_db(whitening.apply_filter(samples, best.polynomial))
 
-    power = 0.0
-    if scene.snr is not None:
-        power = noise_power(scene.tones, scene.snr, is_complex=scene.complex)
     white_level_db = float(to_db(np.sqrt(best.noise_power)))
-    result = Whitened(
+    return Whitened(
         plain=_tone_count(plain, samples),
         whitened=after,
         order=len(best.polynomial) - 1,
-        frequency_hz=cycles * scene.sample_rate,
+        frequency_hz=cycles * sample_rate,
         before_db=before_db,
         after_db=after_db,
         estimated_noise_db=white_level_db - to_db(whitening.response(best.polynomial, cycles)),
-        true_noise_db=to_db(np.sqrt(power * colour_density(scene.noise, cycles))),
+        true_noise_db=None,
         white_level_db=white_level_db,
     )
-    return result
 
 
 def _tone_count(tried: Sequence[counting.Hypothesis], samples: Samples) -> ToneCount:

@@ -1,7 +1,7 @@
 """What the Recording view shows of a whole sound, and where its frame lies."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -12,12 +12,14 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.peaks.curves import POINTS
 from mainlobe.dsp.spectrogram import outline, spectrogram
 from mainlobe.dsp.spectrum import fast_size
-from mainlobe.labs.recording.example import example_note
+from mainlobe.labs.recording.example import example_gearbox, example_note
 from mainlobe.labs.recording.frame_peaks import check_frame, default_length
 from mainlobe.labs.recording.pitch import note_frame
+from mainlobe.scene import limits
 from mainlobe.scene.display import Display
 
 _COLUMNS = 240
+_COUNTED_SAMPLES = 32_768
 _FRAME_S = 0.04
 # A sound shorter than _BRIEF_S gets a frame of its own length, but of _LEAST_LENGTH samples or
 # more.
@@ -74,20 +76,35 @@ def choice_of(display: Display) -> Choice:
     return Choice(display.channel or None, display.iq, display.full_scale)
 
 
+def example_for(display: Display) -> Recording:
+    """Return the recording that is shown until the user opens one."""
+    return example_gearbox() if display.is_measuring else example_note()
+
+
 def chosen_frame(recording: Recording | None, display: Display) -> tuple[Mono, int, int]:
     """Return the chosen channel, and the frame's first sample and length.
 
-    If there is no recording, use the example note.
+    If there is no recording, use the example. Only Measure takes frames longer than a window.
     """
-    sound = _mono(recording or example_note(), choice_of(display))
+    sound = _mono(recording or example_for(display), choice_of(display))
     total, rate = len(sound.samples), sound.sample_rate
-    if display.start is None:
-        start, length = automatic_frame(sound, display.frame_length)
+    wanted = min(display.frame_length, limits.MAX_LENGTH)
+    if display.is_measuring:
+        start = round((display.start or 0) * rate)
+        length = display.frame_length or min(total - start, limits.MAX_MEASURED)
+    elif display.start is None:
+        start, length = automatic_frame(sound, wanted)
     else:
-        length = display.frame_length or default_length(rate, total)
-        start = round(display.start * rate)
+        start, length = round(display.start * rate), wanted or default_length(rate, total)
     check_frame(start, length, total, rate)
     return sound, start, length
+
+
+def counted_frame(recording: Recording | None, display: Display) -> tuple[Mono, int, int]:
+    """Return the frame in which to count tones. Unless its length is given, it is a long one."""
+    sound, start, length = chosen_frame(recording, replace(display, frame_length=limits.MIN_LENGTH))
+    length = min(display.frame_length or _COUNTED_SAMPLES, limits.MAX_LENGTH)
+    return sound, start, min(length, len(sound.samples) - start)
 
 
 def start_decimals(sound: Mono) -> int:

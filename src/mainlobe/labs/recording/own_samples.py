@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mainlobe.dsp.arrays import Floats, Samples
+from mainlobe.dsp.arrays import Floats, Mask, Samples
 from mainlobe.dsp.peaks.finding import Peaks, measure_peaks
 from mainlobe.dsp.peaks.offset import locate_over_offsets
 from mainlobe.dsp.peaks.uncertainty import StandardErrors, standard_errors
@@ -23,7 +23,10 @@ ERROR_KEYS = ("frequency_error_hz", "level_error_db", "phase_error_deg")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class FoundPeaks(Peaks, Pictured[tuple[Samples, Settings]]):
-    """The result of `find_peaks`. Its standard errors are worked out when first asked for."""
+    """The result of `find_peaks`. Its standard errors are worked out when first asked for.
+
+    They are NaN for a maximum of noise, and where a neighbour or a change would make them wrong.
+    """
 
     @property
     def frequency_error_hz(self) -> Floats:
@@ -40,9 +43,14 @@ class FoundPeaks(Peaks, Pictured[tuple[Samples, Settings]]):
         """The standard error of each phase, in degrees."""
         return self._errors.deg
 
+    @property
+    def is_noise(self) -> Mask:
+        """Whether each peak is only a maximum of the noise around it."""
+        return self._errors.is_noise
+
     def to_dict(self) -> dict[str, Any]:
         """Return a list for each column, as `pandas.DataFrame` takes them. NaN becomes None."""
-        names = [field.name for field in fields(self)] + list(ERROR_KEYS)
+        names = [field.name for field in fields(self)] + [*ERROR_KEYS, "is_noise"]
         return {name: listed(getattr(self, name)) for name in names}
 
     def __repr__(self) -> str:

@@ -79,7 +79,7 @@ def make_app(
     if scene is not None:
         state = replace(state, scene=as_scene(scene, "explorer"))
     if samples is not None:
-        state = state.with_text("topic=peaks")
+        state = state.with_text("topic=measure")
     state = _with_shown(state, {key: names for key, names in shown.items() if names is not None})
     explorer = Explorer(state, course.get("lessons"), course.get("rendered"))
     explorer.store.is_native = True

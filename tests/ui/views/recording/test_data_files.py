@@ -42,7 +42,7 @@ FILES = {
 
 
 def opened(files, *, is_native=False):
-    app = Session()
+    app = Session("topic=peaks")
     app.store.is_native = is_native
     for name, data in files.items():
         app.ask(kind="file", step="header", name=name, data=data)
@@ -120,5 +120,5 @@ def test_a_needed_rate_cannot_be_taken_back():
 
 
 def test_complex_samples_keep_their_sign_in_a_notebook():
-    reply = mainlobe.explorer(samples=IQ, sample_rate=2e6).__panel__().reply
+    reply = mainlobe.explorer(samples=IQ, sample_rate=2e6, view="peaks").__panel__().reply
     assert "−312.50" in json.loads(reply)["regions"]["verdict"]

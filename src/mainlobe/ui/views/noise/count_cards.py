@@ -1,13 +1,16 @@
 """The cards for counting tones and for pre-whitening."""
 
 import math
+from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
+from mainlobe.errors import InputError
 from mainlobe.labs.noise import tone_count as lab
 from mainlobe.plotting.noise import BAR_WIDTH, bars
 from mainlobe.plotting.plot import Area, Axis, Label, Line, Plot, Points, Series
-from mainlobe.plotting.wording import fixed
+from mainlobe.plotting.wording import fixed, significant
 from mainlobe.scene.scene import Scene
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
@@ -15,29 +18,64 @@ from mainlobe.ui.kit.fields import button
 from mainlobe.ui.store import Store
 
 
+class Counted(NamedTuple):
+    """What is counted: a scene, or else a frame of the user's file."""
+
+    job: Job[lab.Whitened]
+    sample_rate: float
+    length: int
+    is_complex: bool
+    scene: Scene | None = None
+    start_s: float = 0.0
+
+
+def may_count_file(store: Store) -> bool:
+    """Tell whether there is a file to offer to Counting. A lesson is about its own scene."""
+    display = store.display
+    return bool(
+        store.recording and display.asked_topic == "count" and not store.lesson(display.lesson)
+    )
+
+
+def counted(store: Store, scene: Scene) -> Counted:
+    """Return the frame of the open file if that is chosen and usable, or else the scene."""
+    if may_count_file(store) and store.display.counted == "file":
+        from mainlobe.labs.recording.overview import counted_frame  # only a file needs this
+
+        with suppress(InputError):  # the Recording view explains what is wrong with it
+            sound, start, length = counted_frame(store.recording, store.display)
+            job, rate = store.slow(lab.count_in_frame, sound, start, length), sound.sample_rate
+            return Counted(job, rate, length, sound.source.is_complex, None, start / rate)
+    job = store.slow(lab.count_both_ways, lab.without_analysis(scene))
+    return Counted(job, scene.sample_rate, scene.length, scene.complex, scene)
+
+
 def count_answer(store: Store, scene: Scene) -> str:
-    """Return a sentence that compares the most probable number of tones with the true one."""
-    if not (result := store.slow(lab.count_both_ways, lab.without_analysis(scene)).fresh):
+    """Return a sentence that gives the most probable number of tones, and any true one."""
+    what = counted(store, scene)
+    if not (result := what.job.fresh):
         return "Counting…"
     plain, whitened = _count(result.plain), _count(result.whitened)
-    counts = f"{plain} if the noise is taken as white and {whitened} after whitening"
-    return (
-        f"the most probable count is {plain if plain == whitened else counts}, "
-        f"and the scene has {len(scene.tones)}."
-    )
+    both = f"{plain} if the noise is taken as white and {whitened} after whitening"
+    count = plain if plain == whitened else both
+    if what.scene:
+        return f"the most probable count is {count}, and the scene has {len(what.scene.tones)}."
+    start = significant(what.start_s, 4, "s")
+    return f"in the {what.length:,} samples from {start}, the most probable count is {count}."
 
 
 def count_cards(store: Store, scene: Scene) -> list[Card]:
     """Return the cards of each count's probability and the spectrum before and after whitening."""
-    job = store.slow(lab.count_both_ways, lab.without_analysis(scene))
-    return [_count_card(job, scene), *_spectrum_cards(store, job, scene)]
+    what = counted(store, scene)
+    return [_count_card(what.job, what.scene), *_spectrum_cards(store, what)]
 
 
-def _count_card(job: Job[lab.Whitened], scene: Scene) -> Card:
+def _count_card(job: Job[lab.Whitened], scene: Scene | None) -> Card:
     caption = "An extra tone counts only if it improves the fit beyond chance. 0 means only noise."
-    if not all(tone.is_steady for tone in scene.tones):
+    if not (scene and all(tone.is_steady for tone in scene.tones)):
         caption += " A changing tone may count as several steady ones."
-    summary, body, true_count = "The probability of each number of tones.", None, len(scene.tones)
+    summary, body = "The probability of each number of tones.", None
+    true_count = len(scene.tones) if scene else 0
     series: list[Series] = []
     most = max(true_count + 1, 5)  # with fewer, the axis would mark half tones
     if result := job.result:
@@ -57,7 +95,8 @@ def _count_card(job: Job[lab.Whitened], scene: Scene) -> Card:
         ]
         body = table(("Method", "Tones", "Probability"), rows, "Most probable number of tones")
         summary += "".join(f" {name}: {count}, at {chance}." for name, count, chance in rows)
-    series.append(Points("true count", true_count, 108, "ink", "inverted_triangle", reads="x"))
+    if scene:
+        series.append(Points("true count", true_count, 108, "ink", "inverted_triangle", reads="x"))
     plot = Plot(Axis("Number of tones", -0.6, most + 0.6), Axis("Probability (%)", 0, 115), series)
     return Card(
         "tone-count", "How many tones?", caption, plot, summary, body, is_wide=True, job=job
@@ -74,9 +113,9 @@ def _percent(probability: float) -> str:
     )
 
 
-def _spectrum_cards(store: Store, job: Job[lab.Whitened], scene: Scene) -> list[Card]:
-    nyquist_hz = scene.sample_rate / 2
-    x = Axis("Frequency (Hz)", -nyquist_hz if scene.complex else 0, nyquist_hz)
+def _spectrum_cards(store: Store, what: Counted) -> list[Card]:
+    job, scene, nyquist_hz = what.job, what.scene, what.sample_rate / 2
+    x = Axis("Frequency (Hz)", -nyquist_hz if what.is_complex else 0, nyquist_hz)
     low_db, high_db = -60, 20
     before: list[Series] = []
     after: list[Series] = []
@@ -89,8 +128,11 @@ def _spectrum_cards(store: Store, job: Job[lab.Whitened], scene: Scene) -> list[
         before = [
             Line("spectrum", frequency_hz, result.before_db, "ink", 1.2),
             Line("estimated noise", frequency_hz, result.estimated_noise_db, "tone-3", 2.6),
-            Line("true noise", frequency_hz, result.true_noise_db, "muted", dash="dashed"),
         ]
+        if result.true_noise_db is not None:
+            before.append(
+                Line("true noise", frequency_hz, result.true_noise_db, "muted", dash="dashed")
+            )
         after = [
             Line("whitened spectrum", frequency_hz, result.after_db, "ink", 1.2),
             Line("noise level", [x.low, x.high], [level_db, level_db], "tone-3", 2.6),
@@ -100,7 +142,7 @@ def _spectrum_cards(store: Store, job: Job[lab.Whitened], scene: Scene) -> list[
     y = store.steady("whitening", Axis("Power density (dB)", low_db, high_db))
     colour_it = button("set", "noise=low", "Colour the noise", "quiet")
     highest = ""
-    if scene.length > 2 * lab.CURVE_POINTS:
+    if what.length > 2 * lab.CURVE_POINTS:
         highest = " Each point is the highest of several bins, so the noise lies above its mean."
     return [
         Card(
@@ -109,8 +151,8 @@ def _spectrum_cards(store: Store, job: Job[lab.Whitened], scene: Scene) -> list[
             "Noise humps can look like tones. Their shape is estimated after subtracting the tones."
             + highest,
             Plot(x, y, before),
-            "The spectrum, with the estimated and the true shape of the noise.",
-            tools=colour_it if scene.noise == "white" else None,
+            "The spectrum, with the shape of the noise.",
+            tools=colour_it if scene and scene.noise == "white" else None,
             job=job,
         ),
         Card(

@@ -2,13 +2,13 @@
 
 from mainlobe.ui.exports import scene_files
 from mainlobe.ui.store import Store
+from mainlobe.ui.views.noise.count_cards import counted
 from mainlobe.ui.views.noise.trial_cards import sweep_job
-from mainlobe.ui.views.noise.view import STAND_IN_SNR_DB
+from mainlobe.ui.views.noise.view import shown_snr_db
 
 
 def _noisy(store: Store) -> str:
-    snr_db = STAND_IN_SNR_DB if store.scene.snr is None else store.scene.snr
-    return f"noisy = scene.replace(snr={snr_db})"
+    return f"noisy = scene.replace(snr={shown_snr_db(store)})"
 
 
 def _limit_lines(store: Store) -> list[str]:
@@ -31,10 +31,30 @@ def _fit_lines(store: Store) -> list[str]:
 
 
 def _count_lines(store: Store) -> list[str]:
+    what, source, name = (
+        counted(store, store.scene.replace(snr=shown_snr_db(store))),
+        [_noisy(store)],
+        "noisy",
+    )
+    if store.recording and not what.scene:
+        display, start = store.display, round(what.start_s * what.sample_rate)
+        given = {
+            "channel": display.channel,
+            "complex": display.iq,
+            "sample_rate": store.typed_rate and what.sample_rate,
+        }
+        how = "".join(f", {key}={value!r}" for key, value in given.items() if value)
+        name, source = (
+            "frame",
+            [
+                f"samples, _ = mainlobe.load({store.recording.name!r}{how})",
+                f"frame = samples[{start}:{start + what.length}]",
+            ],
+        )
     return [
-        _noisy(store),
+        *source,
         "for whiten in (False, True):",
-        "    counted = mainlobe.count_tones(noisy, whiten=whiten)",
+        f"    counted = mainlobe.count_tones({name}, whiten=whiten)",
         "    percent = 100 * counted.probabilities[counted.count]",
         '    print(f"whiten={whiten}: the count is {counted.count}, at {percent:.1f} %")',
     ]

@@ -13,7 +13,7 @@ from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Sheet, on_show, sentence
 from mainlobe.ui.store import Store
-from mainlobe.ui.views.noise.count_cards import count_answer, count_cards
+from mainlobe.ui.views.noise.count_cards import count_answer, count_cards, counted, may_count_file
 from mainlobe.ui.views.noise.fit_cards import fit_answer, joint_card, step_cards
 from mainlobe.ui.views.noise.trial_cards import histogram_card, rmse_card
 
@@ -21,9 +21,14 @@ STAND_IN_SNR_DB = 10.0  # for a scene without noise
 _TRIALS = (10, 20, 50, 100, 200, 500, 1000, 2000, 5000, 10_000)
 
 
+def shown_snr_db(store: Store) -> float:
+    """Return the scene's SNR, or a stand-in if it has no noise."""
+    return STAND_IN_SNR_DB if store.scene.snr is None else store.scene.snr
+
+
 def render(store: Store) -> Sheet:
     """Return the view's controls, verdict and cards for the store's state."""
-    snr_db = STAND_IN_SNR_DB if store.scene.snr is None else store.scene.snr
+    snr_db = shown_snr_db(store)
     scene, tone = store.scene.replace(snr=snr_db), store.followed_tone
     trials = partial(store.slow, trials_so_far, scene, store.display.trials)
     answers: dict[str, Callable[[], str]] = {
@@ -33,10 +38,15 @@ def render(store: Store) -> Sheet:
     answer = answers.get(store.display.asked_topic, lambda: _trials_answer(scene, tone, trials()))
     snr = significant(snr_db, 4, "dB")
     lead = f"At {snr} SNR (until you choose one)" if store.scene.snr is None else f"At {snr} SNR"
-    verdict, job = sentence(store, lambda: Verdict(lead, answer()))
+    is_file = may_count_file(store) and not counted(store, scene).scene
+    verdict, job = sentence(store, lambda: Verdict("Your file" if is_file else lead, answer()))
+    choice = controls.setting(store, "counted") if may_count_file(store) else None
     return Sheet(
-        {
+        {"noise": {"counted": choice}}
+        if is_file
+        else {
             "noise": {
+                "counted": choice,
                 **controls.group(store, "noise"),
                 "snr": controls.setting(store, "snr", value=snr_db),
                 "trials": controls.setting(store, "trials", _TRIALS),

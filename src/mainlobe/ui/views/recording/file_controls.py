@@ -62,6 +62,6 @@ def file_controls(
         "full-scale": number(store, "full-scale", "Full scale", display.full_scale or "", unit)
         if display.full_scale
         or "full-scale" in display.controls
-        or (source and not recording.full_scale)
+        or (source and is_own and not recording.full_scale)
         else None,
     }

@@ -26,12 +26,13 @@ from mainlobe.ui.kit.html import Content, tag
 from mainlobe.ui.store import Store
 
 _COLUMNS = ("frequency_hz", "note", "cents", "level_db", "phase_deg", *ERROR_KEYS, *CHANGE_KEYS)
+_MARKS = ("is_noise", "withheld")
 
 
 def frame_cards(store: Store, sound: Mono, start: int, length: int) -> list[Card]:
     """Return the spectrum and peak cards for the `length` samples that begin at `start`."""
     result = frame_result(store, sound, start, length)
-    return [_spectrum_card(store, result, sound.source), _table_card(result, sound.source)]
+    return [_spectrum_card(store, result, sound.source), _table_card(store, result, sound.source)]
 
 
 def frame_answer(store: Store, sound: Mono, start: int, length: int) -> str:
@@ -40,7 +41,9 @@ def frame_answer(store: Store, sound: Mono, start: int, length: int) -> str:
     frame = f"the frame at {significant(start / sound.sample_rate, 3, 's')}"
     if not result.peaks:
         return f"{frame} has no peaks."
-    frequency_hz, level_db, _ = max(result.peaks, key=lambda peak: peak.level_db)
+    if not result.clear_peaks:
+        return f"no peak of {frame} stands out from the spectrum around it."
+    frequency_hz, level_db, _ = max(result.clear_peaks, key=lambda peak: peak.level_db)
     beside = f" ({nearest_note(frequency_hz).name})" if source.is_sound else ""
     if source.center_frequency_hz is not None:
         beside = f" from the centre, or {_absolute(frequency_hz, result, source)}"
@@ -53,7 +56,7 @@ def frame_answer(store: Store, sound: Mono, start: int, length: int) -> str:
 def frame_peaks_csv(store: Store, sound: Mono, start: int, length: int) -> str:
     """Return the table of peaks as CSV, at full precision."""
     stream, has_center = io.StringIO(), sound.source.center_frequency_hz is not None
-    writer = csv.DictWriter(stream, [*_COLUMNS, *["absolute_frequency_hz"] * has_center])
+    writer = csv.DictWriter(stream, [*_COLUMNS, *["absolute_frequency_hz"] * has_center, *_MARKS])
     writer.writeheader()
     writer.writerows(frame_result(store, sound, start, length).rows(sound.source))
     return stream.getvalue()
@@ -65,7 +68,14 @@ def _absolute(frequency_hz: float, result: lab.FramePeaks, source: Source) -> st
 
 
 def frame_result(store: Store, sound: Mono, start: int, length: int) -> lab.FramePeaks:
-    frame = sound.samples[start : start + length]
+    """Return the peaks of a frame, with a warning for each setting that had to be changed."""
+    frame, count = sound.samples[start : start + length], store.display.count
+    settings, changes = suited_settings(store, sound, length)
+    return _measured(frame.tobytes(), frame.dtype.str, settings, count, len(sound.samples), changes)
+
+
+def suited_settings(store: Store, sound: Mono, length: int) -> tuple[Settings, tuple[str, ...]]:
+    """Return the chosen settings adapted to a frame, and a sentence on each change."""
     chosen, changes = store.scene.settings, []
     estimator = ESTIMATORS[chosen.estimator]
     # No step may take longer than the largest FFT, or it would freeze the page for many seconds.
@@ -79,29 +89,43 @@ def frame_result(store: Store, sound: Mono, start: int, length: int) -> lab.Fram
     except InputError as error:  # some windows need more samples than this frame has
         settings = lab.frame_settings(chosen.replace(window="hann"), sound.sample_rate, length)
         changes.append(error.labelled("Hann is used in place of this window"))
-    return _measured(
-        frame.tobytes(), frame.dtype.str, settings, store.display.count, tuple(changes)
-    )
+    return settings, tuple(changes)
 
 
 @lru_cache(maxsize=1)  # keyed by the frame's bytes, so that a closed recording can be freed
 def _measured(
-    frame: bytes, dtype: str, settings: Settings, count: int, changes: tuple[str, ...]
+    frame: bytes,
+    dtype: str,
+    settings: Settings,
+    count: int,
+    available: int,
+    changes: tuple[str, ...],
 ) -> lab.FramePeaks:
-    result = lab.frame_peaks(np.frombuffer(frame, dtype), settings, count)
+    result = lab.frame_peaks(np.frombuffer(frame, dtype), settings, count, available)
     return replace(result, warnings=changes + result.warnings)
 
 
 _curve = lru_cache(maxsize=1)(lab.FramePeaks.curve)  # other cards' slow work causes many redraws
 
 
+def zoomed_band(store: Store, whole_hz: Range) -> Range | None:
+    """Return the band that the user has chosen, or None if it is to fit the peaks."""
+    band, (least_hz, most_hz) = store.display.band, whole_hz
+    if isinstance(band, tuple) and max(band[0], least_hz) < min(band[1], most_hz):
+        return max(band[0], least_hz), min(band[1], most_hz)
+    return whole_hz if band == "full" else None
+
+
+def frequency_label(source: Source) -> str:
+    """Return the name of a frequency axis, without its unit."""
+    return "Frequency" if source.center_frequency_hz is None else "Frequency from the centre"
+
+
 def _band(store: Store, result: lab.FramePeaks) -> Range:
-    band, nyquist_hz = store.display.band, result.settings.sample_rate / 2
+    nyquist_hz = result.settings.sample_rate / 2
     least_hz = -nyquist_hz if np.iscomplexobj(result.samples) else 0
-    if isinstance(band, tuple) and max(band[0], least_hz) < min(band[1], nyquist_hz):
-        return max(band[0], least_hz), min(band[1], nyquist_hz)
-    if band == "full" or not result.clear_peaks:
-        return least_hz, nyquist_hz
+    if (zoomed := zoomed_band(store, (least_hz, nyquist_hz))) or not result.clear_peaks:
+        return zoomed or (least_hz, nyquist_hz)
     low, high = result.clear_peaks[0].frequency_hz, result.clear_peaks[-1].frequency_hz
     margin = max(12 * result.settings.bin_hz, (high - low) / 12)
     return store.steady("frame-band", (max(least_hz, low - margin), min(nyquist_hz, high + margin)))
@@ -110,7 +134,7 @@ def _band(store: Store, result: lab.FramePeaks) -> Range:
 def _spectrum_card(store: Store, result: lab.FramePeaks, source: Source) -> Card:
     low, high = _band(store, result)
     curve_hz, curve_db = _curve(result, low, high)
-    shown = [peak for peak in result.peaks if low <= peak.frequency_hz <= high]
+    shown = [peak for peak in result.clear_peaks if low <= peak.frequency_hz <= high]
     levels_db = [peak.level_db for peak in shown]
     highest_db = max([*levels_db, curve_db.max(initial=-400)]) if result.peaks else -10
     top = 10 * math.ceil(highest_db / 10 + 0.3)
@@ -124,12 +148,11 @@ def _spectrum_card(store: Store, result: lab.FramePeaks, source: Source) -> Card
     center_hz = tallest.frequency_hz if tallest else (low + high) / 2
     band = f"{in_units(low, 'Hz', 6)} to {in_units(high, 'Hz', 6)}"
     summary = f"Spectrum of the frame from {band}. Peaks: {len(shown)}"
-    axis = "Frequency" if source.center_frequency_hz is None else "Frequency from the centre"
     return Card(
         "frame-spectrum",
         "Spectrum of the frame",
-        "Each ✕ is a peak that is not just leakage. Drag across the plot to zoom.",
-        Plot(Axis(f"{axis} (Hz)", low, high), y, series),
+        "Each ✕ is a peak that is neither leakage nor noise. Drag across the plot to zoom.",
+        Plot(Axis(f"{frequency_label(source)} (Hz)", low, high), y, series),
         summary + (f", the highest at {scaled(center_hz, result.scale())}." if tallest else "."),
         tools=tucked(
             "Axes",
@@ -143,13 +166,28 @@ def _spectrum_card(store: Store, result: lab.FramePeaks, source: Source) -> Card
     )
 
 
-def _table_card(result: lab.FramePeaks, source: Source) -> Card:
+def _table_card(store: Store, result: lab.FramePeaks, source: Source) -> Card:
     body: Content = tag("p", "This frame has no peaks. Choose another, or a longer one.")
     if result.peaks:
         beside = ["Note", "Cents"] * source.is_sound
         beside += ["Absolute"] * (source.center_frequency_hz is not None)
         headings = (result.scale().unit, *beside, source.level_unit, "Phase", "Two tones")
-        body = table(headings, _rows(result, source), "Peaks of the frame")
+        clear, noise = _rows(result, source)
+        summary = f"{len(noise)} {'maxima' if noise[1:] else 'maximum'} of the noise"
+        body = (
+            table(headings, clear, "Peaks of the frame") if clear else None,
+            tag(
+                "details",
+                tag("summary", summary),
+                table(headings[:-1], noise, "Maxima of the noise"),
+                id="noise-maxima",
+            )
+            if noise
+            else None,
+        )
+    if store.recording and result.errors.is_far_off.any():
+        why = "Some of these are not one steady tone, or are shifted by a neighbour. "
+        body = body, tag("p.note", why, button("topic", "measure", "Measure them", "quiet"))
     reference = (
         "A full-scale sinusoid reads 0 dBFS."
         if source.full_scale
@@ -165,20 +203,29 @@ def _table_card(result: lab.FramePeaks, source: Source) -> Card:
 
 
 @lru_cache(maxsize=1)
-def _rows(result: lab.FramePeaks, source: Source) -> list[list[Content]]:
-    rows: list[list[Content]] = []
+def _rows(
+    result: lab.FramePeaks, source: Source
+) -> tuple[list[list[Content]], list[list[Content]]]:
+    """Return the rows of the clear peaks, and those of the maxima of noise."""
+    clear: list[list[Content]] = []
+    noise: list[list[Content]] = []
     scale = result.scale()
-    for position, (frequency_hz, level_db, phase_deg) in enumerate(result.peaks):
+    for (frequency_hz, level_db, phase_deg), is_noise in zip(
+        result.peaks, result.errors.is_noise, strict=True
+    ):
         send, beside = None, []
-        if position + 1 < len(result.peaks):
-            link = f"view=two-tones&band=tones&{lab.pair_scene(result, position).to_text()}"
-            label = f"With next: send {scale.text(frequency_hz)} and the next peak to Two tones"
-            send = button("set", link, "With next", aria_label=label, title=label)
+        if not is_noise and len(clear) + 1 < len(result.clear_peaks):
+            link = f"view=two-tones&band=tones&{lab.pair_scene(result, len(clear)).to_text()}"
+            label = (
+                f"Open with the next: {scale.text(frequency_hz)} and the next peak, in Two tones"
+            )
+            send = button("set", link, "Open with the next", aria_label=label, title=label)
         if source.is_sound:
             name, cents = nearest_note(frequency_hz)
             beside = [name, fixed(cents, 1, signed=True)]
         elif source.center_frequency_hz is not None:
             beside = [_absolute(frequency_hz, result, source)]
         own = scaled(frequency_hz, scale, with_unit=False)
-        rows.append([own, *beside, fixed(level_db, 2), fixed(phase_deg, 1, "°"), send])
-    return rows
+        row: list[Content] = [own, *beside, fixed(level_db, 2), fixed(phase_deg, 1, "°")]
+        (noise if is_noise else clear).append(row if is_noise else [*row, send])
+    return clear, noise

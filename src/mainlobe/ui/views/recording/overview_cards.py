@@ -9,6 +9,7 @@ from mainlobe.plotting.plot import Area, Axis, Image, Line, Plot, upright
 from mainlobe.plotting.wording import fixed, significant
 from mainlobe.scene.numbers import in_units
 from mainlobe.ui.kit.cards import Card
+from mainlobe.ui.kit.fields import button
 
 _SHADED_DB = 80
 
@@ -18,7 +19,7 @@ def overview_cards(sound: Mono, start: int, length: int) -> list[Card]:
     shown, rate, source = lab.overview(sound), sound.sample_rate, sound.source
     time = Axis("Time (s)", 0, len(sound.samples) / rate)
     edges_s = [start / rate, (start + length) / rate]
-    pointer = {"pick": f"start-up-to-{lab.latest_start_s(sound, length)}"}
+    pointer = frame_pointer(sound, length)
     lowest, highest = float(shown.lowest.min()), float(shown.highest.max())
     unit = "" if source.full_scale else source.unit
     name = "In-phase part" if source.is_complex else "Amplitude"
@@ -55,9 +56,15 @@ def overview_cards(sound: Mono, start: int, length: int) -> list[Card]:
             "Click to move the frame.",
             Plot(time, Axis("Frequency (Hz)", *shown.band_hz), frame, image=image),
             f"Spectrogram up to {in_units(shown.band_hz[1], 'Hz', 4)}. {where}",
+            tools=button("follow", "true", "Follow the strongest", id="follow"),
             pointer=pointer,
         ),
     ]
+
+
+def frame_pointer(sound: Mono, length: int) -> dict[str, str]:
+    """Return the gesture by which a click on a plot against time moves the frame."""
+    return {"pick": f"start-up-to-{lab.latest_start_s(sound, length)}"}
 
 
 def _amplitude_range(lowest: float, highest: float) -> tuple[float, float]:

@@ -1,9 +1,10 @@
 """The Recording view: the same estimators on a real sound."""
 
+from functools import partial
+
 from mainlobe.audio.recording import Mono, Recording
 from mainlobe.errors import InputError, SettingError
 from mainlobe.labs.recording import overview as lab
-from mainlobe.labs.recording.example import example_note
 from mainlobe.plotting.wording import significant
 from mainlobe.scene import limits
 from mainlobe.scene.display import Display
@@ -16,11 +17,13 @@ from mainlobe.ui.kit.html import Content
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.recording.file_controls import file_controls
 from mainlobe.ui.views.recording.frame_cards import frame_answer, frame_cards
+from mainlobe.ui.views.recording.measure_cards import measure_answer, measure_cards, measure_job
 from mainlobe.ui.views.recording.model_cards import model_answer, model_cards
 from mainlobe.ui.views.recording.overview_cards import overview_cards
 from mainlobe.ui.views.recording.pitch_card import pitch_answer, stiffness_card
+from mainlobe.ui.views.recording.strongest_card import strongest_card
 
-_LENGTHS = tuple(2**power for power in range(6, limits.MAX_LENGTH.bit_length()))
+_LENGTHS = tuple(2**power for power in range(6, limits.MAX_MEASURED.bit_length()))
 _NOT_REAL = (
     "these samples are complex (I/Q), and only real ones have a pitch and a model; see Peaks."
 )
@@ -33,7 +36,7 @@ def render(store: Store) -> Sheet:
         return Sheet(
             {"file": file_controls(store, store.unrated)}, Verdict("", asking), [], "biased"
         )
-    recording = store.recording or example_note()
+    recording = store.recording or lab.example_for(store.display)
     try:
         (sound, start, length), problem = _frame(recording, store.display)
     except InputError as error:  # the chosen column has a fault, but another may be usable
@@ -43,7 +46,9 @@ def render(store: Store) -> Sheet:
     rate = sound.sample_rate
     own = "Your sound" if sound.source.is_sound else "Your data"
     title, is_complex = own if store.recording else "A synthetic example", sound.source.is_complex
+    measuring = partial(measure_job, store, sound, start, length)
     answers = {
+        "measure": lambda: measure_answer(measuring()),
         "peaks": lambda: frame_answer(store, sound, start, length),
         "pitch": lambda: _NOT_REAL if is_complex else pitch_answer(store, sound),
         "model": lambda: _NOT_REAL if is_complex else model_answer(store, sound),
@@ -54,7 +59,8 @@ def render(store: Store) -> Sheet:
             f"so a bin is {in_units(rate / length, 'Hz', 3)}."
         ),
     }
-    verdict, job = sentence(store, lambda: Verdict(title, answers[store.display.asked_topic]()))
+    topic = "measure" if store.display.is_measuring else store.display.asked_topic
+    verdict, job = sentence(store, lambda: Verdict(title, answers[topic]()))
     if store.recording and store.display.lesson not in ("", "menu"):
         verdict = verdict.followed_by("The lesson's numbers are those of the example.")
     warning = " ".join(filter(None, [problem, sound.warning]))
@@ -69,6 +75,10 @@ def render(store: Store) -> Sheet:
         on_show(
             store.display,
             {
+                ("fitted-tones", "tone-table"): lambda: measure_cards(
+                    store, measuring(), sound.source
+                ),
+                "strongest": lambda: strongest_card(store, sound, start, length),
                 ("waveform", "spectrogram"): lambda: overview_cards(sound, start, length),
                 ("frame-spectrum", "frame-peaks"): lambda: frame_cards(store, sound, start, length),
                 "stiffness": lambda: [] if is_complex else stiffness_card(store, sound),
@@ -85,7 +95,8 @@ def _frame(recording: Recording, display: Display) -> tuple[tuple[Mono, int, int
     try:
         return lab.chosen_frame(recording, display), ""
     except SettingError as error:
-        return lab.chosen_frame(recording, Display()), f"The link's choice is not used ({error})"
+        plain = Display(display.view, display.topic, plots=display.plots)
+        return lab.chosen_frame(recording, plain), f"The link's choice is not used ({error})"
 
 
 def _frame_controls(store: Store, sound: Mono, start: int, length: int) -> dict[str, Content]:
@@ -94,8 +105,15 @@ def _frame_controls(store: Store, sound: Mono, start: int, length: int) -> dict[
         if store.display.start is not None
         else round(start / sound.sample_rate, lab.start_decimals(sound))
     )
-    starts = Stops(0, lab.latest_start_s(sound, length), 10.0 ** -lab.start_decimals(sound))
-    lengths = [one for one in _LENGTHS if one <= len(sound.samples)] or [length]
+    total, is_measuring = len(sound.samples), store.display.is_measuring
+    # Unless it is given, the frame of Measure runs to the end, wherever it starts.
+    needed = min(_LENGTHS[0], total) if is_measuring and not store.display.frame_length else length
+    starts = Stops(0, lab.latest_start_s(sound, needed), 10.0 ** -lab.start_decimals(sound))
+    longest = (
+        min(total - start, limits.MAX_MEASURED) if is_measuring else min(total, limits.MAX_LENGTH)
+    )
+    lengths = [one for one in _LENGTHS if one <= longest] or [length]
+    lengths += [longest] * (is_measuring and longest > lengths[-1])
     return {
         "start": controls.setting(store, "start", starts, start_s),
         "frame-length": controls.setting(store, "frame-length", lengths, length),

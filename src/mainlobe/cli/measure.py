@@ -1,0 +1,81 @@
+"""mainlobe measure: the tones in a recording, with error bars and a verdict."""
+
+from dataclasses import replace
+
+import click
+
+from mainlobe.audio.channels import Choice
+from mainlobe.audio.decoding import open_recording
+from mainlobe.audio.recording import Source
+from mainlobe.cli.options import file_options, json_option, start_option
+from mainlobe.cli.output import print_json, print_table, print_warnings, with_progress
+from mainlobe.labs.recording import measurement as lab
+from mainlobe.labs.recording.frame_peaks import check_frame
+from mainlobe.labs.recording.tone_table import noise_lines, tone_columns
+from mainlobe.scene import limits
+from mainlobe.scene.numbers import in_units, parse_whole
+
+
+@click.command("measure")
+@click.argument("path", metavar="FILE")
+@start_option
+@click.option(
+    "--length",
+    metavar="M",
+    help=f"The frame's samples. Default: the rest of the file, up to {limits.MAX_MEASURED}.",
+)
+@file_options
+@json_option
+def command(
+    *,
+    path: str,
+    start_s: float,
+    length: str | None,
+    choice: Choice,
+    file_rate: float | None,
+    as_json: bool,
+) -> None:
+    """Fit the tones in a file, and say what they are. It needs no window, padding or count.
+
+    Example: mainlobe measure note.wav --start 0.25
+    """
+    wanted = None if length is None else parse_whole(length, "length", "samples")
+    with open_recording(path, file_rate) as file:
+        rate, total = file.sample_rate, file.length_of(choice)
+        first = round(start_s * rate)
+        count = lab.default_length(total - first) if wanted is None else wanted
+        check_frame(first, min(count, limits.MIN_LENGTH), total, rate)
+        lab.check_length(count)
+        check_frame(first, count, total, rate)
+        # A compressed file's length may be an estimate, so read it to its end if all is wanted.
+        sound = file.sound(choice, first, None if (first, count) == (0, total) else count)
+
+    steps = lab.measure_frame(
+        sound.samples[:count], rate, total, has_full_scale=bool(sound.source.full_scale)
+    )
+    result, _ = with_progress("Measuring", steps)
+    warnings = [sound.warning] * bool(sound.warning) + list(result.warnings)
+    if wanted is None and first + count < total:
+        warnings.append(
+            f"Only {count:,} samples, the limit, were measured; --start moves the frame."
+        )
+    result = replace(result, warnings=tuple(warnings))
+    if as_json:
+        print_json(lab.with_source(result, sound.source, first / rate))
+    else:
+        _print_report(result, sound.source, first / rate)
+        print_warnings(warnings)
+
+
+def _print_report(result: lab.Measurement, source: Source, start_s: float) -> None:
+    bin_hz = in_units(result.sample_rate / result.length, "Hz", 6)
+    click.echo(source)
+    click.echo(f"From {in_units(start_s, 's', 6)}: M = {result.length}, bin = {bin_hz}\n")
+    click.echo(f"{result.verdict}\n")
+    if columns := tone_columns(result, source):
+        print_table(list(columns), list(zip(*columns.values(), strict=True)))
+        click.echo(
+            "\nEach ± is one standard error. The values are those in the middle of the frame."
+        )
+    for line in noise_lines(result, source):
+        click.echo(line)

@@ -1,0 +1,172 @@
+"""Turn a survey of a frame into measurements, in Hz, dB and degrees."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mainlobe.dsp.arrays import Floats, Samples
+from mainlobe.dsp.fit.changing_tones import (
+    DECAY,
+    FREQUENCY,
+    GLIDE,
+    Tones,
+    half_widths,
+    peak_nepers,
+    unit_dfts,
+)
+from mainlobe.dsp.measurement import harmonics
+from mainlobe.dsp.measurement.band import Fit
+from mainlobe.dsp.measurement.dft import under_hann
+from mainlobe.dsp.measurement.irregular import Hump
+from mainlobe.dsp.units import DB_PER_NEPER, energy, from_db, to_db, wrap
+
+_LOBE_BINS, _LOBE_POINTS = 8, 400
+_LOBE_END = 0.03
+_DOMINANT_DB, _MOSTLY = 10.0, 0.9
+
+
+@dataclass(frozen=True)
+class MeasuredTone:
+    """One tone, or one irregular peak. Frequency, level and phase are those in mid-frame.
+
+    Each `error` is one standard error. `kind` is "steady", "decaying", "gliding" or "irregular".
+    An irregular peak has a centre, a level and `width_hz`, and None for the rest.
+    """
+
+    frequency_hz: float
+    level_db: float
+    phase_deg: float | None = None
+    frequency_error_hz: float | None = None
+    level_error_db: float | None = None
+    phase_error_deg: float | None = None
+    decay_db_per_s: float | None = None
+    decay_error_db_per_s: float | None = None
+    glide_hz_per_s: float | None = None
+    glide_error_hz_per_s: float | None = None
+    q: float | None = None
+    width_hz: float | None = None
+    harmonic: int | None = None
+    kind: str = "irregular"
+
+
+class Entry(NamedTuple):
+    """A measured tone, with what is needed to rank it and to draw it."""
+
+    tone: MeasuredTone
+    mean_db: float  # its power over the whole frame, as the level of a steady tone
+    peak: int  # tones that were fitted to the same peak share this number
+    fitted: Tones | None  # the tone alone, with amplitudes in the samples' unit
+
+
+def entries_of(fit: Fit, peak: int, sample_rate: float, scale: float) -> list[Entry]:
+    """Return the tones of one fit. `scale` is what the samples were divided by."""
+    length, entries = fit.band.length, []
+    bin_hz, nepers_per_bin = sample_rate / length, 2 * math.pi
+    for at, (shape, free) in enumerate(zip(fit.model.shapes, fit.model.free, strict=True)):
+        own = Tones(shape[None], scale * fit.tones.amplitude[[at]])
+        level, phase, *terms = fit.errors[at].tolist()
+        bins = float(wrap(shape[FREQUENCY], length) if fit.band.is_complex else shape[FREQUENCY])
+        # An alias has the same samples, but may have the opposite sign in the middle of the frame.
+        turns = round((shape[FREQUENCY] - bins) / length) * (length - 1) / 2
+        to_db_per_s, is_free = nepers_per_bin * DB_PER_NEPER * bin_hz, free[FREQUENCY]
+        tone = MeasuredTone(
+            bins / length * sample_rate,
+            float(to_db(own.amplitude[0], -6000) - DB_PER_NEPER * peak_nepers(own.shapes)[0]),
+            float(wrap(np.angle(own.amplitude[0], deg=True) - 360 * turns, 360)),
+            terms[FREQUENCY] * bin_hz if is_free else None,
+            level * DB_PER_NEPER if is_free else None,
+            math.degrees(phase) if is_free else None,
+            float(shape[DECAY]) * to_db_per_s,
+            terms[DECAY] * to_db_per_s if free[DECAY] else None,
+            float(shape[GLIDE]) * bin_hz**2,
+            terms[GLIDE] * bin_hz**2 if free[GLIDE] else None,
+            abs(bins) / (2 * float(shape[DECAY])) if shape[DECAY] > 0 else None,
+            kind=_kind(shape),
+        )
+        entries.append(Entry(tone, float(to_db(np.sqrt(own.powers[0]), -6000)), peak, own))
+    return entries
+
+
+def _kind(shape: Floats) -> str:
+    """Name a tone by the change that spreads it the most."""
+    decay_bins, glide_bins = abs(shape[DECAY]), abs(shape[GLIDE]) / 2
+    return "gliding" if glide_bins > decay_bins else "decaying" if decay_bins else "steady"
+
+
+def entry_of(hump: Hump, peak: int, bin_hz: float, scale: float) -> Entry:
+    """Return the entry for an irregular peak."""
+    level_db = float(to_db(scale * hump.amplitude, -6000))
+    tone = MeasuredTone(hump.bins * bin_hz, level_db, width_hz=hump.width_bins * bin_hz)
+    return Entry(tone, level_db, peak, None)
+
+
+def numbered(entries: list[Entry], length: int, bin_hz: float, *, is_complex: bool) -> list[Entry]:
+    """Return the entries in order of frequency, with the numbers of any harmonics."""
+    entries = sorted(entries, key=lambda entry: entry.tone.frequency_hz)
+    if not entries:
+        return []
+    tones = [entry.tone for entry in entries]
+    errors_hz = [one.frequency_error_hz or (one.width_hz or bin_hz / 100) / 16 for one in tones]
+    numbers = harmonics.harmonic_numbers(
+        np.array([tone.frequency_hz for tone in tones]) / bin_hz,
+        np.array(errors_hz) / bin_hz,
+        int(np.argmax([entry.mean_db for entry in entries])),
+        length,
+        is_complex=is_complex,
+    )
+    return [
+        entry._replace(tone=replace(entry.tone, harmonic=number or None))
+        for entry, number in zip(entries, numbers.tolist(), strict=True)
+    ]
+
+
+def distortion_of(
+    samples: Samples, entries: list[Entry], bin_hz: float, full_scale: float | None
+) -> harmonics.Distortion | None:
+    """Return the figures of distortion, if one nearly steady tone dominates the frame.
+
+    It must hold most of the power, and be 10 dB above every tone that is not its harmonic.
+    """
+    if not entries:
+        return None
+    main, *rest = sorted(entries, key=lambda entry: -entry.mean_db)
+    has_rival = any(
+        one.mean_db > main.mean_db - _DOMINANT_DB
+        and not (one.tone.harmonic and main.tone.harmonic == 1)
+        for one in rest
+    )
+    sides = 1 if np.iscomplexobj(samples) else 2
+    power = float(from_db(main.mean_db)) ** 2
+    if has_rival or 2 * power / sides <= energy(samples - samples.mean()) / len(samples):
+        return None
+    others = np.array([one.tone.frequency_hz for one in rest[: harmonics.LAST_HARMONIC]]) / bin_hz
+    figures, amplitude = harmonics.distortion(
+        samples, main.tone.frequency_hz / bin_hz, others, full_scale
+    )
+    return figures if amplitude**2 > _MOSTLY * power and figures.sinad_db > 0 else None
+
+
+def spread_hz(entry: Entry, bin_hz: float) -> float:
+    """Return roughly how far an entry's changes spread it to either side."""
+    if entry.fitted:
+        return float(half_widths(entry.fitted.shapes)[0]) * bin_hz
+    return (entry.tone.width_hz or 0) / 2
+
+
+def lobe(tone: Tones, length: int) -> tuple[Floats, Floats]:
+    """Return one tone's main lobe under a Hann window, as distances in bins and amplitudes."""
+    reach = math.ceil(min(_LOBE_BINS + 6 * half_widths(tone.shapes)[0], length / 2 - 1))
+    steps = max(_LOBE_POINTS // (2 * reach), 1)
+    shapes = np.repeat(tone.shapes, steps, axis=0)
+    shapes[:, FREQUENCY] = -np.arange(steps) / steps  # moving the tone down moves the bins up
+    away = np.arange(-reach - 1, reach + 2)
+    plain = unit_dfts(shapes, away, length, is_complex=True)[0][:, 0]
+    heights = np.abs(tone.amplitude[0] * under_hann(plain)).T.ravel()
+    # The main lobe ends where the curve first rises again, far enough below its top.
+    top, falls = int(heights.argmax()), np.diff(heights) < 0
+    is_low = heights[:-1] < _LOBE_END * heights[top]
+    first = np.flatnonzero(np.append(True, (falls & is_low)[:top]))[-1]
+    last = top + np.flatnonzero(np.append((~falls & is_low)[top:], True))[0]
+    return (np.arange(len(heights)) / steps - reach)[first : last + 1], heights[first : last + 1]

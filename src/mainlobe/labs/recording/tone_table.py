@@ -1,0 +1,65 @@
+"""The figures of a measurement as text, which the command and the page both show."""
+
+from collections.abc import Callable
+
+from mainlobe.audio.recording import Source
+from mainlobe.dsp.measurement.reading import MeasuredTone
+from mainlobe.labs.recording.measurement import Measurement
+from mainlobe.scene.numbers import in_units, scale_for, with_error
+
+
+def tone_columns(result: Measurement, source: Source) -> dict[str, list[str]]:
+    """Return the cells under each heading, with a row for each tone. Empty columns are left out."""
+    bin_hz, center_hz = result.sample_rate / result.length, source.center_frequency_hz
+    largest_hz = max([bin_hz, *(abs(tone.frequency_hz) for tone in result.tones)])
+    scale = scale_for(largest_hz, bin_hz / 10, least_decimals=0)
+    middle_s = (result.length - 1) / 2 / result.sample_rate
+    far = scale_for(center_hz or 1, bin_hz / 100)
+
+    def frequency(tone: MeasuredTone) -> str:
+        error = tone.frequency_error_hz and tone.frequency_error_hz / scale.size
+        return with_error(tone.frequency_hz / scale.size, error, scale.decimals)
+
+    def if_fitted(value: float | None, error: float | None) -> str:
+        return with_error(value, error) if value is not None and error else ""
+
+    cells: dict[str, Callable[[MeasuredTone], str]] = {
+        f"Frequency ({scale.unit})": frequency,
+        f"Absolute ({far.unit})": lambda tone: (
+            "" if center_hz is None else far.number(center_hz + tone.frequency_hz)
+        ),
+        f"Level ({source.level_unit})": lambda tone: with_error(
+            tone.level_db, tone.level_error_db, 1
+        ),
+        "Phase (°)": lambda tone: if_fitted(tone.phase_deg, tone.phase_error_deg),
+        "Kind": lambda tone: tone.kind,
+        "Decay (dB/s)": lambda tone: if_fitted(tone.decay_db_per_s, tone.decay_error_db_per_s),
+        "Level at the start": lambda tone: (
+            f"{tone.level_db + tone.decay_db_per_s * middle_s:z.1f}" if tone.decay_db_per_s else ""
+        ),
+        "Q": lambda tone: f"{float(f'{tone.q:.3g}'):g}" if tone.q else "",
+        "Glide (Hz/s)": lambda tone: if_fitted(tone.glide_hz_per_s, tone.glide_error_hz_per_s),
+        "Width": lambda tone: in_units(tone.width_hz, "Hz", 2) if tone.width_hz else "",
+        "Harmonic": lambda tone: str(tone.harmonic or ""),
+    }
+    columns = {heading: list(map(cell, result.tones)) for heading, cell in cells.items()}
+    return {heading: column for heading, column in columns.items() if any(column)}
+
+
+def noise_lines(result: Measurement, source: Source) -> list[str]:
+    """Return a sentence on the noise, and one on the distortion if a tone dominates."""
+    lines = []
+    if (density_db := result.noise_density_db) is not None:
+        unit = "full scale" if source.full_scale else f"1 {source.unit}".strip()
+        lines.append(f"The median noise density is {density_db:.1f} dB re {unit} per √Hz.")
+    if figures := result.distortion:
+        named = {
+            "SINAD": figures.sinad_db,
+            "SNR": figures.snr_db,
+            "THD": figures.thd_db,
+            "SFDR": figures.sfdr_db,
+        }
+        parts = [f"{name} {value:.1f} dB" for name, value in named.items() if value is not None]
+        parts += [] if figures.enob is None else [f"ENOB {figures.enob:.2f} bits"]
+        lines.append(f"One tone dominates: {', '.join(parts)}.")
+    return lines

@@ -1,0 +1,133 @@
+"""The tones that a model finds in a frame: their lobes, the residual, and the table."""
+
+import csv
+import io
+from dataclasses import fields
+from functools import lru_cache
+
+from mainlobe.audio.recording import Mono, Source
+from mainlobe.dsp.measurement.parameters import LEAST_LENGTH
+from mainlobe.dsp.measurement.reading import Entry, MeasuredTone
+from mainlobe.labs.recording import measurement as lab
+from mainlobe.labs.recording.tone_table import noise_lines, tone_columns
+from mainlobe.plotting.measurement import model_plot
+from mainlobe.plotting.plot import Axis, Plot, Range
+from mainlobe.scene import limits
+from mainlobe.scene.numbers import format_number, in_units
+from mainlobe.ui.jobs import Job
+from mainlobe.ui.kit.cards import Card, table
+from mainlobe.ui.kit.fields import action, button, segmented, tucked, zoom_buttons
+from mainlobe.ui.kit.html import Content, tag
+from mainlobe.ui.kit.terms import with_terms
+from mainlobe.ui.store import Store
+from mainlobe.ui.views.recording.frame_cards import frequency_label, zoomed_band
+
+TOO_SHORT = f"A frame needs {LEAST_LENGTH} samples or more to be measured; choose a longer one."
+_WAITING = "Measuring…"
+_plot = lru_cache(maxsize=1)(model_plot)
+
+Measuring = Job[tuple[lab.Measurement, lab.Modelled]]
+
+
+def measure_job(store: Store, sound: Mono, start: int, length: int) -> Measuring | None:
+    """Return the job that measures a frame, or None if the frame is too short."""
+    return store.slow(lab.measure_part, sound, start, length) if length >= LEAST_LENGTH else None
+
+
+def measure_answer(job: Measuring | None) -> str:
+    """Return the measurement's verdict."""
+    return TOO_SHORT if job is None else job.fresh[0].verdict if job.fresh else _WAITING
+
+
+def measure_cards(store: Store, job: Measuring | None, source: Source) -> list[Card]:
+    """Return the plot of the fit, and the table of its tones."""
+    return [_plot_card(store, job, source), _table_card(job, source)]
+
+
+def tones_csv(result: lab.Measurement, source: Source) -> str:
+    """Return the table of tones as CSV, at full precision."""
+    names = [field.name for field in fields(MeasuredTone)]
+    names += ["absolute_frequency_hz"] * (source.center_frequency_hz is not None)
+    writer = csv.DictWriter(stream := io.StringIO(), names)
+    writer.writeheader()
+    writer.writerows(lab.with_source(result, source, 0)["tones"])
+    return stream.getvalue()
+
+
+def _plot_card(store: Store, job: Measuring | None, source: Source) -> Card:
+    nyquist_hz, label = source.sample_rate / 2, frequency_label(source)
+    plot = Plot(Axis(f"{label} (Hz)", 0, nyquist_hz), Axis(f"Level ({source.level_unit})", -100, 0))
+    summary, tools = "The spectrum, the fitted tones and the residual.", None
+    if job and job.result:  # an earlier frame's plot stays, dimmed, until the new one is ready
+        model = job.result[1]
+        band = zoomed_band(store, model.whole_band_hz) or model.telling_band_hz
+        plot = _plot(model, band, source.level_unit, label)
+        summary += f" They are shown from {in_units(band[0], 'Hz')} to {in_units(band[1], 'Hz')}."
+        tools = _tools(store, model, band)
+    return Card(
+        "fitted-tones",
+        "The spectrum and its tones",
+        "Each coloured lobe is one fitted tone. The residual is what is left without them.",
+        plot,
+        summary,
+        tools=tools,
+        pointer={"zoom": "band"},
+        is_wide=True,
+        job=job,
+    )
+
+
+def _tools(store: Store, model: lab.Modelled, band: Range) -> Content:
+    shown = [one for one in model.findings.entries if band[0] <= one.tone.frequency_hz <= band[1]]
+    tallest = max(shown, key=lambda entry: entry.mean_db, default=None)
+    choices = {"tones": "Fit peaks", "full": "Full band"}
+    fitted = sorted((one for one in shown if one.fitted), key=lambda entry: -entry.mean_db)
+    scene = lab.as_scene(fitted[: limits.MAX_TONES], model) if fitted else None
+    link = scene and f"view=two-tones&band=tones&{scene.to_text()}"
+    send = button("set", link, "Open in Two tones", id="open-tones") if link else None
+    return send, tucked(
+        "Axes",
+        segmented("band", "Band", store.display.band, choices),
+        zoom_buttons("band", band, tallest.tone.frequency_hz if tallest else sum(band) / 2),
+    )
+
+
+def _table_card(job: Measuring | None, source: Source) -> Card:
+    body: Content = tag("p", measure_answer(job))
+    if job and job.fresh:
+        body = _table(*job.fresh, source)
+    return Card(
+        "tone-table",
+        "Tones",
+        "Each ± is one standard error. The values are those in the middle of the frame.",
+        body=body,
+        tools=action("save", "tones", "Save as CSV"),
+        is_wide=True,
+        job=job,
+    )
+
+
+@lru_cache(maxsize=1)
+def _table(result: lab.Measurement, model: lab.Modelled, source: Source) -> Content:
+    columns = tone_columns(result, source)
+    cells = zip(*columns.values(), strict=True)
+    buttons = [_zoom(group, model) for group in model.findings.groups for _ in group]
+    rows = [
+        [str(number), *map(_with_minus, own), last]
+        for number, (own, last) in enumerate(zip(cells, buttons, strict=True), 1)
+    ]
+    return (
+        [tag("p.refusal", text, role="status") for text in result.warnings],
+        table(("Tone", *columns, "Plot"), rows, "Measured tones") if rows else None,
+        tag("p.note", with_terms(_with_minus(" ".join(noise_lines(result, source))))),
+    )
+
+
+def _with_minus(text: str) -> str:
+    return text.replace("-", "\N{MINUS SIGN}")
+
+
+def _zoom(group: list[Entry], model: lab.Modelled) -> Content:
+    place = in_units(group[0].tone.frequency_hz, "Hz", 5)
+    band = ":".join(format_number(float(f"{hz:.12g}")) for hz in model.band_around(group))
+    return button("band", band, "Zoom", "quiet", aria_label=f"Zoom to the peak at {place}")
