@@ -8,6 +8,7 @@ from pathlib import Path
 from playwright.async_api import Browser, async_playwright
 
 from benchmarks.baseline import build_baseline
+from benchmarks.course import measure_course, measure_figures
 from benchmarks.drag import measure_drag
 from benchmarks.floor import build_floor
 from benchmarks.host import Site
@@ -17,7 +18,7 @@ from benchmarks.results import Results
 from benchmarks.targets import ROWS_BY_PART
 from benchmarks.updates import measure_memory, measure_scaling, wasm_megabytes
 from benchmarks.visit import first_visit, second_visit
-from benchmarks.waits import measure_answers, measure_course, measure_fits, measure_views
+from benchmarks.waits import measure_answers, measure_fits, measure_views
 from build import find_browser
 from mainlobe.site.builder import build_site
 from mainlobe.site.progress import MEGABYTE, say
@@ -58,7 +59,7 @@ async def compare(
                 if "drag" in parts:
                     heap = await wasm_megabytes(visit.page)
                     results.add(name, {"wasm heap after a drag (MB)": heap})
-                if "load" in parts and run == 0:  # a count of bytes needs no repeating
+                if "load" in parts:
                     again = await second_visit(visit)
                     results.add(name, {"second visit (kB)": again.bytes_until_live / 1000})
                     results.add(name, {"live, second visit (s)": again.live_s})
@@ -83,6 +84,9 @@ async def measure_pages(folder: Path, parts: set[str], runs: int, results: Resul
                 results.add("ours", measure_fits())
         if "course" in parts:
             results.add("ours", await measure_course(browser, sites["ours"]))
+        if "figures" in parts:
+            for _ in range(runs):
+                results.add("ours", await measure_figures(browser, sites["ours"]))
         if "memory" in parts:
             say("Memory over many updates")
             async with first_visit(browser, sites["ours"]) as visit:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import log
 
-from benchmarks import peaks, updates, waits
+from benchmarks import course, peaks, updates, waits
 from benchmarks.results import Results
 
 Row = tuple[str, str, str, bool | None]  # measure, figure, target, and whether it is met
@@ -36,18 +36,28 @@ def _waits(results: Results) -> Iterator[Row]:
 
 
 def _course(results: Results) -> Iterator[Row]:
-    yield _within(results, "figure 1, workers", 1)
-    yield _within(results, f"figure {waits.FIGURES}, download (MB)", 0.5)
+    yield _within(results, "frame 1, workers", 1)
+    yield _within(results, f"frame {course.FRAMES}, download (MB)", 0.5)
     yield _within(results, "later, workers", 1)
+    first_s = results.median("frame 1, live (s)")
+    for name in (f"frame {course.FRAMES}", "a waking frame"):
+        live_s = results.median(f"{name}, live (s)")
+        yield _ratio(f"{name}, time until live ÷ the first's", live_s, first_s, "s", 0.5)
     yield "memory, later", f"{results.median('later, memory (MB)'):.0f} MB", "", None
-    for count in (1, waits.FIGURES):
-        memory = results.median(f"figure {count}, memory (MB)")
-        yield (
-            f"memory, {count} of {waits.FIGURES} figures started",
-            f"{memory:.0f} MB",
-            "",
-            None,
-        )
+    for count in (1, course.FRAMES):
+        memory = results.median(f"frame {count}, memory (MB)")
+        yield f"memory, {count} of {course.FRAMES} frames started", f"{memory:.0f} MB", "", None
+
+
+def _figures(results: Results) -> Iterator[Row]:
+    first_s, later_s = (results.median(f"{at} figure, live (s)") for at in ("first", "later"))
+    yield _ratio("a later figure, time until live ÷ the first's", later_s, first_s, "s", 0.1)
+    slowest_s = results.median("slowest later figure, live (s)")
+    yield _ratio("the slowest later figure ÷ the first", slowest_s, first_s, "s", 0.1)
+    yield _within(results, "figures, workers", 1)
+    yield _within(results, "figures, first pass (MB)", 400)
+    once, twice = (results.median(f"figures, {at} pass (MB)") for at in ("first", "second"))
+    yield _ratio("memory after a second pass ÷ after the first", twice, once, "MB", 1)
 
 
 def _load(results: Results) -> Iterator[Row]:
@@ -58,6 +68,8 @@ def _load(results: Results) -> Iterator[Row]:
     first, second = results.median("until live (MB)"), results.median("second visit (kB)")
     yield "bytes until live", f"{first:.2f} MB", "at most 9 MB", first <= 9
     yield "bytes until live, second visit", f"{second:.2f} kB", "under 50 kB", second < 50
+    again_s = results.median("live, second visit (s)")
+    yield _ratio("time until live, second visit ÷ first", again_s, ours, "s", 0.5)
 
 
 def _drag(results: Results) -> Iterator[Row]:
@@ -116,6 +128,7 @@ ROWS_BY_PART = {
     "drag": _drag,
     "waits": _waits,
     "course": _course,
+    "figures": _figures,
     "memory": _memory,
     "scaling": _scaling,
     "throttled": _throttled,

@@ -13,6 +13,7 @@ from benchmarks.host import Host, Site, hosted
 from mainlobe.site.progress import say
 
 PATIENCE_S = 120
+REST_S = 2  # for the garbage of a start to be collected
 MARKS = """async () => {
   await probe.live;
   const at = (name) => performance.getEntriesByName(`mainlobe-${name}`)[0]?.startTime / 1000;
@@ -46,10 +47,12 @@ async def first_visit(
 
 
 async def second_visit(first: Visit) -> Visit:
-    """Let the service worker finish, close the tab, and come back in another."""
+    """Let the service worker and the saving of the heap finish, and come back in another tab."""
     ready = first.page.evaluate("navigator.serviceWorker.ready.then(() => {})")
     await asyncio.wait_for(ready, PATIENCE_S)
+    await first.page.wait_for_function("performance.getEntriesByName('mainlobe-heap-kept').length")
     await first.page.close()
+    await asyncio.sleep(REST_S)
     return await _open(first.page.context, first.host)
 
 

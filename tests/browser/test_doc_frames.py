@@ -27,7 +27,8 @@ def as_html(example):
 
 
 SNIPPETS = {str(one): as_html(one) for one in of_kind("html", "js", "markdown")}
-HEIGHT_SCRIPTS = [markup for markup in SNIPPETS.values() if "<iframe" not in markup]
+# test_figures.py loads the one with a <mainlobe-figure>.
+HEIGHT_SCRIPTS = [one for one in SNIPPETS.values() if not re.search("<iframe|<mainlobe-", one)]
 FRAMES = [name for name, markup in SNIPPETS.items() if "<iframe" in markup]
 # A sandbox or a script needs a page of its own. The other frames share one start of Python.
 SPECIAL = [name for name in FRAMES if re.search("sandbox=|<script", SNIPPETS[name])]

@@ -1,4 +1,4 @@
-"""The opening view in Firefox and WebKit. Run it with `python3 build.py browsers`."""
+"""The page and a figure in Firefox and WebKit. Run it with `python3 build.py browsers`."""
 
 import pytest
 import remotes
@@ -75,3 +75,27 @@ def test_a_dragged_tone_gives_the_native_result(page):
     tone = [float(read(page, f"#tone-2-{part}", "value")) for part in ("frequency", "level")]
     assert tone[0] > 2220
     assert_matches(result, analyze(Scene(tones=[2000, tuple(tone)])))
+
+
+def test_a_return_visit_starts_from_the_saved_heap(page, address):
+    def has_mark(name):
+        return page.run(f"performance.getEntriesByName('mainlobe-{name}').length")
+
+    remotes.wait_until(lambda: has_mark("heap-kept"), "the heap to be kept")
+    page.open(f"{address}?again")
+    remotes.wait_until(lambda: has_mark("live"), "Python to start again")
+    assert has_mark("heap-restored")
+    assert_matches(page.run(RESULT), analyze(Scene()))
+    with_scipy = page.run("window.mainlobe.set('window=dpss')")
+    assert_matches(with_scipy, analyze(Scene(window="dpss")))
+
+
+def test_a_figure_on_another_origin_matches_native(browser, address, tmp_path):
+    figure = '<mainlobe-figure scene="v=1&length=60&plots=spectrum"></mainlobe-figure>'
+    markup = f'<!doctype html><script src="{address}figure.js"></script>{figure}'
+    (tmp_path / "index.html").write_text(markup)
+    with hosted(tmp_path) as origin:
+        browser.open(origin)
+        result = browser.run("document.querySelector('mainlobe-figure').get()")
+        assert_matches(result, analyze(Scene(length=60)))
+        remotes.wait_until(lambda: colored_pixels(browser.screenshot()) > 10_000, "the plot")

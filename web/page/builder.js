@@ -5,10 +5,16 @@ const BUILDER = `
     <h2>Build a figure to embed</h2>
     <div class="choices"></div>
     <iframe title="Preview of the figure" height="420"></iframe>
-    <textarea readonly rows="4" aria-label="Markup of the figure"></textarea>
+    <div class="markups">
+      <p>As a frame, for any course system:</p>
+      <textarea readonly rows="4" aria-label="Markup of the figure"></textarea>
+      <p>As an element, which is quicker in a page with several, if that page may have scripts:</p>
+      <code></code>
+    </div>
     <div class="tools">
       <p class="refusal"></p>
       <span role="status"></span><button type="button">Copy the markup</button>
+      <button type="button" value="element">Copy as an element</button>
       <button type="button" data-action="close">Close</button>
     </div>
   </form>`;
@@ -33,6 +39,14 @@ export function frameSnippet(address, height = 720) {
   );
 }
 
+function elementSnippet(page, link) {
+  const scene = link.replace("&compact=true", "").replaceAll("&", "&amp;").replaceAll('"', "%22");
+  return (
+    `<script src="${new URL("figure.js", page)}"></script>\n` +
+    `<mainlobe-figure scene="${scene}"></mainlobe-figure>`
+  );
+}
+
 // `choices` is the markup from ui/embed_form.py. `copy(text)` resolves to what became of the text.
 export function openBuilder(root, choices, copy) {
   const dialog = Object.assign(document.createElement("dialog"), { className: "builder" });
@@ -48,6 +62,12 @@ export function openBuilder(root, choices, copy) {
   dialog.querySelector(".refusal").textContent = localWarning();
   frame.style.maxWidth = `${COLUMN_PIXELS}px`;
   let phoneHeight = 0;
+  const [element, copyElement] = ["code", "[value=element]"].map((one) =>
+    dialog.querySelector(one),
+  );
+  const isHosted = Boolean(document.querySelector("link[rel=manifest]")); // else it has no figure.js
+  for (const part of [element, element.previousElementSibling, copyElement])
+    part.hidden = !isHosted;
 
   function write() {
     const chosen = new FormData(form);
@@ -55,6 +75,7 @@ export function openBuilder(root, choices, copy) {
     // Without the script the height is fixed, so it must suit a phone too.
     const height = Math.max(frame.height, script ? 0 : phoneHeight);
     markup.value = frameSnippet(`${page}#${figureLink(chosen)}`, height) + script;
+    element.textContent = isHosted ? elementSnippet(page, figureLink(chosen)) : "";
     note.textContent = "";
   }
 
@@ -68,6 +89,10 @@ export function openBuilder(root, choices, copy) {
   form.querySelector("button").addEventListener("click", async () => {
     note.textContent = await copy(markup.value);
     markup.select();
+  });
+  copyElement.addEventListener("click", async () => {
+    note.textContent = await copy(element.textContent);
+    getSelection().selectAllChildren(element);
   });
   const follow = ({ source, data }) => {
     if (source !== frame.contentWindow || data?.mainlobe !== "height") return;

@@ -2,15 +2,11 @@
 
 const PART_BYTES = 2_000_000; // Jupyter drops a message of over 10 MB, and never says so
 
-let lastOpened = null; // the files to open again if Python has to restart
-let lastHalf = null; // of a SigMF pair, which Python keeps until the other half comes
-let typedRate = ""; // and the sample rate that was typed for it
-
-export function holdsFile() {
-  return lastOpened !== null;
-}
-
-export function watchFiles(root, client, isStatic) {
+// Where Python runs in a worker, `keptFiles` is an object of the host's that outlasts a restart:
+// `opened` has the files to open again, and `rate` the sample rate that was typed for them.
+export function watchFiles(root, client, keptFiles) {
+  const [isStatic, kept] = [Boolean(keptFiles), keptFiles ?? {}];
+  let lastHalf = null; // of a SigMF pair, which Python keeps until the other half comes
   let newest = null;
 
   // Several files at once can only be a SigMF pair. Of any others, the first is opened.
@@ -24,7 +20,7 @@ export function watchFiles(root, client, isStatic) {
     const partner = isHalf(file) && lastHalf ? [lastHalf] : [];
     lastHalf = isHalf(file) ? file : null;
     newest = file;
-    const rate = reopens ? typedRate : "";
+    const rate = reopens ? kept.rate : "";
     const step = (name, more) =>
       client.submit({ kind: "file", step: name, name: file.name, ...more });
     const goesOn = (answer) => !answer.error && newest === file;
@@ -41,7 +37,7 @@ export function watchFiles(root, client, isStatic) {
         const samples = await decodeFile(file, answer.decodeAt);
         if (newest === file) answer = await step("samples", { ...samples, reopens });
       }
-      if (goesOn(answer)) [lastOpened, typedRate] = [[...partner, file], rate];
+      if (goesOn(answer)) Object.assign(kept, { opened: [...partner, file], rate });
     } catch {
       await step("undecodable");
     } finally {
@@ -62,14 +58,14 @@ export function watchFiles(root, client, isStatic) {
     event.preventDefault();
     openAll(event.dataTransfer.files);
   });
-  if (isStatic) openAll(lastOpened ?? [], true);
+  if (isStatic) openAll(kept.opened ?? [], true);
 
   function openExample() {
-    lastOpened = null;
+    kept.opened = null;
     client.submit({ kind: "file", step: "example" });
   }
   function noteRate(rate) {
-    if (!root.classList.contains("reads-file")) typedRate = rate;
+    if (!root.classList.contains("reads-file")) kept.rate = rate;
   }
   return { open, openExample, noteRate };
 }

@@ -1,11 +1,12 @@
 // The browser's half of the Page component in ui/host. It shows the markup and figures that
 // Python sends, and sends back what the user does. It runs in the static site, in a notebook and
-// under `panel serve`; only the static site has a host, which carries requests to its worker.
+// under `panel serve`; only the static site and its figures have a host, which carries requests to
+// the worker.
 
 import { watchActions } from "./actions.js";
 import { Client } from "./client.js";
 import { Figures } from "./figures.js";
-import { holdsFile, watchFiles } from "./files.js";
+import { watchFiles } from "./files.js";
 import { watchGestures } from "./handles.js";
 import { markSolved, watchHelp } from "./help.js";
 import { watchInputs } from "./inputs.js";
@@ -14,8 +15,7 @@ import { morph, morphOne } from "./morph.js";
 import { nativeHost } from "./native.js";
 import { watchReadouts } from "./readout.js";
 
-export function render({ model, el }) {
-  const host = globalThis.mainlobeHost;
+export function render({ model, el, host = globalThis.mainlobeHost }) {
   const root = document.createElement("div");
   root.className = host ? "app hosted" : "app";
   root.innerHTML = model.skeleton;
@@ -110,13 +110,17 @@ export function render({ model, el }) {
   }
 
   model.on("msg:custom", receive);
+  const removed = new AbortController();
   model.on("remove", () => {
+    removed.abort();
     model.off("msg:custom", receive);
     figures.close();
   });
-  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => figures.recolor());
-  host?.attach({ client, root, figures, holdsFile }, JSON.parse(model.reply).link);
-  files = watchFiles(root, client, Boolean(host)); // a file follows the link, not leads it
+  matchMedia("(prefers-color-scheme: dark)").addEventListener("change", () => figures.recolor(), {
+    signal: removed.signal,
+  });
+  host?.attach({ client, root, figures }, JSON.parse(model.reply).link);
+  files = watchFiles(root, client, host?.keptFiles); // a file follows the link, not leads it
   receive({ reply: model.reply, arrays: model.arrays });
 }
 

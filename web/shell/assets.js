@@ -1,7 +1,7 @@
 // The site's big files: fetched beside the page, or taken from inside it in the single file.
 // They come back gzipped: the worker inflates its own, so that the page is free to draw.
 
-import { addMissingSlash, FROM_A_FOLDER } from "./hosting.js";
+import { addMissingSlash, corsAdvice, FROM_A_FOLDER, lacksCorsHeader } from "./hosting.js";
 
 const STALL_MS = 30_000;
 
@@ -19,9 +19,12 @@ export class Assets {
       return joinChunks(chunks);
     } catch (error) {
       const { url } = this.manifest[name];
-      if (location.protocol === "file:" && url.startsWith("assets/"))
+      const isBeside = url.startsWith("assets/"); // a figure's are on a site of their own
+      if (isBeside ? location.protocol === "file:" : url.startsWith("file:"))
         throw new Error(FROM_A_FOLDER);
-      if (await addMissingSlash(url)) return this.load(name, onBytes);
+      if (isBeside && (await addMissingSlash(url))) return this.load(name, onBytes);
+      if (error.name === "TypeError" && (await lacksCorsHeader(url)))
+        throw new Error(corsAdvice(url));
       throw new Error(`${url} could not be loaded (${error.message || error.name}).`);
     }
   }

@@ -1,5 +1,7 @@
 // The page's end of the worker: feeds it its files, and turns its answers into Bokeh patches.
 
+import { nextTask } from "../page/tasks.js";
+import { forgetHeap, keepHeap, readHeap } from "../worker/heap.js";
 import { POLICY_ADVICE } from "./hosting.js";
 
 const START_FILES = [
@@ -10,6 +12,8 @@ const START_FILES = [
   "start.pack",
 ];
 const LONGEST_START_MS = 120_000;
+const LONGEST_RESTORE_MS = 30_000;
+const CALM_MS = 1000; // without input, before the heap is compressed
 // A worker that dies tells nobody. So it confirms each request at once, and while Python works it
 // sends a sign of life every second. Only one long call into NumPy can hold those back.
 const LONGEST_SILENCE_MS = 10_000;
@@ -33,14 +37,7 @@ export class Engine {
   // Downloads begin once `mayLoad` resolves, and Python once `mayRun` does.
   async start(mayLoad, mayRun) {
     if (typeof WebAssembly === "undefined") throw new Error(NO_WEBASSEMBLY);
-    const source = encodeURIComponent(this.site.worker);
-    this.worker = new Worker(`data:text/javascript,${source}`, { type: "module" });
-    this.worker.onmessage = ({ data }) => this.receive(data);
-    this.worker.onerror = (event) => {
-      event.preventDefault();
-      this.receive({ crashed: event.message || "the worker could not start" });
-    };
-    mayRun.then(() => this.worker?.postMessage({ settings: this.site.settings }));
+    this.spawn(mayRun, this.heapKey && readHeap(this.heapKey));
     await mayLoad;
 
     const total = START_FILES.reduce((sum, name) => sum + this.assets.manifest[name].bytes, 0);
@@ -54,15 +51,68 @@ export class Engine {
     await Promise.race([fed, this.ready]);
     if (!this.worker) return;
     this.on.progress(0.65, "Starting Python");
-    const timer = setTimeout(() => this.receive({ crashed: "it took too long" }), LONGEST_START_MS);
-    await this.ready.finally(() => clearTimeout(timer));
+    const giveUp = () => this.receive({ crashed: "it took too long" });
+    const timers = [
+      setTimeout(giveUp, LONGEST_START_MS),
+      setTimeout(() => this.usesHeap && giveUp(), LONGEST_RESTORE_MS),
+    ];
+    await this.ready.finally(() => timers.forEach(clearTimeout));
+  }
+
+  // `kept` resolves as `readHeap` does.
+  async spawn(mayRun, kept) {
+    const source = encodeURIComponent(this.site.worker);
+    let worker;
+    try {
+      worker = new Worker(`data:text/javascript,${source}`, { type: "module" });
+    } catch (error) {
+      return this.started.reject(error);
+    }
+    this.worker = worker;
+    worker.onmessage = ({ data }) => this.receive(data);
+    worker.onerror = (event) => {
+      event.preventDefault();
+      this.receive({ crashed: event.message || "the worker could not start" });
+    };
+    const heap = await kept;
+    this.usesHeap = Boolean(heap);
+    if (!heap) await mayRun; // a restore is too short to hold up the picture
+    worker.postMessage({ settings: this.site.settings, heap, wantsHeap: heap === null });
+  }
+
+  // The assets' names hold their hashes. The single file's do not, and it keeps no heap.
+  get heapKey() {
+    const urls = START_FILES.map((name) => this.assets.manifest[name].url);
+    if (!urls[0].includes("assets/")) return undefined;
+    const place = new URL("..", new URL(urls[0], document.baseURI)).href;
+    const names = urls.map((url) => url.split("/").pop());
+    return { place, build: JSON.stringify([names, this.site.settings, this.site.worker]) };
+  }
+
+  startWithoutHeap() {
+    forgetHeap(this.heapKey);
+    this.worker.terminate();
+    this.usesHeap = false;
+    this.spawn(null, null);
+    Promise.all(START_FILES.map((name) => this.feed(name))).catch(this.started.reject);
+  }
+
+  async calm() {
+    const waitMs = () => this.inputAt + CALM_MS - performance.now();
+    while (waitMs() > 0) await new Promise((resolve) => setTimeout(resolve, waitMs()));
+    await nextTask();
   }
 
   async send(request) {
     // Once live there is no `await`, which would put the request behind the page's drawing.
     if (!(this.isLive || (await this.ready.catch(() => false))) || !this.worker) return;
     this.worker.postMessage({ request }, request.data ? [request.data] : []);
+    if (request.kind !== "work") this.inputAt = performance.now();
     this.expectNews(LONGEST_SILENCE_MS);
+  }
+
+  forget(figure) {
+    if (this.isLive) this.worker?.postMessage({ forget: figure });
   }
 
   interrupt() {
@@ -115,6 +165,7 @@ export class Engine {
       this.on.progress(0.8, "Starting the explorer");
     } else if (message.ready) {
       this.isLive = message.ready === this.site.fingerprint;
+      if (this.isLive && this.usesHeap) performance.mark("mainlobe-heap-restored");
       if (this.isLive) this.started.resolve(true);
       else this.receive({ crashed: "its files come from different builds" });
     } else if (message.waitsFor) {
@@ -122,7 +173,10 @@ export class Engine {
       if (this.watchdog) this.expectNews(LONGEST_DOWNLOAD_GAP_MS);
       this.on.pack(message.waitsFor);
     } else if (message.postponed) {
-      this.on.abandon("A part of the explorer could not be loaded; try again.");
+      this.on.postpone();
+    } else if (message.heap) {
+      this.inputAt = performance.now(); // the first plots are about to be drawn
+      keepHeap(this.heapKey, message.heap, () => this.calm());
     } else if (message.resume) {
       this.on.resume();
     } else if (message.needs) {
@@ -143,7 +197,10 @@ export class Engine {
       if (!this.hasFailed) this.on.resume(); // the other slow plots can go on
       this.hasFailed = true;
     } else if (this.isLive) {
+      if (this.usesHeap) forgetHeap(this.heapKey); // in case that was the cause
       this.on.crash(explain(message.crashed));
+    } else if (this.usesHeap && this.worker) {
+      this.startWithoutHeap();
     } else {
       console.error(message.crashed);
       const text = `Python could not start: ${explain(message.crashed)}.`;

@@ -28,3 +28,16 @@ export async function addMissingSlash(probeUrl) {
   history.replaceState(null, "", `${origin}${pathname}/${search}${hash}`);
   return true;
 }
+
+// A request that does not read the answer needs no header, so it tells this from a dead network.
+export async function lacksCorsHeader(url) {
+  if (new URL(url, location.href).origin === window.origin) return false;
+  const answers = ["no-cors", "cors"].map((mode) => fetch(url, { method: "HEAD", mode }));
+  const [blind, read] = await Promise.allSettled(answers);
+  return blind.status === "fulfilled" && read.status === "rejected";
+}
+
+export function corsAdvice(url) {
+  const folder = new URL(".", new URL(url, location.href));
+  return `The files in ${folder} must be sent with the header Access-Control-Allow-Origin: *`;
+}

@@ -5,6 +5,7 @@ import { homeOfAddress, previewOfLink, recordInAddress } from "./address.js";
 import { Assets } from "./assets.js";
 import { answerParent, isFramed, reportHeight, tellParent, watchSight } from "./embed.js";
 import { Engine } from "./engine.js";
+import { goalTeller } from "./goal.js";
 import { watchPolicy } from "./hosting.js";
 import { isKeptOffline, keepOffline } from "./offline.js";
 import { hideStatus, setState, showNews, showOffer, showProgress } from "./status.js";
@@ -18,7 +19,7 @@ const site = JSON.parse(document.getElementById("site").textContent);
 const assets = new Assets(site.assets);
 const container = document.getElementById("app");
 let engine;
-let page; // what page.js hands over: {client, root, figures, holdsFile}
+let page; // what page.js hands over: {client, root, figures}
 let bokehDocument;
 let live; // resolves once Python answers
 let onAttach;
@@ -31,11 +32,12 @@ let lastAnswerNoticed = null; // by `sleepIfUnused`
 let hasBeenLive = false;
 let isAsleep = false;
 let blocked = null; // what the host's policy has stopped, which explains any failure after it
-let toldGoal = null;
+const tellGoal = goalTeller(tellParent);
 
 globalThis.mainlobeHost = {
   send: (request) => engine.send(request),
   interrupt: () => engine.interrupt(),
+  keptFiles: {},
   heightScript: site.heightScript,
   async keepOffline() {
     showProgress("Fetching the rest, for use offline");
@@ -74,15 +76,6 @@ function openLink() {
   return page.client.submit({ kind: "open", text: link, home });
 }
 
-function tellGoal(goal) {
-  const isNew = goal?.key !== toldGoal?.key;
-  if (goal && (isNew || goal.met !== toldGoal.met)) {
-    const past = isNew && goal.wasSolved ? { solved: true } : {};
-    tellParent({ mainlobe: "goal", lesson: goal.lesson, met: goal.met, ...past });
-  }
-  toldGoal = goal;
-}
-
 async function showPrerendered(scripts) {
   const prerendered = assets.load("document.json");
   await Promise.all([scripts, prerendered]);
@@ -119,6 +112,7 @@ function makeEngine() {
       showProgress(name === "scipy.pack" ? "Loading SciPy, once" : "Loading more of the explorer"),
     problem: (text) => showOffer(text, "Close", () => hideStatus()),
     abandon: (text) => page.client.abandon(text),
+    postpone: () => page.client.abandon("A part of the explorer could not be loaded; try again."),
     resume: () => page.client.submit({ kind: "work" }),
     crash: restart,
   });
@@ -172,7 +166,7 @@ function sleepIfUnused() {
   const isUnused = lastAnswer === lastAnswerNoticed; // a host may still be sending messages
   lastAnswerNoticed = lastAnswer;
   const isIdle = document.documentElement.dataset.state === "live" && page.client.isIdle;
-  if (!isUnused || !isIdle || page.holdsFile()) return;
+  if (!isUnused || !isIdle || mainlobeHost.keptFiles.opened) return;
   engine.stop();
   engine = makeEngine();
   isAsleep = true;

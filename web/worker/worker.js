@@ -1,6 +1,7 @@
 // The worker that runs Python. It fetches nothing itself: it may have no origin to fetch from.
 
 import { nextTask } from "../page/tasks.js";
+import { copyHeap, prepareForHeap, withLibraryPlaces } from "./heap.js";
 import { inflate } from "./inflate.js";
 import { pythonOptions, startBridge, unpack } from "./python.js";
 
@@ -32,8 +33,8 @@ async function take(name) {
 }
 
 // A data: URL is the one kind that every browser lets a worker without an origin import.
-async function importAsset(name) {
-  const source = new TextDecoder().decode(await take(name)); // WebKit cannot read a Blob here
+async function importAsset(name, change = String) {
+  const source = change(new TextDecoder().decode(await take(name))); // WebKit cannot read a Blob here
   return import(`data:text/javascript;charset=utf-8,${encodeURIComponent(source)}`);
 }
 
@@ -42,7 +43,7 @@ function crash(error) {
   throw error;
 }
 
-async function start(settings) {
+async function start({ settings, heap, wantsHeap }) {
   globalThis.fetch = async (url) => {
     const name = String(url).split("/").pop();
     const type = name.endsWith(".wasm") ? "application/wasm" : "application/octet-stream";
@@ -50,21 +51,71 @@ async function start(settings) {
     const bytes = await take(name).catch(crash);
     return new Response(bytes, { headers: { "Content-Type": type } });
   };
+  globalThis.XMLHttpRequest = undefined; // with which Pyodide would look for a missing library
   // Pyodide only logs a failure to start WebAssembly, and then waits for ever.
   const instantiate = WebAssembly.instantiateStreaming;
   WebAssembly.instantiateStreaming = (...args) => instantiate(...args).catch(crash);
-  const [loader, glue] = await Promise.all(["pyodide.mjs", "pyodide.asm.mjs"].map(importAsset));
+  if (heap) await restore(heap);
+  else await boot(settings, wantsHeap);
+  postMessage({ ready: bridge.fingerprint() });
+  if (wantsHeap) offerHeap();
+  sendSignsOfLife();
+}
+
+async function load(options, change, prepare = () => {}) {
+  const [loader, glue] = await Promise.all([
+    importAsset("pyodide.mjs"),
+    importAsset("pyodide.asm.mjs", change),
+  ]);
   pyodide = await loader.loadPyodide({
     ...pythonOptions(),
+    ...options,
     indexURL: "https://packs.invalid/",
-    createPyodideModule: glue.default,
+    async createPyodideModule(settings) {
+      const module = await glue.default(settings);
+      await prepare(module);
+      return module;
+    },
   });
+}
+
+async function boot(settings, wantsHeap) {
+  await load({ _makeSnapshot: wantsHeap });
   postMessage({ stage: "python" });
   unpack(pyodide, await take("start.pack"));
   pyodide.pyimport("mainlobe.ui.host.packs").watch(JSON.stringify(settings.packs));
   bridge = startBridge(pyodide, settings);
-  sendSignsOfLife();
-  postMessage({ ready: bridge.fingerprint() });
+  pyodide.globals.set("bridge", bridge); // where a restored Python finds it
+}
+
+async function restore(heap) {
+  const [inflated, pack] = [inflate("the saved heap", heap.bytes), take("start.pack")];
+  let snapshot;
+  const copying = inflated.then((bytes) => {
+    snapshot = new Uint8Array(bytes);
+  });
+  // Pyodide would wait for a promise of the snapshot before it compiles, so it is handed over later.
+  await Promise.all([
+    copying,
+    load({ _loadSnapshot: new Uint8Array(0) }, withLibraryPlaces, async (module) => {
+      unpack(module, await pack);
+      await copying;
+      prepareForHeap(module, { ...heap, bytes: snapshot.buffer });
+      const { restoreSnapshot } = module.API;
+      module.API.restoreSnapshot = () => restoreSnapshot(snapshot);
+    }),
+  ]);
+  structuredClone(snapshot.buffer, { transfer: [snapshot.buffer] }); // frees it
+  bridge = pyodide.globals.get("bridge");
+}
+
+function offerHeap() {
+  try {
+    const heap = copyHeap(pyodide);
+    postMessage({ heap }, [heap.bytes]);
+  } catch {
+    // There may be no memory for a copy. The next start is then a normal one too.
+  }
 }
 
 // Running Python looks into its interrupt buffer every so often, even in the middle of a request.
@@ -98,8 +149,8 @@ async function answer({ data, forMs = 0, ...request }) {
     }
     // Python stopped at an import from a pack that is not here yet.
     const installed = installWithBase(reply);
-    if (request.kind === "work") {
-      // Slow work must not hold up the user's input while a download runs.
+    if (request.kind === "work" || (request.figure && !data)) {
+      // Neither slow work nor another figure may hold up the user's input while a download runs.
       postMessage({ postponed: true });
       if (await installed) postMessage({ resume: true });
       return;
@@ -147,7 +198,8 @@ self.onmessage = async ({ data: message }) => {
   try {
     if (message.asset) arrival(message.asset).resolve(message.bytes);
     else if (message.interrupt) worksUntil = 0;
-    else if (message.settings) await start(message.settings);
+    else if (message.settings) await start(message);
+    else if (message.forget) bridge.forget(message.forget);
     else await answer(message.request);
   } catch (error) {
     // After an exception in Python the interpreter is sound. After any other it is not.

@@ -32,7 +32,11 @@ _FIRST_STEPS = (
     "window=unknown",
 )
 # The further modules that these links import are fetched when another view is first opened.
-_OTHER_VIEWS = ("lesson=menu&snr=20&trials=10", *(f"view={name}&topic=all" for name in VIEWS))
+_OTHER_VIEWS = (
+    "lesson=menu&snr=20&trials=10",
+    *(f"view={name}&topic=all" for name in VIEWS),
+    "topic=measure",
+)
 
 
 @dataclass(frozen=True)
@@ -88,7 +92,7 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
         later[f"{home}.pack"][name] = everything[name]
     assets = {name: (runtime / name).read_bytes() for name in _RUNTIME_FILES}
     assets |= {
-        "bokeh.js": _scripts(),
+        "bokeh.js": b";\n".join(scripts := _scripts()),
         "document.json": page["document"].encode(),
         "python_stdlib.zip": stdlib_archive(boot),
         "start.pack": pack(start),
@@ -97,7 +101,7 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
     settings = settings | {"packs": {name: module_names(files) for name, files in later.items()}}
     return Bundle(
         assets,
-        {"settings": settings, "fingerprint": page["fingerprint"]},
+        {"settings": settings, "fingerprint": page["fingerprint"], "bokehBytes": len(scripts[0])},
         first_picture(settings),
     )
 
@@ -110,9 +114,10 @@ def _is_data(name: str) -> bool:
     return not name.endswith((".pyc", ".so"))
 
 
-def _scripts() -> bytes:
-    parts = [_IMPORT_SHIM]
+def _scripts() -> list[bytes]:
+    """Return the scripts, beginning with the only one that a <mainlobe-figure> needs."""
+    parts = []
     for package, name in _SCRIPTS:
         script = (sources.installed(package).parent / name).read_bytes()
         parts.append(re.sub(rb"//# sourceMappingURL=\S+\s*$", b"", script))
-    return b";\n".join(parts)
+    return [parts[0], _IMPORT_SHIM, *parts[1:]]

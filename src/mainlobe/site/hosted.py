@@ -4,6 +4,7 @@ import json
 
 from mainlobe.site.bundle import Bundle
 from mainlobe.site.cache import gzipped, short_hash
+from mainlobe.site.figure_script import figure_script
 from mainlobe.site.markup import page_html
 from mainlobe.site.packing import pack
 from mainlobe.site.sources import Files
@@ -24,6 +25,7 @@ def hosted_files(bundle: Bundle, licences: str) -> Files:
         icon_path: icon,
         "manifest.webmanifest": _app_manifest(icon_path),
         "frame-height.js": assets.read("shell/frame-height.js").encode(),
+        "figure.js": figure_script(bundle, listing),
         "licenses.txt": licences.encode(),
     }
     head = '<link rel="manifest" href="manifest.webmanifest">\n'

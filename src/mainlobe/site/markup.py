@@ -9,16 +9,17 @@ from mainlobe.site.bundle import Bundle
 from mainlobe.ui.host import assets
 
 
+def site_data(bundle: Bundle, listing: Mapping[str, object]) -> dict[str, object]:
+    """Return what web/shell/engine.js needs to start this build's Python."""
+    return bundle.site | {"assets": listing, "worker": assets.script("worker/worker.js")}
+
+
 def page_html(bundle: Bundle, listing: Mapping[str, object], head: str = "", tail: str = "") -> str:
     """Return the page's HTML, with `head` and `tail` added to its head and to its end.
 
     `listing` describes the assets for web/shell/assets.js.
     """
-    site = bundle.site | {
-        "assets": listing,
-        "worker": assets.script("worker/worker.js"),
-        "heightScript": assets.read("shell/frame-height.js"),
-    }
+    site = site_data(bundle, listing) | {"heightScript": assets.read("shell/frame-height.js")}
     # Escape "<", so that no text in the data can end its script element.
     data = json.dumps(site, separators=(",", ":")).replace("<", "\\u003c")
     script = assets.script("shell/shell.js")

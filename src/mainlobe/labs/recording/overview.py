@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -26,7 +27,8 @@ _FRAME_S = 0.04
 _BRIEF_S, _LEAST_LENGTH = 0.17, 32
 _HIGHEST_HZ = 6000  # most of a note's partials lie below this
 _SOUND_RATES_HZ = (12_000, 192_000)
-_mono = lru_cache(maxsize=1)(mono)
+# Slow work restarts if its sound is a new object, and several figures may each show a recording.
+_chosen: WeakKeyDictionary[Recording, tuple[Choice, Mono]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,6 +71,12 @@ def automatic_frame(sound: Mono, length: int | None = None) -> tuple[int, int]:
     is_brief = own < _BRIEF_S * sound.sample_rate
     length = length or (min(max(own, _LEAST_LENGTH), usual) if is_brief else usual)
     return max(min(start - is_brief * max(length - own, 0) // 2, total - length), 0), length
+
+
+def _mono(recording: Recording, choice: Choice) -> Mono:
+    if recording not in _chosen or _chosen[recording][0] != choice:
+        _chosen[recording] = choice, mono(recording, choice)
+    return _chosen[recording][1]
 
 
 def choice_of(display: Display) -> Choice:

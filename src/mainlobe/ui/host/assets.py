@@ -24,7 +24,7 @@ def page_styles() -> str:
     return "".join(map(read, PAGE_STYLES))
 
 
-def script(entry: str) -> str:
+def script(entry: str, *, keeps_exports: bool = True) -> str:
     """Return a module's source with the modules that it imports placed in front of it.
 
     This is needed because a page on file:// can import nothing. The modules then share one scope,
@@ -40,7 +40,9 @@ def script(entry: str) -> str:
                 add(imported)
         source = _IMPORT.sub("", source)
         parts[name] = (
-            source if name == entry else re.sub(r"^export ", "", source, flags=re.MULTILINE)
+            source
+            if name == entry and keeps_exports
+            else re.sub(r"^export ", "", source, flags=re.MULTILINE)
         )
 
     add(entry)

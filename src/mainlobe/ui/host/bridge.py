@@ -6,6 +6,8 @@ which docs/contributing.md lists.
 """
 
 import json
+from collections import defaultdict
+from functools import partial
 from typing import Any
 
 from bokeh.document import Document
@@ -18,12 +20,14 @@ from mainlobe.ui.host.packs import PackNeeded
 
 
 class Bridge:
-    """One explorer in one document."""
+    """One explorer in one document, and one more for each <mainlobe-figure> on the page."""
 
     def __init__(self, settings_json: str) -> None:
         settings = json.loads(settings_json)
         opening = State().with_text(settings["opening"])
-        self.explorer = Explorer(opening, settings.get("lessons"), settings.get("rendered"))
+        new = partial(Explorer, opening, settings.get("lessons"), settings.get("rendered"))
+        self.explorer = self._asked = new()
+        self._figures: dict[int, Explorer] = defaultdict(new)
         self._page = Page(self.explorer.opening(finished=False))
         self._document = Document()
         self._root = self._page.get_root(self._document, preprocess=False)
@@ -45,8 +49,12 @@ class Bridge:
 
     @property
     def is_busy(self) -> bool:
-        """Whether there is slow work left."""
-        return self.explorer.store.jobs.is_busy
+        """Whether the explorer that was last asked has slow work left."""
+        return self._asked.store.jobs.is_busy
+
+    def forget(self, figure: int) -> None:
+        """Free the explorer of a figure that has left its page."""
+        self._figures.pop(figure, None)
 
     def handle(self, request_json: str, data: Any = None) -> tuple[str, dict[str, bytes]] | str:
         """Answer a request with one patch: its JSON, and its buffers by name.
@@ -56,12 +64,16 @@ class Bridge:
         request = json.loads(request_json) | {
             "data": None if data is None else data.to_memoryview()
         }
+        figure = request.pop("figure", None)
+        self._asked = self._figures[figure] if figure else self.explorer
         try:
-            answer = self.explorer.respond(request)
+            answer = self._asked.respond(request)
         except PackNeeded as needed:
             return str(needed)
-        # What `Page.deliver` sends, written by hand: there is no Bokeh session here to carry it.
         buffers = {"arrays": answer.arrays, "attachment": answer.attachment}
+        if figure:  # it has no document
+            return json.dumps({"reply": answer.reply}), buffers
+        # What `Page.deliver` sends, written by hand: there is no Bokeh session here to carry it.
         parts = {name: {"type": "bytes", "data": {"id": name}} for name in buffers}
         values = {"model": self._root.ref, "data": parts | {"reply": answer.reply}}
         event = {"type": "event", "name": "esm_event", "values": values}
