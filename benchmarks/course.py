@@ -75,7 +75,7 @@ async def measure_figures(browser: Browser, site: Site) -> dict[str, float]:
     with hosted(site) as host:
         async with await browser.new_context() as context:
             page = await context.new_page()
-            await page.goto(f"{host.address}licenses.txt")
+            await page.goto(f"{host.address}assets/")  # a listing, since elements need HTML
             blank_mb = await _megabytes(browser)
             elements = (
                 f'<mainlobe-figure scene="{scene}&length={80 + at}" '

@@ -126,6 +126,25 @@ def test_a_figure_takes_its_room_before_it_is_live(tab, size):
         figure.evaluate("(one) => one.remove()")
 
 
+def test_a_figure_seen_long_ago_frees_its_pixels_and_draws_them_again(tab):
+    def pixels():
+        return first.locator("canvas").evaluate_all("(all) => all.map((one) => one.toDataURL())")
+
+    first = add(tab, "one", SMALL)
+    ask(tab, "one")
+    drawn = pixels()
+    for at in range(10):
+        add(tab, f"later-{at}", SMALL)
+    assert pixels() == ["data:,", "data:,"] != drawn
+    tab.page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert pixels() == drawn
+    add(tab, "last", SMALL)
+    assert pixels() != drawn
+    first.scroll_into_view_if_needed()
+    expect(first.locator("canvas").last).not_to_have_attribute("width", "0")
+    assert pixels() == drawn
+
+
 def test_a_finger_scrolls_the_page_from_a_plot(tab, touch):
     tab.page.set_viewport_size(PHONE)
     add(tab, "one", SMALL)

@@ -8,6 +8,7 @@ import { roomFor } from "./room.js";
 import { SharedPython } from "./shared-python.js";
 
 const NEAR_THE_SCREEN = "400px";
+const MOST_KEPT_PICTURES = 8; // figures seen longer ago give up their pixels until they are needed
 const FIGURE_MARKUP = `<div class="room"><slot></slot><div class="stage"></div>
 <p class="news" role="status" hidden><span></span><button type="button">Try again</button></p></div>`;
 
@@ -33,6 +34,15 @@ export function defineFigure(site, scriptUrl) {
 
 class MainlobeFigure extends HTMLElement {
   static observedAttributes = ["scene"];
+
+  /** @type {Set<MainlobeFigure>} the figures that have been in sight, the latest last */
+  static #seen = new Set();
+
+  static {
+    addEventListener("beforeprint", () => {
+      for (const figure of MainlobeFigure.#seen) figure.#page?.figures.keepPixels(true);
+    });
+  }
 
   #shadow = this.attachShadow({ mode: "open" });
   /** @type {any} what page.js hands over */
@@ -86,6 +96,7 @@ class MainlobeFigure extends HTMLElement {
     const sight = new IntersectionObserver(
       (entries) => {
         this.#isSeen = Boolean(entries.at(-1)?.isIntersecting);
+        if (this.#isSeen) this.#takePixels();
         if (this.#isSeen && this.dataset.state === "loading") this.#launch();
       },
       { rootMargin: NEAR_THE_SCREEN },
@@ -98,7 +109,17 @@ class MainlobeFigure extends HTMLElement {
 
   disconnectedCallback() {
     for (const watcher of this.#watchers) watcher.disconnect();
+    MainlobeFigure.#seen.delete(this);
     this.#close?.();
+  }
+
+  #takePixels() {
+    const seen = MainlobeFigure.#seen;
+    seen.delete(this);
+    seen.add(this);
+    for (const [age, figure] of [...seen].reverse().entries()) {
+      figure.#page?.figures.keepPixels(figure.#isSeen || age < MOST_KEPT_PICTURES);
+    }
   }
 
   #launch() {

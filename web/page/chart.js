@@ -85,6 +85,18 @@ export class Chart {
     if (paintNow(this.view)) this.#makeRoomForTicks();
   }
 
+  // Its canvases are most of a chart's memory. Without their width they take none.
+  keepPixels(isKept) {
+    const { primary, overlays } = this.view.canvas_view;
+    const layers = [primary, overlays].filter(({ canvas }) => Boolean(canvas.width) !== isKept);
+    for (const { canvas, bbox, pixel_ratio } of layers) {
+      canvas.width = isKept ? bbox.width * pixel_ratio : 0;
+    }
+    if (!isKept || !layers.length || !this.view.layout) return;
+    this.view.request_repaint();
+    this.paint();
+  }
+
   // `color(name)` is the theme's value for a name.
   recolor(color) {
     const { model } = this;

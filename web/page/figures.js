@@ -56,6 +56,10 @@ export class Figures {
     this.#charts.clear();
   }
 
+  keepPixels(isKept) {
+    for (const chart of this.#charts.values()) chart.keepPixels(isKept);
+  }
+
   recolor() {
     this.#colors.clear();
     for (const chart of this.#charts.values()) chart.recolor((name) => this.#color(name));

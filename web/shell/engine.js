@@ -77,7 +77,8 @@ export class Engine {
     const heap = await kept;
     this.usesHeap = Boolean(heap);
     if (!heap) await mayRun; // a restore is too short to hold up the picture
-    worker.postMessage({ settings: this.site.settings, heap, wantsHeap: heap === null });
+    const message = { settings: this.site.settings, heap, wantsHeap: heap === null };
+    worker.postMessage(message, heap ? [heap.bytes] : []);
   }
 
   // The assets' names hold their hashes. The single file's do not, and it keeps no heap.

@@ -74,7 +74,9 @@ export function prepareForHeap(module, { bytes, libraries, tableLength }) {
  */
 export function readHeap({ place, build }) {
   const read = inStore("readonly", (store) => store.get(place));
-  const found = read.then((kept) => (kept?.build === build ? kept.heap : null));
+  const found = read.then((kept) =>
+    kept?.build === build && kept.heap.bytes.byteLength ? kept.heap : null,
+  );
   /** @type {Promise<undefined>} */
   const late = new Promise((resolve) => setTimeout(resolve, LONGEST_READ_MS));
   return Promise.race([found, late]).catch(() => undefined);
@@ -88,12 +90,13 @@ export function readHeap({ place, build }) {
  */
 export async function keepHeap({ place, build }, heap, calm) {
   try {
+    const whole = new Uint8Array(heap.bytes);
     let at = 0;
     const slices = new ReadableStream({
       async pull(stream) {
         await calm();
-        if (at >= heap.bytes.byteLength) return stream.close();
-        stream.enqueue(new Uint8Array(heap.bytes.slice(at, at + SLICE_BYTES)));
+        if (at >= whole.length) return stream.close();
+        stream.enqueue(whole.subarray(at, at + SLICE_BYTES));
         at += SLICE_BYTES;
       },
     });
