@@ -71,7 +71,7 @@ async def measure_course(browser: Browser, site: Site) -> dict[str, float]:
 
 
 async def measure_figures(browser: Browser, site: Site) -> dict[str, float]:
-    """A page of elements. Each is scrolled to and changed, and then all of them once more."""
+    """A page of elements. Each is scrolled to and changed, in three passes."""
     with hosted(site) as host:
         async with await browser.new_context() as context:
             page = await context.new_page()
@@ -85,13 +85,17 @@ async def measure_figures(browser: Browser, site: Site) -> dict[str, float]:
             script = f'<script src="{host.address}figure.js"></script><p style="height:2000px">'
             await page.set_content(script + "</p>" + "".join(elements))
             figures = {}
-            for name, length in (("first", 64), ("second", 128)):
+            devtools = await context.new_cdp_session(page)
+            for name, length in (("first", 64), ("second", 128), ("third", 96)):
                 waits_s = [await page.evaluate(_USE, [at, length]) for at in range(FIGURES)]
                 figures[f"figures, {name} pass (MB)"] = await _megabytes(browser) - blank_mb
                 if name == "first":
                     figures["first figure, live (s)"], *later_s = waits_s
                     figures["later figure, live (s)"] = median(later_s)
                     figures["slowest later figure, live (s)"] = max(later_s)
+                else:  # this tells a leak from garbage
+                    await devtools.send("HeapProfiler.collectGarbage")
+                    figures[f"collected, {name} pass (MB)"] = await _megabytes(browser) - blank_mb
             return figures | {"figures, workers": len(page.workers)}
 
 

@@ -58,6 +58,8 @@ def _figures(results: Results) -> Iterator[Row]:
     yield _within(results, "figures, first pass (MB)", 400)
     once, twice = (results.median(f"figures, {at} pass (MB)") for at in ("first", "second"))
     yield _ratio("memory after a second pass ÷ after the first", twice, once, "MB", 1)
+    twice, last = (results.median(f"collected, {at} pass (MB)") for at in ("second", "third"))
+    yield _ratio("without garbage, after a third pass ÷ after the second", last, twice, "MB", 1)
 
 
 def _load(results: Results) -> Iterator[Row]:

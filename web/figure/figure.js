@@ -8,7 +8,7 @@ import { roomFor } from "./room.js";
 import { SharedPython } from "./shared-python.js";
 
 const NEAR_THE_SCREEN = "400px";
-const MOST_KEPT_PICTURES = 8; // figures seen longer ago give up their pixels until they are needed
+const MOST_KEPT_PICTURES = 6; // figures seen longer ago give up their pixels until they are needed
 const FIGURE_MARKUP = `<div class="room"><slot></slot><div class="stage"></div>
 <p class="news" role="status" hidden><span></span><button type="button">Try again</button></p></div>`;
 

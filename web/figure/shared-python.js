@@ -133,6 +133,7 @@ export class SharedPython {
     const url = URL.createObjectURL(new Blob(parts, { type: "text/javascript" }));
     const holder = { Bokeh };
     const { default: run } = await import(url).finally(() => URL.revokeObjectURL(url));
+    await this.#engine?.headStart;
     const before = Object.getOwnPropertyDescriptors(window);
     run.call(holder);
     for (const name of ["sprintf", "vsprintf"]) {

@@ -13,6 +13,7 @@ const START_FILES = [
 ];
 const LONGEST_START_MS = 120_000;
 const LONGEST_RESTORE_MS = 30_000;
+const LONGEST_HEAD_START_MS = 600;
 const CALM_MS = 1000; // without input, before the heap is compressed
 // A worker that dies tells nobody. So it confirms each request at once, and while Python works it
 // sends a sign of life every second. Only one long call into NumPy can hold those back.
@@ -32,13 +33,20 @@ export class Engine {
     this.ready = new Promise((resolve, reject) => {
       this.started = { resolve, reject };
     });
+    // Bokeh's script blocks the page for a while, so a restore gets its files before that runs.
+    this.headStart = new Promise((resolve) => {
+      this.endHeadStart = resolve;
+      setTimeout(resolve, LONGEST_HEAD_START_MS);
+    });
   }
 
-  // Downloads begin once `mayLoad` resolves, and Python once `mayRun` does.
+  // Without a saved heap, downloads begin once `mayLoad` resolves, and Python once `mayRun` does.
   async start(mayLoad, mayRun) {
     if (typeof WebAssembly === "undefined") throw new Error(NO_WEBASSEMBLY);
-    this.spawn(mayRun, this.heapKey && readHeap(this.heapKey));
-    await mayLoad;
+    const kept = Promise.resolve(this.heapKey && readHeap(this.heapKey));
+    this.spawn(mayRun, kept);
+    kept.then((heap) => heap || this.endHeadStart());
+    await Promise.race([mayLoad, kept.then((heap) => heap || mayLoad)]);
 
     const total = START_FILES.reduce((sum, name) => sum + this.assets.manifest[name].bytes, 0);
     let loaded = 0;
@@ -49,6 +57,7 @@ export class Engine {
     };
     const fed = Promise.all(START_FILES.map((name) => this.feed(name, count)));
     await Promise.race([fed, this.ready]);
+    kept.then(this.endHeadStart);
     if (!this.worker) return;
     this.on.progress(0.65, "Starting Python");
     const giveUp = () => this.receive({ crashed: "it took too long" });

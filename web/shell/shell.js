@@ -82,6 +82,7 @@ async function showPrerendered(scripts) {
   if (scripts) {
     const script = document.createElement("script");
     script.textContent = new TextDecoder().decode(await inflate("bokeh.js", await scripts));
+    await engine.headStart;
     document.head.append(script);
   }
   const { Document } = Bokeh.require("document");
