@@ -191,6 +191,8 @@ def test_the_builder_previews_the_figure_that_it_writes(tab, request):
     expect(markup).to_have_value(
         re.compile(f'length=80.*{ending}.*"{height}".*<script>', re.DOTALL)
     )
+    element = r'/figure.js"></script>\s<mainlobe-figure scene="v=1.*length=80.*verdict=false">'
+    expect(builder.locator("code")).to_have_text(re.compile(element))
     assert serious_violations(tab) == []
     builder.get_by_role("button", name="Close").click()
     expect(builder).to_have_count(0)

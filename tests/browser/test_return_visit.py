@@ -78,19 +78,15 @@ def test_the_heap_holds_nothing_of_the_user(tab):
     assert tab.page.evaluate(WITH_RECORD, search) == [True, False]
 
 
-@pytest.mark.parametrize(
-    ("change", "starts"),
-    [
-        ("({heap}) => { new Uint8Array(heap.bytes)[3e6] ^= 1 }", ["restored", "normal"]),
-        ("({heap}) => { heap.libraries[0].name = '/gone.so' }", ["restored", "normal"]),
-        ("(record) => { record.build = 'an older one' }", ["normal"]),
-    ],
-    ids=["damaged", "restore fails", "another build"],
-)
-def test_a_heap_that_cannot_be_used_is_replaced(tab, address, change, starts):
-    tab.page.evaluate(WITH_RECORD, change)
-    assert come_back(tab, address) == starts
-    tab.page.wait_for_function(KEPT)
+def test_a_heap_that_cannot_be_used_is_replaced(tab, address):
+    for change, starts in {
+        "(record) => { record.build = 'an older one' }": ["normal"],
+        "({heap}) => { new Uint8Array(heap.bytes)[3e6] ^= 1 }": ["restored", "normal"],
+        "({heap}) => { heap.libraries[0].name = '/gone.so' }": ["restored", "normal"],
+    }.items():
+        tab.page.evaluate(WITH_RECORD, change)
+        assert come_back(tab, address) == starts, change
+        tab.page.wait_for_function(KEPT)
     assert come_back(tab, address) == ["restored"]
 
 

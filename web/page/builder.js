@@ -7,9 +7,9 @@ const BUILDER = `
     <iframe title="Preview of the figure" height="420"></iframe>
     <div class="markups">
       <p>As a frame, for any course system:</p>
-      <textarea readonly rows="4" aria-label="Markup of the figure"></textarea>
-      <p>As an element, which is quicker in a page with several, if that page may have scripts:</p>
-      <code></code>
+      <textarea readonly rows="3" aria-label="Markup of the figure"></textarea>
+      <p>As an element, which is quicker where a page has several figures and may have scripts:</p>
+      <code tabindex="0"></code>
     </div>
     <div class="tools">
       <p class="refusal"></p>

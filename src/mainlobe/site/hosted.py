@@ -4,8 +4,7 @@ import json
 
 from mainlobe.site.bundle import Bundle
 from mainlobe.site.cache import gzipped, short_hash
-from mainlobe.site.figure_script import figure_script
-from mainlobe.site.markup import page_html
+from mainlobe.site.markup import figure_script, page_html
 from mainlobe.site.packing import pack
 from mainlobe.site.sources import Files
 from mainlobe.ui.host import assets

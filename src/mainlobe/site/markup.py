@@ -1,15 +1,18 @@
-"""The HTML page that a hosted site and the single file have in common."""
+"""The text that starts the app in a browser: the page's HTML, and figure.js for other pages."""
 
 import json
 import re
 from collections.abc import Mapping
 from urllib.parse import quote
 
+from mainlobe.lessons.file_format import builtin_lessons, parse_lessons
+from mainlobe.scene.parts import TOPICS, WHOLE_VIEWS
 from mainlobe.site.bundle import Bundle
+from mainlobe.ui.frame import skeleton
 from mainlobe.ui.host import assets
 
 
-def site_data(bundle: Bundle, listing: Mapping[str, object]) -> dict[str, object]:
+def _site_data(bundle: Bundle, listing: Mapping[str, object]) -> dict[str, object]:
     """Return what web/shell/engine.js needs to start this build's Python."""
     return bundle.site | {"assets": listing, "worker": assets.script("worker/worker.js")}
 
@@ -19,7 +22,7 @@ def page_html(bundle: Bundle, listing: Mapping[str, object], head: str = "", tai
 
     `listing` describes the assets for web/shell/assets.js.
     """
-    site = site_data(bundle, listing) | {"heightScript": assets.read("shell/frame-height.js")}
+    site = _site_data(bundle, listing) | {"heightScript": assets.read("shell/frame-height.js")}
     # Escape "<", so that no text in the data can end its script element.
     data = json.dumps(site, separators=(",", ":")).replace("<", "\\u003c")
     script = assets.script("shell/shell.js")
@@ -37,3 +40,25 @@ def page_html(bundle: Bundle, listing: Mapping[str, object], head: str = "", tai
 def icon_url() -> str:
     """Return the icon as a data URL, which needs no request."""
     return f"data:image/svg+xml,{quote(assets.read('shell/icon.svg'))}"
+
+
+def figure_script(bundle: Bundle, listing: Mapping[str, object]) -> bytes:
+    """Return figure.js. It is one function, so that it adds no name to the page."""
+    topics = {name: topic._asdict() for name, topic in TOPICS.items()}
+    site = _site_data(bundle, listing) | {
+        "skeleton": skeleton(),
+        "styles": assets.page_styles() + assets.read("styles/figure.css"),
+        "parts": {"topics": topics, "views": WHOLE_VIEWS, "lessons": _first_scenes(bundle)},
+    }
+    code = assets.script("figure/figure.js", keeps_exports=False)
+    call = f"defineFigure({json.dumps(site, separators=(',', ':'))}, document.currentScript.src);"
+    # Plain ASCII reads the same in a page of any encoding.
+    return f'(() => {{\n"use strict";\n{code}\n{call}\n}})();\n'.encode("ascii", "backslashreplace")
+
+
+def _first_scenes(bundle: Bundle) -> dict[str, str]:
+    """Return for each lesson the keys of its scene on which the height of a figure depends."""
+    text = bundle.site["settings"].get("lessons")
+    lessons = (text and parse_lessons(text, "").lessons) or builtin_lessons().lessons
+    shown = re.compile(r"&(?:tone|view|topic|plots|controls|verdict)=[^&]*")
+    return {lesson.id: "".join(shown.findall(lesson.state.to_text())) for lesson in lessons}
