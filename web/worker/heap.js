@@ -104,10 +104,22 @@ export async function keepHeap({ place, build }, heap, calm) {
       slices.pipeThrough(new CompressionStream("gzip")),
     ).arrayBuffer();
     await inStore("readwrite", (store) => store.put({ build, heap: { ...heap, bytes } }, place));
+    free(bytes);
     performance.mark("mainlobe-heap-kept");
   } catch {
     // The next start is then a normal one too.
   }
+  free(heap.bytes);
+}
+
+/**
+ * Free a large buffer now, by posting it to nobody. The garbage collector may wait for minutes.
+ * @param {ArrayBuffer} bytes
+ */
+export function free(bytes) {
+  const { port1, port2 } = new MessageChannel();
+  port1.postMessage(null, [bytes]);
+  for (const port of [port1, port2]) port.close();
 }
 
 /** @param {HeapKey} key */

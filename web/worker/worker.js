@@ -1,7 +1,7 @@
 // The worker that runs Python. It fetches nothing itself: it may have no origin to fetch from.
 
 import { nextTask } from "../page/tasks.js";
-import { copyHeap, prepareForHeap, withLibraryPlaces } from "./heap.js";
+import { copyHeap, free, prepareForHeap, withLibraryPlaces } from "./heap.js";
 import { inflate } from "./inflate.js";
 import { pythonOptions, startBridge, unpack } from "./python.js";
 
@@ -105,7 +105,7 @@ async function restore(heap) {
       module.API.restoreSnapshot = () => restoreSnapshot(snapshot);
     }),
   ]);
-  structuredClone(snapshot.buffer, { transfer: [snapshot.buffer] }); // frees it
+  setTimeout(() => [snapshot.buffer, heap.bytes].forEach(free)); // after "ready" is sent
   bridge = pyodide.globals.get("bridge");
 }
 
