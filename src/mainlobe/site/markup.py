@@ -12,9 +12,14 @@ from mainlobe.ui.frame import skeleton
 from mainlobe.ui.host import assets
 
 
+def _script(name: str) -> str:
+    """Return a script without its indents and comment lines, since HTML may travel uncompressed."""
+    return re.sub(r"(?m)^ *(?://.*\n|/\*\*(?s:.*?)\*/\n)|^ +", "", assets.script(name))
+
+
 def _site_data(bundle: Bundle, listing: Mapping[str, object]) -> dict[str, object]:
     """Return what web/shell/engine.js needs to start this build's Python."""
-    return bundle.site | {"assets": listing, "worker": assets.script("worker/worker.js")}
+    return bundle.site | {"assets": listing, "worker": _script("worker/worker.js")}
 
 
 def page_html(bundle: Bundle, listing: Mapping[str, object], head: str = "", tail: str = "") -> str:
@@ -25,7 +30,7 @@ def page_html(bundle: Bundle, listing: Mapping[str, object], head: str = "", tai
     site = _site_data(bundle, listing) | {"heightScript": assets.read("shell/frame-height.js")}
     # Escape "<", so that no text in the data can end its script element.
     data = json.dumps(site, separators=(",", ":")).replace("<", "\\u003c")
-    script = assets.script("shell/shell.js")
+    script = _script("shell/shell.js")
     parts = {
         "head": f'{head}<link rel="icon" href="{icon_url()}">\n'
         f"<style>{assets.read('styles/theme.css')}{assets.read('styles/shell.css')}</style>",
