@@ -25,7 +25,7 @@ def _refuse(constant):
 class Session:
     """An explorer, driven by the page's messages."""
 
-    def __init__(self, link="", lessons=None):
+    def __init__(self, link="v=1", lessons=None):
         self.explorer = Explorer(State(), lessons)
         self.store = self.explorer.store
         self.ask(kind="open", text=link)

@@ -25,7 +25,9 @@ let lastFigureId = 0;
  */
 export function defineFigure(site, scriptUrl) {
   if (customElements.get("mainlobe-figure")) return;
-  for (const asset of Object.values(site.assets)) asset.url = new URL(asset.url, scriptUrl).href;
+  for (const asset of site.isHosted ? Object.values(site.assets) : []) {
+    asset.url = new URL(asset.url, scriptUrl).href;
+  }
   python = new SharedPython(site);
   figureStyles = new CSSStyleSheet();
   figureStyles.replaceSync(site.styles);
@@ -195,11 +197,12 @@ class MainlobeFigure extends HTMLElement {
         opened = this.#open();
       },
       /** @type {(answer: any, request: any) => void} */
-      onAnswer: ({ link, home, theme, goal }, request) => {
+      onAnswer: ({ link, home, theme, goal, values }, request) => {
         this.#state = { text: link, home, theme };
         this.#showTheme();
         this.#showNews("", "progress");
         if (!request?.dragging) this.#tellGoal(goal);
+        this.#tell({ mainlobe: "change", link, values });
       },
     };
     render({ model, el: this.#part(".stage"), host: /** @type {any} */ (host) });

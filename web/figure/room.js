@@ -18,11 +18,28 @@ const ROOM = {
   question: [32, 60],
   lesson: [190, 300],
   tableRow: [98, 154],
+  briefRow: [23, 40],
 };
 /** @type {Record<string, Pixels>} the cards that hold more than a plot, or none, as they open */
 const CARD_ROOM = {
   table: [50, 20], // and a row for each tone
+  "brief table": [90, 110],
   "window-figures": [350, 760],
+  "brief window-figures": [130, 190],
+  slice: [250, 310],
+  samples: [300, 330],
+  phasor: [370, 420],
+  lobe: [270, 310],
+  product: [300, 330],
+  "probe-sum": [260, 290],
+  "cut-ends": [270, 310],
+  "signed-spectrum": [280, 320],
+  "window-origin": [260, 300],
+  "plan-curve": [280, 320],
+  waveform: [260, 300],
+  "rule-orthogonal": [260, 330],
+  "rule-stationary-point": [260, 330],
+  "rule-side-lobe-level": [260, 330],
   planner: [380, 720],
   estimators: [390, 570],
   "padding-tables": [270, 450],
@@ -58,8 +75,12 @@ export function roomFor(scene, { topics, views, lessons }) {
   const rows = controls.map((name) =>
     name === "tones" ? TONE_ROWS * toneCount + 1 : (GROUP_ROWS[name] ?? 1),
   );
-  const needs = [ROOM.edges, ...(cards ?? []).map((name) => CARD_ROOM[name] ?? ROOM.plot)];
-  if (cards?.includes("table")) needs.push(...Array(toneCount).fill(ROOM.tableRow));
+  const isBrief = ["resolve", "trade-off"].includes(given("topic") ?? ""); // details are folded
+  /** @param {string} name */
+  const cardRoom = (name) => (isBrief && CARD_ROOM[`brief ${name}`]) || CARD_ROOM[name];
+  const needs = [ROOM.edges, ...(cards ?? []).map((name) => cardRoom(name) ?? ROOM.plot)];
+  const row = isBrief ? ROOM.briefRow : ROOM.tableRow;
+  if (cards?.includes("table")) needs.push(...Array(toneCount).fill(row));
   if (!/^(false|no|off|0)$/.test(given("verdict") ?? "")) needs.push(ROOM.verdict);
   if (topic) needs.push(ROOM.question);
   if (lesson) needs.push(ROOM.lesson);

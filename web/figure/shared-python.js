@@ -2,7 +2,7 @@
 // The one Python that all the figures on a page share, and the order in which it serves them.
 
 import { Assets } from "../shell/assets.js";
-import { Engine } from "../shell/engine.js";
+import { Engine, mayRestartAfterCrash } from "../shell/engine.js";
 import { inflate } from "../worker/inflate.js";
 
 /**
@@ -20,7 +20,6 @@ import { inflate } from "../worker/inflate.js";
 // After input to one figure, the slow work of the others waits this long, or longer in a drag.
 const QUIET_MS = 250;
 const HELD_MS = 5000;
-const LEAST_LIFE_MS = 20_000;
 
 /**
  * The page's code finds Bokeh under this name, so that the host page gains no global.
@@ -44,7 +43,6 @@ export class SharedPython {
   /** @type {Engine | undefined} */
   #engine;
   #timer = 0;
-  #lastCrash = -Infinity;
 
   /** @param {any} site */
   constructor(site) {
@@ -193,8 +191,7 @@ export class SharedPython {
 
   /** @param {string} why */
   #crash(why) {
-    const mayRestart = performance.now() - this.#lastCrash > LEAST_LIFE_MS;
-    this.#lastCrash = performance.now();
+    const mayRestart = mayRestartAfterCrash();
     this.#stop();
     for (const figure of [...this.#figures]) figure.lose(`Python stopped: ${why}.`, mayRestart);
   }

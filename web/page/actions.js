@@ -62,7 +62,9 @@ export function watchActions(page) {
 
   root.addEventListener("click", ({ target }) => {
     const button = target.closest("button[data-action]");
-    closeMenus(button ? null : target.closest(".menu"));
+    const isChoice = button || target.closest("#questions button");
+    closeMenus(isChoice ? null : target.closest(".menu"));
+    if (target.matches(".to-guide")) mainlobeHost.aimAtGuide(target);
     if (button) actions[button.dataset.action](button);
   });
   root.addEventListener("focusin", ({ target }) => closeMenus(target.closest(".menu")));

@@ -65,7 +65,7 @@ export function openBuilder(root, choices, copy) {
   const [element, copyElement] = ["code", "[value=element]"].map((one) =>
     dialog.querySelector(one),
   );
-  const isHosted = Boolean(document.querySelector("link[rel=manifest]")); // else it has no figure.js
+  const { isHosted } = mainlobeHost; // else it has no figure.js
   for (const part of [element, element.previousElementSibling, copyElement])
     part.hidden = !isHosted;
 

@@ -83,7 +83,7 @@ export function watchGestures(root, client, viewOf) {
 
   root.addEventListener("click", (event) => {
     const plot = event.target.closest("[data-pick]");
-    if (!plot || !viewOf(plot)) return;
+    if (!plot || !viewOf(plot) || event.target.closest(".handle")) return;
     const { frame } = viewOf(plot);
     const corner = plot.getBoundingClientRect();
     const [x, y] = [event.clientX - corner.left, event.clientY - corner.top];

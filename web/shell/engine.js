@@ -26,6 +26,16 @@ const NO_WEBASSEMBLY =
   "Open the page in a current Chrome, Edge, Firefox or Safari.";
 const NO_MEMORY = "the browser is out of memory; close other tabs, or use a shorter window";
 
+const LEAST_LIFE_MS = 20_000; // a worker that dies twice this quickly will die again
+let lastCrash = -Infinity;
+
+// Notes a crash, and tells whether Python is worth starting again without asking.
+export function mayRestartAfterCrash() {
+  const livedMs = performance.now() - lastCrash;
+  lastCrash = performance.now();
+  return livedMs > LEAST_LIFE_MS;
+}
+
 export class Engine {
   // `on` has a handler for each thing that can happen; shell.js shows them all.
   constructor(site, assets, on) {
@@ -92,8 +102,8 @@ export class Engine {
 
   // The assets' names hold their hashes. The single file's do not, and it keeps no heap.
   get heapKey() {
+    if (!this.site.isHosted) return undefined;
     const urls = START_FILES.map((name) => this.assets.manifest[name].url);
-    if (!urls[0].includes("assets/")) return undefined;
     const place = new URL("..", new URL(urls[0], document.baseURI)).href;
     const names = urls.map((url) => url.split("/").pop());
     return { place, build: JSON.stringify([names, this.site.settings, this.site.worker]) };

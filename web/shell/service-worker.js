@@ -78,7 +78,7 @@ async function download(path, cache) {
 }
 
 async function isGenuine(path, body) {
-  if (path === "index.html") return (await body.text()).includes(BUILD.id);
+  if (path.endsWith(".html")) return (await body.text()).includes(BUILD.id);
   // Some hosts answer for a missing file with a web page and status 200.
   if (!path.endsWith(".gz")) return !/^\s*<(!doctype|html)/i.test(await body.slice(0, 99).text());
   const [first, second] = new Uint8Array(await body.slice(0, 2).arrayBuffer());

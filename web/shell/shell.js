@@ -4,13 +4,12 @@ import { inflate } from "../worker/inflate.js";
 import { homeOfAddress, previewOfLink, recordInAddress } from "./address.js";
 import { Assets } from "./assets.js";
 import { answerParent, isFramed, reportHeight, tellParent, watchSight } from "./embed.js";
-import { Engine } from "./engine.js";
+import { Engine, mayRestartAfterCrash } from "./engine.js";
 import { goalTeller } from "./goal.js";
 import { watchPolicy } from "./hosting.js";
 import { isKeptOffline, keepOffline } from "./offline.js";
 import { hideStatus, setState, showNews, showOffer, showProgress } from "./status.js";
 
-const LEAST_LIFE_MS = 20_000; // a worker that dies twice this quickly will die again
 const REST_MS = 3000;
 const READY_OFFLINE = "Mainlobe now opens without a network.";
 const NEWS_MS = 6000;
@@ -26,7 +25,6 @@ let onAttach;
 let link = location.hash; // the last good state
 let home = homeOfAddress(); // the teacher's figure, to which Reset goes back
 let reportHeightAgain = () => {};
-let lastCrash = -Infinity;
 let lastAnswer = 0;
 let lastAnswerNoticed = null; // by `sleepIfUnused`
 let hasBeenLive = false;
@@ -39,6 +37,11 @@ globalThis.mainlobeHost = {
   interrupt: () => engine.interrupt(),
   keptFiles: {},
   heightScript: site.heightScript,
+  isHosted: site.isHosted,
+  aimAtGuide(link) {
+    if (!site.isHosted) link.href = "?guide"; // the single file holds its own guide
+    if (isFramed) link.target = "_blank";
+  },
   async keepOffline() {
     showProgress("Fetching the rest, for use offline");
     const text = (await keepOffline()) ? READY_OFFLINE : "That is not possible here.";
@@ -176,9 +179,8 @@ function sleepIfUnused() {
 
 function restart(reason) {
   const error = new Error(`Python stopped: ${reason}. The scene is kept.`);
-  const diesAgain = performance.now() - lastCrash < LEAST_LIFE_MS;
-  lastCrash = performance.now();
-  if (diesAgain || document.documentElement.dataset.state !== "live") return fail(error);
+  if (!mayRestartAfterCrash() || document.documentElement.dataset.state !== "live")
+    return fail(error);
   engine.stop();
   page.client.close(error.message);
   launch();
@@ -227,7 +229,9 @@ watchPolicy((message) => {
   fail(new Error(message));
 });
 answerParent(window.mainlobe.set);
-if (isFramed) {
+if (document.documentElement.dataset.page === "guide") {
+  // The single file shows its guide, whose figures start a Python of their own.
+} else if (isFramed) {
   showOffer("Mainlobe", "Start", launchOnce, "offer");
   const report = reportHeight(container, () => page?.root);
   if (location.search === "?preview") reportHeightAgain = report;

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Samples
-from mainlobe.dsp.units import from_db
+from mainlobe.dsp.units import from_db, wrap
 
 MOST_DECAY_DB = 400.0  # across a frame
 
@@ -59,6 +59,15 @@ class Tone:
 def steadied(tone: Tone) -> Tone:
     """Return the tone without its glide and decay."""
     return Tone(tone.frequency_hz, tone.level_db, tone.phase_deg)
+
+
+def crest_s(tone: Tone) -> float:
+    """Return the time of the crest that is nearest to t = 0, for a frequency other than zero.
+
+    >>> crest_s(Tone(250, phase_deg=-90))
+    0.001
+    """
+    return -float(wrap(tone.phase_deg, 360)) / 360 / tone.frequency_hz
 
 
 def centered_times(length: int) -> Floats:

@@ -38,6 +38,16 @@ def wrap(value: ArrayLike, period: float) -> Floats:
     return np.asarray(np.where(wrapped >= period / 2, wrapped - period, wrapped))
 
 
+def unit_hz(unit: str, sample_rate: float, length: int) -> float:
+    """Return how many Hz make one of "hz", "bins", "cycles" or "radians" (both per sample).
+
+    >>> unit_hz("bins", 8000, 80), unit_hz("cycles", 8000, 80)
+    (100.0, 8000.0)
+    """
+    per_sample = {"bins": length, "cycles": 1, "radians": 2 * math.pi}
+    return 1.0 if unit == "hz" else sample_rate / per_sample[unit]
+
+
 def cents(frequency_hz: float, reference_hz: float) -> float | None:
     """Return the interval in hundredths of a semitone, or None unless the ratio is positive.
 

@@ -291,3 +291,9 @@ def _paragraphs(text: str) -> Paragraphs:
     """Return the paragraphs, which blank lines separate. Any other line break becomes a space."""
     parts = (re.sub(r"[ \t\n]+", " ", part).strip() for part in re.split(r"\n\s*\n", text))
     return tuple(filter(None, parts))
+
+
+@cache
+def lessons_in_use(text: str | None) -> tuple[Lesson, ...]:
+    """Return the lessons of a teacher's TOML, or the built-in ones if it has none."""
+    return (parse_lessons(text, "lessons").lessons if text else ()) or builtin_lessons().lessons

@@ -2,11 +2,13 @@
 
 import html
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from markdown_it import MarkdownIt
 from markdown_it.rules_block import StateBlock
 from markdown_it.rules_inline import StateInline
+from markdown_it.token import Token
 
 from mainlobe.errors import InputError
 from mainlobe.lessons.file_format import LessonFile, place_of
@@ -59,6 +61,18 @@ def render(text: str) -> Rendered:
     >>> render("<b> *is* text").html
     '<p>&lt;b&gt; <em>is</em> text</p>\\n'
     """
+    blocks, problems = parse(text)
+    return Rendered(as_html(blocks), problems)
+
+
+def as_html(blocks: Sequence[Token]) -> str:
+    """Return the HTML of tokens from `parse`."""
+    parser = MarkdownIt("commonmark")
+    return str(parser.renderer.render(blocks, parser.options, {}))
+
+
+def parse(text: str) -> tuple[list[Token], list[str]]:
+    """Return the tokens of Markdown with its formulas converted, and the warnings about those."""
     parser = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
     parser.validateLink = lambda url: bool(_SAFE_LINK.match(url.strip()))  # type: ignore[method-assign]
     parser.inline.ruler.before("escape", "formula", _inline_formula)
@@ -79,7 +93,7 @@ def render(text: str) -> Rendered:
                 code = f"<code>{html.escape(found[0])}</code>"
                 token.content = f"<p>{code}</p>" if token.block else code
                 problems.append(f"the formula {echo(tex)} {error}")
-    return Rendered(str(parser.renderer.render(blocks, parser.options, {})), problems)
+    return blocks, problems
 
 
 def _formula_at(text: str, start: int, end: int) -> re.Match[str] | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from mainlobe.labs.recording.following import Strongest
 from mainlobe.labs.recording.measurement import Modelled
-from mainlobe.plotting.plot import Area, Axis, Line, Plot, Points, Range, Series
+from mainlobe.plotting.plot import Area, Axis, Line, Plot, Points, Range, Series, frequency_axis
 from mainlobe.plotting.theme import tone_color, tone_marker
 
 _MOST_LOBES, _MOST_NAMED = 16, 5
@@ -46,7 +46,7 @@ def model_plot(
         Line("residual", residual_hz, np.maximum(residual_db, y.low), "muted", 1.4, "dashed"),
         *tops,
     ]
-    return Plot(Axis(f"{axis} (Hz)", low, high), y, series)
+    return Plot(frequency_axis(low, high, axis), y, series)
 
 
 def strongest_plot(found: Strongest | None, duration_s: float, bin_hz: float) -> Plot:

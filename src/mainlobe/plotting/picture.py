@@ -46,6 +46,7 @@ def draw(plot: Plot, title: str = "") -> Picture:
         f'<g transform="translate({left} {_LINE_HEIGHT * at - 4})">{line}</g>'
         for at, line in enumerate(lines, 1)
     )
+    frame_width = _FRAME_HEIGHT if plot.is_square else WIDTH - left - right
     top = _LINE_HEIGHT * max(len(lines), 1) + above
     height = top + _FRAME_HEIGHT + below
     return Picture(
@@ -53,7 +54,7 @@ def draw(plot: Plot, title: str = "") -> Picture:
         f'viewBox="0 0 {WIDTH} {height}" font-size="12" font-family="system-ui, sans-serif" '
         f'fill="{LIGHT_COLORS["ink"]}"><rect width="100%" height="100%" '
         f'fill="{LIGHT_COLORS["paper"]}"/>{heading}<svg x="{left}" y="{top}" '
-        f'width="{WIDTH - left - right}" height="{_FRAME_HEIGHT}" overflow="visible">'
+        f'width="{frame_width}" height="{_FRAME_HEIGHT}" overflow="visible">'
         f"{frame_svg(plot, LIGHT_COLORS.__getitem__, left)}</svg></svg>"
     )
 

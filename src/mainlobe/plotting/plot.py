@@ -23,6 +23,7 @@ class Axis:
     high: float
     is_log: bool = False
     ticks: tuple[float, ...] = ()  # in place of the automatic ones; set once for a figure
+    unit: str = ""  # "hz" or "bins" on a frequency axis that may be shown in another unit
 
     def __post_init__(self) -> None:
         if not -math.inf < self.low < self.high < math.inf or (self.is_log and self.low <= 0):
@@ -98,12 +99,23 @@ class Plot:
     labels: Sequence[Label] = ()
     image: Image | None = None
     words: Mapping[float, str] | None = None  # a word for each height that codes "merged" or such
+    is_square: bool = False  # whether its frame must be as high as wide, as for a circle
 
     @property
     def legend(self) -> list[Series]:
         """One series for each name in the legend. If there are too many, the last ones are kept."""
         named = {one.name: one for one in self.series if one.name and one.in_legend}
         return list(named.values())[-_MOST_LEGEND_ENTRIES:]
+
+
+def frequency_axis(low: float, high: float, name: str = "Frequency") -> Axis:
+    """Return a horizontal axis in Hz."""
+    return Axis(f"{name} (Hz)", low, high, unit="hz")
+
+
+def bare_axis(low: float, high: float) -> Axis:
+    """Return an axis with no label and no ticks, for a drawing whose coordinates mean nothing."""
+    return Axis("", low, high, ticks=(2 * high - low,))  # its one tick lies outside it
 
 
 def upright(x: float, y: Axis, color: str = "muted", dash: str = "dashed") -> Line:

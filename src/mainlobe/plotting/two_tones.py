@@ -7,7 +7,7 @@ import numpy as np
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.units import from_db, to_db
 from mainlobe.labs.two_tones import measured as lab
-from mainlobe.plotting.plot import Area, Axis, Line, Plot, Points, Range, Series
+from mainlobe.plotting.plot import Area, Axis, Line, Plot, Points, Range, Series, frequency_axis
 from mainlobe.plotting.theme import DASHES, tone_color, tone_marker
 from mainlobe.plotting.wording import significant
 from mainlobe.scene.scene import Scene
@@ -90,4 +90,4 @@ def spectrum_plot(
         levels_db if is_db else from_db(levels_db),
     )
     series.append(Points("estimates", *estimates, marker="x", size=10))
-    return Plot(Axis("Frequency (Hz)", *band_hz), y, series)
+    return Plot(frequency_axis(*band_hz), y, series)

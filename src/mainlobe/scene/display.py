@@ -14,6 +14,7 @@ class Display:
     view: str = "two-tones"
     topic: str = "all"
     scale: str = "db"
+    axis: str = "auto"  # the unit of frequency axes; "auto" leaves each plot its own
     band: Band = "tones"  # "tones", "full", or two frequencies in Hz
     peak: int = 1  # the tone whose peak the close-up shows
     overlay: tuple[int, ...] = ()  # other lengths whose spectra are drawn too
@@ -24,6 +25,8 @@ class Display:
     max_bias: float = 1.0  # the largest bias in Hz that the planner may allow
     level_difference: float = 0.0  # in dB, between the planner's two tones
     step: str = "frequency"  # of the least-squares walk-through
+    probe: float | None = None  # a trial frequency in Hz; None lets the plot choose one
+    three_samples: tuple[float, ...] = (-12.0, -3.0, -6.0)  # in dB, under the parabola
     estimators: tuple[str, ...] = ("qifft", "least-squares")  # in the Monte Carlo
     trials: int = 200  # at each SNR
     counted: str = "file"  # or "scene": what Counting shows while a file is open
@@ -65,8 +68,9 @@ class Display:
         If `plots` selects some plots, this is a topic that contains one of them.
         """
         chosen = {name for name in PLOTS[self.view] if name in self.plots}
-        # Two tones and Recording have verdicts of their own, which suit all of their plots.
-        others = [] if self.view in ("two-tones", "recording") else topics_of(self.view)
+        # Two tones and Recording have verdicts of their own, which suit their usual plots.
+        has_own = self.view == "recording" or chosen & {*WHOLE_VIEWS["two-tones"], "phase"}
+        others = [] if has_own else topics_of(self.view)
         own = [self.topic] * (self.topic in topics_of(self.view))
         holding = (name for name in (*own, *others) if chosen & {*TOPICS[name].plots})
         return next(holding, self.topic_name)
@@ -74,7 +78,7 @@ class Display:
     @property
     def is_measuring(self) -> bool:
         """Whether the plots of Measure are chosen, whose frame may be a whole recording."""
-        return bool({*self.shown_plots} & {*TOPICS["measure"].plots})
+        return bool({*self.shown_plots} & {"fitted-tones", "tone-table"})
 
     def shows_control(self, name: str) -> bool:
         """Tell whether the control of this key is among those that the link asks for."""

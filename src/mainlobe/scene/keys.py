@@ -14,7 +14,7 @@ from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS
 from mainlobe.errors import SettingError
 from mainlobe.scene import limits, readers
 from mainlobe.scene.numbers import echo, format_number
-from mainlobe.scene.parts import CONTROLS, FIT_STEPS, MENUS, PLOTS, THEMES, TOPICS, VIEWS
+from mainlobe.scene.parts import AXES, CONTROLS, FIT_STEPS, MENUS, PLOTS, THEMES, TOPICS, VIEWS
 from mainlobe.scene.tone_parts import TONE_CONTROL, as_tones, format_tone
 from mainlobe.scene.values import as_full_scale, as_gain, as_sample_rate, as_switch, choose, unknown
 
@@ -64,6 +64,14 @@ def _read_point(text: str, key: str) -> tuple[float, float]:
     if not colon:
         raise SettingError(key, f"{echo(text)} is not SECONDS:HZ; write it like 0.5:440.")
     return readers.number(unit="s")(seconds, key), readers.number(0, unit="Hz")(hz, key)
+
+
+def _read_three_samples(text: str, key: str) -> tuple[float, ...]:
+    """Return the three levels in dB to which the topic Parabola fits its curve."""
+    levels_db = readers.several(readers.number(*limits.THREE_SAMPLES_DB, "dB"), 3, 3)(text, key)
+    if levels_db[1] < max(levels_db):
+        raise SettingError(key, f"{echo(text)} is no peak; make the middle level the highest.")
+    return tuple(levels_db)
 
 
 def _control(text: str, key: str) -> str:
@@ -126,6 +134,7 @@ _DISPLAY = (
     Key("view", options=VIEWS),
     Key("topic", lambda text, key: choose(text, ["all", *TOPICS], key)),
     Key("scale", label="Level scale", options={"db": "dB", "linear": "Linear"}),
+    Key("axis", label="Frequency in", options=AXES),
     Key("band", readers.band, write=lambda band: readers.as_text(band).replace(",", ":")),
     Key("peak", readers.whole(1, limits.MAX_TONES)),
     Key("overlay", readers.several(_read_length, 0, limits.MAX_COMPARED), "Also draw M"),
@@ -137,6 +146,8 @@ _DISPLAY = (
     Key("level-difference", readers.number(-limits.MAX_LEVEL_DB, limits.MAX_LEVEL_DB, "dB"),
         "Level gap", "dB"),
     Key("step", label="What is unknown", options=FIT_STEPS),
+    Key("probe", readers.optional(readers.number(unit="Hz"), "off", ""), "Probe", "Hz"),
+    Key("three-samples", _read_three_samples),
     Key("estimators", readers.some_of(ESTIMATORS, least=1)),
     Key("trials", readers.whole(1, limits.MAX_TRIALS), "Trials"),
     Key("counted", label="Count in", options={"file": "Your file", "scene": "The scene"}),

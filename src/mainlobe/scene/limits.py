@@ -30,3 +30,4 @@ MAX_SECONDS = 30 * 60  # the longest recording
 # A recording with at most this many samples may be longer, as a slowly sampled data log often is.
 MAX_SLOW_SAMPLES = MAX_SECONDS * 8000
 MAX_START_S = MAX_SLOW_SAMPLES / MIN_SAMPLE_RATE_HZ
+THREE_SAMPLES_DB = (-20, 0)  # the levels that the topic Parabola can show

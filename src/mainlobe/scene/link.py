@@ -33,6 +33,15 @@ class State:
         )
 
 
+def welcoming(state: State) -> State:
+    """Return the first screen in place of a state that chooses nothing but a theme.
+
+    It is not the default topic, because a link that names no topic must keep the plots it had.
+    """
+    is_plain = state == State(display=Display(theme=state.display.theme))
+    return state.with_text("topic=resolve") if is_plain else state
+
+
 def open_link(text: str, opening: State) -> tuple[State, list[str]]:
     """Return the state from a link's valid parts, and a message for each invalid part.
 

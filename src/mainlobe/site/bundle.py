@@ -6,8 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from mainlobe.dsp.windows.shapes import WINDOWS
+from mainlobe.lessons.file_format import lessons_in_use
 from mainlobe.scene.parts import VIEWS
 from mainlobe.site import node, sources
+from mainlobe.site.guide.essay import guide_body
 from mainlobe.site.packing import module_name, module_names, pack, stdlib_archive
 from mainlobe.site.picture import first_picture
 from mainlobe.site.runtime import NUMPY_WHEEL, SCIPY_WHEEL
@@ -28,7 +30,7 @@ _IMPORT_SHIM = b"window.importShim = Object.assign((url) => import(url), {addImp
 # never waits for a download.
 _FIRST_STEPS = (
     *(f"window={name}" for name, kind in WINDOWS.items() if not kind.needs_scipy),
-    "window=hann&length=4096&band=full&scale=linear&complex=true",
+    "topic=all&window=hann&length=4096&band=full&scale=linear&complex=true",
     "window=unknown",
 )
 # The further modules that these links import are fetched when another view is first opened.
@@ -36,16 +38,18 @@ _OTHER_VIEWS = (
     "lesson=menu&snr=20&trials=10",
     *(f"view={name}&topic=all" for name in VIEWS),
     "topic=measure",
+    "topic=cut",
 )
 
 
 @dataclass(frozen=True)
 class Bundle:
-    """The page's large files by name, the settings for its script, and its first picture."""
+    """The page's large files by name, its script's settings, its first picture, and the guide."""
 
     assets: Files
     site: dict[str, Any]
     picture: str
+    guide: str
 
 
 def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
@@ -103,6 +107,7 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
         assets,
         {"settings": settings, "fingerprint": page["fingerprint"], "bokehBytes": len(scripts[0])},
         first_picture(settings),
+        guide_body(has_exercises=lessons_in_use(settings["lessons"]) == lessons_in_use("")),
     )
 
 

@@ -4,7 +4,8 @@ import json
 
 from mainlobe.site.bundle import Bundle
 from mainlobe.site.cache import gzipped, short_hash
-from mainlobe.site.markup import figure_script, page_html
+from mainlobe.site.guide.page import guide_page
+from mainlobe.site.markup import figure_script, icon_url, page_html
 from mainlobe.site.packing import pack
 from mainlobe.site.sources import Files
 from mainlobe.ui.host import assets
@@ -29,9 +30,12 @@ def hosted_files(bundle: Bundle, licences: str) -> Files:
     }
     head = '<link rel="manifest" href="manifest.webmanifest">\n'
     worker = assets.read("shell/service-worker.js")
-    build_id = short_hash(pack(files) + (page_html(bundle, listing, head) + worker).encode())
+    pages = page_html(bundle, listing, head) + guide_page(bundle.guide, head)
+    build_id = short_hash(pack(files) + (pages + worker).encode())
     head += f'<meta name="mainlobe-build" content="{build_id}">\n'
     files["index.html"] = page_html(bundle, listing, head).encode()
+    icon_link = f'<link rel="icon" href="{icon_url()}">\n'
+    files["guide.html"] = guide_page(bundle.guide, head + icon_link).encode()
     build = json.dumps({"id": build_id, "files": list(files)})
     return files | {
         "service-worker.js": f"const BUILD = {build};\n\n{worker}".encode(),

@@ -5,32 +5,33 @@ import re
 from collections.abc import Mapping
 from urllib.parse import quote
 
-from mainlobe.lessons.file_format import builtin_lessons, parse_lessons
+from mainlobe.lessons.file_format import lessons_in_use
 from mainlobe.scene.parts import TOPICS, WHOLE_VIEWS
 from mainlobe.site.bundle import Bundle
 from mainlobe.ui.frame import skeleton
 from mainlobe.ui.host import assets
 
-
-def _script(name: str) -> str:
-    """Return a script without its indents and comment lines, since HTML may travel uncompressed."""
-    return re.sub(r"(?m)^ *(?://.*\n|/\*\*(?s:.*?)\*/\n)|^ +", "", assets.script(name))
+Listing = Mapping[str, Mapping[str, object]]  # each asset's URL and size
 
 
-def _site_data(bundle: Bundle, listing: Mapping[str, object]) -> dict[str, object]:
+def _site_data(bundle: Bundle, listing: Listing, is_hosted: bool) -> dict[str, object]:
     """Return what web/shell/engine.js needs to start this build's Python."""
-    return bundle.site | {"assets": listing, "worker": _script("worker/worker.js")}
+    worker = assets.script("worker/worker.js", keeps_indents=False)
+    return bundle.site | {"assets": listing, "worker": worker, "isHosted": is_hosted}
 
 
-def page_html(bundle: Bundle, listing: Mapping[str, object], head: str = "", tail: str = "") -> str:
+def page_html(
+    bundle: Bundle, listing: Listing, head: str = "", tail: str = "", *, is_hosted: bool = True
+) -> str:
     """Return the page's HTML, with `head` and `tail` added to its head and to its end.
 
     `listing` describes the assets for web/shell/assets.js.
     """
-    site = _site_data(bundle, listing) | {"heightScript": assets.read("shell/frame-height.js")}
-    # Escape "<", so that no text in the data can end its script element.
-    data = json.dumps(site, separators=(",", ":")).replace("<", "\\u003c")
-    script = _script("shell/shell.js")
+    site = _site_data(bundle, listing, is_hosted) | {
+        "heightScript": assets.read("shell/frame-height.js")
+    }
+    data = _as_json(site)
+    script = assets.script("shell/shell.js", keeps_indents=False)
     parts = {
         "head": f'{head}<link rel="icon" href="{icon_url()}">\n'
         f"<style>{assets.read('styles/theme.css')}{assets.read('styles/shell.css')}</style>",
@@ -42,28 +43,32 @@ def page_html(bundle: Bundle, listing: Mapping[str, object], head: str = "", tai
     )
 
 
+def _as_json(data: object) -> str:
+    """Return JSON with "<" escaped, so that no text in it can end its script element."""
+    return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
+
+
 def icon_url() -> str:
     """Return the icon as a data URL, which needs no request."""
     return f"data:image/svg+xml,{quote(assets.read('shell/icon.svg'))}"
 
 
-def figure_script(bundle: Bundle, listing: Mapping[str, object]) -> bytes:
+def figure_script(bundle: Bundle, listing: Listing, *, is_hosted: bool = True) -> bytes:
     """Return figure.js. It is one function, so that it adds no name to the page."""
     topics = {name: topic._asdict() for name, topic in TOPICS.items()}
-    site = _site_data(bundle, listing) | {
+    site = _site_data(bundle, listing, is_hosted) | {
         "skeleton": skeleton(),
         "styles": assets.page_styles() + assets.read("styles/figure.css"),
         "parts": {"topics": topics, "views": WHOLE_VIEWS, "lessons": _first_scenes(bundle)},
     }
     code = assets.script("figure/figure.js", keeps_exports=False)
-    call = f"defineFigure({json.dumps(site, separators=(',', ':'))}, document.currentScript.src);"
+    call = f"defineFigure({_as_json(site)}, document.currentScript.src);"
     # Plain ASCII reads the same in a page of any encoding.
     return f'(() => {{\n"use strict";\n{code}\n{call}\n}})();\n'.encode("ascii", "backslashreplace")
 
 
 def _first_scenes(bundle: Bundle) -> dict[str, str]:
     """Return for each lesson the keys of its scene on which the height of a figure depends."""
-    text = bundle.site["settings"].get("lessons")
-    lessons = (text and parse_lessons(text, "").lessons) or builtin_lessons().lessons
+    lessons = lessons_in_use(bundle.site["settings"].get("lessons"))
     shown = re.compile(r"&(?:tone|view|topic|plots|controls|verdict)=[^&]*")
     return {lesson.id: "".join(shown.findall(lesson.state.to_text())) for lesson in lessons}

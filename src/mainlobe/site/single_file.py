@@ -9,7 +9,8 @@ from mainlobe.atomic import write_atomically
 from mainlobe.errors import InputError
 from mainlobe.site.bundle import Bundle
 from mainlobe.site.cache import gzipped
-from mainlobe.site.markup import page_html
+from mainlobe.site.guide.page import guide_inside
+from mainlobe.site.markup import figure_script, page_html
 from mainlobe.site.progress import MEGABYTE
 
 FILE_NAME = "mainlobe.html"
@@ -24,7 +25,8 @@ def single_page(bundle: Bundle, licences: str) -> bytes:
         listing[name] = {"url": f"This file's part {name}", "bytes": len(packed)}
         text = base64.b64encode(packed).decode()
         tail.append(f'<script id="asset-{name}" type="application/octet-stream">{text}</script>')
-    page = page_html(bundle, listing, tail="\n".join(tail)).encode()
+    guide = guide_inside(bundle.guide, figure_script(bundle, listing, is_hosted=False).decode())
+    page = page_html(bundle, listing, tail="\n".join([guide, *tail]), is_hosted=False).encode()
     page += _seal(page)
     if len(page) > MAX_BYTES:
         raise InputError(

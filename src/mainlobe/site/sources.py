@@ -45,6 +45,8 @@ _UNUSED = re.compile(
     r"|mainlobe/((cli|site|web)/.*|lessons/(formulas|markdown).py)"
     r"|.*-(linux|darwin).*\.so"
 )
+# These modules only give docstrings to NumPy's compiled functions.
+_ONLY_HELP = {"numpy/_core/_add_newdocs.py", "numpy/_core/_add_newdocs_scalars.py"}
 # The help text of a Bokeh property or a Param parameter, which the page never shows.
 _HELP_TEXT = re.compile(rb'(?m)^([^#\n]*\b(?:help|doc))="""((?:[^"]|"(?!""))*)"""(?=\s*[,)])')
 
@@ -57,7 +59,8 @@ def installed(package: str) -> Path:
 def wheel_files(path: Path) -> Files:
     """Return the code in a wheel or in the standard library's archive."""
     with zipfile.ZipFile(path) as archive:
-        return {name: archive.read(name) for name in archive.namelist() if _is_wanted(name)}
+        files = {name: archive.read(name) for name in archive.namelist() if _is_wanted(name)}
+    return files | dict.fromkeys(files.keys() & _ONLY_HELP, b"")
 
 
 def library_files() -> Files:

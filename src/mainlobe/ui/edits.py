@@ -16,12 +16,14 @@ from mainlobe.scene.parts import first_topic
 from mainlobe.scene.scene import DEFAULT_PADDING, Scene
 from mainlobe.scene.tone_parts import TONE_PARTS
 from mainlobe.scene.values import as_sample_rate, check_range
+from mainlobe.ui.examples import is_example, with_example
 
 _TONE_CONTROL = re.compile(rf"tone-(\d+)-(amplitude|{'|'.join(TONE_PARTS)})")
 _PAIR_CONTROL = re.compile(r"pair-(\d+)-(\d+)-(up|down)")  # a click on the error map
 _COMPARE_CONTROL = re.compile(r"compare-(\d+)(-parameter)?")
 _WORTH_COMPARING = ("hann", "blackman", "kaiser", "rectangular")  # what "add" offers, in order
 _START_CONTROL = "start-up-to-"
+_SCALED_BAND = "band*"
 PLANNER_CONTROLS = ("planner-sample-rate", "separation", "level-difference", "max-bias")
 _BAND_MARGIN = 0.1  # when a band follows a tone, this share of its width lies beyond the tone
 
@@ -71,11 +73,18 @@ def apply_edit(state: State, control: str, text: str) -> State:
 
 
 def _after_setting(state: State, control: str, text: str) -> State:
+    control = control.removeprefix("any-")  # the whole menu of a key that has a short one too
     scene, pairs = state.scene, [(control, text)]
     if control == "try-plan":
         from mainlobe.labs.windows.trial import plan_trial  # not needed by the opening view
 
         return plan_trial(state, text)
+    if control == "example":
+        return with_example(state)
+    if control.startswith(_SCALED_BAND):  # a zoom on an axis whose unit is this many Hz
+        unit_hz = parse_number(control.removeprefix(_SCALED_BAND), "band")
+        edges = (f"{unit_hz * parse_number(edge, 'band'):.9g}" for edge in text.split(":"))
+        return state.with_pairs([("band", ":".join(edges))])
     if control == "planner-sample-rate":
         return _with_planner_rate(state, as_sample_rate(text))
     if control == "sample-rate":
@@ -105,12 +114,16 @@ def _following(state: State, position: int, frequency_hz: float) -> Display:
 def _after_tab(state: State, control: str, text: str) -> State:
     """Return the state after a click on a tab.
 
-    A view's tab opens its first topic, and a topic's tab clears any choice of plots.
+    A view's tab opens its first topic, and a topic's tab clears any choice of plots. The topic
+    opens on its example, unless the scene is the user's, a lesson's or that of a teacher's figure.
     """
-    state = state.with_pairs([(control, text)])
+    after = state.with_pairs([(control, text)])
     if control == "topic":
-        return state.with_pairs([("plots", "")])
-    return state.with_pairs([("topic", first_topic(state.display.view))])
+        after = after.with_pairs([("plots", "")])
+    else:
+        after = after.with_pairs([("topic", first_topic(after.display.view))])
+    is_free = state.display.lesson in ("", "menu") and not state.display.compact
+    return with_example(after) if is_free and is_example(state) else after
 
 
 def _compared_after(compared: tuple[str, ...], control: str, text: str) -> list[str] | None:

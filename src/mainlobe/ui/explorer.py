@@ -1,7 +1,7 @@
 """The app, whatever hosts it: a request changes the store, and the open view is drawn from it."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -11,6 +11,8 @@ from mainlobe.scene.link import State
 from mainlobe.ui import protocol
 from mainlobe.ui.frame import regions
 from mainlobe.ui.kit.cards import Card, Sheet, card_html
+from mainlobe.ui.kit.frequency_units import in_unit
+from mainlobe.ui.kit.handles import control_values
 from mainlobe.ui.kit.layers import encoded
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.loading import load_files, load_view
@@ -40,13 +42,17 @@ class Explorer:
         try:
             request = protocol.parse(message)
             is_brief = getattr(request, "brief", False)
+            if isinstance(request, protocol.Edit) and self.sheet:
+                handles = [handle for card in self.sheet.cards for handle in card.handles]
+                request = request._replace(values=control_values(request.values, handles))
             if not isinstance(request, protocol.Work):
                 answer |= store.apply(request)
             elif store.jobs.is_busy and is_brief:
                 # Either work or draw, never both, so that new input does not wait for both.
                 store.apply(request)
                 return Answer(json.dumps(answer | {"busy": True}))
-            if is_brief and isinstance(request, protocol.Edit) and (card := self._dragged_card()):
+            is_step = is_brief and isinstance(request, protocol.Edit)
+            if is_step and (card := self._dragged_card(request.values)):
                 answer["plots"], arrays = encoded(_plots([card]))
                 return Answer(json.dumps(answer | {"card": card_html(card), "busy": True}), arrays)
             sheet = self._render()
@@ -74,6 +80,7 @@ class Explorer:
             "view": store.display.view,
             "topic": store.display.topic_name,
             "theme": store.display.theme,
+            "values": {name: text for card in sheet.cards for name, text in card.values.items()},
             "goal": store.goal_state,
             "result": store.measured.analysis.to_dict(),
             "busy": store.jobs.is_busy,
@@ -97,13 +104,32 @@ class Explorer:
             answer = self.respond({"id": 0, "kind": "work"})
         return answer
 
-    def _dragged_card(self) -> Card | None:
-        """Return the one card to redraw during a drag, if the view names one to save time."""
-        card = self.sheet.dragged() if self.sheet and self.sheet.dragged else None
-        return self._locked(card) if card and card.key in self.shown else None
+    def settled(self, link: str) -> dict[str, Any]:
+        """Open a link, finish its slow work, and return the reply. A bad link raises an error."""
+        State().with_text(link)
+        reply: dict[str, Any] = json.loads(self.respond({"kind": "open", "text": link}).reply)
+        while reply["busy"]:
+            reply = json.loads(self.respond({"kind": "work"}).reply)
+        return reply
 
-    def _locked(self, card: Card) -> Card:
-        return card if self.store.display.drag else replace(card, handles=())
+    def _dragged_card(self, controls: Collection[str]) -> Card | None:
+        """Return the one card to redraw during a drag, if the view names one to save time."""
+        sheet = self.sheet
+        card = sheet.dragged(controls) if sheet and sheet.dragged else None
+        return (
+            self._as_displayed(card, sheet) if sheet and card and card.key in self.shown else None
+        )
+
+    def _as_displayed(self, card: Card, sheet: Sheet) -> Card:
+        """Return the card with the handles that the link allows, and in its unit of frequency."""
+        scene, display = self.store.scene, self.store.display
+        handles = [
+            handle
+            for handle in (card.handles if display.drag else ())
+            if not (handle.needs and display.controls) or {*handle.needs} & {*display.controls}
+        ]
+        sampling = sheet.sampling or (scene.sample_rate, scene.length)
+        return in_unit(replace(card, handles=handles), display.axis, *sampling)
 
     def _render(self) -> Sheet:
         store, display = self.store, self.store.display
@@ -119,9 +145,11 @@ class Explorer:
         topic = display.open_topic
         if topic and topic.is_paired and any(card.plot for card in cards):  # to fit the screen
             cards = [replace(card, is_wide=len(cards) % 2 > at) for at, card in enumerate(cards)]
+        elif topic:
+            cards = [replace(card, is_wide=True) for card in cards]
         waiting: list[Card | Sheet] = [*first, sheet, *cards]
         store.jobs.want(part.job for part in waiting)
-        return replace(sheet, cards=list(map(self._locked, cards)))
+        return replace(sheet, cards=[self._as_displayed(card, sheet) for card in cards])
 
 
 def _plots(cards: Iterable[Card]) -> dict[str, Plot]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from mainlobe.audio.playback import Sound
 from mainlobe.errors import InputError
-from mainlobe.labs.two_tones.listening import listening, signal_file
+from mainlobe.labs.two_tones.listening import listening, signal_file, slice_sound
 from mainlobe.plotting.picture import draw
 from mainlobe.plotting.plot import Plot
 from mainlobe.scene.keys import RIVALS
@@ -115,6 +115,7 @@ def scene_files(
         "json": results,
         "python": script,
         "wav": lambda store: wav_file(signal_file(store.scene), "signal"),
+        "listen:slice": lambda store: wav_file(slice_sound(store.scene), "slice"),
         "listen:scene": lambda store: wav_file(listening(store.scene), "signal"),
     }
 

@@ -3,9 +3,9 @@
 from collections.abc import Callable, Mapping
 
 from mainlobe.plotting.plot import Plot
-from mainlobe.scene.display import Display
 from mainlobe.scene.parts import TOPICS, VIEWS, topics_of
 from mainlobe.sentences import Verdict
+from mainlobe.ui.examples import with_example
 from mainlobe.ui.kit.cards import Sheet, card_html
 from mainlobe.ui.kit.controls import switch
 from mainlobe.ui.kit.fields import action, button, menu, segmented
@@ -13,6 +13,8 @@ from mainlobe.ui.kit.html import Html, join, tag
 from mainlobe.ui.kit.terms import with_terms
 from mainlobe.ui.sections import sections
 from mainlobe.ui.store import Store
+
+GUIDE = "guide.html"
 
 
 def skeleton(filled: Mapping[str, str] | None = None) -> Html:
@@ -70,7 +72,7 @@ def regions(
     return {
         "header": "" if display.compact else _header(store),
         "notices": _notices(store, join([controls, cards])),
-        "topics": join([_way_back(store), _topics(display)]),
+        "topics": join([_way_back(store), _topics(store)]),
         "lesson": lesson,
         "goals": goals,
         "verdict": verdict if display.verdict else "",
@@ -80,14 +82,29 @@ def regions(
     }
 
 
-def _topics(display: Display) -> Html:
-    """Return the open topic's question, and the tabs for the view's topics."""
+def _topics(store: Store) -> Html:
+    """Return the open topic's question, a way back to its example, and the view's other topics."""
+    display = store.display
     topic, names = display.open_topic, topics_of(display.view)
+    question = topic and tag("h2", topic.question, id="question")
+    if display.compact or not (topic or display.view != "two-tones"):
+        return join([question])
+    example = None
+    if display.view != "recording" and not display.lesson and display.drag:
+        is_shown = with_example(store.state) == store.state
+        name = "Reset to the example for this question"
+        text = "Reset" if display.view == "two-tones" else "↺"  # beside tabs there is little room
+        example = button(
+            "example", "", text, "quiet", title=name, aria_label=name, disabled=is_shown
+        )
+    if display.view == "two-tones":  # a beginner's first screen, so they stay out of sight
+        questions = {name: TOPICS[name].question for name in names} | {"all": "The usual plots"}
+        entries = [button("topic", name, text) for name, text in questions.items()]
+        guide = tag("a.to-guide", "New to this? Read the guide", href=GUIDE)
+        others = menu("questions", "Other questions", "Other questions", entries)
+        return join([question, guide if display.topic == "resolve" else None, example, others])
     labels = {name: TOPICS[name].label for name in names} | {"all": "All"}
-    tabs = None
-    if (topic or display.view != "two-tones") and not display.compact:
-        tabs = segmented("topic", "Topics", display.topic_name, labels)
-    return join([topic and tag("h2", topic.question, id="question"), tabs])
+    return join([question, example, segmented("topic", "Topics", display.topic_name, labels)])
 
 
 def _way_back(store: Store) -> Html | None:
@@ -118,9 +135,8 @@ def _header(store: Store) -> Html:
         id="lessons",
         aria_expanded=str(is_menu).lower(),
     )
-    return join(
-        [tag("h1", "Mainlobe"), tag("nav", tabs, aria_label="Views"), lessons, _share_menu(store)]
-    )
+    views, guide = tag("nav", tabs, aria_label="Views"), tag("a.to-guide", "Guide", href=GUIDE)
+    return join([tag("h1", "Mainlobe"), views, guide, lessons, _share_menu(store)])
 
 
 def _share_menu(store: Store) -> Html:

@@ -9,7 +9,7 @@ from mainlobe.errors import InputError
 from mainlobe.labs.two_tones.measured import Measured, measure
 from mainlobe.scene.display import Display
 from mainlobe.scene.keys import FORMAT_VERSION, KEYS, SCENE_KEYS, Pairs
-from mainlobe.scene.link import State, open_link
+from mainlobe.scene.link import State, open_link, welcoming
 from mainlobe.scene.scene import Scene
 from mainlobe.scene.text import join_link, split_link
 from mainlobe.scene.values import as_sample_rate
@@ -33,7 +33,10 @@ _FOR_A_NEW_SOUND = (
 )
 # Leaving an exercise lifts its limits on plots, controls, dragging and the verdict.
 _AFTER_AN_EXERCISE = "lesson=&plots=&controls=&drag=true&verdict=true&band=tones"
-_REFRAMING = ("channel", "iq", "full-scale", "band", "set", "view", "topic", "remedy", "undo")
+_REFRAMING = (
+    *("channel", "iq", "full-scale", "band", "set"),
+    *("view", "topic", "example", "remedy", "undo"),
+)
 _FIGURE_FIELDS = ("plots", "controls", "drag", "verdict")
 
 
@@ -50,8 +53,10 @@ class Store:
         rendered: Mapping[str, str] | None = None,
     ) -> None:
         self.rendered = rendered or {}
-        self.state = self.opening = state
-        self.home = state  # as the last link or script left it: in a frame, the teacher's figure
+        self.opening, self.state = state, welcoming(state)
+        self.home = (
+            self.state
+        )  # as the last link or script left it: in a frame, the teacher's figure
         self.left: State | None = None  # the exercise or the figure that a click has led out of
         self.refused: dict[str, tuple[str, str]] = {}  # control -> what was typed, and why not
         self.notices: list[str] = []
@@ -102,10 +107,9 @@ class Store:
     @cached_property
     def lessons(self) -> "tuple[Lesson, ...]":
         """A teacher's lessons, or else the built-in ones. They are read when first asked for."""
-        from mainlobe.lessons.file_format import builtin_lessons, parse_lessons
+        from mainlobe.lessons.file_format import lessons_in_use
 
-        own = parse_lessons(self._lessons_toml, "lessons").lessons if self._lessons_toml else ()
-        return own or builtin_lessons().lessons
+        return lessons_in_use(self._lessons_toml)
 
     def lesson(self, name: str) -> "Lesson | None":
         """Return the lesson with this id, if there is one."""
@@ -189,7 +193,7 @@ class Store:
                 chosen_frame(self.recording, self.display)  # raises if the sound has no such frame
             # Opening a lesson sets a new scene. Its menu and close button keep the scene and axes.
             has_new_scene = control == "lesson" and self.scene is not before.scene
-            if has_new_scene or has_left_view or control in _REFRAMING:
+            if has_new_scene or has_left_view or control.partition("*")[0] in _REFRAMING:
                 self._steady.clear()
 
     def _enter(self, control: str, text: str) -> None:
@@ -253,7 +257,8 @@ class Store:
             pairs = []  # open_link will report the problem
         if base := self._lesson_state(pairs):
             text = join_link(pair for pair in pairs if pair != ("v", FORMAT_VERSION))
-        return open_link(text, base or self.opening)
+        is_bare = all(key == "theme" for key, _ in pairs)
+        return open_link(text, base or (welcoming(self.opening) if is_bare else self.opening))
 
     @cached_property
     def _upload(self) -> "Upload":

@@ -105,6 +105,24 @@ def projection_step(scene: Scene, tone: int) -> ProjectionStep:
     )
 
 
+@dataclass(frozen=True)
+class Trial:
+    """The best tone of one trial frequency, as the lengths of three vectors and one angle."""
+
+    signal: float
+    model: float
+    residual: float
+    phase: float  # of the model at the frame's middle, in radians
+
+
+def trial_at(scene: Scene, frequency_hz: float) -> Trial:
+    """Return the fit of one tone's amplitude and phase at a trial frequency."""
+    samples = scene.samples()
+    fit = projection.project(samples, frequency_hz / scene.bin_hz)
+    signal, model, residual = (energy(one) ** 0.5 for one in (samples, fit.model, fit.residual))
+    return Trial(signal, model, residual, float(np.angle(fit.amplitude)))
+
+
 def frequency_step(scene: Scene, tone: int, snr_db: float) -> FrequencyStep:
     """Return the cost of a one-tone fit across the band, or near `tone` if the band is wide."""
     samples, length = scene.samples(), scene.length

@@ -121,11 +121,15 @@ def without_analysis(scene: Scene) -> Scene:
 def count_both_ways(scene: Scene) -> Steps[Whitened]:
     """Return the counts without and with whitening, and the spectra to draw for them."""
     result = yield from _both_ways(scene.samples(), scene.sample_rate, may_have_offset=False)
+    return replace(result, true_noise_db=true_noise_db(scene, result.frequency_hz))
+
+
+def true_noise_db(scene: Scene, frequency_hz: Floats) -> Floats:
+    """Return the power density of the scene's noise at these frequencies."""
     power = 0.0
     if scene.snr is not None:
         power = noise_power(scene.tones, scene.snr, is_complex=scene.complex)
-    density = power * colour_density(scene.noise, result.frequency_hz / scene.sample_rate)
-    return replace(result, true_noise_db=to_db(np.sqrt(density)))
+    return to_db(np.sqrt(power * colour_density(scene.noise, frequency_hz / scene.sample_rate)))
 
 
 def count_in_frame(sound: Mono, start: int, length: int) -> Steps[Whitened]:

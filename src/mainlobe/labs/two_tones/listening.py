@@ -13,6 +13,8 @@ from mainlobe.scene.scene import Scene
 from mainlobe.scene.signal import clean_samples, scene_noise
 
 SECONDS = 4
+_SILENCE_S = 0.2
+_LEAST_PLAYED = 16  # samples, which every window allows
 _PLAYABLE_RATES_HZ = (8000, 96_000)  # what every browser accepts
 _AUDIBLE_HZ = (20, 20_000)
 _MOST_WAV_RATE_HZ = 10_000_000
@@ -37,6 +39,29 @@ def signal_file(scene: Scene) -> Sound:
 
 def listening(scene: Scene) -> Sound:
     """Return the real part of the scene's signal as a sound to play, at its true pitch."""
+    scene = _playable(scene)
+    return for_listening(_continued(scene).real, round(scene.sample_rate))
+
+
+def slice_sound(scene: Scene) -> Sound:
+    """Return the real part of the windowed slice as a sound to play, between two silences."""
+    played, seconds = _playable(scene), 1 / scene.bin_hz
+    if played != scene:  # it has another sample rate, and must keep its duration
+        length = round(seconds * played.sample_rate)
+        if not _LEAST_PLAYED <= length <= limits.MAX_LENGTH:
+            how, remedy = ("short", "longer") if length < _LEAST_PLAYED else ("long", "shorter")
+            raise InputError(
+                f"A slice of {seconds:.3g} s is too {how} to play; make it {remedy}.", "length"
+            )
+        played = played.replace(length=length, window=scene.window, padding=1)
+    kept = played.samples().real * played.analysis_window.samples
+    # The silences take the fades of `for_listening`, which would otherwise change the slice.
+    silence = round(_SILENCE_S * played.sample_rate)
+    return for_listening(np.pad(kept, silence), round(played.sample_rate))
+
+
+def _playable(scene: Scene) -> Scene:
+    """Return the scene, or its audible tones at another sample rate if no browser plays its own."""
     tones = [
         tone for tone in scene.tones if _AUDIBLE_HZ[0] <= abs(tone.frequency_hz) <= _AUDIBLE_HZ[1]
     ]
@@ -44,10 +69,10 @@ def listening(scene: Scene) -> Sound:
         raise InputError(
             "No tone lies between 20 Hz and 20 kHz, so there is nothing to hear.", "tone"
         )
-    if not _PLAYABLE_RATES_HZ[0] <= scene.sample_rate <= _PLAYABLE_RATES_HZ[1]:
-        length = max(min(round(48_000 / scene.bin_hz), scene.length), limits.MIN_LENGTH)
-        scene = scene.replace(tones=tones, sample_rate=48_000, length=length, window="hann")
-    return for_listening(_continued(scene).real, round(scene.sample_rate))
+    if _PLAYABLE_RATES_HZ[0] <= scene.sample_rate <= _PLAYABLE_RATES_HZ[1]:
+        return scene
+    length = max(min(round(48_000 / scene.bin_hz), scene.length), limits.MIN_LENGTH)
+    return scene.replace(tones=tones, sample_rate=48_000, length=length, window="hann")
 
 
 def _continued(scene: Scene) -> Samples:

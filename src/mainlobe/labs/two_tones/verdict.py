@@ -1,6 +1,7 @@
 """Put a diagnosis into words. Each sentence must be true of the particular scene described."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from mainlobe.sentences import Verdict
 from mainlobe.steps import Steps
 
 UNSUITED = "A flat top has no summit to find: trust this estimator's level, not its frequency."
+_PLAIN_LEADS = {"resolved": "Yes", "biased": "Not quite", "merged": "No", "masked": "No"}
 
 
 def verdict(diagnosis: Diagnosis, tone: int, *, is_silent: bool) -> Steps[Verdict]:
@@ -30,6 +32,42 @@ def verdict(diagnosis: Diagnosis, tone: int, *, is_silent: bool) -> Steps[Verdic
         words = _resolved(diagnosis) if status == "resolved" else (yield from _why(diagnosis, tone))
     is_unsuited = main_lobe(window).is_flat and not ESTIMATORS[scene.estimator].suits(window)
     return Verdict(status.capitalize(), words).followed_by(UNSUITED if is_unsuited else "")
+
+
+def plain_verdict(diagnosis: Diagnosis, statuses: Sequence[str], worst: str) -> Verdict:
+    """Answer "Can you tell the tones apart?" in everyday words, then give the rule of thumb."""
+    scene, tone = diagnosis.scene, statuses.index(worst)
+    is_alone = len(statuses) == 1
+    name, symptom = "it" if is_alone else f"tone {tone + 1}", _symptom(diagnosis, tone)
+    if worst == "resolved":
+        errors_bins = (
+            abs(float(diagnosis.judged.errors_of(at).bins)) for at in range(len(statuses))
+        )
+        step_hz = 10.0 ** math.floor(math.log10(scene.bin_hz / 100))
+        within_hz = max(math.ceil(max(errors_bins) * scene.bin_hz / step_hz), 1) * step_hz
+        name, symptom = "it" if is_alone else "each tone", "is found"
+        symptom += f", within {_digits(within_hz, 9)} Hz of its true frequency"
+    elif worst == "masked":
+        symptom = f"is hidden by the rest of the sound, and {symptom}"
+    lead = "There is only one tone" if is_alone else _PLAIN_LEADS[worst]
+    words = Verdict(lead, f"{name} {symptom}.")
+    are_alike = np.ptp([one.level_db for one in scene.tones]) <= LIKE_LEVEL_DB
+    if not (are_alike and (length := _length_by_rule(diagnosis))):
+        return words
+    apart = _digits(float(diagnosis.judged.truth.gaps.min()) * scene.bin_hz, 4)
+    return words.followed_by(
+        f"As a rule of thumb, equally loud tones {apart} Hz apart need a slice of {length} samples "
+        "with this window."
+    )
+
+
+def _length_by_rule(diagnosis: Diagnosis) -> int | None:
+    """Return the M that the rule of thumb gives for the closest two tones, if there is one."""
+    scene, gap_bins = diagnosis.scene, float(diagnosis.judged.truth.gaps.min())
+    if not (diagnosis.needed_bins and 1e-9 < gap_bins < np.inf):
+        return None
+    length = length_to_resolve(diagnosis.needed_bins, gap_bins * scene.bin_hz, scene.sample_rate)
+    return length if limits.MIN_LENGTH <= length <= limits.MAX_LENGTH else None
 
 
 def _why(diagnosis: Diagnosis, tone: int) -> Steps[str]:
@@ -118,9 +156,8 @@ def _resolved(diagnosis: Diagnosis) -> str:
         return f"{apart}. Least squares fits the tones together, so their lobes may overlap."
     if truth.change or np.ptp([tone.level_db for tone in scene.tones]) > LIKE_LEVEL_DB:
         return f"{apart}, and each tone stands above the leakage from the rest."
-    length = length_to_resolve(rule_bins, gap_bins * scene.bin_hz, scene.sample_rate)
-    is_possible = limits.MIN_LENGTH <= length <= limits.MAX_LENGTH
-    rule = f"{rule_bins:.2f} bins, or M = {length}" if is_possible else f"{rule_bins:.2f} bins"
+    length = _length_by_rule(diagnosis)
+    rule = f"{rule_bins:.2f} bins, or M = {length}" if length else f"{rule_bins:.2f} bins"
     return f"{apart}. For equal tones, the rule of thumb under {truth.window.label} is {rule}."
 
 
@@ -141,5 +178,5 @@ def _bins(count: float) -> str:
     return f"{count:.2f} bins" if 0.1 <= count < 10 else f"{_digits(count)} bins"
 
 
-def _digits(value: float) -> str:
-    return np.format_float_positional(value, 3, fractional=False, trim="-")
+def _digits(value: float, count: int = 3) -> str:
+    return np.format_float_positional(value, count, fractional=False, trim="-")

@@ -12,6 +12,7 @@ PAGE_STYLES = tuple(
 )
 
 _IMPORT = re.compile(r'^import \{[^}]*\} from "([\w./-]+)";\n', re.MULTILINE)
+_COMMENT_LINES = re.compile(r"^ *(?://.*|/\*(?:[^*]|\*(?!/))*\*/ *)\n", re.MULTILINE)
 
 
 def read(name: str) -> str:
@@ -24,11 +25,20 @@ def page_styles() -> str:
     return "".join(map(read, PAGE_STYLES))
 
 
-def script(entry: str, *, keeps_exports: bool = True) -> str:
+def without_comments(code: str) -> str:
+    r"""Return JavaScript without the lines that hold only a comment.
+
+    >>> without_comments("// why\n/** a\n b */\n/** @type {X} */ (one).go();\n/* c */\n")
+    '/** @type {X} */ (one).go();\n'
+    """
+    return _COMMENT_LINES.sub("", code)
+
+
+def script(entry: str, *, keeps_exports: bool = True, keeps_indents: bool = True) -> str:
     """Return a module's source with the modules that it imports placed in front of it.
 
     This is needed because a page on file:// can import nothing. The modules then share one scope,
-    so their top-level names must differ.
+    so their top-level names must differ. Lines that hold only a comment are left out.
     """
     parts: dict[str, str] = {}
 
@@ -46,5 +56,7 @@ def script(entry: str, *, keeps_exports: bool = True) -> str:
         )
 
     add(entry)
+    code = without_comments("\n".join(parts.values()))
+    code = code if keeps_indents else re.sub(r"(?m)^ +", "", code)
     # The result goes inside a script element, so escape anything that would end that element.
-    return re.sub(r"(?i)<(?=/script|!--)", r"\\x3c", "\n".join(parts.values()))
+    return re.sub(r"(?i)<(?=/script|!--)", r"\\x3c", code)

@@ -1,8 +1,8 @@
 """What a view hands to the page: controls, a verdict and cards."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from mainlobe.plotting.plot import Area, Line, Plot, Points, Series
@@ -35,6 +35,7 @@ class Card:
     pointer: Mapping[str, str] | None = None  # gesture on the plot -> the edit that it makes
     is_wide: bool = False
     job: Job[Any] | None = None
+    values: Mapping[str, str] = field(default_factory=dict)  # for the guide's formulas, by name
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,9 @@ class Sheet:
     status: str = "note"
     job: Job[Any] | None = None  # the job that the verdict or the remedies are waiting for
     remedies: Content = None  # a row under the verdict
-    dragged: Callable[[], Card] | None = None  # makes the one card that follows each step of a drag
+    # Given the controls that a drag changes, it may make the one card to redraw at each step.
+    dragged: Callable[[Collection[str]], Card | None] | None = None
+    sampling: tuple[float, int] | None = None  # the sample rate and M, if not the scene's
 
 
 Maker = Callable[[], Card | Sequence[Card]]
@@ -103,6 +106,11 @@ def table(headings: Sequence[Content], rows: Iterable[Sequence[Content]], label:
     return scrolling(tag("table", head, tag("tbody", body)), label)
 
 
+def more(key: str, *content: Content) -> Html:
+    """Return content that stays folded under "More" until the user opens it."""
+    return tag("details.further", tag("summary", "More"), content, id=f"more-{key}")
+
+
 def scrolling(content: Html, label: str) -> Html:
     """Return a scrolling box that can also be scrolled with the keyboard."""
     return tag("div.scroll", content, tabindex=0, role="group", aria_label=label)
@@ -129,8 +137,9 @@ def card_html(card: Card, still: Callable[[Plot], Html] | None = None) -> Html:
         )
         gestures = {f"data_{gesture}": key for gesture, key in (card.pointer or {}).items()}
         rings = [handle_html(handle, card.plot) for handle in card.handles]
-        plot = tag("div.plot", slot, _hint(card.hint) if rings else None, rings, **gestures)
-        figure = _legend(card.plot), plot, _colour_scale(card.plot)
+        shape = "div.plot.square" if card.plot.is_square else "div.plot"
+        plot = tag(shape, slot, _hint(card.hint) if rings else None, rings, **gestures)
+        figure = legend(card.plot), plot, colour_scale(card.plot)
     progress = None
     if card.job and card.job.is_running:
         progress = tag(
@@ -141,7 +150,7 @@ def card_html(card: Card, still: Callable[[Plot], Html] | None = None) -> Html:
         tag("div.card-head", tag("h2", card.title), tag("div.tools", card.tools, save)),
         figure,
         card.body,
-        tag("p.caption", with_terms(card.caption)),
+        tag("p.caption", with_terms(card.caption)) if card.caption else None,
         progress,
         id=f"card-{card.key}",
         data_stale=bool(card.job and card.job.is_stale),
@@ -153,12 +162,14 @@ def _hint(words: str) -> Html | None:
     return tag("p.hint", words, close, id="hint") if words else None
 
 
-def _legend(plot: Plot) -> Html:
+def legend(plot: Plot) -> Html:
+    """Return the list of a plot's named series."""
     entries = [tag("li", _swatch(one), one.name) for one in plot.legend]
     return tag("ul.legend", entries, aria_hidden="true")
 
 
-def _colour_scale(plot: Plot) -> Html | None:
+def colour_scale(plot: Plot) -> Html | None:
+    """Return the key to the colours of a plot's image, if it has one."""
     if plot.image is None:
         return None
     ramp = f"background:linear-gradient(90deg,{','.join(f'#{color}' for color in VIRIDIS)})"

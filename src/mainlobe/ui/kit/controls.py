@@ -16,6 +16,11 @@ from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.store import Store
 
 _WINDOW_OPTIONS = {name: kind.label for name, kind in WINDOWS.items()}
+# On the first screen these menus are short, and the whole ones are under More.
+_COMMON = {
+    "window": ("rectangular", "hann", "hamming", "blackman", "blackman-harris", "kaiser"),
+    "estimator": ("qifft", "bin", "least-squares"),
+}
 
 # Small steps at the short lengths where lobes separate, and then four steps to the octave.
 _LENGTHS = (
@@ -43,9 +48,36 @@ def setting(
     if value is None:
         value = getattr(store.scene if name in SCENE_KEYS else store.display, key.field)
     if options := options or key.options:
-        return select(store, name, key.label, key.write(value), options)
+        return select(store, name, key.label, key.write(value), _offered(store, name, options))
     shown = value if isinstance(value, int | float) else key.write(value)
     return number(store, name, key.label, shown, key.unit, slider or _SLIDERS.get(name))
+
+
+def _offered(store: Store, name: str, options: Mapping[str, str]) -> dict[str, str]:
+    """Return a menu's options: on the first screen, only the common ones and the chosen one."""
+    if name not in _COMMON or not _has_short_menus(store):
+        return dict(options)
+    kept = (*_COMMON[name], getattr(store.scene, name))
+    return {value: label for value, label in options.items() if value in kept}
+
+
+def _has_short_menus(store: Store) -> bool:
+    return store.display.topic_name == "resolve" and not store.display.controls
+
+
+def whole_menus(store: Store) -> dict[str, Content]:
+    """Return the menus of all windows and all estimators, if the usual ones are short."""
+    scene, estimators = store.scene, KEYS["estimator"].options or {}
+    window = scene.analysis_window
+    windows = _WINDOW_OPTIONS | {window.name: window.kind.label}
+    if not _has_short_menus(store):
+        return {}
+    return {
+        "any-window": select(store, "any-window", "All windows", window.name, windows),
+        "any-estimator": select(
+            store, "any-estimator", "All estimators", scene.estimator, estimators
+        ),
+    }
 
 
 def switch(store: Store, name: str) -> Html:
@@ -71,11 +103,8 @@ def group(store: Store, name: str) -> dict[str, Content]:
 
 def window_fields(store: Store, key: str, window: Window, owner: str = "") -> Content:
     """Return a menu of windows, and a slider if the chosen one has a parameter."""
-    rows = [
-        select(
-            store, key, "Window", window.name, _WINDOW_OPTIONS | {window.name: window.kind.label}
-        )
-    ]
+    options = _offered(store, key, _WINDOW_OPTIONS) | {window.name: window.kind.label}
+    rows = [select(store, key, "Window", window.name, options)]
     if parameter := window.kind.parameter:
         step = round_step((parameter.high - parameter.low) / 150)
         steps, label = Stops(parameter.low, parameter.high, step), f"Shape {parameter.name}"
@@ -149,7 +178,7 @@ def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> d
         shown |= dict.fromkeys(list(fields)[:1], groups[-1])  # list the group only once
     more = None
     is_figure = store.display.plots or store.display.compact or store.display.controls
-    if store.display.view == "two-tones" and not (is_about_change or is_figure):
+    if store.display.view == "two-tones" and not (store.display.open_topic or is_figure):
         more = button("topic", "change", "Glide and decay…", "quiet", id="open-change")
     add = add_button(store, "add-tone", "tone", more, is_full=len(groups) >= limits.MAX_TONES)
     return {"tones": (groups, add)} if "tones" in wanted else shown

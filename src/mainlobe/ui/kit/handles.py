@@ -1,19 +1,23 @@
 """Rings on a plot that can be moved by mouse, finger or keyboard. See web/page/handles.js."""
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from mainlobe.plotting.plot import Axis, Plot, Range
 from mainlobe.plotting.wording import round_step, significant
+from mainlobe.scene.numbers import parse_number
+from mainlobe.scene.readers import as_text
 from mainlobe.ui.kit.html import Html, tag
 
 _STEPS_ALONG_AN_AXIS = 100
+_COORDINATES = ("-handle:x", "-handle:y")
 
 
 @dataclass(frozen=True)
 class Drag:
     """Moving along one axis sets the control with this `key` to the handle's coordinate."""
 
-    key: str
+    key: str = ""  # not needed if the handle has an `edit`
     step: float | None = None  # for an arrow key; by default about a hundredth of the axis
     reach: Range | None = None  # by default the ends of the axis
     snaps: bool = False  # whether a drag also moves in whole steps, as a count must
@@ -23,7 +27,8 @@ class Drag:
 class Handle:
     """A ring at a point of a card's plot. It moves `across`, `up`, or both.
 
-    For example, `Handle("SNR", snr_db, 0.5, across=Drag("snr"))`.
+    For example, `Handle("SNR", snr_db, 0.5, across=Drag("snr"))`. If a coordinate is not itself
+    the value of a control, give an `edit` that turns the ring's place into values of controls.
     """
 
     name: str
@@ -34,6 +39,37 @@ class Handle:
     color: str = "tone-1"
     mark: str = ""  # a character or two beside the ring
     words: str = ""  # its value for a screen reader; by default the coordinate that moves
+    edit: Callable[[float, float], Mapping[str, object]] | None = None
+    needs: tuple[str, ...] = ()  # a link that lists controls must name one of these to show it
+
+    @property
+    def id(self) -> str:
+        """The id of the ring's element."""
+        return f"{'-'.join(self.name.lower().split())}-handle"
+
+    def edits(self, x: float, y: float) -> dict[str, str]:
+        """Return the text that each control gets when the ring is at this point."""
+        if self.edit:
+            return {key: as_text(value) for key, value in self.edit(x, y).items()}
+        return {drag.key: as_text(at) for drag, at in ((self.across, x), (self.up, y)) if drag}
+
+
+def control_values(values: Mapping[str, str], handles: Sequence[Handle]) -> dict[str, str]:
+    """Return the edits of controls for a request that may hold the coordinates of a ring.
+
+    A ring that has left the page since it was moved changes nothing.
+    """
+    rings = {key.rpartition(":")[0] for key in values if key.endswith(_COORDINATES)}
+    if not rings:
+        return dict(values)
+    for handle in handles:
+        if handle.id in rings:
+            x, y = (
+                parse_number(values.get(f"{handle.id}:{axis}", repr(float(now))), "handle")
+                for axis, now in (("x", handle.x), ("y", handle.y))
+            )
+            return handle.edits(x, y)
+    return {}
 
 
 def handle_html(handle: Handle, plot: Plot) -> Html:
@@ -44,12 +80,13 @@ def handle_html(handle: Handle, plot: Plot) -> Html:
         label = f"{handle.name}: the left and right arrow keys move it"
     else:
         label = f"{handle.name}: the up and down arrow keys move it"
-    across, up = _settings(handle.across, plot.x), _settings(handle.up, plot.y)
+    across = _settings(handle.across, plot.x, handle.edit and f"{handle.id}:x")
+    up = _settings(handle.up, plot.y, handle.edit and f"{handle.id}:y")
     main, value = (across, handle.x) if across else (up, handle.y)
     return tag(
         "div.handle",
         tag("span", handle.mark),
-        id=f"{'-'.join(handle.name.lower().split())}-handle",
+        id=handle.id,
         role="slider",
         tabindex=0,
         aria_label=label,
@@ -66,9 +103,9 @@ def handle_html(handle: Handle, plot: Plot) -> Html:
     )
 
 
-def _settings(drag: Drag | None, axis: Axis) -> dict[str, object]:
+def _settings(drag: Drag | None, axis: Axis, key: str | None) -> dict[str, object]:
     if drag is None:
         return {}
     low, high = drag.reach or (axis.low, axis.high)
     step = drag.step or round_step((axis.high - axis.low) / _STEPS_ALONG_AN_AXIS)
-    return {"key": drag.key, "min": low, "max": high, "step": step, "snaps": drag.snaps}
+    return {"key": key or drag.key, "min": low, "max": high, "step": step, "snaps": drag.snaps}

@@ -6,7 +6,8 @@ from functools import lru_cache
 from mainlobe.lessons.glossary import glossary
 from mainlobe.ui.kit.html import Content, Html, join, tag
 
-_TOO_COMMON = ("scene", "window", "estimator")  # marked everywhere, they would hide the others
+# If these were marked everywhere, they would hide the others.
+_TOO_COMMON = ("scene", "window", "estimator", "dB", "sample", "phase", "spectrum")
 _TERMS = {term.lower(): term for term in glossary() if term not in _TOO_COMMON} | {
     "bound": "Cramér-Rao bound",
     "biased": "bias",

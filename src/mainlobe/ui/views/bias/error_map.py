@@ -9,6 +9,7 @@ from mainlobe.plotting.plot import Axis, Image, Plot, Points
 from mainlobe.plotting.wording import fixed, small
 from mainlobe.sentences import Verdict
 from mainlobe.ui.kit.cards import Card
+from mainlobe.ui.kit.handles import Drag, Handle
 from mainlobe.ui.store import Store
 
 MAP_DECADES = 4
@@ -65,9 +66,19 @@ def map_card(store: Store) -> Card:
     ]
     side = "up" if here.pair.direction > 0 else "down"
     pointer = {"pick": f"pair-{here.anchor + 1}-{here.partner + 1}-{side}"}
+    ring = Handle(
+        "Neighbour",
+        here.separation_bins,
+        here.phase_deg,
+        Drag(step=0.05, reach=(0.05, x.high)),
+        Drag(step=5),
+        "tone-2",
+        words=f"{here.separation_bins:.2f} bins and {here.phase_deg:.0f} degrees apart",
+        edit=lambda bins, deg: {pointer["pick"]: f"{bins}:{min(deg, 179)}"},
+    )
     has_more = len(store.scene.tones) > 2 or store.scene.snr is not None
     sentences = {
-        "Click a point to put the tones there.": store.display.drag,
+        "Drag the ring, or click a point, to put the tones there.": store.display.drag,
         "Where a column has no yellow, the tones are resolved at any phase.": True,
         "The map is for two tones alone, without noise.": has_more,
         "The map ignores glide and decay.": bool(store.measured.truth.change),
@@ -84,6 +95,7 @@ def map_card(store: Store) -> Card:
             image=Image("Larger error (bins)", errors_bins, shades, ends, lost),
         ),
         f"Error map. Tones are {here.separation_bins:.2f} bins and {here.phase_deg:.0f}° apart.",
+        handles=[ring],
         pointer=pointer if store.display.drag else None,
         job=job,
     )

@@ -1,5 +1,7 @@
 """The Bias view: how far a peak estimate is off, whether that matters, and how to reduce it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats
@@ -8,13 +10,15 @@ from mainlobe.labs.bias import accuracy as lab
 from mainlobe.labs.two_tones.verdict import UNSUITED
 from mainlobe.plotting.plot import Axis, Label, Line, Plot, Points, Series, level
 from mainlobe.plotting.theme import tone_color, tone_marker
-from mainlobe.plotting.wording import small
+from mainlobe.plotting.wording import decimals_for, small
 from mainlobe.scene.parts import TOPICS
 from mainlobe.sentences import Verdict
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Card, Sheet, on_show, sentence
+from mainlobe.ui.kit.handles import Drag, Handle
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.bias.error_map import map_answer, map_card
+from mainlobe.ui.views.bias.parabola_card import parabola_answer, parabola_card
 from mainlobe.ui.views.bias.tables import (
     estimators_answer,
     estimators_card,
@@ -30,10 +34,15 @@ _LEAST_RANGE = 1e-6  # an exact estimator shows as a flat line, not as its round
 def render(store: Store) -> Sheet:
     """Return the view's controls, verdict and cards for the store's state."""
     scene, topic = store.scene, store.display.asked_topic
-    answers = {"padding": padding_answer, "neighbour": map_answer, "estimators": estimators_answer}
+    answers = {
+        "padding": padding_answer,
+        "neighbour": map_answer,
+        "estimators": estimators_answer,
+        "parabola": parabola_answer,
+    }
     verdict, job = sentence(store, lambda: answers.get(topic, _worst_bias)(store))
     is_suited = ESTIMATORS[scene.estimator].suits(scene.analysis_window)
-    is_suited |= topic == "estimators"  # that verdict is not about the scene's estimator
+    is_suited |= topic in ("estimators", "parabola")  # those are not about the scene's estimator
     return Sheet(
         {
             "window": controls.group(store, "window"),
@@ -46,6 +55,7 @@ def render(store: Store) -> Sheet:
             store.display,
             {
                 TOPICS["interpolation"].plots: lambda: _offset_cards(store),
+                "parabola": lambda: parabola_card(store),
                 "padding": lambda: _padding_card(store),
                 "map": lambda: map_card(store),
                 "audible": lambda: _audible_card(store),
@@ -76,11 +86,36 @@ def _offset_cards(store: Store) -> list[Card]:
     bias, at_tones = curves.bias, curves.at_tones
     percents = 100 * bias.frequency_bins, 100 * at_tones.frequency_bins
     start = Line("at the start", curves.offsets, curves.phase_at_start_deg, "tone-4", dash="dashed")
+    at = store.followed_tone
+    ring = _tone_handle(store, float(curves.tone_offsets[at]), float(percents[1][at]))
     return [
-        _offset_card(store, "Frequency", "% of a bin", *percents),
+        replace(_offset_card(store, "Frequency", "% of a bin", *percents), handles=[ring]),
         _offset_card(store, "Level", "dB", bias.level_db, at_tones.level_db),
         _offset_card(store, "Phase", "degrees", bias.phase_deg, at_tones.phase_deg, start),
     ]
+
+
+def _tone_handle(store: Store, offset: float, height: float) -> Handle:
+    """Return a ring that moves the followed tone between the two FFT samples around it."""
+    scene, at = store.scene, store.followed_tone
+    step_hz, nyquist_hz = scene.sample_rate / scene.fft_length, scene.sample_rate / 2
+    sample_hz = scene.tones[at].frequency_hz - offset * step_hz
+
+    def move(new_offset: float, _: float) -> dict[str, float]:
+        hz = round(sample_hz + new_offset * step_hz, decimals_for(step_hz / 200))
+        return {f"tone-{at + 1}-frequency": hz if scene.complex else min(max(hz, 0), nyquist_hz)}
+
+    drag, needs = Drag(step=0.02, reach=(-0.49, 0.49)), ("tones", f"tone-{at + 1}-frequency")
+    return Handle(
+        f"Tone {at + 1}",
+        offset,
+        height,
+        drag,
+        color=tone_color(at),
+        mark="↔",
+        edit=move,
+        needs=needs,
+    )
 
 
 def _offset_card(
@@ -141,12 +176,23 @@ def _padding_card(store: Store) -> Card:
     labels = [
         Label(name, at, bins, "ink", "right") for name, bins, at in limits if y.low < bins < y.high
     ]
+    ring = Handle(
+        "Padding",
+        padding,
+        max(worst_bins, y.low),
+        Drag(step=0.1),
+        color="tone-3",
+        mark="↔",
+        edit=lambda factor, _: {"padding": float(f"{factor:.3g}")},
+        needs=("padding", "estimator"),
+    )
     return Card(
         "padding",
         "Worst bias against padding",
         _doubling(store),
         Plot(x, y, series, labels),
         f"Worst bias: {small(worst_bins, 'bins', signed=False)} at padding {padding:.3g}.",
+        handles=[ring],
         job=job,
     )
 

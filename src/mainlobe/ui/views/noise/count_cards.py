@@ -9,12 +9,14 @@ import numpy as np
 from mainlobe.errors import InputError
 from mainlobe.labs.noise import tone_count as lab
 from mainlobe.plotting.noise import BAR_WIDTH, bars
-from mainlobe.plotting.plot import Area, Axis, Label, Line, Plot, Points, Series
+from mainlobe.plotting.plot import Area, Axis, Label, Line, Plot, Points, Series, frequency_axis
 from mainlobe.plotting.wording import fixed, significant
+from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.fields import button
+from mainlobe.ui.kit.handles import Drag, Handle
 from mainlobe.ui.store import Store
 
 
@@ -115,7 +117,7 @@ def _percent(probability: float) -> str:
 
 def _spectrum_cards(store: Store, what: Counted) -> list[Card]:
     job, scene, nyquist_hz = what.job, what.scene, what.sample_rate / 2
-    x = Axis("Frequency (Hz)", -nyquist_hz if what.is_complex else 0, nyquist_hz)
+    x = frequency_axis(-nyquist_hz if what.is_complex else 0, nyquist_hz)
     low_db, high_db = -60, 20
     before: list[Series] = []
     after: list[Series] = []
@@ -152,6 +154,7 @@ def _spectrum_cards(store: Store, what: Counted) -> list[Card]:
             + highest,
             Plot(x, y, before),
             "The spectrum, with the shape of the noise.",
+            handles=[_noise_handle(scene, x)] if scene else (),
             tools=colour_it if scene and scene.noise == "white" else None,
             job=job,
         ),
@@ -165,3 +168,28 @@ def _spectrum_cards(store: Store, what: Counted) -> list[Card]:
             job=job,
         ),
     ]
+
+
+def _noise_handle(scene: Scene, x: Axis) -> Handle:
+    """Return a ring on the true noise, which sets the SNR."""
+    hz, snr_db = 0.9 * x.high, scene.snr or 0
+    level_db = float(lab.true_noise_db(scene, np.array([hz]))[0])
+
+    def move(_: float, db: float) -> dict[str, float]:
+        return {
+            "snr": min(max(round(snr_db + level_db - db), limits.MIN_SNR_DB), limits.MAX_SNR_DB)
+        }
+
+    words = f"SNR {significant(snr_db, 4, 'dB')}"
+    return Handle(
+        "Noise level",
+        hz,
+        level_db,
+        None,
+        Drag(step=1),
+        "tone-3",
+        "↕",
+        words,
+        move,
+        ("snr", "noise"),
+    )

@@ -1,17 +1,21 @@
 """The least-squares cards: one tone step by step, and all tones fitted together."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats
 from mainlobe.labs.noise import fit_steps as lab
-from mainlobe.plotting.plot import Axis, Label, Line, Plot, Points, Series, upright
+from mainlobe.plotting.plot import Axis, Label, Line, Plot, Points, Series, frequency_axis, upright
 from mainlobe.plotting.theme import tone_color
-from mainlobe.plotting.wording import significant, small
+from mainlobe.plotting.wording import round_step, significant, small
 from mainlobe.scene.scene import Scene
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.controls import switch, tone_symbol
+from mainlobe.ui.kit.handles import Drag, Handle
 from mainlobe.ui.store import Store
+from mainlobe.ui.views.noise.projection_card import trial_hz
 
 
 def fit_answer(store: Store, scene: Scene, tone: int) -> str:
@@ -42,7 +46,7 @@ def step_cards(store: Store, scene: Scene, tone: int, snr_db: float) -> list[Car
 
     The likelihood comes with the frequency step, since it is that step's cost upside down.
     """
-    step, more = store.display.step, []
+    step, more, handles = store.display.step, [], []
     if step == "frequency" or "likelihood" in store.display.plots:
         found = lab.frequency_step(scene, tone, snr_db)
         near = f" near tone {tone + 1}" if scene.tones[1:] else ""
@@ -57,8 +61,17 @@ def step_cards(store: Store, scene: Scene, tone: int, snr_db: float) -> list[Car
             "With the frequency unknown too, the cost of fitting one tone has many local minima, "
             "so the search needs a good start. The spectrum's peaks (QIFFT) provide it."
         )
-    tools = switch(store, "step")
-    return [Card("fit-step", "Least squares", caption, plot, caption, tools=tools), *more]
+        hz = min(max(trial_hz(store, scene), plot.x.low), plot.x.high)
+        cost, drag = (
+            lab.trial_at(scene, hz).residual ** 2,
+            Drag("probe", round_step(scene.bin_hz / 10)),
+        )
+        plot = replace(plot, series=[*plot.series, Points("trial", hz, cost, "tone-4")])
+        words = f"{hz:.6g} Hz, cost {cost:.4g}"
+        handles = [Handle("Trial frequency", hz, cost, drag, color="tone-4", mark="↔", words=words)]
+    tools = switch(store, "step") if store.display.topic != "projection" else None
+    card = Card("fit-step", "Least squares", caption, plot, caption, tools=tools, handles=handles)
+    return [card, *more]
 
 
 def _around(label: str, values: Floats) -> Axis:
@@ -113,7 +126,7 @@ def _over_frequency(step: lab.FrequencyStep, field: str, label: str, name: str, 
     curve, lowest, qifft = (
         (part.frequency_hz, getattr(part, field)) for part in (step.curve, step.lowest, step.qifft)
     )
-    x = Axis("Frequency (Hz)", curve[0][0], curve[0][-1])
+    x = frequency_axis(curve[0][0], curve[0][-1])
     y = _around(label, np.append(curve[1], lowest[1]))
     series: list[Series] = [_truth(hz, y, tone) for tone, hz in enumerate(step.true_hz)]
     series += [
@@ -142,11 +155,11 @@ def joint_card(store: Store, scene: Scene) -> Card:
     """Return the card that compares the estimates of QIFFT and the joint fit in this noise draw."""
     job = _joint_job(store, scene)
     label = Label("Fitting…", 0.5, -25, align="center")
-    plot = Plot(Axis("Frequency (Hz)", 0, 1), Axis("Level (dB)", -60, 0), labels=[label])
+    plot = Plot(frequency_axis(0, 1), Axis("Level (dB)", -60, 0), labels=[label])
     body = None
     if fit := job.result:
         top = float(fit.level_db.max())
-        x = Axis("Frequency (Hz)", fit.frequency_hz[0], fit.frequency_hz[-1])
+        x = frequency_axis(fit.frequency_hz[0], fit.frequency_hz[-1])
         y = Axis("Level (dB)", top - 50, top + 20)
         qifft, joint = fit.found_hz["qifft"], fit.found_hz["least-squares"]
         series: list[Series] = [upright(hz, y, tone_color(at)) for at, hz in enumerate(fit.true_hz)]

@@ -12,8 +12,9 @@ from mainlobe.plotting.theme import DASHES, SYMBOLS, tone_color, tone_marker
 from mainlobe.plotting.wording import small
 from mainlobe.scene.scene import Scene
 from mainlobe.ui.jobs import Job
-from mainlobe.ui.kit.cards import Card
+from mainlobe.ui.kit.cards import Card, more
 from mainlobe.ui.kit.fields import button, segmented
+from mainlobe.ui.kit.handles import Drag, Handle
 from mainlobe.ui.kit.html import Html, tag
 from mainlobe.ui.store import Store
 
@@ -78,6 +79,9 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
     if x.low < snr_db < x.high:
         series.append(upright(snr_db, y))
         labels.append(Label("this scene", snr_db, y.high))
+    drag = Drag("snr", 1, (lab.SNRS_DB[0], lab.SNRS_DB[-1]), snaps=True)
+    height = y.low * (y.high / y.low) ** 0.15
+    ring = Handle("SNR", snr_db, height, drag, color="ink", mark="↔", needs=("snr", "noise"))
     caption = (
         "At low SNR, estimators pick noise peaks and the error jumps. At high SNR, bias can make "
         "it level off. Bars are 95 % intervals. Chance or bias can put a point under the bound."
@@ -92,7 +96,8 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
         caption,
         Plot(x, y, series, labels),
         summary,
-        body=_toggles(store),
+        body=more("rmse", _toggles(store)) if store.display.controls else _toggles(store),
+        handles=[ring],
         tools=segmented("snr", "SNR of this scene", f"{snr_db:g}", _SNRS),
         is_wide=True,
         job=job,

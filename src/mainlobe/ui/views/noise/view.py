@@ -5,16 +5,18 @@ from functools import partial
 
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.noise.monte_carlo import Trials, trials_so_far
-from mainlobe.plotting.wording import significant, small
+from mainlobe.plotting.wording import round_step, significant, small
 from mainlobe.scene.parts import TOPICS
 from mainlobe.scene.scene import Scene
 from mainlobe.sentences import Verdict
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Sheet, on_show, sentence
+from mainlobe.ui.kit.fields import Stops
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.noise.count_cards import count_answer, count_cards, counted, may_count_file
 from mainlobe.ui.views.noise.fit_cards import fit_answer, joint_card, step_cards
+from mainlobe.ui.views.noise.projection_card import projection_answer, projection_card, trial_hz
 from mainlobe.ui.views.noise.trial_cards import histogram_card, rmse_card
 
 STAND_IN_SNR_DB = 10.0  # for a scene without noise
@@ -33,6 +35,7 @@ def render(store: Store) -> Sheet:
     trials = partial(store.slow, trials_so_far, scene, store.display.trials)
     answers: dict[str, Callable[[], str]] = {
         "fit": lambda: fit_answer(store, scene, tone),
+        "projection": lambda: projection_answer(store, scene),
         "count": lambda: count_answer(store, scene),
     }
     answer = answers.get(store.display.asked_topic, lambda: _trials_answer(scene, tone, trials()))
@@ -40,6 +43,8 @@ def render(store: Store) -> Sheet:
     lead = f"At {snr} SNR (until you choose one)" if store.scene.snr is None else f"At {snr} SNR"
     is_file = may_count_file(store) and not counted(store, scene).scene
     verdict, job = sentence(store, lambda: Verdict("Your file" if is_file else lead, answer()))
+    nyquist_hz = scene.sample_rate / 2
+    band = Stops(-nyquist_hz if scene.complex else 0, nyquist_hz, round_step(nyquist_hz / 400))
     choice = controls.setting(store, "counted") if may_count_file(store) else None
     return Sheet(
         {"noise": {"counted": choice}}
@@ -56,7 +61,8 @@ def render(store: Store) -> Sheet:
             "estimator": controls.group(store, "estimator"),
             "tones": controls.tone_controls(store),
             "more": controls.group(store, "more"),
-            "single": controls.settings(store, "step"),
+            "single": controls.settings(store, "step", "axis")
+            | {"probe": controls.setting(store, "probe", band, trial_hz(store, scene))},
         },
         verdict,
         on_show(
@@ -64,6 +70,7 @@ def render(store: Store) -> Sheet:
             {
                 "rmse": lambda: rmse_card(store, scene, tone, snr_db),
                 "histogram": lambda: histogram_card(scene, tone, trials()),
+                "projection": lambda: projection_card(store, scene),
                 "joint-fit": lambda: joint_card(store, scene),
                 ("fit-step", "likelihood"): lambda: step_cards(store, scene, tone, snr_db),
                 TOPICS["count"].plots: lambda: count_cards(store, scene),

@@ -15,7 +15,7 @@ from mainlobe.dsp.tuning import nearest_note
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import frame_peaks as lab
 from mainlobe.labs.recording.own_samples import ERROR_KEYS
-from mainlobe.plotting.plot import Axis, Line, Plot, Points, Range
+from mainlobe.plotting.plot import Axis, Line, Plot, Points, Range, frequency_axis
 from mainlobe.plotting.wording import fixed, scaled, significant
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import in_units, scale_for
@@ -152,7 +152,7 @@ def _spectrum_card(store: Store, result: lab.FramePeaks, source: Source) -> Card
         "frame-spectrum",
         "Spectrum of the frame",
         "Each ✕ is a peak that is neither leakage nor noise. Drag across the plot to zoom.",
-        Plot(Axis(f"{frequency_label(source)} (Hz)", low, high), y, series),
+        Plot(frequency_axis(low, high, frequency_label(source)), y, series),
         summary + (f", the highest at {scaled(center_hz, result.scale())}." if tallest else "."),
         tools=tucked(
             "Axes",

@@ -16,6 +16,7 @@ from mainlobe.scene.readers import as_text
 from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.fields import action, button
+from mainlobe.ui.kit.handles import Drag, Handle
 from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.store import Store
 
@@ -38,6 +39,7 @@ def model_cards(store: Store, sound: Mono) -> list[Card]:
             sound,
             model,
             _chosen_note(store, model),
+            store.display.note,
             job,
             _switch(store, is_busy=pending is not None),
         ),
@@ -113,9 +115,14 @@ def _switch(store: Store, *, is_busy: bool) -> Html | None:
 
 
 def _tracks_card(
-    sound: Mono, model: lab.Model | None, chosen: int, job: Job[Any] | None, tools: Content
+    sound: Mono,
+    model: lab.Model | None,
+    chosen: int,
+    point: tuple[float, float] | None,
+    job: Job[Any] | None,
+    tools: Content,
 ) -> Card:
-    summary, hint = "Tracking the peaks." if job else "The model is off.", ""
+    summary, hint, handles = "Tracking the peaks." if job else "The model is off.", "", []
     if model:
         summary = (
             f"Tracks: {len(model.tracks):,}. Groups: {len(model.groups)}. "
@@ -128,8 +135,25 @@ def _tracks_card(
         hint = (
             " Click on empty space to restore all notes."
             if chosen
-            else " Click a note to solo it in the mix."
+            else " Click a note, or drag the ring onto it, to solo it in the mix."
         )
+        loudest = loudest_notes(model, 0)[0][1]
+        seconds, hz = point or ((loudest.start_s + loudest.end_s) / 2, loudest.fundamental_hz)
+        words = note_name(model, model.notes[chosen - 1]) if chosen else "no note is chosen"
+        up = Drag(step=max(hz, 1e-9) / 20)
+        handles = [
+            Handle(
+                "Note",
+                seconds,
+                hz,
+                Drag(),
+                up,
+                "ink",
+                "",
+                words,
+                lambda s, hz: {"note": f"{s}:{hz}"},
+            )
+        ]
     return Card(
         "tracks",
         "Sinusoidal model",
@@ -137,6 +161,7 @@ def _tracks_card(
         tracks_plot(sound, model, chosen),
         summary,
         tools=tools,
+        handles=handles,
         pointer={"pick": "note"} if hint else None,
         job=job,
     )

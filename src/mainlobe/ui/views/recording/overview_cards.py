@@ -6,20 +6,21 @@ from mainlobe.audio.recording import Mono
 from mainlobe.dsp.units import SILENCE_DB
 from mainlobe.labs.recording import overview as lab
 from mainlobe.plotting.plot import Area, Axis, Image, Line, Plot, upright
-from mainlobe.plotting.wording import fixed, significant
+from mainlobe.plotting.wording import fixed, round_step, significant
 from mainlobe.scene.numbers import in_units
 from mainlobe.ui.kit.cards import Card
 from mainlobe.ui.kit.fields import button
+from mainlobe.ui.kit.handles import Drag, Handle
 
 _SHADED_DB = 80
 
 
-def overview_cards(sound: Mono, start: int, length: int) -> list[Card]:
-    """Return the two cards. A click on either moves the frame."""
+def overview_cards(sound: Mono, start: int, length: int, needed: int) -> list[Card]:
+    """Return the two cards. A click on either moves the frame, which needs `needed` samples."""
     shown, rate, source = lab.overview(sound), sound.sample_rate, sound.source
     time = Axis("Time (s)", 0, len(sound.samples) / rate)
     edges_s = [start / rate, (start + length) / rate]
-    pointer = frame_pointer(sound, length)
+    pointer = frame_pointer(sound, needed)
     lowest, highest = float(shown.lowest.min()), float(shown.highest.max())
     unit = "" if source.full_scale else source.unit
     name = "In-phase part" if source.is_complex else "Amplitude"
@@ -39,14 +40,20 @@ def overview_cards(sound: Mono, start: int, length: int) -> list[Card]:
     frame = [Line("frame", [edge_s] * 2, shown.band_hz, "tone-5", reads="") for edge_s in edges_s]
     where = f"The frame is from {edges_s[0]:.4g} to {edges_s[1]:.4g} s."
     extent = f"{significant(lowest, 5)} to {significant(highest, 5, unit)}"
+    step_s, middle = 10.0 ** -lab.start_decimals(sound), (amplitude.low + amplitude.high) / 2
+    drag = Drag(
+        "start", max(step_s, round_step(time.high / 100)), (0, lab.latest_start_s(sound, needed))
+    )
+    ring = Handle("Frame start", edges_s[0], middle, drag, color="ink", mark="↔")
     return [
         Card(
             "waveform",
             "Waveform",
-            "Click to move the frame."
+            "Drag the ring, or click, to move the frame."
             + " The steady part after the attack works best." * source.is_sound,
             Plot(time, amplitude, waveform),
             f"Waveform, from {extent}. {where}",
+            handles=[ring],
             pointer=pointer,
         ),
         Card(

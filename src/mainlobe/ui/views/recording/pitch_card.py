@@ -7,6 +7,7 @@ from mainlobe.plotting.recording import stretch_plot
 from mainlobe.plotting.wording import decimals_for, fixed, hertz, scaled, significant
 from mainlobe.scene.numbers import scale_for
 from mainlobe.ui.kit.cards import Card
+from mainlobe.ui.kit.handles import Drag, Handle
 from mainlobe.ui.kit.html import tag
 from mainlobe.ui.store import Store
 
@@ -37,16 +38,44 @@ def stiffness_card(store: Store, sound: Mono) -> Card:
         decimals = max(2, decimals_for(note.duration_s))
         span = f"{fixed(note.start_s, decimals)} to {fixed(end_s, decimals, 's')}"
         frame = tag("p.note", f"Measured from {span}.")
+    plot, handles, reading = stretch_plot(note, fit), [], None
+    if note and note.partials:
+        ring, about = _pointed_partial(note, store.display.probe)
+        handles, reading = [ring], tag("p.note", about, id="partial")
     return Card(
         "stiffness",
         "Pitch and stiffness",
         "A stiff string's partial k lies above k·f0, at k·f0·√(1 + B·k²). "
         "Each ± is one standard error.",
-        stretch_plot(note, fit),
+        plot,
         f"Stretch of each partial against its number. {words}",
-        body=[tag("p", words, id="pitch"), frame],
+        body=[tag("p", words, id="pitch"), reading, frame],
+        handles=handles,
         job=job,
     )
+
+
+def _pointed_partial(note: Partials, probe_hz: float | None) -> tuple[Handle, str]:
+    """Return a ring on the partial that is nearest to the probe, and a sentence about it."""
+    partials = note.partials
+    wanted_hz = partials[len(partials) // 2].frequency_hz if probe_hz is None else probe_hz
+    one = min(partials, key=lambda partial: abs(partial.frequency_hz - wanted_hz))
+    stretch = fixed(one.stretch_cents, 1, "cents", signed=True)
+    number, hz = one.number, hertz(one.frequency_hz)
+    words = f"Partial {number} is at {hz}, which is {stretch} from {number}·f0."
+
+    def move(number: float, _: float) -> dict[str, float]:
+        # Missing partials are skipped in the direction of the move.
+        ahead = [
+            other for other in partials if (other.number - number) * (number - one.number) >= 0
+        ]
+        nearest = min(ahead or partials, key=lambda other: abs(other.number - number))
+        return {"probe": float(f"{nearest.frequency_hz:.6g}")}
+
+    drag = Drag(step=1, reach=(partials[0].number, partials[-1].number), snaps=True)
+    return Handle(
+        "Partial", one.number, one.stretch_cents, drag, mark="↔", words=words, edit=move
+    ), words
 
 
 def _in_words(note: Partials, *, is_sound: bool) -> str:

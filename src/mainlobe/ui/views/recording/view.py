@@ -70,6 +70,7 @@ def render(store: Store) -> Sheet:
             "frame": _frame_controls(store, sound, start, length),
             "window": controls.settings(store, "window"),
             "estimator": controls.group(store, "estimator"),
+            "single": controls.settings(store, "axis"),
         },
         verdict.followed_by(warning),
         on_show(
@@ -79,7 +80,9 @@ def render(store: Store) -> Sheet:
                     store, measuring(), sound.source
                 ),
                 "strongest": lambda: strongest_card(store, sound, start, length),
-                ("waveform", "spectrogram"): lambda: overview_cards(sound, start, length),
+                ("waveform", "spectrogram"): lambda: overview_cards(
+                    sound, start, length, _needed(store, sound, length)
+                ),
                 ("frame-spectrum", "frame-peaks"): lambda: frame_cards(store, sound, start, length),
                 "stiffness": lambda: [] if is_complex else stiffness_card(store, sound),
                 ("tracks", "resynthesis"): lambda: [] if is_complex else model_cards(store, sound),
@@ -87,6 +90,7 @@ def render(store: Store) -> Sheet:
         ),
         "biased" if warning else "note",
         job,
+        sampling=(rate, length),
     )
 
 
@@ -99,6 +103,12 @@ def _frame(recording: Recording, display: Display) -> tuple[tuple[Mono, int, int
         return lab.chosen_frame(recording, plain), f"The link's choice is not used ({error})"
 
 
+def _needed(store: Store, sound: Mono, length: int) -> int:
+    """Return the samples that must follow a start. Unless M is given, Measure runs to the end."""
+    is_open_ended = store.display.is_measuring and not store.display.frame_length
+    return min(_LENGTHS[0], len(sound.samples)) if is_open_ended else length
+
+
 def _frame_controls(store: Store, sound: Mono, start: int, length: int) -> dict[str, Content]:
     start_s = (
         store.display.start
@@ -106,9 +116,11 @@ def _frame_controls(store: Store, sound: Mono, start: int, length: int) -> dict[
         else round(start / sound.sample_rate, lab.start_decimals(sound))
     )
     total, is_measuring = len(sound.samples), store.display.is_measuring
-    # Unless it is given, the frame of Measure runs to the end, wherever it starts.
-    needed = min(_LENGTHS[0], total) if is_measuring and not store.display.frame_length else length
-    starts = Stops(0, lab.latest_start_s(sound, needed), 10.0 ** -lab.start_decimals(sound))
+    starts = Stops(
+        0,
+        lab.latest_start_s(sound, _needed(store, sound, length)),
+        10.0 ** -lab.start_decimals(sound),
+    )
     longest = (
         min(total - start, limits.MAX_MEASURED) if is_measuring else min(total, limits.MAX_LENGTH)
     )

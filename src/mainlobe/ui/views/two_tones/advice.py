@@ -22,6 +22,8 @@ def remedies_row(store: Store) -> tuple[Content, Job[Any] | None]:
     """Return the row under the verdict, and the job that it is waiting for, if any."""
     measured = store.measured
     undo = button("undo", "", "Undo", "quiet", id="undo") if store.can_undo else None
+    if measured.analysis.status == "resolved" and store.display.asked_topic == "resolve":
+        return (tag("span", "Try a shorter slice, and watch the peaks widen."), undo), None
     if measured.analysis.status == "resolved":
         limit_hz = tolerance_bins(measured.truth.nearest_gaps).max() * store.scene.bin_hz
         limit = small(limit_hz, "Hz", signed=False, up=True, of=store.scene.bin_hz)

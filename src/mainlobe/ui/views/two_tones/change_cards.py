@@ -8,7 +8,7 @@ from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.two_tones.analysis import ToneResult, analyze
 from mainlobe.labs.two_tones.measured import phase_curves
 from mainlobe.labs.two_tones.verdict import how_it_changes
-from mainlobe.plotting.plot import Axis, Line, Plot
+from mainlobe.plotting.plot import Axis, Line, Plot, frequency_axis
 from mainlobe.plotting.theme import tone_color
 from mainlobe.plotting.wording import fixed, small
 from mainlobe.scene.scene import Scene
@@ -56,7 +56,7 @@ def phase_card(store: Store) -> Card:
         Line(f"tone {tone + 1} alone", frequency_hz, own_deg, tone_color(tone)),
     ]
     x, y = (
-        Axis("Frequency (Hz)", *frequency_hz[[0, -1]]),
+        frequency_axis(*frequency_hz[[0, -1]]),
         Axis("Phase (°)", low - margin, high + margin),
     )
     return Card(

@@ -4,11 +4,11 @@ from mainlobe.labs.two_tones import measured as lab
 from mainlobe.plotting.plot import Axis, Range
 from mainlobe.plotting.theme import tone_color
 from mainlobe.plotting.two_tones import spectrum_plot
-from mainlobe.plotting.wording import decimals_for, fixed, round_step
+from mainlobe.plotting.wording import decimals_for, fixed, round_step, significant
 from mainlobe.scene import limits
 from mainlobe.ui.kit.cards import Card
 from mainlobe.ui.kit.controls import switch
-from mainlobe.ui.kit.fields import action, segmented, tucked, zoom_buttons
+from mainlobe.ui.kit.fields import action, menu, segmented, tucked, zoom_buttons
 from mainlobe.ui.kit.handles import Drag, Handle
 from mainlobe.ui.kit.html import Content
 from mainlobe.ui.store import Store
@@ -29,6 +29,21 @@ def spectrum_band(store: Store) -> Range:
         return old[0] <= least[0] and least[1] <= old[1] and old[1] - old[0] < 2 * (high - low)
 
     return store.steady("band", (low, high), still_fits)
+
+
+def probe_hz(store: Store) -> float:
+    """Return the probe's frequency, within the band on show. It starts beside the followed tone."""
+    low, high = spectrum_band(store)
+    beside_hz = store.scene.tones[store.followed_tone].frequency_hz - 1.6 * store.scene.bin_hz
+    wanted_hz = float(f"{beside_hz:.6g}") if store.display.probe is None else store.display.probe
+    return min(max(wanted_hz, low), high)
+
+
+def frequency_drag(store: Store, position: int) -> Drag:
+    """Return the drag that sets a tone's frequency."""
+    scene, nyquist_hz = store.scene, store.scene.sample_rate / 2
+    reach_hz = -nyquist_hz if scene.complex else 0, nyquist_hz
+    return Drag(f"tone-{position + 1}-frequency", round_step(scene.bin_hz / 10), reach_hz)
 
 
 def spectrum_card(store: Store) -> Card:
@@ -53,9 +68,10 @@ def spectrum_card(store: Store) -> Card:
         f"Peaks: {'; '.join(peaks) or 'none'}.",
         tools=_tools(store, band_hz),
         handles=[_handle(store, at, y) for at in range(len(scene.tones))],
-        hint="Drag a ring to move its tone.",
+        hint="Drag a ring to move its tone." * ("slice" not in display.shown_plots),
         pointer={"zoom": "band"},
         is_wide=True,
+        values={"length": str(scene.length), "bin": significant(scene.bin_hz, 4)},
     )
 
 
@@ -84,6 +100,9 @@ def _caption(store: Store, *, has_image: bool) -> str:
         return (
             "At 0 Hz or Nyquist a tone lies on its mirror image, so that FFT sample is not doubled."
         )
+    if store.display.asked_topic == "resolve" and not has_image:
+        ring = "Drag a ring to move its tone" if store.display.drag else "Outlines mark the tones"
+        return f"How much of each frequency the slice holds. {ring}; ✕ marks an estimate."
     if has_image:
         return "Each real tone is two complex ones: it has a mirror image beyond 0 Hz and Nyquist."
     if not store.display.drag:
@@ -95,10 +114,8 @@ def _caption(store: Store, *, has_image: bool) -> str:
 
 def _handle(store: Store, position: int, y: Axis) -> Handle:
     scene, number = store.scene, position + 1
-    tone, nyquist_hz = scene.tones[position], scene.sample_rate / 2
+    tone, across = scene.tones[position], frequency_drag(store, position)
     frequency_hz = store.measured.analysis.tones[position].frequency_hz
-    reach_hz = -nyquist_hz if scene.complex else 0, nyquist_hz
-    across = Drag(f"tone-{number}-frequency", round_step(scene.bin_hz / 10), reach_hz)
     if store.display.scale == "db":
         height = tone.level_db
         up = Drag(f"tone-{number}-level", 1, (-limits.MAX_LEVEL_DB, limits.MAX_LEVEL_DB))
@@ -119,12 +136,13 @@ def _tools(store: Store, band_hz: Range) -> Content:
         if band_hz[0] <= tone.frequency_hz <= band_hz[1]
     ]
     inside = inside or list(band_hz)
+    axes = (
+        switch(store, "scale"),
+        segmented("band", "Band", display.band, {"tones": "Fit tones", "full": "Full band"}),
+        zoom_buttons("band", band_hz, (min(inside) + max(inside)) / 2),
+    )
+    is_plain = display.asked_topic == "resolve"
     return (
         action("listen", "scene", "Listen", aria_pressed="false"),
-        tucked(
-            "Axes",
-            switch(store, "scale"),
-            segmented("band", "Band", display.band, {"tones": "Fit tones", "full": "Full band"}),
-            zoom_buttons("band", band_hz, (min(inside) + max(inside)) / 2),
-        ),
+        menu("axes", "Axes", "Axes", axes) if is_plain else tucked("Axes", *axes),
     )

@@ -1,137 +1,116 @@
 """The opening view: two tones, their overlapping lobes, and the estimator's results for them."""
 
+from collections.abc import Callable, Collection
+
 import numpy as np
 
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
-from mainlobe.dsp.peaks.finding import CHANGE_KEYS
 from mainlobe.labs.two_tones import measured as lab
-from mainlobe.labs.two_tones.analysis import ToneResult
-from mainlobe.labs.two_tones.explanation import budgets
+from mainlobe.labs.two_tones.verdict import plain_verdict
 from mainlobe.plotting.plot import Area, Axis, Label, Line, Plot, Points, Series, upright
 from mainlobe.plotting.theme import tone_color, tone_marker
-from mainlobe.plotting.wording import decimals_for, fixed, significant, small
+from mainlobe.plotting.wording import round_step, small
+from mainlobe.scene.parts import TOPICS
+from mainlobe.sentences import Verdict
 from mainlobe.ui.kit import controls
-from mainlobe.ui.kit.cards import Card, Sheet, on_show, scrolling, sentence
-from mainlobe.ui.kit.html import Html, tag
+from mainlobe.ui.kit.cards import Card, Maker, Sheet, on_show, sentence
+from mainlobe.ui.kit.fields import Stops
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.two_tones import advice
 from mainlobe.ui.views.two_tones.change_cards import change_answer, phase_card
 from mainlobe.ui.views.two_tones.separation_card import separation_card
-from mainlobe.ui.views.two_tones.spectrum_card import spectrum_band, spectrum_card
+from mainlobe.ui.views.two_tones.slice_card import slice_card
+from mainlobe.ui.views.two_tones.spectrum_card import probe_hz, spectrum_band, spectrum_card
+from mainlobe.ui.views.two_tones.table_card import table_card
 
 
 def render(store: Store) -> Sheet:
     """Return the view's controls, verdict and cards for the store's state."""
-    analysis, band_hz = store.measured.analysis, spectrum_band(store)
-    noise = controls.group(store, "noise")
-    is_about_change = store.display.asked_topic == "change"
-    verdict, _ = sentence(
-        store, lambda: change_answer(store) if is_about_change else store.measured.verdict
-    )
+    analysis, band_hz, display = store.measured.analysis, spectrum_band(store), store.display
+    noise, topic = controls.group(store, "noise"), display.asked_topic
+    answers: dict[str, Callable[[], Verdict]] = {
+        "resolve": lambda: _plain_answer(store),
+        "change": lambda: change_answer(store),
+    }
+    makers: dict[str | tuple[str, ...], Maker] = {
+        "slice": lambda: slice_card(store),
+        "spectrum": lambda: spectrum_card(store),
+        "table": lambda: table_card(store),
+        "close-up": lambda: _close_up_card(store),
+        "separation": lambda: separation_card(store),
+        "phase": lambda: phase_card(store),
+        "time": lambda: _time_card(store),
+    }
+    if {*display.shown_plots} - makers.keys():
+        _add_basics(store, answers, makers)
+    verdict, _ = sentence(store, answers.get(topic, lambda: store.measured.verdict))
+    is_judged = topic in ("all", "resolve")
     # Remedies would give away the answer to an exercise.
-    has_remedies = store.display.verdict and not store.exercise and not is_about_change
+    has_remedies = display.verdict and not store.exercise and is_judged
     remedies, job = advice.remedies_row(store) if has_remedies else (None, None)
+    probe_stops = Stops(*band_hz, round_step((band_hz[1] - band_hz[0]) / 400))
+    has_probe = bool({*display.shown_plots} & {*TOPICS["probe"].plots})
+
+    def dragged(changed: Collection[str]) -> Card | None:
+        is_of_a_tone = all(name.startswith("tone-") for name in changed)
+        is_enough = is_of_a_tone or "slice" not in display.shown_plots
+        return spectrum_card(store) if is_enough and "spectrum" in display.shown_plots else None
+
     return Sheet(
         {
+            "probe": {"probe": controls.setting(store, "probe", probe_stops, probe_hz(store))}
+            if has_probe
+            else {},
             "tones": controls.tone_controls(store, band_hz),
             "window": controls.group(store, "window"),
             "estimator": controls.group(store, "estimator"),
             "noise": {"snr": noise["snr"]} if store.scene.snr is None else noise,
-            "more": controls.group(store, "more") | noise | controls.settings(store, "overlay"),
+            "more": controls.whole_menus(store)
+            | controls.group(store, "more")
+            | noise
+            | controls.settings(store, "overlay", "axis"),
             "single": controls.settings(store, "scale")
             | {"peak": controls.tone_choice_row(store, "Tone to show")},
         },
         verdict,
-        on_show(
-            store.display,
-            {
-                "spectrum": lambda: spectrum_card(store),
-                "table": lambda: _table_card(store),
-                "close-up": lambda: _close_up_card(store),
-                "separation": lambda: separation_card(store),
-                "phase": lambda: phase_card(store),
-                "time": lambda: _time_card(store),
-            },
-        ),
-        analysis.status,
+        on_show(display, makers),
+        analysis.status if is_judged or topic == "change" else "note",
         job,
         remedies,
-        dragged=lambda: spectrum_card(store),
+        dragged,
     )
 
 
-def _table_card(store: Store) -> Card:
-    headings = [tag("th", text, scope="col") for text in ("Tone", "True", "Estimate", "Error")]
-    scene, job = store.scene, store.slow(budgets, store.measured)
-    shares = job.fresh or [None] * len(store.scene.tones)
-    reach_hz = advice.budget_reach_hz(shares, scene.bin_hz)
-    tones = [
-        _tone_rows(store, position, result, advice.budget_bar(shares[position], reach_hz))
-        for position, result in enumerate(store.measured.analysis.tones)
-    ]
-    return Card(
-        "table",
-        "True and estimated",
-        f"Error is estimate minus truth. One bin, fs/M, is {significant(scene.bin_hz, 4, 'Hz')}.",
-        body=scrolling(
-            tag("table.results", tag("thead", tag("tr", headings)), tones),
-            "True and estimated values",
-        ),
-        tools=advice.budget_key(shares, reach_hz),
-        job=job,
-    )
+def _plain_answer(store: Store) -> Verdict:
+    analysis = store.measured.analysis
+    statuses = [tone.status for tone in analysis.tones]
+    answer = plain_verdict(store.measured.diagnosis, statuses, analysis.status)
+    has_no_question = store.display.open_topic is None and len(statuses) > 1  # so no yes or no
+    return answer._replace(lead=analysis.status.capitalize()) if has_no_question else answer
 
 
-def _tone_rows(store: Store, position: int, result: ToneResult, bar: Html) -> Html:
-    tone, decimals = store.scene.tones[position], decimals_for(store.scene.bin_hz / 1e4)
-    frequency_hz, level_db, phase_deg = result.peak or (None, None, None)
-    error_bins, cents = result.frequency_error_bins, result.frequency_error_cents
-    relative = error_bins is not None and tag(
-        "small",
-        f"{small(100 * error_bins, '%')} of a bin",
-        None if cents is None else f", {small(cents, 'cents')}",
-    )
-    rows = [
-        (
-            fixed(result.frequency_hz, decimals, "Hz"),
-            fixed(frequency_hz, decimals, "Hz"),
-            (bar, small(result.frequency_error_hz, "Hz", of=store.scene.bin_hz), relative or None),
-        ),
-        (
-            fixed(tone.level_db, 2, "dB"),
-            fixed(level_db, 2, "dB"),
-            small(result.level_error_db, "dB"),
-        ),
-        (
-            fixed(tone.phase_deg, 1, "°"),
-            fixed(phase_deg, 1, "°"),
-            small(result.phase_error_deg, "°"),
-        ),
-    ]
-    if not tone.is_steady:
-        for name, unit in zip(CHANGE_KEYS, ("Hz/s", "dB/s"), strict=True):
-            true, found = getattr(tone, name), getattr(result.peak, name, None)
-            digits = max(decimals_for(abs(true) / 1e3 or 0.1), 0)
-            error = small(None if found is None else found - true, unit)
-            rows.append((fixed(true, digits, unit), fixed(found, digits, unit), error))
-    status = None
-    if store.display.verdict:
-        status = tag("span.status", result.status, data_status=result.status)
-    heading = tag(
-        "th",
-        controls.tone_symbol(position),
-        str(position + 1),
-        status,
-        scope="rowgroup",
-        rowspan=len(rows),
-    )
-    return tag(
-        "tbody",
-        [
-            tag("tr", None if line else heading, [tag("td", cell) for cell in row])
-            for line, row in enumerate(rows)
-        ],
-    )
+def _add_basics(
+    store: Store,
+    answers: dict[str, Callable[[], Verdict]],
+    makers: dict[str | tuple[str, ...], Maker],
+) -> None:
+    """Add the verdicts and the cards of the introductory topics, which the start does not load."""
+    from mainlobe.ui.views.two_tones import lobe_cards, tone_cards
+
+    answers |= {
+        "sinusoid": lambda: tone_cards.tone_answer(store),
+        "line": lambda: lobe_cards.line_answer(store),
+        "probe": lambda: lobe_cards.probe_answer(store),
+        "cut": lambda: lobe_cards.cut_answer(store),
+    }
+    makers |= {
+        "samples": lambda: tone_cards.samples_card(store),
+        "phasor": lambda: tone_cards.phasor_card(store),
+        "lobe": lambda: lobe_cards.lobe_card(store),
+        TOPICS["probe"].plots: lambda: lobe_cards.probe_cards(store),
+        "cut-ends": lambda: lobe_cards.cut_card(store),
+        "signed-spectrum": lambda: lobe_cards.signed_card(store),
+    }
 
 
 def _close_up_card(store: Store) -> Card:

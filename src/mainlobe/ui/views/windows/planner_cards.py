@@ -5,7 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from mainlobe.dsp.windows.rules import RULE_LENGTH, cautious_rule, separation_rules
+from mainlobe.dsp.windows.rules import (
+    RULE_LENGTH,
+    cautious_rule,
+    length_to_resolve,
+    separation_rules,
+)
 from mainlobe.errors import InputError
 from mainlobe.labs.windows import planning as lab
 from mainlobe.labs.windows.profiles import Profile, profile
@@ -20,8 +25,10 @@ from mainlobe.ui.jobs import Job
 from mainlobe.ui.kit.cards import Card, table
 from mainlobe.ui.kit.controls import settings
 from mainlobe.ui.kit.fields import button, number
+from mainlobe.ui.kit.handles import Drag, Handle
 from mainlobe.ui.kit.html import Content, tag
 from mainlobe.ui.store import Store
+from mainlobe.ui.views.windows.lobe_cards import side_lobe_handle
 
 _CAPTIONS = {
     "orthogonal": "K/2: each peak is at the other's first zero, but any slope there shifts it.",
@@ -82,7 +89,7 @@ def rule_cards(store: Store) -> list[Card]:
     axes = store.steady(
         "rules",
         (
-            Axis("Frequency (bins)", -math.ceil(reach), math.ceil(reach)),
+            Axis("Frequency (bins)", -math.ceil(reach), math.ceil(reach), unit="bins"),
             Axis("Level (dB)", floor_db(shown) + 20, 5),
         ),
     )
@@ -112,7 +119,39 @@ def _rule_card(rule: str, bins: float | None, shown: Profile, x: Axis, y: Axis) 
     title = f"{lab.RULE_LABELS[rule]}: {summary}"
     caption = _CAPTIONS[rule] if bins else "This rule does not apply to this window."
     key = f"rule-{rule.replace('_', '-')}"
-    return Card(key, title, caption, Plot(x, y, series, labels), f"{title}.")
+    ring = side_lobe_handle("window", shown, 0.85 * x.high, y, ("window", "window-menu"))
+    handles = [ring] * (rule == "side_lobe_level")
+    return Card(key, title, caption, Plot(x, y, series, labels), f"{title}.", handles=handles)
+
+
+def curve_card(store: Store) -> Card:
+    """Return the card of the length that each rule asks for, against the separation."""
+    rate_hz, apart_hz = plan_arguments(store.state)["sample_rate"], store.display.separation
+    window = replace(store.scene.analysis_window, length=RULE_LENGTH)
+    ends_hz = store.steady(
+        "plan-curve", (min(rate_hz / 800, apart_hz / 2), max(rate_hz / 8, 2 * apart_hz))
+    )
+    x, bins = Axis(f"{_gap(store)} (Hz)", *ends_hz, is_log=True), cautious_rule(window)[1]
+    y = Axis("Length M", rate_hz / x.high, 2 * bins * rate_hz / x.low, is_log=True)
+    rules = enumerate(zip(lab.RULE_LABELS.values(), separation_rules(window), strict=True))
+    lines = [
+        Line(name, ends_hz, [one * rate_hz / hz for hz in ends_hz], tone_color(at), 1.6, DASHES[at])
+        for at, (name, one) in rules
+        if one
+    ]
+    ring = Handle(
+        "Separation",
+        apart_hz,
+        length_to_resolve(bins, apart_hz, rate_hz),
+        Drag(step=apart_hz / 20),
+        color="ink",
+        mark="↔",
+        words=significant(apart_hz, 6, "Hz"),
+        edit=lambda hz, _: {"separation": float(f"{hz:.3g}")},
+    )
+    caption = "Tones that are half as far apart need a window that is twice as long."
+    plot = Plot(x, y, [*lines, upright(apart_hz, y)])
+    return Card("plan-curve", "Length against separation", caption, plot, caption, handles=[ring])
 
 
 def _gap(store: Store) -> str:

@@ -8,6 +8,9 @@ from mainlobe.labs.windows.trial import plan_arguments
 from mainlobe.ui.exports import scene_files
 from mainlobe.ui.store import Store
 
+_WIDTHS = f"""\
+figures = mainlobe.window_figures(scene.window, {RULE_LENGTH}, sampling=scene.sampling)
+print(figures.to_dict())"""
 _RULES = f"""\
 figures = mainlobe.window_figures(scene.window, {RULE_LENGTH}, sampling=scene.sampling)
 print("bins apart by the orthogonal rule:", figures.main_lobe_bins and figures.main_lobe_bins / 2)
@@ -63,6 +66,8 @@ FILES = scene_files(
     {
         "trade-off": _figure_lines,
         "shape": _figure_lines,
+        "origin": _figure_lines,
+        "width": lambda _: [_WIDTHS],
         "rules": lambda _: [_RULES],
         "planner": _plan_lines,
     },

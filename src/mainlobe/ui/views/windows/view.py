@@ -9,23 +9,32 @@ import numpy as np
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.labs.windows import profiles as lab
-from mainlobe.plotting.plot import Axis, Line, Plot, level
+from mainlobe.plotting.plot import Area, Axis, Line, Plot, level, upright
 from mainlobe.plotting.theme import DASHES, tone_color
 from mainlobe.plotting.windows import floor_db
 from mainlobe.plotting.wording import fixed
+from mainlobe.scene import limits
 from mainlobe.scene.limits import MAX_COMPARED
 from mainlobe.scene.parts import TOPICS
 from mainlobe.sentences import Verdict
 from mainlobe.ui.jobs import Job
-from mainlobe.ui.kit.cards import Card, Sheet, on_show, sentence, table
+from mainlobe.ui.kit.cards import Card, Sheet, more, on_show, sentence, table
 from mainlobe.ui.kit.controls import add_button, numbered_group, settings, window_fields
+from mainlobe.ui.kit.handles import Drag, Handle
 from mainlobe.ui.kit.html import Content, Html, tag
+from mainlobe.ui.kit.terms import with_terms
 from mainlobe.ui.store import Store
+from mainlobe.ui.views.windows import lobe_cards
 from mainlobe.ui.views.windows import planner_cards as planner
 
 _QUICK_LENGTH = 2048  # while a longer window is being computed, this length is shown
 _DECIMALS = {"bins": 3, "dB": 2, "dB/octave": 0, "ratio": 3}
+_CHIEF_FIGURES = ("main_lobe_bins", "stationary_point_bins", "side_lobe_db")
 _BINS = "Frequency (bins of fs/M)"
+_DELAY = Verdict(
+    "Only for the phase",
+    "starting at time zero delays a window, which tilts its phase but keeps its magnitude.",
+)
 
 Profiles = Sequence[lab.Profile]
 
@@ -47,6 +56,8 @@ def render(store: Store) -> Sheet:
 
     answers = {
         "shape": lambda: _steepest(shown()),
+        "origin": lambda: _DELAY,
+        "width": lambda: lobe_cards.width_answer(store),
         "rules": lambda: planner.rules_answer(store),
         "planner": lambda: planner.plan_answer(store),
     }
@@ -55,7 +66,7 @@ def render(store: Store) -> Sheet:
         {
             "compare": {"compare": _compare_controls(store, windows)},
             "window": settings(store, "length", "sampling"),
-            "single": planner.inputs(store),
+            "single": planner.inputs(store) | settings(store, "axis"),
         },
         verdict,
         on_show(
@@ -67,7 +78,10 @@ def render(store: Store) -> Sheet:
                 "window-signed": waiting(_signed_card),
                 "window-phase": waiting(_phase_card),
                 "effective-length": waiting(_effective_length_card),
+                "window-origin": waiting(_origin_card),
+                TOPICS["width"].plots: lambda: lobe_cards.width_cards(store),
                 "planner": lambda: planner.planner_card(store),
+                "plan-curve": lambda: planner.curve_card(store),
                 TOPICS["rules"].plots: lambda: planner.rule_cards(store),
             },
         ),
@@ -136,7 +150,7 @@ def _line(position: int, name: str, x: Floats, y: Floats) -> Line:
 def _frequency_axis(store: Store, key: str, shown: Profiles, least_bins: float) -> Axis:
     reach = max(least_bins, math.ceil(2 * max(one.half_width_bins for one in shown)))
     reach = min(store.steady(key, reach), lab.WIDEST_BINS, shown[0].window.length / 2)
-    return Axis(_BINS, -reach, reach)
+    return Axis(_BINS, -reach, reach, unit="bins")
 
 
 def _transforms(shown: Profiles, x: Axis, curve: Callable[[lab.Profile], Floats]) -> list[Line]:
@@ -148,20 +162,27 @@ def _transforms(shown: Profiles, x: Axis, curve: Callable[[lab.Profile], Floats]
 
 
 def _level_card(store: Store, shown: Profiles) -> Card:
-    x = _frequency_axis(store, "window-levels-x", shown, 12)
+    x = _frequency_axis(store, "window-levels-x", shown, 8 if len(shown) < 3 else 12)
     y = store.steady("window-levels-y", Axis("Level (dB)", min(map(floor_db, shown)), 5))
+    key, color = f"compare-{len(shown)}", tone_color(len(shown) - 1)
+    ring = lobe_cards.side_lobe_handle(key, shown[-1], 0.6 * x.high, y, ("compare",), color)
+    level_db = shown[-1].figures.side_lobe_db
+    guides = [level(level_db, x, color, "dotted")] if level_db else []
     return Card(
         "window-levels",
         "Window transforms",
         "A tone's spectrum is this shape, moved to its frequency. "
-        "Lower side lobes usually mean a wider main lobe.",
-        Plot(x, y, _transforms(shown, x, lambda one: one.level_db)),
+        "Lower side lobes usually mean a wider main lobe."
+        + f" {lobe_cards.RING_WORDS}"
+        * (store.display.drag and not store.display.controls),
+        Plot(x, y, [*_transforms(shown, x, lambda one: one.level_db), *guides]),
         f"The transforms in dB. {_verdict(shown)}",
+        handles=[ring],
         is_wide=True,
     )
 
 
-def _table_card(_: Store, shown: Profiles) -> Card:
+def _table_card(store: Store, shown: Profiles) -> Card:
     figures = [one.figures.to_dict() for one in shown]
     rows = [
         [
@@ -171,14 +192,16 @@ def _table_card(_: Store, shown: Profiles) -> Card:
         for key, (label, unit) in lab.FIGURES.items()
     ]
     names = [(_swatch(position), one.window.label) for position, one in enumerate(shown)]
-    return Card(
-        "window-figures",
-        "Figures of merit",
+    caption = (
         f"At M = {shown[0].window.length}, in bins unless marked. K runs from zero to zero, "
-        "ENBW is the noise bandwidth, and scalloping is the loss midway between two bins.",
-        body=table(["Figure", *names], rows, "Figures of merit of each window"),
-        is_wide=True,
+        "ENBW is the noise bandwidth, and scalloping is the loss midway between two bins."
     )
+    body: Content = table(["Figure", *names], rows, "Figures of merit of each window")
+    if store.display.topic == "trade-off":
+        chief = [row for key, row in zip(lab.FIGURES, rows, strict=True) if key in _CHIEF_FIGURES]
+        folded = more("window-figures", body, tag("p.caption", with_terms(caption)))
+        body, caption = (table(["Figure", *names], chief, "The chief figures"), folded), ""
+    return Card("window-figures", "Figures of merit", caption, body=body, is_wide=True)
 
 
 def _time_card(_: Store, shown: Profiles) -> Card:
@@ -189,12 +212,56 @@ def _time_card(_: Store, shown: Profiles) -> Card:
     ]
     lowest = min(one.outline[1].min() for one in shown)
     x = Axis("Time (samples from the middle)", -0.55 * length, 0.55 * length)
+    ends = Handle(
+        "Window end",
+        length / 2,
+        shown[-1].outline[1][-2],
+        up=Drag(step=0.02, reach=(0, 1)),
+        color=tone_color(len(shown) - 1),
+        mark="↕",
+        edit=lambda _, height: {f"compare-{len(shown)}": f"general-hamming:{(1 + height) / 2:.2f}"},
+        needs=("compare",),
+    )
     return Card(
         "window-shapes",
         "In time",
         "The more smoothly a window tapers to zero, the faster its side lobes fall.",
         Plot(x, Axis("Height", lowest - 0.05, 1.08), lines),
         "The windows in time, centred on zero.",
+        handles=[ends],
+    )
+
+
+def _origin_card(store: Store, shown: Profiles) -> Card:
+    (times, heights), length = shown[0].outline, store.scene.length
+    reach = store.steady("window-origin", 1.6 * length, lambda old: 0.2 < length / old < 0.9)
+    x, y = Axis("Time (samples)", -0.55 * reach, reach), Axis("Height", min(heights) - 0.05, 1.1)
+    causal = length * times + (length - 1) / 2
+    series = [
+        upright(0, y, dash="dotted"),
+        Area("", length * times, heights, tone_color(0), 0.15, 0),
+        Line("zero-centred", length * times, heights, tone_color(0), 2.4),
+        Line("causal", causal, heights, dash="dashed"),
+    ]
+    least = max(limits.MIN_LENGTH, shown[0].window.least_length)
+    drag = Drag(step=1, reach=(least - 1, limits.MAX_LENGTH - 1), snaps=True)
+    end = Handle(
+        "Last sample",
+        length - 1,
+        0,
+        drag,
+        color="ink",
+        mark="↔",
+        edit=lambda last, _: {"length": round(last) + 1},
+    )
+    return Card(
+        "window-origin",
+        "Centred and causal",
+        "A causal window is zero before time zero, so it needs no samples from before its start.",
+        Plot(x, y, series),
+        f"A window of {length} samples, centred on time zero and starting at time zero.",
+        handles=[end],
+        values={"length": str(length), "delay": f"{(length - 1) / 2:g}"},
     )
 
 

@@ -1,0 +1,47 @@
+"""The guide as a page of a hosted site, and as a part of the single file."""
+
+from mainlobe.site.guide.essay import EXPLORER
+from mainlobe.ui.host import assets
+
+TITLE = "How a spectrum shows tones: the Mainlobe guide"
+
+# It shows the guide at once, and starts its figures when the rest of the file has been read.
+_SWITCH = f"""if (location.search === "?guide") {{
+  const part = (id) => document.getElementById(id);
+  const add = (id) => document.body.append(document.importNode(part(id).content, true));
+  document.documentElement.dataset.page = "guide";
+  document.title = "{TITLE}";
+  for (const id of ["picture", "status", "app"]) part(id)?.setAttribute("hidden", "");
+  add("guide");
+  addEventListener("DOMContentLoaded", () => add("guide-scripts"));
+}}"""
+
+
+def guide_page(body: str, head: str) -> str:
+    """Return guide.html. `head` holds the site's icon, manifest and build."""
+    return (
+        '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{TITLE}</title>\n{head}{_styles()}\n</head>\n<body>\n"
+        f'<div class="guide">{body}</div>\n{_script()}\n'
+        '<script src="figure.js" defer></script>\n</body>\n</html>\n'
+    )
+
+
+def guide_inside(body: str, figure_script: str) -> str:
+    """Return the markup by which the single file shows its guide at the address `?guide`."""
+    body = body.replace(f'href="{EXPLORER}#', 'href="?#')  # the file may have any name
+    return (
+        f'<template id="guide">{_styles()}<div class="guide">{body}</div></template>\n'
+        f'<template id="guide-scripts">{_script()}<script>{figure_script}</script></template>\n'
+        f"<script>{_SWITCH}</script>"
+    )
+
+
+def _styles() -> str:
+    sheets = (assets.read(f"styles/{name}.css") for name in ("theme", "cards", "guide"))
+    return f"<style>{''.join(sheets)}</style>"
+
+
+def _script() -> str:
+    return f"<script>{{\n{assets.script('guide/guide.js', keeps_exports=False)}}}</script>"
