@@ -43,6 +43,7 @@ def plain(start):
 
 def test_no_block_is_overlooked():
     checked = of_kind("pycon", "python", "sh", "yaml", "toml", *IN_A_BROWSER)
+    checked += of_kind("figure")  # see tests/site/test_guide.py
     for start in PLAIN:
         assert plain(start), start
         checked += plain(start)

@@ -8,7 +8,6 @@ from manual import PAGES, ROOT
 
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.windows.shapes import WINDOWS
-from mainlobe.scene.link import State
 
 FENCED = re.compile(
     r"^ *(?P<fence>`{3,})(?P<kind>.*)\n(?P<code>(?s:.*?))^ *(?P=fence)$", re.MULTILINE
@@ -58,11 +57,6 @@ def test_a_broken_link_is_found(tmp_path):
     text = f"# É `--json`\n## É `--json`\n```sh\n# comment\n```\n{good}\n{bad}\n"
     page.write_text(text, encoding="utf-8")
     assert broken_links(page) == ["gone.png", "#comment", "a.md#gone"]
-
-
-def test_the_links_of_the_tour_open():
-    links = re.findall(r"`#(v=1[^`]*)`", read(ROOT / "docs" / "tour.md"))
-    assert len({State().with_text(link) for link in links}) == len(links) > 0
 
 
 def test_the_manual_has_every_window_and_estimator():

@@ -90,6 +90,9 @@ def test_one_visit_is_enough_to_work_offline(browser, site_folder, saves_data):
         if not saves_data:
             devtools.send("Network.clearBrowserCache")
             assert_scipy_works(tab.open(f"{address}index.html?utm_source=mail"))
+            tab.page.get_by_role("link", name="Guide", exact=True).click()
+            tab.page.locator("figure").first.scroll_into_view_if_needed()
+            tab.page.locator("mainlobe-figure[data-state=live]").first.wait_for()
 
 
 def test_a_teachers_build_replaces_the_old_one_whole(

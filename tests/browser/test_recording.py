@@ -173,6 +173,14 @@ def test_the_single_file_does_everything_without_a_network(browser, tmp_path, ca
         tab.page.get_by_role("button", name="Copy the link").click()
         expect(tab.page.locator("dialog .refusal")).to_contain_text("only on this computer")
         assert "SciPy Developers" in tab.page.evaluate("licenses.content.textContent")
+        tab.page.keyboard.press("Escape")
+        tab.page.get_by_role("link", name="Guide", exact=True).click()
+        figure = tab.page.locator("figure").first
+        figure.scroll_into_view_if_needed()
+        figure.locator("#slice-end-handle").press("ArrowRight")
+        expect(figure.locator(".stage")).to_contain_text("402 samples")
+        expect(figure.locator("figcaption a")).to_have_attribute("href", re.compile("length=402"))
+        assert len(tab.page.workers) == 1
         assert tab.problems == []
 
 

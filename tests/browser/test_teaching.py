@@ -28,7 +28,7 @@ def test_a_topic_fits_a_laptop_and_every_plot_reads_out(tab, name):
     tab.set(f"topic={name}&trials=5")
     tab.settle()
     assert tab.page.evaluate("document.documentElement.scrollHeight") <= 768
-    for slot in tab.page.locator("[data-plot]").all():
+    for slot in tab.page.locator(".card:has([value=csv]) [data-plot]").all():  # not the drawings
         tab.page.mouse.move(0, 0)
         expect(tab.page.locator(".readout p")).to_be_hidden()
         slot.hover(force=True)

@@ -82,7 +82,7 @@ def check_shifted_transform(r):
     scene = r.scene
     r.says("here {} samples", scene.length)
     r.says("along to {:.0f} Hz", *peaks_hz(scene))
-    r.says("{:.0f} Hz from null to null", lobe(scene).width_bins * scene.bin_hz)
+    r.says("{:.0f} Hz from zero to zero", lobe(scene).width_bins * scene.bin_hz)
     r.says("{:.0f} dB down", -side_lobe_db(scene))
     r.tries("Window to {}", "window", "Hann")
     longer = r.tries("Length M to {}", "length", 80).scene

@@ -22,7 +22,7 @@ LESSON = '[[lesson]]\ntitle = "Mine"\nscene = "length=20&window=hamming"\n'
 @pytest.fixture(autouse=True)
 def _small_bundle(monkeypatch, tmp_path):
     def bundle(_runtime, settings):
-        return Bundle({"start.pack": b"code"}, {"settings": settings}, "")
+        return Bundle({"start.pack": b"code"}, {"settings": settings}, "", "")
 
     monkeypatch.setenv("MAINLOBE_CACHE", str(tmp_path / "cache"))
     monkeypatch.setattr(builder, "fetch_runtime", Mock())

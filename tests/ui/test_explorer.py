@@ -64,7 +64,8 @@ def test_slow_plots_wait_for_their_turn(bridge):
     finish(bridge, ask(bridge, kind="open", text="")[0])
     answer, _ = ask(bridge, kind="edit", values={"length": "90"})
     assert answer["busy"]
-    assert "2.25 " in answer["regions"]["verdict"]
+    assert "length=90&" in answer["link"]
+    assert "within 5.1 Hz" in answer["regions"]["verdict"]
     assert "data-stale" in answer["regions"]["cards"]
     assert "data-stale" not in finish(bridge, answer)["regions"]["cards"]
 

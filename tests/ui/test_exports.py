@@ -25,8 +25,9 @@ def test_every_plot_has_its_name_and_its_data(view, capsys):
 
     for name in re.findall('data-plot="(.*?)"', app.regions["cards"]):
         heading, *rows = csv.reader(io.StringIO(app.export("csv", card=name).decode()))
-        assert rows, name
-        assert {len(row) for row in rows} == {len(heading)}
+        is_offered = f'value="csv" data-card="{name}"' in app.regions["cards"]
+        assert bool(rows) == is_offered == (name not in ("product", "projection")), name
+        assert {len(row) for row in rows} <= {len(heading)}
         numbers = [cell for row in rows for cell in row[1:3] if cell not in ("", "merged")]
         assert np.isfinite(np.array(numbers, dtype=float)).all()
         assert not any(row[0].startswith(("=", "+", "-", "@")) for row in rows)  # no formulas

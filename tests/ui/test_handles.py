@@ -1,39 +1,194 @@
-"""The markup from which web/page/handles.js moves a ring."""
+"""The first screen, each topic's rings and example, and the units of the frequency axis."""
 
+import html
+import io
 import re
 
+import numpy as np
+import pytest
+import soundfile
 from settling import Session
+from sweep import random_link, visit
 
-from mainlobe.plotting.plot import Axis, Plot
-from mainlobe.ui.kit.cards import Card, card_html
-from mainlobe.ui.kit.handles import Drag, Handle
-
-
-def attributes(handle):
-    plot = Plot(Axis("M", 4, 504), Axis("SNR", -20, 80))
-    markup = card_html(Card("a", "A", "", plot, handles=[handle]))
-    return dict(
-        re.findall(r'([\w-]+)(?:="(.*?)")?', re.search('<div class="handle" (.*?)>', markup)[1])
-    )
+from mainlobe import Scene, analyze, window, window_figures
+from mainlobe.labs.two_tones import waves
+from mainlobe.labs.two_tones.measured import measure
+from mainlobe.scene.link import State
+from mainlobe.scene.parts import TOPICS, WHOLE_VIEWS
 
 
-def test_a_handle_takes_its_reach_and_its_step_from_its_axis():
-    found = attributes(Handle("Window edge", 120, 0, across=Drag("length", snaps=True)))
-    wanted = {"id": "window-edge-handle", "data-x-key": "length", "data-x-step": "5.0"}
-    wanted |= {"data-x-min": "4", "data-x-max": "504", "data-x-snaps": "", "aria-valuenow": "120"}
-    assert wanted.items() <= found.items()
-    assert "data-y-key" not in found
+def example(topic, more=""):
+    return Session(f"v=1&topic={topic}&trials=2&{TOPICS[topic].example}&{more}").settle()
 
 
-def test_a_handle_that_moves_only_up_is_a_vertical_slider():
-    found = attributes(Handle("SNR", 120, 10, up=Drag("snr", 2, (0, 40))))
-    wanted = {"aria-orientation": "vertical", "aria-valuenow": "10", "aria-valuemax": "40"}
-    assert wanted.items() <= found.items()
-    assert "data-x-key" not in found
+def rings(app):
+    return {
+        ring.id: (ring, card.plot) for card in app.explorer.sheet.cards for ring in card.handles
+    }
 
 
-def test_a_locked_figure_has_no_handles_even_in_a_drag():
-    app = Session("drag=false")
-    assert "handle" not in app.regions["cards"]
-    app.ask(kind="edit", values={"length": "90"}, dragging=True, brief=True)
-    assert "handle" not in app.answer["card"]
+def move(app, name, **place):
+    """Send what the page sends when a ring is put at these coordinates."""
+    markup = re.search(f'<div class="handle" id="{name}-handle".*?>', app.regions["cards"])[0]
+    keys = dict(re.findall('data-(x|y)-key="(.*?)"', markup))
+    return app.ask(kind="edit", values={keys[axis]: str(at) for axis, at in place.items()})
+
+
+def verdict(app):
+    return html.unescape(re.sub("<.*?>", "", app.regions["verdict"])).replace("\xa0", " ")
+
+
+def cards(app):
+    return [card.key for card in app.explorer.sheet.cards]
+
+
+def test_only_a_bare_link_opens_the_first_screen():
+    for link in ("", "theme=dark"):
+        assert cards(Session(link)) == ["slice", "spectrum", "table"]
+    for link in ("v=1", "length=80", "compact=true"):
+        assert cards(Session(link)) == list(WHOLE_VIEWS["two-tones"])
+
+
+@pytest.mark.parametrize("name", TOPICS)
+def test_every_topic_has_a_ring_that_can_go_to_both_ends(name):
+    opening = example(name)
+    assert rings(opening)
+    for ring, plot in rings(opening).values():
+        for axis, drag, shown in (("x", ring.across, plot.x), ("y", ring.up, plot.y)):
+            low, high = (drag and drag.reach) or (shown.low, shown.high)
+            states = set()
+            for end in (max(low, shown.low), min(high, shown.high)) if drag else ():
+                app, key = example(name), ring.id.removesuffix("-handle")
+                assert visit(app, lambda: move(app, key, **{axis: end})) == []  # noqa: B023
+                assert not app.store.refused
+                states.add(app.store.state)
+            assert len(states) == 2 * bool(drag), (ring.name, axis)
+
+
+@pytest.mark.parametrize(
+    ("topic", "ring", "place", "outcome"),
+    [
+        ("resolve", "slice-end", {"x": 10}, "length=160&"),
+        ("resolve", "slice-start", {"x": -2.5}, "length=40&"),
+        ("sinusoid", "crest", {"x": 0.5, "y": 0.1}, "tone=500:-20:-90&"),
+        ("sinusoid", "next-crest", {"x": 7 / 6}, "tone=1000:0:-60&"),
+        ("sinusoid", "arrow-tip", {"x": 0, "y": 0.05}, "tone=500:-20:90&"),
+        ("cut", "taper", {"x": 2}, "window=tukey:0.5&"),
+        ("interpolation", "tone-1", {"x": -0.25}, "tone=1975&"),
+        ("parabola", "alpha", {"y": -6}, "three-samples=-6,-3,-6"),
+        ("neighbour", "neighbour", {"x": 4, "y": 90}, "tone=2400:0:90&"),
+        ("count", "noise-level", {"y": -13}, "snr=10&"),  # the tone's power is −3 dB
+    ],
+)
+def test_a_ring_sets_what_its_place_means(topic, ring, place, outcome):
+    assert outcome in move(example(topic), ring, **place).answer["link"]
+
+
+def test_the_side_lobes_go_to_the_ring():
+    app = move(example("trade-off"), "side-lobe-level", y=-57)
+    assert window_figures(app.store.display.compare[1], 120).side_lobe_db == pytest.approx(-57)
+
+
+def test_a_ring_that_has_left_the_page_changes_nothing():
+    app = Session("topic=padding")
+    before = app.store.state
+    assert app.edit("slice-end-handle:x", "3").error is None
+    assert app.store.state == before
+
+
+def test_a_teachers_list_of_controls_limits_the_rings():
+    assert not rings(Session("plots=padding&view=bias&controls=length"))
+    assert rings(Session("plots=padding&view=bias&controls=padding"))
+
+
+def test_a_tab_loads_its_example_unless_the_scene_is_the_users():
+    app = Session("").edit("view", "bias")
+    assert [tone.frequency_hz for tone in app.store.scene.tones] == [2030]
+    assert app.edit("view", "windows").store.display.compare == ("rectangular", "hann")
+    assert app.edit("view", "two-tones").store.state == Session("").store.state
+    own = app.edit("length", "77").store.scene
+    assert app.edit("view", "bias").store.scene == own
+    assert app.edit("example", "").store.scene.length == 80
+
+
+@pytest.mark.parametrize(
+    ("axis", "per_hz"),
+    [("hz", 1), ("bins", 120 / 8000), ("cycles", 1 / 8000), ("radians", np.pi / 4000)],
+)
+def test_an_axis_converts_the_plots_the_rings_and_the_zoom(axis, per_hz):
+    app = Session(f"axis={axis}&band=1000:3000")
+    plot = app.explorer.shown["spectrum"]
+    assert axis in plot.x.label.lower()
+    assert (plot.x.low, plot.x.high) == pytest.approx((1000 * per_hz, 3000 * per_hz))
+    estimates = next(one.x for one in plot.series if one.name == "estimates")
+    assert estimates == pytest.approx([one.frequency_hz * per_hz for one in analyze(Scene()).peaks])
+    assert move(app, "tone-2", x=2500 * per_hz).store.scene.tones[1].frequency_hz == 2500
+    zoom = re.search('data-zoom="(.*?)"', app.regions["cards"])[1]
+    app.edit(zoom, f"{1500 * per_hz}:{2600 * per_hz}")
+    assert app.store.display.band == pytest.approx((1500, 2600))
+    transform = Session(f"topic=trade-off&axis={axis}").explorer.shown["window-levels"]
+    assert transform.x.high == pytest.approx(12 * 8000 / 120 * per_hz)
+
+
+@pytest.mark.parametrize("rate", [8000, 1000])
+def test_the_slice_that_is_played_is_the_windowed_one(rate):
+    app = Session(f"topic=resolve&tone=250:-20&sample-rate={rate}&length={rate // 50}")
+    samples, played_rate = soundfile.read(io.BytesIO(app.export("listen:slice")))
+    count = played_rate // 50
+    times = (np.arange(count) - (count - 1) / 2) / played_rate
+    kept = 0.1 * np.cos(2 * np.pi * 250 * times) * window("hann", count)
+    assert samples == pytest.approx(np.pad(kept, played_rate // 5), abs=1e-6)
+
+
+def test_a_slice_that_cannot_be_played_says_why():
+    app = Session("topic=resolve&sample-rate=1e9")
+    assert "too short to play" in app.ask(kind="export", format="listen:slice").error
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_plain_verdict_is_true_of_a_random_scene(seed):
+    app = Session(f"{random_link(seed)}&topic=resolve")
+    said, tones = verdict(app), app.answer["result"]["tones"]
+    are_resolved = all(tone["status"] == "resolved" for tone in tones)
+    assert said.startswith("Yes") == (are_resolved and len(tones) > 1)
+    assert not re.search("bin|lobe|QIFFT|leak", said)
+    assert ("is found" in said) == are_resolved
+    if are_resolved:
+        within_hz = float(re.search(r"within ([\d.]+) Hz", said)[1])
+        assert all(abs(tone["frequency_error_hz"]) <= within_hz * 1.000001 for tone in tones)
+        return
+    if "merge into one peak" in said:
+        assert sorted(tone["frequency_error_hz"] is None for tone in tones) == [False, True]
+        return
+    number = re.search(r"tone (\d+)", said)
+    tone = tones[int(number[1]) - 1 if number else 0]
+    assert ("no peak" in said) == (tone["frequency_error_hz"] is None)
+    assert ("hidden" in said) == (tone["status"] == "masked")
+    if found := re.search(r"([\d.]+) Hz too (high|low)", said):
+        error_hz = float(found[1]) * (1 if found[2] == "high" else -1)
+        assert error_hz == pytest.approx(tone["frequency_error_hz"], rel=0.006)
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+def test_the_drawn_product_adds_up_to_the_spectrum(is_complex):
+    scene = Scene(tones=[(1000, -3, 40), 1300], length=64, snr=20, complex=is_complex)
+    heights, times = window("hann", 64), (np.arange(64) - 31.5) / 8000
+    for hz in (700, 1000, 1234.5):
+        shown, scale = waves.probed(measure(scene), hz), (2 - is_complex) / heights.sum()
+        direct = abs(np.sum(scene.samples() * heights * np.exp(-2j * np.pi * hz * times)))
+        assert shown.total == pytest.approx(scale * direct)
+        assert shown.product.heights.sum() == pytest.approx(direct)
+
+
+def test_the_parabola_is_numpys():
+    app = Session("topic=parabola&three-samples=-9.5,-1,-4")
+    a, b, c = np.polyfit([-1, 0, 1], [-9.5, -1, -4], 2)
+    assert f"p = {-b / 2 / a:.2f}" in verdict(app)
+    assert f"at −{b * b / 4 / a - c:.1f} dB" in verdict(app)
+    with pytest.raises(ValueError, match="middle level the highest"):
+        State().with_text("three-samples=-1,-5,-9")
+
+
+def test_an_overlay_that_the_scene_does_not_allow_is_named():
+    app = Session("tone=2000:0:0:500000&overlay=4000")
+    assert "M = 4000 does not suit this scene" in app.regions["cards"]

@@ -102,7 +102,7 @@ def test_a_complete_link_keeps_the_students_changes(app):
 
 def test_a_bad_key_beside_a_lesson(app):
     assert app.ask(kind="set", text="lesson=two&length=x").error
-    assert app.state == State()
+    assert app.state == State().with_text("topic=resolve")
     assert "left out" in app.ask(kind="open", text="lesson=two&length=x").regions["notices"]
     assert app.state.scene.window == "blackman"
 

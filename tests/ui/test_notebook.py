@@ -22,7 +22,7 @@ def regions(app):
     ("given", "cards"),
     [
         ({"view": "windows"}, ["window-levels", "window-figures"]),
-        ({"view": "planner"}, ["planner"]),
+        ({"view": "planner"}, ["planner", "plan-curve"]),
         ({"plots": "rmse"}, ["rmse"]),
         ({"plots": ["spectrum", "time"]}, ["spectrum", "time"]),
     ],

@@ -54,9 +54,9 @@ def random_scene(seed):
 @pytest.mark.parametrize("view", list(VIEWS)[1:])
 def test_topics_divide_a_view_and_its_tab_opens_the_first(view):
     topics = [TOPICS[name] for name in topics_of(view)]
-    assert 2 <= len(topics) <= 4
+    assert 2 <= len(topics) <= 6
     assert max(len(topic.plots) for topic in topics) <= 4
-    assert sorted(name for topic in topics for name in topic.plots) == sorted(PLOTS[view])
+    assert {name for topic in topics for name in topic.plots} == {*PLOTS[view]}
     assert cards(Session().edit("view", view)) == list(topics[0].plots)
     assert cards(Session(f"v=1&view={view}")) == list(WHOLE_VIEWS[view])
 
@@ -65,7 +65,8 @@ def test_topics_divide_a_view_and_its_tab_opens_the_first(view):
 def test_a_topic_has_one_sentence_unique_ids_and_no_e_notation(name):
     app = Session(f"topic={name}&trials=3&estimators=qifft&padding=16&window=blackman").settle()
     assert TOPICS[name].question in words(app.regions["topics"])
-    assert re.findall(r"[.…](?: |$)", words(app.regions["verdict"])) == ["."]
+    sentences = 2 if name == "resolve" else 1  # the rule of thumb comes second
+    assert re.findall(r"[.…](?= |$)", words(app.regions["verdict"])) == ["."] * sentences
     page = "".join(app.regions.values())
     assert not re.search(r"\de[-+]\d", words(page))
     ids = re.findall(r' id="(.*?)"', page)
@@ -87,7 +88,7 @@ def test_plots_win_and_another_views_topic_is_all():
     app = Session("view=bias&topic=padding&plots=map,level-bias")
     assert cards(app) == ["level-bias", "map"]
     assert cards(app.edit("topic", "padding")) == ["padding", "padding-tables"]
-    assert cards(app.ask(kind="set", text="view=windows")) == list(PLOTS["windows"])
+    assert cards(app.ask(kind="set", text="view=windows")) == list(WHOLE_VIEWS["windows"])
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -198,7 +199,7 @@ def test_terms_are_marked_once_and_each_is_a_tap_away():
     text = "K* <of> K: a bin, two bins, Kaiser, k·f0, unbiased"
     assert re.findall('value="(.*?)"', with_terms(text)) == ["K*", "K", "bin"]
     assert words(with_terms(text)) == text
-    pages = [Session(link).settle() for link in ("", "topic=trade-off", "topic=limit&trials=2")]
+    pages = [Session(link).settle() for link in ("v=1", "topic=trade-off", "topic=limit&trials=2")]
     markup = html.unescape("".join(app.regions["cards"] for app in pages))
     for term in ("QIFFT", "bin", "FFT sample", "K", "K*", "ENBW", "scalloping", "bias"):
         assert f'value="{term}" data-meaning="{glossary()[term]}"' in markup

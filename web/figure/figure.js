@@ -28,6 +28,7 @@ export function defineFigure(site, scriptUrl) {
   for (const asset of site.isHosted ? Object.values(site.assets) : []) {
     asset.url = new URL(asset.url, scriptUrl).href;
   }
+  site.guideUrl = site.isHosted ? new URL("guide.html", scriptUrl).href : "?guide";
   python = new SharedPython(site);
   figureStyles = new CSSStyleSheet();
   figureStyles.replaceSync(site.styles);
@@ -190,6 +191,11 @@ class MainlobeFigure extends HTMLElement {
       /** @param {any} request */
       send: (request) => python.send(served, request),
       interrupt: () => python.interrupt(served),
+      /** @param {HTMLAnchorElement} link */
+      aimAtGuide: (link) => {
+        link.href = python.site.guideUrl + link.hash;
+        link.target = "_blank";
+      },
       /** @param {any} page */
       attach: (page) => {
         this.#page = page;

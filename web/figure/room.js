@@ -25,7 +25,7 @@ const CARD_ROOM = {
   table: [50, 20], // and a row for each tone
   "brief table": [90, 110],
   "window-figures": [350, 760],
-  "brief window-figures": [130, 190],
+  "brief window-figures": [130, 240],
   slice: [250, 310],
   samples: [300, 330],
   phasor: [370, 420],
@@ -53,7 +53,7 @@ const CARD_ROOM = {
   "tone-count": [390, 420],
 };
 /** @type {Record<string, number>} any other control takes one row */
-const GROUP_ROWS = { none: 0, window: 2, estimator: 2, noise: 3, compare: 5, file: 5, frame: 3 };
+const GROUP_ROWS = { none: 0, window: 2, estimator: 2, noise: 3, compare: 7, file: 5, frame: 3 };
 const USUAL_CONTROLS = ["tones", "window", "estimator", "noise", "more"];
 const TONE_ROWS = 4;
 

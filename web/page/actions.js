@@ -64,9 +64,15 @@ export function watchActions(page) {
     const button = target.closest("button[data-action]");
     const isChoice = button || target.closest("#questions button");
     closeMenus(isChoice ? null : target.closest(".menu"));
-    if (target.matches(".to-guide")) mainlobeHost.aimAtGuide(target);
+
     if (button) actions[button.dataset.action](button);
   });
+  // Before any kind of click, so that a link that is opened in a new tab is right too.
+  for (const type of ["pointerdown", "click"]) {
+    root.addEventListener(type, ({ target }) => {
+      if (target.matches(".to-guide")) page.aimAtGuide(target);
+    });
+  }
   root.addEventListener("focusin", ({ target }) => closeMenus(target.closest(".menu")));
   root.addEventListener("keydown", ({ key }) => key === "Escape" && closeMenus());
   return player;

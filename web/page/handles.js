@@ -8,6 +8,7 @@ const LEAST_ZOOM_PIXELS = 12;
 // `viewOf(element)` is the Bokeh view of the plot that an element lies on.
 export function watchGestures(root, client, viewOf) {
   let held = null;
+  let hasDragged = false; // the click that ends a drag picks nothing
 
   function moveHandle(handle, x, y, options) {
     const data = handle.dataset;
@@ -29,6 +30,7 @@ export function watchGestures(root, client, viewOf) {
     const fromY = frame.y_scale.compute(Number(handle.dataset.y));
     const startY = Number(handle.dataset.y);
     const move = (event, dragging) => {
+      hasDragged = true;
       const { left, right, top, bottom } = frame.bbox;
       const x = clamp(fromX + event.clientX - start.clientX, left + 1, right - 1);
       const y = clamp(fromY + event.clientY - start.clientY, top, bottom);
@@ -73,6 +75,7 @@ export function watchGestures(root, client, viewOf) {
   }
 
   root.addEventListener("pointerdown", (event) => {
+    hasDragged = false;
     const handle = event.target.closest(".handle") && nearestHandle(event);
     const zoomable = event.pointerType === "mouse" && event.target.closest("[data-zoom]");
     if (event.button !== 0 || !(handle || zoomable) || !viewOf(event.target)) return;
@@ -83,7 +86,7 @@ export function watchGestures(root, client, viewOf) {
 
   root.addEventListener("click", (event) => {
     const plot = event.target.closest("[data-pick]");
-    if (!plot || !viewOf(plot) || event.target.closest(".handle")) return;
+    if (!plot || !viewOf(plot) || hasDragged) return;
     const { frame } = viewOf(plot);
     const corner = plot.getBoundingClientRect();
     const [x, y] = [event.clientX - corner.left, event.clientY - corner.top];

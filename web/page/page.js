@@ -34,6 +34,7 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
     root,
     client,
     dismissHint,
+    aimAtGuide: host?.aimAtGuide,
     link: () => latest.link,
     microphone,
     files: () => files,

@@ -39,7 +39,7 @@ globalThis.mainlobeHost = {
   heightScript: site.heightScript,
   isHosted: site.isHosted,
   aimAtGuide(link) {
-    if (!site.isHosted) link.href = "?guide"; // the single file holds its own guide
+    if (!site.isHosted) link.href = `?guide${link.hash}`; // the single file holds its own guide
     if (isFramed) link.target = "_blank";
   },
   async keepOffline() {

@@ -102,6 +102,11 @@ class Plot:
     is_square: bool = False  # whether its frame must be as high as wide, as for a circle
 
     @property
+    def has_data(self) -> bool:
+        """Whether it has numbers to read or to save, which a mere drawing has not."""
+        return self.image is not None or any(one.name and one.reads for one in self.series)
+
+    @property
     def legend(self) -> list[Series]:
         """One series for each name in the legend. If there are too many, the last ones are kept."""
         named = {one.name: one for one in self.series if one.name and one.in_legend}

@@ -44,7 +44,7 @@ def spectrum_plot(
         other_hz, other = lab.other_length_curve(scene, length, band_hz)
         series.append(
             Line(
-                f"M = {length}",
+                f"M = {length}" if other.size else f"M = {length} does not suit this scene",
                 other_hz,
                 scaled(other),
                 tone_color(order + 2),

@@ -98,7 +98,9 @@ def _topics(store: Store) -> Html:
             "example", "", text, "quiet", title=name, aria_label=name, disabled=is_shown
         )
     if display.view == "two-tones":  # a beginner's first screen, so they stay out of sight
-        questions = {name: TOPICS[name].question for name in names} | {"all": "The usual plots"}
+        questions = {name: TOPICS[name].question for name in names} | {
+            "all": "Show more plots of the tones"
+        }
         entries = [button("topic", name, text) for name, text in questions.items()]
         guide = tag("a.to-guide", "New to this? Read the guide", href=GUIDE)
         others = menu("questions", "Other questions", "Other questions", entries)

@@ -9,6 +9,7 @@ from typing import Any
 from mainlobe.lessons.file_format import Lesson
 from mainlobe.lessons.glossary import glossary
 from mainlobe.lessons.goals import Condition
+from mainlobe.lessons.guide_sections import SECTIONS, anchor
 from mainlobe.plotting.wording import significant
 from mainlobe.scene.numbers import echo
 from mainlobe.scene.parts import VIEWS
@@ -115,7 +116,10 @@ def _lesson(store: Store, position: int) -> Html:
         prose(lesson.question, "Question"),
         answer if lesson.answer else None,
     )
-    columns = [tag("div", part) for part in (prose(lesson.text), tasks) if any(part)]
+    text = prose(lesson.text)
+    if title := store.has_builtin_lessons and SECTIONS.get(lesson.id):
+        text.append(tag("a.to-guide", f"In the guide: {title}", href=f"guide.html#{anchor(title)}"))
+    columns = [tag("div", part) for part in (text, tasks) if any(part)]
     body = tag("div.lesson-body", columns)
     if store.is_fixed:
         return _panel(lesson.title, _solved(lesson), reset, body)

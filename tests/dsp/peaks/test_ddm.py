@@ -96,7 +96,7 @@ def test_the_controls_stay_out_of_sight_until_asked_for():
     app = Session()
     assert "tone-1-glide" not in app.regions["controls"]
     assert 'id="tone-1-glide"' in app.edit("topic", "change").regions["controls"]
-    assert "swells 3 dB" in app.edit("tone-1-decay", "-200 dB/s").regions["verdict"]
+    assert "swells 2 dB" in app.edit("tone-1-decay", "-200 dB/s").regions["verdict"]
     assert app.export("listen:scene").startswith(b"RIFF")
     for view in ("bias", "noise", "two-tones"):
         assert app.ask(kind="set", text=f"view={view}&topic=all&trials=2").settle().error is None

@@ -23,6 +23,7 @@ from mainlobe.dsp.tones import center_time
 from mainlobe.dsp.units import from_db, to_db, wrap
 from mainlobe.dsp.windows.lobes import MainLobe, leakage_envelope, main_lobe
 from mainlobe.dsp.windows.shapes import window_transform
+from mainlobe.errors import InputError
 from mainlobe.labs.signal import scene_spectrum, scene_truth
 from mainlobe.labs.two_tones.analysis import Analysis, analyze_spectrum
 from mainlobe.labs.two_tones.diagnosis import Diagnosis
@@ -123,8 +124,14 @@ def noise_curve(scene: Scene, band_hz: tuple[float, float]) -> tuple[Floats, Flo
 def other_length_curve(
     scene: Scene, length: int, band_hz: tuple[float, float]
 ) -> tuple[Floats, Floats]:
-    """Return the spectrum of the same tones with another window length, as Hz and amplitudes."""
-    other = scene.replace(length=length, padding=1)
+    """Return the spectrum of the same tones with another window length, as Hz and amplitudes.
+
+    It is empty if the scene does not allow that length, as when a tone would glide too far.
+    """
+    try:
+        other = scene.replace(length=length, padding=1)
+    except InputError:
+        return np.zeros(0), np.zeros(0)
     low, high = (edge_hz / other.bin_hz for edge_hz in band_hz)
     curves = tone_curves(
         scene_spectrum(other), scene_truth(other), low, high, is_clean=scene.snr is None

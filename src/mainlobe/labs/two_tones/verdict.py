@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.pairing import TOLERANCE_DB, tolerance_bins
 from mainlobe.dsp.windows.lobes import main_lobe
-from mainlobe.dsp.windows.rules import length_to_resolve
+from mainlobe.dsp.windows.rules import RULE_LENGTH, length_to_resolve
 from mainlobe.labs.two_tones.diagnosis import LIKE_LEVEL_DB, Cause, Diagnosis
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import in_a_row
@@ -37,7 +38,7 @@ def verdict(diagnosis: Diagnosis, tone: int, *, is_silent: bool) -> Steps[Verdic
 def plain_verdict(diagnosis: Diagnosis, statuses: Sequence[str], worst: str) -> Verdict:
     """Answer "Can you tell the tones apart?" in everyday words, then give the rule of thumb."""
     scene, tone = diagnosis.scene, statuses.index(worst)
-    is_alone = len(statuses) == 1
+    is_alone, truth = len(statuses) == 1, diagnosis.judged.truth
     name, symptom = "it" if is_alone else f"tone {tone + 1}", _symptom(diagnosis, tone)
     if worst == "resolved":
         errors_bins = (
@@ -49,24 +50,30 @@ def plain_verdict(diagnosis: Diagnosis, statuses: Sequence[str], worst: str) -> 
         symptom += f", within {_digits(within_hz, 9)} Hz of its true frequency"
     elif worst == "masked":
         symptom = f"is hidden by the rest of the sound, and {symptom}"
+    elif worst == "merged" and sorted(statuses) in (["biased", "merged"], ["merged", "resolved"]):
+        is_overlap = truth.gaps[tone] < 2 * main_lobe(truth.window).half_width_bins
+        name, symptom = ("the two tones", "merge into one peak") if is_overlap else (name, symptom)
     lead = "There is only one tone" if is_alone else _PLAIN_LEADS[worst]
     words = Verdict(lead, f"{name} {symptom}.")
+    rule_bins = (
+        diagnosis.needed_bins and main_lobe(replace(truth.window, length=RULE_LENGTH)).needed_bins
+    )
     are_alike = np.ptp([one.level_db for one in scene.tones]) <= LIKE_LEVEL_DB
-    if not (are_alike and (length := _length_by_rule(diagnosis))):
+    if not (are_alike and (length := _length_by_rule(diagnosis, rule_bins))):
         return words
-    apart = _digits(float(diagnosis.judged.truth.gaps.min()) * scene.bin_hz, 4)
+    apart = _digits(float(truth.gaps.min()) * scene.bin_hz, 4)
     return words.followed_by(
-        f"As a rule of thumb, equally loud tones {apart} Hz apart need a slice of {length} samples "
-        "with this window."
+        f"As a rule of thumb, equally loud tones {apart} Hz apart need a slice of about {length} "
+        "samples with this window."
     )
 
 
-def _length_by_rule(diagnosis: Diagnosis) -> int | None:
+def _length_by_rule(diagnosis: Diagnosis, rule_bins: float) -> int | None:
     """Return the M that the rule of thumb gives for the closest two tones, if there is one."""
     scene, gap_bins = diagnosis.scene, float(diagnosis.judged.truth.gaps.min())
-    if not (diagnosis.needed_bins and 1e-9 < gap_bins < np.inf):
+    if not (rule_bins and 1e-9 < gap_bins < np.inf):
         return None
-    length = length_to_resolve(diagnosis.needed_bins, gap_bins * scene.bin_hz, scene.sample_rate)
+    length = length_to_resolve(rule_bins, gap_bins * scene.bin_hz, scene.sample_rate)
     return length if limits.MIN_LENGTH <= length <= limits.MAX_LENGTH else None
 
 
@@ -156,7 +163,7 @@ def _resolved(diagnosis: Diagnosis) -> str:
         return f"{apart}. Least squares fits the tones together, so their lobes may overlap."
     if truth.change or np.ptp([tone.level_db for tone in scene.tones]) > LIKE_LEVEL_DB:
         return f"{apart}, and each tone stands above the leakage from the rest."
-    length = _length_by_rule(diagnosis)
+    length = _length_by_rule(diagnosis, rule_bins)
     rule = f"{rule_bins:.2f} bins, or M = {length}" if length else f"{rule_bins:.2f} bins"
     return f"{apart}. For equal tones, the rule of thumb under {truth.window.label} is {rule}."
 

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from markdown_it.token import Token
 
 from mainlobe.lessons import glossary
+from mainlobe.lessons.guide_sections import anchor
 from mainlobe.lessons.markdown import as_html, parse
 from mainlobe.site.guide.stills import Still, stills
 from mainlobe.ui.kit.html import Content, Html, join, tag
@@ -81,7 +82,7 @@ def _headings(blocks: Sequence[Token]) -> Iterator[tuple[str, str]]:
     """Give each section's heading an id, and yield that with its text."""
     for opening, text in pairwise(blocks):
         if (opening.type, opening.tag) == ("heading_open", "h2"):
-            name = "-".join(re.findall(r"\w+", text.content.lower().replace("'", "")))
+            name = anchor(text.content)
             opening.attrSet("id", name)
             yield name, text.content
 

@@ -34,6 +34,7 @@ class Card:
     hint: str = ""  # how to use the handles; shown until it is followed or dismissed
     pointer: Mapping[str, str] | None = None  # gesture on the plot -> the edit that it makes
     is_wide: bool = False
+    is_for_beginners: bool = False  # whether its caption explains even the commonest terms
     job: Job[Any] | None = None
     values: Mapping[str, str] = field(default_factory=dict)  # for the guide's formulas, by name
 
@@ -123,7 +124,8 @@ def card_html(card: Card, still: Callable[[Plot], Html] | None = None) -> Html:
     """
     figure = save = None
     if card.plot:
-        formats = {"png": "Picture (PNG)", "svg": "Drawing (SVG)", "csv": "Data (CSV)"}
+        formats = {"png": "Picture (PNG)", "svg": "Drawing (SVG)"}
+        formats |= {"csv": "Data (CSV)"} if card.plot.has_data else {}
         items = [action("save", name, text, data_card=card.key) for name, text in formats.items()]
         save = menu(f"save-{card.key}", "Save", f"Save: {card.title}", items)
         slot = tag(
@@ -140,7 +142,7 @@ def card_html(card: Card, still: Callable[[Plot], Html] | None = None) -> Html:
         shape = "div.plot.square" if card.plot.is_square else "div.plot"
         plot = tag(shape, slot, _hint(card.hint) if rings else None, rings, **gestures)
         figure = legend(card.plot), plot, colour_scale(card.plot)
-    progress = None
+    progress, caption = None, with_terms(card.caption, for_beginners=card.is_for_beginners)
     if card.job and card.job.is_running:
         progress = tag(
             "progress", value=f"{card.job.done:.2f}", aria_label=f"Computing: {card.title}"
@@ -150,7 +152,7 @@ def card_html(card: Card, still: Callable[[Plot], Html] | None = None) -> Html:
         tag("div.card-head", tag("h2", card.title), tag("div.tools", card.tools, save)),
         figure,
         card.body,
-        tag("p.caption", with_terms(card.caption)) if card.caption else None,
+        tag("p.caption", caption) if caption else None,
         progress,
         id=f"card-{card.key}",
         data_stale=bool(card.job and card.job.is_stale),

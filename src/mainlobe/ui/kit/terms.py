@@ -8,7 +8,7 @@ from mainlobe.ui.kit.html import Content, Html, join, tag
 
 # If these were marked everywhere, they would hide the others.
 _TOO_COMMON = ("scene", "window", "estimator", "dB", "sample", "phase", "spectrum")
-_TERMS = {term.lower(): term for term in glossary() if term not in _TOO_COMMON} | {
+_TERMS = {term.lower(): term for term in glossary()} | {
     "bound": "Cramér-Rao bound",
     "biased": "bias",
     "side-lobe level": "side lobe",
@@ -18,10 +18,10 @@ _PATTERN = re.compile(rf"(?<![\w-])(?:(?i:({_WORDS})s?)|(K\*?))(?![\w*-])")
 
 
 @lru_cache(maxsize=256)
-def with_terms(text: str) -> Html:
+def with_terms(text: str, *, for_beginners: bool = False) -> Html:
     """Return the text with the first occurrence of each glossary term made into a button."""
     parts: list[Content] = []
-    seen, end = set(), 0
+    seen, end = set() if for_beginners else {*_TOO_COMMON}, 0
     for found in _PATTERN.finditer(text):
         term = _TERMS[(found[1] or found[2]).lower()]
         if term not in seen:

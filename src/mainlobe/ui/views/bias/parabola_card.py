@@ -48,7 +48,8 @@ def parabola_card(store: Store) -> Card:
         Plot(_X, _Y, series, [label]),
         f"Three samples and their parabola. {parabola_answer(store)}",
         handles=[_handle(three, at) for at in range(3)],
-        values=values | {"p": fixed(offset, 2), "top": fixed(height, 1)},
+        values=values
+        | {"p": fixed(offset, 2) if len({*three}) > 1 else "undefined", "top": fixed(height, 1)},
     )
 
 

@@ -163,9 +163,9 @@ def _padding_card(store: Store) -> Card:
     )
     y = Axis("Worst bias (bins)", 1e-7, 1, is_log=True)
     limits = [
-        ("1 %", 0.01, x.high),
-        ("0.1 %", 0.001, x.high),
-        ("1 Hz", 1 / scene.bin_hz, x.high / 2),
+        ("1 % of a bin", 0.01, x.high),
+        ("0.1 % of a bin", 0.001, x.high),
+        ("1 Hz", 1 / scene.bin_hz, x.high / 4),
     ]
     series: list[Series] = [
         level(bins, x, dash="dotted" if "Hz" in name else "dashed") for name, bins, _ in limits

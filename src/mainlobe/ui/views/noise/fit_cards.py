@@ -66,7 +66,7 @@ def step_cards(store: Store, scene: Scene, tone: int, snr_db: float) -> list[Car
             lab.trial_at(scene, hz).residual ** 2,
             Drag("probe", round_step(scene.bin_hz / 10)),
         )
-        plot = replace(plot, series=[*plot.series, Points("trial", hz, cost, "tone-4")])
+        plot = replace(plot, series=[*plot.series, Points("your guess", hz, cost, "tone-4")])
         words = f"{hz:.6g} Hz, cost {cost:.4g}"
         handles = [Handle("Trial frequency", hz, cost, drag, color="tone-4", mark="↔", words=words)]
     tools = switch(store, "step") if store.display.topic != "projection" else None

@@ -50,7 +50,7 @@ def projection_card(store: Store, scene: Scene) -> Card:
         return Line(name, [start.real, end.real], [start.imag, end.imag], color, 3, dash, reads="")
 
     series: list[Series] = [
-        Area("all tones of the trial frequency", edge.real, far, "tone-1", 0.14, near, reads=""),
+        Area("all tones of the guessed frequency", edge.real, far, "tone-1", 0.14, near, reads=""),
         segment("signal", 0, tip, "ink"),
         segment("model", 0, foot, "tone-1"),
         segment("residual", foot, tip, "tone-2", "dashed"),

@@ -78,7 +78,7 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
             )
     if x.low < snr_db < x.high:
         series.append(upright(snr_db, y))
-        labels.append(Label("this scene", snr_db, y.high))
+        labels.append(Label("this scene", snr_db, y.high, align="right" if snr_db > 50 else "left"))
     drag = Drag("snr", 1, (lab.SNRS_DB[0], lab.SNRS_DB[-1]), snaps=True)
     height = y.low * (y.high / y.low) ** 0.15
     ring = Handle("SNR", snr_db, height, drag, color="ink", mark="↔", needs=("snr", "noise"))

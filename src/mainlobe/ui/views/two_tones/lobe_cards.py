@@ -91,8 +91,8 @@ def probe_cards(store: Store) -> list[Card]:
     series = [
         Line("", shown.kept.ms, 2 * _ROW_GAP + shown.kept.heights / size, width=1.6),
         Line("", shown.probe.ms, _ROW_GAP + shown.probe.heights, "tone-4", 1.6),
-        Area("adds to the sum", ms, product.clip(0), "tone-1", 0.7, 0, reads="x"),
-        Area("takes away from it", ms, product.clip(None, 0), "tone-2", 0.7, 0, reads="x"),
+        Area("adds to the sum", ms, product.clip(0), "tone-1", 0.7, 0, reads=""),
+        Area("takes away from it", ms, product.clip(None, 0), "tone-2", 0.7, 0, reads=""),
     ]
     rows = enumerate(("slice × probe", "probe", "slice"))
     labels = [Label(name, x.low, row * _ROW_GAP + 2.05, "ink") for row, name in rows]

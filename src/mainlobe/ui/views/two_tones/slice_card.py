@@ -31,10 +31,9 @@ def slice_card(store: Store) -> Card:
         height_axis(store, shown),
     )
     edges_ms = shown.window.ms[[0, -1]]
-    duration = f"{length} samples, or {in_units(1 / scene.bin_hz, 's', 3)}"
-    caption = (
-        f"Only this slice is analysed: {duration}. The window sets how much each sample counts."
-    )
+    duration = f"{length} samples ({in_units(1 / scene.bin_hz, 's', 3)})"
+    tones = f"{len(scene.tones)} tones played together" if scene.tones[1:] else "one tone"
+    caption = f"The sound is {tones}. We keep {duration}, and multiply them by the window."
     if shown.is_outline:
         caption += " The cycles are too many to draw, so you see their outline."
     whole = None
@@ -42,7 +41,7 @@ def slice_card(store: Store) -> Card:
         whole = action("listen", "scene", "Play the sound", aria_pressed="false")
     return Card(
         "slice",
-        "The sound, and the slice that is kept",
+        "Sound and slice",
         caption,
         Plot(
             x,
@@ -54,6 +53,7 @@ def slice_card(store: Store) -> Card:
         handles=_edges(scene, edges_ms.tolist()),
         hint="Drag a green ring to resize the slice.",
         is_wide=True,
+        is_for_beginners=True,
         values={
             "length": str(length),
             "sample-rate": format_number(scene.sample_rate),
@@ -65,7 +65,7 @@ def slice_card(store: Store) -> Card:
 def height_axis(store: Store, shown: lab.Slice) -> Axis:
     """Return a vertical axis that has room for the window and for what it keeps."""
     top = 1.12 * float(max(shown.window.heights.max(), np.abs(shown.kept.heights).max()))
-    label = "Real part" if store.scene.complex else "Amplitude"
+    label = "Real part" if store.scene.complex else "Value"
     return store.steady("slice-height", Axis(label, -top, top))
 
 

@@ -71,8 +71,20 @@ def spectrum_card(store: Store) -> Card:
         hint="Drag a ring to move its tone." * ("slice" not in display.shown_plots),
         pointer={"zoom": "band"},
         is_wide=True,
-        values={"length": str(scene.length), "bin": significant(scene.bin_hz, 4)},
+        is_for_beginners=display.asked_topic == "resolve",
+        values=_values(store),
     )
+
+
+def _values(store: Store) -> dict[str, str]:
+    scene, gap_bins = store.scene, float(store.measured.truth.gaps.min())
+    numbers = {
+        "bin": scene.bin_hz,
+        "padding": scene.fft_length / scene.length,
+        "step": scene.sample_rate / scene.fft_length,
+    }
+    numbers |= {"separation": gap_bins * scene.bin_hz, "beats": gap_bins} if scene.tones[1:] else {}
+    return {name: significant(value, 4) for name, value in numbers.items()}
 
 
 def _level_axis(store: Store) -> Axis:
@@ -100,9 +112,9 @@ def _caption(store: Store, *, has_image: bool) -> str:
         return (
             "At 0 Hz or Nyquist a tone lies on its mirror image, so that FFT sample is not doubled."
         )
-    if store.display.asked_topic == "resolve" and not has_image:
-        ring = "Drag a ring to move its tone" if store.display.drag else "Outlines mark the tones"
-        return f"How much of each frequency the slice holds. {ring}; ✕ marks an estimate."
+    if store.display.asked_topic == "resolve":
+        marks = "Drag a ring to move its tone" if store.display.drag else "Dashes mark the tones"
+        return f"A tone makes a peak in the spectrum. {marks}; ✕ marks an estimate."
     if has_image:
         return "Each real tone is two complex ones: it has a mirror image beyond 0 Hz and Nyquist."
     if not store.display.drag:
@@ -143,6 +155,6 @@ def _tools(store: Store, band_hz: Range) -> Content:
     )
     is_plain = display.asked_topic == "resolve"
     return (
-        action("listen", "scene", "Listen", aria_pressed="false"),
+        action("listen", "scene", "Play the sound" if is_plain else "Listen", aria_pressed="false"),
         menu("axes", "Axes", "Axes", axes) if is_plain else tucked("Axes", *axes),
     )

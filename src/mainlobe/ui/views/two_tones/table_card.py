@@ -47,8 +47,8 @@ def _brief_table(store: Store) -> Html:
             fixed(result.level_error_db, 1, "dB", signed=True),
         ]
         rows.append(row + [_status(result)] * store.display.verdict)
-    error = "Off by (bias)" if store.scene.snr is None else "Off by"  # bias needs many noise draws
-    headings = ["Tone", "True frequency", "Estimate", error, "Level off by"]
+    error = "Bias" if store.scene.snr is None else "Error"  # bias needs many noise draws
+    headings = ["Tone", "True", "Estimate", error, "Level error"]
     return table(
         headings + ["Status"] * store.display.verdict, rows, "True and estimated frequencies"
     )

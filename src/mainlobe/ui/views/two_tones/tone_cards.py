@@ -74,9 +74,7 @@ def phasor_card(store: Store) -> Card:
     value = tip.real / share
     if scene.complex:
         series.append(Line("", [value] * 2, [tip.imag, 0], "muted", 1.2, "dashed"))
-        caption = (
-            "The arrow turns once in each cycle. Its shadow on the horizontal axis is the wave."
-        )
+        caption = "The arrow turns once in each cycle. Its real part traces out the wave."
     else:
         series += _arrow("mirror image", 0, tip.conjugate(), "tone-4")
         series.append(
@@ -118,9 +116,10 @@ def _tone(store: Store) -> Tone:
 
 
 def _values(tone: Tone) -> dict[str, str]:
+    round_amplitude = float(f"{tone.amplitude:.2g}")  # so that its half is shown exactly
     return {
-        "amplitude": significant(tone.amplitude, 2),
-        "half-amplitude": significant(tone.amplitude / 2, 2),
+        "amplitude": significant(round_amplitude, 2),
+        "half-amplitude": significant(round_amplitude / 2, 3),
         "frequency": significant(tone.frequency_hz, 6),
         "phase": significant(tone.phase_deg, 4, "°"),
     }

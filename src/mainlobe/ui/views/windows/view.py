@@ -196,11 +196,11 @@ def _table_card(store: Store, shown: Profiles) -> Card:
         f"At M = {shown[0].window.length}, in bins unless marked. K runs from zero to zero, "
         "ENBW is the noise bandwidth, and scalloping is the loss midway between two bins."
     )
-    body: Content = table(["Figure", *names], rows, "Figures of merit of each window")
+    body: Content = table(["Property", *names], rows, "Figures of merit of each window")
     if store.display.topic == "trade-off":
         chief = [row for key, row in zip(lab.FIGURES, rows, strict=True) if key in _CHIEF_FIGURES]
         folded = more("window-figures", body, tag("p.caption", with_terms(caption)))
-        body, caption = (table(["Figure", *names], chief, "The chief figures"), folded), ""
+        body, caption = (table(["Property", *names], chief, "The chief figures"), folded), ""
     return Card("window-figures", "Figures of merit", caption, body=body, is_wide=True)
 
 

@@ -1,0 +1,85 @@
+"""The first screen and the guide, as a beginner uses them."""
+
+import pytest
+from driver import PHONE, assert_matches, assert_plots_drawn, in_sight, serious_violations
+from playwright.sync_api import expect
+
+from mainlobe import Scene, analyze
+from mainlobe.scene.parts import TOPICS
+
+
+def test_the_first_screen_fits_and_its_edges_set_the_length(tab):
+    tab.follow_link("theme=system")
+    assert all(in_sight(tab.page, f"#card-{name}") for name in ("slice", "spectrum", "table"))
+    expect(tab.page.locator(".verdict")).to_contain_text("Yes: each tone is found")
+    assert serious_violations(tab) == []
+    axis, (x, _) = tab.plot("slice", "view.model.x_range.end"), tab.center("#slice-end-handle")
+    result = tab.drag("#slice-end-handle", -100)
+    length = int(tab.page.input_value("#length"))
+    assert 35 < length < 45
+    assert_matches(result, analyze(Scene(length=length)))
+    assert tab.plot("slice", "view.model.x_range.end") == axis
+    assert tab.center("#slice-end-handle")[0] == pytest.approx(x - 100, abs=3)
+    expect(tab.page.locator(".verdict")).to_contain_text("No: the two tones merge")
+
+    tab.page.locator("#slice-start-handle").press("Shift+ArrowLeft")
+    assert_matches(tab.get(), analyze(Scene(length=length + 20)))
+    tab.page.locator("#more summary").click()
+    tab.page.select_option("#any-window", "flattop")
+    expect(tab.page.locator("#window")).to_have_value("flattop")
+    tab.page.locator("#more summary").click()
+    tab.page.locator("#questions summary").click()
+    tab.page.get_by_role("button", name="Why does a peak form?").click()
+    expect(tab.page.locator("#question")).to_have_text("Why does a peak form?")
+    expect(tab.page.locator("#questions")).not_to_have_attribute("open", "")
+
+
+@pytest.mark.parametrize("name", TOPICS)
+def test_a_topic_fills_the_screen_and_its_ring_follows_the_mouse(tab, name):
+    tab.follow_link(f"v=1&topic={name}&trials=2&estimators=qifft&{TOPICS[name].example}")
+    tab.settle()
+    last = tab.page.locator(".card").last.bounding_box()
+    assert 740 < last["y"] + last["height"] <= 768
+    before = tab.page.evaluate("location.hash")
+    tab.drag(".handle >> nth=0", 25 if name == "measure" else -25, -15)
+    tab.page.wait_for_function("(before) => location.hash !== before", arg=before)
+
+
+def test_the_guide_reads_with_no_script(new_tab, address):
+    page = new_tab(java_script_enabled=False, viewport=PHONE).page
+    page.goto(f"{address}guide.html")
+    assert page.locator("mainlobe-figure:has(.plot svg)").count() >= 20
+    assert page.locator("mainlobe-figure .plot").first.bounding_box()["height"] > 150
+    assert page.evaluate("document.documentElement.scrollWidth") <= 390
+
+
+def test_the_guide_is_live_and_leads_back_to_the_explorer(new_tab, address):
+    tab = new_tab(color_scheme="dark")
+    page = tab.page
+    page.goto(f"{address}guide.html#a-parabola-finds-the-top")
+    figure = page.locator("figure:has([scene*='topic=parabola'])")
+    figure.locator("[data-state=live]").wait_for()
+    expect(page.locator("[data-live=p]")).to_have_text("0.25")
+    figure.locator("#alpha-handle").press("Shift+ArrowUp")
+    expect(page.locator("[data-live=alpha]").first).to_have_text("−7.0")
+    expect(page.locator("[data-live=p]")).to_have_text("0.07")
+
+    for one in page.locator("mainlobe-figure").all():
+        height = one.bounding_box()["height"]
+        one.scroll_into_view_if_needed()
+        expect(one).to_have_attribute("data-state", "live")
+        expect(one.locator(".stage .card").first).to_be_visible()
+        assert one.bounding_box()["height"] == pytest.approx(height, abs=1), one.get_attribute(
+            "scene"
+        )
+    assert len(page.workers) == 1
+    assert serious_violations(tab) == []
+
+    figure.get_by_role("link", name="Open in the explorer").click()
+    tab.wait_for("live")
+    expect(page.locator(".verdict")).to_contain_text("p = 0.07")
+    assert_plots_drawn(tab)
+    expect(page.get_by_role("link", name="Guide", exact=True)).to_have_attribute(
+        "href", "guide.html"
+    )
+    assert tab.problems == []
