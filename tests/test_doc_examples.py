@@ -43,7 +43,7 @@ def plain(start):
 
 def test_no_block_is_overlooked():
     checked = of_kind("pycon", "python", "sh", "yaml", "toml", *IN_A_BROWSER)
-    checked += of_kind("figure")  # see tests/site/test_guide.py
+    checked += of_kind("figure", "rst")  # see tests/site/test_guide.py and tests/test_sphinx.py
     for start in PLAIN:
         assert plain(start), start
         checked += plain(start)
@@ -170,6 +170,7 @@ NOT_RUN = {
     r"\S*pytest": ("it would run these tests again", parse_pytest),
     r"\S*(ruff|mypy|lint-imports)": ("`build.py test` runs it on the checkout", parse_as_tool),
     r"\S*pip install": ("it downloads packages and changes the environment", parse_as_tool),
+    r"sphinx-build": ("tests/test_sphinx.py builds the same notes", parse_as_tool),
     r"python3 -m venv": ("only a `pip install` would use its result", parse_python),
     r"\S*python -m benchmarks\.": ("it needs recordings that are not ours to ship", parse_python),
 }

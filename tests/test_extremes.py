@@ -120,7 +120,10 @@ def assert_runs_or_is_refused(words, capsys):
         assert not any(word in words[-1] for word in ("nan", "inf"))
 
 
-@pytest.mark.parametrize("name", sorted(set(commands.commands) - {"build", "serve"}))
+# The flags of the other commands take no numbers.
+@pytest.mark.parametrize(
+    "name", sorted({*commands.commands} - {"build", "serve", "answers", "figure"})
+)
 def test_every_flag(name, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     soundfile.write("a.wav", SAMPLES / 2, 8000)

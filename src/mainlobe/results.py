@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import InitVar, dataclass, field
 from html import escape
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, overload
 
 import numpy as np
 
@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from mainlobe.plotting.picture import Picture
 
 Source = TypeVar("Source")
+Axes = TypeVar("Axes")
 
 _MOST_ROWS, _MOST_CHARACTERS = 30, 160
 
@@ -64,15 +65,24 @@ class Pictured(Result, _Computed[Source]):
     def __post_init__(self, _source: Source | None) -> None:
         object.__setattr__(self, "_source", _source)
 
-    def plot(self) -> "Picture":
+    @overload
+    def plot(self, ax: None = None) -> "Picture": ...
+    @overload
+    def plot(self, ax: Axes) -> Axes: ...
+    def plot(self, ax: Any = None) -> Any:
         """Return a picture of the result. A notebook shows it, and `.save("name.svg")` writes it.
+
+        Given Matplotlib's axes as `ax`, draw on those in their style instead, and return them.
 
         >>> from mainlobe import window_figures
         >>> picture = window_figures("hann").plot()
         """
-        from mainlobe.plotting.results import picture_of  # an upward import: see pyproject.toml
+        from mainlobe.plotting.results import on_axes, picture_of  # upwards: see pyproject.toml
 
-        return picture_of(self, self._source)
+        if ax is None:
+            return picture_of(self, self._source)
+        on_axes(self, self._source, ax)
+        return ax
 
 
 def _is_many(value: object) -> bool:

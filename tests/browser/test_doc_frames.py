@@ -26,7 +26,11 @@ def as_html(example):
     return directive.content
 
 
-SNIPPETS = {str(one): as_html(one) for one in of_kind("html", "js", "markdown")}
+SNIPPETS = {
+    str(one): as_html(one)
+    for one in of_kind("html", "js", "markdown")
+    if "{mainlobe}" not in one.code
+}
 # test_figures.py loads the one with a <mainlobe-figure>.
 HEIGHT_SCRIPTS = [one for one in SNIPPETS.values() if not re.search("<iframe|<mainlobe-", one)]
 FRAMES = [name for name, markup in SNIPPETS.items() if "<iframe" in markup]

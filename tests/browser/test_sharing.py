@@ -81,14 +81,15 @@ def test_pictures(tab, view, card):
     tab.set(f"view={view}&plots={card}")
     tab.settle()
     with Image.open(saved(tab, f"save-{card}", "PNG")) as picture:
-        assert (picture.format, picture.width) == ("PNG", 1440)
+        assert (picture.format, picture.width) == ("PNG", 2880)
         pixels = np.asarray(picture.convert("RGB"))
     coloured = np.ptp(pixels, axis=2) > 60
     assert coloured.sum() > 5000
     drawing = ET.parse(saved(tab, f"save-{card}", "SVG")).getroot()
     assert tab.page.inner_text(f"#card-{card} h2") in "".join(drawing.itertext())
+    assert "Hann window, M = 120, N = 480" in "".join(drawing.itertext())
     if card == "map":  # the third line of the heading is its colour scale
-        assert len(np.unique(pixels[90][coloured[90]], axis=0)) > 50
+        assert len(np.unique(pixels[180][coloured[180]], axis=0)) > 50
         for end in tab.page.locator("#card-map .shades").inner_text().split():
             assert end in "".join(drawing.itertext())
 

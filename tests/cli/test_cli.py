@@ -85,9 +85,13 @@ def test_build_and_serve_hand_over_their_flags(monkeypatch, tmp_path):
     for module in ("builder", "cache", "server"):
         monkeypatch.setitem(sys.modules, f"mainlobe.site.{module}", site)
     assert main(["build"]) == 0
-    site.build_site.assert_called_with(Path("site"), None, lessons=None, single_file=False)
+    site.build_site.assert_called_with(
+        Path("site"), None, lessons=None, single_file=False, scorm=False
+    )
     assert main(["build", "--single-file", "--lessons", "a.toml"]) == 0
-    site.build_site.assert_called_with(Path("site"), None, lessons="a.toml", single_file=True)
+    site.build_site.assert_called_with(
+        Path("site"), None, lessons="a.toml", single_file=True, scorm=False
+    )
     assert main(["serve", "--lessons", "a.toml"]) == 0
     site.build_site.assert_called_with(tmp_path / "site", None, lessons="a.toml")
     site.serve.reset_mock()

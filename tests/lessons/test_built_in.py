@@ -323,7 +323,7 @@ def check_find_the_whisper(r):
 @pytest.mark.parametrize("name", LESSONS)
 def test_every_number_in_a_lesson_is_computed(name):
     reader = Reader(LESSONS[name])
-    if not LESSONS[name].goal or name == "find-the-whisper":  # other exercises state none
+    if not LESSONS[name].is_exercise or name == "find-the-whisper":  # other exercises state none
         globals()[f"check_{name.replace('-', '_')}"](reader)
     assert reader.numbers_left() == []
 
@@ -340,4 +340,5 @@ def test_a_wrong_or_unchecked_number_is_caught():
 
 def test_every_lesson_is_whole():
     for lesson in LESSONS.values():
-        assert all((lesson.text, lesson.try_this, lesson.question, lesson.answer)), lesson.id
+        asks = lesson.questions or (lesson.question and lesson.answer)
+        assert all((lesson.text, lesson.try_this, asks)), lesson.id

@@ -12,9 +12,10 @@ from mainlobe.cli import main
 from mainlobe.errors import InputError
 from mainlobe.lessons.course import course_settings
 from mainlobe.scene.link import State
-from mainlobe.site import builder, single_file
+from mainlobe.site import builder
 from mainlobe.site.builder import build_site
 from mainlobe.site.bundle import Bundle
+from mainlobe.site.forms import single_file
 
 LESSON = '[[lesson]]\ntitle = "Mine"\nscene = "length=20&window=hamming"\n'
 

@@ -153,10 +153,11 @@ def claims():
     heights = curve.log_likelihood - curve.log_likelihood.min()
     yield (
         "Lower the SNR to −15 dB",
-        heights[abs(curve.frequency_hz - 1000) > 250].max() > heights.max() / 2,
+        heights[abs(curve.frequency_hz - 1000) > 250].max()
+        > 1.2 * heights[abs(curve.frequency_hz - 1000) < 125].max(),
     )
     tapered = trials(scene("thick grey line").replace(window="hann"), 200).tones[0]
-    yield "The curve leaves the bound", tapered.rmse_hz > 1.25 * tapered.bound_hz
+    yield "the curve leaves the bound", tapered.rmse_hz > 1.25 * tapered.bound_hz
     close = scene("Only the horizontal places")
     apart_bins = (close.tones[1].frequency_hz - close.tones[0].frequency_hz) / close.bin_hz
     yield f"Two tones, {apart_bins:.1f} bins apart", True

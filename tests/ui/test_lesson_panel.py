@@ -140,7 +140,11 @@ def test_every_builtin_lesson_opens(lesson):
     )
     assert cards
     assert tuple(cards[: len(leading)]) == leading
-    closed = Display() if lesson.goal else replace(lesson.state.display, lesson="")
+    closed = (
+        Display(lesson.state.display.view)
+        if lesson.is_exercise
+        else replace(lesson.state.display, lesson="")
+    )
     assert app.click("lesson-close").state.display == closed
 
 

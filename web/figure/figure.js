@@ -60,6 +60,8 @@ class MainlobeFigure extends HTMLElement {
   #state = { text: "", home: "", theme: "system" };
   #keptFiles = {};
   #isSeen = false;
+  /** @type {string | undefined} the state that its still picture shows */
+  #stillLink;
   #tellGoal = goalTeller((message) => this.#tell(message));
 
   constructor() {
@@ -203,11 +205,14 @@ class MainlobeFigure extends HTMLElement {
         opened = this.#open();
       },
       /** @type {(answer: any, request: any) => void} */
-      onAnswer: ({ link, home, theme, goal, values }, request) => {
+      onAnswer: (answer, request) => {
+        const { link, home, theme, values } = answer;
+        this.#stillLink ??= link;
         this.#state = { text: link, home, theme };
+        this.#part(".room").classList.toggle("is-changed", link !== this.#stillLink);
         this.#showTheme();
         this.#showNews("", "progress");
-        if (!request?.dragging) this.#tellGoal(goal);
+        if (!request?.dragging) this.#tellGoal(answer);
         this.#tell({ mainlobe: "change", link, values });
       },
     };
@@ -230,7 +235,8 @@ class MainlobeFigure extends HTMLElement {
   }
 
   #makeRoom() {
-    const { style } = this.#part(".room");
+    const { style, classList } = this.#part(".room");
+    classList.toggle("has-still", Boolean(this.querySelector("img, svg, table")));
     style.removeProperty("--still");
     for (const [name, value] of Object.entries(roomFor(this.scene, python.site.parts))) {
       style.setProperty(name, value);

@@ -17,6 +17,7 @@ const ROOM = {
   verdict: [84, 130],
   question: [32, 60],
   lesson: [190, 300],
+  answer: [50, 90],
   tableRow: [98, 154],
   briefRow: [23, 40],
 };
@@ -84,6 +85,7 @@ export function roomFor(scene, { topics, views, lessons }) {
   if (!/^(false|no|off|0)$/.test(given("verdict") ?? "")) needs.push(ROOM.verdict);
   if (topic) needs.push(ROOM.question);
   if (lesson) needs.push(ROOM.lesson);
+  needs.push(...Array(Number(first.get("questions"))).fill(ROOM.answer));
   /** @param {number[]} numbers */
   const total = (numbers) => numbers.reduce((sum, number) => sum + number, 0);
   return {

@@ -6,6 +6,8 @@ import { tickLabels } from "./numbers.js";
 
 const CHART_FONT = "system-ui, sans-serif";
 const LEAST_BORDER_PIXELS = 58; // wider than most tick labels, so that the frame seldom shifts
+const LARGE_SCALE = 2;
+const LARGE_WIDTH_PIXELS = 700; // in a wider window than twice this, the type grows with it
 // Each is a CSS variable in styles/theme.css.
 const TONE_COLORS = [1, 2, 3, 4, 5, 6, 7].map((number) => `tone-${number}`);
 const COLOR_NAMES = ["ink", "muted", "line", "paper", ...TONE_COLORS];
@@ -14,6 +16,7 @@ export class Chart {
   view = null; // once it is built
   #sources = {};
   #palette;
+  #scale = 1;
 
   constructor(name, { axes, shades }) {
     this.#palette = make("CategoricalColorMapper", { factors: COLOR_NAMES, palette: [] });
@@ -117,6 +120,24 @@ export class Chart {
     }
   }
 
+  // Type that reads from the back of a hall.
+  setLarge(isLarge) {
+    if (isLarge === this.#scale > 1) return;
+    this.#scale = isLarge ? Math.max(LARGE_SCALE, innerWidth / LARGE_WIDTH_PIXELS) : 1;
+    const size = (pixels) => `${Math.round(pixels * this.#scale)}px`;
+    for (const axis of [...this.model.left, ...this.model.below]) {
+      axis.setv({ axis_label_text_font_size: size(12), major_label_text_font_size: size(11) });
+    }
+    this.model.left[0].ticker.desired_num_ticks = isLarge ? 4 : 6;
+    this.model.renderers.at(-1).glyph.text_font_size = size(12);
+    this.model.renderers.at(-2).glyph.line_width = 1.5 * this.#scale;
+    this.model.setv({
+      min_border_left: LEAST_BORDER_PIXELS * this.#scale,
+      min_border_right: 20 * this.#scale,
+      min_border_top: 6 * this.#scale,
+    });
+  }
+
   // The overlay is a canvas of its own, so new data leaves the grid and the axes as they are.
   #renderer(layer, glyph) {
     this.#sources[layer] = make("ColumnDataSource");
@@ -133,7 +154,10 @@ export class Chart {
   // Bokeh keeps its layout when only a range changes, and wider ticks then push the label out.
   #makeRoomForTicks() {
     const axis = this.view.renderer_views.get(this.model.left[0]);
-    const border = Math.max(LEAST_BORDER_PIXELS, Math.ceil(axis.get_size().width) + 2);
+    const border = Math.max(
+      LEAST_BORDER_PIXELS * this.#scale,
+      Math.ceil(axis.get_size().width) + 2,
+    );
     const now = this.model.min_border_left;
     if (border > now || border < now - 24) this.model.min_border_left = border;
   }

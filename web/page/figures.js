@@ -15,6 +15,7 @@ export class Figures {
   #making = Promise.resolve();
   #outdated = new Set();
   #frame = null;
+  #isLarge = false;
   #unseen = new WeakSet();
   #sight = new IntersectionObserver((entries) => {
     for (const { target, isIntersecting } of entries) {
@@ -60,6 +61,11 @@ export class Figures {
     for (const chart of this.#charts.values()) chart.keepPixels(isKept);
   }
 
+  setLarge(isLarge) {
+    this.#isLarge = isLarge;
+    for (const chart of this.#charts.values()) chart.setLarge(isLarge);
+  }
+
   recolor() {
     this.#colors.clear();
     for (const chart of this.#charts.values()) chart.recolor((name) => this.#color(name));
@@ -77,6 +83,7 @@ export class Figures {
   async #make(name, plot, arrays) {
     const chart = new Chart(name, plot);
     chart.recolor((color) => this.#color(color));
+    chart.setLarge(this.#isLarge);
     chart.show(plot, arrays);
     await chart.build(() => {
       this.#outdated.add(chart);

@@ -1,6 +1,8 @@
 // Help that stays out of the way: a term's meaning, the first hint, and the marks of solved exercises.
 
 const HINT_KEY = "mainlobe hint";
+const MARKS_KEY = "mainlobe marks";
+let latestMarks = "";
 const remembered = new Set(); // all that there is where a browser or a sandbox forbids storage
 
 function remember(key) {
@@ -17,6 +19,23 @@ function recalls(key) {
     return false;
   }
 }
+
+// The marks of lessons/marks.py, kept in this browser. A course system has a keeper of its own.
+export const browserMarks = {
+  read() {
+    try {
+      return localStorage.getItem(MARKS_KEY) ?? latestMarks;
+    } catch {
+      return latestMarks;
+    }
+  },
+  write(marks) {
+    latestMarks = marks;
+    try {
+      localStorage.setItem(MARKS_KEY, marks);
+    } catch {}
+  },
+};
 
 export function watchHelp(root) {
   const bubble = root.querySelector(".meaning");

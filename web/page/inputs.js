@@ -28,7 +28,9 @@ export function watchInputs(root, client) {
   });
   // In JupyterLab, Enter fires no change event.
   root.addEventListener("keydown", ({ target, key, isComposing }) => {
-    if (key === "Enter" && !isComposing && target.dataset.key && typing.has(target)) edit(target);
+    if (key !== "Enter" || isComposing) return;
+    if (target.dataset.key && typing.has(target)) edit(target);
+    if (target.dataset.enter) root.querySelector(`#${target.dataset.enter}`).click();
   });
   let lastKey = null;
   root.addEventListener("click", ({ target, detail }) => {
@@ -37,6 +39,9 @@ export function watchInputs(root, client) {
     const isStray = detail > 1 && button?.dataset.key !== lastKey;
     if (!button || isStray) return;
     lastKey = button.dataset.key;
+    // On a phone, a tap on Check need not take the focus from the answer's field.
+    const answer = button.id && root.querySelector(`[data-enter="${button.id}"]`);
+    if (typing.has(answer)) edit(answer);
     edit(button);
   });
   root.addEventListener("pointerdown", ({ target }) => {

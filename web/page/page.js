@@ -8,7 +8,7 @@ import { Client } from "./client.js";
 import { Figures } from "./figures.js";
 import { watchFiles } from "./files.js";
 import { watchGestures } from "./handles.js";
-import { markSolved, watchHelp } from "./help.js";
+import { browserMarks, markSolved, watchHelp } from "./help.js";
 import { watchInputs } from "./inputs.js";
 import { Microphone } from "./microphone.js";
 import { morph, morphOne } from "./morph.js";
@@ -21,13 +21,22 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
   root.innerHTML = model.skeleton;
   el.append(root);
 
-  const client = new Client(host ?? nativeHost(model, root));
+  const { send, interrupt } = host ?? nativeHost(model, root);
+  const marks = host?.marks ?? browserMarks;
+  // The marks go with each request, so that they outlast a reload and a restart of Python.
+  const client = new Client({
+    send: (request) => send(request.dragging ? request : { ...request, marks: marks.read() }),
+    interrupt,
+  });
   const figures = new Figures(root);
   const fieldInUse = watchInputs(root, client);
   const handleInUse = watchGestures(root, client, (element) => figures.under(element));
   const refreshReadout = watchReadouts(root, (element) => figures.under(element));
   const { dismissHint } = watchHelp(root);
   keepStillInDrags(root);
+  root.addEventListener("keydown", ({ key }) => {
+    if (key === "Escape") root.querySelector("#stop-presenting")?.click();
+  });
   let files;
   const microphone = new Microphone(root);
   const player = watchActions({
@@ -61,6 +70,8 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
       });
     }
     root.classList.toggle("has-topic", answer.topic !== "all");
+    root.classList.toggle("presenting", answer.present);
+    figures.setLarge(answer.present);
     if (theme !== (latest?.theme ?? "system")) {
       root.dataset.theme = theme;
       figures.recolor();
@@ -103,6 +114,7 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
       if (!answer.regions) return; // slow work that has nothing to show yet
       draw(answer);
       const painted = figures.show(answer.plots, arrays);
+      if (request && !request.dragging && answer.marks) marks.write(answer.marks);
       markSolved(root, request?.dragging ? null : answer.goal);
       host?.onAnswer(answer, request);
       await painted;

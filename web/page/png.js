@@ -1,7 +1,7 @@
 // @ts-check
 // Turns the SVG that Python draws into a PNG.
 
-const SHARPNESS = 2; // pixels for each unit of the drawing
+const SHARPNESS = 4; // pixels for each unit of the drawing: 300 dots an inch at a width of 24 cm
 
 /**
  * @param {Blob} svg

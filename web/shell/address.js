@@ -66,6 +66,6 @@ export function previewOfLink(link, openingLink) {
     theme,
     "opens-compact": isCompact,
     "opens-link": isOther,
-    "opens-figure": isOther && (isCompact || /(plots|controls)=/.test(text)),
+    "opens-figure": isOther && (isCompact || /(plots|controls|present)=/.test(text)),
   };
 }

@@ -13,8 +13,9 @@ export class Assets {
 
   async load(name, onBytes = () => {}) {
     try {
-      const embedded = document.getElementById(`asset-${name}`);
-      const chunks = embedded ? decode(embedded.textContent) : await this.download(name, onBytes);
+      const embedded =
+        document.getElementById(`asset-${name}`)?.textContent ?? (await this.fromDisk(name));
+      const chunks = embedded ? decode(embedded) : await this.download(name, onBytes);
       if (embedded) onBytes(this.manifest[name].bytes);
       return joinChunks(chunks);
     } catch (error) {
@@ -27,6 +28,17 @@ export class Assets {
         throw new Error(corsAdvice(url));
       throw new Error(`${url} could not be loaded (${error.message || error.name}).`);
     }
+  }
+
+  // Course notes hold each file as a script too, since a page on a disk may load only those.
+  fromDisk(name) {
+    const url = `${this.manifest[name].url}.js`;
+    if (location.protocol !== "file:" || !/^(file:|assets\/)/.test(url)) return null;
+    const script = Object.assign(document.createElement("script"), { src: url });
+    return new Promise((resolve, reject) => {
+      Object.assign(script, { onload: () => resolve(script.bytes), onerror: reject });
+      document.head.append(script);
+    }).finally(() => script.remove());
   }
 
   async download(name, onBytes) {

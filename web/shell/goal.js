@@ -3,19 +3,27 @@
 
 /** @typedef {{key: string, lesson: string, met: boolean, wasSolved?: boolean} | null} Goal */
 
+/** @typedef {{goal: Goal, score?: {solved: number}, checks?: number}} Progress */
+
 /**
- * Return a function that takes each answer's goal, and calls `tell` whenever it has changed.
+ * Return a function that takes each answer. It calls `tell` whenever the goal has changed, and with
+ * the score at each Check and whenever that has changed.
  * @param {(message: {mainlobe: string} & Record<string, unknown>) => void} tell
  */
 export function goalTeller(tell) {
   /** @type {Goal} */
   let told = null;
-  return (/** @type {Goal} */ goal) => {
+  let [toldSolved, toldChecks] = [0, 0];
+  return (/** @type {Progress} */ { goal, score, checks = 0 }) => {
     const isNew = goal?.key !== told?.key;
     if (goal && (isNew || goal.met !== told?.met)) {
       const past = isNew && goal.wasSolved ? { solved: true } : {};
       tell({ mainlobe: "goal", lesson: goal.lesson, met: goal.met, ...past });
     }
     told = goal;
+    if (score && (score.solved !== toldSolved || checks > toldChecks)) {
+      tell({ mainlobe: "score", ...score });
+    }
+    if (score) [toldSolved, toldChecks] = [score.solved, checks];
   };
 }

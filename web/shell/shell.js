@@ -30,17 +30,22 @@ let lastAnswerNoticed = null; // by `sleepIfUnused`
 let hasBeenLive = false;
 let isAsleep = false;
 let blocked = null; // what the host's policy has stopped, which explains any failure after it
-const tellGoal = goalTeller(tellParent);
+const course = globalThis.mainlobeCourse; // in a SCORM package: see scorm.js
+const tellGoal = goalTeller((message) => {
+  tellParent(message);
+  if (message.mainlobe === "score") course?.report(message);
+});
 
 globalThis.mainlobeHost = {
   send: (request) => engine.send(request),
   interrupt: () => engine.interrupt(),
   keptFiles: {},
+  marks: course?.marks,
   heightScript: site.heightScript,
   isHosted: site.isHosted,
   aimAtGuide(link) {
     if (!site.isHosted) link.href = `?guide${link.hash}`; // the single file holds its own guide
-    if (isFramed) link.target = "_blank";
+    if (isFramed || course) link.target = "_blank";
   },
   async keepOffline() {
     showProgress("Fetching the rest, for use offline");
@@ -61,12 +66,13 @@ globalThis.mainlobeHost = {
     if (!request) {
       // The prerendered page. Naming it in the address gives "back" a place to return to.
       if (link.length <= 1) recordInAddress(answer, { kind: "open" }, isFramed);
-      if (link.length <= 1) tellGoal(answer.goal);
+      if (link.length <= 1) tellGoal(answer);
       return;
     }
     ({ link, home } = answer);
     page.root.classList.remove("opens-link", "opens-compact", "opens-figure");
-    if (!request.dragging) tellGoal(answer.goal);
+    if (!request.dragging) course?.notePlace(link);
+    if (!request.dragging) tellGoal(answer);
     document.documentElement.dataset.theme = answer.theme;
     if (["edit", "set", "open"].includes(request.kind)) recordInAddress(answer, request, isFramed);
     reportHeightAgain();
@@ -220,6 +226,7 @@ window.mainlobe = {
 addEventListener("hashchange", ({ newURL }) => {
   document.getElementById("picture")?.remove();
   link = new URL(newURL).hash; // by now a late answer may have written another to the address
+  if (course) link = course.asStudent(link);
   home = homeOfAddress();
   if (page && (engine?.isRunning || isAsleep)) openLink();
 });

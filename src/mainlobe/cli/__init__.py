@@ -15,8 +15,10 @@ import click
 from mainlobe import __version__
 from mainlobe.cli import (
     analyze,
+    answers,
     build,
     explain,
+    figure,
     measure,
     notes,
     padding,
@@ -52,6 +54,8 @@ _MAX_USAGE_MESSAGE = 200
             resynth,
             notes,
             trials,
+            figure,
+            answers,
             build,
             serve,
         )

@@ -1,22 +1,26 @@
 """mainlobe analyze: find a scene's peaks and compare them with its tones."""
 
+from pathlib import Path
+
 import click
 
-from mainlobe.cli.options import SceneCommand, json_option
-from mainlobe.cli.output import fixed, hz_decimals, print_json, print_peaks, print_table
+from mainlobe.cli.options import SceneCommand, json_option, plot_option
+from mainlobe.cli.output import fixed, hz_decimals, print_json, print_peaks, print_table, save_plot
 from mainlobe.labs.two_tones.analysis import Analysis, analyze
 from mainlobe.scene.numbers import format_number
 from mainlobe.scene.scene import Scene
 
 
 @click.command("analyze", cls=SceneCommand)
+@plot_option
 @json_option
-def command(scene: Scene, as_json: bool) -> None:
+def command(scene: Scene, plot: Path | None, as_json: bool) -> None:
     """Estimate the tones of a scene from its spectrum, and show the errors.
 
     Example: mainlobe analyze --tone 2000 --tone 2200:-6:90 --window kaiser:8.6 --length 160
     """
     analysis = analyze(scene)
+    save_plot(plot, analysis)
     if as_json:
         print_json(analysis.to_dict())
     else:

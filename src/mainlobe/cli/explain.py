@@ -1,9 +1,11 @@
 """mainlobe explain: the causes of a scene's errors, and settings that would help."""
 
+from pathlib import Path
+
 import click
 
-from mainlobe.cli.options import SceneCommand, json_option
-from mainlobe.cli.output import fixed, hz_decimals, print_json, print_table
+from mainlobe.cli.options import SceneCommand, json_option, plot_option
+from mainlobe.cli.output import fixed, hz_decimals, print_json, print_table, save_plot
 from mainlobe.labs.two_tones.diagnosis import Budget
 from mainlobe.labs.two_tones.explanation import explain, promise
 from mainlobe.scene.readers import as_text
@@ -11,13 +13,15 @@ from mainlobe.scene.scene import Scene
 
 
 @click.command("explain", cls=SceneCommand)
+@plot_option
 @json_option
-def command(scene: Scene, as_json: bool) -> None:
+def command(scene: Scene, plot: Path | None, as_json: bool) -> None:
     """Split each tone's error into its causes, and suggest tested changes that resolve it.
 
     Example: mainlobe explain --tone 2000 --tone 2330:-50 --window hamming
     """
     result, decimals = explain(scene), hz_decimals(scene.bin_hz)
+    save_plot(plot, result)
     if as_json:
         print_json(result.to_dict())
         return

@@ -1,14 +1,15 @@
 """mainlobe measure: the tones in a recording, with error bars and a verdict."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import click
 
 from mainlobe.audio.channels import Choice
 from mainlobe.audio.decoding import open_recording
 from mainlobe.audio.recording import Source
-from mainlobe.cli.options import file_options, json_option, start_option
-from mainlobe.cli.output import print_json, print_table, print_warnings, with_progress
+from mainlobe.cli.options import file_options, json_option, plot_option, start_option
+from mainlobe.cli.output import print_json, print_table, print_warnings, save_plot, with_progress
 from mainlobe.labs.recording import measurement as lab
 from mainlobe.labs.recording.frame_peaks import check_frame
 from mainlobe.labs.recording.tone_table import noise_lines, tone_columns
@@ -25,6 +26,7 @@ from mainlobe.scene.numbers import in_units, parse_whole
     help=f"The frame's samples. Default: the rest of the file, up to {limits.MAX_MEASURED}.",
 )
 @file_options
+@plot_option
 @json_option
 def command(
     *,
@@ -33,6 +35,7 @@ def command(
     length: str | None,
     choice: Choice,
     file_rate: float | None,
+    plot: Path | None,
     as_json: bool,
 ) -> None:
     """Fit the tones in a file, and say what they are. It needs no window, padding or count.
@@ -60,6 +63,7 @@ def command(
             f"Only {count:,} samples, the limit, were measured; --start moves the frame."
         )
     result = replace(result, warnings=tuple(warnings))
+    save_plot(plot, result)
     if as_json:
         print_json(lab.with_source(result, sound.source, first / rate))
     else:

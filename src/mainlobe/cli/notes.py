@@ -1,13 +1,15 @@
 """mainlobe notes: the notes that are played in a recording, as a table, JSON or MIDI."""
 
+from pathlib import Path
+
 import click
 
 from mainlobe.atomic import write_atomically
 from mainlobe.audio import midi
 from mainlobe.audio.channels import Choice
 from mainlobe.audio.writing import checked_target
-from mainlobe.cli.options import file_options, json_option, read_sound
-from mainlobe.cli.output import fixed, print_json, print_table, with_progress
+from mainlobe.cli.options import file_options, json_option, plot_option, read_sound
+from mainlobe.cli.output import fixed, print_json, print_table, save_plot, with_progress
 from mainlobe.labs.recording.model import build_model
 from mainlobe.labs.recording.notes import Notes
 from mainlobe.scene.numbers import scale_for
@@ -17,9 +19,16 @@ from mainlobe.scene.numbers import scale_for
 @click.argument("file")
 @click.option("--midi", "out", metavar="OUT", help="Also write the notes to this .mid file.")
 @file_options
+@plot_option
 @json_option
 def command(
-    *, file: str, out: str | None, choice: Choice, file_rate: float | None, as_json: bool
+    *,
+    file: str,
+    out: str | None,
+    choice: Choice,
+    file_rate: float | None,
+    plot: Path | None,
+    as_json: bool,
 ) -> None:
     """List the notes of a melody, or of chords of up to three notes.
 
@@ -27,11 +36,13 @@ def command(
     """
     target = None if out is None else checked_target(out, file, (".mid", ".midi"))
     sound = read_sound(file, choice, file_rate)
-    notes = with_progress("Tracking", build_model(sound)).notes
+    model = with_progress("Tracking", build_model(sound))
+    notes = model.notes
     if target:
         write_atomically(target, midi.midi_bytes(notes))
         if lost := sum(not midi.has_key(note) for note in notes):
             click.echo(f"mainlobe: MIDI has no key for {lost} of the notes; left out.", err=True)
+    save_plot(plot, Notes(notes, _source=model))
     if as_json:
         print_json(Notes(notes).to_dict() | {"source": sound.source.to_dict()})
         return

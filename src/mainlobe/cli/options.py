@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import wraps
+from pathlib import Path
 from typing import Any, ClassVar
 
 import click
@@ -9,9 +10,10 @@ import click
 from mainlobe.audio.channels import Choice, as_channel, only_real
 from mainlobe.audio.decoding import read_channel
 from mainlobe.audio.recording import Mono
+from mainlobe.errors import SettingError
 from mainlobe.scene import limits
 from mainlobe.scene.keys import SCENE_KEYS, Key, changes_of
-from mainlobe.scene.numbers import parse_number
+from mainlobe.scene.numbers import echo, parse_number
 from mainlobe.scene.scene import Scene, Settings, pairs_of
 from mainlobe.scene.values import as_full_scale, as_sample_rate, check_range
 
@@ -23,6 +25,37 @@ lessons_option = click.option(
 )
 runtime_option = click.option(
     "--runtime", metavar="SOURCE", help="Where to get Pyodide and the packages for the page."
+)
+
+
+def picture_path(text: str, flag: str) -> Path:
+    """Return the path of a picture to write, after checking its suffix and its folder."""
+    path = Path(text).expanduser()
+    if path.suffix.lower() not in (".pdf", ".svg", ".png"):
+        raise SettingError(flag, f"{echo(text)} names no picture; end it in .pdf, .svg or .png.")
+    if path.is_dir() or not path.parent.is_dir():
+        raise SettingError(
+            flag, f"{echo(text)} cannot be written; name a file in a folder that exists."
+        )
+    return path
+
+
+def _parse_plot(_context: click.Context, _flag: click.Parameter, text: str | None) -> Path | None:
+    """Check the file before the work starts, so that a mistake costs no time."""
+    if text is None:
+        return None
+    from mainlobe.plotting.picture import require_matplotlib  # few commands draw
+
+    if (path := picture_path(text, "plot")).suffix.lower() != ".svg":
+        require_matplotlib(f"A {path.suffix[1:].upper()} file")
+    return path
+
+
+plot_option = click.option(
+    "--plot",
+    metavar="FILE",
+    callback=_parse_plot,
+    help="Also draw the result, as .svg, .pdf or .png.",
 )
 
 

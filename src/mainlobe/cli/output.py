@@ -6,12 +6,14 @@ import json
 import math
 import sys
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
 from mainlobe.audio.recording import Source
 from mainlobe.dsp.peaks.finding import Peak
+from mainlobe.results import Pictured
 from mainlobe.scene.numbers import scale_for
 from mainlobe.steps import Steps, finish
 
@@ -51,6 +53,12 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 def print_json(result: Mapping[str, object]) -> None:
     """Print one object that any JSON reader accepts."""
     click.echo(json.dumps(result, indent=2, allow_nan=False))
+
+
+def save_plot(path: Path | None, result: Pictured[Any]) -> None:
+    """Write the result's plot, if --plot has named a file."""
+    if path:
+        result.plot().save(path)
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

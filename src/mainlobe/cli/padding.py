@@ -1,11 +1,12 @@
 """mainlobe padding: the least zero padding for a tolerated bias."""
 
 import math
+from pathlib import Path
 
 import click
 
-from mainlobe.cli.options import json_option
-from mainlobe.cli.output import print_json
+from mainlobe.cli.options import json_option, plot_option
+from mainlobe.cli.output import print_json, save_plot
 from mainlobe.cli.window import length_option, sampling_option, window_option
 from mainlobe.labs.windows.planning import NO_PADDING_HELPS, min_padding
 from mainlobe.scene.values import as_length, as_number
@@ -18,8 +19,11 @@ from mainlobe.scene.values import as_length, as_number
 )
 @length_option
 @sampling_option
+@plot_option
 @json_option
-def command(window: str, max_bias: str, length: str, sampling: str, as_json: bool) -> None:
+def command(
+    window: str, max_bias: str, length: str, sampling: str, plot: Path | None, as_json: bool
+) -> None:
     """Find the least zero padding that keeps the QIFFT's frequency bias within a limit.
 
     Example: mainlobe padding --window hann --max-bias 0.001
@@ -27,6 +31,7 @@ def command(window: str, max_bias: str, length: str, sampling: str, as_json: boo
     samples = as_length(length)
     max_bias_bins = as_number(max_bias, "max-bias", "bins")
     result = min_padding(window, max_bias_bins, length=samples, sampling=sampling)
+    save_plot(plot, result)
     if as_json:
         print_json(result.to_dict())
     elif result.min_padding is None:

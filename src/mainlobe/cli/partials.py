@@ -1,13 +1,14 @@
 """mainlobe partials: the pitch of a recorded note, and the stiffness of its string."""
 
 import math
+from pathlib import Path
 
 import click
 
 from mainlobe.audio.channels import Choice
 from mainlobe.audio.recording import Source
-from mainlobe.cli.options import file_options, json_option, read_sound
-from mainlobe.cli.output import fixed, print_json, print_table
+from mainlobe.cli.options import file_options, json_option, plot_option, read_sound
+from mainlobe.cli.output import fixed, print_json, print_table, save_plot
 from mainlobe.dsp.tuning import nearest_note
 from mainlobe.dsp.units import percent_of_cents
 from mainlobe.labs.recording.pitch import Partials, find_partials
@@ -27,6 +28,7 @@ from mainlobe.scene.numbers import in_units, parse_number, scale_for
     help="How long the frame lasts, in seconds. Default: as long as the note, up to 1 s.",
 )
 @file_options
+@plot_option
 @json_option
 def command(
     file: str,
@@ -34,6 +36,7 @@ def command(
     duration: str | None,
     choice: Choice,
     file_rate: float | None,
+    plot: Path | None,
     as_json: bool,
 ) -> None:
     """Number a note's partials, and fit its pitch f0, vibrato and stiffness B.
@@ -44,6 +47,7 @@ def command(
     duration_s = None if duration is None else parse_number(duration, "duration", "s")
     sound = read_sound(file, choice, file_rate)
     note = find_partials(sound.samples, sound.sample_rate, start=start_s, duration=duration_s)
+    save_plot(plot, note)
     if as_json:
         print_json(note.to_dict() | {"source": sound.source.to_dict()})
     else:

@@ -1,5 +1,6 @@
 """mainlobe peaks: the sinusoids in one frame of a recording, or in one frame after another."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -8,7 +9,7 @@ import numpy as np
 from mainlobe.audio.channels import Choice
 from mainlobe.audio.decoding import open_recording
 from mainlobe.audio.recording import Source
-from mainlobe.cli.options import FrameCommand, file_options, json_option, start_option
+from mainlobe.cli.options import FrameCommand, file_options, json_option, plot_option, start_option
 from mainlobe.cli.output import (
     absolute_column,
     fixed,
@@ -39,6 +40,7 @@ from mainlobe.scene.values import check_range
     "--hop", metavar="S", help="Follow the peaks through the file, a frame every S seconds."
 )
 @file_options
+@plot_option
 @json_option
 def command(
     path: str,
@@ -47,6 +49,7 @@ def command(
     hop: str | None,
     choice: Choice,
     file_rate: float | None,
+    plot: Path | None,
     as_json: bool,
     changes: dict[str, Any],
 ) -> None:
@@ -76,6 +79,10 @@ def command(
 
     source, starts_s = sound.source, [at / rate for at in starts]
     warnings = [sound.warning] * bool(sound.warning) + _warnings(results, starts_s)
+    if plot:
+        from mainlobe.plotting.spectra import frames_picture  # few runs draw
+
+        frames_picture(results, [at + _middle_s(results[0]) for at in starts_s], sound).save(plot)
     if not as_json:
         _print_report(results, starts_s, source, is_followed=hop_s is not None)
         print_warnings(warnings)

@@ -1,9 +1,11 @@
 """mainlobe plan: the window length, padding and FFT size that a measurement needs."""
 
+from pathlib import Path
+
 import click
 
-from mainlobe.cli.options import json_option
-from mainlobe.cli.output import fixed, print_json, print_table
+from mainlobe.cli.options import json_option, plot_option
+from mainlobe.cli.output import fixed, print_json, print_table, save_plot
 from mainlobe.cli.padding import describe
 from mainlobe.cli.window import sampling_option, window_option
 from mainlobe.errors import InputError
@@ -21,6 +23,7 @@ from mainlobe.scene.values import as_number
     "--level-difference", metavar="DB", default="0", help="How much weaker one tone is. Default: 0."
 )
 @sampling_option
+@plot_option
 @json_option
 def command(
     *,
@@ -31,6 +34,7 @@ def command(
     max_bias: str,
     level_difference: str,
     sampling: str,
+    plot: Path | None,
     as_json: bool,
 ) -> None:
     """Find the window length that resolves two tones, then the padding and FFT size.
@@ -53,6 +57,7 @@ def command(
             raise
         # Name the flag that the user typed.
         raise InputError(error.labelled("fundamental"), "fundamental") from None
+    save_plot(plot, result)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -7,13 +7,13 @@ import click
 from mainlobe.atomic import replacing
 from mainlobe.audio.channels import Choice
 from mainlobe.audio.writing import FORMATS, checked_rate, checked_target, write
-from mainlobe.cli.options import file_options, json_option, read_sound
-from mainlobe.cli.output import fixed, print_json, print_table, with_progress
+from mainlobe.cli.options import file_options, json_option, plot_option, read_sound
+from mainlobe.cli.output import fixed, print_json, print_table, save_plot, with_progress
 from mainlobe.dsp.levels import within_ceiling
 from mainlobe.dsp.transcription.grouping import MOST_GROUPS
 from mainlobe.errors import SettingError
 from mainlobe.labs.recording import model as lab
-from mainlobe.labs.recording.own_model import as_frame_length
+from mainlobe.labs.recording.own_model import SinusoidalModel, as_frame_length
 from mainlobe.scene.numbers import echo, parse_whole, scale_for
 from mainlobe.scene.values import as_gain, check_range, choose
 
@@ -34,6 +34,7 @@ from mainlobe.scene.values import as_gain, check_range, choose
     "--frame-length", metavar="SAMPLES", help="16 to 65536. Default: chosen from the sound."
 )
 @file_options
+@plot_option
 @json_option
 def command(
     *,
@@ -45,6 +46,7 @@ def command(
     frame_length: str | None,
     choice: Choice,
     file_rate: float | None,
+    plot: Path | None,
     as_json: bool,
 ) -> None:
     """Rebuild a recording from its sinusoids. OUT is a .wav, .flac, .aiff, .ogg or .mp3 file.
@@ -82,6 +84,7 @@ def command(
         {"group": number, **group._asdict(), "gain_db": in_order[number - 1]}
         for number, group in enumerate(model.groups, start=1)
     ]
+    save_plot(plot, SinusoidalModel(model, _source=model))
     if as_json:
         print_json(
             {

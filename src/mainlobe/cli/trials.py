@@ -1,9 +1,11 @@
 """mainlobe trials: an estimator's errors in noise, compared with the Cramér-Rao bound."""
 
+from pathlib import Path
+
 import click
 
-from mainlobe.cli.options import SceneCommand, json_option
-from mainlobe.cli.output import fixed, print_json, print_table, with_progress
+from mainlobe.cli.options import SceneCommand, json_option, plot_option
+from mainlobe.cli.output import fixed, print_json, print_table, save_plot, with_progress
 from mainlobe.labs.noise.monte_carlo import Trials, trials_so_far
 from mainlobe.scene.limits import MAX_TRIALS
 from mainlobe.scene.numbers import format_number
@@ -15,13 +17,15 @@ from mainlobe.scene.values import as_whole
 @click.option(
     "--count", default="1000", metavar="N", help=f"Trials, up to {MAX_TRIALS:,}. Default: 1000."
 )
+@plot_option
 @json_option
-def command(scene: Scene, count: str, as_json: bool) -> None:
+def command(scene: Scene, count: str, plot: Path | None, as_json: bool) -> None:
     """Compare the errors over many draws of noise with the Cramér-Rao bound. Needs --snr.
 
     Example: mainlobe trials --tone 1000 --snr 20 --estimator least-squares --count 500
     """
     result = with_progress("Running the trials", trials_so_far(scene, as_whole(count, "count")))
+    save_plot(plot, result)
     if as_json:
         print_json(result.to_dict())
     else:

@@ -1,9 +1,11 @@
 """mainlobe window: a window's figures of merit."""
 
+from pathlib import Path
+
 import click
 
-from mainlobe.cli.options import json_option
-from mainlobe.cli.output import fixed, print_json, print_table
+from mainlobe.cli.options import json_option, plot_option
+from mainlobe.cli.output import fixed, print_json, print_table, save_plot
 from mainlobe.dsp.windows.rules import RULE_LENGTH
 from mainlobe.dsp.windows.shapes import SAMPLINGS
 from mainlobe.labs.windows.profiles import FIGURES, window_figures
@@ -31,14 +33,17 @@ sampling_option = click.option(
 @click.argument("name")
 @length_option
 @sampling_option
+@plot_option
 @json_option
-def command(name: str, length: str, sampling: str, as_json: bool) -> None:
+def command(name: str, length: str, sampling: str, plot: Path | None, as_json: bool) -> None:
     """Measure a window's main lobe, side lobes, noise bandwidth and scalloping.
 
     Example: mainlobe window kaiser:8.6 --length 256
     """
     window = parse_window(name, as_length(length), sampling)
-    figures = window_figures(name, window.length, sampling=sampling).to_dict()
+    result = window_figures(name, window.length, sampling=sampling)
+    figures = result.to_dict()
+    save_plot(plot, result)
     if as_json:
         print_json(figures)
         return

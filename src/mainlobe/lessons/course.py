@@ -8,10 +8,13 @@ from mainlobe.lessons.file_format import (
     LessonFile,
     builtin_lessons,
     parse_lessons,
+    place_of,
     read_lesson_text,
 )
 from mainlobe.lessons.markdown import rendered_texts
 from mainlobe.scene.link import State
+from mainlobe.scene.numbers import echo
+from mainlobe.scene.tone_parts import TONE_CONTROL
 from mainlobe.scene.values import unknown
 
 
@@ -21,6 +24,7 @@ def course_settings(path: str | None) -> dict[str, Any]:
         return {"opening": "", "lessons": ""}
     text = read_lesson_text(path)
     file = parse_lessons(text, path)
+    check_draws(file, path)
     rendered, warnings = rendered_texts(file, path)
     for warning in (*file.warnings, *warnings):
         print(f"Warning: {warning}", file=sys.stderr)
@@ -30,12 +34,33 @@ def course_settings(path: str | None) -> dict[str, Any]:
         raise InputError(f"{path}, key 'opening': {error}") from None
 
 
+def check_draws(file: LessonFile, source_name: str) -> None:
+    """Raise if a draw could leave the scene's limits, or lack a tone that is asked for."""
+    for number, lesson in enumerate(file.lessons, 1):
+        where = place_of(source_name, number, lesson.title)
+        asked = [TONE_CONTROL.fullmatch(question.key.name) for question in lesson.questions]
+        needed = max((int(part[1]) for part in asked if part), default=0)
+        for fragment in lesson.variation.extremes():
+            try:
+                count = len(State().with_text(fragment).scene.tones)
+            except InputError as error:
+                raise InputError(
+                    f"{where}, key 'vary': it can draw {fragment}, but {error}"
+                ) from None
+            if count < needed:
+                raise InputError(
+                    f"{where}, key 'ask': there is no tone {needed} in {echo(fragment)}. "
+                    "Ask for a tone that the scene has."
+                )
+
+
 def _opening(file: LessonFile) -> str:
     """Return the opening link. If it names a lesson, apply it over that lesson's scene."""
-    name = State().with_text(file.opening).display.lesson
-    if name in ("", "menu"):
+    display = State().with_text(file.opening).display
+    if (name := display.lesson) in ("", "menu"):
         return file.opening
-    states = {lesson.id: lesson.state for lesson in file.lessons or builtin_lessons().lessons}
-    if name not in states:
-        raise unknown("lesson", name, states, "lesson")
-    return states[name].with_text(file.opening).to_text()
+    lessons = {lesson.id: lesson for lesson in file.lessons or builtin_lessons().lessons}
+    if name not in lessons:
+        raise unknown("lesson", name, lessons, "lesson")
+    state = lessons[name].state_for(display.student, display.problem)
+    return state.with_text(file.opening).to_text()

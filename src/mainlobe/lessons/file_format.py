@@ -7,17 +7,20 @@ import tomllib
 import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import cache
+from dataclasses import asdict, dataclass, replace
+from functools import cache, lru_cache
 from pathlib import Path
 from textwrap import dedent
 from typing import Any
 
 from mainlobe.errors import InputError
 from mainlobe.lessons.goals import Condition, parse_condition
+from mainlobe.lessons.questions import Question, parse_question
+from mainlobe.lessons.variation import Variation, blanks_in, parse_variation
 from mainlobe.scene.keys import DISPLAY_KEYS
 from mainlobe.scene.link import State
 from mainlobe.scene.numbers import echo
+from mainlobe.scene.scene import Scene
 from mainlobe.scene.text import join_link
 from mainlobe.scene.values import choose, unknown
 
@@ -26,7 +29,7 @@ _MAX_ID_CHARACTERS = 80
 _MAX_FILE_BYTES = 1_000_000
 _FILE_KEYS = ("opening", "lesson")
 _TEXT_KEYS = ("id", "title", "scene", "text", "try", "question", "answer", "first", "format")
-_LESSON_KEYS = (*_TEXT_KEYS, "goal", "hints")
+_LESSON_KEYS = (*_TEXT_KEYS, "goal", "hints", "vary", "unknown", "ask")
 # Between double quotes, TOML turns the start of \beta, \frac, \rho, \theta and \nu into a control
 # character. This pattern matches the result.
 _EATEN = re.compile(
@@ -34,6 +37,7 @@ _EATEN = re.compile(
     r"\n(abla|eg|eq?|ot|u)(?![a-zA-Z])"
 )
 _TOML_TYPES = {bool: "true or false", int: "a number", float: "a number", list: "a list"}
+_PLAIN_SCENE = Variation("")
 
 Paragraphs = tuple[str, ...]
 
@@ -53,11 +57,41 @@ class Lesson:
     goal: tuple[Condition, ...] = ()
     hints: Paragraphs = ()
     is_markdown: bool = False  # if so, each text is one entry, not split into paragraphs
+    variation: Variation = _PLAIN_SCENE  # the scene as it was written, with any blanks
+    is_unknown: bool = False  # whether the true tones are hidden
+    questions: tuple[Question, ...] = ()
+
+    @property
+    def is_exercise(self) -> bool:
+        """Whether the student has something to solve or to find out."""
+        return bool(self.goal or self.questions or self.is_unknown)
+
+    def true_state(self, student: str = "", problem: int = 0) -> State:
+        """Return the state that was drawn for a student, or else for a numbered problem."""
+        seed = f"{self.id}\nstudent {student}" if student else f"{self.id}\nproblem {problem}"
+        state = _parsed(self.variation.drawn(seed))
+        display = replace(state.display, lesson=self.id, student=student, problem=problem)
+        return State(state.scene, display)
+
+    def state_for(self, student: str = "", problem: int = 0) -> State:
+        """Return the page's state for a student.
+
+        That of an unknown holds only the settings of the analysis, with stand-ins for the tones.
+        So nothing that is made from a state, such as a link, can give the true ones away.
+        """
+        state = self.true_state(student, problem)
+        if not self.is_unknown:
+            return state
+        settings = state.scene.settings
+        tones = [settings.sample_rate * share for share in (0.25, 0.275)]
+        scene = Scene(tones=tones, **asdict(settings))
+        return State(scene, replace(state.display, view="recording", topic="all"))
 
     @property
     def goal_key(self) -> str:
         """The key under which a browser stores that this is solved. It changes with the goal."""
-        return " ".join([self.id, *(f"{key.name}{sign}{value}" for key, sign, value in self.goal)])
+        goal = (f"{key.name}{sign}{value}" for key, sign, value in self.goal)
+        return " ".join([self.id, *goal, *(f"{key.name}±{off}" for _, key, off in self.questions)])
 
 
 @dataclass(frozen=True)
@@ -146,7 +180,8 @@ def place_of(source_name: str, number: int, title: object) -> str:
 def _eaten_backslashes(table: Mapping[str, object], source: str, where: str) -> list[str]:
     messages = []
     for key, value in table.items():
-        for found in _EATEN.finditer(" ".join(value) if isinstance(value, list) else str(value)):
+        texts = " ".join(map(str, value)) if isinstance(value, list) else str(value)
+        for found in _EATEN.finditer(texts):
             command = "\\" + "bfrtn"["\b\f\r\t\n".index(found[0][0])] + found[0][1:]
             if re.search(rf"(?<!\\){re.escape(command)}", source):
                 messages.append(
@@ -223,8 +258,7 @@ def _lesson(table: Mapping[str, object], number: int, where: str) -> Lesson:
             f"{_MAX_ID_CHARACTERS} characters on one line, other than '{_MENU}'."
         )
     name = DISPLAY_KEYS["lesson"].check(name)  # normalise it as a link does
-    state = _state(values["scene"], f"{where}, key 'scene'")
-    state = replace(state, display=replace(state.display, lesson=name))
+    task = _task(table, values["scene"], where)
     with _blaming(f"{where}, key 'format'"):
         is_markdown = choose(values["format"] or "text", ("text", "markdown"), "format") != "text"
     text, try_this, question, answer = (
@@ -237,9 +271,37 @@ def _lesson(table: Mapping[str, object], number: int, where: str) -> Lesson:
             raise InputError('it is empty. Write one such as goal = ["status == resolved"].')
         goal = tuple(map(parse_condition, conditions))
     first = _state(join_link([("plots", values["first"])]), f"{where}, key 'first'").display.plots
-    return Lesson(
-        name, title, state, text, try_this, question, answer, first, goal, hints, is_markdown
-    )
+    texts = text, try_this, question, answer
+    lesson = Lesson(name, title, State(), *texts, first, goal, hints, is_markdown, *task)
+    with _blaming(f"{where}, key 'scene'" + " with 'vary'" * ("vary" in table)):
+        return replace(lesson, state=lesson.state_for())
+
+
+def _task(
+    table: Mapping[str, object], scene: str, where: str
+) -> tuple[Variation, bool, tuple[Question, ...]]:
+    """Return what the keys `vary`, `unknown` and `ask` hold."""
+    is_unknown, asked = table.get("unknown", False), table.get("ask", [])
+    with _blaming(f"{where}, key 'vary'"):
+        variation = parse_variation(scene, table["vary"]) if "vary" in table else Variation(scene)
+    with _blaming(f"{where}, key 'unknown'"):
+        if not isinstance(is_unknown, bool):
+            raise InputError("it must be true or false, without quotes.")
+        for key, value in blanks_in(scene) if is_unknown else ():
+            if key in DISPLAY_KEYS:
+                raise InputError(f"{key}={value} would show a drawn value; give {key} a fixed one.")
+    if not isinstance(asked, list) or not all(isinstance(one, dict) for one in asked):
+        raise InputError(f"{where}, key 'ask': start each question with the line [[lesson.ask]].")
+    questions = []
+    for number, one in enumerate(asked, 1):
+        with _blaming(f"{where}, question {number}"):
+            questions.append(parse_question(one))
+    return variation, is_unknown, tuple(questions)
+
+
+@lru_cache(maxsize=64)
+def _parsed(fragment: str) -> State:
+    return State().with_text(fragment)
 
 
 def _check_keys(table: Mapping[str, object], known: Sequence[str], where: str) -> None:

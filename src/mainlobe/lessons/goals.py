@@ -29,6 +29,7 @@ _RESULTS = (
     Key("status", label="Status", options=_STATUSES),
     Key("frequency-error", readers.number(0, unit="Hz"), "Worst frequency error", "Hz"),
     Key("level-error", readers.number(0, unit="dB"), "Worst level error", "dB"),
+    Key("tone-count", readers.whole(0), "Number of tones"),
 )
 _QUANTITIES = {key.name: key for key in (*_RESULTS, *SCENE_KEYS.values()) if key.label}
 _IN_JSON = {"frequency-error-hz": "frequency-error", "level-error-db": "level-error"}
@@ -42,28 +43,32 @@ class Condition(NamedTuple):
     wanted: Any
 
     def value(self, scene: Scene, analysis: Any) -> Any:
-        """Return the quantity that is compared. An error is infinite if a tone has no peak."""
-        name = self.key.name
-        if part := TONE_CONTROL.fullmatch(name):
-            tones = scene.tones[int(part[1]) - 1 :]
-            return getattr(tones[0], TONE_PARTS[part[2]].field) if tones else math.nan
-        if name.endswith("-error"):
-            field = f"{self.key.field}_{self.key.unit.lower()}"
-            errors = (getattr(tone, field) for tone in analysis.tones)
-            return max(math.inf if error is None else abs(error) for error in errors)
-        if name == "window" and ":" not in self.wanted:
+        """Return the quantity that is compared. A window without a parameter matches any."""
+        if self.key.name == "window" and ":" not in self.wanted:
             return scene.analysis_window.name
-        derived = {
-            "status": analysis.status,
-            "padding": scene.padding or scene.fft_length / scene.length,
-            "fft-size": scene.fft_length,
-            "snr": math.inf if scene.snr is None else scene.snr,
-        }
-        return derived[name] if name in derived else getattr(scene, self.key.field)
+        return value_of(self.key, scene, analysis)
 
     def holds(self, scene: Scene, analysis: Any) -> bool:
         """Tell whether a scene meets the condition, given the scene's `Analysis`."""
         return _TESTS[self.sign](self.value(scene, analysis), self.wanted)
+
+
+def value_of(key: Key, scene: Scene, analysis: Any) -> Any:
+    """Return a scene's quantity. An error is infinite if a tone has no peak."""
+    if part := TONE_CONTROL.fullmatch(key.name):
+        tones = scene.tones[int(part[1]) - 1 :]
+        return getattr(tones[0], TONE_PARTS[part[2]].field) if tones else math.nan
+    if key.name.endswith("-error"):
+        errors = (getattr(tone, f"{key.field}_{key.unit.lower()}") for tone in analysis.tones)
+        return max(math.inf if error is None else abs(error) for error in errors)
+    derived = {
+        "status": analysis.status,
+        "tone-count": len(scene.tones),
+        "padding": scene.padding or scene.fft_length / scene.length,
+        "fft-size": scene.fft_length,
+        "snr": math.inf if scene.snr is None else scene.snr,
+    }
+    return derived[key.name] if key.name in derived else getattr(scene, key.field)
 
 
 def parse_condition(text: str) -> Condition:
@@ -77,7 +82,7 @@ def parse_condition(text: str) -> Condition:
             f'{echo(text)} is not one comparison. Write each like "length <= 130", '
             "with ==, !=, <, <=, > or >=."
         )
-    key, sign, typed = _quantity(found[1]), _SIGNS.get(found[2], found[2]), found[3].strip("'\"")
+    key, sign, typed = quantity(found[1]), _SIGNS.get(found[2], found[2]), found[3].strip("'\"")
     wanted = key.check(typed)
     if key.name == "window" and ":" not in typed:
         wanted = wanted.partition(":")[0]  # a bare name matches the window with any parameter
@@ -86,7 +91,8 @@ def parse_condition(text: str) -> Condition:
     return Condition(key, sign, math.inf if wanted is None else wanted)
 
 
-def _quantity(text: str) -> Key:
+def quantity(text: str) -> Key:
+    """Return the key of a name that a goal or a question may use."""
     name = re.sub(r"[ _]", "-", text.lower()).removeprefix("worst-")
     if found := TONE_CONTROL.fullmatch(name):
         unit = TONE_PARTS[found[2]].unit

@@ -1,18 +1,21 @@
 """A plot as a whole SVG document, with its title, its legend and its colour scale."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from html import escape
 from pathlib import Path
 
 import numpy as np
 
-from mainlobe.plotting.plot import Image, Line, Plot, Points
+from mainlobe.errors import InputError
+from mainlobe.plotting.plot import Image, Line, Plot, Points, Titled
 from mainlobe.plotting.svg import BORDERS, frame_svg, image_svg, tick_label, ticks
 from mainlobe.plotting.theme import LIGHT_COLORS, SYMBOLS
 
 WIDTH = 720  # in pixels, like all the sizes here
 
+_PRINTED = ("pdf", "png", "eps", "ps", "jpg", "jpeg", "tif", "tiff", "webp")
 _FRAME_HEIGHT, _LINE_HEIGHT, _SCALE_WIDTH = 260, 18, 120
 _CHARACTER_WIDTH = 7  # a little more than the average, as we cannot measure text
 
@@ -22,10 +25,17 @@ class Picture:
     """An SVG drawing. It needs no script, so it also shows in a notebook that is not running."""
 
     svg: str
+    panels: Sequence[Titled] = field(default=(), compare=False)  # what it was drawn from
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the picture to an SVG file."""
-        Path(path).write_text(self.svg, encoding="utf-8")
+        """Write the picture in the format that the suffix names, or else as SVG.
+
+        PDF, PNG and Matplotlib's other formats need Matplotlib.
+        """
+        kind = Path(path).suffix.lower().removeprefix(".")
+        Path(path).write_bytes(
+            as_printed(self.panels, kind) if kind in _PRINTED else self.svg.encode()
+        )
 
     def __repr__(self) -> str:
         return "Picture(it shows in a notebook; elsewhere use .save('name.svg'))"
@@ -34,8 +44,51 @@ class Picture:
         return self.svg
 
 
-def draw(plot: Plot, title: str = "") -> Picture:
-    """Return the plot as an SVG picture in the light colours."""
+def as_printed(
+    panels: Sequence[Titled], kind: str, size_cm: tuple[float, float] | None = None
+) -> bytes:
+    """Return the plots as a file that Matplotlib draws, or say how to install that."""
+    require_matplotlib(f"A {kind.upper()} file")
+    from mainlobe.plotting.printed import printed
+
+    return printed(panels, kind, size_cm)
+
+
+def require_matplotlib(what: str) -> None:
+    """Raise an InputError that tells what to install, unless Matplotlib is there."""
+    try:
+        import matplotlib  # noqa: F401, ICN001
+    except ImportError:
+        raise InputError(
+            f'{what} needs Matplotlib. Run `pip install matplotlib`, or `pip install ".[plot]"` in '
+            "Mainlobe's folder. Without it, a result's plot can be saved as .svg."
+        ) from None
+
+
+def draw(plot: Plot, title: str = "", settings: str = "") -> Picture:
+    """Return the plot as an SVG picture in the light colours, with `settings` on a line below."""
+    return draw_all([Titled(plot, title, settings)])
+
+
+def draw_all(panels: Sequence[Titled]) -> Picture:
+    """Return one picture of several plots, one below the other."""
+    parts, height = [], 0
+    for panel, below in zip(panels, [*panels[1:], None], strict=True):
+        is_repeated = below is not None and below.settings == panel.settings
+        markup, own_height = _panel(panel.plot, panel.title, "" if is_repeated else panel.settings)
+        parts.append(f'<g transform="translate(0 {height})">{markup}</g>')
+        height += own_height
+    svg = (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" '
+        f'viewBox="0 0 {WIDTH} {height}" font-size="12" font-family="system-ui, sans-serif" '
+        f'fill="{LIGHT_COLORS["ink"]}"><rect width="100%" height="100%" '
+        f'fill="{LIGHT_COLORS["paper"]}"/>{"".join(parts)}</svg>'
+    )
+    return Picture(svg, tuple(panels))
+
+
+def _panel(plot: Plot, title: str, settings: str) -> tuple[str, int]:
+    """Return one plot's markup and its height."""
     _, above, right, below = BORDERS
     longest = max((len(tick_label(tick)) for tick in ticks(plot.y)), default=0)
     left = max(BORDERS[0], 30 + _CHARACTER_WIDTH * longest)
@@ -49,14 +102,14 @@ def draw(plot: Plot, title: str = "") -> Picture:
     frame_width = _FRAME_HEIGHT if plot.is_square else WIDTH - left - right
     top = _LINE_HEIGHT * max(len(lines), 1) + above
     height = top + _FRAME_HEIGHT + below
-    return Picture(
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{height}" '
-        f'viewBox="0 0 {WIDTH} {height}" font-size="12" font-family="system-ui, sans-serif" '
-        f'fill="{LIGHT_COLORS["ink"]}"><rect width="100%" height="100%" '
-        f'fill="{LIGHT_COLORS["paper"]}"/>{heading}<svg x="{left}" y="{top}" '
-        f'width="{frame_width}" height="{_FRAME_HEIGHT}" overflow="visible">'
-        f"{frame_svg(plot, LIGHT_COLORS.__getitem__, left)}</svg></svg>"
+    markup = (
+        f'{heading}<svg x="{left}" y="{top}" width="{frame_width}" height="{_FRAME_HEIGHT}" '
+        f'overflow="visible">{frame_svg(plot, LIGHT_COLORS.__getitem__, left)}</svg>'
     )
+    if settings:
+        height += _LINE_HEIGHT
+        markup += f'<text x="{left}" y="{height - 5}">{escape(settings)}</text>'
+    return markup, height
 
 
 def _legend_lines(plot: Plot, width: int) -> list[str]:

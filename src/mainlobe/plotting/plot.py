@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -144,3 +145,11 @@ def outline(area: Area, axis: Axis) -> tuple[ArrayLike, ArrayLike]:
     if area.base is None:
         return np.append(x, [x[-1], x[0]]), np.append(np.maximum(y, axis.low), [axis.low] * 2)
     return np.append(x, x[::-1]), np.append(y, np.broadcast_to(area.base, y.shape)[::-1])
+
+
+class Titled(NamedTuple):
+    """A plot with its title, and a line that names the window and the sizes behind it."""
+
+    plot: Plot
+    title: str = ""
+    settings: str = ""

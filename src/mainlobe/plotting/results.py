@@ -3,6 +3,8 @@
 from typing import Any
 
 from mainlobe.dsp.windows.figures import WindowFigures
+from mainlobe.dsp.windows.shapes import Window
+from mainlobe.errors import InputError
 from mainlobe.labs.arrays import Spectrum
 from mainlobe.labs.noise.monte_carlo import Trials
 from mainlobe.labs.noise.tone_count import ToneCount
@@ -15,15 +17,45 @@ from mainlobe.labs.two_tones.analysis import Analysis
 from mainlobe.labs.two_tones.explanation import Explanation
 from mainlobe.labs.windows.planning import Padding, Plan
 from mainlobe.plotting import measurement, noise, recording, spectra, two_tones, windows
-from mainlobe.plotting.picture import Picture, draw
+from mainlobe.plotting.picture import Picture, draw, require_matplotlib
 from mainlobe.plotting.plot import Axis, Label, Plot
+from mainlobe.plotting.wording import settings_line
+from mainlobe.scene.numbers import echo
+from mainlobe.scene.scene import Scene
 
 _NO_SOURCE = "This result was stored without its settings. Compute it again to draw it."
 
 
 def picture_of(result: object, source: Any) -> Picture:
     """Draw a result, given what it was computed from."""
-    return draw(_from_result(result, source) or _from_source(result, source))
+    return draw(_plot_of(result, source), settings=_settings(result, source))
+
+
+def on_axes(result: object, source: Any, axes: Any) -> None:
+    """Draw a result on Matplotlib's axes."""
+    require_matplotlib("Drawing on axes")
+    from matplotlib.axes import Axes
+
+    from mainlobe.plotting.on_axes import draw_on
+
+    if not isinstance(axes, Axes):
+        raise InputError(
+            f"ax is {echo(axes)}; give one Matplotlib Axes, as from plt.subplots().", "ax"
+        )
+    draw_on(axes, _plot_of(result, source))
+
+
+def _plot_of(result: object, source: Any) -> Plot:
+    return _from_result(result, source) or _from_source(result, source)
+
+
+def _settings(result: object, source: Any) -> str:
+    """Return the line that names the window, M and N, for a result that has them."""
+    if isinstance(result, FoundPeaks) and source:
+        return settings_line(source[1])
+    if isinstance(source, Window):
+        return f"{source.label} window, M = {source.length}"
+    return settings_line(source) if isinstance(source, Scene) else ""
 
 
 def _from_result(result: object, source: Any) -> Plot | None:

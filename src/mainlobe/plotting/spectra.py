@@ -1,15 +1,19 @@
 """Plots of the spectrum and the peaks of a user's own samples."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from mainlobe.audio.recording import Mono
 from mainlobe.dsp.arrays import Samples
 from mainlobe.dsp.peaks.curves import extremes
 from mainlobe.labs.arrays import Spectrum, spectrum
+from mainlobe.labs.recording.frame_peaks import FramePeaks
 from mainlobe.labs.recording.own_samples import FoundPeaks
-from mainlobe.plotting.picture import WIDTH
+from mainlobe.plotting.picture import WIDTH, Picture, draw
 from mainlobe.plotting.plot import Axis, Line, Plot, Points
+from mainlobe.plotting.wording import settings_line
 from mainlobe.scene.scene import Settings
 
 _RANGE_DB = 120
@@ -44,3 +48,27 @@ def peaks_plot(peaks: FoundPeaks, frames: Samples, settings: Settings) -> Plot:
     plot = samples_plot(shown)
     marks = Points("peaks", peaks.frequency_hz, peaks.level_db, "tone-2", "x", 11)
     return replace(plot, series=[*plot.series, marks])
+
+
+def frames_picture(results: Sequence[FramePeaks], times_s: Sequence[float], first: Mono) -> Picture:
+    """Draw one frame's peaks on its spectrum, or those of several frames against time."""
+    settings, peaks = results[0].settings, [peak for one in results for peak in one.clear_peaks]
+    hz, nyquist_hz = [peak.frequency_hz for peak in peaks], settings.sample_rate / 2
+    band_hz = -nyquist_hz if first.source.is_complex else 0, nyquist_hz
+    if results[1:]:
+        seconds = np.repeat(times_s, [len(one.clear_peaks) for one in results])
+        x = Axis("Time (s)", 0, times_s[-1] + 0.5 / settings.bin_hz)
+        plot = Plot(
+            x, Axis("Frequency (Hz)", *band_hz), [Points("peaks", seconds, hz, "tone-1", size=3)]
+        )
+    else:
+        curve_hz, curve_db = replace(results[0], samples=first.samples).curve(*band_hz)
+        top_db = float(curve_db.max())
+        y = Axis(f"Level ({first.source.level_unit})", top_db - _RANGE_DB, top_db + 10)
+        marks = Points("peaks", hz, [peak.level_db for peak in peaks], "tone-2", "x", 11)
+        plot = Plot(
+            Axis("Frequency (Hz)", *band_hz),
+            y,
+            [Line("spectrum", curve_hz, curve_db, width=1.2), marks],
+        )
+    return draw(plot, settings=settings_line(settings))

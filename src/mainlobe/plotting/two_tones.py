@@ -89,5 +89,5 @@ def spectrum_plot(
         [peak.frequency_hz for peak in analysis.peaks],
         levels_db if is_db else from_db(levels_db),
     )
-    series.append(Points("estimates", *estimates, marker="x", size=10))
+    series.append(Points("estimates", *estimates, marker="x", size=12))
     return Plot(frequency_axis(*band_hz), y, series)

@@ -3,6 +3,7 @@
 import math
 
 from mainlobe.scene.numbers import Scale, scale_for
+from mainlobe.scene.scene import Scene, Settings
 
 MISSING = "–"
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -65,6 +66,17 @@ def significant(value: float, digits: int, unit: str = "") -> str:
     else:
         text = f"{lead}×10{str(int(power)).translate(_RAISED)}"
     return text.replace("-", "−") + _suffix(unit)
+
+
+def settings_line(settings: Scene | Settings) -> str:
+    """Return the line that names the window, M and N under a picture.
+
+    >>> settings_line(Scene())
+    'Hann window, M = 120, N = 480'
+    """
+    return (
+        f"{settings.analysis_window.label} window, M = {settings.length}, N = {settings.fft_length}"
+    )
 
 
 def decimals_for(step: float) -> int:

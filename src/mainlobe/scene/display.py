@@ -42,12 +42,15 @@ class Display:
     solo: int = 0  # the one group to keep, if any
     note: tuple[float, float] | None = None  # or the note to keep, at these seconds and Hz
     lesson: str = ""  # a lesson's id, or "menu"
+    student: str = ""  # decides the values that a lesson draws
+    problem: int = 0  # decides them in its place, if there is no student
     plots: tuple[str, ...] = ()  # empty for all
     controls: tuple[str, ...] = ()  # empty for all
     drag: bool = True  # whether the tones may be changed
     verdict: bool = True  # whether the verdict, the statuses and the remedies are shown
     theme: str = "system"
     compact: bool = False  # without the header
+    present: bool = False  # for a projector: no header, and large type and lines
 
     @property
     def open_topic(self) -> Topic | None:

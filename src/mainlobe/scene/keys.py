@@ -3,6 +3,7 @@
 A key's default is that of the field of `Scene` or `Display` that has its name.
 """
 
+import unicodedata
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -72,6 +73,17 @@ def _read_three_samples(text: str, key: str) -> tuple[float, ...]:
     if levels_db[1] < max(levels_db):
         raise SettingError(key, f"{echo(text)} is no peak; make the middle level the highest.")
     return tuple(levels_db)
+
+
+def _read_student(text: str, key: str) -> str:
+    """Return a student's id in one form, so that spacing and letter case do not change a task."""
+    name = " ".join(unicodedata.normalize("NFC", text).lower().split())
+    if len(name) > limits.MAX_STUDENT_CHARACTERS or not name.isprintable():
+        most = limits.MAX_STUDENT_CHARACTERS
+        raise SettingError(
+            key, f"{echo(text)} is no id; give plain text of up to {most} characters."
+        )
+    return name
 
 
 def _control(text: str, key: str) -> str:
@@ -167,12 +179,15 @@ _DISPLAY = (
     Key("note", readers.optional(_read_point, "off", ""),
         write=lambda point: readers.as_text(point).replace(",", ":")),
     Key("lesson", lambda text, _: text.strip().lower()[:80]),
+    Key("student", _read_student),
+    Key("problem", readers.whole(0, limits.MAX_SEED)),
     Key("plots", readers.some_of(_ALL_PLOTS)),
     Key("controls", readers.several(_control, 0, 100)),
     Key("drag", as_switch),
     Key("verdict", as_switch),
     Key("theme", label="Theme", options=_capitalized(THEMES)),
     Key("compact", as_switch),
+    Key("present", as_switch),
 )  # fmt: skip
 
 SCENE_KEYS = {key.name: key for key in _SCENE}

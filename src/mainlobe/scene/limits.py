@@ -31,3 +31,4 @@ MAX_SECONDS = 30 * 60  # the longest recording
 MAX_SLOW_SAMPLES = MAX_SECONDS * 8000
 MAX_START_S = MAX_SLOW_SAMPLES / MIN_SAMPLE_RATE_HZ
 THREE_SAMPLES_DB = (-20, 0)  # the levels that the topic Parabola can show
+MAX_STUDENT_CHARACTERS = 255  # the longest id that SCORM 1.2 allows

@@ -32,7 +32,8 @@ def embed_form(store: Store, sheet: Sheet) -> Html:
     is_chosen = bool(lesson or display.plots)
     bare = replace(display, plots=(), controls=(), drag=True, verdict=True, compact=False)
     bare = replace(bare, topic=display.asked_topic, theme="system", lesson="")
-    link = replace(store.state, display=bare).to_text()
+    shown = replace(bare, lesson=display.lesson) if store.unknown else bare
+    link = store.link_of(replace(store.state, display=replace(shown, present=False)))
     plots = [
         _box("plots", card.key, card.title, is_chosen or not at)
         for at, card in enumerate(sheet.cards)
@@ -44,7 +45,7 @@ def embed_form(store: Store, sheet: Sheet) -> Html:
         _box("follow", "true", "Script to follow the height", is_on=False),
     ]
     if lesson:
-        kind = "exercise" if lesson.goal else "lesson"
+        kind = "exercise" if lesson.is_exercise else "lesson"
         value = join_link([("lesson", lesson.id)])
         options.insert(0, _box("lesson", value, f"The open {kind}", is_on=True))
     return join(

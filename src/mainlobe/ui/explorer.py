@@ -14,8 +14,10 @@ from mainlobe.ui.kit.cards import Card, Sheet, card_html
 from mainlobe.ui.kit.frequency_units import in_unit
 from mainlobe.ui.kit.handles import control_values
 from mainlobe.ui.kit.layers import encoded
-from mainlobe.ui.store import Store
+from mainlobe.ui.store import LEFT_OUT, Store
 from mainlobe.ui.views.loading import load_files, load_view
+
+_PRESENTED_BOLDNESS = 2  # how much thicker lines and markers are on a projector
 
 
 class Answer(NamedTuple):
@@ -53,15 +55,19 @@ class Explorer:
                 return Answer(json.dumps(answer | {"busy": True}))
             is_step = is_brief and isinstance(request, protocol.Edit)
             if is_step and (card := self._dragged_card(request.values)):
-                answer["plots"], arrays = encoded(_plots([card]))
+                answer["plots"], arrays = encoded(_plots([card]), self._boldness)
                 return Answer(json.dumps(answer | {"card": card_html(card), "busy": True}), arrays)
+            if store.display.lesson and isinstance(marks := message.get("marks"), str):
+                store.coursework.marks.merge(marks)
+            if (lesson := store.exercise) and not store.is_dragging:
+                store.coursework.mark_goal(lesson, store.state)
             sheet = self._render()
             _ = store.measured  # compute it here, where a failure still restores the state
             if isinstance(request, protocol.Export):
                 from mainlobe.ui.exports import export  # not needed by the opening view
 
                 answer["file"], attachment = export(
-                    store, sheet, load_files(store.display.view), request
+                    store, sheet, load_files(self._view_name), request
                 )
         except InputError as error:
             store.state, answer["error"] = before, str(error)
@@ -71,18 +77,18 @@ class Explorer:
             store.state = before
             raise
         self.sheet = sheet
-        answer["plots"], arrays = encoded(_plots(sheet.cards))
-        answer |= {
+        answer["plots"], arrays = encoded(_plots(sheet.cards), self._boldness)
+        answer |= self._progress() | {
             "regions": regions(store, sheet),
-            "link": store.state.to_text(),
-            "home": store.home.to_text(),
+            "link": store.link_of(store.state),
+            "home": store.link_of(store.home),
             "fileRate": store.typed_rate,
             "view": store.display.view,
             "topic": store.display.topic_name,
             "theme": store.display.theme,
             "values": {name: text for card in sheet.cards for name, text in card.values.items()},
-            "goal": store.goal_state,
-            "result": store.measured.analysis.to_dict(),
+            "present": store.display.present,
+            "result": sheet.result or store.measured.analysis.to_dict(),
             "busy": store.jobs.is_busy,
         }
         return Answer(json.dumps(answer, allow_nan=False), arrays, attachment)
@@ -106,11 +112,33 @@ class Explorer:
 
     def settled(self, link: str) -> dict[str, Any]:
         """Open a link, finish its slow work, and return the reply. A bad link raises an error."""
-        State().with_text(link)
         reply: dict[str, Any] = json.loads(self.respond({"kind": "open", "text": link}).reply)
+        if self.store.notices:
+            raise InputError(self.store.notices[0].removeprefix(LEFT_OUT), "link")
         while reply["busy"]:
             reply = json.loads(self.respond({"kind": "work"}).reply)
         return reply
+
+    @property
+    def _view_name(self) -> str:
+        return "unknown" if self.store.unknown else self.store.display.view
+
+    @property
+    def _boldness(self) -> float:
+        return _PRESENTED_BOLDNESS if self.store.display.present else 1
+
+    def _progress(self) -> dict[str, Any]:
+        """Return what the page keeps and reports about the open exercise, and about all of them."""
+        store = self.store
+        if not (lesson := store.exercise):
+            return {"goal": None}
+        work = store.coursework
+        return {
+            "goal": work.goal_state(lesson, store.state),
+            "score": work.score(store.lessons, store.display.student),
+            "checks": work.checks,
+            "marks": str(work.marks),
+        }
 
     def _dragged_card(self, controls: Collection[str]) -> Card | None:
         """Return the one card to redraw during a drag, if the view names one to save time."""
@@ -133,7 +161,7 @@ class Explorer:
 
     def _render(self) -> Sheet:
         store, display = self.store, self.store.display
-        sheet = load_view(display.view).render(store)
+        sheet = load_view(self._view_name).render(store)
         lesson = store.lesson(display.lesson)
         by_key = {card.key: card for card in sheet.cards}
         first = [

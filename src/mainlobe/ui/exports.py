@@ -12,12 +12,15 @@ from mainlobe.audio.playback import Sound
 from mainlobe.errors import InputError
 from mainlobe.labs.two_tones.listening import listening, signal_file, slice_sound
 from mainlobe.plotting.picture import draw
-from mainlobe.plotting.plot import Plot
+from mainlobe.plotting.plot import Plot, Titled
+from mainlobe.plotting.wording import settings_line
 from mainlobe.scene.keys import RIVALS
 from mainlobe.scene.parts import topics_of
 from mainlobe.scene.values import unknown
 from mainlobe.ui.embed_form import embed_form
 from mainlobe.ui.kit.cards import Sheet
+from mainlobe.ui.kit.html import join
+from mainlobe.ui.kit.table_csv import table_csv
 from mainlobe.ui.protocol import Export
 from mainlobe.ui.store import Store
 
@@ -40,12 +43,8 @@ def export(
     """Return the name and media type of the requested file, and its content."""
     if store.unrated and store.display.view == "recording":
         raise InputError("There are no results yet. Type the file's sample rate first.")
-    if wanted.format in ("csv", "svg"):
-        shown = next((card for card in sheet.cards if card.key == wanted.card), None)
-        if shown is None or shown.plot is None or (shown.job and shown.job.is_stale):
-            raise InputError("That plot is still being computed; save it when it is done.")
-        text = plot_csv(shown.plot) if wanted.format == "csv" else draw(shown.plot, shown.title).svg
-        name, content = f"{shown.key}.{wanted.format}", text.encode()
+    if wanted.format in ("csv", "svg", "table"):
+        name, content = _card_file(store, sheet, wanted)
     elif wanted.format == "embed":
         name, content = "form.html", embed_form(store, sheet).encode()
     elif wanted.format in files:
@@ -53,6 +52,31 @@ def export(
     else:
         raise unknown("export", wanted.format, [*files, "csv", "svg"], "export")
     return {"name": f"mainlobe-{name}", "type": _TYPES[name.rpartition(".")[2]]}, content
+
+
+def panels_of(store: Store, sheet: Sheet) -> dict[str, Titled]:
+    """Return each plot by its card's key, with its title and the line of its settings."""
+    usual = sheet.settings or settings_line(store.scene)
+    return {
+        card.key: Titled(card.plot, card.title, card.settings or usual)
+        for card in sheet.cards
+        if card.plot
+    }
+
+
+def _card_file(store: Store, sheet: Sheet, wanted: Export) -> File:
+    card = next((one for one in sheet.cards if one.key == wanted.card), None)
+    if (
+        card is None
+        or (card.job and card.job.is_stale)
+        or (wanted.format == "svg" and not card.plot)
+    ):
+        raise InputError("That is still being computed; save it when it is done.")
+    if wanted.format == "svg":
+        return f"{card.key}.svg", draw(*panels_of(store, sheet)[card.key]).svg.encode()
+    is_plot = wanted.format == "csv" and card.plot
+    text = plot_csv(card.plot) if is_plot and card.plot else table_csv(join(card.body))
+    return f"{card.key}{'-table' * (wanted.format == 'table')}.csv", text.encode()
 
 
 def json_file(results: Mapping[str, object]) -> File:

@@ -70,12 +70,12 @@ def regions(
         lesson, goals = lesson_panel.lesson_panel(store), lesson_panel.goals_row(store)
     verdict = tag("p", _verdict(sheet.verdict), data_status=sheet.status)
     return {
-        "header": "" if display.compact else _header(store),
+        "header": "" if display.compact or display.present else _header(store),
         "notices": _notices(store, join([controls, cards])),
-        "topics": join([_way_back(store), _topics(store)]),
+        "topics": join([_way_back(store), _topics(store), _way_out(store)]),
         "lesson": lesson,
         "goals": goals,
-        "verdict": verdict if display.verdict else "",
+        "verdict": verdict if display.verdict and str(sheet.verdict) else "",
         "remedies": join(sheet.remedies),
         "controls": controls,
         "cards": cards,
@@ -87,10 +87,13 @@ def _topics(store: Store) -> Html:
     display = store.display
     topic, names = display.open_topic, topics_of(display.view)
     question = topic and tag("h2", topic.question, id="question")
-    if display.compact or not (topic or display.view != "two-tones"):
+    is_lost = store.home.display.topic == "resolve" and not display.lesson  # needs a way back
+    if store.unknown:
+        return Html("")
+    if display.compact or display.present or not (topic or is_lost or display.view != "two-tones"):
         return join([question])
     example = None
-    if display.view != "recording" and not display.lesson and display.drag:
+    if topic and display.view != "recording" and not display.lesson and display.drag:
         is_shown = with_example(store.state) == store.state
         name = "Reset to the example for this question"
         text = "Reset" if display.view == "two-tones" else "↺"  # beside tabs there is little room
@@ -117,11 +120,28 @@ def _way_back(store: Store) -> Html | None:
     is_figure = store.display.compact and (store.is_fixed or not store.home.display.lesson)
     if is_figure and store.display.view != store.home.display.view:
         return button("back", "", "← Back to the figure", id="back")
-    if not (lesson := store.left and store.lesson(store.left.display.lesson)) or not lesson.goal:
+    if (
+        not (lesson := store.left and store.lesson(store.left.display.lesson))
+        or not lesson.is_exercise
+    ):
         return None
     close = button("dismiss", "", "✕", "quiet", aria_label="Dismiss this message")
     words = tag("span", f"You have left the exercise “{lesson.title}”.", dir="auto")
     return tag("div.way-back", words, button("back", "", "Go back to it", id="back"), close)
+
+
+def _way_out(store: Store) -> Html | None:
+    if not store.display.present or store.display.compact:
+        return None
+    return button(
+        "present",
+        "false",
+        "✕",
+        "quiet",
+        id="stop-presenting",
+        aria_label="Stop presenting",
+        title="Stop presenting",
+    )
 
 
 def _header(store: Store) -> Html:
@@ -149,6 +169,7 @@ def _share_menu(store: Store) -> Html:
         action("copy", "link", "Copy the link"),
         action("copy", "embed", "Copy an iframe snippet"),
         action("embed", "", "Build a figure to embed…"),
+        button("present", "true", "Present on a projector"),
         action("copy", "python", "Copy as Python"),
         action("save", "json", "Save the results (JSON)"),
         action("save", "wav", "Save the signal (WAV)"),

@@ -1,18 +1,17 @@
 """The panel above the verdict: the menu of lessons, or the one that is open."""
 
-import math
 from collections.abc import Sequence
 from functools import partial
 from itertools import groupby
-from typing import Any
 
 from mainlobe.lessons.file_format import Lesson
 from mainlobe.lessons.glossary import glossary
 from mainlobe.lessons.goals import Condition
 from mainlobe.lessons.guide_sections import SECTIONS, anchor
-from mainlobe.plotting.wording import significant
 from mainlobe.scene.numbers import echo
 from mainlobe.scene.parts import VIEWS
+from mainlobe.ui.answer_fields import answer_fields, in_words
+from mainlobe.ui.coursework import judged
 from mainlobe.ui.kit.fields import button
 from mainlobe.ui.kit.html import Content, Html, join, tag
 from mainlobe.ui.kit.terms import with_terms
@@ -28,26 +27,29 @@ def lesson_panel(store: Store) -> Html:
     if name != "menu":
         note = tag("p.refusal", f"There is no lesson {echo(name)}. Choose one of these.")
     lists: list[Content] = []
-    for are_exercises, run in groupby(enumerate(lessons, 1), lambda pair: bool(pair[1].goal)):
+    for are_exercises, run in groupby(enumerate(lessons, 1), lambda pair: pair[1].is_exercise):
         if are_exercises or lists:
             lists.append(tag("h3", "Exercises" if are_exercises else "Lessons"))
         lists.append(tag("ol", [_entry(number, one) for number, one in run]))
     terms = [(tag("dt", term), tag("dd", meaning)) for term, meaning in glossary().items()]
     words = tag("details", tag("summary", "Glossary"), tag("dl", terms), id="glossary")
     about = "Each one sets up a scene to explore."
+    score = store.coursework.score(lessons, store.display.student)
+    if score["solved"]:
+        about = f"You have solved {score['solved']} of {score['total']} goals and questions."
     return _panel("Lessons", about, _close(store), note, lists, words)
 
 
 def goals_row(store: Store) -> Html:
     """Return the row that shows which of the open exercise's conditions are met."""
-    if not (lesson := store.exercise):
+    if not (lesson := store.exercise) or not lesson.goal:
         return Html("")
-    results = [one.holds(store.scene, store.measured.analysis) for one in lesson.goal]
+    results = [one.holds(*judged(lesson, store.state)) for one in lesson.goal]
     entries = [
         tag(
             "li",
             tag("b", "✓" if holds else "✗", role="img", aria_label="met" if holds else "not met"),
-            _condition(store, one, holds=holds),
+            _condition(store, lesson, one, holds=holds),
             data_met=str(holds).lower(),
         )
         for one, holds in zip(lesson.goal, results, strict=True)
@@ -56,20 +58,12 @@ def goals_row(store: Store) -> Html:
     return join([lead, tag("ul", entries)])
 
 
-def _condition(store: Store, condition: Condition, *, holds: bool) -> Content:
+def _condition(store: Store, lesson: Lesson, condition: Condition, *, holds: bool) -> Content:
     key, sign, wanted = condition
-
-    def spoken(value: Any, digits: int) -> str:
-        if isinstance(value, str | bool):
-            return (key.options or {}).get(key.write(value), key.write(value))
-        if not math.isfinite(value):
-            return "off" if key.name == "snr" else "a tone is missing"
-        return significant(value, digits, "" if key.unit == "×" else key.unit)
-
-    value = condition.value(store.scene, store.measured.analysis)
+    spoken, value = partial(in_words, key), condition.value(*judged(lesson, store.state))
     # Show more digits if three would make the value look equal to the goal.
     now = spoken(value, 8 if spoken(value, 3) == spoken(wanted, 3) else 3)
-    is_secret = key.name == "status" and not store.display.verdict
+    is_secret = lesson.is_unknown or (key.name == "status" and not store.display.verdict)
     aside = None if holds or is_secret else tag("small", f"now: {now}")
     return f" {key.label} {sign} {spoken(wanted, 12)} ", aside
 
@@ -80,11 +74,11 @@ def _solved(lesson: Lesson) -> Html | None:
     web/page/help.js shows it if the browser remembers that the exercise was solved.
     """
     mark = tag("small.solved", "✓ solved", data_goal=lesson.goal_key, hidden=True)
-    return mark if lesson.goal else None
+    return mark if lesson.is_exercise else None
 
 
 def _entry(number: int, lesson: Lesson) -> Html:
-    view = None if lesson.goal else tag("small", VIEWS[lesson.state.display.view])
+    view = None if lesson.is_exercise else tag("small", VIEWS[lesson.state.display.view])
     title = button("lesson", lesson.id, lesson.title, "quiet")
     return tag("li", tag("span.lesson-number", str(number)), title, view, _solved(lesson))
 
@@ -112,6 +106,7 @@ def _lesson(store: Store, position: int) -> Html:
         hints = tag("details", summary, prose([hint]), hints, id=f"hint-{number}-{lesson.id}")
     tasks = (
         prose(lesson.try_this, "Try"),
+        answer_fields(store, lesson),
         hints,
         prose(lesson.question, "Question"),
         answer if lesson.answer else None,

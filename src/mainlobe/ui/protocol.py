@@ -119,7 +119,7 @@ _KINDS: dict[str, Any] = {
     "file unrecorded": FileUnrecorded,
     "file example": FileExample,
 }
-_ENVELOPE = ("id", "kind", "step", "repeats", "brief")  # any message may have these fields
+_ENVELOPE = ("id", "kind", "step", "repeats", "brief", "marks")  # any message may have these fields
 
 
 def parse(message: Mapping[str, Any]) -> Any:

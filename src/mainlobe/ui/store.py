@@ -1,6 +1,7 @@
 """The one store: the state, what went wrong with the last input, and slow work in progress."""
 
 from collections.abc import Callable, Hashable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -21,10 +22,12 @@ from mainlobe.ui.jobs import Job, Jobs
 if TYPE_CHECKING:  # the opening view needs none of these, so they are imported where they are used
     from mainlobe.audio.recording import Recording
     from mainlobe.lessons.file_format import Lesson
+    from mainlobe.ui.coursework import Coursework
     from mainlobe.ui.upload import Upload
 
 T = TypeVar("T")
 
+LEFT_OUT = "Part of the link was left out. "
 _MOST_NOTICES = 5
 # These settings belong to one sound, and are reset when another is opened.
 _FOR_A_NEW_SOUND = (
@@ -32,11 +35,12 @@ _FOR_A_NEW_SOUND = (
     "&note=off&band=tones"
 )
 # Leaving an exercise lifts its limits on plots, controls, dragging and the verdict.
-_AFTER_AN_EXERCISE = "lesson=&plots=&controls=&drag=true&verdict=true&band=tones"
+_AFTER_AN_EXERCISE = "lesson=&problem=0&plots=&controls=&drag=true&verdict=true&band=tones"
 _REFRAMING = (
     *("channel", "iq", "full-scale", "band", "set"),
-    *("view", "topic", "example", "remedy", "undo"),
+    *("view", "topic", "example", "problem", "remedy", "undo"),
 )
+_SIGNAL_KEYS = ("tone", "complex", "snr", "noise", "seed")
 _FIGURE_FIELDS = ("plots", "controls", "drag", "verdict")
 
 
@@ -117,17 +121,30 @@ class Store:
 
     @property
     def exercise(self) -> "Lesson | None":
-        """The open lesson, if it has a goal."""
+        """The open lesson, if it has something to solve."""
         lesson = self.lesson(self.display.lesson)
-        return lesson if lesson and lesson.goal else None
+        return lesson if lesson and lesson.is_exercise else None
 
     @property
-    def goal_state(self) -> dict[str, object] | None:
-        """The open exercise's id and whether it is solved, for the page to store and report."""
-        if not (lesson := self.exercise):
-            return None
-        is_met = all(one.holds(self.scene, self.measured.analysis) for one in lesson.goal)
-        return {"lesson": lesson.id, "met": is_met, "key": lesson.goal_key}
+    def unknown(self) -> "Lesson | None":
+        """The open lesson, if its tones are hidden."""
+        return lesson if (lesson := self.exercise) and lesson.is_unknown else None
+
+    @cached_property
+    def coursework(self) -> "Coursework":
+        """The student's answers and marks."""
+        from mainlobe.ui.coursework import Coursework
+
+        return Coursework()
+
+    def link_of(self, state: State) -> str:
+        """Return a state's link. That of an unknown leaves out its stand-ins for the signal."""
+        lesson = self.lesson(state.display.lesson)
+        if not (lesson and lesson.is_unknown):
+            return state.to_text()
+        return join_link(
+            pair for pair in split_link(state.to_text()) if pair[0] not in _SIGNAL_KEYS
+        )
 
     def slow(self, lab: Callable[..., Steps[T]], *arguments: Hashable) -> Job[T]:
         """Return the job for this call of a slow lab. It runs only once a shown card holds it."""
@@ -205,15 +222,19 @@ class Store:
                 self.state = apply_edit(self.state.with_text(_AFTER_AN_EXERCISE), control, text)
         elif control == "back":
             self.state, self.left = self.left or self.home, None
-        elif control == "set":
-            self.state = self._with_pairs(split_link(text))
+        elif control in ("set", "problem"):
+            self.state = self._with_pairs(
+                split_link(text) if control == "set" else [(control, text)]
+            )
         elif control == "remedy":
             self.state = self.state.with_text(text)
             if self.scene != before:  # a repeated click must not overwrite the scene to undo to
                 self._remedied = before, self.scene
         elif control == "undo":
-            if self.can_undo and self._remedied:
-                self.state = replace(self.state, scene=self._remedied[0])
+            scene = self._remedied[0] if self.can_undo and self._remedied else before
+            self.state = replace(self.state, scene=scene)
+        elif control.startswith("answer-") and self.exercise:
+            self.coursework.enter(self.exercise, self.state, control, text)
         elif control == "file-rate":
             self._rate_table(text)
         elif control == "dismiss":
@@ -228,8 +249,9 @@ class Store:
         """
         if name != self.display.lesson:
             state = self.state.with_text(_AFTER_AN_EXERCISE) if self.exercise else self.state
-            return (self._lesson_state([("lesson", name)]) or state).with_pairs([("lesson", name)])
-        if self.is_fixed and self.home.display.lesson == name:
+            pairs = [("lesson", name)]
+            return (self._lesson_state(pairs, self.display) or state).with_pairs(pairs)
+        if self.is_fixed and self.home.display.lesson == name and not self._has_new_problem:
             return self.home
         fresh = self._with_pairs([("lesson", name)])
         kept = {field: getattr(self.display, field) for field in _FIGURE_FIELDS}
@@ -237,6 +259,10 @@ class Store:
             self.display.view != fresh.display.view or self.display.topic != fresh.display.topic
         )
         return fresh if has_left else replace(fresh, display=replace(fresh.display, **kept))
+
+    @property
+    def _has_new_problem(self) -> bool:
+        return self.display.problem != self.home.display.problem
 
     def _set(self, request: protocol.Set) -> None:
         pairs = split_link(request.text)
@@ -246,7 +272,7 @@ class Store:
 
     def _open(self, request: protocol.Open) -> None:
         state, problems = self._read_link(request.text)
-        notices = [f"Part of the link was left out. {why}" for why in problems[:_MOST_NOTICES]]
+        notices = [LEFT_OUT + why for why in problems[:_MOST_NOTICES]]
         self._replace(state, notices)
         self.home, self.left = self._read_link(request.home)[0] if request.home else state, None
 
@@ -255,7 +281,8 @@ class Store:
             pairs = split_link(text)
         except InputError:
             pairs = []  # open_link will report the problem
-        if base := self._lesson_state(pairs):
+        is_whole = ("v", FORMAT_VERSION) in pairs
+        if base := self._lesson_state(pairs, Display() if is_whole else self.opening.display):
             text = join_link(pair for pair in pairs if pair != ("v", FORMAT_VERSION))
         is_bare = all(key == "theme" for key, _ in pairs)
         return open_link(text, base or (welcoming(self.opening) if is_bare else self.opening))
@@ -309,14 +336,28 @@ class Store:
         self._steady.clear()
 
     def _with_pairs(self, pairs: Pairs) -> State:
-        return (self._lesson_state(pairs) or self.state).with_pairs(pairs)
+        return (self._lesson_state(pairs, self.display) or self.state).with_pairs(pairs)
 
-    def _lesson_state(self, pairs: Pairs) -> State | None:
-        """Return the state of the lesson that a link names, or None if the link is complete."""
+    def _lesson_state(self, pairs: Pairs, before: Display) -> State | None:
+        """Return the state of the lesson that a link names, or None if the link is complete.
+
+        A link that names only a student or a problem draws the lesson of `before` again.
+        """
         values = dict(pairs)
-        if "v" in values and values.keys() & SCENE_KEYS:
+        is_redrawn = "lesson" not in values and bool(values.keys() & {"student", "problem"})
+        lesson = self.lesson(KEYS["lesson"].check(values.get("lesson", before.lesson * is_redrawn)))
+        if not lesson or (is_redrawn and not lesson.variation.choices):
             return None
-        lesson = self.lesson(KEYS["lesson"].check(values.get("lesson", "")))
-        # A lesson must not change the reader's theme or the host page's compact mode.
-        kept = [pair for pair in self.display.pairs() if pair[0] in ("theme", "compact")]
-        return lesson.state.with_pairs(kept) if lesson else None
+        if "v" in values and values.keys() & SCENE_KEYS and not lesson.is_unknown:
+            return None
+        drawn: dict[str, Any] = {
+            "student": before.student,
+            "problem": before.problem * (lesson.id == before.lesson),
+        }
+        for name in drawn.keys() & values.keys():
+            with suppress(InputError):  # it is reported when the whole link is applied
+                drawn[name] = KEYS[name].check(values[name])
+        state = lesson.state_for(**drawn)
+        # A lesson must not change the reader's theme, or how the host page shows it.
+        kept = ("theme", "compact", "present", *_FIGURE_FIELDS * is_redrawn)
+        return state.with_pairs(pair for pair in self.display.pairs() if pair[0] in kept)

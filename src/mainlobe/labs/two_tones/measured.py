@@ -32,6 +32,7 @@ from mainlobe.sentences import Verdict
 from mainlobe.steps import finish
 
 MOST_FFT_SAMPLES = 300  # any more would only thicken the line
+_SMOOTH_PADDING = 30  # and so would this many in each bin
 MOST_BEATS = 60
 
 
@@ -106,6 +107,7 @@ def spectrum_curves(measured: Measured, band_hz: tuple[float, float]) -> Spectru
     low, high = (edge_hz / scene.bin_hz for edge_hz in band_hz)
     curves = tone_curves(spectrum, measured.truth, low, high, is_clean=scene.snr is None)
     are_few = (high - low) / spectrum.step_bins <= MOST_FFT_SAMPLES
+    are_few &= spectrum.step_bins > 1 / _SMOOTH_PADDING
     index = samples_between(spectrum, low, high) if are_few else np.arange(0)
     return SpectrumCurves(curves, index * spectrum.step_bins, spectrum.one_sided(index))
 

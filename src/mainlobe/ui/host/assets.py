@@ -8,7 +8,7 @@ _PACKAGE = Path(__file__).parents[2]
 WEB = _PACKAGE / "web" if (_PACKAGE / "web").is_dir() else _PACKAGE.parents[1] / "web"
 PAGE_STYLES = tuple(
     f"styles/{name}.css"
-    for name in ("theme", "page", "cards", "controls", "lessons", "help", "narrow")
+    for name in ("theme", "page", "cards", "controls", "lessons", "help", "narrow", "present")
 )
 
 _IMPORT = re.compile(r'^import \{[^}]*\} from "([\w./-]+)";\n', re.MULTILINE)

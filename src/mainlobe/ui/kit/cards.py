@@ -12,7 +12,7 @@ from mainlobe.sentences import Verdict
 from mainlobe.ui.jobs import Job, report_failure
 from mainlobe.ui.kit.fields import action, menu
 from mainlobe.ui.kit.handles import Handle, handle_html
-from mainlobe.ui.kit.html import Content, Html, tag
+from mainlobe.ui.kit.html import Content, Html, join, tag
 from mainlobe.ui.kit.terms import with_terms
 from mainlobe.ui.store import Store
 
@@ -36,6 +36,8 @@ class Card:
     is_wide: bool = False
     is_for_beginners: bool = False  # whether its caption explains even the commonest terms
     job: Job[Any] | None = None
+    settings: str = ""  # the line under its saved picture, if not that of the sheet
+    has_own_csv: bool = False  # whether its tools already save its table
     values: Mapping[str, str] = field(default_factory=dict)  # for the guide's formulas, by name
 
 
@@ -52,6 +54,8 @@ class Sheet:
     # Given the controls that a drag changes, it may make the one card to redraw at each step.
     dragged: Callable[[Collection[str]], Card | None] | None = None
     sampling: tuple[float, int] | None = None  # the sample rate and M, if not the scene's
+    result: Mapping[str, Any] | None = None  # what a script gets, if not the scene's analysis
+    settings: str = ""  # the line under a saved picture, if not that of the scene
 
 
 Maker = Callable[[], Card | Sequence[Card]]
@@ -122,12 +126,15 @@ def card_html(card: Card, still: Callable[[Plot], Html] | None = None) -> Html:
 
     `still` draws a picture that takes the figure's place where no script has run yet.
     """
-    figure = save = None
+    figure, body = None, join(card.body)
+    formats = {"png": "Picture (PNG)", "svg": "Drawing (SVG)"} if card.plot else {}
+    if card.plot and card.plot.has_data:
+        formats["csv"] = "Data (CSV)"
+    if "<table" in body and not card.has_own_csv:
+        formats["table" if card.plot else "csv"] = "Table (CSV)"
+    items = [action("save", name, text, data_card=card.key) for name, text in formats.items()]
+    save = menu(f"save-{card.key}", "Save", f"Save: {card.title}", items) if items else None
     if card.plot:
-        formats = {"png": "Picture (PNG)", "svg": "Drawing (SVG)"}
-        formats |= {"csv": "Data (CSV)"} if card.plot.has_data else {}
-        items = [action("save", name, text, data_card=card.key) for name, text in formats.items()]
-        save = menu(f"save-{card.key}", "Save", f"Save: {card.title}", items)
         slot = tag(
             "div.canvas",
             still(card.plot) if still else None,
@@ -151,7 +158,7 @@ def card_html(card: Card, still: Callable[[Plot], Html] | None = None) -> Html:
         "section.card.wide" if card.is_wide else "section.card",
         tag("div.card-head", tag("h2", card.title), tag("div.tools", card.tools, save)),
         figure,
-        card.body,
+        body,
         tag("p.caption", caption) if caption else None,
         progress,
         id=f"card-{card.key}",

@@ -55,13 +55,14 @@ def setting(
 
 def _offered(store: Store, name: str, options: Mapping[str, str]) -> dict[str, str]:
     """Return a menu's options: on the first screen, only the common ones and the chosen one."""
-    if name not in _COMMON or not _has_short_menus(store):
+    if name not in _COMMON or not is_first_screen(store):
         return dict(options)
     kept = (*_COMMON[name], getattr(store.scene, name))
     return {value: label for value, label in options.items() if value in kept}
 
 
-def _has_short_menus(store: Store) -> bool:
+def is_first_screen(store: Store) -> bool:
+    """Tell whether this is the beginner's screen, which keeps rarely used choices under More."""
     return store.display.topic_name == "resolve" and not store.display.controls
 
 
@@ -70,7 +71,7 @@ def whole_menus(store: Store) -> dict[str, Content]:
     scene, estimators = store.scene, KEYS["estimator"].options or {}
     window = scene.analysis_window
     windows = _WINDOW_OPTIONS | {window.name: window.kind.label}
-    if not _has_short_menus(store):
+    if not is_first_screen(store):
         return {}
     return {
         "any-window": select(store, "any-window", "All windows", window.name, windows),

@@ -19,8 +19,11 @@ Columns = dict[str, Any]
 Spans = dict[bytes, tuple[int, int]]  # each array's start and end in the joined bytes
 
 
-def encoded(plots: Mapping[str, Plot]) -> tuple[dict[str, Any], bytes]:
-    """Return each plot's axes and layers for JSON, and the bytes of all their arrays end to end."""
+def encoded(plots: Mapping[str, Plot], boldness: float = 1) -> tuple[dict[str, Any], bytes]:
+    """Return each plot's axes and layers for JSON, and the bytes of all their arrays end to end.
+
+    `boldness` scales the lines and the markers.
+    """
     spans: Spans = {}
     described = {
         key: {
@@ -28,7 +31,7 @@ def encoded(plots: Mapping[str, Plot]) -> tuple[dict[str, Any], bytes]:
             "shades": plot.image and [f"#{color.hex()}" for color in shade_colors()],
             "layers": {
                 layer: {name: _column(values, spans) for name, values in columns.items()}
-                for layer, columns in _columns(plot).items()
+                for layer, columns in _columns(plot, boldness).items()
             },
         }
         for key, plot in plots.items()
@@ -50,7 +53,7 @@ def _axis(axis: Axis) -> dict[str, Any]:
     return vars(axis) | {"low": float(axis.low), "high": float(axis.high)}
 
 
-def _columns(plot: Plot) -> dict[str, Columns]:
+def _columns(plot: Plot, boldness: float) -> dict[str, Columns]:
     areas = [series for series in plot.series if isinstance(series, Area)]
     lines = [series for series in plot.series if isinstance(series, Line)]
     points = [series for series in plot.series if isinstance(series, Points)]
@@ -72,14 +75,16 @@ def _columns(plot: Plot) -> dict[str, Columns]:
             "xs": [_pack(line.x, plot.x, float) for line in lines],
             "ys": [_heights(line.y, plot.y) for line in lines],
             "color": [line.color for line in lines],
-            "width": [line.width for line in lines],
+            "width": [boldness * line.width for line in lines],
             "dash": [line.dash for line in lines],
             "reading": list(map(_reading, lines)),
         },
         "points": {
             "x": _pack(np.concatenate([[], *(np.ravel(one.x) for one in points)]), plot.x, float),
             "y": _heights(np.concatenate([[], *(np.ravel(one.y) for one in points)]), plot.y),
-            "size": np.repeat(np.array([one.size for one in points], np.float32), counts),
+            "size": np.repeat(
+                np.array([boldness * one.size for one in points], np.float32), counts
+            ),
             "marker": each_point([one.marker for one in points]),
             "color": each_point([one.color for one in points]),
             "reading": each_point(list(map(_reading, points))),

@@ -17,7 +17,7 @@ class View(Protocol):
 
 
 def load_view(name: str) -> View:
-    """Return the view that has this name in a link."""
+    """Return the view that has this name in a link, or that of a lesson's "unknown"."""
     match name:
         case "windows":
             from mainlobe.ui.views.windows import view as windows
@@ -35,6 +35,10 @@ def load_view(name: str) -> View:
             from mainlobe.ui.views.recording import view as recording
 
             return recording
+        case "unknown":
+            from mainlobe.ui.views.recording import unknown
+
+            return unknown
     from mainlobe.ui.views.two_tones import view as two_tones
 
     return two_tones
@@ -51,6 +55,8 @@ def load_files(name: str) -> "Files":
             from mainlobe.ui.views.noise.saving import FILES
         case "recording":
             from mainlobe.ui.views.recording.saving import FILES
+        case "unknown":
+            from mainlobe.ui.views.recording.unknown import FILES
         case _:
             from mainlobe.ui.views.two_tones.saving import FILES
     return FILES

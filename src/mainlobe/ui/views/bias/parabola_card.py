@@ -47,6 +47,7 @@ def parabola_card(store: Store) -> Card:
         "While β is the highest of the three, the top lies within half a step of it.",
         Plot(_X, _Y, series, [label]),
         f"Three samples and their parabola. {parabola_answer(store)}",
+        settings="Three levels that were chosen by hand, with no window, M or N",
         handles=[_handle(three, at) for at in range(3)],
         values=values
         | {"p": fixed(offset, 2) if len({*three}) > 1 else "undefined", "top": fixed(height, 1)},

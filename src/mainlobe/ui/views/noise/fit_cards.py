@@ -58,7 +58,7 @@ def step_cards(store: Store, scene: Scene, tone: int, snr_db: float) -> list[Car
     else:
         plot = _over_frequency(found, "cost", "Cost J", "cost", f"least cost{near}")
         caption = (
-            "With the frequency unknown too, the cost of fitting one tone has many local minima, "
+            "With the frequency unknown too, the cost of fitting one tone has many dips, "
             "so the search needs a good start. The spectrum's peaks (QIFFT) provide it."
         )
         hz = min(max(trial_hz(store, scene), plot.x.low), plot.x.high)

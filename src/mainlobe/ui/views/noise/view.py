@@ -5,7 +5,7 @@ from functools import partial
 
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.labs.noise.monte_carlo import Trials, trials_so_far
-from mainlobe.plotting.wording import round_step, significant, small
+from mainlobe.plotting.wording import round_step, settings_line, significant, small
 from mainlobe.scene.parts import TOPICS
 from mainlobe.scene.scene import Scene
 from mainlobe.sentences import Verdict
@@ -77,6 +77,7 @@ def render(store: Store) -> Sheet:
             },
         ),
         job=job,
+        settings="Your file" if is_file else f"{settings_line(scene)}, SNR {snr}",
     )
 
 

@@ -9,6 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from mainlobe.audio.recording import Mono, Source
+from mainlobe.dsp.arrays import Samples
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.finding import CHANGE_KEYS
 from mainlobe.dsp.tuning import nearest_note
@@ -16,7 +17,7 @@ from mainlobe.errors import InputError
 from mainlobe.labs.recording import frame_peaks as lab
 from mainlobe.labs.recording.own_samples import ERROR_KEYS
 from mainlobe.plotting.plot import Axis, Line, Plot, Points, Range, frequency_axis
-from mainlobe.plotting.wording import fixed, scaled, significant
+from mainlobe.plotting.wording import fixed, scaled, settings_line, significant
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import in_units, scale_for
 from mainlobe.scene.scene import Settings
@@ -48,7 +49,7 @@ def frame_answer(store: Store, sound: Mono, start: int, length: int) -> str:
     if source.center_frequency_hz is not None:
         beside = f" from the centre, or {_absolute(frequency_hz, result, source)}"
     return (
-        f"the strongest in {frame} is {scaled(frequency_hz, result.scale())}{beside}, "
+        f"the strongest peak in {frame} is {scaled(frequency_hz, result.scale())}{beside}, "
         f"at {fixed(level_db, 1, source.level_unit)}."
     )
 
@@ -69,12 +70,22 @@ def _absolute(frequency_hz: float, result: lab.FramePeaks, source: Source) -> st
 
 def frame_result(store: Store, sound: Mono, start: int, length: int) -> lab.FramePeaks:
     """Return the peaks of a frame, with a warning for each setting that had to be changed."""
-    frame, count = sound.samples[start : start + length], store.display.count
-    settings, changes = suited_settings(store, sound, length)
-    return _measured(frame.tobytes(), frame.dtype.str, settings, count, len(sound.samples), changes)
+    return peaks_in(
+        store, sound.samples[start : start + length], sound.sample_rate, len(sound.samples)
+    )
 
 
-def suited_settings(store: Store, sound: Mono, length: int) -> tuple[Settings, tuple[str, ...]]:
+def peaks_in(store: Store, frame: Samples, sample_rate: float, available: int) -> lab.FramePeaks:
+    """Return the same for any samples, which are part of `available` ones."""
+    settings, changes = suited_settings(store, sample_rate, len(frame))
+    return _measured(
+        frame.tobytes(), frame.dtype.str, settings, store.display.count, available, changes
+    )
+
+
+def suited_settings(
+    store: Store, sample_rate: float, length: int
+) -> tuple[Settings, tuple[str, ...]]:
     """Return the chosen settings adapted to a frame, and a sentence on each change."""
     chosen, changes = store.scene.settings, []
     estimator = ESTIMATORS[chosen.estimator]
@@ -85,9 +96,9 @@ def suited_settings(store: Store, sound: Mono, length: int) -> tuple[Settings, t
             f"QIFFT is used instead: {estimator.label.lower()} is too slow at M = {length}."
         )
     try:
-        settings = lab.frame_settings(chosen, sound.sample_rate, length)
+        settings = lab.frame_settings(chosen, sample_rate, length)
     except InputError as error:  # some windows need more samples than this frame has
-        settings = lab.frame_settings(chosen.replace(window="hann"), sound.sample_rate, length)
+        settings = lab.frame_settings(chosen.replace(window="hann"), sample_rate, length)
         changes.append(error.labelled("Hann is used in place of this window"))
     return settings, tuple(changes)
 
@@ -162,6 +173,7 @@ def _spectrum_card(store: Store, result: lab.FramePeaks, source: Source) -> Card
             zoom_buttons("band", (low, high), center_hz),
         ),
         pointer={"zoom": "band"},
+        settings=settings_line(result.settings),
         is_wide=True,
     )
 
@@ -199,6 +211,7 @@ def _table_card(store: Store, result: lab.FramePeaks, source: Source) -> Card:
         f"{reference} One bin, fs/M, is {in_units(result.settings.bin_hz, 'Hz', 4)}.",
         body=([tag("p.refusal", text, role="status") for text in result.warnings], body),
         tools=action("save", "peaks", "Save as CSV"),
+        has_own_csv=True,
     )
 
 

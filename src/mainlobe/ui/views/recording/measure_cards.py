@@ -57,13 +57,14 @@ def tones_csv(result: lab.Measurement, source: Source) -> str:
 def _plot_card(store: Store, job: Measuring | None, source: Source) -> Card:
     nyquist_hz, label = source.sample_rate / 2, frequency_label(source)
     plot = Plot(Axis(f"{label} (Hz)", 0, nyquist_hz), Axis(f"Level ({source.level_unit})", -100, 0))
-    summary, tools = "The spectrum, the fitted tones and the residual.", None
+    summary, tools, line = "The spectrum, the fitted tones and the residual.", None, ""
     if job and job.result:  # an earlier frame's plot stays, dimmed, until the new one is ready
         model = job.result[1]
         band = zoomed_band(store, model.whole_band_hz) or model.telling_band_hz
         plot = _plot(model, band, source.level_unit, label)
         summary += f" They are shown from {in_units(band[0], 'Hz')} to {in_units(band[1], 'Hz')}."
         tools = _tools(store, model, band)
+        line = f"M = {job.result[0].length}; a fitted model, with no window or N to choose"
     return Card(
         "fitted-tones",
         "The spectrum and its tones",
@@ -72,6 +73,7 @@ def _plot_card(store: Store, job: Measuring | None, source: Source) -> Card:
         summary,
         tools=tools,
         pointer={"zoom": "band"},
+        settings=line,
         is_wide=True,
         job=job,
     )
@@ -102,6 +104,7 @@ def _table_card(job: Measuring | None, source: Source) -> Card:
         "Each ± is one standard error. The values are those in the middle of the frame.",
         body=body,
         tools=action("save", "tones", "Save as CSV"),
+        has_own_csv=True,
         is_wide=True,
         job=job,
     )

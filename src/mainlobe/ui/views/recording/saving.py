@@ -77,7 +77,7 @@ def _script(store: Store) -> File:
         flags["length"], commands = length, '["measure", *file, *frame],'
     else:
         flags["count"] = display.count
-        flags |= pairs_of(suited_settings(store, sound, length)[0])
+        flags |= pairs_of(suited_settings(store, sound.sample_rate, length)[0])
         del flags["sample-rate"]  # the file has its own
         if "strongest" in display.shown_plots and (
             found := strongest_job(store, sound, length).fresh

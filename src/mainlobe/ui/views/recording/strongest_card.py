@@ -20,7 +20,7 @@ from mainlobe.ui.views.recording.overview_cards import frame_pointer
 
 def strongest_job(store: Store, sound: Mono, length: int) -> Job[Strongest]:
     """Return the job that follows the strongest peak in frames of this length."""
-    return store.slow(follow_strongest, sound, suited_settings(store, sound, length)[0])
+    return store.slow(follow_strongest, sound, suited_settings(store, sound.sample_rate, length)[0])
 
 
 def strongest_card(store: Store, sound: Mono, start: int, length: int) -> Card:

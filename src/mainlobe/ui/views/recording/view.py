@@ -91,6 +91,7 @@ def render(store: Store) -> Sheet:
         "biased" if warning else "note",
         job,
         sampling=(rate, length),
+        settings=f"{title}, sampled at {in_units(rate, 'Hz')}",
     )
 
 

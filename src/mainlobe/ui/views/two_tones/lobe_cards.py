@@ -63,7 +63,7 @@ def lobe_card(store: Store) -> Card:
     return Card(
         "lobe",
         "The spectrum of the slice",
-        "The longer the slice, the closer its spectrum comes to the line of an endless tone.",
+        "An endless tone would make one thin line. A slice of it makes a main lobe and side lobes.",
         replace(plot, series=[*plot.series, *lines]),
         f"The slice's spectrum. {line_answer(store)}",
         is_wide=True,
@@ -102,6 +102,7 @@ def probe_cards(store: Store) -> list[Card]:
         shown.total,
         Drag("probe", round_step(store.scene.bin_hz / 10)),
         color="tone-4",
+        mark=significant(hz, 4, "Hz"),
         words=f"{hz:.6g} Hz",
     )
     stem = Line("the sum at the probe", [hz, hz], [0, shown.total], "tone-4", 3)
@@ -161,7 +162,7 @@ def cut_card(store: Store) -> Card:
         color="tone-3",
         mark="↔",
         words=window.label,
-        edit=lambda ms, _: {"window": f"tukey:{min(max((end - ms) / half_ms, 0), 1):.2f}"},
+        edit=lambda ms, _: {"window": _tapered((end - ms) / half_ms)},
     )
     return Card(
         "cut-ends",
@@ -172,6 +173,13 @@ def cut_card(store: Store) -> Card:
         handles=[ring],
         is_wide=True,
     )
+
+
+def _tapered(share: float) -> str:
+    """Return the window that tapers over this share of its length, by its best-known name."""
+    share = round(min(max(share, 0), 1), 2)
+    named = (name for name, taper in _TAPERS.items() if abs(taper - share) < 0.02)
+    return next(named, f"tukey:{share}")
 
 
 def signed_card(store: Store) -> Card:

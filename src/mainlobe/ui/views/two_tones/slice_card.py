@@ -51,7 +51,6 @@ def slice_card(store: Store) -> Card:
         f"The wave, with a {scene.analysis_window.label} window over {duration}.",
         tools=[whole, action("listen", "slice", "Play this slice", aria_pressed="false")],
         handles=_edges(scene, edges_ms.tolist()),
-        hint="Drag a green ring to resize the slice.",
         is_wide=True,
         is_for_beginners=True,
         values={

@@ -23,10 +23,12 @@ def spectrum_band(store: Store) -> Range:
         return -rate / 2, rate / 2
     shortest = min((store.scene.length, *store.display.overlay))
     low, high = lab.band_around_tones(store.measured, max(3, 1.5 * store.scene.length / shortest))
-    least = lab.band_around_tones(store.measured, lobes=1)
+    # Beside the slice, refitting the band would hide how the lobes change with its length.
+    lobes, widest = (0, 12) if "slice" in store.display.shown_plots else (1, 2)
+    least = lab.band_around_tones(store.measured, lobes)
 
     def still_fits(old: Range) -> bool:
-        return old[0] <= least[0] and least[1] <= old[1] and old[1] - old[0] < 2 * (high - low)
+        return old[0] <= least[0] and least[1] <= old[1] and old[1] - old[0] < widest * (high - low)
 
     return store.steady("band", (low, high), still_fits)
 
@@ -68,7 +70,7 @@ def spectrum_card(store: Store) -> Card:
         f"Peaks: {'; '.join(peaks) or 'none'}.",
         tools=_tools(store, band_hz),
         handles=[_handle(store, at, y) for at in range(len(scene.tones))],
-        hint="Drag a ring to move its tone." * ("slice" not in display.shown_plots),
+        hint="Drag a ring to move its tone.",
         pointer={"zoom": "band"},
         is_wide=True,
         is_for_beginners=display.asked_topic == "resolve",
@@ -114,7 +116,7 @@ def _caption(store: Store, *, has_image: bool) -> str:
         )
     if store.display.asked_topic == "resolve":
         marks = "Drag a ring to move its tone" if store.display.drag else "Dashes mark the tones"
-        return f"A tone makes a peak in the spectrum. {marks}; ✕ marks an estimate."
+        return f"A tone makes a peak. {marks}; ✕ marks an estimate. 0 dB is amplitude 1."
     if has_image:
         return "Each real tone is two complex ones: it has a mirror image beyond 0 Hz and Nyquist."
     if not store.display.drag:

@@ -18,6 +18,7 @@ from mainlobe.ui.store import Store
 
 _REACHES = (24, 160)  # the fewest and the most samples that are shown to each side of t = 0
 _NEXT_SAMPLES = 3
+_HIGHEST = 0.95  # of the axis, so that a drag never makes the axis change
 
 
 def tone_answer(store: Store) -> Verdict:
@@ -90,7 +91,7 @@ def phasor_card(store: Store) -> Card:
     key, least = f"tone-{store.followed_tone + 1}", y.high / 100
 
     def turn(across: float, up: float) -> dict[str, float]:
-        amplitude = max(math.hypot(across, up) / share, least)
+        amplitude = min(max(math.hypot(across, up) / share, least), _HIGHEST * y.high)
         return {
             f"{key}-amplitude": amplitude,
             f"{key}-phase": round(math.degrees(math.atan2(up, across))),
@@ -127,7 +128,7 @@ def _values(tone: Tone) -> dict[str, str]:
 
 def _height_axis(store: Store, label: str) -> Axis:
     amplitude = _tone(store).amplitude
-    top = store.steady("tone-height", 1.4 * amplitude, lambda old: 1.05 < old / amplitude < 5)
+    top = store.steady("tone-height", 1.4 * amplitude, lambda old: 1.02 < old / amplitude < 200)
     return Axis(label, -top, top)
 
 
@@ -152,7 +153,7 @@ def _crests(store: Store, y: Axis) -> list[Handle]:
         return {f"{key}-frequency": min(float(f"{1000 * cycles / ms:.3g}"), nyquist_hz)}
 
     sideways = Drag(step=period_ms / 36, reach=(-0.497 * period_ms, period_ms / 2))
-    upwards = Drag(step=y.high / 30, reach=(y.high / 100, y.high))
+    upwards = Drag(step=y.high / 30, reach=(y.high / 100, _HIGHEST * y.high))
     farthest_ms = 1000 * _REACHES[1] / store.scene.sample_rate
     later = Drag(step=cycles * period_ms / 40, reach=(1000 * cycles / nyquist_hz, farthest_ms))
     words = f"amplitude {tone.amplitude:.3g}, phase {tone.phase_deg:.4g} degrees"

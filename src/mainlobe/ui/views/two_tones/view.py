@@ -51,6 +51,10 @@ def render(store: Store) -> Sheet:
     probe_stops = Stops(*band_hz, round_step((band_hz[1] - band_hz[0]) / 400))
     has_probe = bool({*display.shown_plots} & {*TOPICS["probe"].plots})
 
+    estimator = controls.group(store, "estimator")
+    shown_noise = {"snr": noise["snr"]} if store.scene.snr is None else noise
+    folded = {"padding", *noise} if controls.is_first_screen(store) else set()  # under More
+
     def dragged(changed: Collection[str]) -> Card | None:
         is_of_a_tone = all(name.startswith("tone-") for name in changed)
         is_enough = is_of_a_tone or "slice" not in display.shown_plots
@@ -63,9 +67,10 @@ def render(store: Store) -> Sheet:
             else {},
             "tones": controls.tone_controls(store, band_hz),
             "window": controls.group(store, "window"),
-            "estimator": controls.group(store, "estimator"),
-            "noise": {"snr": noise["snr"]} if store.scene.snr is None else noise,
+            "estimator": {name: row for name, row in estimator.items() if name not in folded},
+            "noise": {name: row for name, row in shown_noise.items() if name not in folded},
             "more": controls.whole_menus(store)
+            | {name: estimator[name] for name in folded & {"padding"}}
             | controls.group(store, "more")
             | noise
             | controls.settings(store, "overlay", "axis"),

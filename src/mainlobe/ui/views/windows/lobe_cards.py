@@ -19,6 +19,11 @@ from mainlobe.ui.store import Store
 RING_WORDS = "Moving the ring makes a Chebyshev window with side lobes at that level."
 
 
+def transform_line(windows: str, length: int) -> str:
+    """Return the line under a saved picture of windows or of their exact transforms."""
+    return f"Window: {windows}; M = {length}; no FFT size N is involved"
+
+
 def side_lobe_handle(
     key: str, shown: Profile, x: float, y: Axis, needs: tuple[str, ...], color: str = "tone-1"
 ) -> Handle:
@@ -101,6 +106,7 @@ def width_cards(store: Store) -> list[Card]:
             f"The window's transform. {width_answer(store)}",
             handles=[ring],
             values=values,
+            settings=transform_line(shown.window.label, RULE_LENGTH),
         ),
         _filter_card(shown, replace(x, low=0), y, [*guides, curve], ring),
     ]
@@ -130,4 +136,5 @@ def _filter_card(shown: Profile, x: Axis, y: Axis, curves: list[Line], ring: Han
         Plot(x, y, [*areas, *curves]),
         f"The pass band ends at {passed:.2f} bins, and the stop band starts at {stop:.2f} bins.",
         handles=[replace(ring, name="Stop-band level")],
+        settings=transform_line(shown.window.label, RULE_LENGTH),
     )

@@ -28,7 +28,7 @@ from mainlobe.ui.kit.fields import button, number
 from mainlobe.ui.kit.handles import Drag, Handle
 from mainlobe.ui.kit.html import Content, tag
 from mainlobe.ui.store import Store
-from mainlobe.ui.views.windows.lobe_cards import side_lobe_handle
+from mainlobe.ui.views.windows.lobe_cards import side_lobe_handle, transform_line
 
 _CAPTIONS = {
     "orthogonal": "K/2: each peak is at the other's first zero, but any slope there shifts it.",
@@ -121,7 +121,15 @@ def _rule_card(rule: str, bins: float | None, shown: Profile, x: Axis, y: Axis) 
     key = f"rule-{rule.replace('_', '-')}"
     ring = side_lobe_handle("window", shown, 0.85 * x.high, y, ("window", "window-menu"))
     handles = [ring] * (rule == "side_lobe_level")
-    return Card(key, title, caption, Plot(x, y, series, labels), f"{title}.", handles=handles)
+    return Card(
+        key,
+        title,
+        caption,
+        Plot(x, y, series, labels),
+        f"{title}.",
+        handles=handles,
+        settings=transform_line(shown.window.label, RULE_LENGTH),
+    )
 
 
 def curve_card(store: Store) -> Card:
@@ -151,7 +159,15 @@ def curve_card(store: Store) -> Card:
     )
     caption = "Tones that are half as far apart need a window that is twice as long."
     plot = Plot(x, y, [*lines, upright(apart_hz, y)])
-    return Card("plan-curve", "Length against separation", caption, plot, caption, handles=[ring])
+    return Card(
+        "plan-curve",
+        "Length against separation",
+        caption,
+        plot,
+        caption,
+        handles=[ring],
+        settings=f"{window.label} window, at {significant(rate_hz, 9, 'Hz')}",
+    )
 
 
 def _gap(store: Store) -> str:

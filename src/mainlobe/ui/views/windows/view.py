@@ -86,6 +86,13 @@ def render(store: Store) -> Sheet:
             },
         ),
         job=pending,
+        settings=_settings(windows),
+    )
+
+
+def _settings(windows: Sequence[Window]) -> str:
+    return lobe_cards.transform_line(
+        ", ".join(window.label for window in windows), windows[0].length
     )
 
 
@@ -219,7 +226,7 @@ def _time_card(_: Store, shown: Profiles) -> Card:
         up=Drag(step=0.02, reach=(0, 1)),
         color=tone_color(len(shown) - 1),
         mark="↕",
-        edit=lambda _, height: {f"compare-{len(shown)}": f"general-hamming:{(1 + height) / 2:.2f}"},
+        edit=lambda _, height: {f"compare-{len(shown)}": _with_ends_at(height)},
         needs=("compare",),
     )
     return Card(
@@ -229,6 +236,14 @@ def _time_card(_: Store, shown: Profiles) -> Card:
         Plot(x, Axis("Height", lowest - 0.05, 1.08), lines),
         "The windows in time, centred on zero.",
         handles=[ends],
+    )
+
+
+def _with_ends_at(height: float) -> str:
+    """Return the raised cosine whose ends have this height, by its best-known name."""
+    alpha = f"{(1 + height) / 2:.2f}"
+    return {"0.50": "hann", "0.54": "hamming", "1.00": "rectangular"}.get(
+        alpha, f"general-hamming:{alpha}"
     )
 
 
@@ -257,7 +272,7 @@ def _origin_card(store: Store, shown: Profiles) -> Card:
     return Card(
         "window-origin",
         "Centred and causal",
-        "A causal window is zero before time zero, so it needs no samples from before its start.",
+        "A causal window starts at time zero, and a zero-centred one has its middle there.",
         Plot(x, y, series),
         f"A window of {length} samples, centred on time zero and starting at time zero.",
         handles=[end],
@@ -287,7 +302,7 @@ def _phase_card(store: Store, shown: Profiles) -> Card:
         Line("causal", first.bins[inside], first.causal_deg[inside], dash="dashed"),
     ]
     delay = (first.window.length - 1) / 2 + first.window.delay
-    caption = f"Starting at t = 0 delays the window by {delay:g} samples, adding a linear phase."
+    caption = f"Starting at t = 0 delays the window by {delay:g} samples, so its phase slopes."
     return Card(
         "window-phase",
         f"Phase of window 1: {first.window.label}",

@@ -27,7 +27,7 @@ def single_page(bundle: Bundle, licences: str) -> bytes:
         tail.append(f'<script id="asset-{name}" type="application/octet-stream">{text}</script>')
     guide = guide_inside(bundle.guide, figure_script(bundle, listing, is_hosted=False).decode())
     page = page_html(bundle, listing, tail="\n".join([guide, *tail]), is_hosted=False).encode()
-    page += _seal(page)
+    page += seal(page)
     if len(page) > MAX_BYTES:
         raise InputError(
             f"The single file would be {len(page) / MEGABYTE:.1f} MB, over the limit of "
@@ -41,8 +41,8 @@ def check_replaceable(path: Path) -> None:
     if not path.exists() and not path.is_symlink():
         return
     if path.is_file() and not path.is_symlink():
-        content, seal_bytes = path.read_bytes(), len(_seal(b""))
-        if content[-seal_bytes:] == _seal(content[:-seal_bytes]):
+        content, seal_bytes = path.read_bytes(), len(seal(b""))
+        if content[-seal_bytes:] == seal(content[:-seal_bytes]):
             return
     raise InputError(
         f"{path} is not from a build, or was edited since, so nothing was changed. "
@@ -61,6 +61,6 @@ def write_single_page(path: Path, page: bytes) -> None:
         ) from error
 
 
-def _seal(page: bytes) -> bytes:
+def seal(page: bytes) -> bytes:
     """Return the file's last line: a hash of the page, by which a later build detects edits."""
     return f"<!-- sha256 {hashlib.sha256(page).hexdigest()} -->\n".encode()

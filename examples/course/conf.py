@@ -1,0 +1,3 @@
+project = "Spectra"
+extensions = ["myst_parser", "mainlobe.sphinx"]
+mainlobe_lessons = "homework.toml"

@@ -1,0 +1,62 @@
+"""The site as a SCORM 1.2 package, which a course system hosts and takes the marks from."""
+
+import io
+import json
+import zipfile
+from html import escape
+
+from mainlobe.lessons.file_format import lessons_in_use
+from mainlobe.site.bundle import Bundle
+from mainlobe.site.forms.hosted import shared_files
+from mainlobe.site.forms.single_file import seal
+from mainlobe.site.markup import page_html
+from mainlobe.ui.host import assets
+
+FILE_NAME = "mainlobe-scorm.zip"
+
+_MANIFEST = """\
+<?xml version="1.0" encoding="UTF-8"?>
+<manifest identifier="mainlobe" version="1"
+  xmlns="http://www.imsproject.org/xsd/imscp_rootv1p1p2"
+  xmlns:adlcp="http://www.adlnet.org/xsd/adlcp_rootv1p2">
+  <metadata>
+    <schema>ADL SCORM</schema>
+    <schemaversion>1.2</schemaversion>
+  </metadata>
+  <organizations default="course">
+    <organization identifier="course">
+      <title>Mainlobe</title>
+      <item identifier="lessons" identifierref="explorer" isvisible="true">
+        <title>Mainlobe</title>
+      </item>
+    </organization>
+  </organizations>
+  <resources>
+    <resource identifier="explorer" type="webcontent" adlcp:scormtype="sco" href="index.html">
+{files}
+    </resource>
+  </resources>
+</manifest>
+"""
+
+
+def scorm_package(bundle: Bundle, licences: str) -> bytes:
+    """Return the zip file. It has no service worker, since a course system controls access."""
+    files, listing = shared_files(bundle, licences)
+    first = lessons_in_use(bundle.site["settings"]["lessons"])[0].id
+    start = f"joinCourse({json.dumps(first)});".replace("<", "\\u003c")
+    script = assets.script("shell/scorm.js", keeps_exports=False)
+    head = f"<script>{{\n{script}\n{start}\n}}</script>\n"
+    files["index.html"] = page_html(bundle, listing, head).encode()
+    named = "\n".join(f'      <file href="{escape(name)}"/>' for name in files)
+    files = {"imsmanifest.xml": _MANIFEST.format(files=named).encode()} | files
+    with zipfile.ZipFile(stream := io.BytesIO(), "w") as archive:
+        for name, content in files.items():
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o644 << 16
+            archive.writestr(
+                entry, content, zipfile.ZIP_STORED if name.endswith(".gz") else zipfile.ZIP_DEFLATED
+            )
+        archive.comment = seal(b"")  # the comment ends the file, and holds its seal
+    unsealed = stream.getvalue()[: -len(archive.comment)]
+    return unsealed + seal(unsealed)

@@ -1,0 +1,157 @@
+"""The example course: its notes in Sphinx's HTML, and its homework in a course system."""
+
+import shutil
+import xml.etree.ElementTree as ET
+import zipfile
+
+import pytest
+from driver import Tab, hosted, in_sight, serious_violations
+from manual import ROOT
+from playwright.sync_api import expect
+from sphinx.cmd.build import build_main
+
+from build import SCORM_AGAIN
+from mainlobe.site.builder import build_site
+
+COURSE = ROOT / "examples" / "course"
+SYSTEM = """<!doctype html><html lang="en"><title>Course</title><link rel="icon" href="data:,">
+<script src="scorm12.js"></script>
+<script>
+  const [errors, inbox] = [[], []];
+  addEventListener("message", ({data}) => data.mainlobe === "score" && inbox.push(data));
+  // Each launch gets a new API with what the last one committed, as in a real system.
+  function launch() {
+    window.API = new Scorm12API({logLevel: 5});
+    API.loadFromJSON(window.kept ?? {core: {student_id: "S1"}}, "cmi");
+    const set = API.LMSSetValue;
+    API.LMSSetValue = (...all) => set(...all) === "true" ? "true" : (errors.push(all), "false");
+    API.on("LMSCommit", () => {
+      const {suspend_data, core} = API.renderCMIToJSONObject().cmi;
+      const {student_id, lesson_status, score} = core;
+      window.kept = {suspend_data, core: {student_id, lesson_status, score}};
+    });
+    document.body.innerHTML =
+      '<iframe title="Task" src="sco/index.html" width="1300" height="740"></iframe>';
+  }
+</script><body onload="launch()">"""
+
+
+@pytest.fixture(scope="module")
+def system(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("system")
+    for _ in range(2):  # a package that nobody has edited is replaced
+        package = build_site(folder / "out", lessons=str(COURSE / "homework.toml"), scorm=True)
+    assert [path.name for path in package.parent.iterdir()] == ["mainlobe-scorm.zip"]
+    with zipfile.ZipFile(package) as archive:
+        (resource,) = ET.fromstring(archive.read("imsmanifest.xml")).findall(".//{*}resource")
+        assert {one.get("href") for one in resource} == {*archive.namelist()} - {"imsmanifest.xml"}
+        assert {"webcontent", "sco", "index.html"} <= {*resource.attrib.values()}
+        archive.extractall(folder / "sco")
+    assert SCORM_AGAIN.is_file(), "scorm-again is missing: run `python3 build.py test`."
+    shutil.copy(SCORM_AGAIN, folder)
+    (folder / "index.html").write_text(SYSTEM)
+    with hosted(folder) as origin:
+        yield origin
+
+
+def answer(page, number, text):
+    page.fill(f"#answer-{number}", text)
+    page.click(f"#check-{number}")
+
+
+def test_marks_reach_the_course_system_and_the_student_resumes(new_tab, system):
+    tab = new_tab(system)
+    page = tab.page
+
+    def launched():
+        frame = page.locator("iframe").element_handle().content_frame()
+        tab.wait_for("live", frame)
+        return frame
+
+    page.goto(system)
+    frame = launched()
+    expect(frame.locator("#lesson-title")).to_have_text("Choose a length")
+    assert page.evaluate("kept.core.lesson_status") == "incomplete"
+    frame.click("#lesson-next")
+    answer(frame, 1, "1500")
+    page.wait_for_function("kept.core.score.raw === '0'")
+    frame.fill("#answer-1", "1557.5")  # as `mainlobe answers` gives it natively
+    frame.press("#answer-1", "Enter")
+    expect(frame.locator("#course")).to_have_text("Your mark of 25 out of 100 is recorded.")
+    expect(frame.locator("#card-frame-spectrum .legend")).to_contain_text("true tone 2")
+    assert page.evaluate("inbox.map(({score}) => score)") == [0, 25]
+    frame.click("#lesson-next")
+    frame.select_option("#window", "blackman")
+    answer(frame, 2, "-55")
+    page.wait_for_function("kept.core.score.raw === '50'")
+    assert serious_violations(tab) == []
+
+    page.evaluate("document.body.innerHTML = ''")
+    page.wait_for_function("API.isTerminated()")
+    page.evaluate("launch()")
+    frame = launched()
+    expect(frame.locator("#window")).to_have_value("blackman")
+    expect(frame.locator("#answer-2-note")).to_have_text("✓ Right.")
+    answer(frame, 1, "1525.5")
+    page.wait_for_function("kept.core.score.raw === '75'")
+
+    page.evaluate("() => { API.LMSCommit = () => 'false' }")
+    frame.evaluate("mainlobe.set('lesson=resolve&length=290')")
+    expect(frame.locator("#course")).to_contain_text("No mark is recorded")
+    expect(frame.locator(".goals")).to_contain_text("Solved")
+    assert page.evaluate("errors") == []
+
+    page.goto(f"{system}sco/index.html")  # with no course system
+    tab.wait_for("live")
+    expect(page.locator("#course")).to_contain_text("No mark is recorded")
+    page.click("#lesson-next")
+    page.click("#new-problem")
+    answer(page, 1, str(tab.get()["peaks"][1]["frequency_hz"]))
+    expect(page.locator("#answer-1-note")).to_contain_text("Right")
+    assert tab.problems == []
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::PendingDeprecationWarning")
+def test_the_notes_are_live_under_any_path_and_from_a_disk(browser, tmp_path):
+    book = tmp_path / "a b" / "notes"
+    assert build_main(["-q", "-W", "-b", "html", str(COURSE), str(book)]) == 0
+    assert len(list(book.rglob("start.pack.*.gz"))) == 1
+    with hosted(tmp_path) as origin:
+        tab = Tab(browser, origin, book.as_uri())
+        page = tab.page
+        page.goto(f"{origin}a%20b/notes/index.html")
+        page.locator("mainlobe-figure img").wait_for(state="attached")
+        expect(page.locator("figcaption")).to_contain_text("Two tones, 200 Hz apart")
+        expect(page.locator(".verdict")).to_contain_text("Merged")
+        x, y = tab.center("#tone-2-handle")
+        page.mouse.move(x, y)
+        page.mouse.down()
+        page.mouse.move(x + 120, y, steps=6)
+        page.mouse.up()
+        expect(page.locator(".verdict")).to_contain_text("Resolved")
+    with tab.context:
+        page.goto((book / "windows.html").as_uri())
+        page.evaluate("addEventListener('mainlobe-score', ({detail}) => { window.told = detail })")
+        task = page.locator("mainlobe-figure").last
+        task.scroll_into_view_if_needed()
+        task.locator("#answer-1").fill(task.locator(".stage tbody th").last.inner_text())
+        task.locator("#check-1").click()
+        assert page.wait_for_function("window.told").json_value()["score"] == 25
+        assert tab.problems == []
+
+
+def test_presenting_fills_the_screen_with_large_type(tab):
+    tab.set("plots=spectrum&controls=length")
+    tab.page.locator("#share summary").click()
+    tab.page.get_by_role("button", name="Present on a projector").click()
+    expect(tab.page.locator("header")).to_be_hidden()
+    tab.get()
+    assert tab.page.locator("#card-spectrum .plot").bounding_box()["height"] > 450
+    assert all(in_sight(tab.page, part) for part in (".verdict", "#length-slider"))
+    assert tab.plot("spectrum", "view.model.below[0].major_label_text_font_size") == "22px"
+    assert tab.plot("spectrum", "view.model.renderers[1].data_source.data.width.at(-3)") > 3
+    assert tab.drag("#tone-2-handle", 60)["tones"][1]["frequency_hz"] > 2230
+    assert serious_violations(tab) == []
+    tab.page.keyboard.press("Escape")
+    expect(tab.page.locator("header")).to_be_visible()
+    assert tab.plot("spectrum", "view.model.below[0].major_label_text_font_size") == "11px"
