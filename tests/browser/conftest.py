@@ -23,18 +23,18 @@ def playwright():
         yield started
 
 
-@pytest.fixture(scope="session")
-def browser(playwright, tmp_path_factory):
-    """Its microphone always picks up the test signal."""
+def launch(playwright, *flags):
     path = find_browser()
     assert path, "No Chromium was found: run `python3 build.py test`, or set MAINLOBE_BROWSER."
-    whistle = tmp_path_factory.mktemp("microphone") / "whistle.wav"
-    whistle.write_bytes(by_soundfile(sound=signal(seconds=10)))
-    flags = ["--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={whistle}"]
-    flags.append("--disable-gpu")  # emulating a GPU is slower than drawing without one
-    launched = playwright.chromium.launch(executable_path=str(path), args=flags)
-    yield launched
-    launched.close()
+    # Emulating a GPU is slower than drawing without one.
+    return playwright.chromium.launch(executable_path=str(path), args=["--disable-gpu", *flags])
+
+
+@pytest.fixture(scope="session")
+def browser(playwright):
+    """For tabs that close before WebAssembly's optimising compiler could repay its time."""
+    with launch(playwright, "--js-flags=--no-wasm-tier-up --no-wasm-dynamic-tiering") as launched:
+        yield launched
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -77,10 +77,13 @@ def new_tab(browser, address):
 
 
 @pytest.fixture(scope="session")
-def live_tab(browser, address):
-    tab = Tab(browser, address).open(address)
-    yield tab
-    tab.context.close()
+def live_tab(playwright, address, tmp_path_factory):
+    """It has a browser as users have it, whose microphone always picks up the test signal."""
+    whistle = tmp_path_factory.mktemp("microphone") / "whistle.wav"
+    whistle.write_bytes(by_soundfile(sound=signal(seconds=10)))
+    flags = ["--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={whistle}"]
+    with launch(playwright, *flags) as launched:
+        yield Tab(launched, address).open(address)
 
 
 @pytest.fixture

@@ -30,13 +30,18 @@ def hosted(folder):
 
 
 class Tab:
-    """A browser tab that records errors, and requests that leave the given origins."""
+    """A browser tab that records errors, and requests that leave the given origins.
 
-    def __init__(self, browser, *origins, **options):
+    Saving the heap costs a third of a start, so only a tab that starts Python again asks for it.
+    """
+
+    def __init__(self, browser, *origins, keeps_heap=False, **options):
         options.setdefault("viewport", LAPTOP)
         options.setdefault("service_workers", "block")
         self.context = browser.new_context(**options)
         self.context.set_default_timeout(PATIENCE_MS)
+        if not keeps_heap:
+            self.context.add_init_script("delete window.indexedDB")
         self.page = self.context.new_page()
         self.problems, self.requests = [], []
         self._allowed = (*origins, "data:", "blob:")

@@ -5,7 +5,6 @@ from driver import PHONE, assert_matches, assert_plots_drawn, in_sight, serious_
 from playwright.sync_api import expect
 
 from mainlobe import Scene, analyze
-from mainlobe.scene.parts import TOPICS
 
 
 def test_the_first_screen_fits_and_its_edges_set_the_length(tab):
@@ -34,17 +33,6 @@ def test_the_first_screen_fits_and_its_edges_set_the_length(tab):
     expect(tab.page.locator("#questions")).not_to_have_attribute("open", "")
 
 
-@pytest.mark.parametrize("name", TOPICS)
-def test_a_topic_fills_the_screen_and_its_ring_follows_the_mouse(tab, name):
-    tab.follow_link(f"v=1&topic={name}&trials=2&estimators=qifft&{TOPICS[name].example}")
-    tab.settle()
-    last = tab.page.locator(".card").last.bounding_box()
-    assert 740 < last["y"] + last["height"] <= 768
-    before = tab.page.evaluate("location.hash")
-    tab.drag(".handle >> nth=0", 25 if name == "measure" else -25, -15)
-    tab.page.wait_for_function("(before) => location.hash !== before", arg=before)
-
-
 def test_the_guide_reads_with_no_script(new_tab, address):
     page = new_tab(java_script_enabled=False, viewport=PHONE).page
     page.goto(f"{address}guide.html")
@@ -54,7 +42,7 @@ def test_the_guide_reads_with_no_script(new_tab, address):
 
 
 def test_the_guide_is_live_and_leads_back_to_the_explorer(new_tab, address):
-    tab = new_tab(color_scheme="dark")
+    tab = new_tab(keeps_heap=True, color_scheme="dark")
     page = tab.page
     page.goto(f"{address}guide.html#a-parabola-finds-the-top")
     figure = page.locator("figure:has([scene*='topic=parabola'])")

@@ -23,7 +23,7 @@ SYSTEM = """<!doctype html><html lang="en"><title>Course</title><link rel="icon"
   function launch() {
     window.API = new Scorm12API({logLevel: 5});
     API.loadFromJSON(window.kept ?? {core: {student_id: "S1"}}, "cmi");
-    const set = API.LMSSetValue;
+    const set = API.LMSSetValue.bind(API);
     API.LMSSetValue = (...all) => set(...all) === "true" ? "true" : (errors.push(all), "false");
     API.on("LMSCommit", () => {
       const {suspend_data, core} = API.renderCMIToJSONObject().cmi;
@@ -60,7 +60,7 @@ def answer(page, number, text):
 
 
 def test_marks_reach_the_course_system_and_the_student_resumes(new_tab, system):
-    tab = new_tab(system)
+    tab = new_tab(system, keeps_heap=True)
     page = tab.page
 
     def launched():
@@ -119,6 +119,7 @@ def test_the_notes_are_live_under_any_path_and_from_a_disk(browser, tmp_path):
     with hosted(tmp_path) as origin:
         tab = Tab(browser, origin, book.as_uri())
         page = tab.page
+        (tmp_path / "favicon.ico").touch()  # the theme has no icon, so the browser asks for this
         page.goto(f"{origin}a%20b/notes/index.html")
         page.locator("mainlobe-figure img").wait_for(state="attached")
         expect(page.locator("figcaption")).to_contain_text("Two tones, 200 Hz apart")

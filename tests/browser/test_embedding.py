@@ -31,9 +31,9 @@ def course(new_tab, tmp_path):
     """Opens a page with the given body, on an origin of its own."""
     with hosted(tmp_path) as origin:
 
-        def open_page(body):
+        def open_page(body, **options):
             (tmp_path / "index.html").write_text(f"<!doctype html>{HOST_SCRIPT}{body}")
-            tab = new_tab(origin)
+            tab = new_tab(origin, **options)
             tab.page.goto(origin)
             return tab
 
@@ -44,7 +44,9 @@ def course(new_tab, tmp_path):
 def test_a_host_page_sets_scenes_and_reads_results(course, address, sandbox):
     link = f"{address}#length=80&compact=true&plots=spectrum,table&controls=window&theme=dark"
     sandbox += ' allow="clipboard-write *"'
-    tab = course(f'<iframe {sandbox} src="{link}" width="1200" height="720"></iframe>{GAP}')
+    tab = course(
+        f'<iframe {sandbox} src="{link}" width="1200" height="720"></iframe>{GAP}', keeps_heap=True
+    )
     tab.run("received((message) => message.mainlobe === 'live')")
     frame = tab.page.frames[1]
     expect(frame.locator(".card")).to_have_count(2)
@@ -89,7 +91,7 @@ def test_a_host_page_sets_scenes_and_reads_results(course, address, sandbox):
 
 
 def test_the_life_of_one_figure_among_many(course, address):
-    tab, held = course(""), []
+    tab, held = course("", keeps_heap=True), []
     tab.page.route("**/start.pack.*", lambda route: held.extend([route]), times=1)
     tab.page.add_init_script(
         "setInterval = (act) => { globalThis.tick = act }; clearInterval = () => { tick = null }"

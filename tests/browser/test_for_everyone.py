@@ -126,7 +126,7 @@ def test_the_keyboard_keeps_a_ring_that_leaves_a_zoomed_band(tab):
 
 
 def test_a_dead_worker_restarts_with_the_scene_and_the_file(new_tab, address, tmp_path):
-    tab = new_tab()
+    tab = new_tab(keeps_heap=True)
     page = tab.page
     page.clock.install()
     (table := tmp_path / "log.csv").write_text("0\n1\n0\n-1\n" * 500)

@@ -19,7 +19,8 @@ def test_a_picture_comes_with_the_html_and_bokeh_replaces_it_without_a_jump(new_
 
     def blue():
         """Where the first tone's lobe is."""
-        pixels = np.array(Image.open(io.BytesIO(tab.page.screenshot())), int)[440:620, 400:]
+        shot = tab.page.screenshot(style=".handle, #hint { display: none !important }")
+        pixels = np.array(Image.open(io.BytesIO(shot)), int)[440:620, 400:]
         return np.abs(pixels[..., :3] - [204, 227, 240]).max(axis=-1) < 4
 
     tab.page.goto(f"{address}#length=80")
@@ -28,6 +29,8 @@ def test_a_picture_comes_with_the_html_and_bokeh_replaces_it_without_a_jump(new_
     held.clear()
     tab.page.goto(address)
     before = blue()
+    while not held:
+        tab.page.wait_for_timeout(50)
     held[0].continue_()
     tab.page.wait_for_selector("#picture", state="detached")
     assert before.sum() > 10_000

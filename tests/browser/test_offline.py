@@ -65,7 +65,7 @@ def shown_build(tab):
 def test_one_visit_is_enough_to_work_offline(browser, site_folder, saves_data):
     with hosted(site_folder.parents[1]) as origin:
         address = f"{origin}course/week%203/"
-        tab = Tab(browser, address, service_workers="allow")
+        tab = Tab(browser, address, keeps_heap=not saves_data, service_workers="allow")
         if saves_data:
             tab.page.add_init_script(SAVE_DATA)
         tab.open(address)
@@ -105,7 +105,7 @@ def test_a_teachers_build_replaces_the_old_one_whole(
     old, new = build_id(site_folder), build_id(teachers_folder)
     with hosted(tmp_path) as origin:
         address = f"{origin}site/"
-        tab = Tab(browser, origin, service_workers="allow")
+        tab = Tab(browser, origin, keeps_heap=True, service_workers="allow")
         for scope in (f"{address}inner/", address):
             tab.page.goto(f"{scope}notes.txt")  # a page on which Python need not start
             assert install(tab) == "activated"

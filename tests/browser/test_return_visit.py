@@ -35,7 +35,7 @@ SECRET = "1234.5678"
 @pytest.fixture(scope="module")
 def tab(browser, address):
     """A device that has kept its heap, after a first visit with a tone of the user's."""
-    tab = Tab(browser, address)
+    tab = Tab(browser, address, keeps_heap=True)
     with tab.context:
         tab.context.add_init_script(NOTE_STARTS)
         tab.open(f"{address}#v=1&tone={SECRET}").page.wait_for_function(KEPT)
@@ -92,13 +92,13 @@ def test_a_heap_that_cannot_be_used_is_replaced(tab, address):
 
 def test_without_storage_the_start_is_normal(new_tab, address):
     tab = new_tab()
-    tab.context.add_init_script(NOTE_STARTS + "; delete window.indexedDB")
+    tab.context.add_init_script(NOTE_STARTS)
     assert come_back(tab, address) == ["normal"]
     assert tab.page.evaluate("typeof indexedDB") == "undefined"
 
 
 def test_full_storage_does_no_harm(new_tab, address):
-    tab = new_tab()
+    tab = new_tab(keeps_heap=True)
     tab.context.add_init_script(NOTE_STARTS)
     tab.context.add_init_script("""{
       const put = IDBObjectStore.prototype.put;

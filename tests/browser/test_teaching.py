@@ -24,10 +24,12 @@ def resized(tab):
 
 
 @pytest.mark.parametrize("name", TOPICS)
-def test_a_topic_fits_a_laptop_and_every_plot_reads_out(tab, name):
-    tab.set(f"topic={name}&trials=5")
+def test_a_topic_fills_a_laptop_and_can_be_read_and_dragged(tab, name):
+    tab.set(f"topic={name}&trials=5&{TOPICS[name].example}")
     tab.settle()
     assert tab.page.evaluate("document.documentElement.scrollHeight") <= 768
+    last = tab.page.locator(".card").last.bounding_box()
+    assert last["y"] + last["height"] > 740
     for slot in tab.page.locator(".card:has([value=csv]) [data-plot]").all():  # not the drawings
         tab.page.mouse.move(0, 0)
         expect(tab.page.locator(".readout p")).to_be_hidden()
@@ -38,8 +40,14 @@ def test_a_topic_fits_a_laptop_and_every_plot_reads_out(tab, name):
         assert len(set(ticks)) == len(ticks) > 1
         assert not re.search("e|-", "".join(ticks))
     # Only the list of a recording's peaks may scroll.
-    if (tables := tab.page.locator(".card:not(#card-frame-peaks) .scroll")).count():
-        assert tables.evaluate_all(CLIPPED) == 0
+    tables = tab.page.locator(".card:not(#card-frame-peaks) .scroll")
+    assert tables.evaluate_all(CLIPPED) == 0 or not tables.count()
+    before = tab.page.evaluate("location.hash")
+    tab.drag(".handle >> nth=0", 25 if name == "measure" else -25, -15, steps=3)
+    tab.page.wait_for_function("(before) => location.hash !== before", arg=before)
+    if tables.count():
+        tab.set(f"start=auto&note=off&{TOPICS[name].example}")
+        tab.settle()
         tab.page.set_viewport_size(PHONE)
         assert tables.evaluate_all(CLIPPED) == 0
 
@@ -96,9 +104,9 @@ def test_the_spectrum_stays_in_sight_on_a_narrow_screen(tab, resized, size):
 
 
 def test_a_new_student_on_a_phone_solves_three_exercises(new_tab, address):
-    tab = new_tab(viewport=PHONE, has_touch=True, is_mobile=True)
+    tab = new_tab(viewport=PHONE, has_touch=True, is_mobile=True, keeps_heap=True)
     page = tab.open(address).page
-    assert all(in_sight(page, part) for part in ("#hint", "select#window", "#length-slider"))
+    assert all(in_sight(page, part) for part in (".verdict", "#slice-end-handle", "#hint"))
     page.get_by_role("button", name="Dismiss this hint").tap()
     expect(page.locator("#hint")).to_be_hidden()
     page.locator("#card-spectrum .plot").tap(position={"x": 100, "y": 100})

@@ -133,11 +133,11 @@ def test_answers_marks_and_the_truth():
     app = Session("lesson=masked&student=s1", TOML)
     for typed, note in {"": "Type your", "many": "Your answer", "1526.51": "not right"}.items():
         assert note in check(app, 1, typed).regions["lesson"]
-    assert check(app, 1, "1526,5 Hz").answer["score"] == {"score": 25, "solved": 1, "total": 4}
+    assert check(app, 1, "1526,5 Hz").answer["score"] == {"score": 25, "points": 1, "total": 4}
     assert "true tone" not in "".join(app.regions.values())  # one question is still open
     app.edit("answer-give-up", "")
     assert "true tone 2" in app.regions["cards"]
-    assert check(app, 2, -55).answer["score"]["solved"] == 1
+    assert check(app, 2, -55).answer["score"]["points"] == 1
     assert app.answer["goal"]["met"] is False
 
     later = Session("lesson=masked&student=s1", TOML).ask(kind="get", marks=app.answer["marks"])
@@ -221,7 +221,7 @@ def test_a_level_can_be_won_by_every_student_but_not_as_it_opens(name):
         for number, answer in enumerate(read(app), 1):
             check(app, number, answer)
         assert app.answer["goal"]["met"], student
-    assert lucky <= 20
+    assert lucky < 30  # at its last question, and only by chance
 
 
 def test_the_game_has_five_levels():

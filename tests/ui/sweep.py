@@ -112,6 +112,8 @@ def random_link(seed):
         "frame-length": ["auto", 4, 64, 1000],
         "start": ["auto", 0, 2.4],
         "overlay": ["", "", "20,40"],
+        "axis": ["auto", "auto", "hz", "bins", "cycles", "radians"],
+        "probe": ["off", 0, -scene.sample_rate, scene.sample_rate / 7],
     }
     keys = "&".join(f"{key}={_any(generator, values)}" for key, values in shown.items())
     return f"v=1&{scene.to_text()}&{keys}".replace("e+", "e")

@@ -3,7 +3,7 @@
 
 /** @typedef {{key: string, lesson: string, met: boolean, wasSolved?: boolean} | null} Goal */
 
-/** @typedef {{goal: Goal, score?: {solved: number}, checks?: number}} Progress */
+/** @typedef {{goal: Goal, score?: {points: number}, checks?: number}} Progress */
 
 /**
  * Return a function that takes each answer. It calls `tell` whenever the goal has changed, and with
@@ -13,7 +13,7 @@
 export function goalTeller(tell) {
   /** @type {Goal} */
   let told = null;
-  let [toldSolved, toldChecks] = [0, 0];
+  let [toldPoints, toldChecks] = [0, 0];
   return (/** @type {Progress} */ { goal, score, checks = 0 }) => {
     const isNew = goal?.key !== told?.key;
     if (goal && (isNew || goal.met !== told?.met)) {
@@ -21,9 +21,9 @@ export function goalTeller(tell) {
       tell({ mainlobe: "goal", lesson: goal.lesson, met: goal.met, ...past });
     }
     told = goal;
-    if (score && (score.solved !== toldSolved || checks > toldChecks)) {
+    if (score && (score.points !== toldPoints || checks > toldChecks)) {
       tell({ mainlobe: "score", ...score });
     }
-    if (score) [toldSolved, toldChecks] = [score.solved, checks];
+    if (score) [toldPoints, toldChecks] = [score.points, checks];
   };
 }

@@ -95,13 +95,13 @@ export function joinCourse(firstLesson) {
       link = text;
       whenJoined(() => [suspend(), isNewLesson && call("LMSCommit", "")]);
     },
-    /** @param {{score: number, solved: number, total: number}} progress */
-    report({ score, solved, total }) {
+    /** @param {{score: number, points: number, total: number}} progress */
+    report({ score, points, total }) {
       whenJoined(() => {
         call("LMSSetValue", "cmi.core.score.min", "0");
         call("LMSSetValue", "cmi.core.score.max", "100");
         call("LMSSetValue", "cmi.core.score.raw", String(score));
-        if (solved === total) call("LMSSetValue", "cmi.core.lesson_status", "completed");
+        if (points === total) call("LMSSetValue", "cmi.core.lesson_status", "completed");
         suspend();
         call("LMSCommit", "");
         showRecorded(String(score));

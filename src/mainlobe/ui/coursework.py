@@ -97,7 +97,7 @@ class Coursework:
     def score(self, lessons: Sequence[Lesson], student: str) -> dict[str, float]:
         """Return the share of all goals and questions that is solved, from 0 to 100."""
         solved, total = self.marks.solved(lessons, student), sum(map(item_count, lessons))
-        return {"score": round(100 * solved / (total or 1), 2), "solved": solved, "total": total}
+        return {"score": round(100 * solved / (total or 1), 2), "points": solved, "total": total}
 
     def _check(self, lesson: Lesson, state: State, position: int) -> None:
         question, typed = lesson.questions[position], self._typed.get(position, "")

@@ -35,8 +35,8 @@ def lesson_panel(store: Store) -> Html:
     words = tag("details", tag("summary", "Glossary"), tag("dl", terms), id="glossary")
     about = "Each one sets up a scene to explore."
     score = store.coursework.score(lessons, store.display.student)
-    if score["solved"]:
-        about = f"You have solved {score['solved']} of {score['total']} goals and questions."
+    if score["points"]:
+        about = f"You have solved {score['points']} of {score['total']} goals and questions."
     return _panel("Lessons", about, _close(store), note, lists, words)
 
 
