@@ -95,16 +95,27 @@ def test_marks_reach_the_course_system_and_the_student_resumes(new_tab, system):
     answer(frame, 1, "1525.5")
     page.wait_for_function("kept.core.score.raw === '75'")
 
-    page.evaluate("() => { API.LMSCommit = () => 'false' }")
+    page.evaluate("() => { [window.commit, API.LMSCommit] = [API.LMSCommit, () => 'false'] }")
     frame.evaluate("mainlobe.set('lesson=resolve&length=290')")
     expect(frame.locator("#course")).to_contain_text("No mark is recorded")
     expect(frame.locator(".goals")).to_contain_text("Solved")
+    page.evaluate("() => { API.LMSCommit = commit }")
+    frame.evaluate("mainlobe.set('length=291')")  # the next change sends the mark again
+    expect(frame.locator("#course")).to_have_text("Your mark of 100 out of 100 is recorded.")
+    assert page.evaluate("kept.core.lesson_status") == "completed"
+
+    page.evaluate("document.body.innerHTML = ''; kept.core.lesson_mode = 'review'; launch()")
+    expect(page.frame_locator("iframe").locator("#course")).to_contain_text("for review only")
     assert page.evaluate("errors") == []
 
     page.goto(f"{system}sco/index.html")  # with no course system
     tab.wait_for("live")
     expect(page.locator("#course")).to_contain_text("No mark is recorded")
     page.click("#lesson-next")
+    page.get_by_text("Give up").click()
+    expect(page.locator("#answer-1")).to_be_editable()  # one click gives nothing up
+    page.click("#give-up")
+    expect(page.locator("#answer-1-note")).to_contain_text("You gave up")
     page.click("#new-problem")
     answer(page, 1, str(tab.get()["peaks"][1]["frequency_hz"]))
     expect(page.locator("#answer-1-note")).to_contain_text("Right")
@@ -153,6 +164,7 @@ def test_presenting_fills_the_screen_with_large_type(tab):
     assert tab.plot("spectrum", "view.model.renderers[1].data_source.data.width.at(-3)") > 3
     assert tab.drag("#tone-2-handle", 60)["tones"][1]["frequency_hz"] > 2230
     assert serious_violations(tab) == []
+    tab.page.locator("#tone-2-handle").blur()
     tab.page.keyboard.press("Escape")
     expect(tab.page.locator("header")).to_be_visible()
     assert tab.plot("spectrum", "view.model.below[0].major_label_text_font_size") == "11px"

@@ -63,6 +63,7 @@ def test_draws_fill_their_range_and_a_length_is_whole():
         ("tone={f}", "vary = { f = 5 }", "a range such as"),
         ("tone={f}", "vary = { f = [] }", "a range such as"),
         ("tone={f}", 'vary = { f = "1..2", g = [1] }', "not used"),
+        ("tone={f}", "", "key 'vary'"),
         ("tone={f}&tone={g}", 'vary = { f = "1..2" }', "{g}"),
         ("tone={f}&band={f}:900", 'vary = { f = "1..2" }\nunknown = true', "would show"),
         ("", 'unknown = "yes"', "true or false"),
@@ -178,6 +179,35 @@ def test_a_new_problem_is_offered_only_without_a_student():
     visible = Session("lesson=resolve&student=a", TOML).ask(kind="set", text="student=b")
     assert len(scenes) == 2
     assert visible.store.scene == Session("lesson=resolve&student=b", TOML).store.scene
+
+
+def test_marks_belong_to_one_student_and_outlast_a_new_tolerance():
+    def opened(student, toml=TOML):
+        return Session(f"lesson=weak&student={student}", toml).ask(kind="get", marks=marks)
+
+    marks = check(Session("lesson=weak&student=s1", TOML), 1, 1557.5).answer["marks"]
+    own, other = opened("S1", TOML.replace("tolerance = 0.5", "tolerance = 2")), opened("s2")
+    ticks = [
+        re.search(r'<small[^>]*"solved"[^>]*', app.regions["lesson"])[0] for app in (own, other)
+    ]
+    assert ["hidden" in tick for tick in ticks] == [False, True]
+    assert own.answer["goal"]["key"] != other.answer["goal"]["key"]
+    assert "Student: s2" in other.regions["lesson"]
+    assert len({str(opened(one).answer["result"]) for one in ("a+b@c", "a%2Bb@c")}) == 1
+
+
+def test_a_measured_value_without_a_tolerance_is_warned_of():
+    text = lesson("", f"unknown = true\n{ask('tone-count')}{ask('tone-1-level')}")
+    (warning,) = parse_lessons(text, "a").warnings
+    assert "question 2: it has no tolerance" in warning
+
+
+def test_a_problem_is_kept_while_away_and_closing_leads_to_the_first_screen():
+    app = Session("lesson=weak", TOML).edit("problem", "1").edit("lesson", "masked")
+    assert app.store.display.problem == 0
+    assert app.edit("lesson", "weak").store.display.problem == 1
+    assert app.export("embed").decode().count("lesson=") == 1
+    assert app.edit("lesson", "").answer["topic"] == "resolve"
 
 
 def table(app):

@@ -37,6 +37,24 @@ def test_a_result_is_drawn_on_the_users_axes_in_their_style():
         result.plot(ax=[used])
 
 
+def test_plots_on_the_same_axes_differ_in_colour_and_all_fit():
+    axes = Figure().subplots()
+    for hz in (2000, 500, 3000):
+        analyze(Scene(tones=[hz])).plot(ax=axes)
+    assert len({one.get_color() for one in axes.lines if one.get_label() == "spectrum"}) == 3
+    assert axes.get_xlim()[0] < 500 < 3000 < axes.get_xlim()[1]
+
+
+def test_a_plot_of_another_view_is_refused(capsys):
+    assert main(["figure", "plots=rmse", "--out", "a.pdf"]) == 2
+    assert "add view=noise" in capsys.readouterr().err
+
+
+def test_a_saved_curve_gets_thicker_with_its_picture():
+    """A stroke of fixed width is a hairline in the page's enlarged PNG."""
+    assert "non-scaling-stroke" not in analyze(Scene()).plot().svg
+
+
 @pytest.mark.parametrize(
     ("name", "start"),
     {"a.PDF": b"%PDF", "a.png": b"\x89PNG", "a.svg": b"<svg", "a": b"<svg"}.items(),

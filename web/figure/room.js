@@ -76,13 +76,14 @@ export function roomFor(scene, { topics, views, lessons }) {
   const rows = controls.map((name) =>
     name === "tones" ? TONE_ROWS * toneCount + 1 : (GROUP_ROWS[name] ?? 1),
   );
-  const isBrief = ["resolve", "trade-off"].includes(given("topic") ?? ""); // details are folded
+  const isUnknown = first.has("unknown"); // it has no verdict, and a short list of peaks
+  const isBrief = isUnknown || ["resolve", "trade-off"].includes(given("topic") ?? "");
   /** @param {string} name */
   const cardRoom = (name) => (isBrief && CARD_ROOM[`brief ${name}`]) || CARD_ROOM[name];
   const needs = [ROOM.edges, ...(cards ?? []).map((name) => cardRoom(name) ?? ROOM.plot)];
   const row = isBrief ? ROOM.briefRow : ROOM.tableRow;
   if (cards?.includes("table")) needs.push(...Array(toneCount).fill(row));
-  if (!/^(false|no|off|0)$/.test(given("verdict") ?? "")) needs.push(ROOM.verdict);
+  if (!isUnknown && !/^(false|no|off|0)$/.test(given("verdict") ?? "")) needs.push(ROOM.verdict);
   if (topic) needs.push(ROOM.question);
   if (lesson) needs.push(ROOM.lesson);
   needs.push(...Array(Number(first.get("questions"))).fill(ROOM.answer));

@@ -49,6 +49,7 @@ export class Chart {
     const view = await Bokeh.require("core/build_views").build_view(this.model);
     takeOverPainting(view, requestPaint);
     for (const renderer of this.model.renderers) clipToFrame(view.renderer_views.get(renderer));
+    view.repainted.connect(() => this.#scale > 1 && this.#fitLabels());
     this.view = view;
   }
 
@@ -86,6 +87,19 @@ export class Chart {
 
   paint() {
     if (paintNow(this.view)) this.#makeRoomForTicks();
+  }
+
+  // Large type shrinks where an axis's label would be cut off at the chart's edge.
+  #fitLabels() {
+    const { width, height } = this.view.canvas_view.bbox;
+    const axes = [this.model.below[0], this.model.left[0]];
+    const rooms = [width - LEAST_BORDER_PIXELS * this.#scale, height - 30 * this.#scale];
+    const ruler = new OffscreenCanvas(1, 1).getContext("2d");
+    ruler.font = `12px ${CHART_FONT}`;
+    for (const [at, axis] of axes.entries()) {
+      const scale = Math.min(this.#scale, rooms[at] / ruler.measureText(axis.axis_label).width);
+      axis.axis_label_text_font_size = `${Math.floor(12 * Math.max(scale, 1))}px`;
+    }
   }
 
   // Its canvases are most of a chart's memory. Without their width they take none.
@@ -127,6 +141,9 @@ export class Chart {
     const size = (pixels) => `${Math.round(pixels * this.#scale)}px`;
     for (const axis of [...this.model.left, ...this.model.below]) {
       axis.setv({ axis_label_text_font_size: size(12), major_label_text_font_size: size(11) });
+      axis.major_label_policy = isLarge
+        ? make("NoOverlap", { min_distance: 4 })
+        : make("AllLabels");
     }
     this.model.left[0].ticker.desired_num_ticks = isLarge ? 4 : 6;
     this.model.renderers.at(-1).glyph.text_font_size = size(12);

@@ -79,6 +79,6 @@ export function markSolved(root, goal) {
   if (goal) goal.wasSolved = recalls(stored(goal.key));
   if (goal?.met) remember(stored(goal.key));
   for (const mark of root.querySelectorAll("[data-goal]")) {
-    mark.hidden = !recalls(stored(mark.dataset.goal));
+    mark.hidden &&= !recalls(stored(mark.dataset.goal));
   }
 }

@@ -34,9 +34,6 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
   const refreshReadout = watchReadouts(root, (element) => figures.under(element));
   const { dismissHint } = watchHelp(root);
   keepStillInDrags(root);
-  root.addEventListener("keydown", ({ key }) => {
-    if (key === "Escape") root.querySelector("#stop-presenting")?.click();
-  });
   let files;
   const microphone = new Microphone(root);
   const player = watchActions({
@@ -124,6 +121,12 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
 
   model.on("msg:custom", receive);
   const removed = new AbortController();
+  // The button that begins a presentation is then hidden, so the focus may be on the body.
+  const stopPresenting = (event) => {
+    const isOurs = event.target === document.body || event.composedPath().includes(root);
+    if (event.key === "Escape" && isOurs) root.querySelector("#stop-presenting")?.click();
+  };
+  addEventListener("keydown", stopPresenting, { signal: removed.signal });
   model.on("remove", () => {
     removed.abort();
     model.off("msg:custom", receive);

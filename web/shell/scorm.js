@@ -2,14 +2,17 @@
 // The page's end of SCORM 1.2. It runs before the shell, which finds it as `mainlobeCourse`.
 
 /** @typedef {Record<string, (...values: string[]) => unknown>} CourseApi */
+/** @typedef {{score: number, points: number, total: number}} Progress */
 
 const MOST_SUSPENDED = 4096; // characters
 const MOST_PARENTS = 20;
 const NO_SYSTEM =
   "No mark is recorded, because no course system was found. You can still practise.";
 const FAILED =
-  "No mark is recorded, because the course system did not answer. You can still practise. " +
-  "To be marked, close this page and open it again from your course.";
+  "No mark is recorded now, because the course system did not answer. It keeps any mark that it " +
+  "recorded before. To be marked, close this page and open it again from your course.";
+const NO_CREDIT =
+  "No mark is recorded, because your course opened this for review only. You can still practise.";
 const NEWS_STYLE = "margin:0;padding:4px 16px;border-bottom:1px solid var(--line)";
 
 /**
@@ -22,7 +25,9 @@ export function joinCourse(firstLesson) {
   addEventListener("DOMContentLoaded", () => document.body.prepend(news));
   const api = findApi(window) ?? findApi(window.opener) ?? findApi(openerOfTop());
   let [student, marks, link] = ["", "", `lesson=${encodeURIComponent(firstLesson)}`];
-  let isJoined = false;
+  let [isJoined, isForCredit] = [false, true];
+  /** @type {Progress | null} */
+  let unsent = null;
 
   /** @type {(name: string, ...values: string[]) => string} */
   const call = (name, ...values) => {
@@ -61,6 +66,13 @@ export function joinCourse(firstLesson) {
     student = call("LMSGetValue", "cmi.core.student_id");
     const [keptMarks, keptLink] = call("LMSGetValue", "cmi.suspend_data").split("|");
     [marks, link] = [keptMarks, keptLink || link];
+    isForCredit =
+      call("LMSGetValue", "cmi.core.credit") !== "no-credit" &&
+      !["browse", "review"].includes(call("LMSGetValue", "cmi.core.lesson_mode"));
+    if (!isForCredit) {
+      [isJoined, news.textContent] = [true, NO_CREDIT];
+      return;
+    }
     // Ending a session that is "not attempted" would count as completing it.
     if (["not attempted", ""].includes(call("LMSGetValue", "cmi.core.lesson_status"))) {
       call("LMSSetValue", "cmi.core.lesson_status", "incomplete");
@@ -73,10 +85,31 @@ export function joinCourse(firstLesson) {
 
   /** @param {string} text */
   const asStudent = (text) => (student ? `${text}&student=${encodeURIComponent(student)}` : text);
+  const sendScore = () => {
+    if (!unsent) return;
+    const { score, points, total } = unsent;
+    call("LMSSetValue", "cmi.core.score.min", "0");
+    call("LMSSetValue", "cmi.core.score.max", "100");
+    call("LMSSetValue", "cmi.core.score.raw", String(score));
+    if (points === total) call("LMSSetValue", "cmi.core.lesson_status", "completed");
+  };
   // After a failed start nothing is written, since that could replace marks that were not read.
-  const whenJoined = (/** @type {() => void} */ talk) => isJoined && attempt(talk);
+  // After a later failure, each save tries again.
+  const save = (/** @type {boolean} */ isUrgent) => {
+    if (!isJoined || !isForCredit) return;
+    attempt(() => {
+      sendScore();
+      suspend();
+      if (!isUrgent && !unsent) return;
+      call("LMSCommit", "");
+      showRecorded(call("LMSGetValue", "cmi.core.score.raw"));
+      unsent = null;
+    });
+  };
   if (isJoined || !location.hash) history.replaceState(null, "", `#${asStudent(link)}`);
-  addEventListener("pagehide", () => whenJoined(() => call("LMSFinish", "")), { once: true });
+  addEventListener("pagehide", () => isJoined && attempt(() => call("LMSFinish", "")), {
+    once: true,
+  });
 
   const mainlobeCourse = {
     asStudent,
@@ -86,26 +119,19 @@ export function joinCourse(firstLesson) {
       write(text) {
         if (text === marks) return;
         marks = text;
-        whenJoined(() => [suspend(), call("LMSCommit", "")]);
+        save(true);
       },
     },
     /** @param {string} text */
     notePlace(text) {
       const isNewLesson = text.match(/lesson=[^&]*/)?.[0] !== link.match(/lesson=[^&]*/)?.[0];
       link = text;
-      whenJoined(() => [suspend(), isNewLesson && call("LMSCommit", "")]);
+      save(isNewLesson);
     },
-    /** @param {{score: number, points: number, total: number}} progress */
-    report({ score, points, total }) {
-      whenJoined(() => {
-        call("LMSSetValue", "cmi.core.score.min", "0");
-        call("LMSSetValue", "cmi.core.score.max", "100");
-        call("LMSSetValue", "cmi.core.score.raw", String(score));
-        if (points === total) call("LMSSetValue", "cmi.core.lesson_status", "completed");
-        suspend();
-        call("LMSCommit", "");
-        showRecorded(String(score));
-      });
+    /** @param {Progress} progress */
+    report(progress) {
+      unsent = progress;
+      save(true);
     },
   };
   Object.assign(globalThis, { mainlobeCourse });

@@ -44,4 +44,5 @@ def command(path: str, student: str, as_json: bool) -> None:
             for lesson in asking
             for one, value in zip(lesson.questions, key[lesson.id], strict=True)
         ]
+        click.echo(f"Student: {student}")
         print_table(["lesson", "question", "answer", "within", "unit"], rows)

@@ -17,11 +17,12 @@ from mainlobe.errors import InputError
 from mainlobe.lessons.goals import Condition, parse_condition
 from mainlobe.lessons.questions import Question, parse_question
 from mainlobe.lessons.variation import Variation, blanks_in, parse_variation
-from mainlobe.scene.keys import DISPLAY_KEYS
+from mainlobe.scene.keys import DISPLAY_KEYS, SCENE_KEYS
 from mainlobe.scene.link import State
 from mainlobe.scene.numbers import echo
 from mainlobe.scene.scene import Scene
 from mainlobe.scene.text import join_link
+from mainlobe.scene.tone_parts import TONE_CONTROL
 from mainlobe.scene.values import choose, unknown
 
 _MENU = "menu"  # as the value of the link key `lesson`, this opens the list of lessons
@@ -89,9 +90,13 @@ class Lesson:
 
     @property
     def goal_key(self) -> str:
-        """The key under which a browser stores that this is solved. It changes with the goal."""
+        """The id and what is asked. A change to either starts the lesson's marks afresh."""
         goal = (f"{key.name}{sign}{value}" for key, sign, value in self.goal)
-        return " ".join([self.id, *goal, *(f"{key.name}±{off}" for _, key, off in self.questions)])
+        return " ".join([self.id, *goal, *(f"{one.key.name}?" for one in self.questions)])
+
+    def result_key(self, student: str) -> str:
+        """Return the key under which a student's result is kept."""
+        return f"{self.goal_key}\n{student}" if student else self.goal_key
 
 
 @dataclass(frozen=True)
@@ -162,6 +167,12 @@ def parse_lessons(text: str, source_name: str) -> LessonFile:
         # A plain-text lesson only gets a warning, because it may be in use already.
         if eaten and lesson.is_markdown:
             raise InputError(eaten[0])
+        warnings += [
+            f"{where}, question {at}: it has no tolerance, so only the exact value is right. "
+            "A measured value is seldom exact; add tolerance = 0.5, say."
+            for at, (_, key, tolerance) in enumerate(lesson.questions, 1)
+            if lesson.is_unknown and TONE_CONTROL.fullmatch(key.name) and not tolerance
+        ]
         if lesson.id in lessons:
             raise InputError(
                 f"{where}, key 'id': lesson {list(lessons).index(lesson.id) + 1} is "
@@ -283,7 +294,9 @@ def _task(
     """Return what the keys `vary`, `unknown` and `ask` hold."""
     is_unknown, asked = table.get("unknown", False), table.get("ask", [])
     with _blaming(f"{where}, key 'vary'"):
-        variation = parse_variation(scene, table["vary"]) if "vary" in table else Variation(scene)
+        has_blanks = any(key in SCENE_KEYS for key, _ in blanks_in(scene))
+        is_varied = "vary" in table or has_blanks
+        variation = parse_variation(scene, table.get("vary", {})) if is_varied else Variation(scene)
     with _blaming(f"{where}, key 'unknown'"):
         if not isinstance(is_unknown, bool):
             raise InputError("it must be true or false, without quotes.")

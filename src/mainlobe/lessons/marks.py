@@ -62,4 +62,4 @@ def _task(lesson: Lesson, student: str, problem: int) -> str:
 
 def _name(lesson: Lesson, student: str) -> str:
     """Return a name that changes if the teacher changes what the lesson asks."""
-    return hashlib.sha256(f"{lesson.goal_key}\n{student}".encode()).hexdigest()[:8]
+    return hashlib.sha256(lesson.result_key(student).encode()).hexdigest()[:8]

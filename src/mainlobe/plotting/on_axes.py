@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 from matplotlib import rcParams
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.colors import to_hex, to_rgb
 from matplotlib.ticker import FixedLocator, FuncFormatter, NullLocator
@@ -27,11 +29,20 @@ _DASHES = {"solid": "-", "dashed": "--", "dotted": ":", "dotdash": "-."}
 _GREYS = {"ink": 1.0, "muted": 0.65, "line": 0.25, "paper": 0.0}  # shares of the text's colour
 # The page's usual line and marker are drawn at the style's usual sizes.
 _USUAL_WIDTH, _USUAL_SIZE = 1.8, 9
+_DRAWN: WeakSet[Artist] = WeakSet()  # what we have drawn, on any axes
 
 
 def draw_on(axes: Axes, plot: Plot) -> list[Any]:
-    """Draw a plot, and return the artists that belong in a legend. They have their labels."""
-    paint, artists = _painter(axes), {}
+    """Draw a plot, and return the artists that belong in a legend. They have their labels.
+
+    Over an earlier plot, all is drawn in one new colour, and the limits widen to hold both.
+    """
+    is_added = any(line in _DRAWN for line in axes.lines)
+    paint, artists = _painter(axes, _free_color(axes) if is_added else ""), {}
+    limits = [(plot.x.low, plot.x.high), (plot.y.low, plot.y.high)]
+    if is_added:
+        pairs = zip(limits, (axes.get_xlim(), axes.get_ylim()), strict=True)
+        limits = [(min(*new, *old), max(*new, *old)) for new, old in pairs]
     if plot.image:
         edges = plot.x.low, plot.x.high, plot.y.low, plot.y.high
         axes.imshow(
@@ -45,6 +56,7 @@ def draw_on(axes: Axes, plot: Plot) -> list[Any]:
         )
     for series in plot.series:
         artists[series] = _artist(axes, series, plot, paint)
+    _DRAWN.update(artists.values())
     for series in plot.legend:
         artists[series].set_label(plain(series.name))
     for label in plot.labels:
@@ -67,7 +79,7 @@ def draw_on(axes: Axes, plot: Plot) -> list[Any]:
             drawn.set_major_locator(FixedLocator(axis.ticks))
             drawn.set_major_formatter(FuncFormatter(lambda value, _: tick_label(value)))
             drawn.set_minor_locator(NullLocator())
-    axes.set(xlim=(plot.x.low, plot.x.high), ylim=(plot.y.low, plot.y.high))
+    axes.set(xlim=limits[0], ylim=limits[1])
     if plot.is_square:
         axes.set_aspect("equal", anchor="SW")
     return [artists[series] for series in plot.legend]
@@ -78,12 +90,21 @@ def plain(text: str) -> str:
     return text.replace("$", r"\$")
 
 
-def _painter(axes: Axes) -> Callable[[str], str]:
-    """Return a function from our names of colours to those of the axes' style."""
+def _free_color(axes: Axes) -> str:
+    """Return the colour of the style that the axes' lines use least."""
+    used = [to_hex(line.get_color()) for line in axes.lines]
+    colors = [to_hex(f"C{at}") for at in range(len(rcParams["axes.prop_cycle"]))]
+    return min(colors, key=used.count)
+
+
+def _painter(axes: Axes, only: str) -> Callable[[str], str]:
+    """Return a function from our names of colours to those of the axes' style, or to `only`."""
     ink = np.array(to_rgb(rcParams["text.color"]))
     paper = np.array(to_rgb(axes.get_facecolor()))
 
     def paint(name: str) -> str:
+        if only and name != "paper":
+            return only
         if name not in _GREYS:
             return to_hex(f"C{int(name.removeprefix('tone-')) - 1}")
         return to_hex(tuple(np.clip(paper + _GREYS[name] * (ink - paper), 0, 1)))

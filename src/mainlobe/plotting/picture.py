@@ -17,6 +17,7 @@ WIDTH = 720  # in pixels, like all the sizes here
 
 _PRINTED = ("pdf", "png", "eps", "ps", "jpg", "jpeg", "tif", "tiff", "webp")
 _FRAME_HEIGHT, _LINE_HEIGHT, _SCALE_WIDTH = 260, 18, 120
+_LINE_SIGNS = {"solid": "━", "dotted": "┅"}
 _CHARACTER_WIDTH = 7  # a little more than the average, as we cannot measure text
 
 
@@ -102,9 +103,10 @@ def _panel(plot: Plot, title: str, settings: str) -> tuple[str, int]:
     frame_width = _FRAME_HEIGHT if plot.is_square else WIDTH - left - right
     top = _LINE_HEIGHT * max(len(lines), 1) + above
     height = top + _FRAME_HEIGHT + below
+    frame = frame_svg(plot, LIGHT_COLORS.__getitem__, left, (frame_width, _FRAME_HEIGHT))
     markup = (
         f'{heading}<svg x="{left}" y="{top}" width="{frame_width}" height="{_FRAME_HEIGHT}" '
-        f'overflow="visible">{frame_svg(plot, LIGHT_COLORS.__getitem__, left)}</svg>'
+        f'overflow="visible">{frame}</svg>'
     )
     if settings:
         height += _LINE_HEIGHT
@@ -115,7 +117,7 @@ def _panel(plot: Plot, title: str, settings: str) -> tuple[str, int]:
 def _legend_lines(plot: Plot, width: int) -> list[str]:
     lines, left = list[str](), width
     for series in plot.legend:
-        sign = "━" if isinstance(series, Line) else "■"
+        sign = _LINE_SIGNS.get(series.dash, "╍") if isinstance(series, Line) else "■"
         if isinstance(series, Points):
             sign = SYMBOLS.get(series.marker, "✕")
         needed = _CHARACTER_WIDTH * (len(series.name) + 3)

@@ -43,11 +43,17 @@ _SHAPES = {
 }
 
 
-def frame_svg(plot: Plot, paint: Paint = "var(--{})".format, left: int = BORDERS[0]) -> str:
+def frame_svg(
+    plot: Plot,
+    paint: Paint = "var(--{})".format,
+    left: int = BORDERS[0],
+    size: tuple[int, int] | None = None,
+) -> str:
     """Return an element that fills its parent. Its axes and their labels lie outside it.
 
     `paint` turns the name of a colour into its value, by default through the page's style sheet.
-    `left` is the room for the vertical axis, in pixels.
+    `left` is the room for the vertical axis, in pixels. With the parent's `size`, the curves get
+    thicker when the picture is enlarged. Without it, they keep their width in pixels.
     """
     across, down = _scale(plot.x, plot.x.low, plot.x.high), _scale(plot.y, plot.y.high, plot.y.low)
 
@@ -70,7 +76,8 @@ def frame_svg(plot: Plot, paint: Paint = "var(--{})".format, left: int = BORDERS
     ]
     drawn = [one for one in plot.series if isinstance(one, Area | Line)]
     drawn.sort(key=lambda one: isinstance(one, Line))  # areas go underneath
-    curves = [_curve(one, plot, across, up, paint) for one in drawn]
+    curves = [_curve(one, plot, across, up, paint, size) for one in drawn]
+    stretch = "" if size else f' viewBox="0 0 {_SIDE} {_SIDE}" preserveAspectRatio="none"'
     points = [
         mark
         for one in plot.series
@@ -90,7 +97,7 @@ def frame_svg(plot: Plot, paint: Paint = "var(--{})".format, left: int = BORDERS
         f'<g stroke="{paint("faint")}">{"".join(guides)}</g>'
         f"{image_svg(plot.image) if plot.image else ''}"
         f'<rect width="100%" height="100%" fill="none" stroke="{paint("line")}"/>'
-        f'<svg viewBox="0 0 {_SIDE} {_SIDE}" preserveAspectRatio="none">{"".join(curves)}</svg>'
+        f"<svg{stretch}>{''.join(curves)}</svg>"
         f"<svg>{''.join(points + labels)}</svg>{''.join(marks)}</svg>"
     )
 
@@ -161,13 +168,20 @@ def _text(words: str, x: str, y: str, anchor: str, dx: int = 0, dy: int = 0) -> 
     return f'<text {place} text-anchor="{anchor}">{escape(words)}</text>'
 
 
-def _curve(series: Area | Line, plot: Plot, across: Scale, up: Scale, paint: Paint) -> str:
+def _curve(
+    series: Area | Line,
+    plot: Plot,
+    across: Scale,
+    up: Scale,
+    paint: Paint,
+    size: tuple[int, int] | None,
+) -> str:
     x, y = outline(series, plot.y) if isinstance(series, Area) else (series.x, series.y)
     places = np.round(_SIDE * np.column_stack([across(x), up(y)]))
     is_out = np.abs(places[:, 1] / _SIDE - 0.5) > 0.5
     is_unseen = is_out & np.append(False, is_out[:-1]) & np.append(is_out[1:], False)
     is_unseen[1:-1] &= (np.abs(places[2:, 1] - places[:-2, 1]) < _SIDE)[: max(len(places) - 2, 0)]
-    places = places[~is_unseen]
+    places = np.round(places[~is_unseen] * np.divide(size or _SIDE, _SIDE), 2)
     runs = np.split(places, np.flatnonzero(np.isnan(places).any(axis=1)))
     path = "".join(
         "M" + " ".join(f"{left:g} {top:g}" for left, top in points)
@@ -182,7 +196,8 @@ def _curve(series: Area | Line, plot: Plot, across: Scale, up: Scale, paint: Pai
         )
     else:
         style = f'fill="{color}" opacity="{series.alpha}"'
-    return f'<path d="{path}" {style} vector-effect="non-scaling-stroke"/>'
+    style += "" if size else ' vector-effect="non-scaling-stroke"'
+    return f'<path d="{path}" {style}/>'
 
 
 def _points(series: Points, across: Scale, up: Scale, paint: Paint) -> Iterator[str]:

@@ -76,8 +76,11 @@ def _read_three_samples(text: str, key: str) -> tuple[float, ...]:
 
 
 def _read_student(text: str, key: str) -> str:
-    """Return a student's id in one form, so that spacing and letter case do not change a task."""
-    name = " ".join(unicodedata.normalize("NFC", text).lower().split())
+    """Return a student's id in one form, so that spacing and letter case do not change a task.
+
+    A plus sign counts as a space, since it is one in a link.
+    """
+    name = " ".join(unicodedata.normalize("NFC", text).lower().replace("+", " ").split())
     if len(name) > limits.MAX_STUDENT_CHARACTERS or not name.isprintable():
         most = limits.MAX_STUDENT_CHARACTERS
         raise SettingError(

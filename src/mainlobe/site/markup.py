@@ -71,7 +71,7 @@ def _first_scenes(bundle: Bundle) -> dict[str, str]:
     """Return for each lesson the keys of its scene on which the height of a figure depends."""
     lessons = lessons_in_use(bundle.site["settings"].get("lessons"))
     shown = re.compile(r"&(?:tone|view|topic|plots|controls|verdict)=[^&]*")
-    unknown = "&plots=frame-spectrum,table,waveform&controls=window,estimator,count"
+    unknown = "&unknown&plots=spectrum,table,waveform&controls=window,estimator,count"
     return {
         lesson.id: "".join(shown.findall(lesson.state.to_text()))
         + unknown * lesson.is_unknown

@@ -50,6 +50,8 @@ _UNUSED = re.compile(
 _ONLY_HELP = {"numpy/_core/_add_newdocs.py", "numpy/_core/_add_newdocs_scalars.py"}
 # The help text of a Bokeh property or a Param parameter, which the page never shows.
 _HELP_TEXT = re.compile(rb'(?m)^([^#\n]*\b(?:help|doc))="""((?:[^"]|"(?!""))*)"""(?=\s*[,)])')
+# Panel's cache knows how to hash a test's mock, and importing that would add 0.1 MB to the start.
+_MOCKS = re.compile(rb"(?m)^(import unittest\.mock| +unittest\.mock\.Mock *:.*)$")
 
 
 def installed(package: str) -> Path:
@@ -77,6 +79,7 @@ def library_files() -> Files:
     for name in files:
         if name.startswith(("bokeh/", "panel/")) and name.endswith(".py"):
             files[name] = _HELP_TEXT.sub(_emptied, files[name])
+    files["panel/io/cache.py"] = _MOCKS.sub(b"", files["panel/io/cache.py"])
     for package in LAZY_PACKAGES:
         files[f"{package.replace('.', '/')}/__init__.py"] = lazy_init(package).encode()
     for name in ("bokeh", "panel", "param", "pyviz_comms"):  # these look up their own versions

@@ -23,13 +23,17 @@ def answer_fields(store: Store, lesson: Lesson) -> Content:
     rows = [_row(store, at, one, marks[at], answers[at]) for at, one in enumerate(lesson.questions)]
     tools = []
     if (lesson.questions or lesson.is_unknown) and not is_revealed:
-        words = "Give up and show the truth" if marks else "Show the truth"
-        tools.append(button("answer-give-up", "", words, "quiet", id="give-up"))
+        show = button("answer-give-up", "", "Show the truth", id="give-up")
+        # It cannot be taken back, so it takes two clicks where a mark depends on it.
+        warning = tag("p", "After this, you cannot solve what is still open. ", show)
+        asking = tag("summary", "Give up"), warning
+        name = f"give-up-{lesson.id}-{display.problem}"
+        tools.append(tag("details", asking, id=name) if marks else show)
     if lesson.variation.choices and not display.student:
         tools.append(
             button("problem", display.problem + 1, "New problem", "quiet", id="new-problem")
         )
-    return [*rows, tag("div", tools)] if rows or tools else None
+    return [*rows, tag("div.endings", tools)] if rows or tools else None
 
 
 def in_words(key: Key, value: Any, digits: int) -> str:

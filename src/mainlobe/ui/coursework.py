@@ -92,7 +92,7 @@ class Coursework:
         is_met = all(one.holds(*judged(lesson, state)) for one in lesson.goal)
         answers = self.marks_of(lesson, state)[: len(lesson.questions)]
         is_met &= item_count(lesson) > 0 and answers == RIGHT * len(answers)
-        return {"lesson": lesson.id, "met": is_met, "key": lesson.goal_key}
+        return {"lesson": lesson.id, "met": is_met, "key": lesson.result_key(state.display.student)}
 
     def score(self, lessons: Sequence[Lesson], student: str) -> dict[str, float]:
         """Return the share of all goals and questions that is solved, from 0 to 100."""

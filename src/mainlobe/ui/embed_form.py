@@ -44,7 +44,7 @@ def embed_form(store: Store, sheet: Sheet) -> Html:
         _box("theme", "light", "Always light colours", display.theme == "light"),
         _box("follow", "true", "Script to follow the height", is_on=False),
     ]
-    if lesson:
+    if lesson and not lesson.is_unknown:  # an unknown is in the link, as it has no scene without
         kind = "exercise" if lesson.is_exercise else "lesson"
         value = join_link([("lesson", lesson.id)])
         options.insert(0, _box("lesson", value, f"The open {kind}", is_on=True))

@@ -8,6 +8,7 @@ from mainlobe.lessons.file_format import Lesson
 from mainlobe.lessons.glossary import glossary
 from mainlobe.lessons.goals import Condition
 from mainlobe.lessons.guide_sections import SECTIONS, anchor
+from mainlobe.lessons.marks import item_count
 from mainlobe.scene.numbers import echo
 from mainlobe.scene.parts import VIEWS
 from mainlobe.ui.answer_fields import answer_fields, in_words
@@ -30,7 +31,7 @@ def lesson_panel(store: Store) -> Html:
     for are_exercises, run in groupby(enumerate(lessons, 1), lambda pair: pair[1].is_exercise):
         if are_exercises or lists:
             lists.append(tag("h3", "Exercises" if are_exercises else "Lessons"))
-        lists.append(tag("ol", [_entry(number, one) for number, one in run]))
+        lists.append(tag("ol", [_entry(store, number, one) for number, one in run]))
     terms = [(tag("dt", term), tag("dd", meaning)) for term, meaning in glossary().items()]
     words = tag("details", tag("summary", "Glossary"), tag("dl", terms), id="glossary")
     about = "Each one sets up a scene to explore."
@@ -68,19 +69,24 @@ def _condition(store: Store, lesson: Lesson, condition: Condition, *, holds: boo
     return f" {key.label} {sign} {spoken(wanted, 12)} ", aside
 
 
-def _solved(lesson: Lesson) -> Html | None:
-    """Return an exercise's hidden "solved" mark.
+def _solved(store: Store, lesson: Lesson) -> Html | None:
+    """Return an exercise's "solved" mark, which is hidden unless the student's marks show that.
 
-    web/page/help.js shows it if the browser remembers that the exercise was solved.
+    web/page/help.js also shows it if the browser remembers that the exercise was solved.
     """
-    mark = tag("small.solved", "✓ solved", data_goal=lesson.goal_key, hidden=True)
-    return mark if lesson.is_exercise else None
+    if not lesson.is_exercise:
+        return None
+    student = store.display.student
+    is_solved = store.coursework.marks.solved([lesson], student) == item_count(lesson) > 0
+    return tag(
+        "small.solved", "✓ solved", data_goal=lesson.result_key(student), hidden=not is_solved
+    )
 
 
-def _entry(number: int, lesson: Lesson) -> Html:
+def _entry(store: Store, number: int, lesson: Lesson) -> Html:
     view = None if lesson.is_exercise else tag("small", VIEWS[lesson.state.display.view])
     title = button("lesson", lesson.id, lesson.title, "quiet")
-    return tag("li", tag("span.lesson-number", str(number)), title, view, _solved(lesson))
+    return tag("li", tag("span.lesson-number", str(number)), title, view, _solved(store, lesson))
 
 
 def _lesson(store: Store, position: int) -> Html:
@@ -116,9 +122,11 @@ def _lesson(store: Store, position: int) -> Html:
         text.append(tag("a.to-guide", f"In the guide: {title}", href=f"guide.html#{anchor(title)}"))
     columns = [tag("div", part) for part in (text, tasks) if any(part)]
     body = tag("div.lesson-body", columns)
+    student = store.display.student if lesson.is_exercise else ""
+    result = student and tag("small.student", f"Student: {student}"), _solved(store, lesson)
     if store.is_fixed:
-        return _panel(lesson.title, _solved(lesson), reset, body)
-    place = f"{position + 1} of {len(lessons)} ", _solved(lesson)
+        return _panel(lesson.title, result, reset, body)
+    place = f"{position + 1} of {len(lessons)} ", result
     return _panel(lesson.title, place, [tools, reset, _close(store)], body)
 
 

@@ -3,8 +3,10 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from mainlobe.errors import InputError
 from mainlobe.plotting.plot import Titled
 from mainlobe.scene.link import State
+from mainlobe.scene.parts import PLOTS
 from mainlobe.scene.values import unknown
 from mainlobe.ui.explorer import Explorer
 from mainlobe.ui.exports import panels_of
@@ -27,5 +29,9 @@ def still_figure(link: str, course: Mapping[str, Any]) -> StillFigure:
     assert sheet
     if store.display.lesson not in ("", "menu") and not store.lesson(store.display.lesson):
         raise unknown("lesson", store.display.lesson, [one.id for one in store.lessons], "lesson")
+    for name in () if store.unknown else store.display.plots:
+        if name not in PLOTS[store.display.view]:  # the page would show others in its place
+            view = next(view for view, plots in PLOTS.items() if name in plots)
+            raise InputError(f"The plot {name} is in another view; add view={view}.", "link")
     words = " ".join(card.summary or f"{card.title}." for card in sheet.cards)
     return StillFigure(list(panels_of(store, sheet).values()), words)

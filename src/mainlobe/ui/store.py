@@ -58,9 +58,7 @@ class Store:
     ) -> None:
         self.rendered = rendered or {}
         self.opening, self.state = state, welcoming(state)
-        self.home = (
-            self.state
-        )  # as the last link or script left it: in a frame, the teacher's figure
+        self.home = self.state  # as the last link or script left it, such as a teacher's figure
         self.left: State | None = None  # the exercise or the figure that a click has led out of
         self.refused: dict[str, tuple[str, str]] = {}  # control -> what was typed, and why not
         self.notices: list[str] = []
@@ -75,6 +73,7 @@ class Store:
         self._measured: Measured | None = None
         self._remedied: tuple[Scene, Scene] | None = None  # before and after the last remedy
         self._steady: dict[str, Any] = {}
+        self._problems: dict[str, int] = {}  # lesson -> the problem at which it was left
 
     @property
     def scene(self) -> Scene:
@@ -249,7 +248,9 @@ class Store:
         """
         if name != self.display.lesson:
             state = self.state.with_text(_AFTER_AN_EXERCISE) if self.exercise else self.state
-            pairs = [("lesson", name)]
+            state = state.with_text("view=two-tones&topic=resolve") if self.unknown else state
+            self._problems[self.display.lesson] = self.display.problem
+            pairs = [("lesson", name), ("problem", str(self._problems.get(name, 0)))]
             return (self._lesson_state(pairs, self.display) or state).with_pairs(pairs)
         if self.is_fixed and self.home.display.lesson == name and not self._has_new_problem:
             return self.home
