@@ -5,7 +5,9 @@ import remotes
 from driver import assert_matches, colored_pixels, hosted
 
 from mainlobe import Scene, analyze
+from mainlobe.lessons.file_format import builtin_lessons
 from mainlobe.site.builder import build_site
+from mainlobe.ui.coursework import truths
 
 PAGE = "document.querySelector('#app > *').shadowRoot"
 # Firefox runs a driver's scripts beside the page's own, which it reaches through `window`.
@@ -49,7 +51,7 @@ def center(page, selector):
 
 def test_the_opening_view_is_drawn_and_matches_native(page):
     assert_matches(page.run(RESULT), analyze(Scene()))
-    for name in ("spectrum", "close-up", "separation", "time"):
+    for name in ("slice", "spectrum"):
         slot = f"[data-plot={name}]"
         read(page, slot, "scrollIntoView()")
         box = read(page, slot, "getBoundingClientRect().toJSON()")
@@ -61,12 +63,12 @@ def test_the_opening_view_is_drawn_and_matches_native(page):
 
 
 def test_a_typed_length_gives_the_native_result(page):
-    before = read(page, "table.results", "innerText")
+    before = read(page, "#card-table", "innerText")
     page.drag(*center(page, "input#length"), right=0)
     read(page, "input#length", "select()")
     page.press(f"64{remotes.ENTER}")
     assert_matches(page.run(RESULT), analyze(Scene(length=64)))
-    assert read(page, "table.results", "innerText") != before
+    assert read(page, "#card-table", "innerText") != before
 
 
 def test_a_dragged_tone_gives_the_native_result(page):
@@ -88,6 +90,13 @@ def test_a_return_visit_starts_from_the_saved_heap(page, address):
     assert_matches(page.run(RESULT), analyze(Scene()))
     with_scipy = page.run("window.mainlobe.set('window=dpss')")
     assert_matches(with_scipy, analyze(Scene(window="dpss")))
+
+
+def test_a_student_gets_the_native_task(browser):
+    (lesson,) = [one for one in builtin_lessons().lessons if one.id == "game-close-pair"]
+    result = browser.run(f"window.mainlobe.set('lesson={lesson.id}&student=ann&length=4096')")
+    measured_hz = [peak["frequency_hz"] for peak in result["peaks"]]
+    assert measured_hz == pytest.approx(truths(lesson, "ann"), abs=0.1)
 
 
 def test_a_figure_on_another_origin_matches_native(browser, address, tmp_path):

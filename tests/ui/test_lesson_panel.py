@@ -74,7 +74,6 @@ def test_a_walk_through_the_lessons(app):
     assert 'id="answer-two"' in app.panel
     assert app.click("lesson-previous").state == opened
     assert app.click("lesson-all").panel.count("<li>") == 2
-    closed = Display(topic="resolve") if lesson.is_unknown else closed
     assert app.click("lesson-close").panel == ""
     assert app.state.scene == opened.scene
 
@@ -146,6 +145,7 @@ def test_every_builtin_lesson_opens(lesson):
         if lesson.is_exercise
         else replace(lesson.state.display, lesson="")
     )
+    closed = Display(topic="resolve") if lesson.is_unknown else closed
     assert app.click("lesson-close").state.display == closed
 
 
