@@ -83,7 +83,13 @@ def claims():
     on, zero, lobe = (waves.probed(probed, hz) for hz in (1000, 1125, 1190))
     yield "slowly to 1000 Hz, and watch the orange areas vanish", on.product.heights.min() >= 0
     yield "move it to 1125 Hz", zero.total < 1e-9 and probed.scene.bin_hz == 125
-    yield "above at 1190 Hz", 0.15 < lobe.total < 0.25
+    yield "its probe at 1190 Hz", 0.15 < lobe.total < 0.25
+    joined = measure(scene("small arrows"))
+    straight, circle = (waves.joined_arrows(joined, hz)[0] for hz in (1000, 1500))
+    yield f"The {joined.scene.length} samples of a complex tone give {len(circle) - 1} small", True
+    yield "to 1000 Hz, and the chain becomes straight", np.allclose(straight, np.arange(17) / 16)
+    radii = abs(circle - circle[1:].mean())
+    yield "At 1500 Hz it closes into a circle", abs(circle[-1]) + np.ptp(radii) < 1e-12
     yield "main lobe becomes twice as wide", lobe_bins("tukey:1") == 2 * lobe_bins("rectangular")
     yield "Each step of 20 dB downwards divides the amplitude by 10", to_db(0.1) == -20
     yield (

@@ -178,6 +178,7 @@ def test_the_drawn_product_adds_up_to_the_spectrum(is_complex):
         direct = abs(np.sum(scene.samples() * heights * np.exp(-2j * np.pi * hz * times)))
         assert shown.total == pytest.approx(scale * direct)
         assert shown.product.heights.sum() == pytest.approx(direct)
+        assert abs(waves.joined_arrows(measure(scene), hz)[0][-1]) == pytest.approx(scale * direct)
 
 
 def test_the_parabola_is_numpys():

@@ -30,6 +30,7 @@ const CARD_ROOM = {
   slice: [250, 310],
   samples: [300, 330],
   phasor: [370, 420],
+  arrows: [370, 420],
   lobe: [270, 310],
   product: [300, 330],
   "probe-sum": [260, 290],

@@ -11,6 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Samples
+from mainlobe.dsp.tones import centered_times
 
 _TAPS = np.arange(-15.0, 17.0)
 _BLOCK = 1024  # frequencies at a time, so that their terms fit the processor's cache
@@ -71,3 +72,13 @@ class Dtft:
         else:  # the same values, but copied as whole slices
             values = self._stretches[frame, first]
         return distance, np.exp(distance * distance * (-0.5 / _VARIANCE)), values
+
+
+def partial_sums(samples: Samples, bins: float) -> Complexes:
+    """Return 0, and then the zero-centred transform's sum at one frequency after each term.
+
+    >>> np.abs(partial_sums(np.ones(4), bins=1)).round(3)
+    array([0.   , 1.   , 1.414, 1.   , 0.   ])
+    """
+    times = centered_times(len(samples)) / len(samples)
+    return np.append(0j, np.cumsum(samples * np.exp(-2j * np.pi * bins * times)))

@@ -80,6 +80,11 @@ TOPICS = {
         ("product", "probe-sum"), ("probe", "window", "tones"),
         "tone=1000&window=rectangular&length=64&band=400:1600", is_paired=False,
     ),
+    "sum": Topic(
+        "two-tones", "Fourier transform", "What does the Fourier transform add up?",
+        ("arrows", "probe-sum"), ("probe", "window", "tones"),
+        "tone=1000&complex=true&window=rectangular&length=16&band=0:2000&probe=1200",
+    ),
     "cut": Topic(
         "two-tones", "Side lobes", "Where do side lobes come from?",
         ("cut-ends", "signed-spectrum"), ("window", "tones"),

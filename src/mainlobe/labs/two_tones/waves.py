@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Floats, Samples
+from mainlobe.dsp.arrays import Complexes, Floats, Samples
+from mainlobe.dsp.dtft import partial_sums
 from mainlobe.dsp.peaks.curves import extremes
 from mainlobe.dsp.tones import Tone, center_time, centered_times, synthesize
 from mainlobe.labs.two_tones.measured import Measured
@@ -16,6 +17,7 @@ from mainlobe.scene.scene import Scene
 MOST_CYCLES = 160  # more than these across a plot would run together
 _POINTS_PER_CYCLE = 12
 _LEAST_POINTS = 300
+_MOST_ARROWS = 1024
 
 
 class Curve(NamedTuple):
@@ -101,6 +103,18 @@ def probed(measured: Measured, probe_hz: float) -> Probed:
     return Probed(
         next(curves), next(curves), next(curves), abs(value) * (1 if scene.complex else 2)
     )
+
+
+def joined_arrows(measured: Measured, probe_hz: float) -> tuple[Complexes, float]:
+    """Return where the transform's terms meet when joined tip to tail, and their whole length.
+
+    They are scaled as `probed` scales its sum. Of a long slice, only some joints are returned.
+    """
+    scene = measured.scene
+    terms = measured.spectrum.windowed[0] * (1 if scene.complex else 2)
+    joints = partial_sums(terms, probe_hz / scene.bin_hz)
+    kept = np.linspace(0, scene.length, min(scene.length, _MOST_ARROWS) + 1).round().astype(int)
+    return joints[kept], float(np.abs(terms).sum())
 
 
 def sampled(tone: Tone, sample_rate: float, reach: int) -> tuple[Curve, Curve]:

@@ -20,6 +20,7 @@ from mainlobe.plotting.plot import (
     bare_axis,
     frequency_axis,
     level,
+    upright,
 )
 from mainlobe.plotting.theme import tone_color
 from mainlobe.plotting.wording import fixed, round_step, significant
@@ -30,11 +31,13 @@ from mainlobe.ui.kit.handles import Drag, Handle
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.two_tones.slice_card import height_axis, slice_series
 from mainlobe.ui.views.two_tones.spectrum_card import frequency_drag, probe_hz, spectrum_band
+from mainlobe.ui.views.two_tones.tone_cards import arrow
 
 _QUICK_LENGTH = 2048  # side lobes hardly change beyond this length
 _DRAWN_BINS = 32
 _TAPERS = {"rectangular": 0.0, "hann": 1.0}  # the two ends of the Tukey family
 _ROW_GAP = 2.9
+_MOST_DOTS = 64
 
 
 def line_answer(store: Store) -> Verdict:
@@ -126,6 +129,37 @@ def probe_cards(store: Store) -> list[Card]:
             values={"probe": significant(hz, 6), "sum": _height(store, shown.total)},
         ),
     ]
+
+
+def sum_answer(store: Store) -> Verdict:
+    """Give the length of the sum of the transform's arrows."""
+    hz = probe_hz(store)
+    total = _height(store, lab.probed(store.measured, hz).total)
+    return Verdict(
+        f"With the probe at {significant(hz, 6, 'Hz')}",
+        f"the sum of the arrows has the length {total}, which is the height of the spectrum there.",
+    )
+
+
+def arrows_card(store: Store) -> Card:
+    """Return the card of the transform's terms at the probe, joined tip to tail."""
+    joints, length = lab.joined_arrows(store.measured, probe_hz(store))
+    reach = 0.57 * length or 1  # the chain fits at every probe, so the scale stays as it is
+    across, up = ((part.min() + part.max()) / 2 for part in (joints.real, joints.imag))
+    x = Axis("Real part", across - reach, across + reach)
+    y = Axis("Imaginary part", up - reach, up + reach)
+    series: list[Series] = [level(0, x, dash="dotted"), upright(0, y, dash="dotted")]
+    series += arrow("their sum", 0, complex(joints[-1]), "tone-4")
+    series.append(Line("the arrows, tip to tail", joints.real, joints.imag, "tone-1", 1.6))
+    if store.scene.length <= _MOST_DOTS:
+        series.append(Points("", joints.real, joints.imag, "tone-1", size=4))
+    return Card(
+        "arrows",
+        "One arrow for each sample",
+        "Arrows that point the same way reach far. Arrows that keep turning curl up.",
+        Plot(x, y, series, is_square=True),
+        f"The terms of the Fourier transform, joined tip to tail. {sum_answer(store)}",
+    )
 
 
 def cut_answer(store: Store) -> Verdict:

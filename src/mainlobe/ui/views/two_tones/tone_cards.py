@@ -71,13 +71,13 @@ def phasor_card(store: Store) -> Card:
     tip, circle = complex(places[0]), abs(places[0]) * np.exp(2j * np.pi * np.linspace(0, 1, 97))
     x, y = _height_axis(store, "Real part"), _height_axis(store, "Imaginary part")
     series: list[Series] = [level(0, x, dash="dotted"), upright(0, y, dash="dotted")]
-    series += [Line("", circle.real, circle.imag, "line", 1.4), *_arrow("phasor", 0, tip, color)]
+    series += [Line("", circle.real, circle.imag, "line", 1.4), *arrow("phasor", 0, tip, color)]
     value = tip.real / share
     if scene.complex:
         series.append(Line("", [value] * 2, [tip.imag, 0], "muted", 1.2, "dashed"))
         caption = "The arrow turns once in each cycle. Its real part traces out the wave."
     else:
-        series += _arrow("mirror image", 0, tip.conjugate(), "tone-4")
+        series += arrow("mirror image", 0, tip.conjugate(), "tone-4")
         series.append(
             Line("", [tip.real, value, tip.real], [tip.imag, 0, -tip.imag], "muted", 1.2, "dashed")
         )
@@ -132,7 +132,8 @@ def _height_axis(store: Store, label: str) -> Axis:
     return Axis(label, -top, top)
 
 
-def _arrow(name: str, tail: complex, tip: complex, color: str) -> list[Series]:
+def arrow(name: str, tail: complex, tip: complex, color: str) -> list[Series]:
+    """Return the lines of an arrow in the complex plane."""
     barbs = tip + 0.14 * (tail - tip) * np.exp([0.4j, 0, -0.4j]) * [1, 0, 1]
     shaft = Line(name, [tail.real, tip.real], [tail.imag, tip.imag], color, 2.6)
     return [shaft, Line("", barbs.real, barbs.imag, color, 2.6)]

@@ -49,7 +49,7 @@ def render(store: Store) -> Sheet:
     has_remedies = display.verdict and not store.exercise and is_judged
     remedies, job = advice.remedies_row(store) if has_remedies else (None, None)
     probe_stops = Stops(*band_hz, round_step((band_hz[1] - band_hz[0]) / 400))
-    has_probe = bool({*display.shown_plots} & {*TOPICS["probe"].plots})
+    has_probe = bool({*display.shown_plots} & {"arrows", *TOPICS["probe"].plots})
 
     estimator = controls.group(store, "estimator")
     shown_noise = {"snr": noise["snr"]} if store.scene.snr is None else noise
@@ -106,6 +106,7 @@ def _add_basics(
         "sinusoid": lambda: tone_cards.tone_answer(store),
         "line": lambda: lobe_cards.line_answer(store),
         "probe": lambda: lobe_cards.probe_answer(store),
+        "sum": lambda: lobe_cards.sum_answer(store),
         "cut": lambda: lobe_cards.cut_answer(store),
     }
     makers |= {
@@ -113,6 +114,7 @@ def _add_basics(
         "phasor": lambda: tone_cards.phasor_card(store),
         "lobe": lambda: lobe_cards.lobe_card(store),
         TOPICS["probe"].plots: lambda: lobe_cards.probe_cards(store),
+        "arrows": lambda: lobe_cards.arrows_card(store),
         "cut-ends": lambda: lobe_cards.cut_card(store),
         "signed-spectrum": lambda: lobe_cards.signed_card(store),
     }
