@@ -104,6 +104,12 @@ def test_marks_reach_the_course_system_and_the_student_resumes(new_tab, system):
     expect(frame.locator("#course")).to_have_text("Your mark of 100 out of 100 is recorded.")
     assert page.evaluate("kept.core.lesson_status") == "completed"
 
+    page.evaluate("document.body.innerHTML = ''; kept = undefined; launch()")  # a new attempt
+    frame = launched()
+    frame.click("#lesson-all")
+    expect(frame.locator(".solved")).to_have_count(3)
+    expect(frame.locator(".solved:visible")).to_have_count(0)
+
     page.evaluate("document.body.innerHTML = ''; kept.core.lesson_mode = 'review'; launch()")
     expect(page.frame_locator("iframe").locator("#course")).to_contain_text("for review only")
     assert page.evaluate("errors") == []

@@ -66,6 +66,7 @@ def test_draws_fill_their_range_and_a_length_is_whole():
         ("tone={f}", "", "key 'vary'"),
         ("tone={f}&tone={g}", 'vary = { f = "1..2" }', "{g}"),
         ("tone={f}&band={f}:900", 'vary = { f = "1..2" }\nunknown = true', "would show"),
+        ("tone={f}{z}", 'vary = { f = "1..2", z = ["&band={f}:9"] }\nunknown = true', "would show"),
         ("", 'unknown = "yes"', "true or false"),
         ("", ask("tone-3-level"), "no tone 3"),
         ("", ask("tone-cuont"), "tone-count"),
@@ -206,8 +207,31 @@ def test_a_problem_is_kept_while_away_and_closing_leads_to_the_first_screen():
     app = Session("lesson=weak", TOML).edit("problem", "1").edit("lesson", "masked")
     assert app.store.display.problem == 0
     assert app.edit("lesson", "weak").store.display.problem == 1
+    assert app.edit("view", "bias").edit("lesson", "weak").store.display.problem == 1
     assert app.export("embed").decode().count("lesson=") == 1
     assert app.edit("lesson", "").answer["topic"] == "resolve"
+
+
+def test_a_goal_that_was_given_up_is_never_solved():
+    app = Session("lesson=mine", lesson("length=40", 'unknown = true\ngoal = "length > 99"'))
+    assert app.edit("answer-give-up", "").edit("length", "100").answer["goal"]["met"] is False
+    assert "Solved" not in "".join(app.regions.values())
+
+
+def test_the_student_decides_the_task_in_every_kind_of_link():
+    app = Session("lesson=resolve", TOML).edit("length", "120").edit("band", "full")
+    assert Session(app.answer["link"], TOML).store.state == app.store.state
+    named = Session(f"{app.answer['link']}&student=s1", TOML)
+    drawn = Session("lesson=resolve&student=s1", TOML).store.scene
+    assert named.store.scene == drawn.replace(length=120) != app.store.scene
+    assert named.ask(kind="open", text="lesson=weak").store.display.student == "s1"
+    assert named.ask(kind="open", text=app.answer["link"]).store.state == app.store.state
+
+
+def test_a_new_problem_keeps_the_settings_of_a_figure():
+    app = Session("lesson=weak&compact=true&length=100", TOML).edit("problem", "1")
+    assert app.store.scene.length == 100
+    assert app.edit("length", "50").edit("lesson", "weak").store.scene.length == 100
 
 
 def table(app):

@@ -16,6 +16,7 @@ from mainlobe.site import builder
 from mainlobe.site.builder import build_site
 from mainlobe.site.bundle import Bundle
 from mainlobe.site.forms import single_file
+from mainlobe.ui.explorer import Explorer
 
 LESSON = '[[lesson]]\ntitle = "Mine"\nscene = "length=20&window=hamming"\n'
 
@@ -99,3 +100,9 @@ def test_the_build_id_follows_the_content_and_nothing_is_gzipped_twice(
     first = build_id()
     monkeypatch.setattr(gzip, "compress", Mock(side_effect=AssertionError))
     assert build_id() == first != build_id(lessons=lessons(LESSON))
+
+
+def test_an_opening_of_nothing_but_defaults_keeps_its_plots(lessons):
+    settings = course_settings(lessons('opening = "v=1"'))
+    assert "close-up" in Explorer.for_course(settings).settled("")["plots"]
+    assert "slice" in Explorer.for_course(course_settings(None)).settled("")["plots"]

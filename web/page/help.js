@@ -74,7 +74,9 @@ export function watchHelp(root) {
 }
 
 // `goal` is Python's word on the open exercise, if there is one. It gains `wasSolved`.
-export function markSolved(root, goal) {
+// A course system's marks are the only ones that count there, so this browser's are left out.
+export function markSolved(root, goal, marks) {
+  if (marks !== browserMarks) return;
   const stored = (key) => `mainlobe solved ${key}`;
   if (goal) goal.wasSolved = recalls(stored(goal.key));
   if (goal?.met) remember(stored(goal.key));

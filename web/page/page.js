@@ -112,7 +112,7 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
       draw(answer);
       const painted = figures.show(answer.plots, arrays);
       if (request && !request.dragging && answer.marks) marks.write(answer.marks);
-      markSolved(root, request?.dragging ? null : answer.goal);
+      markSolved(root, request?.dragging ? null : answer.goal, marks);
       host?.onAnswer(answer, request);
       await painted;
       refreshReadout();

@@ -35,19 +35,25 @@ def course_settings(path: str | None) -> dict[str, Any]:
 
 
 def check_draws(file: LessonFile, source_name: str) -> None:
-    """Raise if a draw could leave the scene's limits, or lack a tone that is asked for."""
+    """Raise if a draw could leave the scene's limits, lack an asked tone, or give itself away."""
     for number, lesson in enumerate(file.lessons, 1):
         where = place_of(source_name, number, lesson.title)
         asked = [TONE_CONTROL.fullmatch(question.key.name) for question in lesson.questions]
         needed = max((int(part[1]) for part in asked if part), default=0)
         for fragment in lesson.variation.extremes():
             try:
-                count = len(State().with_text(fragment).scene.tones)
+                state = State().with_text(fragment)
             except InputError as error:
                 raise InputError(
                     f"{where}, key 'vary': it can draw {fragment}, but {error}"
                 ) from None
-            if count < needed:
+            shown = {*state.display.pairs()} ^ {*lesson.true_state().display.pairs()}
+            for key in sorted(dict(shown).keys() - {"lesson"}) if lesson.is_unknown else ():
+                raise InputError(
+                    f"{where}, key 'unknown': {key} differs from draw to draw, so it would show "
+                    f"something of the hidden tones. Give {key} a fixed value."
+                )
+            if len(state.scene.tones) < needed:
                 raise InputError(
                     f"{where}, key 'ask': there is no tone {needed} in {echo(fragment)}. "
                     "Ask for a tone that the scene has."

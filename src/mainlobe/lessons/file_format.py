@@ -17,10 +17,10 @@ from mainlobe.errors import InputError
 from mainlobe.lessons.goals import Condition, parse_condition
 from mainlobe.lessons.questions import Question, parse_question
 from mainlobe.lessons.variation import Variation, blanks_in, parse_variation
-from mainlobe.scene.keys import DISPLAY_KEYS, SCENE_KEYS
+from mainlobe.scene.keys import DISPLAY_KEYS, SCENE_KEYS, Pairs
 from mainlobe.scene.link import State
 from mainlobe.scene.numbers import echo
-from mainlobe.scene.scene import Scene
+from mainlobe.scene.scene import Scene, pairs_of
 from mainlobe.scene.text import join_link
 from mainlobe.scene.tone_parts import TONE_CONTROL
 from mainlobe.scene.values import choose, unknown
@@ -66,6 +66,22 @@ class Lesson:
     def is_exercise(self) -> bool:
         """Whether the student has something to solve or to find out."""
         return bool(self.goal or self.questions or self.is_unknown)
+
+    @property
+    def is_drawn(self) -> bool:
+        """Whether a link leaves the signal to the lesson, because it varies or is hidden."""
+        return self.is_unknown or bool(self.variation.choices)
+
+    def changes_in(self, state: State) -> Pairs:
+        """Return the link pairs by which a state's scene differs from the one drawn for it."""
+        drawn = self.state_for(state.display.student, state.display.problem).scene
+        now = pairs_of(state.scene)
+        fields = {key: SCENE_KEYS[key].field for key, _ in now}
+        return [
+            (key, text)
+            for key, text in now
+            if getattr(state.scene, fields[key]) != getattr(drawn, fields[key])
+        ]
 
     def true_state(self, student: str = "", problem: int = 0) -> State:
         """Return the state that was drawn for a student, or else for a numbered problem."""
@@ -300,9 +316,6 @@ def _task(
     with _blaming(f"{where}, key 'unknown'"):
         if not isinstance(is_unknown, bool):
             raise InputError("it must be true or false, without quotes.")
-        for key, value in blanks_in(scene) if is_unknown else ():
-            if key in DISPLAY_KEYS:
-                raise InputError(f"{key}={value} would show a drawn value; give {key} a fixed one.")
     if not isinstance(asked, list) or not all(isinstance(one, dict) for one in asked):
         raise InputError(f"{where}, key 'ask': start each question with the line [[lesson.ask]].")
     questions = []

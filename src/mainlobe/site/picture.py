@@ -6,7 +6,6 @@ from typing import Any
 
 from mainlobe.plotting.plot import Plot
 from mainlobe.plotting.svg import BORDERS, frame_svg
-from mainlobe.scene.link import State
 from mainlobe.ui.explorer import Explorer
 from mainlobe.ui.frame import regions, skeleton
 from mainlobe.ui.host import assets
@@ -25,8 +24,7 @@ _SCRIPT = """{
 
 def first_picture(settings: dict[str, Any]) -> str:
     """Return the opening view as markup, in a shadow DOM that keeps its styles and ids private."""
-    state = State().with_text(settings["opening"])
-    explorer = Explorer(state, settings.get("lessons"), settings.get("rendered"))
+    explorer = Explorer.for_course(settings)
     answer = json.loads(explorer.opening(finished=True).reply)
 
     assert explorer.sheet

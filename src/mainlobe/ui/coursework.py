@@ -88,10 +88,12 @@ class Coursework:
             self._settle(lesson, state, OPEN * len(lesson.questions) + RIGHT)
 
     def goal_state(self, lesson: Lesson, state: State) -> dict[str, object]:
-        """Return whether the goal is met now and every question was answered rightly."""
+        """Return whether the goal is met now, every answer is right, and nothing was given up."""
         is_met = all(one.holds(*judged(lesson, state)) for one in lesson.goal)
-        answers = self.marks_of(lesson, state)[: len(lesson.questions)]
-        is_met &= item_count(lesson) > 0 and answers == RIGHT * len(answers)
+        marks = self.marks_of(lesson, state)
+        is_met &= (
+            bool(marks) and GIVEN_UP not in marks and OPEN not in marks[: len(lesson.questions)]
+        )
         return {"lesson": lesson.id, "met": is_met, "key": lesson.result_key(state.display.student)}
 
     def score(self, lessons: Sequence[Lesson], student: str) -> dict[str, float]:

@@ -32,10 +32,22 @@ class Explorer:
     """One user's explorer. See `Store` for a teacher's lessons."""
 
     def __init__(
-        self, state: State, lessons: str | None = None, rendered: Mapping[str, str] | None = None
+        self,
+        state: State,
+        lessons: str | None = None,
+        rendered: Mapping[str, str] | None = None,
+        *,
+        is_chosen: bool = False,
     ) -> None:
-        self.store = Store(state, lessons, rendered)
+        self.store = Store(state, lessons, rendered, is_chosen=is_chosen)
         self.sheet: Sheet | None = None  # the last whole page
+
+    @classmethod
+    def for_course(cls, course: Mapping[str, Any], state: State | None = None) -> "Explorer":
+        """Return the explorer for `course_settings`. It opens on `state`, or on their opening."""
+        opening = course.get("opening", "")
+        state = state or State().with_text(opening)
+        return cls(state, course.get("lessons"), course.get("rendered"), is_chosen=bool(opening))
 
     def respond(self, message: Mapping[str, Any]) -> Answer:
         """Carry out a request, and return what the page should show. A failure changes no state."""

@@ -8,7 +8,7 @@ from mainlobe.lessons.file_format import Lesson
 from mainlobe.lessons.glossary import glossary
 from mainlobe.lessons.goals import Condition
 from mainlobe.lessons.guide_sections import SECTIONS, anchor
-from mainlobe.lessons.marks import item_count
+from mainlobe.lessons.marks import GIVEN_UP, item_count
 from mainlobe.scene.numbers import echo
 from mainlobe.scene.parts import VIEWS
 from mainlobe.ui.answer_fields import answer_fields, in_words
@@ -55,7 +55,10 @@ def goals_row(store: Store) -> Html:
         )
         for one, holds in zip(lesson.goal, results, strict=True)
     ]
-    lead = tag("strong", "Solved" if all(results) else "Goal", data_met=str(all(results)).lower())
+    is_open = store.coursework.marks_of(lesson, store.state)[-1] != GIVEN_UP
+    is_solved = all(results) and is_open
+    word = "Solved" if is_solved else "Goal" if is_open else "Goal, given up"
+    lead = tag("strong", word, data_met=str(is_solved).lower())
     return join([lead, tag("ul", entries)])
 
 

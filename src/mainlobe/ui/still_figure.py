@@ -5,7 +5,6 @@ from typing import Any, NamedTuple
 
 from mainlobe.errors import InputError
 from mainlobe.plotting.plot import Titled
-from mainlobe.scene.link import State
 from mainlobe.scene.parts import PLOTS
 from mainlobe.scene.values import unknown
 from mainlobe.ui.explorer import Explorer
@@ -21,9 +20,7 @@ class StillFigure(NamedTuple):
 
 def still_figure(link: str, course: Mapping[str, Any]) -> StillFigure:
     """Return what a link shows on a site with these `course_settings`. A bad link raises."""
-    explorer = Explorer(
-        State().with_text(course["opening"]), course["lessons"], course.get("rendered")
-    )
+    explorer = Explorer.for_course(course)
     explorer.settled(link)
     store, sheet = explorer.store, explorer.sheet
     assert sheet

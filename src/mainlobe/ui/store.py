@@ -48,6 +48,7 @@ class Store:
     """All that one user's page remembers. Requests change it, and views read from it.
 
     `lessons_toml` replaces the built-in lessons, and `rendered` has the HTML of its Markdown.
+    `is_chosen` tells that the state is a lesson file's `opening`, which is shown as it is.
     """
 
     def __init__(
@@ -55,9 +56,12 @@ class Store:
         state: State,
         lessons_toml: str | None = None,
         rendered: Mapping[str, str] | None = None,
+        *,
+        is_chosen: bool = False,
     ) -> None:
         self.rendered = rendered or {}
-        self.opening, self.state = state, welcoming(state)
+        self._first = state if is_chosen else welcoming(state)  # what a bare link opens
+        self.opening, self.state = state, self._first
         self.home = self.state  # as the last link or script left it, such as a teacher's figure
         self.left: State | None = None  # the exercise or the figure that a click has led out of
         self.refused: dict[str, tuple[str, str]] = {}  # control -> what was typed, and why not
@@ -137,13 +141,16 @@ class Store:
         return Coursework()
 
     def link_of(self, state: State) -> str:
-        """Return a state's link. That of an unknown leaves out its stand-ins for the signal."""
+        """Return a state's link. That of an unknown leaves out its stand-ins for the signal.
+
+        That of another drawn scene holds only the changes, so that a new `student` gets new values.
+        """
         lesson = self.lesson(state.display.lesson)
-        if not (lesson and lesson.is_unknown):
+        if not (lesson and lesson.is_drawn):
             return state.to_text()
-        return join_link(
-            pair for pair in split_link(state.to_text()) if pair[0] not in _SIGNAL_KEYS
-        )
+        changed = {key for key, _ in lesson.changes_in(state)}
+        left_out = {*_SIGNAL_KEYS} if lesson.is_unknown else SCENE_KEYS.keys() - changed
+        return join_link(pair for pair in split_link(state.to_text()) if pair[0] not in left_out)
 
     def slow(self, lab: Callable[..., Steps[T]], *arguments: Hashable) -> Job[T]:
         """Return the job for this call of a slow lab. It runs only once a shown card holds it."""
@@ -199,6 +206,7 @@ class Store:
         self.is_dragging, self.refused, self.notices = request.dragging, {}, []
         for control, text in request.values.items():
             before, was_exercise = self.state, self.exercise
+            self._problems[before.display.lesson] = before.display.problem
             self._enter(control, text)
             has_left_view = self.display.view != before.display.view
             if has_left_view and control not in ("lesson", "back"):
@@ -249,7 +257,6 @@ class Store:
         if name != self.display.lesson:
             state = self.state.with_text(_AFTER_AN_EXERCISE) if self.exercise else self.state
             state = state.with_text("view=two-tones&topic=resolve") if self.unknown else state
-            self._problems[self.display.lesson] = self.display.problem
             pairs = [("lesson", name), ("problem", str(self._problems.get(name, 0)))]
             return (self._lesson_state(pairs, self.display) or state).with_pairs(pairs)
         if self.is_fixed and self.home.display.lesson == name and not self._has_new_problem:
@@ -283,10 +290,13 @@ class Store:
         except InputError:
             pairs = []  # open_link will report the problem
         is_whole = ("v", FORMAT_VERSION) in pairs
+        is_bare = all(key == "theme" for key, _ in pairs)
+        if self.display.student and not (is_whole or is_bare or "student" in dict(pairs)):
+            pairs = [*pairs, ("student", self.display.student)]  # as in a link in a lesson's text
+            text = join_link(pairs)
         if base := self._lesson_state(pairs, Display() if is_whole else self.opening.display):
             text = join_link(pair for pair in pairs if pair != ("v", FORMAT_VERSION))
-        is_bare = all(key == "theme" for key, _ in pairs)
-        return open_link(text, base or (welcoming(self.opening) if is_bare else self.opening))
+        return open_link(text, base or (self._first if is_bare else self.opening))
 
     @cached_property
     def _upload(self) -> "Upload":
@@ -349,7 +359,7 @@ class Store:
         lesson = self.lesson(KEYS["lesson"].check(values.get("lesson", before.lesson * is_redrawn)))
         if not lesson or (is_redrawn and not lesson.variation.choices):
             return None
-        if "v" in values and values.keys() & SCENE_KEYS and not lesson.is_unknown:
+        if "v" in values and values.keys() & SCENE_KEYS and not lesson.is_drawn:
             return None
         drawn: dict[str, Any] = {
             "student": before.student,
@@ -359,6 +369,11 @@ class Store:
             with suppress(InputError):  # it is reported when the whole link is applied
                 drawn[name] = KEYS[name].check(values[name])
         state = lesson.state_for(**drawn)
+        if lesson.is_drawn and {"v", "view"} <= values.keys():  # the link holds the whole display
+            return State(state.scene, Display(state.display.view))
+        is_figures = self.is_fixed and lesson.id == before.lesson == self.home.display.lesson
+        if lesson.is_drawn and is_figures:  # a new problem keeps the teacher's settings
+            state = state.with_pairs(lesson.changes_in(self.home))
         # A lesson must not change the reader's theme, or how the host page shows it.
         kept = ("theme", "compact", "present", *_FIGURE_FIELDS * is_redrawn)
         return state.with_pairs(pair for pair in self.display.pairs() if pair[0] in kept)

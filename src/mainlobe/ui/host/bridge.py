@@ -12,7 +12,6 @@ from typing import Any
 
 from bokeh.document import Document
 
-from mainlobe.scene.link import State
 from mainlobe.ui.explorer import Explorer
 from mainlobe.ui.host import assets
 from mainlobe.ui.host.component import Page
@@ -24,8 +23,7 @@ class Bridge:
 
     def __init__(self, settings_json: str) -> None:
         settings = json.loads(settings_json)
-        opening = State().with_text(settings["opening"])
-        new = partial(Explorer, opening, settings.get("lessons"), settings.get("rendered"))
+        new = partial(Explorer.for_course, settings)
         self.explorer = self._asked = new()
         self._figures: dict[int, Explorer] = defaultdict(new)
         self._page = Page(self.explorer.opening(finished=False))

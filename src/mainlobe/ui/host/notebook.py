@@ -81,7 +81,7 @@ def make_app(
     if samples is not None:
         state = state.with_text("topic=measure")
     state = _with_shown(state, {key: names for key, names in shown.items() if names is not None})
-    explorer = Explorer(state, course.get("lessons"), course.get("rendered"))
+    explorer = Explorer.for_course(course, state)
     explorer.store.is_native = True
     if samples is not None or sample_rate is not None:
         explorer.store.recording = _recording(samples, sample_rate)
