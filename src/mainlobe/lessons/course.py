@@ -48,7 +48,7 @@ def check_draws(file: LessonFile, source_name: str) -> None:
                     f"{where}, key 'vary': it can draw {fragment}, but {error}"
                 ) from None
             shown = {*state.display.pairs()} ^ {*lesson.true_state().display.pairs()}
-            for key in sorted(dict(shown).keys() - {"lesson"}) if lesson.is_unknown else ():
+            if lesson.is_unknown and (key := min(dict(shown).keys() - {"lesson"}, default="")):
                 raise InputError(
                     f"{where}, key 'unknown': {key} differs from draw to draw, so it would show "
                     f"something of the hidden tones. Give {key} a fixed value."
