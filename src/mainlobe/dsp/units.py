@@ -38,6 +38,15 @@ def wrap(value: ArrayLike, period: float) -> Floats:
     return np.asarray(np.where(wrapped >= period / 2, wrapped - period, wrapped))
 
 
+def whole_band_hz(sample_rate: float, *, is_complex: bool) -> tuple[float, float]:
+    """Return the lowest and the highest frequency that a signal's spectrum shows.
+
+    >>> whole_band_hz(8000, is_complex=False), whole_band_hz(8000, is_complex=True)
+    ((0, 4000.0), (-4000.0, 4000.0))
+    """
+    return -sample_rate / 2 if is_complex else 0, sample_rate / 2
+
+
 def unit_hz(unit: str, sample_rate: float, length: int) -> float:
     """Return how many Hz make one of "hz", "bins", "cycles" or "radians" (both per sample).
 

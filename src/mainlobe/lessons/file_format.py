@@ -75,13 +75,12 @@ class Lesson:
     def changes_in(self, state: State) -> Pairs:
         """Return the link pairs by which a state's scene differs from the one drawn for it."""
         drawn = self.state_for(state.display.student, state.display.problem).scene
-        now = pairs_of(state.scene)
-        fields = {key: SCENE_KEYS[key].field for key, _ in now}
-        return [
-            (key, text)
-            for key, text in now
-            if getattr(state.scene, fields[key]) != getattr(drawn, fields[key])
-        ]
+        changed = {
+            name
+            for name, key in SCENE_KEYS.items()
+            if getattr(state.scene, key.field) != getattr(drawn, key.field)
+        }
+        return [pair for pair in pairs_of(state.scene) if pair[0] in changed]
 
     def true_state(self, student: str = "", problem: int = 0) -> State:
         """Return the state that was drawn for a student, or else for a numbered problem."""

@@ -8,6 +8,7 @@ import numpy as np
 from mainlobe.audio.recording import Mono
 from mainlobe.dsp.arrays import Samples
 from mainlobe.dsp.peaks.curves import extremes
+from mainlobe.dsp.units import whole_band_hz
 from mainlobe.labs.arrays import Spectrum, spectrum
 from mainlobe.labs.recording.frame_peaks import FramePeaks
 from mainlobe.labs.recording.own_samples import FoundPeaks
@@ -53,8 +54,8 @@ def peaks_plot(peaks: FoundPeaks, frames: Samples, settings: Settings) -> Plot:
 def frames_picture(results: Sequence[FramePeaks], times_s: Sequence[float], first: Mono) -> Picture:
     """Draw one frame's peaks on its spectrum, or those of several frames against time."""
     settings, peaks = results[0].settings, [peak for one in results for peak in one.clear_peaks]
-    hz, nyquist_hz = [peak.frequency_hz for peak in peaks], settings.sample_rate / 2
-    band_hz = -nyquist_hz if first.source.is_complex else 0, nyquist_hz
+    hz = [peak.frequency_hz for peak in peaks]
+    band_hz = whole_band_hz(settings.sample_rate, is_complex=first.source.is_complex)
     if results[1:]:
         seconds = np.repeat(times_s, [len(one.clear_peaks) for one in results])
         x = Axis("Time (s)", 0, times_s[-1] + 0.5 / settings.bin_hz)

@@ -30,7 +30,7 @@ def page_html(
     site = _site_data(bundle, listing, is_hosted) | {
         "heightScript": assets.read("shell/frame-height.js")
     }
-    data = _as_json(site)
+    data = script_json(site)
     script = assets.script("shell/shell.js", keeps_indents=False)
     parts = {
         "head": f'{head}<link rel="icon" href="{icon_url()}">\n'
@@ -43,7 +43,7 @@ def page_html(
     )
 
 
-def _as_json(data: object) -> str:
+def script_json(data: object) -> str:
     """Return JSON with "<" escaped, so that no text in it can end its script element."""
     return json.dumps(data, separators=(",", ":")).replace("<", "\\u003c")
 
@@ -62,7 +62,7 @@ def figure_script(bundle: Bundle, listing: Listing, *, is_hosted: bool = True) -
         "parts": {"topics": topics, "views": WHOLE_VIEWS, "lessons": _first_scenes(bundle)},
     }
     code = assets.script("figure/figure.js", keeps_exports=False)
-    call = f"defineFigure({_as_json(site)}, document.currentScript.src);"
+    call = f"defineFigure({script_json(site)}, document.currentScript.src);"
     # Plain ASCII reads the same in a page of any encoding.
     return f'(() => {{\n"use strict";\n{code}\n{call}\n}})();\n'.encode("ascii", "backslashreplace")
 

@@ -24,9 +24,7 @@ def truths(lesson: Lesson, student: str, problem: int = 0) -> list[Any]:
 
 
 def true_scene(lesson: Lesson, state: State) -> Scene:
-    """Return an unknown's signal with the student's settings, or else the state's own scene."""
-    if not lesson.is_unknown:
-        return state.scene
+    """Return an unknown's signal with the student's settings."""
     drawn = lesson.true_state(state.display.student, state.display.problem).scene
     chosen = asdict(state.scene.settings)
     del chosen["sample_rate"], chosen["phase_origin"]  # they are part of the signal
@@ -37,10 +35,17 @@ def true_scene(lesson: Lesson, state: State) -> Scene:
         raise InputError(message, "length") from None
 
 
-def judged(lesson: Lesson, state: State) -> tuple[Scene, Analysis]:
-    """Return the scene on which a lesson's goal is judged, and its analysis."""
+def judged(lesson: Lesson, state: State, shown: Analysis) -> tuple[Scene, Analysis]:
+    """Return the scene on which a goal is judged, and its analysis. `shown` is the state's own."""
+    if not lesson.is_unknown:
+        return state.scene, shown
     scene = true_scene(lesson, state)
     return scene, _analyzed(scene)
+
+
+def conditions_met(lesson: Lesson, state: State, shown: Analysis) -> list[bool]:
+    """Tell for each condition of the lesson's goal whether it holds."""
+    return [one.holds(*judged(lesson, state, shown)) for one in lesson.goal]
 
 
 class Coursework:
@@ -82,14 +87,14 @@ class Coursework:
         else:
             self._typed[position], self._notes[position] = text.strip(), ""
 
-    def mark_goal(self, lesson: Lesson, state: State) -> None:
+    def mark_goal(self, lesson: Lesson, state: State, shown: Analysis) -> None:
         """Mark the lesson's goal as solved if the state meets it."""
-        if lesson.goal and all(one.holds(*judged(lesson, state)) for one in lesson.goal):
+        if lesson.goal and all(conditions_met(lesson, state, shown)):
             self._settle(lesson, state, OPEN * len(lesson.questions) + RIGHT)
 
-    def goal_state(self, lesson: Lesson, state: State) -> dict[str, object]:
+    def goal_state(self, lesson: Lesson, state: State, shown: Analysis) -> dict[str, object]:
         """Return whether the goal is met now, every answer is right, and nothing was given up."""
-        is_met = all(one.holds(*judged(lesson, state)) for one in lesson.goal)
+        is_met = all(conditions_met(lesson, state, shown))
         marks = self.marks_of(lesson, state)
         is_met &= (
             bool(marks) and GIVEN_UP not in marks and OPEN not in marks[: len(lesson.questions)]

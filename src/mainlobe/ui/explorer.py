@@ -72,7 +72,7 @@ class Explorer:
             if store.display.lesson and isinstance(marks := message.get("marks"), str):
                 store.coursework.marks.merge(marks)
             if (lesson := store.exercise) and not store.is_dragging:
-                store.coursework.mark_goal(lesson, store.state)
+                store.coursework.mark_goal(lesson, store.state, store.measured.analysis)
             sheet = self._render()
             _ = store.measured  # compute it here, where a failure still restores the state
             if isinstance(request, protocol.Export):
@@ -146,7 +146,7 @@ class Explorer:
             return {"goal": None}
         work = store.coursework
         return {
-            "goal": work.goal_state(lesson, store.state),
+            "goal": work.goal_state(lesson, store.state, store.measured.analysis),
             "score": work.score(store.lessons, store.display.student),
             "checks": work.checks,
             "marks": str(work.marks),

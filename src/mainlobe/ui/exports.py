@@ -74,8 +74,8 @@ def _card_file(store: Store, sheet: Sheet, wanted: Export) -> File:
         raise InputError("That is still being computed; save it when it is done.")
     if wanted.format == "svg":
         return f"{card.key}.svg", draw(*panels_of(store, sheet)[card.key]).svg.encode()
-    is_plot = wanted.format == "csv" and card.plot
-    text = plot_csv(card.plot) if is_plot and card.plot else table_csv(join(card.body))
+    is_csv = wanted.format == "csv"
+    text = plot_csv(card.plot) if is_csv and card.plot else table_csv(join(card.body))
     return f"{card.key}{'-table' * (wanted.format == 'table')}.csv", text.encode()
 
 

@@ -12,7 +12,7 @@ from mainlobe.lessons.marks import GIVEN_UP, item_count
 from mainlobe.scene.numbers import echo
 from mainlobe.scene.parts import VIEWS
 from mainlobe.ui.answer_fields import answer_fields, in_words
-from mainlobe.ui.coursework import judged
+from mainlobe.ui.coursework import conditions_met, judged
 from mainlobe.ui.kit.fields import button
 from mainlobe.ui.kit.html import Content, Html, join, tag
 from mainlobe.ui.kit.terms import with_terms
@@ -45,7 +45,7 @@ def goals_row(store: Store) -> Html:
     """Return the row that shows which of the open exercise's conditions are met."""
     if not (lesson := store.exercise) or not lesson.goal:
         return Html("")
-    results = [one.holds(*judged(lesson, store.state)) for one in lesson.goal]
+    results = conditions_met(lesson, store.state, store.measured.analysis)
     entries = [
         tag(
             "li",
@@ -64,7 +64,8 @@ def goals_row(store: Store) -> Html:
 
 def _condition(store: Store, lesson: Lesson, condition: Condition, *, holds: bool) -> Content:
     key, sign, wanted = condition
-    spoken, value = partial(in_words, key), condition.value(*judged(lesson, store.state))
+    spoken = partial(in_words, key)
+    value = condition.value(*judged(lesson, store.state, store.measured.analysis))
     # Show more digits if three would make the value look equal to the goal.
     now = spoken(value, 8 if spoken(value, 3) == spoken(wanted, 3) else 3)
     is_secret = lesson.is_unknown or (key.name == "status" and not store.display.verdict)

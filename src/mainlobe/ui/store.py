@@ -148,8 +148,10 @@ class Store:
         lesson = self.lesson(state.display.lesson)
         if not (lesson and lesson.is_drawn):
             return state.to_text()
-        changed = {key for key, _ in lesson.changes_in(state)}
-        left_out = {*_SIGNAL_KEYS} if lesson.is_unknown else SCENE_KEYS.keys() - changed
+        if lesson.is_unknown:
+            left_out = {*_SIGNAL_KEYS}
+        else:
+            left_out = SCENE_KEYS.keys() - dict(lesson.changes_in(state))
         return join_link(pair for pair in split_link(state.to_text()) if pair[0] not in left_out)
 
     def slow(self, lab: Callable[..., Steps[T]], *arguments: Hashable) -> Job[T]:

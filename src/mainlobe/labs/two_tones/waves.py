@@ -84,13 +84,20 @@ class Probed:
     total: float  # the sum over the samples, scaled so that a matching tone gives its amplitude
 
 
+def probe_sum(measured: Measured, probe_hz: float) -> complex:
+    """Return the transform at the probe, scaled so that a matching tone gives its amplitude."""
+    scene = measured.scene
+    value = complex(measured.spectrum.dtft(np.array([probe_hz / scene.bin_hz]))[0])
+    return value * (1 if scene.complex else 2)
+
+
 def probed(measured: Measured, probe_hz: float) -> Probed:
     """Multiply the slice by a probe, whose phase is chosen to give the largest sum.
 
     That sum is the magnitude of the spectrum at the probe's frequency.
     """
     scene, half = measured.scene, measured.scene.length / 2
-    value = complex(measured.spectrum.dtft(np.array([probe_hz / scene.bin_hz]))[0])
+    value = probe_sum(measured, probe_hz)
     cycles = max(abs(probe_hz) / scene.bin_hz, float(np.abs(measured.truth.bins).max()))
     if scene.snr is None and cycles <= MOST_CYCLES:
         times = _smooth_times(-half, half, 2 * cycles)
@@ -100,15 +107,13 @@ def probed(measured: Measured, probe_hz: float) -> Probed:
     tone = Tone(probe_hz, phase_deg=float(np.angle(value, deg=True)))
     probe = synthesize([tone], times, scene.sample_rate, is_complex=scene.complex)
     curves = (_drawn(scene, times, one.real) for one in (kept, probe, kept * probe.conj()))
-    return Probed(
-        next(curves), next(curves), next(curves), abs(value) * (1 if scene.complex else 2)
-    )
+    return Probed(next(curves), next(curves), next(curves), abs(value))
 
 
 def joined_arrows(measured: Measured, probe_hz: float) -> tuple[Complexes, float]:
     """Return where the transform's terms meet when joined tip to tail, and their whole length.
 
-    They are scaled as `probed` scales its sum. Of a long slice, only some joints are returned.
+    They are scaled as in `probe_sum`. Of a long slice, only some joints are returned.
     """
     scene = measured.scene
     terms = measured.spectrum.windowed[0] * (1 if scene.complex else 2)

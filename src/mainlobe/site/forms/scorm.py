@@ -1,7 +1,6 @@
 """The site as a SCORM 1.2 package, which a course system hosts and takes the marks from."""
 
 import io
-import json
 import zipfile
 from html import escape
 
@@ -9,7 +8,7 @@ from mainlobe.lessons.file_format import lessons_in_use
 from mainlobe.site.bundle import Bundle
 from mainlobe.site.forms.hosted import shared_files
 from mainlobe.site.forms.single_file import seal
-from mainlobe.site.markup import page_html
+from mainlobe.site.markup import page_html, script_json
 from mainlobe.ui.host import assets
 
 FILE_NAME = "mainlobe-scorm.zip"
@@ -44,7 +43,7 @@ def scorm_package(bundle: Bundle, licences: str) -> bytes:
     """Return the zip file. It has no service worker, since a course system controls access."""
     files, listing = shared_files(bundle, licences)
     first = lessons_in_use(bundle.site["settings"]["lessons"])[0].id
-    start = f"joinCourse({json.dumps(first)});".replace("<", "\\u003c")
+    start = f"joinCourse({script_json(first)});"
     script = assets.script("shell/scorm.js", keeps_exports=False)
     head = f"<script>{{\n{script}\n{start}\n}}</script>\n"
     files["index.html"] = page_html(bundle, listing, head).encode()

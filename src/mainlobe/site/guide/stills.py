@@ -35,14 +35,14 @@ def stills(links: Sequence[str]) -> list[Still]:
     inputs = pack(own_files()) + Path(__file__).read_bytes() + json.dumps(links).encode()
 
     def make() -> bytes:
-        return json.dumps([still(link) for link in links]).encode()
+        return json.dumps([_still(link) for link in links]).encode()
 
     return [Still(*one) for one in json.loads(remembered("Drawing the guide", inputs, make))]
 
 
-def still(link: str, lessons: str | None = None) -> Still:
+def _still(link: str) -> Still:
     """Return the verdict and the cards of a link, with all their slow work finished."""
-    explorer = Explorer(State(), lessons)
+    explorer = Explorer(State())
     answer = explorer.settled(link)
     assert explorer.sheet
     parts: list[Content] = []

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 
+from mainlobe.dsp.units import whole_band_hz
 from mainlobe.dsp.windows.shapes import WINDOWS, Window
 from mainlobe.plotting.theme import SYMBOLS, tone_color, tone_marker
 from mainlobe.plotting.wording import decimals_for, round_step
@@ -68,11 +69,11 @@ def is_first_screen(store: Store) -> bool:
 
 def whole_menus(store: Store) -> dict[str, Content]:
     """Return the menus of all windows and all estimators, if the usual ones are short."""
+    if not is_first_screen(store):
+        return {}
     scene, estimators = store.scene, KEYS["estimator"].options or {}
     window = scene.analysis_window
     windows = _WINDOW_OPTIONS | {window.name: window.kind.label}
-    if not is_first_screen(store):
-        return {}
     return {
         "any-window": select(store, "any-window", "All windows", window.name, windows),
         "any-estimator": select(
@@ -194,8 +195,7 @@ def _part_stops(scene: Scene, part: TonePart) -> Stops | None:
 
 
 def _frequency_stops(scene: Scene, band_hz: tuple[float, float] | None) -> Stops:
-    nyquist_hz = scene.sample_rate / 2
-    lowest_hz = -nyquist_hz if scene.complex else 0
+    lowest_hz, nyquist_hz = whole_band_hz(scene.sample_rate, is_complex=scene.complex)
     low, high = band_hz or (lowest_hz, nyquist_hz)
     step = round_step((high - low) / 400)
     first = round(math.ceil(max(low, lowest_hz) / step) * step, decimals_for(step))

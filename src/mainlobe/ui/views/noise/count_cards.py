@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mainlobe.dsp.units import whole_band_hz
 from mainlobe.errors import InputError
 from mainlobe.labs.noise import tone_count as lab
 from mainlobe.plotting.noise import BAR_WIDTH, bars
@@ -116,8 +117,8 @@ def _percent(probability: float) -> str:
 
 
 def _spectrum_cards(store: Store, what: Counted) -> list[Card]:
-    job, scene, nyquist_hz = what.job, what.scene, what.sample_rate / 2
-    x = frequency_axis(-nyquist_hz if what.is_complex else 0, nyquist_hz)
+    job, scene = what.job, what.scene
+    x = frequency_axis(*whole_band_hz(what.sample_rate, is_complex=what.is_complex))
     low_db, high_db = -60, 20
     before: list[Series] = []
     after: list[Series] = []

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from mainlobe.dsp.units import whole_band_hz
 from mainlobe.labs.noise import fit_steps as lab
 from mainlobe.plotting.plot import Area, Label, Line, Plot, Points, Series, bare_axis
 from mainlobe.plotting.wording import fixed, significant
@@ -18,12 +19,13 @@ _CORNER = 0.09  # the side of the mark for a right angle
 
 def trial_hz(store: Store, scene: Scene) -> float:
     """Return the trial frequency, within the band. It starts a little off the followed tone."""
-    nyquist_hz, wanted_hz = scene.sample_rate / 2, store.display.probe
+    low, high = whole_band_hz(scene.sample_rate, is_complex=scene.complex)
+    wanted_hz = store.display.probe
     if wanted_hz is None:
         wanted_hz = float(
             f"{scene.tones[store.followed_tone].frequency_hz + 0.4 * scene.bin_hz:.6g}"
         )
-    return min(max(wanted_hz, -nyquist_hz if scene.complex else 0), nyquist_hz)
+    return min(max(wanted_hz, low), high)
 
 
 def projection_answer(store: Store, scene: Scene) -> str:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.units import whole_band_hz
 from mainlobe.labs.noise.monte_carlo import Trials, trials_so_far
 from mainlobe.plotting.wording import round_step, settings_line, significant, small
 from mainlobe.scene.parts import TOPICS
@@ -43,8 +44,8 @@ def render(store: Store) -> Sheet:
     lead = f"At {snr} SNR (until you choose one)" if store.scene.snr is None else f"At {snr} SNR"
     is_file = may_count_file(store) and not counted(store, scene).scene
     verdict, job = sentence(store, lambda: Verdict("Your file" if is_file else lead, answer()))
-    nyquist_hz = scene.sample_rate / 2
-    band = Stops(-nyquist_hz if scene.complex else 0, nyquist_hz, round_step(nyquist_hz / 400))
+    low, high = whole_band_hz(scene.sample_rate, is_complex=scene.complex)
+    band = Stops(low, high, round_step(high / 400))
     choice = controls.setting(store, "counted") if may_count_file(store) else None
     return Sheet(
         {"noise": {"counted": choice}}

@@ -13,6 +13,7 @@ from mainlobe.dsp.arrays import Samples
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.peaks.finding import CHANGE_KEYS
 from mainlobe.dsp.tuning import nearest_note
+from mainlobe.dsp.units import whole_band_hz
 from mainlobe.errors import InputError
 from mainlobe.labs.recording import frame_peaks as lab
 from mainlobe.labs.recording.own_samples import ERROR_KEYS
@@ -133,8 +134,8 @@ def frequency_label(source: Source) -> str:
 
 
 def _band(store: Store, result: lab.FramePeaks) -> Range:
-    nyquist_hz = result.settings.sample_rate / 2
-    least_hz = -nyquist_hz if np.iscomplexobj(result.samples) else 0
+    is_complex = np.iscomplexobj(result.samples)
+    least_hz, nyquist_hz = whole_band_hz(result.settings.sample_rate, is_complex=is_complex)
     if (zoomed := zoomed_band(store, (least_hz, nyquist_hz))) or not result.clear_peaks:
         return zoomed or (least_hz, nyquist_hz)
     low, high = result.clear_peaks[0].frequency_hz, result.clear_peaks[-1].frequency_hz

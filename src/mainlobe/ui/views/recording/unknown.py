@@ -6,6 +6,7 @@ import math
 import numpy as np
 
 from mainlobe.dsp.peaks.curves import extremes
+from mainlobe.dsp.units import whole_band_hz
 from mainlobe.errors import InputError
 from mainlobe.labs.recording.frame_peaks import FramePeaks
 from mainlobe.labs.two_tones.listening import listening, signal_file
@@ -36,9 +37,14 @@ _RANGE_DB = 100
 def render(store: Store) -> Sheet:
     """Return the controls of the analysis, and the waveform, the spectrum and the peaks."""
     assert store.unknown
-    scene, peaks = _scene(store), _peaks(store)
+    scene = _scene(store)
+    peaks = _peaks(store, scene)
     truth = scene if store.coursework.is_revealed(store.unknown, store.state) else None
-    cards = [_spectrum_card(store, peaks, truth), _table_card(peaks), _waveform_card(scene)]
+    cards = [
+        _spectrum_card(store, peaks, truth),
+        _table_card(peaks),
+        _waveform_card(scene),
+    ]
     chosen = [one for one in cards if {one.key, *_OTHER_NAMES[one.key]} & {*store.display.plots}]
     return Sheet(
         {
@@ -60,8 +66,7 @@ def _scene(store: Store) -> Scene:
     return true_scene(store.unknown, store.state)
 
 
-def _peaks(store: Store) -> FramePeaks:
-    scene = _scene(store)
+def _peaks(store: Store, scene: Scene) -> FramePeaks:
     return peaks_in(store, scene.samples(), scene.sample_rate, limits.MAX_LENGTH)
 
 
@@ -81,8 +86,7 @@ def _truth_in_words(truth: Scene | None) -> Verdict:
 
 
 def _spectrum_card(store: Store, peaks: FramePeaks, truth: Scene | None) -> Card:
-    nyquist_hz = peaks.settings.sample_rate / 2
-    whole_hz = -nyquist_hz if np.iscomplexobj(peaks.samples) else 0, nyquist_hz
+    whole_hz = whole_band_hz(peaks.settings.sample_rate, is_complex=np.iscomplexobj(peaks.samples))
     low, high = zoomed_band(store, whole_hz) or whole_hz
     curve_hz, curve_db = peaks.curve(low, high)
     shown = [peak for peak in peaks.clear_peaks if low <= peak.frequency_hz <= high]
@@ -145,12 +149,16 @@ def _waveform_card(scene: Scene) -> Card:
     return Card("waveform", "Waveform", caption, plot, caption)
 
 
+def _results_file(store: Store) -> File:
+    return json_file({"link": store.link_of(store.state), **_result(_peaks(store, _scene(store)))})
+
+
 def _no_script(_: Store) -> File:
     raise InputError("A script would hold the hidden tones. Save the signal (WAV), and load that.")
 
 
 FILES: Files = {
-    "json": lambda store: json_file({"link": store.link_of(store.state), **_result(_peaks(store))}),
+    "json": _results_file,
     "python": _no_script,
     "wav": lambda store: wav_file(signal_file(_scene(store)), "signal"),
     "listen:scene": lambda store: wav_file(listening(_scene(store)), "signal"),

@@ -62,7 +62,6 @@ def lobe_card(store: Store) -> Card:
             Line(name, [top[0]] * 2, [0, top[1]], tone_color(at), 3),
             Points("", *top, tone_color(at), "triangle", 12),
         ]
-    width_hz = 2 * store.measured.lobe.half_width_bins * store.scene.bin_hz
     return Card(
         "lobe",
         "The spectrum of the slice",
@@ -70,17 +69,20 @@ def lobe_card(store: Store) -> Card:
         replace(plot, series=[*plot.series, *lines]),
         f"The slice's spectrum. {line_answer(store)}",
         is_wide=True,
-        values={"width": significant(width_hz, 4)},
     )
 
 
 def probe_answer(store: Store) -> Verdict:
     """Give the sum of the probe's product with the slice."""
+    return _at_the_probe(store, "the product adds up to")
+
+
+def _at_the_probe(store: Store, words: str) -> Verdict:
     hz = probe_hz(store)
-    total = _height(store, lab.probed(store.measured, hz).total)
+    total = _height(store, abs(lab.probe_sum(store.measured, hz)))
     return Verdict(
         f"With the probe at {significant(hz, 6, 'Hz')}",
-        f"the product adds up to {total}, which is the height of the spectrum there.",
+        f"{words} {total}, which is the height of the spectrum there.",
     )
 
 
@@ -133,12 +135,7 @@ def probe_cards(store: Store) -> list[Card]:
 
 def sum_answer(store: Store) -> Verdict:
     """Give the length of the sum of the transform's arrows."""
-    hz = probe_hz(store)
-    total = _height(store, lab.probed(store.measured, hz).total)
-    return Verdict(
-        f"With the probe at {significant(hz, 6, 'Hz')}",
-        f"the sum of the arrows has the length {total}, which is the height of the spectrum there.",
-    )
+    return _at_the_probe(store, "the sum of the arrows has the length")
 
 
 def arrows_card(store: Store) -> Card:

@@ -1,5 +1,6 @@
 """The spectrum card, with a handle to drag for each tone."""
 
+from mainlobe.dsp.units import whole_band_hz
 from mainlobe.labs.two_tones import measured as lab
 from mainlobe.plotting.plot import Axis, Range
 from mainlobe.plotting.theme import tone_color
@@ -43,8 +44,8 @@ def probe_hz(store: Store) -> float:
 
 def frequency_drag(store: Store, position: int) -> Drag:
     """Return the drag that sets a tone's frequency."""
-    scene, nyquist_hz = store.scene, store.scene.sample_rate / 2
-    reach_hz = -nyquist_hz if scene.complex else 0, nyquist_hz
+    scene = store.scene
+    reach_hz = whole_band_hz(scene.sample_rate, is_complex=scene.complex)
     return Drag(f"tone-{position + 1}-frequency", round_step(scene.bin_hz / 10), reach_hz)
 
 
