@@ -90,8 +90,8 @@ def test_no_signal_that_is_40_db_weaker_leads(away_hz, weaker_db, wander):
     ("more", "words"),
     [
         ({"decay_db_per_s": 0.004, "q": 7e6}, "is one nearly steady tone."),
-        ({"glide_hz_per_s": 0.001, "kind": "gliding"}, "is one nearly steady tone."),
-        ({"decay_db_per_s": -2}, "is one tone that grows by 2 dB per second."),
+        ({"glide_hz_per_s": 0.001}, "is one nearly steady tone."),
+        ({"decay_db_per_s": -2, "kind": "decaying"}, "is one tone that grows by 2 dB per second."),
         ({"misfit": 0.02}, "The fit leaves 2 % of this peak's power unexplained."),
         ({"misfit": 1e-6, "share": 0.999}, "is one steady tone."),
     ],

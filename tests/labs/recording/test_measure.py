@@ -367,3 +367,27 @@ def test_the_plot_shows_each_lobe_and_a_residual_at_the_noise():
     along = np.exp(-2j * np.pi * np.outer(series["spectrum"].x[::40], TIME)) @ windowed
     assert 10 ** (series["spectrum"].y[::40] / 20) == pytest.approx(np.abs(along) / 2000, abs=1e-3)
     assert series["residual"].y.max() < -60
+
+
+def test_a_dropout_is_an_entry_though_its_edges_are_no_steeper_than_the_noise():
+    samples = signal.lfilter([1], [1, -1.8, 0.82], np.random.default_rng(0).normal(0, 0.001, RATE))
+    samples[1200:1700] = -1
+    assert measure(samples, RATE).shares["irregular"] > 0.8
+
+
+def test_what_is_left_in_two_places_is_not_put_between_them():
+    bursts = sum(tone(hz) * (abs(TIME - 0.3) < 0.02) for hz in (500, 3000))
+    result = measure(noisy(bursts + 0.1 * tone(90)), RATE)
+    assert [round(one.frequency_hz, -2) for one in result.tones] == [100, 500, 3000]
+
+
+def test_a_drift_cancels_no_tone_and_close_modes_get_their_time():
+    for colour, at in (("pink", 107), ("white", 58), ("white", 83), ("brown", 20)):
+        counts = bench.score("modes", colour, [(77, at)])
+        assert (counts["found"], counts["too many"]) == ([True], [False])
+
+
+@pytest.mark.parametrize(("name", "rest"), [("drift", 30 * TIME), ("noise", noisy(0 * TIME, 2))])
+def test_the_verdict_says_where_most_of_the_power_is(name, rest):
+    share = round(100 * np.var(rest) / (np.var(rest) + 0.5))
+    assert f"({share} %) is {name}." in measure(noisy(tone(1000) + rest), RATE).verdict

@@ -109,7 +109,12 @@ def test_round_frequencies_are_not_aliases_of_each_other(rms):
 def test_unrelated_lines_seldom_get_a_number_or_a_spacing(error):
     rng, errors = np.random.default_rng(0), np.full(12, error)
     sets = np.sort(rng.uniform(5, 2000, (200, 12)))
-    numbered = [harmonic_numbers(one, errors, 3, 4096, is_complex=False).any() for one in sets]
+    numbered = [
+        harmonic_numbers(
+            one, errors, -np.abs(np.arange(len(one)) - 3.1), 4096, is_complex=False
+        ).any()
+        for one in sets
+    ]
     assert np.mean(numbered) < 0.05
     assert np.mean([even_spacing(one, errors) is not None for one in sets]) < 0.05
 
@@ -167,3 +172,20 @@ def test_a_peak_that_is_wider_than_its_frequency_has_no_harmonics():
         ]
         found = numbered(entries, 100_000, 1, is_complex=True)
         assert [one.tone.harmonic for one in found] == expected
+
+
+def test_a_weak_fundamental_of_rough_lines_is_not_lost_among_faint_ones():
+    bins = np.array([68, 232.3, 355, 464.4, 696.7, 928.8, 1161.1, 1393.3])
+    errors = np.array([1.6, 0.2, 2, 0.2, 0.3, 0.35, 0.45, 0.5])
+    levels_db = np.array([-47.0, -6, -40, -2, 0, -14, -16, -17])
+    numbers = harmonic_numbers(bins, errors, levels_db, 22050, is_complex=False)
+    assert numbers.tolist() == [0, 1, 0, 2, 3, 4, 5, 6]
+
+
+def test_the_two_tops_of_a_wandering_harmonic_are_not_numbered_as_aliases():
+    time = np.arange(100_000) / 400
+    turns = np.cumsum(50.01 + 0.025 * np.tanh(4 * np.sin(time / 9) + 3 * np.sin(time / 3.7))) / 400
+    samples = np.cos(2 * np.pi * turns) + 0.02 * np.cos(6 * np.pi * turns)
+    tones = measure(samples + np.random.default_rng(0).normal(0, 1e-3, len(time)), 400).tones
+    assert {one.harmonic for one in tones if one.frequency_hz > 100} <= {3, None}
+    assert 3 in {one.harmonic for one in tones}

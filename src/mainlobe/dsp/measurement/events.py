@@ -49,17 +49,17 @@ def timeline(samples: Samples) -> Timeline:
     [1000]
     """
     length = len(samples)
-    order, block = min(_MOST_ORDER, length // 32), max(length // _BLOCKS, _LEAST_BLOCK)
+    block = max(length // _BLOCKS, _LEAST_BLOCK)
     if length < 8 * block:
         return Timeline(np.ones(1), [], 0.0)
-    taps = _predictor(samples, np.arange(length), order)
+    taps = _predictor(samples, np.arange(length))
     means = _block_means(np.abs(_errors(samples, taps)) ** 2, block)
     if means.max() < _CALM * np.median(means):
         return Timeline(taps, [], float(np.median(means)))
     quiet = _quiet_blocks(
         means, _block_means(np.abs(samples - np.median(samples.real)) ** 2, block)
     )
-    taps = _predictor(samples, (block * quiet[:, None] + np.arange(block)).ravel(), order)
+    taps = _predictor(samples, (block * quiet[:, None] + np.arange(block)).ravel())
     powers = np.abs(_errors(samples, taps)) ** 2
     means = _block_means(powers, block)
     noise = max(float(np.quantile(means, _QUIET)), _RANGE * means.max(), 1e-16)
@@ -86,8 +86,14 @@ def _quiet_blocks(errors: Floats, powers: Floats) -> Indices:
     return np.argsort(np.convolve(np.pad(ranks, 2, "edge"), np.ones(5), "valid"))[:count]
 
 
-def _predictor(samples: Samples, at: Indices, order: int) -> Samples:
+def whitened(samples: Samples) -> Samples:
+    """Return what the past samples do not predict of each one. Of noise, this is white and even."""
+    return _errors(samples, _predictor(samples, np.arange(len(samples))))
+
+
+def _predictor(samples: Samples, at: Indices) -> Samples:
     """Return the taps of the filter whose output is least at these samples."""
+    order = min(_MOST_ORDER, max(len(samples) // 32, 1))
     at = at[at >= order]
     if len(at) > _MOST_ROWS:  # at random, since even steps could keep pace with a tone
         at = np.random.default_rng(0).choice(at, _MOST_ROWS)

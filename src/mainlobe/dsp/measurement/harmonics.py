@@ -57,20 +57,23 @@ def _multiples(most: int, *, is_complex: bool) -> Indices:
 
 
 def harmonic_numbers(
-    bins: Floats, errors: Floats, strongest: int, length: int, *, is_complex: bool
+    bins: Floats, errors: Floats, levels_db: Floats, length: int, *, is_complex: bool
 ) -> Indices:
     """Return each tone's number in the series that holds the strongest one, or else 0.
 
     The fundamental is the tone with the most harmonics. `errors` are in bins.
 
     >>> bins = np.array([101.0, 250, 303, 495])
-    >>> harmonic_numbers(bins, np.full(4, 0.001), 2, 1000, is_complex=False).tolist()
+    >>> harmonic_numbers(bins, np.full(4, 0.001), -bins, 1000, is_complex=False).tolist()
     [1, 0, 3, 5]
     """
-    best = np.zeros(len(bins), np.intp)
-    risks = np.full(len(bins), _CHANCE)
-    risks[strongest] /= max(len(bins) - 1, 1)  # every other tone is tried as its fundamental
-    for first in sorted(range(len(bins)), key=lambda at: at != strongest):
+    best, risks, tries = np.zeros(len(bins), np.intp), np.full(len(bins), _CHANCE), 0
+    strongest = int(levels_db.argmax())
+    for first in np.argsort(-levels_db).tolist():
+        # Each tone that is low enough is one more chance to find a fundamental for the strongest.
+        if abs(bins[first]) < abs(bins[strongest]) / 1.9:
+            tries += 1
+        risks[strongest] = _CHANCE / max(tries, 1)
         numbers = _numbers(bins, errors, first, length, risks, is_complex=is_complex)
         # Any tone of a coherent series aliases onto the others, so a weak one must need no alias.
         is_direct = numbers[strongest] * abs(bins[first]) <= length / 2 + 1

@@ -13,7 +13,7 @@ from mainlobe.dsp.arrays import Floats, Mask, Samples
 from mainlobe.dsp.fit.changing_tones import FREQUENCY
 from mainlobe.dsp.fit.tone_model import as_real
 from mainlobe.dsp.measurement.dft import HANN_ENBW_BINS, Dft, ramp_dft
-from mainlobe.dsp.measurement.events import Event
+from mainlobe.dsp.measurement.events import Event, whitened
 from mainlobe.dsp.measurement.irregular import WIDTH_SHARE, Hump
 from mainlobe.dsp.measurement.parameters import MOST_MISFIT, MOST_PEAKS, SIDE_BINS, tone_nats
 from mainlobe.dsp.measurement.survey import Survey
@@ -21,13 +21,13 @@ from mainlobe.dsp.units import energy, wrap
 
 _DRIFT_DEGREE = 3  # a polynomial that can follow one cycle in the frame, and no more
 _TREND_BINS = 4096  # further out, nothing of it matters
-# A block is loud at _UNEVEN times the calm level, plus _CHANCE over its independent values.
+# A block is loud at _UNEVEN times the calm level, plus _CHANCE over its number of samples.
 _BLOCKS, _UNEVEN, _CHANCE = 16, 3.0, 60.0
 _LEAST_CELL, _FLANK, _FALL = 4, 6, 10.0  # bins in a cell, cells to each side, and a ratio
 _MOST_HUMPS, _LEAST_SHARE = 12, 0.01
 _KNEES = (0, 8, 20, 1000)  # the bins below which noise may rise towards 0 Hz
 _SLOW_NATS = 8.0  # for a hump there: by chance, about 1 in 200
-_MAIN_SHARE = 0.005  # of the bursts' power, for a frequency to be one of their main ones
+_MAIN_SHARE = 0.005  # of the power that is divided among humps, for a part to count
 _VALLEY = 0.25  # two tops are two peaks if the power between them falls to this share of each
 
 
@@ -40,17 +40,21 @@ def with_leftover(found: Survey) -> Survey:
         is_crowded = found.is_at_limit or at == _MOST_HUMPS - 1
         if (excess := _excess(free, total, is_crowded=is_crowded)) is None:
             break
-        new = _hump_of(excess, _bins(residual), residual.sides)
-        is_skirt = any(
-            abs(new.bins - one.bins) < new.width_bins + one.width_bins + 2
-            and new.amplitude**2 < 2 * (1 - WIDTH_SHARE) * one.amplitude**2
-            for one in humps
-        ) or any(
-            abs(new.bins - bins) < new.width_bins and new.amplitude**2 < MOST_MISFIT * power
-            for bins, power in _tones(found)
-        )
-        (skirts if is_skirt else humps).append(new)
+        for new in _humps_of(excess, _bins(residual), residual.sides, is_crowded=is_crowded):
+            (skirts if _is_skirt(new, humps, _tones(found)) else humps).append(new)
     return replace(found, humps=humps)
+
+
+def _is_skirt(new: Hump, humps: list[Hump], tones: list[tuple[float, float]]) -> bool:
+    """Tell whether a hump is only what a far stronger hump or tone has left beside it."""
+    return any(
+        abs(new.bins - one.bins) < new.width_bins + one.width_bins + 2
+        and new.amplitude**2 < 2 * (1 - WIDTH_SHARE) * one.amplitude**2
+        for one in humps
+    ) or any(
+        abs(new.bins - bins) < new.width_bins and new.amplitude**2 < MOST_MISFIT * power
+        for bins, power in tones
+    )
 
 
 def _tones(found: Survey) -> list[tuple[float, float]]:
@@ -77,7 +81,7 @@ def _excess(free: Dft, total: float, *, is_crowded: bool) -> Floats | None:
     if powers.sum() <= least:
         return None
     excesses = [
-        _uneven_in_time(free.samples(), even.samples()),
+        _uneven_in_time(free, even.samples()),
         np.where(_is_line(even), powers, 0),
     ]
     excesses += [_slow_hump(powers, side) for side in ((1, -1) if free.is_complex else (1,))]
@@ -168,22 +172,16 @@ def _without_trend(dft: Dft) -> Dft:
     return rest
 
 
-def _uneven_in_time(samples: Samples, detrended: Samples) -> Floats:
-    """Return the power in each bin of the stretches that are louder than noise would make them.
-
-    The steps between samples are compared, since those of pink and brown noise are even too.
-    """
-    size = max(len(samples) // _BLOCKS, 8)
-    starts = np.arange(0, len(samples) - size + 1, size)
-    sizes = np.diff(starts, append=len(samples))
-    steps = np.diff(detrended, prepend=detrended[0])
-    means = np.add.reduceat(np.abs(steps) ** 2, starts) / sizes
-    # Noise that fills a smaller share of the band varies more from block to block.
-    powers = np.abs(Dft.of(steps).values) ** 2
-    filled = 2 * powers.mean() ** 2 / (np.mean(powers**2) + 1e-300)
+def _uneven_in_time(free: Dft, detrended: Samples) -> Floats:
+    """Return the power in each bin of the stretches that are louder than noise would make them."""
+    size = max(free.length // _BLOCKS, 8)
+    starts = np.arange(0, free.length - size + 1, size)
+    sizes = np.diff(starts, append=free.length)
+    means = np.add.reduceat(np.abs(whitened(detrended)) ** 2, starts) / sizes
     calm = np.quantile(means, 0.25)
-    if means.max() <= (_UNEVEN + _CHANCE / max(size * filled, 0.5)) * calm:
+    if means.max() <= (_UNEVEN + _CHANCE / size) * calm:
         return np.zeros(1)
+    samples = free.samples()
     is_loud = np.repeat(means > _UNEVEN * calm, sizes)
     level = samples[~is_loud].mean()
     # Whichever of a trend and a level suits the calm stretches better is the drift.
@@ -208,10 +206,21 @@ def _is_line(dft: Dft) -> Mask:
     return np.asarray(powers > tone_nats(dft.length) * noise)
 
 
-def _hump_of(powers: Floats, bins: Floats, sides: int) -> Hump:
-    """Return the centre, the width and the amplitude of some evenly spaced powers."""
+def _humps_of(powers: Floats, bins: Floats, sides: int, *, is_crowded: bool) -> list[Hump]:
+    """Return one hump or, if the powers lie in parts with little between them, the main parts."""
     order = np.argsort(bins)
     powers, bins = powers[order], bins[order]
+    whole = _hump_of(powers, bins, sides)
+    cell = max(int(whole.width_bins) // _BLOCKS, 4 * _BLOCKS)
+    sums = np.add.reduceat(powers, np.arange(0, len(powers), cell))
+    edges = [cell * at + cell // 2 for at in _valleys(sums, 1 / _FALL)]
+    parts = _humps_between(edges, powers, bins, sides)
+    main = [one for one in parts if one.amplitude**2 > (1 - WIDTH_SHARE) * whole.amplitude**2]
+    return [whole] if is_crowded or not main else main
+
+
+def _hump_of(powers: Floats, bins: Floats, sides: int) -> Hump:
+    """Return the centre, the width and the amplitude of some evenly spaced powers."""
     shares = np.cumsum(powers) / powers.sum()
     first, last = np.searchsorted(shares, [(1 - WIDTH_SHARE) / 2, (1 + WIDTH_SHARE) / 2])
     middle = np.average(bins[first : last + 1], weights=powers[first : last + 1])
@@ -235,17 +244,27 @@ def humps_of_bursts(samples: Samples, bursts: list[Event], duration: int) -> lis
         powers, bins = np.fft.fftshift(powers), np.fft.fftshift(wrap(bins, len(samples)))
     lobe = np.hanning(2 * (2 * size // duration) + 1)
     smooth = np.convolve(powers, lobe[: len(powers)], "same")
-    edges, top, valley = [0], 0, 0
-    for at in (np.flatnonzero(np.diff(np.sign(np.diff(smooth)))) + 1).tolist():
-        valley = at if smooth[at] < smooth[valley] else valley
-        if smooth[valley] < _VALLEY * min(smooth[top], smooth[at]):
-            edges.append(valley)
+    humps = _humps_between(_valleys(smooth, _VALLEY), powers, bins, sides)
+    return sorted(humps, key=lambda hump: -hump.amplitude)[:MOST_PEAKS]
+
+
+def _valleys(powers: Floats, depth: float) -> list[int]:
+    """Return where the power between two tops is least, if it is under this share of each."""
+    valleys, top, valley = [], 0, 0
+    for at, power in enumerate(powers.tolist()):
+        valley = at if power < powers[valley] else valley
+        if powers[valley] < depth * min(powers[top], power):
+            valleys.append(valley)
             top = valley = at
-        elif smooth[at] > smooth[top]:
+        elif power > powers[top]:
             top = valley = at
-    humps = [
+    return valleys
+
+
+def _humps_between(edges: list[int], powers: Floats, bins: Floats, sides: int) -> list[Hump]:
+    """Return the hump of each stretch that holds a notable share of the powers."""
+    return [
         _hump_of(powers[low:high], bins[low:high], sides)
-        for low, high in pairwise([*edges, len(powers)])
+        for low, high in pairwise([0, *edges, len(powers)])
         if high - low > 1 and powers[low:high].sum() > _MAIN_SHARE * powers.sum()
     ]
-    return sorted(humps, key=lambda hump: -hump.amplitude)[:MOST_PEAKS]

@@ -201,7 +201,7 @@ def numbered(entries: list[Entry], length: int, bin_hz: float, *, is_complex: bo
     numbers = harmonics.harmonic_numbers(
         np.array([tone.frequency_hz for tone in tones]) / bin_hz,
         _errors_hz(tones, bin_hz) / bin_hz,
-        int(np.argmax([entry.mean_db for entry in entries])),
+        np.array([entry.mean_db for entry in entries]),
         length,
         is_complex=is_complex,
     )
@@ -230,9 +230,9 @@ def spacing_of(entries: list[Entry], bin_hz: float) -> float | None:
 
 
 def _errors_hz(tones: list[MeasuredTone], bin_hz: float) -> Floats:
-    """Return each frequency's standard error, or a rough one from the width of its peak."""
+    """Return each frequency's standard error, or one such that ±4 of them span its peak."""
     return np.array(
-        [one.frequency_error_hz or (one.width_hz or bin_hz / 100) / 16 for one in tones]
+        [one.frequency_error_hz or (one.width_hz or bin_hz / 100) / 8 for one in tones]
     )
 
 
@@ -251,6 +251,8 @@ def distortion_of(
         and not (one.tone.harmonic and main.tone.harmonic == 1)
         for one in rest
     )
+    if spread_hz(main, bin_hz) > (_LOBE_BINS if main.tone.width_hz else 1) * bin_hz:
+        return None  # no steady tone comes near it, so the slow sine fit is spared
     sides = 1 if np.iscomplexobj(samples) else 2
     power = float(from_db(main.mean_db)) ** 2
     if has_rival or 2 * power / sides <= energy(samples - samples.mean()) / len(samples):

@@ -29,12 +29,13 @@ from mainlobe.dsp.measurement.parameters import (
     OWN_BINS,
     tone_nats,
 )
-from mainlobe.dsp.units import wrap
+from mainlobe.dsp.units import energy, wrap
 from mainlobe.steps import PAUSE, Steps
 
 _NARROW_BINS = 1.5  # a peak that is wider to either side may be a fast decay or a long glide
 _LOBE_BINS = 2.0
 _MOST_WORK = 150_000  # of `Band.work`, after which no more tones are added to a peak
+_CANCELLED = 10.0  # tones with this many times the power of their band are not really in it
 _QUICK_BINS = 8  # a quick search fits no tone to a peak that is wider to either side
 _FAINT_NEPERS = 0.1  # a tone whose level has a larger standard error may be a spare one
 _HUMP_WIDTHS = 2.0 ** np.arange(-2, 3)  # relative to the peak's half width
@@ -328,6 +329,9 @@ def lies_within(fit: Fit, allowed: Span) -> bool:
     bins = shapes[:, FREQUENCY]
     is_inside = np.abs(bins - allowed.middle) <= allowed.half_width + 0.5
     is_inside &= np.abs(wrap(bins, band.length)) > np.maximum(LOWEST_BINS, np.abs(shapes[:, DECAY]))
+    if band.reaches_dc and len(shapes):  # a drift of high degree can cancel a slow tone of any size
+        own = fit.tones.dft(band.bins, band.length, is_complex=band.is_complex)
+        is_inside &= energy(own) < _CANCELLED * energy(band.values)
     return bool(is_inside.all() and half_widths(shapes).max(initial=0) < len(band.bins) / 2)
 
 

@@ -361,7 +361,8 @@ def _best_model(band: _LowBins) -> Steps[_SlowModel | None]:
     if series := [one for one in fits if one.last > 1 and band.is_credible(one)]:
         yield PAUSE
         models += band.extended(min(series, key=lambda one: one.score), is_series=True)
-    models.sort(key=lambda one: one.score)
+    # Of models that fit about equally well, one that leaves white noise has explained more.
+    models.sort(key=lambda one: one.score + (EQUAL_NATS if one.colour else 0))
     close = (one for one in models if one.score < models[0].score + CHANGE_NATS)
     return next(filter(band.is_credible, close), None)
 

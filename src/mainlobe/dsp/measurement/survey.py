@@ -47,9 +47,9 @@ _MOST_VISITS, _MOST_IRREGULAR_VISITS = 6, 3  # to a peak that tones explain, and
 _STALE = 0.1  # a model is chosen again if its data change by this share of its residual's energy
 _NO_TONES = Tones(steady_shapes(), np.zeros(0, complex))
 # The `Band.work` that may go into peaks that are faint or prove irregular. The highest get it, and
-# the rest then get one quick fit each.
-_FAINT_SHARE = 1e-5
-PATIENCE = 250_000
+# the rest then get one quick fit each. Work counts double if so many peaks wait for theirs.
+_FAINT_SHARE, _CROWD = 1e-5, 8
+PATIENCE = 1_000_000
 
 
 class RingDown(NamedTuple):
@@ -280,7 +280,7 @@ class _Surveyor:
         else:
             peak.choice = yield from quick_model(band, peak.span, self._allowed(peak))
         if peak.is_irregular or peak.height < self.faint:
-            self.patience -= band.work
+            self.patience -= band.work * (1 + len(self.peaks) // _CROWD)
         peak.visits += 1
         self._use(peak, peak.choice.closest)
         peak.seen = self.residual.at(band.bins)
@@ -322,7 +322,7 @@ class _Surveyor:
             peak.span.middle,
         )
         for other in self.peaks:
-            away = float(wrap(other.span.middle - middle, self.residual.length))
+            away = math.remainder(other.span.middle - middle, self.residual.length)
             if len(other.tones.shapes) and abs(away) > peak.span.half_width + other.span.half_width:
                 border = (
                     away - math.copysign(other.span.half_width - peak.span.half_width, away)
@@ -332,8 +332,7 @@ class _Surveyor:
         return Span(low, high)
 
     def _apart(self, peak: _PeakState, bins: float) -> float:
-        length = self.residual.length
-        return abs((peak.span.middle - bins + length / 2) % length - length / 2)
+        return abs(math.remainder(peak.span.middle - bins, self.residual.length))
 
     def _use(self, peak: _PeakState, fit: Fit | None) -> None:
         """Subtract a fit's tones in place of those that the peak had."""

@@ -17,7 +17,6 @@ _LOBE_BINS = 2.0  # tones that are closer than this share a main lobe under a Ha
 _NUMBERS = {2: "two", 3: "three", 4: "four"}
 _MOST_NAMED = 5
 _NEARLY_ALL = 0.95  # of the power
-_SLIGHT_DB, _SLIGHT_BINS = 0.1, 0.02  # across the frame; either changes a sample by about 1 %
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +31,7 @@ class Findings:
     is_constant: bool
     bursts: int = 0
     spacing_hz: float | None = None  # of an evenly spaced set of lines
+    shares: dict[str, float] | None = None
 
     @property
     def bin_hz(self) -> float:
@@ -101,6 +101,7 @@ class Findings:
             f"The peak at {self._place(strongest)} is {self._what(strongest)}.",
             self._start(strongest, first_s),
             _share(strongest),
+            self._background(),
             self._caution(strongest),
             self._next(),
             self._spacing(),
@@ -121,20 +122,19 @@ class Findings:
 
     def _what(self, group: list[Entry]) -> str:
         """Return what a peak is, in words that can follow "is"."""
-        tone, duration_s = group[0].tone, 1 / self.bin_hz
+        tone = group[0].tone
         if len(group) > 1:
-            decays = all(self._changes(one.tone) and one.tone.kind == "decaying" for one in group)
+            decays = all(one.tone.kind == "decaying" for one in group)
             what = f"{_NUMBERS.get(len(group), len(group))} {'decaying ' if decays else ''}tones"
             span = in_units(group[-1].tone.frequency_hz - tone.frequency_hz, "Hz", 2)
             return f"{what}, {span} apart" if len(group) == 2 else f"{what} within {span}"
         if tone.width_hz:
             return f"irregular and about {in_units(tone.width_hz, 'Hz', 2)} wide"
         glide, decay = tone.glide_hz_per_s or 0, tone.decay_db_per_s or 0
-        glides = abs(glide) * duration_s**2 > _SLIGHT_BINS
-        if glides and (tone.kind == "gliding" or not self._changes(tone)):
+        if tone.kind == "gliding":
             way, rate = "rises" if glide > 0 else "falls", in_units(abs(glide), "Hz", 3)
             return f"one tone whose frequency {way} by {rate} per second"
-        if self._changes(tone):
+        if tone.kind == "decaying":
             rate = f"{float(f'{abs(decay):.3g}'):g} dB per second"
             if not tone.q:
                 return f"one tone that {'grows' if decay < 0 else 'decays'} by {rate}"
@@ -146,18 +146,21 @@ class Findings:
             )
         return "one nearly steady tone" if glide or decay else "one steady tone"
 
-    def _changes(self, tone: MeasuredTone) -> bool:
-        """Tell whether a tone's level changes by enough to matter."""
-        return abs(tone.decay_db_per_s or 0) / self.bin_hz > _SLIGHT_DB
-
     def _start(self, group: list[Entry], first_s: float) -> str:
         start_s = min(entry.tone.start_s or 0 for entry in group)
-        if not start_s:
+        if start_s * abs(group[0].tone.frequency_hz) < 0.1:  # a sine from its zero looks the same
             return ""
         scale = scale_for(first_s + start_s, start_s / 100, "s", least_decimals=0)
         return (
             f"It starts {scale.text(first_s + start_s)} into the {'file' if first_s else 'frame'}."
         )
+
+    def _background(self) -> str:
+        """Return a sentence on the drift or the noise, if either holds most of the power."""
+        for name in ("drift", "noise"):
+            if self.shares and self.shares[name] > 0.5:
+                return f"Most of the power ({percent(self.shares[name])} %) is {name}."
+        return ""
 
     def _caution(self, group: list[Entry]) -> str:
         if group[0].tone.width_hz:

@@ -250,6 +250,7 @@ def measure_frame(
         not found.has_signal,
         found.bursts,
         reading.spacing_of(entries, bin_hz),
+        shares,
     )
     yield PAUSE
     scale_db = float(to_db(scale, -6000))
