@@ -59,3 +59,37 @@ def test_drift_fits_match_numpy_even_where_columns_repeat():
     columns[3] = np.eye(20, 5) - 1e3 * np.eye(20, 5, 1)  # nearly singular, with no small pivot
     expected = [np.linalg.lstsq(*pair, rcond=1e-10)[0] for pair in zip(columns, data, strict=True)]
     np.testing.assert_allclose(drift.stacked_fits(columns, data), expected, atol=1e-10)
+
+
+@pytest.mark.parametrize("length", [16, 96, 512])
+def test_seeking_no_tones_in_quiet_frames_changes_no_drift(length, monkeypatch):
+    random, time = np.random.default_rng(3), np.arange(length) / length
+    sizes = 10 ** random.uniform(-1, 2, (2, 80, 1)) / np.sqrt(length)
+    frames = random.normal(size=(80, length)) + sizes[0] * time**2
+    frames += sizes[1] * np.cos(2 * np.pi * random.uniform(1, 24, (80, 1)) * time + 1)
+    quick = drift.drifts(frames)
+    monkeypatch.setattr(drift, "_is_quiet", lambda frames: False)
+    assert any(trend.degree for trend in quick)
+    for trend, full in zip(quick, drift.drifts(frames), strict=True):
+        assert trend.degree == full.degree
+        np.testing.assert_allclose(trend.samples, full.samples, atol=1e-9)
+
+
+def test_no_tones_are_fitted_where_the_lowest_bins_hold_only_noise(monkeypatch):
+    monkeypatch.setattr(drift, "stacked_fits", lambda *_: pytest.fail("A tone was fitted."))
+    frames = 5 + np.cos(0.9 * np.arange(512)) + np.random.default_rng(5).normal(0, 0.01, (20, 512))
+    assert [trend.degree for trend in drift.drifts(frames)] == [0] * 20
+
+
+@pytest.mark.parametrize("is_complex", [False, True])
+def test_only_the_frames_with_a_hidden_harmonic_are_warned_of_one(is_complex):
+    random, time = np.random.default_rng(4), np.arange(512) / 512
+    waves = np.exp(2j * np.pi * np.c_[[0, 200.3, 5.3, 5.3, 30.2, 5.3, 6.4]] * time)
+    frames = waves + np.c_[[0, 0, 0, 1e-3, 0.5, 1e-3, 0]] * waves**2
+    frames += random.normal(0, 1e-5, frames.shape)
+    frames[0] = 0
+    frames = frames if is_complex else frames.real
+    settings = Scene().settings.replace(sample_rate=512, length=512)
+    found = finish(follow(frames.__getitem__, list(range(7)), settings, 5, 9999))
+    warned = [row for row, one in enumerate(found) if "Harmonics" in " ".join(one.warnings)]
+    assert warned == [3, 5]

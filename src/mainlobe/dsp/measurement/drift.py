@@ -8,10 +8,12 @@ import numpy as np
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask, Samples
 from mainlobe.dsp.fit.tone_model import dirichlet
 from mainlobe.dsp.measurement.dft import Dft, oversampled, ramp_dft, under_hann
+from mainlobe.dsp.noise.floor import STANDS_OUT, noise_floor
 from mainlobe.dsp.peaks.maxima import Maxima
 from mainlobe.dsp.peaks.offset import LOWEST_BINS, constant_offsets
 from mainlobe.dsp.spectrum import FrameSpectra
 from mainlobe.dsp.units import energy, from_db
+from mainlobe.dsp.windows.shapes import Window
 
 _LOW_BINS, _FINE = 24, 8
 _DEGREES = (0, 1, 2, 3, 5, 7, 9)
@@ -45,8 +47,10 @@ def drift(frame: Floats) -> Drift:
 
 def drifts(frames: Floats) -> list[Drift]:
     """Return the `drift` of each row. Fitting them together is much quicker."""
-    dfts = [Dft.of(frame - frame.mean()) for frame in frames]
-    all_weights = _weights(np.array([dft.at(_low_bins(dft)) for dft in dfts]), dfts)
+    spectra = np.fft.rfft(frames - frames.mean(axis=1, keepdims=True), norm="forward")
+    dfts = [Dft(values, frames.shape[1], is_complex=False) for values in spectra]
+    bins = _low_bins(dfts[0])
+    all_weights = _weights(np.array([dft.at(bins) for dft in dfts]), dfts, _is_quiet(frames))
     offsets = iter(constant_offsets(frames[[len(weights) == 1 for weights in all_weights]]))
     found = []
     for frame, dft, weights in zip(frames, dfts, all_weights, strict=True):
@@ -82,15 +86,33 @@ def _low_bins(dft: Dft) -> Indices:
     return np.arange(-1, min(_LOW_BINS, dft.length // 4) + 2)
 
 
-def _weights(values: Complexes, dfts: list[Dft]) -> list[Floats]:
-    """Return the weights of `_polynomials` in each drift, from real frames' lowest bins."""
+def _is_quiet(frames: Floats) -> Mask:
+    """Tell in which frames nothing in the lowest bins stands out from the noise, an offset aside.
+
+    Tones that fill those bins would pass for noise there, so the whole band's noise counts too.
+    """
+    hann, rows = Window("hann", frames.shape[1]), np.arange(len(frames))
+    if hann.length < 4 * _LOW_BINS:  # too few other bins show the noise
+        return np.zeros(len(frames), bool)
+    spectrum = FrameSpectra(frames - np.c_[frames @ hann.weights], hann, hann.length)
+    near, whole = noise_floor(spectrum, rows, 0, _LOW_BINS, share=0.5), noise_floor(spectrum, rows)
+    highest = spectrum.magnitude[:, : _LOW_BINS + 1].max(axis=1)
+    return np.asarray(highest < STANDS_OUT * np.minimum(near, whole))
+
+
+def _weights(values: Complexes, dfts: list[Dft], is_quiet: Mask | bool = False) -> list[Floats]:
+    """Return the weights of `_polynomials` in each drift, from real frames' lowest bins.
+
+    Fitting tones takes nearly all of the time, so none are sought in the frames that are quiet.
+    """
     low, bins, length = under_hann(values), _low_bins(dfts[0]), dfts[0].length
     least = _LEAST_DRIFT**2 * np.array([energy(dft.values) for dft in dfts])
     rows = np.flatnonzero(np.sum(np.abs(low[:, :3]) ** 2, axis=1) > least)
+    most_tones = np.where(np.broadcast_to(is_quiet, len(dfts)), 0, _MOST_TONES)[rows]
     best = [(np.inf, np.zeros(1)) for _ in dfts]
     for degree in _DEGREES:
         if degree < low.shape[1] - 2:
-            fits = _fitted(low[rows], _polynomials(bins, length, degree), length)
+            fits = _fitted(low[rows], _polynomials(bins, length, degree), length, most_tones)
             for row, score, weights in zip(rows, *fits, strict=True):
                 if score < best[row][0]:
                     best[row] = score, weights
@@ -109,13 +131,15 @@ def _polynomial_dft(weights: Samples, dft: Dft) -> Complexes:
     return np.asarray(weights[0] * constant + ramp * np.polyval(weights[:0:-1], ramp))
 
 
-def _fitted(low: Complexes, polynomials: Complexes, length: int) -> tuple[Floats, Floats]:
+def _fitted(
+    low: Complexes, polynomials: Complexes, length: int, most_tones: Indices
+) -> tuple[Floats, Floats]:
     """Return each row's lowest score of these polynomials with some tones, and their weights."""
     width, count, data = low.shape[1], len(polynomials), _as_columns(low[:, None])
     bins, fixed = np.arange(-1, width + 1), _as_columns(under_hann(polynomials)[None])
     scores, best = np.full(len(low), np.inf), np.zeros((len(low), count))
     rows, tones = np.arange(len(low)), np.zeros((len(low), 0))  # of the fits that go on
-    while rows.size and (size := count + 4 * tones.shape[1]) <= min(count + 4 * _MOST_TONES, width):
+    while rows.size and (size := count + 4 * tones.shape[1]) <= width:
         own, columns = data[rows], np.repeat(fixed, len(rows), axis=0)
         if not tones.size:
             weights = np.linalg.pinv(fixed, _RANK) @ own
@@ -132,8 +156,9 @@ def _fitted(low: Complexes, polynomials: Complexes, length: int) -> tuple[Floats
         goes_on = score <= scores[rows] + 3 * _PENALTY  # or the last tone explained next to nothing
         is_best = score < scores[rows]
         scores[rows[is_best]], best[rows[is_best]] = score[is_best], weights[is_best, :count, 0]
-        tones = np.c_[tones, _highest_bins(left[:, :width] + 1j * left[:, width:])][goes_on]
-        rows = rows[goes_on]
+        goes_on &= tones.shape[1] < most_tones[rows]
+        rows, tones, left = rows[goes_on], tones[goes_on], left[goes_on]
+        tones = np.c_[tones, _highest_bins(left[:, :width] + 1j * left[:, width:])]
     return scores, best
 
 

@@ -1,5 +1,6 @@
 """Find peaks in samples: take the spectrum, choose among its maxima, and apply an estimator."""
 
+import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -64,8 +65,8 @@ class Peaks:
 
     def __getitem__(self, position: int) -> Peak:
         columns = (self.frequency_hz, self.level_db, self.phase_deg)
-        peak = Peak(*(float(column[position]) for column in columns))
-        if not np.isnan(self.glide_hz_per_s[position]):
+        peak = Peak._make([float(column[position]) for column in columns])
+        if not math.isnan(self.glide_hz_per_s[position]):
             vars(peak).update({name: float(getattr(self, name)[position]) for name in CHANGE_KEYS})
         return peak
 

@@ -16,7 +16,7 @@ from mainlobe.steps import Progress, Steps
 
 MOST_FRAMES = 100_000
 _BLOCK_SAMPLES = 1 << 21  # in the FFTs of the frames that are analysed together
-_MOST_TOGETHER = 128
+_MOST_TOGETHER = 64
 _PLOTTED_FRAMES = 160
 _PLOTTED_SAMPLES = 1 << 22  # in all the frames together
 

@@ -196,15 +196,16 @@ def peaks_of_frames(
         for row in np.flatnonzero(is_short).tolist():
             peaks[row] = sorted(sorted(again[row], key=lambda peak: -peak.level_db)[:count])
 
+    errors = _errors(peaks, frames, settings)
+    clear = [list(compress(own, ~one.is_noise)) for own, one in zip(peaks, errors, strict=True)]
     results = []
-    for row, errors in enumerate(_errors(peaks, frames, settings)):
-        result = FramePeaks(settings, frames[row], tuple(peaks[row]), errors, ())
-        clear = result.clear_peaks
-        warnings = frame_warnings(clear, frames[row], trends[row].samples, settings, available)
-        if len(clear) >= estimator.most_tones < wanted[row]:
+    for row, warnings in enumerate(frame_warnings(clear, frames, trends, settings, available)):
+        if len(clear[row]) >= estimator.most_tones < wanted[row]:
             most = f"{estimator.label} fits {estimator.most_tones} tones at most; qifft lists more."
             warnings.insert(0, most)
-        results.append(replace(result, warnings=tuple(warnings)))
+        results.append(
+            FramePeaks(settings, frames[row], tuple(peaks[row]), errors[row], tuple(warnings))
+        )
     return results
 
 

@@ -1,10 +1,12 @@
 """Warnings that a frame or its window does not suit the tones in it."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
-from mainlobe.dsp.arrays import Floats, Samples
+from mainlobe.dsp.arrays import Samples
+from mainlobe.dsp.measurement.drift import Drift
 from mainlobe.dsp.peaks.finding import Peak
 from mainlobe.dsp.peaks.hidden import has_hidden_harmonic
 from mainlobe.dsp.units import from_db, round_up
@@ -18,12 +20,34 @@ _STRONG_DB = 20.0
 
 
 def frame_warnings(
-    peaks: Sequence[Peak], frame: Samples, trend: Floats, settings: Settings, available: float
+    clear: Sequence[Sequence[Peak]],
+    frames: Samples,
+    trends: Sequence[Drift],
+    settings: Settings,
+    available: float,
+) -> list[list[str]]:
+    """Return the warnings for the clear peaks of each frame, from which a trend was subtracted."""
+    strongest = [max(peaks, key=lambda peak: peak.level_db, default=None) for peaks in clear]
+    hz, db = np.transpose([peak[:2] if peak else (np.nan, np.nan) for peak in strongest])
+    is_hidden = has_hidden_harmonic(settings.spectrum(frames), hz / settings.bin_hz, from_db(db))
+    warnings = [
+        _own_warnings(*row, settings, available) for row in zip(clear, frames, trends, strict=True)
+    ]
+    for own, peak in compress(zip(warnings, strongest, strict=True), is_hidden):
+        assert peak
+        own.append(
+            f"Harmonics of the peak at {_scale(peak, settings).text(peak.frequency_hz)} "
+            "lie on its side lobes, which can hide or shift them; use measure, or a longer frame."
+        )
+    return warnings
+
+
+def _own_warnings(
+    peaks: Sequence[Peak], frame: Samples, trend: Drift, settings: Settings, available: float
 ) -> list[str]:
-    """Return the warnings for the clear peaks of a frame from which `trend` was subtracted."""
-    strongest = max(peaks, key=lambda peak: peak.level_db, default=None)
+    """Return the warnings that need no spectrum."""
     warnings = [_crowding(peaks, settings, available, is_real=np.isrealobj(frame))]
-    if trend.std() > frame.std():
+    if trend.degree and trend.samples.std() > frame.std():
         longest = int(min(available, limits.MAX_LENGTH))
         longer = f"try a length of up to {longest}" if longest > len(frame) else "record for longer"
         warnings.append(
@@ -31,15 +55,8 @@ def frame_warnings(
             f"{in_units(settings.bin_hz, 'Hz', 3)}, and was removed as drift. If that is a tone, "
             f"the frame is too short for it; {longer}."
         )
-    if strongest and np.isrealobj(frame):
-        warnings.append(_at_nyquist(peaks, strongest, settings))
-    if strongest and has_hidden_harmonic(
-        settings.spectrum(frame), _bins(strongest, settings), float(from_db(strongest.level_db))
-    ):
-        warnings.append(
-            f"Harmonics of the peak at {_scale(strongest, settings).text(strongest.frequency_hz)} "
-            "lie on its side lobes, which can hide or shift them; use measure, or a longer frame."
-        )
+    if peaks and np.isrealobj(frame):
+        warnings.append(_at_nyquist(peaks, settings))
     return list(filter(None, warnings))
 
 
@@ -51,11 +68,11 @@ def _scale(peak: Peak, settings: Settings) -> Scale:
     return scale_for(peak.frequency_hz, settings.bin_hz / 100)
 
 
-def _at_nyquist(peaks: Sequence[Peak], strongest: Peak, settings: Settings) -> str:
+def _at_nyquist(peaks: Sequence[Peak], settings: Settings) -> str:
     """Return a warning if a strong peak is too close to its mirror image above Nyquist."""
     last = peaks[-1]
     is_close = settings.length - 2 * _bins(last, settings) < _needed_bins(settings)
-    if not is_close or last.level_db < strongest.level_db - _STRONG_DB:
+    if not is_close or last.level_db < max(peak.level_db for peak in peaks) - _STRONG_DB:
         return ""
     return (
         f"The peak at {_scale(last, settings).text(last.frequency_hz)} is so close to Nyquist, "
