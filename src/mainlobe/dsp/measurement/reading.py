@@ -231,9 +231,7 @@ def spacing_of(entries: list[Entry], bin_hz: float) -> float | None:
 
 def _errors_hz(tones: list[MeasuredTone], bin_hz: float) -> Floats:
     """Return each frequency's standard error, or one such that ±4 of them span its peak."""
-    return np.array(
-        [one.frequency_error_hz or (one.width_hz or bin_hz / 100) / 8 for one in tones]
-    )
+    return np.array([one.frequency_error_hz or (one.width_hz or bin_hz / 100) / 8 for one in tones])
 
 
 def distortion_of(

@@ -47,8 +47,9 @@ _MOST_VISITS, _MOST_IRREGULAR_VISITS = 6, 3  # to a peak that tones explain, and
 _STALE = 0.1  # a model is chosen again if its data change by this share of its residual's energy
 _NO_TONES = Tones(steady_shapes(), np.zeros(0, complex))
 # The `Band.work` that may go into peaks that are faint or prove irregular. The highest get it, and
-# the rest then get one quick fit each. Work counts double if so many peaks wait for theirs.
-_FAINT_SHARE, _CROWD = 1e-5, 8
+# the rest then get one quick fit each. Many peaks or a long frame take time too, so work then counts
+# double.
+_FAINT_SHARE, _MANY_PEAKS, _LONG_FRAME = 1e-5, 16, 2**19
 PATIENCE = 1_000_000
 
 
@@ -280,7 +281,8 @@ class _Surveyor:
         else:
             peak.choice = yield from quick_model(band, peak.span, self._allowed(peak))
         if peak.is_irregular or peak.height < self.faint:
-            self.patience -= band.work * (1 + len(self.peaks) // _CROWD)
+            weight = (1 + len(self.peaks) // _MANY_PEAKS) * (1 + band.length // _LONG_FRAME)
+            self.patience -= weight * band.work
         peak.visits += 1
         self._use(peak, peak.choice.closest)
         peak.seen = self.residual.at(band.bins)
