@@ -16,7 +16,7 @@ _MOST_RANGE_DB = 160
 def model_plot(
     model: Modelled, band_hz: Range | None = None, level_unit: str = "dB", axis: str = "Frequency"
 ) -> Plot:
-    """Plot the spectrum, each fitted tone's lobe and the residual, all under a Hann window."""
+    """Plot the spectrum, each fitted tone's lobe and the residual."""
     low, high = band_hz or model.telling_band_hz
     (spectrum_hz, spectrum_db), (residual_hz, residual_db) = model.curves(low, high)
     top = 10 * math.ceil(spectrum_db.max() / 10 + 0.3)
@@ -32,13 +32,13 @@ def model_plot(
     tops = []  # in a wide band the lobes are too narrow to see
     for at, entry in shown:
         color, is_named = tone_color(at), len(shown) <= _MOST_NAMED
-        if entry.fitted:
+        if entry.fitted and model.is_windowed:
             hz, db = model.lobe(entry)
             db = np.maximum(db, y.low)
             series.append(Area("", hz, db, color, 0.18))
             series.append(Line(f"tone {at + 1}", hz, db, color, 1.6, in_legend=is_named))
             tops.append(Points("", hz[db.argmax()], db.max(), color, tone_marker(at)))
-        elif entry.tone.kind != "irregular":  # a late start changes the lobe, so only mark it
+        elif entry.tone.kind != "irregular":  # a ring-down's plot has no lobes
             at_hz = entry.tone.frequency_hz
             top_db = max(float(np.interp(at_hz, spectrum_hz, spectrum_db)), y.low)
             stem = [at_hz, at_hz], [y.low, top_db]

@@ -391,3 +391,32 @@ def test_a_drift_cancels_no_tone_and_close_modes_get_their_time():
 def test_the_verdict_says_where_most_of_the_power_is(name, rest):
     share = round(100 * np.var(rest) / (np.var(rest) + 0.5))
     assert f"({share} %) is {name}." in measure(noisy(tone(1000) + rest), RATE).verdict
+
+
+@pytest.mark.parametrize("method", ["linear", "logarithmic"])
+def test_a_sweep_across_the_band_is_not_noise(method):
+    result = measure(noisy(signal.chirp(TIME, 20, 1, 3900, method)), RATE)
+    assert result.shares["noise"] < 0.1
+
+
+def test_a_ring_down_about_a_new_level_keeps_its_start_and_its_share():
+    ring = -bench.knock(500, 8, 1200, RATE, RATE, np.pi / 2)
+    samples = noisy(ring + (TIME >= 0.15), 0.002)
+    (mode,) = (result := measure(samples, RATE)).tones
+    assert (mode.start_s, mode.q) == pytest.approx((0.15, 8), rel=0.02)
+    assert mode.share == pytest.approx(np.var(ring) / np.var(samples), rel=0.1)
+    assert result.shares["drift"] > 0.95
+
+
+def test_clicks_are_counted_but_the_edges_of_a_wave_are_not():
+    samples = noisy(tone(997))
+    samples[[700, 4100, 7000]] += 1
+    assert "3 clicks or bad samples" in measure(samples, RATE).verdict
+    assert "click" not in measure(noisy(signal.square(2 * np.pi * 5.3 * TIME)), RATE).verdict
+
+
+@pytest.mark.parametrize("start", [0, 7800])
+def test_the_plot_shows_a_ring_down_at_either_end(start):
+    samples = noisy(bench.knock(440, 30, start, RATE, RATE), 0.002)
+    (_, spectrum_db), (_, residual_db) = measure(samples, RATE)._source.curves(430, 450)
+    assert spectrum_db.max() > residual_db.max() + 20

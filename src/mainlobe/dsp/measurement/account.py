@@ -1,6 +1,7 @@
 """Account for all of a frame: its events in time, then its peaks, then whatever those leave."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -27,8 +28,8 @@ def account(samples: Samples, step: float) -> Steps[Survey]:
     """Return all that a frame holds. The arguments are those of `survey`."""
     centred = samples - samples.mean()
     timeline = events.timeline(centred)
-    mended = events.without_clicks(centred, timeline)
-    if mended is not centred:
+    mended, clicks = events.without_clicks(centred, timeline)
+    if clicks:
         timeline = events.timeline(mended)
     yield PAUSE
     found = None
@@ -37,10 +38,12 @@ def account(samples: Samples, step: float) -> Steps[Survey]:
     elif timeline.events:
         found = yield from _as_ring_down(mended, step, timeline)
     found = found or (yield from survey(mended, step))
-    if mended is not centred:
+    if clicks:
         found.residual.values[:] += Dft.of(centred - mended).values
-    if mended is not centred or found.ring_down:
+    if clicks or found.ring_down:
         found = replace(found, spectrum=Dft.of(centred))
+    if not timeline.events:  # among others, a click may be only the edge of a periodic wave
+        found = replace(found, clicks=clicks)
     yield PAUSE
     return leftover.with_leftover(found)
 
@@ -74,9 +77,11 @@ def _as_ring_down(samples: Samples, step: float, timeline: Timeline) -> Steps[Su
         values = tone.samples(range(earliest - first, count), count)
         wave[earliest : first + count] += values if np.iscomplexobj(samples) else values.real
         yield PAUSE
-    start = events.best_start(samples, wave, range(earliest, first + 1), timeline.taps)
+    jump = _jump(samples - wave, earliest, first)
+    start = events.best_start(samples, wave + jump, range(earliest, first + 1), timeline.taps)
+    wave += jump
     wave[:start] = 0
-    if energy(samples) - energy(samples - wave) < energy(wave) / 2 and count > length / 8:
+    if np.var(samples) - np.var(samples - wave) < np.var(wave) / 2 and count > length / 8:
         return None
     ring_down = RingDown(start, first, modes)
     rest = yield from stage(survey(samples - wave, step, None, PATIENCE // 2), 0, 1)
@@ -97,7 +102,21 @@ def _as_ring_down(samples: Samples, step: float, timeline: Timeline) -> Steps[Su
         if not choice.best.model.shapes[:, DECAY].all()
         or not is_misfit(choice.best.model.shapes[0, FREQUENCY], choice.best.tones.powers.sum())
     ]
-    return replace(rest, peaks=peaks, humps=humps, ring_down=ring_down)
+    drift_power = rest.drift_power + abs(jump) ** 2 * start / length * (1 - start / length)
+    return replace(rest, peaks=peaks, humps=humps, ring_down=ring_down, drift_power=drift_power)
+
+
+def _jump(samples: Samples, before: int, after: int) -> Any:
+    """Return the step in the offset between two samples, if it is most of what varies; or 0.
+
+    A system that is switched on or let go rings about a new level.
+    """
+    if not before:
+        return 0
+    old, new = samples[:before], samples[after:]
+    left = energy(old - old.mean()) + energy(new - new.mean())
+    both = np.concatenate([old, new])
+    return new.mean() - old.mean() if 4 * left < energy(both - both.mean()) else 0
 
 
 def _modes_of(found: Survey) -> list[tuple[Choice, int]]:

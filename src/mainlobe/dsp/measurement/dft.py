@@ -83,12 +83,13 @@ class Dft:
         fade = np.sin(np.pi * np.minimum(1 - np.abs(bins - middle) / reach, 0.5)) ** 2
         return bins % self.length, fade * tones.dft(bins, self.length, is_complex=self.is_complex)
 
-    def curve(self, low: float, high: float) -> tuple[Floats, Floats]:
-        """Return bins across a range, and the amplitudes there under a Hann window."""
+    def curve(self, low: float, high: float, *, is_windowed: bool) -> tuple[Floats, Floats]:
+        """Return bins across a range, and the amplitudes there under a Hann window or none."""
         first = math.floor(low) - _MARGIN_BINS
         count = math.ceil(high) + _MARGIN_BINS + 1 - first
         from_end = np.minimum(np.arange(count), np.arange(count)[::-1]) / _MARGIN_BINS
-        values = self.hann(first, count) * np.sin(np.pi / 2 * np.minimum(from_end, 1)) ** 2
+        values = self.hann(first, count) if is_windowed else self.at(first + np.arange(count))
+        values *= np.sin(np.pi / 2 * np.minimum(from_end, 1)) ** 2
         factor = max(min(math.ceil(POINTS / max(high - low, 1)), 64), 4)
         factor = factor if factor * count <= _MOST_POINTS else 1
         heights = self.sides * (oversampled(values, factor) if factor > 1 else np.abs(values))

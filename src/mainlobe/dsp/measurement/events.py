@@ -122,9 +122,9 @@ def _runs(is_on: Mask) -> list[list[int]]:
     return runs
 
 
-def without_clicks(samples: Samples, found: Timeline) -> Samples:
-    """Return the samples with their outliers replaced by what the samples around them predict."""
-    size, mended = len(found.taps), samples
+def without_clicks(samples: Samples, found: Timeline) -> tuple[Samples, int]:
+    """Replace outliers by what the samples around them predict. Return all, and their count."""
+    size, mended, count = len(found.taps), samples, 0
     for event in found.events[:_MOST_CLICKS] if len(found.events) <= _MOST_CLICKS else []:
         if event.stop - event.start > 3 * max(size, len(samples) // _BLOCKS):
             continue
@@ -138,10 +138,10 @@ def without_clicks(samples: Samples, found: Timeline) -> Samples:
             heights = np.linalg.lstsq(columns, errors)[0]
             left = energy(errors - columns @ heights)
             if left < min(_CALM * found.noise * len(part), energy(errors) / 2):
-                mended = mended.copy()
+                mended, count = mended.copy(), count + 1
                 mended[low : low + len(part)] -= heights @ pulses
                 break
-    return mended
+    return mended, count
 
 
 def best_start(samples: Samples, wave: Samples, starts: range, taps: Samples) -> int:

@@ -23,6 +23,7 @@ _DRIFT_DEGREE = 3  # a polynomial that can follow one cycle in the frame, and no
 _TREND_BINS = 4096  # further out, nothing of it matters
 # A block is loud at _UNEVEN times the calm level, plus _CHANCE over its number of samples.
 _BLOCKS, _UNEVEN, _CHANCE = 16, 3.0, 60.0
+_BAND = 8  # bins of a block's own spectrum
 _LEAST_CELL, _FLANK, _FALL = 4, 6, 10.0  # bins in a cell, cells to each side, and a ratio
 _MOST_HUMPS, _LEAST_SHARE = 12, 0.01
 _KNEES = (0, 8, 20, 1000)  # the bins below which noise may rise towards 0 Hz
@@ -80,8 +81,11 @@ def _excess(free: Dft, total: float, *, is_crowded: bool) -> Floats | None:
         return np.pad(powers[hump], (hump.start, len(powers) - hump.stop))
     if powers.sum() <= least:
         return None
+    detrended = even.samples()
+    white = whitened(detrended)
     excesses = [
-        _uneven_in_time(free, even.samples()),
+        _uneven_in_time(free, detrended, white),
+        _uneven_in_bands(even, detrended, white),
         np.where(_is_line(even), powers, 0),
     ]
     excesses += [_slow_hump(powers, side) for side in ((1, -1) if free.is_complex else (1,))]
@@ -140,7 +144,8 @@ def drift_and_noise(residual: Dft, humps: list[Hump], *, has_tones: bool) -> tup
         floor = residual.sides * float(np.median(powers[is_free])) / math.log(2)
         # A hump's power includes its skirts, which lie in the free bins.
         rest = _power(residual) - drift - sum(hump.amplitude**2 for hump in humps) / residual.sides
-        noise = max(min(noise + floor * int((~is_free).sum()), rest), floor * len(powers))
+        lowest = residual.sides * float(np.quantile(powers[is_free], 0.1)) / -math.log(0.9)
+        noise = max(min(noise + floor * int((~is_free).sum()), rest), lowest * len(powers))
     return drift, noise
 
 
@@ -172,12 +177,12 @@ def _without_trend(dft: Dft) -> Dft:
     return rest
 
 
-def _uneven_in_time(free: Dft, detrended: Samples) -> Floats:
+def _uneven_in_time(free: Dft, detrended: Samples, white: Samples) -> Floats:
     """Return the power in each bin of the stretches that are louder than noise would make them."""
     size = max(free.length // _BLOCKS, 8)
     starts = np.arange(0, free.length - size + 1, size)
     sizes = np.diff(starts, append=free.length)
-    means = np.add.reduceat(np.abs(whitened(detrended)) ** 2, starts) / sizes
+    means = np.add.reduceat(np.abs(white) ** 2, starts) / sizes
     calm = np.quantile(means, 0.25)
     if means.max() <= (_UNEVEN + _CHANCE / size) * calm:
         return np.zeros(1)
@@ -190,6 +195,27 @@ def _uneven_in_time(free: Dft, detrended: Samples) -> Floats:
     noise = energy(rest[~is_loud]) * is_loud.sum() / (~is_loud).sum()
     above_noise = max(1 - noise / (energy(loud) + 1e-300), 0)
     return np.asarray(above_noise * np.abs(Dft.of(loud).values) ** 2)
+
+
+def _uneven_in_bands(even: Dft, samples: Samples, white: Samples) -> Floats:
+    """Return the power in each bin of what is far louder at times than is usual in its band.
+
+    A sweep is even in time and smooth in frequency, but never in both at once.
+    """
+    size = 1 << max(even.length // _BLOCKS, 1).bit_length() - 1
+    if size < 4 * _BAND:
+        return np.zeros(1)
+
+    def cells(signal: Samples) -> Floats:
+        blocks = signal[: len(signal) // size * size].reshape(-1, size) * np.hanning(size)
+        powers = np.abs(np.fft.fft(blocks)[:, : size // even.sides]) ** 2
+        return np.asarray(powers.reshape(len(blocks), -1, _BAND).sum(axis=2))
+
+    errors, own = cells(white), cells(samples)
+    is_loud = errors > 2 * _FALL * np.median(errors, axis=0)
+    shares = np.sum(own * is_loud, axis=0) / (own.sum(axis=0) + 1e-300)
+    bands = np.arange(len(even.values)) * size // (even.length * _BAND)
+    return np.asarray(np.abs(even.values) ** 2 * shares[np.minimum(bands, len(shares) - 1)])
 
 
 def _is_line(dft: Dft) -> Mask:

@@ -320,7 +320,9 @@ def with_slow_lines(
     # If both fit about equally well, the joint fit has the better error bars.
     to_beat = left.drift_score() + CHANGE_NATS * changing + EQUAL_NATS
     to_beat += sum(band.line_nats(one.tone.frequency_hz / bin_hz) for one in low)
-    if not model or model.score >= min(to_beat, band.drift_score()):
+    # The level of coloured noise is hardly known in the lowest bins, where it can pass for lines.
+    doubt = CHANGE_NATS if band.coloured_nats(band.trends[:, :1]).argmin() else 0
+    if not model or model.score >= min(to_beat, band.drift_score() - doubt):
         return entries, found
     lines = band.lines_of(model)
     if model.last == 1 and (changing or len(lines) <= len(low)):

@@ -47,8 +47,8 @@ _MOST_VISITS, _MOST_IRREGULAR_VISITS = 6, 3  # to a peak that tones explain, and
 _STALE = 0.1  # a model is chosen again if its data change by this share of its residual's energy
 _NO_TONES = Tones(steady_shapes(), np.zeros(0, complex))
 # The `Band.work` that may go into peaks that are faint or prove irregular. The highest get it, and
-# the rest then get one quick fit each. Many peaks or a long frame take time too, so work then counts
-# double.
+# the rest then get one quick fit each. Many peaks or a long frame take time too, so work then
+# counts double.
 _FAINT_SHARE, _MANY_PEAKS, _LONG_FRAME = 1e-5, 16, 2**19
 PATIENCE = 1_000_000
 
@@ -72,6 +72,7 @@ class Survey:
     is_at_limit: bool  # whether weaker peaks were left out
     ring_down: RingDown | None = None  # which is not in the residual either
     bursts: int = 0
+    clicks: int = 0  # which were left out of the fit
     drift_power: float = 0.0  # the mean square of any strong drift
 
     @property

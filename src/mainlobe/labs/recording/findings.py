@@ -32,6 +32,7 @@ class Findings:
     bursts: int = 0
     spacing_hz: float | None = None  # of an evenly spaced set of lines
     shares: dict[str, float] | None = None
+    clicks: int = 0
 
     @property
     def bin_hz(self) -> float:
@@ -101,11 +102,12 @@ class Findings:
             f"The peak at {self._place(strongest)} is {self._what(strongest)}.",
             self._start(strongest, first_s),
             _share(strongest),
-            self._background(),
             self._caution(strongest),
+            self._background(),
             self._next(),
             self._spacing(),
             self._bursts(),
+            self._clicks(),
             self._curious(),
             self._rest(),
             self._doubt(),
@@ -164,7 +166,7 @@ class Findings:
 
     def _caution(self, group: list[Entry]) -> str:
         if group[0].tone.width_hz:
-            causes = "It may wander, start or stop within the frame, or be a band of noise. "
+            causes = "It may wander, sweep, start or stop within the frame, or be a band of noise. "
             result = "A few tones cannot explain it, so it has no error bars."
             return result if self.bursts else causes + result
         misfit = max(entry.tone.misfit or 0 for entry in group)
@@ -175,7 +177,7 @@ class Findings:
     def _next(self) -> str:
         if not (others := self.named[1:]):
             return ""
-        places = in_a_row([self._place(group) + _harmonic(group) for group in others])
+        places = in_a_row([self._place(group) + _remark(group) for group in others])
         if len(others) == 1:
             return f"The next strongest, at {places}, is {self._how_weak(others)}."
         return f"The next strongest, at {places}, are {self._how_weak(others)}."
@@ -189,20 +191,28 @@ class Findings:
         return f"{least} dB weaker" if least == most else f"{least} to {most} dB weaker"
 
     def _spacing(self) -> str:
-        if not self.spacing_hz or self._is_fundamental(self.spacing_hz):
+        if not self.spacing_hz or self._is_of_harmonics(self.spacing_hz):
             return ""
         return f"There is a series of lines {in_units(self.spacing_hz, 'Hz', 4)} apart."
 
-    def _is_fundamental(self, hz: float) -> bool:
-        """Tell whether harmonics are numbered from this frequency, which says the spacing too."""
-        firsts = (one.tone.frequency_hz for one in self.entries if one.tone.harmonic == 1)
-        return any(abs(abs(first_hz) - hz) < self.bin_hz for first_hz in firsts)
+    def _is_of_harmonics(self, hz: float) -> bool:
+        """Tell whether this is the spacing of numbered harmonics, or of some of them."""
+        firsts = (abs(one.tone.frequency_hz) for one in self.entries if one.tone.harmonic == 1)
+        return any(abs(max(round(hz / one), 1) * one - hz) < self.bin_hz for one in firsts)
 
     def _bursts(self) -> str:
         if not self.bursts:
             return ""
         what = f"{self.bursts} bursts" if self.bursts > 1 else "one burst"
         return f"The frame holds {what}; use peaks --hop to follow the signal in shorter frames."
+
+    def _clicks(self) -> str:
+        if not self.clicks:
+            return ""
+        what = (
+            f"{self.clicks} clicks or bad samples" if self.clicks > 1 else "one click or bad sample"
+        )
+        return f"The frame holds {what}, which the fit leaves out."
 
     def _curious(self) -> str:
         """Return a sentence on the strongest of the next few peaks that is not simply one tone."""
@@ -217,7 +227,7 @@ class Findings:
     def _rest(self) -> str:
         if not (rest := self.groups[len(self.named) :]):
             return ""
-        place, weak = self._place(rest[0]) + _harmonic(rest[0]), self._how_weak(rest[:1])
+        place, weak = self._place(rest[0]) + _remark(rest[0]), self._how_weak(rest[:1])
         kind = "more" if self._clear[len(self.named) :] else "faint"
         if len(rest) == 1:
             return f"There is one {kind} peak, at {place}, which is {weak}."
@@ -275,9 +285,11 @@ def _share(group: list[Entry]) -> str:
     return f"It holds {percent(share)} % of the power." if 0 < share < _NEARLY_ALL else ""
 
 
-def _harmonic(group: list[Entry]) -> str:
-    number = max(group, key=lambda entry: entry.mean_db).tone.harmonic
-    return f" (harmonic {number})" if number and number != 1 else ""
+def _remark(group: list[Entry]) -> str:
+    tone = max(group, key=lambda entry: entry.mean_db).tone
+    if (tone.width_hz or 0) > abs(tone.frequency_hz) / 2:
+        return " (a wide band)"
+    return f" (harmonic {tone.harmonic})" if tone.harmonic and tone.harmonic != 1 else ""
 
 
 def _level_db(group: list[Entry]) -> float:

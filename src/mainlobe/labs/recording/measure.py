@@ -61,11 +61,17 @@ class Modelled:
         """The band that shows the strongest few peaks, with which the verdict starts."""
         return self.band_around([entry for group in self.findings.named for entry in group])
 
+    @property
+    def is_windowed(self) -> bool:
+        """Whether the plot has a Hann window. That would hide a ring-down near either end."""
+        return not self.survey.ring_down
+
     def curves(self, low_hz: float, high_hz: float) -> list[tuple[Floats, Floats]]:
-        """Return the spectrum and the residual across a band, each as Hz and dB under Hann."""
+        """Return the spectrum and the residual across a band, each as Hz and dB."""
         bin_hz, found = self.findings.bin_hz, self.survey
         pairs = (
-            one.curve(low_hz / bin_hz, high_hz / bin_hz) for one in (found.spectrum, found.residual)
+            one.curve(low_hz / bin_hz, high_hz / bin_hz, is_windowed=self.is_windowed)
+            for one in (found.spectrum, found.residual)
         )
         return [
             (bins * bin_hz, to_db(heights) + to_db(self.scale, -6000)) for bins, heights in pairs
@@ -251,6 +257,7 @@ def measure_frame(
         found.bursts,
         reading.spacing_of(entries, bin_hz),
         shares,
+        found.clicks,
     )
     yield PAUSE
     scale_db = float(to_db(scale, -6000))

@@ -61,8 +61,10 @@ def _plot_card(store: Store, job: Measuring | None, source: Source) -> Card:
     nyquist_hz, label = source.sample_rate / 2, frequency_label(source)
     plot = Plot(Axis(f"{label} (Hz)", 0, nyquist_hz), Axis(f"Level ({source.level_unit})", -100, 0))
     summary, tools, line = "The spectrum, the fitted tones and the residual.", None, ""
+    shape = "lobe"
     if job and job.result:  # an earlier frame's plot stays, dimmed, until the new one is ready
         model = job.result[1]
+        shape = "lobe" if model.is_windowed else "line"
         band = zoomed_band(store, model.whole_band_hz) or model.telling_band_hz
         plot = _plot(model, band, source.level_unit, label)
         summary += f" They are shown from {in_units(band[0], 'Hz')} to {in_units(band[1], 'Hz')}."
@@ -72,7 +74,7 @@ def _plot_card(store: Store, job: Measuring | None, source: Source) -> Card:
     return Card(
         "fitted-tones",
         "The spectrum and its tones",
-        "Each coloured lobe is one fitted tone. The residual is what is left without them.",
+        f"Each coloured {shape} is one fitted tone. The residual is what is left without them.",
         plot,
         summary,
         tools=tools,
