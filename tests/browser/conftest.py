@@ -1,11 +1,13 @@
 """A built site under a sub-path, a browser, and tabs. Without a browser these tests fail.
 
 A start of Python costs more than most tests do. So use `tab`, unless the start itself is tested.
+A test that begins with `follow_link` can take `used_tab`, and save the return to the default scene.
 
 Other tabs save the heap only with `keeps_heap=True`.
 """
 
 import json
+import re
 
 import pytest
 from driver import LAPTOP, PATIENCE_MS, Tab, hosted
@@ -25,17 +27,26 @@ def playwright():
         yield started
 
 
-def launch(playwright, *flags):
+@pytest.fixture(scope="session")
+def launch(playwright):
+    """Starts a Chromium with the given flags, and without the work that no page needs."""
     path = find_browser()
     assert path, "No Chromium was found: run `python3 build.py test`, or set MAINLOBE_BROWSER."
-    # Emulating a GPU is slower than drawing without one.
-    return playwright.chromium.launch(executable_path=str(path), args=["--disable-gpu", *flags])
+    # Chromium heeds only the last list of disabled features, so ours must repeat Playwright's.
+    with playwright.chromium.launch(executable_path=path) as plain:
+        command = plain.new_browser_cdp_session().send("SystemInfo.getInfo")["commandLine"]
+    disabled = re.search(r"--disable-features=[\w,]+", command)[0]
+    savings = [
+        "--disable-gpu",  # emulating a GPU is slower than drawing without one
+        f"{disabled},WebUIOmniboxPopup,WebUIOmniboxAimPopup",  # two hidden pages for each new tab
+    ]
+    return lambda *flags: playwright.chromium.launch(executable_path=path, args=[*savings, *flags])
 
 
 @pytest.fixture(scope="session")
-def browser(playwright):
+def browser(launch):
     """For tabs that close before WebAssembly's optimising compiler could repay its time."""
-    with launch(playwright, "--js-flags=--no-wasm-tier-up --no-wasm-dynamic-tiering") as launched:
+    with launch("--js-flags=--no-wasm-tier-up --no-wasm-dynamic-tiering") as launched:
         yield launched
 
 
@@ -79,19 +90,18 @@ def new_tab(browser, address):
 
 
 @pytest.fixture(scope="session")
-def live_tab(playwright, address, tmp_path_factory):
+def live_tab(launch, address, tmp_path_factory):
     """It has a browser as users have it, whose microphone always picks up the test signal."""
     whistle = tmp_path_factory.mktemp("microphone") / "whistle.wav"
     whistle.write_bytes(by_soundfile(sound=signal(seconds=10)))
     flags = ["--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={whistle}"]
-    with launch(playwright, *flags) as launched:
+    with launch(*flags) as launched:
         yield Tab(launched, address).open(address)
 
 
 @pytest.fixture
-def tab(live_tab):
-    """A live page on the default scene. The test fails on any error or outside request."""
-    live_tab.follow_link("v=1")
+def used_tab(live_tab):
+    """A live page on the last test's scene. The test fails on any error or outside request."""
     live_tab.page.evaluate("scrollTo(0, 0)")
     yield live_tab
     if live_tab.page.viewport_size != LAPTOP:
@@ -99,6 +109,14 @@ def tab(live_tab):
     problems = live_tab.problems[:]
     live_tab.problems.clear()
     assert problems == []
+
+
+@pytest.fixture
+def tab(used_tab):
+    """That page on the default scene."""
+    used_tab.follow_link("v=1")
+    used_tab.page.evaluate("scrollTo(0, 0)")
+    return used_tab
 
 
 @pytest.fixture

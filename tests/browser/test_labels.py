@@ -90,16 +90,16 @@ def faults(tab):
 
 
 @pytest.mark.parametrize("link", LINKS.values(), ids=LINKS)
-def test_no_label_lies_on_another_or_is_cut_off(tab, link):
+def test_no_label_lies_on_another_or_is_cut_off(used_tab, link):
+    tab = used_tab
     tab.follow_link(f"v=1&{link}&trials=10")
     found = {}
-    for present, screens in (("false", SCREENS), ("true", ("laptop", "desk"))):
+    for present, screens in (("false", SCREENS), ("true", ("desk", "laptop"))):
         tab.set(f"present={present}")
         for screen in screens:
             width, height = SCREENS[screen]
             tab.page.set_viewport_size({"width": width, "height": height})
             found[screen, f"present={present}"] = faults(tab)
-    tab.set("present=false")
     assert {where: own for where, own in found.items() if own} == {}
 
 

@@ -54,9 +54,11 @@ def test_presenting_fills_the_screen_with_large_type(tab):
 def test_every_topic_and_lesson_fits_the_screen(tab):
     topics = [f"v=1&view={one.view}&topic={name}&{one.example}" for name, one in TOPICS.items()]
     app, faults = tab.page.locator(".app.presenting"), []
+    screens = [({"width": 1920, "height": 1080}, 600), (LAPTOP, 350)]
     for link in (*topics, *(f"lesson={name}" for name in LESSONS)):
         tab.follow_link(f"{link}&present=true")
-        for size, least in ((LAPTOP, 350), ({"width": 1920, "height": 1080}, 600)):
+        screens.reverse()  # beginning with the size that the window has saves a redraw
+        for size, least in screens:
             tab.page.set_viewport_size(size)
             layout = app.evaluate(LAYOUT)
             is_low = layout["plot"] is not None and layout["plot"] < least

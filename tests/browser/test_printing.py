@@ -6,18 +6,16 @@ import pytest
 from driver import Tab, hosted
 from playwright.sync_api import expect
 
-from build import find_browser
-
 SMALL = "v=1&length=60&plots=spectrum&controls=length"
 SCALE = 2
 
 
 @pytest.fixture(scope="module")
-def dark_browser(playwright):
+def dark_browser(launch):
     """Playwright's own dark theme would apply to paper too, which a user's does not."""
-    flags = ["--disable-gpu", "--blink-settings=preferredColorScheme=0"]
+    flags = ["--blink-settings=preferredColorScheme=0"]
     flags.append("--js-flags=--no-wasm-tier-up --no-wasm-dynamic-tiering")
-    with playwright.chromium.launch(executable_path=str(find_browser()), args=flags) as launched:
+    with launch(*flags) as launched:
         yield launched
 
 

@@ -105,8 +105,9 @@ def test_the_menu_lists_every_lesson(tab):
 
 
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda lesson: lesson.id)
-def test_each_lesson_opens(tab, lesson):
-    tab.set(f"lesson={lesson.id}&trials=5")
+def test_each_lesson_opens(used_tab, lesson):
+    tab = used_tab
+    tab.follow_link(f"v=1&lesson={lesson.id}&trials=5")
     tab.settle()
     expect(tab.page.locator("#lesson-title")).to_contain_text(lesson.title)
     assert_plots_drawn(tab)
