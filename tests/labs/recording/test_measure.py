@@ -418,5 +418,6 @@ def test_clicks_are_counted_but_the_edges_of_a_wave_are_not():
 @pytest.mark.parametrize("start", [0, 7800])
 def test_the_plot_shows_a_ring_down_at_either_end(start):
     samples = noisy(bench.knock(440, 30, start, RATE, RATE), 0.002)
-    (_, spectrum_db), (_, residual_db) = measure(samples, RATE)._source.curves(430, 450)
+    model = measure(samples, RATE)._source  # noqa: SLF001
+    (_, spectrum_db), (_, residual_db) = model.curves(430, 450)
     assert spectrum_db.max() > residual_db.max() + 20

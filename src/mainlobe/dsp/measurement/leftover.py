@@ -89,7 +89,8 @@ def _excess(free: Dft, total: float, *, is_crowded: bool) -> Floats | None:
         np.where(_is_line(even), powers, 0),
     ]
     excesses += [_slow_hump(powers, side) for side in ((1, -1) if free.is_complex else (1,))]
-    return next((excess for excess in excesses if excess.sum() > least), None)
+    largest = max(excesses, key=np.sum)
+    return largest if largest.sum() > least else None
 
 
 def _wide_hump(powers: Floats, least: float) -> slice | None:
@@ -144,8 +145,9 @@ def drift_and_noise(residual: Dft, humps: list[Hump], *, has_tones: bool) -> tup
         floor = residual.sides * float(np.median(powers[is_free])) / math.log(2)
         # A hump's power includes its skirts, which lie in the free bins.
         rest = _power(residual) - drift - sum(hump.amplitude**2 for hump in humps) / residual.sides
-        lowest = residual.sides * float(np.quantile(powers[is_free], 0.1)) / -math.log(0.9)
-        noise = max(min(noise + floor * int((~is_free).sum()), rest), lowest * len(powers))
+        # That difference is rough, so where little is left the floor tells the noise.
+        least = min(floor * len(powers), _LEAST_SHARE * _power(residual))
+        noise = max(min(noise + floor * int((~is_free).sum()), rest), least)
     return drift, noise
 
 
