@@ -27,7 +27,7 @@ _BAND = 8  # bins of a block's own spectrum
 _LEAST_CELL, _FLANK, _FALL = 4, 6, 10.0  # bins in a cell, cells to each side, and a ratio
 _MOST_HUMPS, _LEAST_SHARE = 12, 0.01
 _KNEES = (0, 8, 20, 1000)  # the bins below which noise may rise towards 0 Hz
-_SLOW_NATS = 8.0  # for a hump there: by chance, about 1 in 200
+_SLOW_NATS = 10.0  # for a hump there: by chance, about 1 in 1,000
 _MAIN_SHARE = 0.005  # of the power that is divided among humps, for a part to count
 _VALLEY = 0.25  # two tops are two peaks if the power between them falls to this share of each
 

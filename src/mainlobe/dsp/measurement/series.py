@@ -321,7 +321,8 @@ def with_slow_lines(
     to_beat = left.drift_score() + CHANGE_NATS * changing + EQUAL_NATS
     to_beat += sum(band.line_nats(one.tone.frequency_hz / bin_hz) for one in low)
     # The level of coloured noise is hardly known in the lowest bins, where it can pass for lines.
-    doubt = CHANGE_NATS if band.coloured_nats(band.trends[:, :1]).argmin() else 0
+    is_coloured = band.coloured_nats(band.trends[:, :1]).argmin() > 0
+    doubt = CHANGE_NATS * band.data.shape[1] if is_coloured else 0
     if not model or model.score >= min(to_beat, band.drift_score() - doubt):
         return entries, found
     lines = band.lines_of(model)
