@@ -15,6 +15,7 @@ from mainlobe import InputError, load
 from mainlobe.cli import main
 from mainlobe.io.channels import ChannelChoice
 from mainlobe.io.opening import open_bytes, read_channel
+from mainlobe.io.recording import Given
 
 TIME = np.arange(4000) / 2e6
 IQ = 0.5 * np.exp(2j * np.pi * -312.5e3 * TIME)
@@ -32,7 +33,7 @@ def mat(variables, **how):
 
 
 def read(data, name="a", rate=None, **choice):
-    with open_bytes(data, name, rate) as file:
+    with open_bytes(data, name, Given(rate)) as file:
         return file.sound(ChannelChoice(**choice))
 
 

@@ -9,7 +9,7 @@ from mainlobe.cli.options import file_argument, file_options, json_option, plot_
 from mainlobe.cli.output import print_json, print_table, print_warnings, save_plot, with_progress
 from mainlobe.io.channels import ChannelChoice
 from mainlobe.io.opening import open_recording
-from mainlobe.io.recording import Source
+from mainlobe.io.recording import Given, Source
 from mainlobe.labs.recording import measure as lab
 from mainlobe.labs.recording.frame_peaks import check_frame
 from mainlobe.plotting.table_of_tones import HOW_TO_READ, faint_rows, noise_lines, tone_table
@@ -34,7 +34,7 @@ def command(
     start_s: float,
     length: str | None,
     choice: ChannelChoice,
-    file_rate: float | None,
+    given: Given,
     plot: Path | None,
     as_json: bool,
 ) -> None:
@@ -43,7 +43,7 @@ def command(
     Example: mainlobe measure note.wav --start 0.25
     """
     wanted = None if length is None else parse_whole(length, "length", "samples")
-    with open_recording(path, file_rate) as file:
+    with open_recording(path, given) as file:
         rate, total = file.sample_rate, file.length_of(choice)
         first = round(start_s * rate)
         count = lab.default_measured_length(total - first) if wanted is None else wanted

@@ -15,6 +15,7 @@ from mainlobe.cli.options import (
 )
 from mainlobe.cli.output import print_json, print_table, save_plot, with_progress
 from mainlobe.io.channels import ChannelChoice
+from mainlobe.io.recording import Given
 from mainlobe.io.sounds import midi
 from mainlobe.labs.recording.find_notes import Notes
 from mainlobe.labs.recording.tracked_sound import build_model
@@ -39,7 +40,7 @@ def command(
     file: str,
     out: Path | None,
     choice: ChannelChoice,
-    file_rate: float | None,
+    given: Given,
     plot: Path | None,
     as_json: bool,
 ) -> None:
@@ -47,7 +48,7 @@ def command(
 
     Example: mainlobe notes tune.wav --midi tune.mid
     """
-    sound = read_sound(file, choice, file_rate)
+    sound = read_sound(file, choice, given)
     model = with_progress("Tracking", build_model(sound))
     notes = model.notes
     if out:

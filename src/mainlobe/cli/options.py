@@ -8,14 +8,15 @@ from typing import Any, ClassVar
 import click
 
 from mainlobe.io.channels import ChannelChoice, channel_number_or_name, only_real
+from mainlobe.io.doubt import as_given
 from mainlobe.io.opening import read_channel
-from mainlobe.io.recording import Mono
+from mainlobe.io.recording import Given, Mono
 from mainlobe.io.sounds.writing import checked_target
 from mainlobe.scene import limits
 from mainlobe.scene.keys import SCENE_KEYS, Key, changes_of
 from mainlobe.scene.numbers import parse_number
 from mainlobe.scene.scene import Scene, Settings, pairs_of
-from mainlobe.scene.values import as_full_scale, as_sample_rate, check_range
+from mainlobe.scene.values import as_full_scale, check_range
 
 PICTURES = (".pdf", ".svg", ".png")
 
@@ -151,26 +152,24 @@ start_option = click.option(
 )
 
 
-def _parse_rate(_context: click.Context, _flag: click.Parameter, text: str | None) -> float | None:
-    return None if text is None else as_sample_rate(text)
-
-
 def file_options(function: Callable[..., None]) -> Callable[..., None]:
-    """Add the flags of a command that reads a recording. It gets `choice` and `file_rate`."""
+    """Add the flags of a command that reads a recording. It gets `choice` and `given`."""
 
     @click.option(
         "--channel",
         metavar="N|NAME",
         help="The channel or the column of data, by its name or counted from 1. "
-        "Default: a sound's mean, or a table's first.",
+        "Default: a sound's mean, or a table's first signal.",
     )
     @click.option(
         "--sample-rate",
-        "file_rate",
         metavar="HZ",
-        callback=_parse_rate,
         help="For a table or an array, in place of the rate that it states or that its times give.",
     )
+    @click.option(
+        "--time-unit", metavar="UNIT", help="The unit of a table's times, from ns to years."
+    )
+    @click.option("--sheet", metavar="N|NAME", help="The sheet of a workbook that has several.")
     @click.option(
         "--complex",
         "as_complex",
@@ -183,16 +182,16 @@ def file_options(function: Callable[..., None]) -> Callable[..., None]:
         channel: str | None, as_complex: bool, full_scale: str | None, **rest: Any
     ) -> None:
         amplitude = None if full_scale is None else as_full_scale(full_scale)
-        function(
-            choice=ChannelChoice(channel_number_or_name(channel), as_complex, amplitude), **rest
-        )
+        given = as_given(rest.pop("sample_rate"), rest.pop("time_unit"), rest.pop("sheet"))
+        choice = ChannelChoice(channel_number_or_name(channel), as_complex, amplitude)
+        function(choice=choice, given=given, **rest)
 
     return with_choice
 
 
-def read_sound(path: str, choice: ChannelChoice, file_rate: float | None) -> Mono:
+def read_sound(path: str, choice: ChannelChoice, given: Given) -> Mono:
     """Return one whole, real channel of a file, and print any warning about it."""
-    sound = only_real(read_channel(path, choice, file_rate))
+    sound = only_real(read_channel(path, choice, given))
     if sound.warning:
         click.echo(f"mainlobe: {sound.warning}", err=True)
     return sound

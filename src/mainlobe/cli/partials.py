@@ -9,7 +9,7 @@ from mainlobe.cli.output import print_json, print_table, save_plot
 from mainlobe.dsp.tuning import nearest_note
 from mainlobe.dsp.units import percent_of_cents
 from mainlobe.io.channels import ChannelChoice
-from mainlobe.io.recording import Source
+from mainlobe.io.recording import Given, Source
 from mainlobe.labs.recording.find_partials import Partials, find_partials
 from mainlobe.plotting.table import Table, TableColumn
 from mainlobe.scene.numbers import decimals_for, in_units, parse_number, scale_for
@@ -35,7 +35,7 @@ def command(
     start: str | None,
     duration: str | None,
     choice: ChannelChoice,
-    file_rate: float | None,
+    given: Given,
     plot: Path | None,
     as_json: bool,
 ) -> None:
@@ -45,7 +45,7 @@ def command(
     """
     start_s = None if start is None else parse_number(start, "start", "s")
     duration_s = None if duration is None else parse_number(duration, "duration", "s")
-    sound = read_sound(file, choice, file_rate)
+    sound = read_sound(file, choice, given)
     note = find_partials(sound.samples, sound.sample_rate, start=start_s, duration=duration_s)
     save_plot(plot, note)
     if as_json:

@@ -24,7 +24,7 @@ from mainlobe.cli.output import (
 from mainlobe.dsp.arrays import Samples
 from mainlobe.io.channels import ChannelChoice
 from mainlobe.io.opening import open_recording
-from mainlobe.io.recording import Source
+from mainlobe.io.recording import Given, Source
 from mainlobe.labs.recording import frame_peaks as lab
 from mainlobe.labs.recording.following import follow, frame_starts
 from mainlobe.plotting.table import Row, Table, TableColumn
@@ -55,7 +55,7 @@ def command(
     count: str,
     hop: str | None,
     choice: ChannelChoice,
-    file_rate: float | None,
+    given: Given,
     plot: Path | None,
     as_json: bool,
     changes: dict[str, Any],
@@ -67,7 +67,7 @@ def command(
     most = parse_whole(count, "count")
     check_range(most, 1, limits.MAX_LENGTH, "count")
     hop_s = None if hop is None else parse_number(hop, "hop", "s")
-    with open_recording(path, file_rate) as file:
+    with open_recording(path, given) as file:
         rate, first = file.sample_rate, round(start_s * file.sample_rate)
         total = file.length_of(choice)
         length = lab.default_length(rate, total - first)

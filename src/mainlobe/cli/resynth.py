@@ -18,6 +18,7 @@ from mainlobe.dsp.levels import within_ceiling
 from mainlobe.dsp.transcription.grouping import MOST_GROUPS
 from mainlobe.errors import SettingError
 from mainlobe.io.channels import ChannelChoice
+from mainlobe.io.recording import Given
 from mainlobe.io.sounds.writing import FORMATS, checked_rate, write
 from mainlobe.labs.recording import tracked_sound as lab
 from mainlobe.labs.recording.sinusoidal_model import SinusoidalModel, as_frame_length
@@ -53,7 +54,7 @@ def command(
     solo: str | None,
     frame_length: str | None,
     choice: ChannelChoice,
-    file_rate: float | None,
+    given: Given,
     plot: Path | None,
     as_json: bool,
 ) -> None:
@@ -66,7 +67,7 @@ def command(
     part = _choose_part(part, is_mixed=bool(gains_db or soloed))
     wanted_length = as_frame_length(frame_length, "frame-length")
     container, encoding, ceiling_db = FORMATS[out.suffix.lower()]
-    sound = read_sound(file, choice, file_rate)
+    sound = read_sound(file, choice, given)
     rate = checked_rate(sound.sample_rate, container, encoding)
     if rate != sound.sample_rate:
         click.echo(f"mainlobe: a sound file's rate is whole, so it says {rate} Hz.", err=True)

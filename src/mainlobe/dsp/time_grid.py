@@ -9,6 +9,7 @@ from mainlobe.dsp.arrays import Floats, Indices, Samples
 _RECURRING = 8  # an odd step that occurs this often is rounding, jitter or a burst, and not a gap
 _LONG_GAP, _NEARBY_ROWS = 8, 64  # a long gap is this many times any other step nearby
 _BLOCK = 1 << 16
+_TESTED_ROWS, _FINE, _PADDING, _HIGHEST = 2048, 32, 8, 3  # up to three times the grid's rate
 
 
 class Grid(NamedTuple):
@@ -123,6 +124,33 @@ def resampled(places: Floats, values: Samples) -> Samples:
             weight = np.prod((wanted - others) / (near[own] - others), axis=0)
             out[wanted] += weight * values[rows[own]]
     return out
+
+
+def is_undersampled(places: Floats, values: Floats, *, is_resampled: bool) -> bool:
+    """Tell whether the even grid misses the strongest sinusoid that fits at the true places.
+
+    Uneven times, unlike even ones, tell a tone from its aliases.
+
+    >>> places = np.arange(500) + np.random.default_rng(0).uniform(0, 0.3, 500)
+    >>> [is_undersampled(places, np.cos(w * places), is_resampled=False) for w in (1, 7)]
+    [False, True]
+    """
+    places, values = places[:_TESTED_ROWS], values[:_TESTED_ROWS].astype(float)
+    values -= np.polyval(np.polyfit(places, values, 1), places)
+    if np.mean(np.diff(values) ** 2) <= np.mean(values**2) / 10 or np.ptp(places) > 8 * len(places):
+        return False  # the rows follow the signal closely, or lie too far apart to be tested
+    size = _PADDING << int(places[-1]).bit_length()
+    fine = np.bincount(np.rint(places * _FINE).astype(int), values)
+    powers = np.abs(np.fft.rfft(fine, _FINE * size)[: _HIGHEST * size]) ** 2
+    powers[size // 2 + 1 :] /= 1.1  # an alias that fits hardly better is no reason for doubt
+    top = int(powers.argmax())
+    if powers[top] < (np.log(size) + 5) * np.sum(values**2):
+        return False  # noise could give it
+    if top > size // 2 or not is_resampled:
+        return top > size // 2
+    rows = spaced_rows(places)
+    even = np.abs(np.fft.rfft(resampled(places[rows], values[rows]), size)) ** 2
+    return bool(even[top] < even.max() / 4)
 
 
 def _without_repeats(index: Floats, times: Floats) -> tuple[Floats, Floats]:

@@ -49,7 +49,7 @@ def channel_number_or_name(value: object) -> int | str | None:
 def mono(recording: Recording, choice: ChannelChoice = DEFAULT, part: slice = slice(None)) -> Mono:
     """Return the chosen samples, or a part of them, as shares of full scale if that is known.
 
-    The default is the mean of a sound's channels, a table's columns I and Q, or its first column.
+    The default is the mean of a sound's channels, a table's columns I and Q, or its first signal.
     """
     rows, warning = chosen_rows(recording, choice), recording.warning
     names = channel_names(recording)
@@ -63,6 +63,7 @@ def mono(recording: Recording, choice: ChannelChoice = DEFAULT, part: slice = sl
         first, *second = (_samples(recording, row, part) for row in rows)
         samples = first + 1j * second[0] if second else first
         column = " + j·".join(names[row].name for row in rows)
+        warning = " ".join(filter(None, [warning, *(names[row].warning for row in rows)]))
     else:
         samples, column = mean, f"the mean of {len(names)} channels"
     if choice.full_scale:
@@ -80,6 +81,11 @@ def mono(recording: Recording, choice: ChannelChoice = DEFAULT, part: slice = sl
         is_complex,
         not (recording.columns or is_complex) and AUDIO_RATES_HZ[0] <= rate <= AUDIO_RATES_HZ[1],
         len(rows) == 1 and bool(names[rows[0]].headings),
+        tuple(
+            (at + 1, one.name)
+            for at, one in enumerate(recording.columns)
+            if at not in rows and not one.is_calendar
+        ),
     )
     return Mono(samples, rate, warning, source)
 
@@ -95,7 +101,7 @@ def chosen_rows(recording: Recording, choice: ChannelChoice) -> list[int]:
     count = len(recording.channels)
     if choice.channel is None and (pair := i_and_q(recording)):
         return pair
-    first = 0 if choice.channel is None else _index(recording, choice.channel)
+    first = recording.default if choice.channel is None else _index(recording, choice.channel)
     if choice.as_complex and not np.iscomplexobj(recording.channels[first][:1]):
         lengths = [len(row) for row in recording.channels[first : first + 2]]
         if lengths != [lengths[0]] * 2:
@@ -149,6 +155,10 @@ def _index(recording: Recording, channel: int | str) -> int:
         if found:
             numbers = in_a_row([str(at + 1) for at in found], "or")
             raise SettingError("channel", f"{echo(channel)} names several; choose {numbers}.")
+    # A column without a heading has long been known by its place in the file.
+    for at, one in enumerate(names):
+        if not one.headings and plain(channel) == f"column{one.position}":
+            return at
     listed = [f"{at} {echo(one)}" for at, one in enumerate(names[:_MOST_LISTED], 1)]
     raise SettingError(
         "channel",

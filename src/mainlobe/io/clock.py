@@ -8,10 +8,12 @@ import numpy as np
 
 from mainlobe.dsp import time_grid
 from mainlobe.dsp.arrays import Floats, Indices, Samples
+from mainlobe.io.dates import YEARS
 from mainlobe.io.header import BadFileError
+from mainlobe.io.recording import Column, Options
 from mainlobe.io.units import seconds_in
 from mainlobe.scene import limits
-from mainlobe.scene.numbers import in_units
+from mainlobe.scene.numbers import echo, in_units
 
 _TIME = re.compile(
     r"time|zeit|temps\b|tiempo|tempo\b|tijd|elapsed|czas|\b(?:[čc]as|tid|aika|idő|zaman|hora)\b"
@@ -19,9 +21,11 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _EPOCH_S = 1e9, 4e9  # Unix times from 2001 to 2096
-_EPOCH_UNITS = {"seconds": 1.0, "milliseconds": 1e-3, "microseconds": 1e-6, "nanoseconds": 1e-9}
+_EPOCH_UNITS = {"s": "seconds", "ms": "milliseconds", "µs": "microseconds", "ns": "nanoseconds"}
 _SERIAL_DAYS = 36_000, 70_000  # about the same years, as a spreadsheet counts them
+_JULIAN_DAYS = 2.41e6, 2.48e6
 _MOST_CUTS = 8
+_LOMB_SCARGLE = "use the Lomb–Scargle method, as in scipy.signal.lombscargle"
 
 RowNumber = Callable[[int], int]  # from an index of the samples to the row in the file
 
@@ -31,13 +35,26 @@ class Timing:
     """How to make evenly spaced samples of a file's rows."""
 
     sample_rate: float
+    row_count: int
     kept: slice
     warnings: tuple[str, ...]
-    places: Floats | None = None  # of the kept rows on the grid, if they must be resampled
+    places: Floats | None = None  # of the kept rows on the grid, if they lie beside its points
+    is_resampled: bool = False
+
+    def fault(self, values: Samples) -> str:
+        """Return why a column cannot be put on the grid, or "" if it can."""
+        if self.places is None or not time_grid.is_undersampled(
+            self.places, values[self.kept].real, is_resampled=self.is_resampled
+        ):
+            return ""
+        return (
+            "has times that are too uneven for an FFT, which would show its strongest tone at a "
+            f"false frequency or not at all; {_LOMB_SCARGLE}"
+        )
 
     def samples(self, values: Samples) -> Samples:
         """Return one column's evenly spaced samples."""
-        if self.places is None:
+        if self.places is None or not self.is_resampled:
             return values[self.kept]
         rows = time_grid.spaced_rows(self.places)
         return time_grid.resampled(self.places[rows], values[self.kept][rows])
@@ -58,15 +75,69 @@ def unit_in_heading(heading: str) -> float | None:
     return next(filter(None, map(seconds_in, words[::-1])), None)
 
 
-def assumed_unit(heading: str, times: Floats) -> tuple[float, str]:
-    """Guess the unit of times that state none. Return it in seconds, and in words."""
-    is_dated = re.search("dat|stamp", heading, re.IGNORECASE)
-    if is_dated and _SERIAL_DAYS[0] < times[0] < _SERIAL_DAYS[1] and (times % 1).any():
-        return 86_400.0, "a spreadsheet's days"
-    for name, unit_s in _EPOCH_UNITS.items():
-        if _EPOCH_S[0] < times[0] * unit_s < _EPOCH_S[1]:
-            return unit_s, f"Unix times in {name}"
-    return 1.0, "seconds"
+def stated_unit(column: Column) -> tuple[float | None, str]:
+    """Return the unit of a column of times in seconds, with a warning if it is in doubt.
+
+    >>> stated_unit(Column("t", "s", "t / 10^-6 s")), stated_unit(Column("t", "", "t (ms/8)"))[0]
+    ((1e-06, ''), 0.001)
+    """
+    written = "" if column.is_stamp else _written_unit(column.headings)
+    if whole_s := seconds_in(written):
+        return whole_s, ""
+    unit_s = seconds_in(column.unit) or unit_in_heading(column.headings)
+    if unit_s and re.search(r"(?<![a-zA-Z\d])\d", written.partition("since")[0]):
+        return unit_s, guess_warning(column, _seconds(unit_s))
+    return unit_s, ""
+
+
+def _written_unit(heading: str) -> str:
+    """Return the part of a heading that stands where a unit does."""
+    places = (
+        r"((?:10 ?(?:\^|\*\*|⁻)|\b1[eE]-?\d)[^\])]*(?:\)(?= ?\w).*)?)",
+        r"[(\[](.*?)[)\]]",
+        r"/(.*)",
+    )
+    found = next(filter(None, (re.search(place, heading) for place in places)), None)
+    return found[1].strip() if found else ""
+
+
+def plausible_units(column: Column, times: Floats) -> Options:
+    """Return the units that times may have if they state none, judged by their size."""
+    heading, step = column.headings, time_grid.median_step(times)
+    if column.is_stamp:
+        return {"min": "hours and minutes (min)", "s": "minutes and seconds (s)"}
+    if re.search(r"(?i)\b[bhm]?jd\b|julian", heading) or _is_within(times, _JULIAN_DAYS):
+        return {"days": "Julian days"}
+    is_dated = re.search("(?i)dat|stamp", heading)
+    if is_dated and _is_within(times, _SERIAL_DAYS):
+        return {"days": "a spreadsheet's days"}
+    if YEARS[0] <= times[0] <= times[-1] <= YEARS[1]:
+        is_step = [abs(step * count - 1) < 0.1 for count in (1, 2, 4, 12, 52, 365)]
+        if is_dated or any(is_step[3:]) or (are_years(times) and not names_time(heading)):
+            return {"years": "years"}
+        if any(is_step):
+            return {"years": "years", "s": "seconds (s)"}
+    for unit, name in _EPOCH_UNITS.items():
+        if _EPOCH_S[0] < times[0] * (seconds_in(unit) or 0) < _EPOCH_S[1]:
+            return {unit: f"Unix times in {name}"}
+    return {"s": "seconds"}
+
+
+def are_years(times: Floats) -> bool:
+    """Tell whether all the values are whole years of the calendar."""
+    return bool(YEARS[0] <= times.min() <= times.max() <= YEARS[1] and not (times % 1).any())
+
+
+def _is_within(days: Floats, bounds: tuple[float, float]) -> bool:
+    return bool(bounds[0] < days[0] <= days[-1] < bounds[1] and (days % 1).any())
+
+
+def guess_warning(column: Column, unit: str) -> str:
+    """Return the warning for times whose unit had to be assumed."""
+    written = _written_unit(column.headings)
+    what = f"have a unit that is not understood, {echo(written)}" if written else "have no unit"
+    where = f" in {echo(column.name)}" if column.name else ""
+    return f"The times{where} {what}, and are taken as {unit}; give the time unit if they are not."
 
 
 def timing(times_s: Floats, row_number: RowNumber) -> Timing:
@@ -82,8 +153,12 @@ def timing(times_s: Floats, row_number: RowNumber) -> Timing:
                 f"The times are coarse or irregular, so an even grid was fitted to them; row "
                 f"{row_number(kept.start + grid.worst_row)} is off by {_seconds(grid.worst_miss)}."
             )
-            is_far = grid.worst_miss * grid.rate > 0.6
-            return Timing(grid.rate, kept, (*cut, fitted) if is_far else tuple(cut))
+            miss = grid.worst_miss * grid.rate
+            # Times that keep their order may be the true ones, and not only late or rounded.
+            may_be_true = miss > 0.1 and np.diff(times).min() > 0
+            places = (times - times[0]) * grid.rate if may_be_true else None
+            warnings = (*cut, fitted) if miss > 0.6 else tuple(cut)
+            return Timing(grid.rate, len(times_s), kept, warnings, places)
         steps = np.diff(times)
         if steps.min() < 0:
             kept = _longest(kept, 1 + np.flatnonzero(steps < 0))
@@ -91,11 +166,11 @@ def timing(times_s: Floats, row_number: RowNumber) -> Timing:
             kept = _longest(kept, np.array([1 + steps.argmax()]))
         else:
             rate, places, how = _resampling(times, row_number, kept.start)
-            return Timing(rate, kept, (*cut, how), places)
+            return Timing(rate, len(times_s), kept, (*cut, how), places, is_resampled=True)
     steps = np.diff(times_s)
     at = 1 + int(steps.argmin() if steps.min() < 0 else steps.argmax())
     raise BadFileError(
-        f"has times that fit no grid: {_jump(times_s, at, row_number)}; correct them"
+        f"has times that fit no grid: {_jump(times_s, at, row_number)}; correct them, {_LOMB_SCARGLE}"
     )
 
 

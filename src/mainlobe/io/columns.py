@@ -1,4 +1,9 @@
-"""Make a recording of named columns, from a table or an array: find the times and the rate."""
+"""Make a recording of named columns, from a table or an array.
+
+For the data, the times, their unit and the rate, the plausible candidates are collected. If there
+is one, it is taken. If there are several, `doubt.the_one` refuses the file and lists them. The data
+alone have a default, the first plausible column, and `Source` then names the others.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,17 +12,17 @@ from functools import partial
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.time_grid import even_grid
-from mainlobe.io import clock
-from mainlobe.io.header import BadFileError, about, file_refusal
-from mainlobe.io.recording import Column, NoRateError, Recording, Row, plain_rate
-from mainlobe.io.settings import Stated
+from mainlobe.errors import SettingError
+from mainlobe.io import clock, roles
+from mainlobe.io.doubt import TIME_UNITS, InDoubtError, the_one
+from mainlobe.io.header import BadFileError, file_refusal
+from mainlobe.io.missing import gaps_in
+from mainlobe.io.recording import NOTHING, Column, Given, Recording, Row, plain_rate
+from mainlobe.io.roles import Named, Roles
+from mainlobe.io.settings import Stated, agree
 from mainlobe.io.units import seconds_in
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo, in_units
-
-_PROBED_ROWS = 100_000  # a column's first rows tell whether it holds times
-_DISAGREEMENT = 0.05  # the step in a head is often rounded to two digits
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,167 +30,183 @@ class Columns:
     """A file's columns as they were read, with any columns of times still among them."""
 
     name: str
-    rows: Sequence[tuple[Column, Row]]
+    rows: Sequence[Named]
     stated: Stated
     warnings: tuple[str, ...] = ()
     row_number: clock.RowNumber = (1).__add__
     untimed_fault: str = ""  # a fault in every column, which does no harm if there are times
 
-    def recording(self, sample_rate: float | None = None) -> Recording:
-        """Return the data as a recording. A given rate overrides the file's own."""
-        times, data = _split(self.rows)
-        if not data:
-            raise file_refusal(self.name, "has times but no column of samples; choose another file")
-        if len(data) > limits.MAX_CHANNELS:
-            raise file_refusal(
-                self.name, f"has {len(data)} columns; put each sample in a row of its own"
-            )
-        if times:
-            times = self._with_any_fault(*times)
+    def recording(self, given: Given = NOTHING) -> Recording:
+        """Return the data as a recording. What is given overrides what the file states."""
+        found = roles.find_roles(self.rows)
+        plain, times = self._untimed(found, given), self._times(found, given)
+        if given.time_unit_s and (not times or (times[0].is_stamp and times[0].unit)):
+            what = "this file's times are dates" if times else "this file has no column of times"
+            raise SettingError("time-unit", f"{what}; leave it out, or give the sample rate.")
         if self.untimed_fault and not times:
             raise file_refusal(self.name, self.untimed_fault)
+        try:
+            if times and not (fault := self._fault_of_times(*times)):
+                timed = self._timed(plain, *times, given)
+                return _checked(_warned(timed, self._other_times(found, timed)))
+            if not (plain.sample_rate or self.stated.rates):
+                raise BadFileError(fault if times else "")
+            return _checked(self._filled(self._at_stated_rate(plain), None))
+        except BadFileError as error:
+            reason = "has no column of times and states no sample rate; give one"
+            reason = f"{error}, or give the sample rate" if str(error) else reason
+            raise InDoubtError(plain, "sample-rate", reason, {}) from None
+
+    def _untimed(self, found: Roles, given: Given) -> Recording:
+        """Return the columns of data as they are, with a rate only if one is given."""
+        if (default := roles.likeliest_data(found.data)) is None:
+            raise file_refusal(self.name, "has times but no column of samples; choose another file")
+        if (count := len(found.data)) > limits.MAX_CHANNELS:
+            reason = f"has {count} columns; put each sample in a row of its own"
+            raise file_refusal(self.name, reason)
+        if not given.sample_rate and (sign := self._sign_of_spectrum(found, default)):
+            reason = f"is a spectrum already, since {sign}; save the samples against time instead"
+            raise file_refusal(self.name, reason)
         units = self.stated.units
-        units = units if len(units) == len(data) else (*units, "")[:1] * len(data)
-        plain = Recording(
+        units = units if len(units) == count else (*units, "")[:1] * count
+        return Recording(
             self.name,
-            plain_rate(sample_rate or self.stated.sample_rate or 0),
-            [row for _, row in data],
+            plain_rate(given.sample_rate or 0),
+            [row for _, row in found.data],
             " ".join(self.warnings),
             tuple(
                 one._replace(unit=one.unit or unit)
-                for (one, _), unit in zip(data, units, strict=True)
+                for (one, _), unit in zip(found.data, units, strict=True)
             ),
-            "given" if sample_rate else "head",
+            "given" if given.sample_rate else "head",
             self.stated.full_scale,
             self.stated.center_frequency_hz,
             self.recording,
+            default=default,
         )
-        try:
-            if times and not times[0].fault:
-                return _checked(self._timed(plain, *times, is_given=bool(sample_rate)))
-            if not plain.sample_rate:
-                raise BadFileError(times[0].fault if times else "")
-            return _checked(_warned(plain, "" if sample_rate else self.stated.assumption))
-        except BadFileError as error:
-            raise NoRateError(partial(_ask_for_rate, self.name, str(error)), plain) from None
 
-    def _with_any_fault(self, column: Column, row: Row) -> tuple[Column, Row]:
-        """Return a column of times, marked as faulty if a value in it is unusable."""
+    def _sign_of_spectrum(self, found: Roles, default: int) -> str:
+        if any(column.is_stamp or clock.names_time(column.headings) for column, _ in found.times):
+            return ""
+        if roles.names_spectrum(column := found.data[default][0]):
+            return f"its data are headed {echo(column.headings)}"
+        # Beside a rate, a variable of frequencies may belong to a signal that was saved too.
+        if found.axis and not found.times and (found.axis.position == 1 or not self.stated.rates):
+            return f"it lists its values against {echo(found.axis.headings)}"
+        return "its head says so" if self.stated.is_spectrum else ""
+
+    def _times(self, found: Roles, given: Given) -> Named | None:
+        """Return the times. Row numbers serve if they have a given unit, or look like years."""
+        if found.times or not found.counts:
+            return next(iter(found.times), None)
+        column, row = found.counts[0]
+        are_years = not self.stated.rates and clock.are_years(np.asarray(row[:], float))
+        return (column, row) if given.time_unit_s or are_years else None
+
+    def _fault_of_times(self, column: Column, row: Row) -> str:
         is_usable = np.abs(times := np.asarray(row[:], float)) <= limits.MAX_MODELLED
-        if column.fault or is_usable.all():
-            return column, row
+        if is_usable.all() and not column.bad_cell:
+            return ""
         at = int(is_usable.argmin())
-        fault = (
-            f"has {times[at]:g} in row {self.row_number(at)} of {echo(column.name)}, "
-            "where a usable time belongs; correct it"
-        )
-        return column._replace(fault=fault), row
+        cell = column.bad_cell or f"{times[at]:g} in row {self.row_number(at)}"
+        return f"has {cell}, where a usable time belongs; correct it"
 
-    def _timed(self, plain: Recording, column: Column, row: Row, *, is_given: bool) -> Recording:
-        times, row_number = np.asarray(row[:], float), self.row_number
-        if _trend(times) < 0:  # the newest row is first
-            times, row_number = times[::-1], partial(_from_the_end, row_number, len(times))
+    def _at_stated_rate(self, plain: Recording) -> Recording:
+        if plain.sample_rate:
+            return plain
+        options = {f"{one.hz:.15g}": str(one) for one in self.stated.rates}
+        plain = replace(plain, options={"sample-rate": options} if len(options) > 1 else {})
+        hz = float(the_one(options, plain, "sample-rate", "states several sample rates"))
+        return _warned(replace(plain, sample_rate=plain_rate(hz)), self.stated.assumption)
+
+    def _timed(self, plain: Recording, column: Column, row: Row, given: Given) -> Recording:
+        times = np.asarray(row[:], float)
+        if roles.trend(times) < 0:  # the newest row is first
+            backwards = replace(
+                self, row_number=partial(_from_the_end, self.row_number, len(times))
+            )
             plain = replace(plain, channels=[one[:][::-1] for one in plain.channels])
-        unit_s = seconds_in(column.unit) or clock.unit_in_heading(column.headings)
-        unit_s = unit_s or self.stated.time_unit_s
-        assumed_s, assumed = clock.assumed_unit(column.headings, times)
-        stated_rate, times_s = self.stated.sample_rate, times - times[0]
-        times_s *= unit_s or assumed_s
-        if is_given:
-            return _warned(plain, clock.irregularity(times_s, row_number))
-        if stated_rate and not np.ptp(times):
-            return _warned(plain, self.stated.assumption)
-        timing = clock.timing(times_s, row_number)
-        rate, note = timing.sample_rate, ""
-        if stated_rate and not unit_s:
-            rate, note = _reconciled(rate, stated_rate), self.stated.assumption
-        elif stated_rate and abs(stated_rate / rate - 1) > _DISAGREEMENT:
-            note = (
-                f"The file states a rate of {in_units(stated_rate, 'Hz')}, but its times mean "
-                f"{in_units(rate, 'Hz')}, which is used."
+            return backwards._timed(plain, column, times[::-1], given)  # noqa: SLF001
+        if not (column.is_stamp and column.unit):
+            plain = replace(plain, options={"time-unit": {unit: unit for unit in TIME_UNITS}})
+        unit_s, note = clock.stated_unit(column)
+        unit_s = given.time_unit_s or unit_s or self.stated.time_unit_s
+        guesses, stated = clock.plausible_units(column, times), self.stated
+        if given.sample_rate or (stated.rates and not np.ptp(times)):
+            times_s = (times - times[0]) * (unit_s or seconds_in(next(iter(guesses))) or 1)
+            warning = clock.irregularity(times_s, self.row_number)
+            return self._filled(_warned(self._at_stated_rate(plain), warning), None)
+        if not (unit_s or stated.rates):
+            unit = the_one(guesses, plain, "time-unit", "has times that may count")
+            unit_s, note = seconds_in(unit), clock.guess_warning(column, guesses[unit])
+        timing = clock.timing((times - times[0]) * (unit_s or 1), self.row_number)
+        rate, note = timing.sample_rate, "" if given.time_unit_s else note
+        if not unit_s:
+            rate = _reconciled(rate, stated) or self._at_stated_rate(plain).sample_rate
+            note = stated.assumption
+        elif stated.rates and not any(agree(one.hz, rate) for one in stated.rates):
+            note += (
+                f" The file states a rate of {in_units(stated.rates[0].hz, 'Hz')}, but its times "
+                f"mean {in_units(rate, 'Hz')}, which is used."
             )
-        elif not unit_s:
-            note = (
-                f"The times in {echo(column.name)} have no unit, and are taken as {assumed}; "
-                "give the sample rate if they are not."
-            )
-        timed = replace(
-            plain,
-            sample_rate=plain_rate(rate),
-            channels=[
-                timing.samples(one[:]) if len(one) == len(times) else one for one in plain.channels
-            ],
-            rate_from="head" if rate != timing.sample_rate else "times",
-        )
-        return _warned(timed, note, *timing.warnings)
+        rate_from = "head" if rate != timing.sample_rate else "times"
+        timed = replace(plain, sample_rate=plain_rate(rate), rate_from=rate_from)
+        return self._filled(_warned(timed, note.strip(), *timing.warnings), timing)
+
+    def _other_times(self, found: Roles, timed: Recording) -> str:
+        """Return a warning for the first further column of times that means another rate."""
+        for column, row in found.times[1:] if timed.rate_from == "times" else []:
+            span_s = _span(row) * (clock.stated_unit(column)[0] or 0)
+            first_s = _span(found.times[0][1]) * (clock.stated_unit(found.times[0][0])[0] or 0)
+            if span_s > 0 < first_s and not agree(span_s, first_s):
+                return (
+                    f"The times in {echo(column.name)} mean another rate, and were passed over; "
+                    "give the sample rate if they are those of this channel."
+                )
+        return ""
+
+    def _filled(self, recording: Recording, timing: clock.Timing | None) -> Recording:
+        """Return the recording with its missing values bridged, on the even grid of any times."""
+        pairs = zip(recording.columns, recording.channels, strict=True)
+        columns, channels = zip(*(self._channel(*pair, timing) for pair in pairs), strict=True)
+        return replace(recording, columns=columns, channels=list(channels))
+
+    def _channel(self, column: Column, row: Row, timing: clock.Timing | None) -> Named:
+        timing = timing if timing and timing.row_count == len(row) else None
+        is_in_file = not isinstance(row, np.ndarray) and len(row) > roles.PROBED_ROWS
+        if not timing and (column.is_data or is_in_file):
+            return column, row
+        values, is_kept = row[:], None
+        if gaps := gaps_in(values):
+            at = int(gaps.is_missing.argmax())
+            first = f"{values[at]:g} in row {self.row_number(at)}"
+            first = first if np.isfinite(values[at]) else column.bad_cell or first
+            if not gaps.are_few:
+                fault = (
+                    f"lacks {gaps.is_missing.sum():,} of the {len(values):,} values of "
+                    f"{echo(column.name)}, too many to bridge; the first is {first}. Cut the file"
+                )
+                return column._replace(fault=fault), row
+            column, values = column._replace(warning=gaps.describe(first)), gaps.bridged(values)
+            is_kept = np.zeros(len(values))
+            is_kept[gaps.kept] = 1
+        if timing:
+            column = column._replace(fault=timing.fault(values))
+            values = timing.samples(values)
+        if is_kept is not None:
+            values = values[(timing.samples(is_kept) if timing else is_kept).real > 0.5]
+        return column, values
 
 
-def _split(
-    rows: Sequence[tuple[Column, Row]],
-) -> tuple[tuple[Column, Row] | None, list[tuple[Column, Row]]]:
-    """Return the column of times, if any, and the columns of data. Row numbers are dropped."""
-    times, data = [], []
-    for position, (column, row) in enumerate(rows):
-        values = row[: 0 if column.is_data else _PROBED_ROWS]
-        values = values[np.abs(values) <= np.float64(limits.MAX_MODELLED)]
-        if column.is_stamp:
-            times.append((column, row))
-            continue
-        if np.iscomplexobj(values) or len(values) < 2:
-            data.append((column, row))
-            continue
-        is_named = clock.names_time(column.headings)
-        has_unit = seconds_in(column.unit) or clock.unit_in_heading(column.headings)
-        direction, is_last = _direction(values), position == len(rows) - 1
-        steps = np.abs(np.diff(values))
-        is_count = values[0] % 1 == 0 and np.mean(steps == 1) > 0.5
-        may_be_times = direction and not column.unit and (data or not is_last)
-        # A duration, such as a delay in ms, does not rise steadily, and is data.
-        if (is_named or has_unit) and (
-            _trend(values) or (is_named and not data and not steps.any())
-        ):
-            times.append((column, row))
-        elif may_be_times and is_count and not data:
-            continue
-        elif may_be_times and not is_count and _is_unnamed_time(values, times, is_first=not data):
-            times.append((column, row))
-        else:
-            data.append((column, row))
-    lengths = [len(row) for _, row in data]
-    usable = [one for one in times if not lengths or len(one[1]) == max(lengths)]
-    usable.sort(key=lambda one: (bool(one[0].fault), not one[0].is_stamp))
-    return (usable[0] if usable else None), data
+def _span(row: Row) -> float:
+    times: Floats = np.asarray(row[:], float)
+    return float(np.ptp(times))
 
 
-def _is_unnamed_time(values: Floats, times: list[tuple[Column, Row]], *, is_first: bool) -> bool:
-    """Tell whether a steadily rising column with an unknown heading holds times."""
-    if times:  # some instruments repeat the times beside each channel
-        return bool(np.array_equal(values, times[0][1][:_PROBED_ROWS]))
-    steps = np.diff(values)
-    is_even = np.count_nonzero(steps) > 2 and even_grid(np.abs(values - values[0])) is not None
-    return is_even or (is_first and bool(np.mean(steps != 0) > 0.9))
-
-
-def _trend(values: Floats) -> int:
-    """Return the direction of times that may jitter by more than a step."""
-    return _direction(values) or _direction(values[:: 1 + len(values) // 100])
-
-
-def _direction(values: Floats) -> int:
-    """Return 1 if nearly all steps go up, −1 if they go down, and otherwise 0."""
-    steps = np.diff(values)
-    ups, downs = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
-    if ups > 9 * downs:
-        return 1
-    return -1 if downs > 9 * ups else 0
-
-
-def _reconciled(rate: float, stated_rate: float) -> float:
-    """Rescale the rate of times with no unit to fit the stated rate, or else return that one."""
-    for unit_s in (1, 1e-3, 1e-6, 1e-9):
-        if abs(stated_rate * unit_s / rate - 1) <= _DISAGREEMENT:
-            return float(f"{rate / unit_s:.15g}")
-    return stated_rate
+def _reconciled(rate: float, stated: Stated) -> float | None:
+    """Rescale the rate of times with no unit to fit a stated rate, if some prefix does that."""
+    scaled = (float(f"{rate / unit_s:.15g}") for unit_s in (1, 1e-3, 1e-6, 1e-9))
+    return next((hz for hz in scaled if any(agree(one.hz, hz) for one in stated.rates)), None)
 
 
 def _checked(recording: Recording) -> Recording:
@@ -196,12 +217,6 @@ def _checked(recording: Recording) -> Recording:
 
 def _warned(recording: Recording, *warnings: str) -> Recording:
     return replace(recording, warning=" ".join(filter(None, [recording.warning, *warnings])))
-
-
-def _ask_for_rate(name: str, fault: str, where: str) -> str:
-    if fault:
-        return about(name, f"{fault}, or give the sample rate {where}")
-    return about(name, f"has no column of times and states no sample rate; give one {where}")
 
 
 def _from_the_end(row_number: clock.RowNumber, count: int, index: int) -> int:

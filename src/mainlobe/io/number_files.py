@@ -5,7 +5,7 @@ from pathlib import PurePath
 from mainlobe.io.arrays import mat, npy, sigmf
 from mainlobe.io.columns import Columns
 from mainlobe.io.header import BadFileError, Sliceable, file_refusal
-from mainlobe.io.recording import Recording
+from mainlobe.io.recording import NOTHING, Given, Recording
 from mainlobe.io.tables.lines import is_text
 from mainlobe.io.tables.reading import read_table
 from mainlobe.scene import limits
@@ -14,7 +14,7 @@ _PACKED = (b"PK\x03\x04", b"\x1f\x8b\x08", b"\xfd7zXZ\0")  # zip (also .npz and 
 
 
 def read_numbers(
-    data: Sliceable, name: str, beside: sigmf.Beside, sample_rate: float | None = None
+    data: Sliceable, name: str, beside: sigmf.Beside, given: Given = NOTHING
 ) -> Recording | None:
     """Return the recording in an array or a table, or None if the file is neither.
 
@@ -27,7 +27,7 @@ def read_numbers(
             raise BadFileError(f"has only {count} samples; it needs {limits.MIN_LENGTH} or more")
     except BadFileError as error:
         raise file_refusal(name, str(error)) from None
-    return columns.recording(sample_rate)
+    return columns.recording(given)
 
 
 def _columns(data: Sliceable, name: str, beside: sigmf.Beside) -> Columns | None:

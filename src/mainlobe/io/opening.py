@@ -27,7 +27,7 @@ from mainlobe.io.header import (
     unknown_format,
 )
 from mainlobe.io.number_files import read_numbers
-from mainlobe.io.recording import Mono, Recording, checked, plain_rate
+from mainlobe.io.recording import NOTHING, Given, Mono, Recording, checked, plain_rate
 from mainlobe.io.sounds.recognition import read_header
 from mainlobe.io.sounds.stderr import silenced
 from mainlobe.scene.numbers import echo
@@ -96,17 +96,15 @@ class _SeekableFile(AudioFile):
 
 
 def read_channel(
-    path: str | os.PathLike[str], choice: ChannelChoice = DEFAULT, sample_rate: float | None = None
+    path: str | os.PathLike[str], choice: ChannelChoice = DEFAULT, given: Given = NOTHING
 ) -> Mono:
-    """Return one whole channel of a file. `sample_rate`, in Hz, is for a table or an array."""
-    with open_recording(path, sample_rate) as file:
+    """Return one whole channel of a file. `given` is for a table or an array."""
+    with open_recording(path, given) as file:
         return file.sound(choice)
 
 
 @contextmanager
-def open_recording(
-    path: str | os.PathLike[str], sample_rate: float | None = None
-) -> Iterator[AudioFile]:
+def open_recording(path: str | os.PathLike[str], given: Given = NOTHING) -> Iterator[AudioFile]:
     """Open a file, check its header, and yield an `AudioFile` from which parts can be read."""
     name = os.fspath(path)
     with ExitStack() as stack:
@@ -117,16 +115,16 @@ def open_recording(
             return stack.enter_context(_mapped(str(sibling)))
 
         data = stack.enter_context(_mapped(name))
-        yield stack.enter_context(open_bytes(data, name, sample_rate, beside))
+        yield stack.enter_context(open_bytes(data, name, given, beside))
 
 
 @contextmanager
 def open_bytes(
-    data: Sliceable, name: str, sample_rate: float | None = None, beside: Beside = alone
+    data: Sliceable, name: str, given: Given = NOTHING, beside: Beside = alone
 ) -> Iterator[AudioFile]:
     """Yield an `AudioFile` as `open_recording` does, given the file's content."""
     with ExitStack() as stack:
-        if numbers := read_numbers(data, name, beside, sample_rate):
+        if numbers := read_numbers(data, name, beside, given):
             yield AudioFile(numbers)
             return
         header = read_header(data, name)
@@ -137,10 +135,13 @@ def open_bytes(
             with _quietly(header):
                 file = _SeekableFile(part, name, header, stack.enter_context(_sound(data, header)))
         opened = file or _by_ffmpeg(part, name, header)
-        if sample_rate not in (None, opened.sample_rate):
+        if given.sample_rate not in (None, opened.sample_rate):
             raise SettingError(
                 "sample-rate", f"this sound has its own, {opened.sample_rate:g} Hz; leave it out."
             )
+        if given.time_unit_s or given.sheet:
+            key = "time-unit" if given.time_unit_s else "sheet"
+            raise SettingError(key, "this is for tables, and the file is a sound; leave it out.")
         yield opened
 
 

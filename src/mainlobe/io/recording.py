@@ -1,21 +1,35 @@
 """A recording, the one channel of it that is analysed, and a description of what was read."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from mainlobe.dsp.arrays import Samples
-from mainlobe.errors import InputError
 from mainlobe.io.header import file_refusal
-from mainlobe.scene.numbers import echo, in_units
+from mainlobe.scene.numbers import echo, in_a_row, in_units
 
+_MOST_NAMED = 8
 _RATE_FROM = {
     "head": "as the file states",
     "times": "from its times",
     "given": "as given",
 }
+
+
+Options = Mapping[str, str]  # for each value that a flag may take, its description
+
+
+class Given(NamedTuple):
+    """What the user has said of a table or an array. It overrides what the file states."""
+
+    sample_rate: float | None = None
+    time_unit_s: float | None = None
+    sheet: str | None = None  # of a workbook: its name, or its number from 1
+
+
+NOTHING = Given()
 
 
 class Row(Protocol):
@@ -35,6 +49,10 @@ class Column(NamedTuple):
     fault: str = ""  # why it cannot be analysed, as words that follow the file's name
     is_stamp: bool = False  # whether it held dates or times of day, which are now in seconds
     is_data: bool = False  # whether the format guarantees that it holds no times
+    position: int = 0  # in a table or a matrix, from 1
+    bad_cell: str = ""  # the first that cannot be read, with its row
+    warning: str = ""  # about its samples alone
+    is_calendar: bool = False  # whether it is a part of the date, such as the month
 
     def __str__(self) -> str:
         return f"{self.name} ({self.unit})" if self.unit else self.name
@@ -59,25 +77,10 @@ class Recording:
     rate_from: str = "head"
     full_scale: float | None = 1.0
     center_frequency_hz: float | None = None
-    with_rate: Callable[[float | None], "Recording"] | None = (
-        None  # if the user may give another rate
-    )
+    reread: Callable[[Given], "Recording"] | None = None  # for a table or an array
     unsaved: Unsaved | None = None
-
-
-class NoRateError(InputError):
-    """The samples were read, but the file does not give their rate.
-
-    `describe(where)` makes the message, given the place at which the user can enter a rate.
-    """
-
-    def __init__(self, describe: Callable[[str], str], recording: Recording) -> None:
-        super().__init__(describe("(--sample-rate)"), "sample-rate")
-        self.describe, self.recording = describe, recording
-
-    def __reduce__(self) -> tuple[type[InputError], tuple[str, str]]:
-        # The recording may hold an open file, so only the message goes to another process.
-        return InputError, (str(self), self.key)
+    default: int = 0  # the index of the column that is analysed unless another is chosen
+    options: Mapping[str, Options] = field(default_factory=dict)  # for each flag that has a menu
 
 
 class Source(NamedTuple):
@@ -93,6 +96,7 @@ class Source(NamedTuple):
     is_complex: bool = False
     is_sound: bool = True  # whether notes and cents mean anything
     is_heading: bool = False  # whether `column` is the file's own text
+    others: tuple[tuple[int, str], ...] = ()  # the number and name of each column passed over
 
     @property
     def level_unit(self) -> str:
@@ -116,7 +120,21 @@ class Source(NamedTuple):
             "full_scale": self.full_scale,
             "center_frequency_hz": self.center_frequency_hz,
             "complex": self.is_complex,
+            "other_columns": [{"channel": at, "column": name} for at, name in self.others],
         }
+
+    @property
+    def passed_over(self) -> str:
+        """A sentence that names the other columns by the numbers that --channel takes."""
+        named = [
+            f"channel {at}"
+            if name in (f"channel {at}", f"column {at}")
+            else f"channel {at} ({echo(name)})"
+            for at, name in self.others[:_MOST_NAMED]
+        ]
+        if more := len(self.others[_MOST_NAMED:]):
+            named.append(f"{more} more")
+        return f"The file also has {in_a_row(named)}." if named else ""
 
     def __str__(self) -> str:
         unit = f" ({self.unit})" if self.unit else "" if self.full_scale else " (no unit)"
@@ -129,8 +147,8 @@ class Source(NamedTuple):
         kind = "complex samples" if self.is_complex else "samples"
         return (
             f"Read {self.samples:,} {kind} of {column}{unit} "
-            f"at {rate}, {_RATE_FROM[self.rate_from]}.{around}"
-        )
+            f"at {rate}, {_RATE_FROM[self.rate_from]}.{around} {self.passed_over}"
+        ).strip()
 
 
 @dataclass(frozen=True, eq=False)

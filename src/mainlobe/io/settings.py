@@ -25,45 +25,85 @@ _STEP = (
     r"|abtast(?:intervall|zeit)|(?:sampl|reading|log|record)\w* every"
     rf"|{_START}(?:increment|interval|[dδ]t|ts)(?![a-z])"
 )
+_VAGUE = "rate", "interval", "increment"  # these may also be of a shaft, a pulse or a trigger
 _UNIT_IN_NAME = r"(?:[ _]*(?:in )?[(\[]?(?P<early>[a-zµμ/]{1,12})\b[)\]]?)??"
 _BETWEEN = r"[\s:=,;]*(?:(?:is|of|was) )?(?:ch\d+:)?"
 _VALUE = (
     r"(?<![a-z])(?P<number>\+?\d+(?:[.,' ]\d{3}\b)*(?:[.,]\d+)?(?:e[-+]?\d+)?)(?![\d:]|[.,/-]\d)"
     r"[\s,;]*[(\[]?(?P<unit>samples per second|[a-zµμ/]{0,14})"
 )
-_TIME_UNIT = r"(?:horizontal|time|\b[hxt])[ _]*units?(?:_label)?|\btimes? (?:is |are )?in\b"
+_TIME_UNIT = (
+    r"(?:horizontal|time|\b[hxt])[ _]*(?:units?(?:_label)?|dimension)|\btimes? (?:is |are )?in\b"
+)
 _DATA_UNIT = (
     rf"(?:vertical|data|signal|value|amplitude|\b[vy]|{_START})[ _]*units?(?:_label)?"
     r"|\b(?:values?|data|samples|amplitudes?|signal) (?:is |are )?(?:in|on)\b"
 )
 
 
+class Rate(NamedTuple):
+    """A sample rate that a setting states."""
+
+    hz: float
+    setting: str = ""
+    guess: str = ""  # the unit that was assumed, if the setting has none
+
+    @property
+    def doubts(self) -> int:
+        """How many of its name and its unit leave room for another meaning."""
+        return [bool(self.guess), self.setting.lower() in _VAGUE].count(True)
+
+    def __str__(self) -> str:
+        return f"{self.hz:.10g} Hz" + (f" (from {echo(self.setting)})" if self.setting else "")
+
+
 class Stated(NamedTuple):
     """What a file states about its samples, apart from its columns."""
 
-    sample_rate: float | None = None
-    assumption: str = ""  # a warning, if that rate needed a guess at its unit
+    rates: tuple[Rate, ...] = ()  # the plausible ones
+    assumption: str = ""  # a warning, if the first needed a guess or others were passed over
     time_unit_s: float | None = None
     full_scale: float | None = None
     center_frequency_hz: float | None = None
     units: tuple[str, ...] = ()  # of the samples: one for all columns, or one for each
+    is_spectrum: bool = False
 
 
 def stated_in(lines: Lines, read: Reader = float) -> Stated:
-    """Return the sample rate and the units, as far as the lines state them.
+    """Return the sample rates and the units, as far as the lines state them.
 
-    >>> stated_in([["Sampling Period", "50 us"]]).sample_rate
+    >>> stated_in([["Sampling Period", "50 us"]]).rates[0].hz
     20000.0
-    >>> stated_in([["X", "CH1", "Increment"], ["Sequence", "Volt", "2e-06"]]).sample_rate
+    >>> stated_in([["X", "CH1", "Increment"], ["Sequence", "Volt", "2e-06"]]).rates[0].hz
     500000.0
     """
-    time_units = (seconds_in(unit) for units in _units(lines, _TIME_UNIT) for unit in units)
-    time_unit_s = next(filter(None, time_units), None)
-    # A rate that comes with its unit goes before one that does not.
-    rates = sorted(_rates(lines, read, time_unit_s), key=lambda one: bool(one[1]))
-    rate, assumption = rates[0] if rates else (None, "")
+    axis_units = [unit for units in _units(lines, _TIME_UNIT) for unit in units]
+    time_unit_s = next(filter(None, map(seconds_in, axis_units)), None)
+    rates: list[Rate] = []
+    for rate in sorted(_rates(lines, read, time_unit_s), key=lambda one: one.doubts):
+        if not any(agree(rate.hz, one.hz) for one in rates):
+            rates.append(rate)
+    plausible = tuple(one for one in rates if one.doubts == rates[0].doubts)
+    notes = [f"The rate of {one} was passed over." for one in rates[len(plausible) :]]
+    if rates and rates[0].guess:
+        notes.insert(
+            0,
+            f"The setting {echo(rates[0].setting)} has no unit, and is taken as {rates[0].guess}; "
+            "give the sample rate if it is not.",
+        )
     units = ([as_unit(unit) for unit in own] for own in _units(lines, _DATA_UNIT))
-    return Stated(rate, assumption, time_unit_s, units=tuple(next(filter(any, units), ())))
+    return Stated(
+        plausible,
+        " ".join(notes),
+        time_unit_s,
+        units=tuple(next(filter(any, units), ())),
+        is_spectrum=any(hertz_in(unit) or unit.lower() == "frequency" for unit in axis_units),
+    )
+
+
+def agree(one: float, other: float) -> bool:
+    """Tell whether two rates are the same. The step in a head is often rounded to two digits."""
+    return abs(one / other - 1) <= 0.05
 
 
 def _texts(lines: Lines) -> Iterator[str]:
@@ -88,8 +128,8 @@ def _units(lines: Lines, name: str) -> Iterator[list[str]]:
             ]
 
 
-def _rates(lines: Lines, read: Reader, time_unit_s: float | None) -> Iterator[tuple[float, str]]:
-    """Yield each rate that the lines state, with a warning if its unit had to be assumed."""
+def _rates(lines: Lines, read: Reader, time_unit_s: float | None) -> Iterator[Rate]:
+    """Yield each rate that the lines state."""
     for text in _texts(lines):
         for name, is_step in (_RATE, False), (_STEP, True):
             pattern = rf"(?P<name>{name}){_UNIT_IN_NAME}{_BETWEEN}{_VALUE}"
@@ -102,17 +142,16 @@ def _rates(lines: Lines, read: Reader, time_unit_s: float | None) -> Iterator[tu
                 unit = time_unit_s
             elif not unit:
                 unit = 1.0 if "per second" in found["name"].lower() else 0.0
-            note = (
-                f"The setting {echo(found['name'].strip())} has no unit, and is taken as "
-                f"{'seconds' if is_step else 'Hz'}; give the sample rate if it is not."
-            )
             value *= unit or 1
-            yield float(f"{1 / value if is_step else value:.15g}"), "" if unit else note
+            guess = "" if unit else "seconds" if is_step else "Hz"
+            yield Rate(
+                float(f"{1 / value if is_step else value:.15g}"), found["name"].strip(), guess
+            )
         # A value in samples per second needs no name.
         for found in re.finditer(_VALUE, text, re.IGNORECASE):
             unit = "z" not in found["unit"].lower() and hertz_in(found["unit"])
             if unit and (value := _positive(found["number"], read)):
-                yield value * unit, ""
+                yield Rate(value * unit)
 
 
 def _positive(text: str, read: Reader) -> float | None:

@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+DAY_S, YEAR_S = 86_400, 31_557_600
 _POWERS = {"p": -12, "n": -9, "µ": -6, "m": -3, "c": -2, "h": 2, "k": 3, "M": 6, "G": 9}
 _SECONDS = {
     r"s|secs?|seconds?|se[kc]und\w*|secondes?|segundos?|secondi|с|сек|秒|초": 1.0,
@@ -12,10 +13,12 @@ _SECONDS = {
     r"ps|picoseconds?": 1e-12,
     r"min|mins|minut\w*|мин|分|分钟": 60.0,
     r"h|hrs?|hours?|std|stunden?|heures?|horas|ч|小时": 3600.0,
-    r"d|days?|tage?|jours?|d[ií]as?|天": 86_400.0,
+    r"d|days?|tage?|jours?|d[ií]as?|天": float(DAY_S),
     r"wks?|weeks?": 604_800.0,
-    r"yrs?|years?": 31_557_600.0,
+    r"yrs?|years?": float(YEAR_S),
 }
+_RAISED = str.maketrans(dict(zip("⁰¹²³⁴⁵⁶⁷⁸⁹−⁻", [*"0123456789-", "^-"], strict=True)))
+_POWER_OF_TEN = r"10 ?(?:\^|\*\*) ?[({]?(-?\d\d?)[)}]?"
 _HERTZ = re.compile(r"([kKMGm]?) ?(?i:hz|hertz|(?:s|sa|samples?)(?:/| per )s(?:ec(?:ond)?)?|sps)")
 _SPELLED = {r"volts?": "V", r"millivolts?": "mV", r"amps?|amperes?": "A", r"deg ?c": "°C"}
 _ATOM = (
@@ -34,8 +37,11 @@ def seconds_in(unit: str) -> float | None:
 
     >>> seconds_in("µs"), seconds_in("Days"), seconds_in("10 ms"), seconds_in("V")
     (1e-06, 86400.0, 0.01, None)
+    >>> seconds_in("10^-3 s"), seconds_in("×10⁻⁶ s")
+    (0.001, 1e-06)
     """
-    if not (found := re.fullmatch(r"[x×*]?(\d+(?:\.\d+)?(?:e-?\d\d?)?)? ?(\w+)", unit.strip())):
+    unit = re.sub(_POWER_OF_TEN, r"1e\1", unit.strip().translate(_RAISED))
+    if not (found := re.fullmatch(r"[x×*]? ?(\d+(?:\.\d+)?(?:[eE]-?\d\d?)?)?[ *·]?(\w+)", unit)):
         return None
     for pattern, seconds in _SECONDS.items():
         if re.fullmatch(pattern, found[2], re.IGNORECASE):

@@ -99,7 +99,7 @@ def read_mat(data: Sliceable, name: str) -> Columns:
         raise BadFileError("holds no vector of numbers; save the samples as a plain variable")
     columns.sort(key=lambda one: -len(one[1]))
     stated = stated_in(scalars)
-    return Columns(name, columns, Stated(stated.sample_rate, stated.assumption))
+    return Columns(name, columns, Stated(stated.rates, stated.assumption))
 
 
 def _is_signal(shape: tuple[int, ...]) -> bool:

@@ -38,10 +38,11 @@ def read_npy(data: Sliceable, name: str) -> Columns:
     first = Stored(name, data, dtype, stream.tell(), 0, dtype.itemsize)
     rows, columns = matrix_rows(first, shape, is_column_major=is_column_major), []
     for at, row in enumerate(rows, 1):
-        fields = dtype.fields or {f"column {at}" if rows[1:] else "the array": (dtype, 0)}
+        fields = dtype.fields or {"" if rows[1:] else "the array": (dtype, 0)}
         for heading, (own, offset, *_) in fields.items():
             if own.kind in "biufc":
                 column = Column(*name_and_unit(printable(heading)), heading if dtype.fields else "")
+                column = column._replace(position=at)
                 columns.append((column, replace(row.moved(offset), dtype=own)))
     if not columns:
         raise BadFileError(f"holds {dtype.name} values; save an array of numbers")

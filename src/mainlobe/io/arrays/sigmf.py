@@ -16,7 +16,7 @@ from mainlobe.io.arrays.stored import Stored
 from mainlobe.io.columns import Columns
 from mainlobe.io.header import BadFileError, Part, Sliceable, damaged
 from mainlobe.io.recording import Column
-from mainlobe.io.settings import Stated
+from mainlobe.io.settings import Rate, Stated
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo
 
@@ -133,5 +133,6 @@ def _columns(
         warnings.append("The centre frequency changes, so no absolute frequencies are shown.")
     center_hz = float(centers.pop()) if len(centers) == 1 else None
     full_scale = None if kind == "f" else 1.0
-    stated = Stated(_number(fields, "sample_rate"), "", None, full_scale, center_hz)
+    rates = (Rate(hz),) if (hz := _number(fields, "sample_rate")) else ()
+    stated = Stated(rates, "", None, full_scale, center_hz)
     return Columns(name, rows, stated, tuple(warnings))

@@ -76,9 +76,7 @@ def described(body: Body, layout: Layout) -> list[Column]:
             field.unit or as_unit(units[at]) or unit or as_unit(heading if len(heading) > 1 else "")
         )
         words = f"{heading} {units[at]}".strip()
-        columns.append(
-            Column(name or f"column {field.position + 1}", unit, words, "", field.is_stamp)
-        )
+        columns.append(Column(name, unit, words, "", field.is_stamp, position=field.position + 1))
     return columns
 
 
@@ -104,6 +102,8 @@ def _edge(lines: Iterable[Numbered], layout: Layout) -> tuple[list[Numbered], li
 
 
 def _is_setting(line: str, layout: Layout, *, has_heading: bool) -> bool:
+    if not re.search(r"\w", line):  # dashes, in place of units
+        return True
     row = split(line, layout.separator)
     is_whole = all(layout.holds(row, field) for field in layout.fields)
     has_fraction = has_heading and re.search(r"\d\.\d|;.*\d,\d", line)
@@ -169,5 +169,5 @@ def _are_headings(own: Sequence[str], line: str, layout: Layout) -> bool:
 
 
 def _are_units(own: Sequence[str]) -> bool:
-    rest = [cell for cell in own[1:] or own if cell]
+    rest = [cell for cell in own[1:] or own if cell.strip("-–[]()")]
     return 2 * sum(bool(as_unit(cell)) for cell in rest) >= len(rest) and not names_time(own[0])

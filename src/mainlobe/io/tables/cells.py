@@ -7,10 +7,9 @@ from collections.abc import Callable, Sequence
 from datetime import date
 from functools import lru_cache
 
-from mainlobe.io.units import as_unit
+from mainlobe.io.units import YEAR_S, as_unit
 
 SEPARATORS = ("\t", ";", "|", ",", " ")
-DAY_S = 86_400
 
 Reader = Callable[[str], float]  # raises ValueError
 
@@ -24,6 +23,7 @@ _STAMP = re.compile(
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = f"({'|'.join(_MONTHS)})[a-z.]*"
 _NAMED_DATE = re.compile(rf"(?:(\d\d?)[- ]{_MONTH}|{_MONTH} (\d\d?),?)[- ](\d{{4}})", re.IGNORECASE)
+_YEAR_AND_MONTH = re.compile(r"((?:1[5-9]|2[01])\d\d)[-/M](0[1-9]|1[0-2])")
 _LONGEST_CELL = 100
 _ANNOTATED = re.compile(
     r"(?:([^\W\d][\w .()\[\]/-]{0,30}?) ?[:=] *)?"
@@ -85,9 +85,13 @@ def is_missing(cell: str) -> bool:
 def is_stamp(cell: str) -> bool:
     """Tell whether a cell is a date, a time of day or both."""
     may_be = _STAMP.fullmatch(_month_as_number(cell.strip()[:_LONGEST_CELL]))
-    return bool(may_be) and any(
+    return bool(may_be or _YEAR_AND_MONTH.fullmatch(cell.strip())) and any(
         reads(stamp_reader(is_day_first=way), cell) for way in (True, False)
     )
+
+
+def has_date(stamp: str) -> bool:
+    return bool(re.search(r"\d[-./ ]\w+[-./ ]\d|[a-z]{3} \d", stamp) or ":" not in stamp)
 
 
 def with_point(cell: str) -> float:
@@ -132,6 +136,8 @@ def stamp_reader(*, is_day_first: bool) -> Reader:
     def read(cell: str) -> float:
         found = len(cell) < _LONGEST_CELL and _STAMP.fullmatch(_month_as_number(cell.strip()))
         if not found or not (found[1] or found[5]):
+            if monthly := _YEAR_AND_MONTH.fullmatch(cell.strip()):  # months count as equally long
+                return (int(monthly[1]) - 1970 + int(monthly[2]) / 12) * YEAR_S
             raise ValueError(cell)
         hours, minutes, seconds, half, zone_hours, zone_minutes = found.groups()[3:]
         if found[1] and not hours and seconds:  # after a date, 12:30 means hours and minutes

@@ -13,11 +13,13 @@ import numpy as np
 from mainlobe.dsp.arrays import Floats
 from mainlobe.io.columns import Columns
 from mainlobe.io.header import BadFileError, Sliceable, check_size
+from mainlobe.io.recording import Column
 from mainlobe.io.settings import stated_in
 from mainlobe.io.tables import cells
 from mainlobe.io.tables.body import Body, described, find_body
 from mainlobe.io.tables.layout import Field, Layout, find_layout
 from mainlobe.io.tables.lines import decoded, is_comment, rows
+from mainlobe.io.units import DAY_S
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo
 
@@ -39,7 +41,11 @@ class _ReadColumns(NamedTuple):
 def read_table(data: Sliceable, name: str) -> Columns:
     """Return a table's columns of numbers and times, and what its head states about them."""
     check_size(len(data), name, limits.MAX_TEXT_BYTES)
-    text = decoded(data)
+    return read_text(decoded(data), name)
+
+
+def read_text(text: str, name: str) -> Columns:
+    """Return what `read_table` does, given the table as text with plain line feeds."""
     layout = find_layout(text)
     table = _ReadColumns(text, layout, body := find_body(text, layout), set())
     head = [_settings_cells(line, layout) for line in body.head + _beside(body, layout)]
@@ -47,16 +53,15 @@ def read_table(data: Sliceable, name: str) -> Columns:
         raise BadFileError("has its channels on alternate lines; export a column for each channel")
     row_numbers, values, stray = _values(table)
     is_usable = np.abs(values) <= limits.MAX_MODELLED
-    faults = _faults(table, [0 if one.all() else row_numbers[one.argmin()] for one in is_usable])
+    bad = _bad_cells(table, [0 if one.all() else row_numbers[one.argmin()] for one in is_usable])
     values[~is_usable] = np.nan
     named = dict(zip(layout.fields, described(body, layout), strict=True))
     columns = [
-        (named[field]._replace(fault=fault), row)
-        for field, fault, row in zip(layout.numbers, faults, values, strict=True)
+        (named[field]._replace(bad_cell=cell), row)
+        for field, cell, row in zip(layout.numbers, bad, values, strict=True)
     ]
     if stamps := [field for field in layout.fields if field.is_stamp]:
-        times_s, fault = _stamps_s(table, stamps, len(row_numbers))
-        columns.insert(0, (named[stamps[0]]._replace(unit="s", fault=fault), times_s))
+        columns.insert(0, _stamps(table, named[stamps[0]], stamps, len(row_numbers)))
     warnings, untimed_fault = body.warnings, ""
     if stray:
         where = f"{echo(stray[1].strip())} in row {stray[0]}"
@@ -141,57 +146,58 @@ def _row_values(row: Sequence[str], layout: Layout) -> list[float]:
     return [math.nan if value is None else value for value in found]
 
 
-def _faults(table: _ReadColumns, first_bad_rows: Sequence[int]) -> list[str]:
+def _bad_cells(table: _ReadColumns, first_bad_rows: Sequence[int]) -> list[str]:
     """Describe the first bad cell of each field. Row 0 stands for none."""
     wanted = set(first_bad_rows) - {0}
     lines = {number: line for number, line in table.rows() if number in wanted} if wanted else {}
     return [
-        _fault(number, lines[number], table.layout, field) if number else ""
+        _bad_cell(number, lines[number], table.layout, field) if number else ""
         for number, field in zip(first_bad_rows, table.layout.numbers, strict=True)
     ]
 
 
-def _fault(number: int, line: str, layout: Layout, field: Field) -> str:
+def _bad_cell(number: int, line: str, layout: Layout, field: Field) -> str:
     cell = layout.cell(cells.split(line, layout.separator), field)
-    what, kind = echo(cell) if cell else "an empty cell", "time" if field.is_stamp else "number"
-    return (
-        f"has {what} in row {number}, column {field.position + 1}, where a usable {kind} belongs; "
-        "correct it, or cut the file there"
-    )
+    return f"{echo(cell) if cell else 'an empty cell'} in row {number}"
 
 
-def _stamps_s(table: _ReadColumns, fields: Sequence[Field], count: int) -> tuple[Floats, str]:
-    """Return the timestamps in seconds, or a fault. The date and the time may be in two columns.
+def _stamps(
+    table: _ReadColumns, column: Column, fields: Sequence[Field], count: int
+) -> tuple[Column, Floats]:
+    """Return the timestamps in seconds. The date and the time may be in two columns.
 
-    An ambiguous date such as 01/02 is read in the order that gives the shorter span of time.
+    An ambiguous date such as 01/02 is read in the order that gives the smaller longest step.
     """
     layout = table.layout
     opening = [
-        layout.cell(cells.split(one, layout.separator), fields[0]) for one in table.body.opening
+        [layout.cell(cells.split(line, layout.separator), one) for one in fields[:2]]
+        for line in table.body.opening[:2]
     ]
-    if all(re.fullmatch(r"\d+:\d\d", cell) for cell in opening[:2]):
-        return np.zeros(count), "has times that may be hours or minutes; write them as 12:30:00"
-    fields = fields[: 1 if ":" in opening[0] else 2]
+    # Of two columns, one must hold the date and the other the time of day.
+    is_pair = sorted(":" in cell for cell in opening[0]) == [False, True]
+    is_pair = is_pair and not any(":" in cell and cells.has_date(cell) for cell in opening[0])
+    at = int(is_pair and ":" in opening[0][0])
+    first, fields = opening[0][at], [fields[at], fields[1 - at]] if is_pair else fields[:1]
     readings, faults = [], []
-    for is_day_first in (True, False) if re.match(r"\d\d?[-./]\d\d?[-./]", opening[0]) else (True,):
-        readers = [(one, cells.stamp_reader(is_day_first=is_day_first)) for one in fields]
-        seconds = array("d")
+    for is_day_first in (True, False) if re.match(r"\d\d?[-./]\d\d?[-./]", first) else (True,):
+        read, seconds = cells.stamp_reader(is_day_first=is_day_first), array("d")
         for number, line in table.rows():
-            row, total = cells.split(line, layout.separator), 0.0
+            row = cells.split(line, layout.separator)
             try:
-                for field, read in readers:
-                    total += read(row[field.position])
+                seconds.append(read(" ".join([row[one.position].strip() for one in fields])))
             except (ValueError, IndexError, OverflowError):
-                faults.append(_fault(number, line, layout, field))
+                bad = next((one for one in fields if not layout.holds(row, one)), fields[0])
+                faults.append(_bad_cell(number, line, layout, bad))
                 break
-            seconds.append(total)
         else:
             readings.append(np.frombuffer(seconds))
+    column = column._replace(unit="s")
     if not readings:
-        return np.zeros(count), faults[0]
-    times_s = min(readings, key=np.ptp)
-    has_date = len(fields) > 1 or re.search(r"\d[-./ ]\w+[-./ ]\d", opening[0])
-    # A time of day without a date wraps at midnight.
-    return times_s if has_date or times_s.max() > cells.DAY_S else np.unwrap(
-        times_s, period=cells.DAY_S
-    ), ""
+        return column._replace(bad_cell=faults[0]), np.zeros(count)
+    times_s = min(readings, key=lambda one: np.abs(np.diff(one)).max(initial=0))
+    if cells.has_date(first) or times_s.max() > DAY_S:
+        return column, times_s
+    if all(re.fullmatch(r"\d+:\d\d", row[0]) for row in opening):  # 12:30 may be 750 min or 750 s
+        period = 24 * 60 if times_s.max() < 24 * 60 else 60 * 60
+        return column._replace(unit="", headings=""), np.unwrap(times_s, period=period)
+    return column, np.unwrap(times_s, period=DAY_S)  # a time of day wraps at midnight

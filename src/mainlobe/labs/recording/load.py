@@ -7,8 +7,9 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Samples
 from mainlobe.io.channels import ChannelChoice, channel_number_or_name
+from mainlobe.io.doubt import as_given
 from mainlobe.io.opening import read_channel
-from mainlobe.scene.values import as_path, as_sample_rate, as_switch
+from mainlobe.scene.values import as_path, as_switch
 
 
 def load(
@@ -17,6 +18,8 @@ def load(
     channel: int | str | None = None,
     sample_rate: float | None = None,
     complex: bool = False,  # noqa: A002 (the name of the flag)
+    time_unit: str | None = None,
+    sheet: int | str | None = None,
 ) -> tuple[Samples, float]:
     """Return the samples and the sample rate of a sound file, a table or an array.
 
@@ -27,10 +30,12 @@ def load(
     path : any file that the `mainlobe` command reads.
     channel : a channel or a column of data, counted from 1, or a column's name with or without its
         unit. The default is the mean of a sound's channels, a table's columns I and Q, or else its
-        first column of data.
+        first column of data that may be a signal; a warning then names the others.
     sample_rate : in Hz, for a table or an array. It is needed if the file gives no rate, and
         overrides the file's own.
     complex : whether to read the channel as I and the next one as Q.
+    time_unit : that of a table's times, from "ns" to "years". It overrides the file's own.
+    sheet : the name of a workbook's sheet, or its number from 1, if several hold numbers.
 
     Returns
     -------
@@ -42,8 +47,9 @@ def load(
     1
     """
     choice = ChannelChoice(channel_number_or_name(channel), as_switch(complex, "complex"))
-    rate = None if sample_rate is None else as_sample_rate(sample_rate)
-    sound = read_channel(as_path(path, "path"), choice, rate)
+    sound = read_channel(as_path(path, "path"), choice, as_given(sample_rate, time_unit, sheet))
+    if channel is None and sound.source.others:
+        warnings.warn(str(sound.source), stacklevel=2)
     if sound.warning:
         warnings.warn(sound.warning, stacklevel=2)
     return sound.samples.astype(np.result_type(sound.samples, float)), sound.sample_rate

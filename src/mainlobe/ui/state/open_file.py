@@ -4,7 +4,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from mainlobe.errors import InputError
-from mainlobe.io.recording import NoRateError, Recording
+from mainlobe.io.doubt import InDoubtError
+from mainlobe.io.recording import Given, Recording
 from mainlobe.labs.recording.overview import chosen_frame, with_fitting_frame
 from mainlobe.scene.display import Display
 from mainlobe.scene.link import State
@@ -32,7 +33,7 @@ def after_upload(memory: Memory, upload: "Upload", request: Any) -> tuple[Memory
     rate = getattr(request, "rate", "")
     try:
         found = upload.take(request)
-    except NoRateError as error:
+    except InDoubtError as error:
         found = error.recording
         if not rate:
             refused = {"file-rate": ("", error.describe("here"))}
@@ -40,8 +41,8 @@ def after_upload(memory: Memory, upload: "Upload", request: Any) -> tuple[Memory
             return replace(waiting, unrated=found, refused=refused), {}
     if isinstance(found, dict):
         return memory, found
-    if rate and found.with_rate:
-        found = found.with_rate(as_sample_rate(rate))
+    if rate and found.reread:
+        found = found.reread(Given(as_sample_rate(rate)))
     # Close any lesson, since its text is about the example sound.
     link = "" if request.reopens else f"{_FOR_A_NEW_SOUND}&lesson={topic}"
     return _holding(memory, found, link, rate), {}
@@ -50,13 +51,13 @@ def after_upload(memory: Memory, upload: "Upload", request: Any) -> tuple[Memory
 def with_typed_rate(memory: Memory, text: str) -> Memory:
     """Give a table or an array this sample rate; or its own again, if the text is empty."""
     table = memory.unrated or memory.recording
-    if not (table and table.with_rate):
+    if not (table and table.reread):
         return memory
     link = f"{_FOR_A_NEW_SOUND}&lesson=" if memory.unrated else "start=auto&band=tones"
     rate = as_sample_rate(text) if text.strip() or memory.unrated else None
     try:
-        return _holding(memory, table.with_rate(rate), link, text.strip())
-    except NoRateError as error:
+        return _holding(memory, table.reread(Given(rate)), link, text.strip())
+    except InDoubtError as error:
         raise InputError(error.describe("here"), "file-rate") from None
 
 

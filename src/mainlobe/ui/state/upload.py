@@ -7,7 +7,7 @@ from mainlobe.errors import InputError
 from mainlobe.io import in_page
 from mainlobe.io.arrays import sigmf
 from mainlobe.io.header import AudioHeader, Sliceable, check_size, file_refusal
-from mainlobe.io.recording import Recording, Unsaved
+from mainlobe.io.recording import NOTHING, Recording, Unsaved
 from mainlobe.scene import limits
 from mainlobe.ui import protocol
 
@@ -60,7 +60,7 @@ class Upload:
         if self._is_native:
             from mainlobe.io.opening import open_bytes
 
-            with open_bytes(data, name, None, beside) as file:
+            with open_bytes(data, name, NOTHING, beside) as file:
                 return _usable(file.read(), data)
         if isinstance(found := in_page.read_plain(name, data, beside), Recording):
             return _usable(found, data)

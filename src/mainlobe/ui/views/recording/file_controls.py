@@ -37,7 +37,7 @@ def file_controls(
         if recording.unsaved
         else None,
         number_field(store, "file-rate", "Sample rate", float(f"{rate:.10g}") or "", "Hz")
-        if recording.with_rate
+        if recording.reread
         else None,
         action("example", "", "Back to the example", class_="quiet", id="example")
         if is_own
@@ -54,7 +54,7 @@ def file_controls(
         channels[str(at)] = str(name) if recording.columns else name.name.capitalize()
     may_pair = display.iq or "iq" in display.controls
     may_pair |= len(names) > 1 and not (source and source.is_complex)
-    shown = display.channel or (0 if default else 1)
+    shown = display.channel or (0 if default else recording.default + 1)
     unit = source.unit if source else ""
     return {
         "file": file,
