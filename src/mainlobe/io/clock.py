@@ -169,9 +169,8 @@ def timing(times_s: Floats, row_number: RowNumber) -> Timing:
             return Timing(rate, len(times_s), kept, (*cut, how), places, is_resampled=True)
     steps = np.diff(times_s)
     at = 1 + int(steps.argmin() if steps.min() < 0 else steps.argmax())
-    raise BadFileError(
-        f"has times that fit no grid: {_jump(times_s, at, row_number)}; correct them, {_LOMB_SCARGLE}"
-    )
+    jump = _jump(times_s, at, row_number)
+    raise BadFileError(f"has times that fit no grid: {jump}; correct them, {_LOMB_SCARGLE}")
 
 
 def irregularity(times_s: Floats, row_number: RowNumber) -> str:

@@ -189,3 +189,9 @@ def test_the_two_tops_of_a_wandering_harmonic_are_not_numbered_as_aliases():
     tones = measure(samples + np.random.default_rng(0).normal(0, 1e-3, len(time)), 400).tones
     assert {one.harmonic for one in tones if one.frequency_hz > 100} <= {3, None}
     assert 3 in {one.harmonic for one in tones}
+
+
+def test_a_slow_tone_whose_phase_walks_gets_no_neighbours():
+    from benchmarks.measurement import score_own
+
+    assert all(score_own("phase", [(303, at) for at in (9, 36, 43, 48)])["one tone"])

@@ -307,10 +307,10 @@ def with_slow_lines(
     left = _LowBins.of(spectrum, _fitted(entries, scale), floor)
     low = [one for one in entries if abs(one.tone.frequency_hz) < left.top_bins * bin_hz]
     kept = [one for one in entries if abs(one.tone.frequency_hz) >= left.top_bins * bin_hz]
-    has_slow = any(abs(one.tone.frequency_hz) < _SLOW_BINS * bin_hz for one in low)
+    slow = sum(abs(one.tone.frequency_hz) < _SLOW_BINS * bin_hz for one in low)
     is_white = left.coloured_nats(left.trends[:, :1]).argmin() == 0
     has_event = any(one.tone.q and not one.fitted for one in entries)  # it cannot be subtracted
-    if (is_white and not has_slow) or has_event:
+    if (is_white and not slow) or has_event:
         return entries, found
     others = _fitted(kept, scale)
     band = _LowBins.of(spectrum, others, floor)
@@ -326,7 +326,9 @@ def with_slow_lines(
     if not model or model.score >= min(to_beat, band.drift_score() - doubt):
         return entries, found
     lines = band.lines_of(model)
-    if model.last == 1 and (changing or len(lines) <= len(low)):
+    # Unrelated lines must add a slow one. Any others may only imitate a tone's misfit.
+    adds_slow = sum(abs(line.bins) < _SLOW_BINS for line in lines) > slow
+    if model.last == 1 and (changing or not adds_slow or len(lines) <= len(low)):
         return entries, found
     best, rest, _ = band.linearised(model._replace(colour=0))
     misfit = energy(rest) / energy(band.data) if any(not one.fitted for one in low) else 0.0
