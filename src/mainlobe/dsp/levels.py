@@ -5,10 +5,13 @@ import math
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats
+from mainlobe.dsp.frames import framed
 from mainlobe.dsp.units import from_db, to_db
 from mainlobe.dsp.windows.shapes import Window
 
 _BLOCK_SAMPLES = 1 << 16
+_PROBES, _PROBE_LENGTH = 64, 256
+_LEAST_QUADRATURE = 100  # a tone reaches this if its mirror image is 26 dB under it
 
 
 def channel_mean(channels: Floats) -> tuple[Floats, float, int]:
@@ -23,6 +26,31 @@ def channel_mean(channels: Floats) -> tuple[Floats, float, int]:
     loudest, most = int(np.argmax(energies)), max(energies)
     loss = most / max(_energy_without_offset(mean), 1e-30) if most > 1e-20 else 1
     return mean, float(10 * np.log10(loss)), loudest
+
+
+def are_in_quadrature(left: Floats, right: Floats) -> bool:
+    """Tell whether two channels are as I and Q are: equally strong and 90° apart in every band.
+
+    With Z the spectrum of left + j·right, |Z(f)|² − |Z(−f)|² is the power in quadrature, and
+    2·Z(f)·Z(−f) the power that is in phase or in one channel alone. Both average to zero over
+    frames of unrelated noise. I/Q that is symmetric about 0 Hz cannot be told from such noise.
+
+    >>> angle = np.arange(1000.0)
+    >>> [are_in_quadrature(np.cos(angle), np.cos(angle - lag)) for lag in (0, 1, np.pi / 2)]
+    [False, False, True]
+    """
+    if len(left) < _PROBE_LENGTH:
+        return False
+    hop = max((len(left) - _PROBE_LENGTH) // (_PROBES - 1), _PROBE_LENGTH // 2)
+    frames = framed(left, _PROBE_LENGTH, hop) + np.complex128(1j) * framed(
+        right, _PROBE_LENGTH, hop
+    )
+    spectra = np.fft.fft(frames * Window("hann", _PROBE_LENGTH).samples)
+    bins = np.arange(2, _PROBE_LENGTH // 2)  # an offset fills the first two
+    above, below = spectra[:, bins], spectra[:, -bins]
+    quadrature = np.mean(np.abs(above) ** 2 - np.abs(below) ** 2, axis=0)
+    other = np.abs(np.mean(2 * above * below, axis=0))
+    return bool(np.sum(quadrature**2) > _LEAST_QUADRATURE * np.sum(other**2))
 
 
 def faded(samples: Floats, fade_samples: int) -> Floats:

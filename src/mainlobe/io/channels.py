@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mainlobe.dsp.arrays import Samples
-from mainlobe.dsp.levels import channel_mean
+from mainlobe.dsp.levels import are_in_quadrature, channel_mean
 from mainlobe.dsp.pitch.parameters import AUDIO_RATES_HZ
 from mainlobe.errors import InputError, SettingError
 from mainlobe.io.header import file_refusal
@@ -24,6 +24,9 @@ _I_AND_Q = (
     ("inphase", "quadrature"),
 )
 _MOST_LISTED = 8
+_RADIO_NAME = (
+    r"(?i)(?<![a-z])(?:iq|baseband|[km]?hz_rf)(?![a-z])[^/\\]*\.wav$"  # as receivers write
+)
 
 
 class ChannelChoice(NamedTuple):
@@ -54,11 +57,20 @@ def mono(recording: Recording, choice: ChannelChoice = DEFAULT, part: slice = sl
     rows, warning = chosen_rows(recording, choice), recording.warning
     names = channel_names(recording)
     if not rows:
-        mean, loss_db, loudest = channel_mean(np.asarray(recording.channels)[:, part])
+        channels = np.asarray(recording.channels)[:, part]
+        mean, loss_db, loudest = channel_mean(channels)
         rows = [loudest] if loss_db >= _CANCELLED_DB else []
         if rows:
             warning += " The channels are in opposite phase and cancel in their mean, so channel"
             warning = f"{warning.strip()} {loudest + 1} is used."
+        elif len(channels) == 2 and (
+            re.search(_RADIO_NAME, recording.name) or are_in_quadrature(*channels)
+        ):
+            warning = (
+                f"{warning} The two channels may be I and Q. Their mean, which is used, cannot "
+                "tell negative frequencies from positive ones; if they are, read them as I and Q "
+                "(--complex, or complex=True in load)."
+            ).strip()
     if rows:
         first, *second = (_samples(recording, row, part) for row in rows)
         samples = first + 1j * second[0] if second else first

@@ -23,7 +23,7 @@ MOST_CHUNKS = 10_000  # the most chunks before the samples; only a damaged file 
 
 
 class Sliceable(Protocol):
-    """A whole file: bytes, a memoryview or an mmap."""
+    """A whole file: bytes, a memoryview, or a file on disk that is read in slices."""
 
     def __len__(self) -> int: ...
 
@@ -35,7 +35,7 @@ class Part(io.RawIOBase):
 
     def __init__(self, data: Sliceable, offset: int, size: int, prefix: bytes = b"") -> None:
         self._data, self._prefix, self._at = data, prefix, 0
-        self._offset, self._size = offset - len(prefix), size + len(prefix)
+        self._offset, self.size = offset - len(prefix), size + len(prefix)
 
     def readable(self) -> bool:
         return True
@@ -44,12 +44,12 @@ class Part(io.RawIOBase):
         return True
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
-        self._at = max(0, offset + (0, self._at, self._size)[whence])
+        self._at = max(0, offset + (0, self._at, self.size)[whence])
         return self._at
 
     def readinto(self, buffer: "WriteableBuffer") -> int:
         target = memoryview(buffer)
-        end = min(self._at + len(target), self._size)
+        end = min(self._at + len(target), self.size)
         found = self._prefix[self._at : end]
         if self._at + len(found) < end:
             found += self._data[self._offset + self._at + len(found) : self._offset + end]
@@ -136,7 +136,12 @@ def file_refusal(name: str, reason: str) -> InputError:
 
 def unknown_format(name: str) -> InputError:
     """Return the error for a file that is of no kind that can be read."""
-    return file_refusal(name, f"is not {KINDS}; save it as one of these")
+    return file_refusal(
+        name,
+        f"is not {KINDS}; save it as one of these. If it holds raw I and Q, end its name with "
+        "their type: .cf32 for 32-bit floats, .cs16 or .cs8 for signed integers, or .cu8 for "
+        "an RTL-SDR's bytes",
+    )
 
 
 def cut_warning(seconds: float) -> str:
@@ -150,7 +155,14 @@ def check_size(byte_count: int, name: str, most: float = limits.MAX_FILE_BYTES) 
         raise file_refusal(name, f"is empty (0 bytes); choose {KINDS}")
     if byte_count > most:
         size = f"{-(-byte_count // 100_000) / 10:g} MB"
-        raise file_refusal(name, f"is {size}, past the limit of {most / 1e6:g} MB; export a part")
+        raise _too_long(name, f"is {size}, past the limit of {most / 1e6:g} MB")
+
+
+def check_whole(byte_count: int, header: AudioHeader | None, name: str) -> None:
+    """Refuse a sound that is too large to decode whole."""
+    check_size(byte_count, name)
+    if header and header.seconds is not None:
+        check_seconds(header.seconds, header.sample_rate, name)
 
 
 def check_seconds(seconds: float, sample_rate: float, name: str) -> None:
@@ -161,6 +173,11 @@ def check_seconds(seconds: float, sample_rate: float, name: str) -> None:
         )
     if seconds > limits.MAX_SECONDS and seconds * sample_rate > limits.MAX_SLOW_SAMPLES:
         lasts = "{} min {} s".format(*divmod(int(-(-seconds // 1)), 60))
-        raise file_refusal(
-            name, f"lasts {lasts}, past the limit of 30 minutes; export a shorter part"
-        )
+        raise _too_long(name, f"lasts {lasts}, past the limit of 30 minutes")
+
+
+def _too_long(name: str, reason: str) -> InputError:
+    reason += "; export a shorter part"
+    if name.lower().endswith((".wav", ".w64", ".rf64")):
+        reason += ". The commands measure and peaks read one frame from a PCM WAV of any size"
+    return file_refusal(name, reason)

@@ -10,7 +10,14 @@ import numpy as np
 from mainlobe.dsp.arrays import Floats
 from mainlobe.errors import InputError
 from mainlobe.io.arrays.sigmf import Beside, alone
-from mainlobe.io.header import AudioHeader, check_seconds, cut_warning, file_refusal, unknown_format
+from mainlobe.io.header import (
+    AudioHeader,
+    check_seconds,
+    check_whole,
+    cut_warning,
+    file_refusal,
+    unknown_format,
+)
 from mainlobe.io.number_files import read_numbers
 from mainlobe.io.recording import Recording, checked, plain_rate
 from mainlobe.io.sounds.pcm import decode_pcm, even_out
@@ -25,6 +32,7 @@ def read_plain(
         return numbers
     if (header := read_header(data, name)) is None:
         raise unknown_format(name)
+    check_whole(len(data), header, name)
     if header.pcm is None:
         return header
     # Decode it here: Chromium's decoder distorts 8-bit and 16-bit samples, and refuses 64-bit

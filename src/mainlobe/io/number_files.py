@@ -33,8 +33,8 @@ def read_numbers(
 def _columns(data: Sliceable, name: str, beside: sigmf.Beside) -> Columns | None:
     # Raw samples can start with any bytes, so these files are known by their names.
     suffix, start = PurePath(name).suffix.lower(), bytes(data[:8])
-    if suffix in sigmf.RAW_TYPES:
-        return sigmf.read_raw(data, name, suffix)
+    if raw := sigmf.read_raw(data, name):
+        return raw
     if suffix in (sigmf.META, sigmf.DATA):
         return sigmf.read_pair(data, name, beside)
     if start.startswith(b"\x93NUMPY"):
@@ -46,8 +46,11 @@ def _columns(data: Sliceable, name: str, beside: sigmf.Beside) -> Columns | None
         )
     if bytes(data[257:262]) == b"ustar":
         return sigmf.read_archive(data, name)
-    if (start.startswith(b"MATLAB") and bytes(data[126:128]) in (b"IM", b"MI")) or mat.is_old_mat(
-        data
-    ):
+    if mat.is_mat(data):
         return mat.read_mat(data, name)
-    return read_table(data, name) if is_text(data) else None
+    # An RTL-SDR's bytes can pass for text, but half of them are over 127, unlike rows of numbers.
+    end = bytes(data[max(len(data) - 4096, 0) :])
+    is_raw = (
+        suffix in ("", ".raw", ".bin", ".iq", ".dat") and sum(b > 127 for b in end) > len(end) / 3
+    )
+    return read_table(data, name) if is_text(data) and not is_raw else None

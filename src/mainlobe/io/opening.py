@@ -1,18 +1,17 @@
 """Read recordings from files, whole or in part."""
 
 import math
-import mmap
 import os
 import stat
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 
-from mainlobe.errors import SettingError
+from mainlobe.errors import InputError, SettingError
 from mainlobe.io.arrays.sigmf import Beside, alone
 from mainlobe.io.channels import DEFAULT, ChannelChoice, chosen_rows, mono
 from mainlobe.io.header import (
@@ -68,7 +67,8 @@ class _SeekableFile(AudioFile):
     def __init__(self, part: Part, name: str, header: AudioHeader, decoder: Any) -> None:
         self._part, self._name, self._header, self._decoder = part, name, header, decoder
         self.sample_rate, self.length = plain_rate(header.sample_rate), decoder.frames
-        check_seconds(self.length / self.sample_rate, self.sample_rate, name)
+        if not self.length:
+            check_seconds(0, self.sample_rate, name)
 
     def length_of(self, choice: ChannelChoice) -> int:
         return int(self.length)
@@ -79,6 +79,9 @@ class _SeekableFile(AudioFile):
         run_up = max(min(start, self._header.run_up), start - last_seekable)
         if not self._decoder.seekable():  # GSM cannot seek, so decode it from the start
             run_up = start
+        # The limits are on what is decoded, so one frame can come from a file of any size.
+        check_size(-(-self._part.size * (run_up + wanted) // self.length), self._name)
+        check_seconds((run_up + wanted) / self.sample_rate, self.sample_rate, self._name)
         frames = np.empty((0, 1), np.float32)
         with _quietly(self._header):
             if self._decoder.seekable():
@@ -93,6 +96,24 @@ class _SeekableFile(AudioFile):
             return whole.read(start, length)
         warning = cut_warning(self.length / self.sample_rate) if self._header.is_cut else ""
         return checked(Recording(self._name, self.sample_rate, frames.T, warning), start)
+
+
+class _OnDisk:
+    """A file of which only the slices that are used are read, so its size takes no memory."""
+
+    def __init__(self, file: BinaryIO, name: str) -> None:
+        self._file, self._name, self._size = file, name, file.seek(0, os.SEEK_END)
+
+    def __len__(self) -> int:
+        return self._size
+
+    def __getitem__(self, part: slice) -> bytes:
+        start, stop, _ = part.indices(self._size)
+        try:
+            self._file.seek(start)
+            return self._file.read(max(stop - start, 0))
+        except OSError as error:
+            raise _unreadable(self._name, error) from None
 
 
 def read_channel(
@@ -112,9 +133,9 @@ def open_recording(path: str | os.PathLike[str], given: Given = NOTHING) -> Iter
         def beside(other: str) -> Sliceable:
             if not (sibling := Path(name).with_name(other or "?")).is_file():
                 raise file_refusal(name, f"needs {echo(other)} in the same folder; put it there")
-            return stack.enter_context(_mapped(str(sibling)))
+            return _opened(str(sibling), stack)
 
-        data = stack.enter_context(_mapped(name))
+        data = _opened(name, stack)
         yield stack.enter_context(open_bytes(data, name, given, beside))
 
 
@@ -171,24 +192,27 @@ def _by_ffmpeg(part: Part, name: str, header: AudioHeader | None) -> AudioFile:
         return AudioFile(whole)
     if header is None:
         raise unknown_format(name)
-    raise file_refusal(name, f"is {header.format}, but too damaged to decode; export it again")
+    reason = f"is {header.format}, but is damaged or has an unknown codec; export it as PCM WAV"
+    raise file_refusal(name, reason)
 
 
-def _mapped(name: str) -> mmap.mmap:
-    """Return the file as a memory map, so that only the bytes that are used are read."""
+def _opened(name: str, stack: ExitStack) -> Sliceable:
     try:
         status = os.stat(name)  # noqa: PTH116 (a Path would take an empty name for a folder)
         if not stat.S_ISREG(status.st_mode):
             kind = "a folder" if stat.S_ISDIR(status.st_mode) else "a pipe or a device"
             raise file_refusal(name, f"is {kind}; name {KINDS}")
         check_size(status.st_size, name, math.inf)  # each format has its own limit
-        with open(name, "rb") as file:  # noqa: PTH123
-            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    except FileNotFoundError:
-        raise file_refusal(name, "does not exist; check the name and the folder") from None
+        return _OnDisk(stack.enter_context(open(name, "rb")), name)  # noqa: PTH123
     except OSError as error:
-        reason = f"cannot be read ({error.strerror}); check its name and permissions"
-        raise file_refusal(name, reason) from None
+        raise _unreadable(name, error) from None
+
+
+def _unreadable(name: str, error: OSError) -> InputError:
+    if isinstance(error, FileNotFoundError | NotADirectoryError):
+        return file_refusal(name, "does not exist; check the name and the folder")
+    remedy = "; check its permissions" if isinstance(error, PermissionError) else ""
+    return file_refusal(name, f"cannot be read ({error.strerror}){remedy}")
 
 
 @contextmanager

@@ -19,11 +19,12 @@ from mainlobe.io.header import MOST_CHUNKS, BadFileError, Sliceable, damaged, ta
 from mainlobe.io.recording import Column
 from mainlobe.io.settings import Stated, stated_in
 from mainlobe.scene import limits
-from mainlobe.scene.numbers import printable
+from mainlobe.scene.numbers import echo, printable
 
 _NUMBER_TYPES = dict(enumerate(("i1", "u1", "i2", "u2", "i4", "u4", "f4"), 1))
 _NUMBER_TYPES |= {9: "f8", 12: "i8", 13: "u8"}
 _OLD_NUMBER_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
+_HDF5 = b"\x89HDF\r\n\x1a\n"
 _MATRIX, _COMPRESSED = 14, 15  # types of element
 _CELLS, _STRUCTURE, _NUMBERS = 1, 2, range(6, 16)  # classes of matrix
 _IS_COMPLEX, _DEEPEST, _BLOCK_BYTES = 0x800, 4, 1 << 16
@@ -67,8 +68,10 @@ class _Inflated:
         return bytes(found)
 
 
-def is_old_mat(data: Sliceable) -> bool:
-    """Tell whether a file starts as version 4 does, which has no signature."""
+def is_mat(data: Sliceable) -> bool:
+    """Tell whether a file starts as one of MATLAB's does. Version 4 has no signature."""
+    if _is_hdf5(data) or (data[:6] == b"MATLAB" and data[126:128] in (b"IM", b"MI")):
+        return True
     try:
         return any(one.name.isidentifier() for one in islice(_old_variables(data, ""), 1))
     except (BadFileError, struct.error):
@@ -77,8 +80,11 @@ def is_old_mat(data: Sliceable) -> bool:
 
 def read_mat(data: Sliceable, name: str) -> Columns:
     """Return every vector and matrix, the longest first. A scalar such as `fs` gives the rate."""
-    if bytes(data[:10]) == b"MATLAB 7.3":
-        raise BadFileError("is a MATLAB file of version 7.3 (HDF5); save it with -v7")
+    if _is_hdf5(data):
+        raise BadFileError(
+            "is an HDF5 file, which is not read; in MATLAB or Octave save it with -v7, "
+            "or else as .npy or CSV"
+        )
     try:
         is_new = bytes(data[:6]) == b"MATLAB"
         variables = list(_variables(data, name) if is_new else _old_variables(data, name))
@@ -96,10 +102,22 @@ def read_mat(data: Sliceable, name: str) -> Columns:
                 paired = replace(row, imaginary=imaginary[0][at] if imaginary else None)
                 columns.append((Column(own, "", own.rpartition(".")[2]), paired))
     if not columns:
-        raise BadFileError("holds no vector of numbers; save the samples as a plain variable")
+        reason = "holds no vector of numbers; save the samples as a plain variable"
+        largest = max(variables, key=lambda one: math.prod(one.shape), default=None)
+        if largest and math.prod(largest.shape) > 1:
+            reason = (
+                f"holds {echo(largest.name)} of shape {largest.shape}; save a vector or a matrix "
+                f"with {limits.MIN_LENGTH} samples or more in up to {limits.MAX_CHANNELS} channels"
+            )
+        raise BadFileError(reason)
     columns.sort(key=lambda one: -len(one[1]))
     stated = stated_in(scalars)
     return Columns(name, columns, Stated(stated.rates, stated.assumption))
+
+
+def _is_hdf5(data: Sliceable) -> bool:
+    # Octave writes no header of its own, and MATLAB's may say 7.0, so its version is no guide.
+    return _HDF5 in (data[:8], data[512:520]) or data[:10] == b"MATLAB 7.3"
 
 
 def _is_signal(shape: tuple[int, ...]) -> bool:
@@ -122,10 +140,10 @@ def _old_variables(data: Sliceable, name: str) -> Iterator[_Variable]:
         size = rows * columns * dtype.itemsize
         parts = [first, first.moved(size)] if has_imaginary else [first]
         at = first.offset + size * len(parts)
-        if at > len(data):
-            raise BadFileError("is cut off; copy or save it again")
         if kind % 10 == 0:  # not text, and not sparse
             yield _Variable(heading, (rows, columns), parts)
+        if at > len(data):
+            raise BadFileError("is cut off; copy or save it again")
         if at == len(data):
             return
 

@@ -14,28 +14,33 @@ from mainlobe.io.settings import Stated
 from mainlobe.io.units import name_and_unit
 from mainlobe.scene.numbers import printable
 
-_LONGEST_HEADER = 1 << 16
+_LONGEST_HEADER = 1 << 18
 
 
 def read_npy(data: Sliceable, name: str) -> Columns:
     """Return the columns of a vector, a matrix, or a vector of records."""
-    stream, npy = io.BytesIO(data[:_LONGEST_HEADER]), np.lib.format
+    npy = np.lib.format
     try:
-        is_first = npy.read_magic(stream) == (1, 0)
+        version, _ = npy.read_magic(io.BytesIO(data[:8]))
+        start = 10 if version == 1 else 12
+        end = start + min(int.from_bytes(data[8:start], "little"), _LONGEST_HEADER)
+        # NumPy's public reader knows only version 2's Latin-1, so other letters become escapes.
+        text = str(data[start:end], "utf-8" if version > 2 else "latin-1")
+        header = text.encode("latin-1", "backslashreplace")
+        stream = io.BytesIO(len(header).to_bytes(4, "little") + header)
         with warnings.catch_warnings(action="ignore"):  # about files from Python 2
-            read = npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0
-            shape, is_column_major, dtype = read(stream)
+            shape, is_column_major, dtype = npy.read_array_header_2_0(stream, len(header))
     except Exception:  # noqa: BLE001 (the header is Python source, and can fail in many ways)
         raise damaged("its header cannot be read") from None
     if dtype.hasobject:
         raise BadFileError(
             "holds pickled objects, which are never loaded; save an array of numbers"
         )
-    if min(shape, default=1) < 0 or len(data) < stream.tell() + dtype.itemsize * np.prod(
-        shape, dtype=float
-    ):
+    if min(shape, default=1) <= 0:
+        raise BadFileError(f"holds an empty array, of shape {shape}; save the samples again")
+    if len(data) < end + dtype.itemsize * np.prod(shape, dtype=float):
         raise BadFileError("is cut off; copy or save it again")
-    first = Stored(name, data, dtype, stream.tell(), 0, dtype.itemsize)
+    first = Stored(name, data, dtype, end, 0, dtype.itemsize)
     rows, columns = matrix_rows(first, shape, is_column_major=is_column_major), []
     for at, row in enumerate(rows, 1):
         fields = dtype.fields or {"" if rows[1:] else "the array": (dtype, 0)}
@@ -45,5 +50,6 @@ def read_npy(data: Sliceable, name: str) -> Columns:
                 column = column._replace(position=at)
                 columns.append((column, replace(row.moved(offset), dtype=own)))
     if not columns:
-        raise BadFileError(f"holds {dtype.name} values; save an array of numbers")
+        kind = "records with no field of single numbers" if dtype.fields else f"{dtype.name} values"
+        raise BadFileError(f"holds {kind}; save an array of numbers")
     return Columns(name, columns, Stated())

@@ -1,4 +1,4 @@
-"""SigMF recordings, and raw I/Q files, whose extension is all that describes them."""
+"""SigMF recordings, and raw I/Q files, whose name is all that describes them."""
 
 import io
 import json
@@ -7,7 +7,8 @@ import re
 import tarfile
 from collections.abc import Callable
 from dataclasses import replace
-from pathlib import PurePosixPath
+from itertools import pairwise
+from pathlib import PurePath, PurePosixPath
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,9 @@ from mainlobe.io.settings import Rate, Stated
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo
 
-RAW_TYPES = {
+_RAW_TYPES = {
     ".cf32": "cf32_le",
+    ".fc32": "cf32_le",
     ".cfile": "cf32_le",
     ".cs16": "ci16_le",
     ".cs8": "ci8",
@@ -32,6 +34,7 @@ META, DATA = ".sigmf-meta", ".sigmf-data"
 Beside = Callable[[str], Sliceable]  # opens the file of this name in the same folder
 
 _TYPE = re.compile(r"([cr])(f32|f64|[iu](?:8|16|32))(?:_([lb])e)?")
+_GQRX = re.compile(r"(?i)gqrx_\d+_\d+_(?P<center>\d{1,15})_(?P<rate>\d{1,15})_fc[^/\\]*\.raw$")
 _LONGEST_META = 20_000_000
 
 
@@ -40,11 +43,17 @@ def alone(other: str) -> Sliceable:
     raise BadFileError(f"is half of a SigMF recording; choose it together with {echo(other)}")
 
 
-def read_raw(data: Sliceable, name: str, suffix: str) -> Columns:
-    """Return interleaved I and Q. Bytes from an RTL-SDR lie evenly about 127.5."""
-    columns = _columns(data, name, {"core:datatype": RAW_TYPES[suffix]}, [], 0, len(data))
+def read_raw(data: Sliceable, name: str) -> Columns | None:
+    """Return interleaved I and Q, or None if the file's name does not give their type."""
+    if gqrx := _GQRX.search(name):
+        fields = {"core:datatype": "cf32_le", "core:sample_rate": int(gqrx["rate"])}
+        return _columns(data, name, fields, [{"core:frequency": int(gqrx["center"])}], 0, len(data))
+    if (suffix := PurePath(name).suffix.lower()) not in _RAW_TYPES:
+        return None
+    columns = _columns(data, name, {"core:datatype": _RAW_TYPES[suffix]}, [], 0, len(data))
     if suffix != ".cu8":
         return columns
+    # Bytes from an RTL-SDR lie evenly about 127.5.
     i = Stored(name, data, np.dtype("u1"), 0, len(data) // 2, 2, 127.5, 127.5)
     return replace(columns, rows=[(columns.rows[0][0], replace(i, imaginary=i.moved(1)))])
 
@@ -72,7 +81,7 @@ def read_archive(data: Sliceable, name: str) -> Columns:
         )
     meta, samples = members[stems[0] + META], members[stems[0] + DATA]
     fields, captures = _description(
-        data[meta.offset_data : meta.offset_data + min(meta.size, _LONGEST_META)]
+        data[meta.offset_data : meta.offset_data + min(meta.size, _LONGEST_META + 1)]
     )
     stop = min(samples.offset_data + samples.size, len(data))
     columns = _columns(data, name, fields, captures, samples.offset_data, stop)
@@ -84,8 +93,10 @@ def read_archive(data: Sliceable, name: str) -> Columns:
 
 def _description(data: Sliceable) -> tuple[dict[str, Any], list[dict[str, Any]]]:
     """Return the global fields and the captures."""
+    if len(data) > _LONGEST_META:
+        raise BadFileError(f"has a {META} of over {_LONGEST_META / 1e6:g} MB; remove annotations")
     try:
-        meta = json.loads(bytes(data[:_LONGEST_META]))
+        meta = json.loads(bytes(data[:]))
         return dict(meta["global"]), [dict(one) for one in meta.get("captures") or []]
     except (ValueError, KeyError, TypeError, RecursionError):
         raise damaged(f"its {META} is not SigMF's JSON") from None
@@ -108,10 +119,12 @@ def _columns(
     stop: int,
 ) -> Columns:
     if not (found := _TYPE.fullmatch(str(fields.get("core:datatype")))):
-        raise damaged(f"its core:datatype is {echo(fields.get('core:datatype'))}")
+        datatype = echo(fields.get("core:datatype"))
+        raise BadFileError(f"has the unknown core:datatype {datatype}; export it as cf32_le")
     is_complex, kind, bits = found[1] == "c", found[2][0], int(found[2][1:])
     dtype = np.dtype(f"{'>' if found[3] == 'b' else '<'}{kind}{bits // 8}")
-    channels = int(min(_number(fields, "num_channels", 1) or 1, limits.MAX_CHANNELS + 1))
+    if (channels := int(_number(fields, "num_channels", 1) or 1)) > limits.MAX_CHANNELS:
+        raise BadFileError(f"has {channels} channels; export {limits.MAX_CHANNELS} or fewer")
     headers = [int(_number(one, "header_bytes") or 0) for one in captures]
     if any(headers[1:]):
         raise BadFileError("has headers between its captures; export one capture alone")
@@ -135,4 +148,24 @@ def _columns(
     full_scale = None if kind == "f" else 1.0
     rates = (Rate(hz),) if (hz := _number(fields, "sample_rate")) else ()
     stated = Stated(rates, "", None, full_scale, center_hz)
-    return Columns(name, rows, stated, tuple(warnings))
+    return Columns(name, rows, stated, (*warnings, *_gap_warnings(fields, captures)))
+
+
+def _gap_warnings(fields: dict[str, Any], captures: list[dict[str, Any]]) -> list[str]:
+    """Name the first place where the receiver's count of samples and the file's count differ."""
+    leads: list[tuple[int, int]] = []  # each capture's start, and the receiver's lead there
+    for capture in captures:
+        start = int(_number(capture, "sample_start") or 0)
+        index = capture.get("core:global_index", None if leads else start)
+        if isinstance(index, int):
+            leads.append((start, index - start))
+    gaps = [(at, lead - before) for (_, before), (at, lead) in pairwise(leads) if lead != before]
+    if not gaps:
+        return []
+    (at, lost), rate = gaps[0], _number(fields, "sample_rate")
+    at -= int(_number(fields, "offset") or 0)
+    where = f"after sample {at:,}" + (f" ({at / rate:.6g} s at the stated rate)" if rate else "")
+    jump = f"has a gap of {lost:,}" if lost > 0 else f"steps back by {-lost:,}"
+    first = f", the first of {len(gaps):,} jumps" if gaps[1:] else ""
+    remedy = "The parts are joined as they are, so choose a frame that lies within one part."
+    return [f"The count of samples (core:global_index) {jump} {where}{first}. {remedy}"]

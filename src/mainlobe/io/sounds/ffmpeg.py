@@ -12,7 +12,7 @@ from typing import Any
 import av
 import numpy as np
 
-from mainlobe.io.header import AudioHeader, check_seconds, cut_warning
+from mainlobe.io.header import AudioHeader, check_seconds, check_whole, cut_warning
 from mainlobe.io.recording import Recording
 
 # Playlists and scripts are not allowed, because they could refer to other files or addresses.
@@ -29,6 +29,7 @@ def decode(file: Any, name: str, header: AudioHeader | None) -> Recording | None
     rate = round(header.sample_rate) if header and header.is_resampled else 0
     try:
         with av.open(file, "r", options=_OPTIONS, **_TAGS) as container:
+            check_whole(container.size, header, name)
             layout = None
             # Joined files may differ in rate and channels, so convert each to match the first.
             for _, frames in groupby(_frames(container), _form):

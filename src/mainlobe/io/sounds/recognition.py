@@ -8,8 +8,7 @@ from mainlobe.io.header import (
     AudioHeader,
     BadFileError,
     Sliceable,
-    check_seconds,
-    check_size,
+    check_whole,
     damaged,
     file_refusal,
     take,
@@ -31,8 +30,10 @@ _READERS = {
 
 
 def read_header(data: Sliceable, name: str) -> AudioHeader | None:
-    """Return a sound file's header, checked against the limits; None if the format is unknown."""
-    check_size(len(data), name)
+    """Return a sound file's header, or None if the format is unknown.
+
+    The limits on size are left to the caller if a frame can be read without the rest of the file.
+    """
     try:
         offset = _after_tags(data)
         magic = bytes(data[offset : offset + 12])
@@ -48,8 +49,8 @@ def read_header(data: Sliceable, name: str) -> AudioHeader | None:
             raise damaged(f"it claims {header.channels} channels")
     except BadFileError as error:
         raise file_refusal(name, str(error)) from None
-    if header.seconds is not None:
-        check_seconds(header.seconds, rate, name)
+    if header.seconds == 0 or not (header.pcm or read is riff.wav):
+        check_whole(len(data), header, name)
     return replace(header, offset=header.offset or offset)
 
 

@@ -6,6 +6,7 @@ import struct
 from mainlobe.io.header import (
     MOST_CHUNKS,
     AudioHeader,
+    BadFileError,
     Pcm,
     Sliceable,
     damaged,
@@ -33,11 +34,15 @@ def wav(data: Sliceable, offset: int) -> AudioHeader:
         at += size
         if size % 2 and not _is_chunk(data, at):  # some writers forget the byte of padding
             at += 1
-    size = long_size or size
     (riff_size,) = struct.unpack(f"{order}I", take(data, offset + 4, 4))
     is_only_tags = riff_size == len(data) - offset - 8 and _is_chunk(data, at)
-    if size == 0 and not is_only_tags:
-        size = _UNFILLED
+    present = len(data) - at
+    size = long_size or size + max(present - size, 0) // 2**32 * 2**32  # 32 bits wrap at 4 GB
+    is_unfilled = size >= _UNFILLED and not (long_size or _is_chunk(data, at + size + size % 2))
+    if is_unfilled or (size == 0 and not is_only_tags):
+        size = present
+    if bytes(data[at + size : at + size + 4]) == b"kiwi":
+        raise BadFileError("has KiwiSDR's time stamps among its samples; record it without them")
     return _described(data, "WAV", layout if chunk == b"data" else b"", order, at, size)
 
 
@@ -68,7 +73,7 @@ def _described(
     if not channels or not block:
         raise damaged(f"it claims {channels} channels in frames of {block} bytes")
     present = len(data) - at
-    size = present if size >= _UNFILLED else size
+    size = min(size, present) if size >= _UNFILLED else size
     if code not in (1, 3):  # compressed, so it needs a decoder
         codec = f"{_CODECS.get(code, 'compressed sound')} in {name}"
         # ADPCM files often state a wrong byte rate, so the length is unknown until decoding.
