@@ -1,7 +1,10 @@
 """One first visit, step by step: what shows early, and what is fetched when."""
 
 import gzip
+import math
+import re
 
+import openpyxl
 from driver import assert_matches
 from playwright.sync_api import expect
 
@@ -11,11 +14,12 @@ from mainlobe.site.packing import unpack
 BYTE_BUDGET = 9_000_000
 
 
-def test_a_first_visit(new_tab, address, site_folder):
+def test_a_first_visit(new_tab, address, site_folder, tmp_path):
     tab = new_tab(keeps_heap=True)
     real_plots_show_first_and_early_input_counts(tab, address)
     the_opening_view_stays_within_its_budget(tab, address, site_folder)
     the_other_views_and_their_slow_work_need_one_more_pack(tab)
+    a_workbook_fetches_its_reader_and_not_scipy(tab, tmp_path)
     scipy_waits_until_it_is_needed_and_comes_with_a_note(tab)
     assert tab.problems == []
 
@@ -75,6 +79,19 @@ def the_other_views_and_their_slow_work_need_one_more_pack(tab):
         tab.settle()
     packs = [url.rpartition("/")[2].split(".")[0] for url in tab.requests if ".pack." in url]
     assert packs == ["start", "views"]
+
+
+def a_workbook_fetches_its_reader_and_not_scipy(tab, folder):
+    book = openpyxl.Workbook()
+    for n in range(200):
+        book.active.append([n / 1000, math.cos(2 * math.pi * 0.047 * n)] if n else ["t (s)", "x"])
+    book.save(folder / "book.xlsx")
+    tab.follow_link("v=1&view=recording&topic=peaks")
+    tab.page.set_input_files("#file", folder / "book.xlsx")
+    expect(tab.page.locator("#file-source")).to_contain_text("199 samples", timeout=30_000)
+    expect(tab.page.locator(".verdict")).to_contain_text(re.compile(r"4(7\.0|6\.9)"))
+    packs = {url.rpartition("/")[2].split(".")[0] for url in tab.requests if ".pack." in url}
+    assert packs == {"start", "views", "more", "workbook"}
 
 
 def scipy_waits_until_it_is_needed_and_comes_with_a_note(tab):

@@ -24,5 +24,6 @@ def test_a_site_built_from_the_wheel_is_the_one_that_is_tested(site_folder, tmp_
     assert (tmp_path / "site" / "notes.txt").read_text() == "mine"
     notices = (tmp_path / "site" / "licenses.txt").read_text(encoding="utf-8")
     assert all(name in notices for name in ("Pyodide", "numpy", "scipy", "bokeh", "panel"))
+    assert all(f"\n{name} " in notices for name in ("openpyxl", "et_xmlfile"))
     for path in filter(Path.is_file, site_folder.rglob("*")):
         assert (tmp_path / "site" / path.relative_to(site_folder)).read_bytes() == path.read_bytes()

@@ -10,6 +10,11 @@ import { watchPolicy } from "./hosting.js";
 import { isKeptOffline, keepOffline } from "./offline.js";
 import { hideStatus, setState, showNews, showOffer, showProgress } from "./status.js";
 
+const PACK_NOTES = {
+  "scipy.pack": "Loading SciPy, once",
+  "workbook.pack": "Loading the reader of workbooks, once",
+};
+
 const REST_MS = 3000;
 const READY_OFFLINE = "Mainlobe now opens without a network.";
 const NEWS_MS = 6000;
@@ -119,8 +124,7 @@ function makeEngine() {
       lastAnswer = performance.now();
       bokehDocument.apply_json_patch(patch, buffers);
     },
-    pack: (name) =>
-      showProgress(name === "scipy.pack" ? "Loading SciPy, once" : "Loading more of the explorer"),
+    pack: (name) => showProgress(PACK_NOTES[name] ?? "Loading more of the explorer"),
     problem: (text) => showOffer(text, "Close", () => hideStatus()),
     abandon: (text) => page.client.abandon(text),
     postpone: () => page.client.abandon("A part of the explorer could not be loaded; try again."),

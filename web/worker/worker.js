@@ -6,7 +6,8 @@ import { copyHeap, free, prepareForHeap, withLibraryPlaces } from "./heap.js";
 import { inflate } from "./inflate.js";
 import { pythonOptions, startBridge, unpack } from "./python.js";
 
-const PACKS = ["views.pack", "more.pack", "scipy.pack"];
+// Each of these builds on those before it, and any other pack builds on them all.
+const BASE_PACKS = ["views.pack", "more.pack"];
 
 const SIGN_OF_LIFE_MS = 1000;
 const arrivals = new Map();
@@ -166,9 +167,9 @@ async function worksOn() {
   return performance.now() < worksUntil && bridge.is_busy;
 }
 
-// SciPy cannot be stopped half way through its own import, so all that it builds on comes first.
+// A library cannot be stopped half way through its own import, so all that it builds on comes first.
 function baseOf(name) {
-  return PACKS.slice(0, PACKS.indexOf(name));
+  return BASE_PACKS.includes(name) ? BASE_PACKS.slice(0, BASE_PACKS.indexOf(name)) : BASE_PACKS;
 }
 
 async function installWithBase(name) {

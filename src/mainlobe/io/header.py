@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
 
 KINDS = (
-    "a sound (WAV, FLAC, MP3, M4A, Ogg, WebM, AIFF, CAF), a table of numbers (CSV) "
+    "a sound (WAV, FLAC, MP3, M4A, Ogg, WebM, AIFF, CAF), a table of numbers (CSV, XLSX) "
     "or an array (NumPy, MATLAB, SigMF, .cf32, .cs16, .cu8)"
 )
 MOST_CHUNKS = 10_000  # the most chunks before the samples; only a damaged file has more

@@ -2,15 +2,17 @@
 
 from pathlib import PurePath
 
+from mainlobe.errors import SettingError
 from mainlobe.io.arrays import mat, npy, sigmf
 from mainlobe.io.columns import Columns
 from mainlobe.io.header import BadFileError, Sliceable, file_refusal
 from mainlobe.io.recording import NOTHING, Given, Recording
 from mainlobe.io.tables.lines import is_text
 from mainlobe.io.tables.reading import read_table
+from mainlobe.io.tables.workbook import read_workbook
 from mainlobe.scene import limits
 
-_PACKED = (b"PK\x03\x04", b"\x1f\x8b\x08", b"\xfd7zXZ\0")  # zip (also .npz and .xlsx), gzip, xz
+_PACKED = (b"PK\x03\x04", b"\x1f\x8b\x08", b"\xfd7zXZ\0")  # zip (also .npz), gzip, xz
 
 
 def read_numbers(
@@ -21,12 +23,16 @@ def read_numbers(
     An array's samples stay in `data` until they are needed.
     """
     try:
+        if workbook := read_workbook(data, name):
+            return workbook.recording(given)
         if (columns := _columns(data, name, beside)) is None:
             return None
         if (count := max(len(row) for _, row in columns.rows)) < limits.MIN_LENGTH:
             raise BadFileError(f"has only {count} samples; it needs {limits.MIN_LENGTH} or more")
     except BadFileError as error:
         raise file_refusal(name, str(error)) from None
+    if given.sheet is not None:
+        raise SettingError("sheet", "this file is not a workbook; leave it out.")
     return columns.recording(given)
 
 
@@ -41,7 +47,7 @@ def _columns(data: Sliceable, name: str, beside: sigmf.Beside) -> Columns | None
         return npy.read_npy(data, name)
     if start.startswith(_PACKED):
         raise BadFileError(
-            "is a compressed archive, as .npz, .xlsx and .gz files are; "
+            "is a compressed archive, as .zip, .npz and .gz files are; "
             "unpack it, or save the samples as .npy or CSV"
         )
     if bytes(data[257:262]) == b"ustar":

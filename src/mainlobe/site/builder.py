@@ -3,9 +3,9 @@
 1. `runtime.py` fetches Pyodide, NumPy and SciPy.
 2. Pyodide, under Node, compiles all Python to bytecode without docstrings or help texts.
 3. The same Pyodide opens the explorer. That gives the prerendered document, and the modules that
-   go into `start.pack`. `views.pack` has what the other views import, and `more.pack` and
-   `scipy.pack` have the rest. A pack is fetched when one of its modules is first imported
-   (`ui/host/packs.py`), so a module that `start.pack` lacks causes a wait, not a failure.
+   go into `start.pack`. `views.pack` has what the other views import, and `more.pack`,
+   `scipy.pack` and `workbook.pack` have the rest. A pack is fetched when one of its modules is
+   first imported (`ui/host/packs.py`), so a module that `start.pack` lacks causes only a wait.
 4. Files are gzipped, and named by their hash.
 
 The HTML holds the opening view as markup and SVG (`picture.py`). web/shell/shell.js lets Bokeh

@@ -94,6 +94,7 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
         is_for_views = name.startswith("mainlobe/") or module_name(name) in used_by_views
         home = "scipy" if name in scipy else "views" if is_for_views else "more"
         later[f"{home}.pack"][name] = everything[name]
+    later["workbook.pack"] = node.compiled("openpyxl", sources.workbook_files(), runtime)
     assets = {name: (runtime / name).read_bytes() for name in _RUNTIME_FILES}
     assets |= {
         "bokeh.js": b";\n".join(scripts := _scripts()),

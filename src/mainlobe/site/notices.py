@@ -6,7 +6,7 @@ from importlib import metadata
 from pathlib import Path
 
 from mainlobe.site.runtime import NUMPY_WHEEL, PYODIDE_VERSION, SCIPY_WHEEL
-from mainlobe.site.sources import PACKAGES
+from mainlobe.site.sources import PACKAGES, WORKBOOK_PACKAGES
 from mainlobe.ui.host import assets
 
 _LICENCE_FILE = re.compile(r".*\.dist-info/(.*/)?(LICEN[CS]E|COPYING|NOTICE)[^/]*", re.IGNORECASE)
@@ -19,7 +19,7 @@ def notices(runtime: Path) -> str:
             "worker/runtime-notice.txt"
         )
     }
-    for name in ("mainlobe", *PACKAGES.values()):
+    for name in ("mainlobe", *PACKAGES.values(), *WORKBOOK_PACKAGES.values()):
         distribution = metadata.distribution(name)
         files = [
             file for file in distribution.files or () if _LICENCE_FILE.fullmatch(file.as_posix())

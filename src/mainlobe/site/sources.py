@@ -28,6 +28,8 @@ PACKAGES = {
     "typing_extensions": "typing_extensions",
     "yaml": "PyYAML",
 }
+# These read a workbook, and have a pack of their own.
+WORKBOOK_PACKAGES = {"et_xmlfile": "et_xmlfile", "openpyxl": "openpyxl"}
 
 _CODE = re.compile(r".*\.(py|so)")
 _DATA = re.compile(
@@ -87,6 +89,14 @@ def library_files() -> Files:
         files[f"{name}-{version}.dist-info/METADATA"] = (
             f"Name: {name}\nVersion: {version}\n".encode()
         )
+    return files
+
+
+def workbook_files() -> Files:
+    """Return the files of openpyxl and of the package that it imports."""
+    files: Files = {}
+    for package in WORKBOOK_PACKAGES:
+        files |= _folder(installed(package).parent)
     return files
 
 
