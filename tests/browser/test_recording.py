@@ -209,7 +209,7 @@ def test_a_table_without_times_asks_for_its_rate(tab, tmp_path):
     tab.type("file-rate", "8 kHz")
     tab.set("topic=peaks")
     expect(tab.page.locator(".verdict")).to_contain_text(re.compile("440.00.*−6.0"))
-    expect(tab.page.locator("#channel option")).to_have_text(["<b>µ", "b"])
+    expect(tab.page.locator("#channel option")).to_have_text(["1: <b>µ", "2: b"])
 
 
 def test_a_whistle_is_recorded_as_it_is(tab):

@@ -3,7 +3,7 @@
 const PART_BYTES = 2_000_000; // Jupyter drops a message of over 10 MB, and never says so
 
 // Where Python runs in a worker, `keptFiles` is an object of the host's that outlasts a restart:
-// `opened` has the files to open again, and `rate` the sample rate that was typed for them.
+// `opened` has the files to open again, and `given` what the user has said of how to read them.
 export function watchFiles(root, client, keptFiles) {
   const [isStatic, kept] = [Boolean(keptFiles), keptFiles ?? {}];
   let lastHalf = null; // of a SigMF pair, which Python keeps until the other half comes
@@ -20,7 +20,7 @@ export function watchFiles(root, client, keptFiles) {
     const partner = isHalf(file) && lastHalf ? [lastHalf] : [];
     lastHalf = isHalf(file) ? file : null;
     newest = file;
-    const rate = reopens ? kept.rate : "";
+    const given = reopens ? kept.given : {};
     const step = (name, more) =>
       client.submit({ kind: "file", step: name, name: file.name, ...more });
     const goesOn = (answer) => !answer.error && newest === file;
@@ -32,12 +32,12 @@ export function watchFiles(root, client, keptFiles) {
         if (!goesOn(await step("part", { data, offset }))) return;
       }
       const data = isStatic ? await file.arrayBuffer() : new ArrayBuffer(0);
-      let answer = await step("header", { data, reopens, rate });
+      let answer = await step("header", { data, reopens, ...given });
       if (goesOn(answer) && answer.decodeAt) {
         const samples = await decodeFile(file, answer.decodeAt);
         if (newest === file) answer = await step("samples", { ...samples, reopens });
       }
-      if (goesOn(answer)) Object.assign(kept, { opened: [...partner, file], rate });
+      if (goesOn(answer)) Object.assign(kept, { opened: [...partner, file], given });
     } catch {
       await step("undecodable");
     } finally {
@@ -64,10 +64,11 @@ export function watchFiles(root, client, keptFiles) {
     kept.opened = null;
     client.submit({ kind: "file", step: "example" });
   }
-  function noteRate(rate) {
-    if (!root.classList.contains("reads-file")) kept.rate = rate;
+  function noteGiven({ fileRate, fileTimeUnit, fileSheet }) {
+    if (root.classList.contains("reads-file")) return;
+    kept.given = { rate: fileRate, time_unit: fileTimeUnit, sheet: fileSheet };
   }
-  return { open, openExample, noteRate };
+  return { open, openExample, noteGiven };
 }
 
 function isHalf(file) {

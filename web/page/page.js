@@ -84,7 +84,7 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
     }
     player.stopIfHidden();
     microphone.showState();
-    files.noteRate(answer.fileRate);
+    files.noteGiven(answer);
     if (latest && viewName !== latest.view && root.getBoundingClientRect().top < 0)
       root.scrollIntoView();
     latest = answer;

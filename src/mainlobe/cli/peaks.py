@@ -27,9 +27,9 @@ from mainlobe.io.opening import open_recording
 from mainlobe.io.recording import Given, Source
 from mainlobe.labs.recording import frame_peaks as lab
 from mainlobe.labs.recording.following import follow, frame_starts
-from mainlobe.plotting.table import Row, Table, TableColumn
+from mainlobe.plotting.table import Row, Table, TableColumn, peak_periods
 from mainlobe.scene import limits
-from mainlobe.scene.numbers import in_units, parse_number, parse_whole, scale_for
+from mainlobe.scene.numbers import SLOW_RATE_HZ, in_units, parse_number, parse_whole, scale_for
 from mainlobe.scene.scene import Scene
 from mainlobe.scene.values import check_range
 
@@ -166,6 +166,8 @@ def _print_report(
     columns[TableColumn("std error", lambda hz: f"{hz / scale.size:.2g}")] = [
         "noise" if row["is_noise"] else row["frequency_error_hz"] for row in rows
     ]
+    if source.sample_rate <= SLOW_RATE_HZ:
+        columns[TableColumn("period")] = peak_periods(rows, settings.bin_hz)
     if source.center_frequency_hz is not None:
         far = scale_for(source.center_frequency_hz, settings.bin_hz / 100)
         columns[TableColumn(f"absolute {far.unit}", far)] = values("absolute_frequency_hz")

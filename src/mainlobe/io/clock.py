@@ -13,7 +13,7 @@ from mainlobe.io.header import BadFileError
 from mainlobe.io.recording import Column, Options
 from mainlobe.io.units import seconds_in
 from mainlobe.scene import limits
-from mainlobe.scene.numbers import echo, in_units
+from mainlobe.scene.numbers import echo, in_time, in_units
 
 _TIME = re.compile(
     r"time|zeit|temps\b|tiempo|tempo\b|tijd|elapsed|czas|\b(?:[čc]as|tid|aika|idő|zaman|hora)\b"
@@ -237,4 +237,4 @@ def _jump(times_s: Floats, at: int, row_number: RowNumber) -> str:
 
 
 def _seconds(value: float) -> str:
-    return in_units(value, "s", 3)
+    return in_time(value, 3)

@@ -8,7 +8,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Samples
 from mainlobe.io.header import file_refusal
-from mainlobe.scene.numbers import echo, in_a_row, in_units
+from mainlobe.scene.numbers import echo, in_a_row, in_time, in_units
 
 _MOST_NAMED = 8
 _RATE_FROM = {
@@ -141,7 +141,7 @@ class Source(NamedTuple):
         column = echo(self.column) if self.is_heading else self.column
         rate = in_units(self.sample_rate, "Hz")
         if self.sample_rate < 1:
-            rate += f" (one every {in_units(1 / self.sample_rate, 's')})"
+            rate += f" (one every {in_time(1 / self.sample_rate)})"
         center = self.center_frequency_hz
         around = "" if center is None else f" The centre is at {in_units(center, 'Hz', 12)}."
         kind = "complex samples" if self.is_complex else "samples"

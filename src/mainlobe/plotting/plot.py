@@ -3,13 +3,14 @@
 import math
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mainlobe.dsp.arrays import Floats
+from mainlobe.scene.numbers import long_unit
 
 Range = tuple[float, float]
 
@@ -129,6 +130,17 @@ class Plot:
 def frequency_axis(low: float, high: float, name: str = "Frequency") -> Axis:
     """Return a horizontal axis in Hz."""
     return Axis(f"{name} (Hz)", low, high, unit="hz")
+
+
+def in_time_unit(plot: Plot) -> Plot:
+    """Return a plot against seconds in hours, days or years, if it spans that long."""
+    unit, size = long_unit(plot.x.high)
+    return replace(
+        plot,
+        x=Axis(f"Time ({unit})", plot.x.low / size, plot.x.high / size),
+        series=[replace(one, x=np.divide(one.x, size)) for one in plot.series],
+        labels=[replace(one, x=one.x / size) for one in plot.labels],
+    )
 
 
 def bare_axis(low: float, high: float) -> Axis:

@@ -13,7 +13,7 @@ from mainlobe.labs.recording.find_peaks import FoundPeaks
 from mainlobe.labs.recording.frame_peaks import FramePeaks
 from mainlobe.labs.spectrum import Spectrum, spectrum
 from mainlobe.plotting.picture import WIDTH, Picture, draw
-from mainlobe.plotting.plot import Axis, Line, Plot, Points
+from mainlobe.plotting.plot import Axis, Line, Plot, Points, in_time_unit
 from mainlobe.plotting.wording import settings_line
 from mainlobe.scene.scene import Settings
 
@@ -59,9 +59,8 @@ def frames_picture(results: Sequence[FramePeaks], times_s: Sequence[float], firs
     if results[1:]:
         seconds = np.repeat(times_s, [len(one.clear_peaks) for one in results])
         x = Axis("Time (s)", 0, times_s[-1] + 0.5 / settings.bin_hz)
-        plot = Plot(
-            x, Axis("Frequency (Hz)", *band_hz), [Points("peaks", seconds, hz, "tone-1", size=3)]
-        )
+        marks = Points("peaks", seconds, hz, "tone-1", size=3)
+        plot = in_time_unit(Plot(x, Axis("Frequency (Hz)", *band_hz), [marks]))
     else:
         curve_hz, curve_db = replace(results[0], samples=first.samples).curve(*band_hz)
         top_db = float(curve_db.max())

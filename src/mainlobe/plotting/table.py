@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from mainlobe.plotting.wording import with_unit
-from mainlobe.scene.numbers import Scale, format_number
+from mainlobe.scene.numbers import Scale, format_number, period_text
 
 Value = float | str | None  # None is a missing number, and shows as a dash
 
@@ -52,6 +52,23 @@ class TableColumn(NamedTuple):
         else:
             number = self.digits(cell.value)
         return with_unit(number, cell.unit or self.unit)
+
+
+def period_cell(frequency_hz: float, error_hz: float, most_digits: int = 6) -> Cell:
+    """Return a frequency's period. It is in seconds, and is written in the unit that suits it."""
+    if not frequency_hz:
+        return Cell(None)
+    return Cell(1 / abs(frequency_hz), period_text(frequency_hz, error_hz, most_digits), "s")
+
+
+def peak_periods(
+    rows: Sequence[Mapping[str, Any]], bin_hz: float, most_digits: int = 6
+) -> list[Cell]:
+    """Return the period of each row of peaks, to a quarter of a bin if it has no error bar."""
+    return [
+        period_cell(row["frequency_hz"], row["frequency_error_hz"] or bin_hz / 4, most_digits)
+        for row in rows
+    ]
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 from mainlobe.dsp.measurement.reading import MeasuredTone
 from mainlobe.io.recording import Source
-from mainlobe.labs.recording.findings import NOTABLE_MISFIT, level_at, percent
+from mainlobe.labs.recording.findings import NOTABLE_MISFIT, frequency_doubt_hz, level_at, percent
 from mainlobe.labs.recording.measure import Measurement
-from mainlobe.plotting.table import Cell, Table, TableColumn, Value
-from mainlobe.scene.numbers import in_a_row, in_units, scale_for, with_error
+from mainlobe.plotting.table import Cell, Table, TableColumn, Value, period_cell
+from mainlobe.scene.numbers import SLOW_RATE_HZ, in_a_row, in_units, scale_for, with_error
 
 HOW_TO_READ = (
     "Each ± is one standard error. The values are those in the middle of the frame, "
@@ -49,6 +49,11 @@ def tone_table(result: Measurement, source: Source, first_s: float = 0.0) -> Tab
     time = scale_for(latest_s, 1 / result.sample_rate, "s", least_decimals=0)
     cells: dict[TableColumn, Callable[[MeasuredTone], Value | Cell]] = {
         TableColumn(f"Frequency ({scale.unit})", scale): frequency,
+        TableColumn("Period"): lambda tone: (
+            period_cell(tone.frequency_hz, frequency_doubt_hz(tone, bin_hz))
+            if result.sample_rate <= SLOW_RATE_HZ
+            else ""
+        ),
         TableColumn(f"Absolute ({far.unit})", far): lambda tone: (
             "" if center_hz is None else center_hz + tone.frequency_hz
         ),

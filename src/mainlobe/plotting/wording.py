@@ -2,7 +2,7 @@
 
 import math
 
-from mainlobe.scene.numbers import Scale, decimals_for, scale_for
+from mainlobe.scene.numbers import Scale, decimals_for, long_unit, scale_for
 from mainlobe.scene.scene import Scene, Settings
 
 MISSING = "–"
@@ -67,6 +67,12 @@ def significant(value: float, digits: int, unit: str = "") -> str:
     else:
         text = f"{lead}×10{str(int(power)).translate(_RAISED)}"
     return with_unit(with_minus(text), unit)
+
+
+def time_text(seconds: float, digits: int) -> str:
+    """Return a time in a recording, in seconds or in the longer unit that suits it."""
+    unit, size = long_unit(seconds)
+    return significant(seconds / size, digits, unit)
 
 
 def settings_line(settings: Scene | Settings) -> str:

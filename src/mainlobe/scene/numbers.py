@@ -18,10 +18,17 @@ _UNITS: dict[str, dict[str, int]] = {
     "samples": {"samples": 0, "sample": 0},
     "x": {"x": 0, "\N{MULTIPLICATION SIGN}": 0},
     "s": {"s": 0, "sec": 0, "second": 0, "seconds": 0, "ms": -3},
+    "min": {"min": 0},
+    "h": {"h": 0, "hour": 0, "hours": 0},
+    "days": {"d": 0, "day": 0, "days": 0},
+    "years": {"yr": 0, "year": 0, "years": 0},
     "bins": {"bins": 0, "bin": 0, "%": -2},
 }
 _UNIT_NAMES = {"Hz": "Hz, kHz or MHz", "deg": "degrees", "s": "s or ms", "bins": "bins or %"}
 _UNIT_SYNONYMS = {"°": "deg", "degrees": "deg", "\N{MULTIPLICATION SIGN}": "x"}
+
+LONG_TIMES_S = {"years": 31_557_600, "days": 86_400, "h": 3600, "min": 60}
+SLOW_RATE_HZ = 1  # at this sample rate or less, a frequency is shown with its period
 
 _MINUS_SIGNS = re.compile("[\u2010-\u2014\u2212\ufe63\uff0d]")
 _INVISIBLE = re.compile("[\u200b-\u200f\u202a-\u202e\u2060\ufeff]")  # pasted text may contain these
@@ -138,6 +145,8 @@ def scale_for(largest: float, step: float, unit: str = "Hz", least_decimals: int
     >>> scale_for(440, 0.05).text(440), scale_for(1.16e-5, 1e-9).text(1.157e-5)
     ('440.00 Hz', '11.570 µHz')
     """
+    if unit == "s" and largest >= 2 * LONG_TIMES_S["h"]:  # times in a sound stay in seconds
+        return time_scale(largest, step)
     power = 0
     if largest and not 0.1 <= abs(largest) < 1e5:
         power = min(max(math.floor(math.log10(abs(largest)) / 3), -4), 0 if unit == "s" else 4)
@@ -156,6 +165,53 @@ def in_units(value: float, unit: str, digits: int = 7) -> str:
     value = float(f"{value:.{digits}g}")
     scale = scale_for(value, 1, unit)
     return f"{format_number(float(f'{value / scale.size:.{digits}g}'))} {scale.unit}"
+
+
+def time_scale(largest_s: float, step_s: float) -> Scale:
+    """Return the scale for times up to `largest_s`, in the largest unit that fits twice.
+
+    >>> time_scale(44_712, 60).text(44_712), time_scale(90, 1).text(90)
+    ('12.42 h', '90 s')
+    """
+    for unit, size in LONG_TIMES_S.items():
+        if largest_s >= 2 * size:
+            return Scale(unit, size, decimals_for(step_s / size))
+    return scale_for(largest_s, step_s, "s", least_decimals=0)
+
+
+def long_unit(largest_s: float) -> tuple[str, float]:
+    """Return the unit, s or longer, for times in a recording, and its length in seconds."""
+    scale = scale_for(max(largest_s, 1), 1, "s")
+    return scale.unit, scale.size
+
+
+def in_time(seconds: float, digits: int = 4) -> str:
+    """Return a duration to at most this many significant digits, in the unit that suits it.
+
+    >>> [in_time(seconds) for seconds in (0.002, 900, 86_400, 2_629_800)]
+    ['2 ms', '15 min', '1 day', '30.44 days']
+    """
+    for unit, size in LONG_TIMES_S.items():
+        count = float(f"{seconds / size:.{digits}g}")
+        if count == 1:
+            return f"1 {unit.removesuffix('s')}"
+        if count >= 2:
+            return f"{format_number(count)} {unit}"
+    return in_units(seconds, "s", digits)
+
+
+def period_text(frequency_hz: float, error_hz: float, most_digits: int = 6) -> str:
+    """Return the period of a frequency other than 0, up to its first uncertain digit.
+
+    >>> period_text(22.365e-6, 5e-9), period_text(22.365e-6, 1e-6), period_text(-1 / 4e7, 2e-9)
+    ('12.420 h', '12.4 h', '460 days')
+    """
+    period_s = 1 / abs(frequency_hz)
+    scale = time_scale(period_s, period_s)
+    count = period_s / scale.size
+    step = min(max(count * error_hz * period_s, count * 10.0 ** (1 - most_digits)), count)
+    decimals = -math.floor(math.log10(step))
+    return f"{round(count, decimals):.{max(decimals, 0)}f} {scale.unit}"
 
 
 def with_error(value: float, error: float | None, decimals: int = 2) -> str:

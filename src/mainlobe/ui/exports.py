@@ -51,8 +51,9 @@ def export(
     store: Store, sheet: Sheet, files: Files, wanted: Export
 ) -> tuple[dict[str, str], bytes]:
     """Return the name and media type of the requested file, and its content."""
-    if store.memory.unrated and store.display.view == "recording":
-        raise InputError("There are no results yet. Type the file's sample rate first.")
+    if (doubt := store.memory.doubt) and store.display.view == "recording":
+        what = doubt.key.replace("-", " ")
+        raise InputError(f"There are no results yet. Give the file's {what} first.")
     if wanted.format in ("csv", "svg", "table"):
         name, content = _card_file(store, sheet, wanted)
     elif wanted.format == "embed":
@@ -123,6 +124,8 @@ def reading_choices(store: Store) -> dict[str, object]:
         "channel": display.channel,
         "sample_rate": recording.sample_rate if recording and is_given else None,
         "complex": display.iq,
+        "time_unit": store.memory.given.get("time-unit"),
+        "sheet": store.memory.given.get("sheet"),
     }
     return {name: value for name, value in choices.items() if value}
 

@@ -75,7 +75,10 @@ class FileHeader(NamedTuple):
     name: str
     data: Data
     reopens: bool = False  # after a restart, when the link's choices still apply
-    rate: str = ""  # the sample rate that the user typed for this table before the restart
+    # What the user had said of this file before the restart.
+    rate: str = ""
+    time_unit: str = ""
+    sheet: str = ""
 
 
 class FileSamples(NamedTuple):

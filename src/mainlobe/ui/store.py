@@ -15,7 +15,7 @@ from mainlobe.scene.scene import Scene
 from mainlobe.scene.text import split_link
 from mainlobe.steps import Steps
 from mainlobe.ui import protocol
-from mainlobe.ui.state.edits import PLANNER_CONTROLS, apply_edit, label_of
+from mainlobe.ui.state.edits import FILE_CONTROLS, PLANNER_CONTROLS, apply_edit, label_of
 from mainlobe.ui.state.jobs import Job, Jobs
 from mainlobe.ui.state.lesson_book import AFTER_AN_EXERCISE, LessonBook
 from mainlobe.ui.state.memory import Memory
@@ -32,7 +32,7 @@ LEFT_OUT = "Part of the link was left out. "
 _MOST_NOTICES = 5
 # After an edit of these, the axes fit the new plots.
 _REFRAMING = (
-    *("channel", "iq", "full-scale", "file-rate", "band", "set"),
+    *("channel", "iq", "full-scale", "band", "set", *FILE_CONTROLS),
     *("view", "topic", "example", "problem", "remedy", "undo"),
 )
 
@@ -299,10 +299,10 @@ class Store:
             self._remedy(text if control == "remedy" else None)
         elif control.startswith("answer-") and self.exercise:
             self.coursework.enter(self.exercise, state, control, text)
-        elif control == "file-rate":
-            from mainlobe.ui.state.open_file import with_typed_rate
+        elif control in FILE_CONTROLS:
+            from mainlobe.ui.state.open_file import with_answer
 
-            self._memory = with_typed_rate(memory, text)
+            self._memory = with_answer(memory, FILE_CONTROLS[control], text)
         elif control == "dismiss":
             self._change(left=memory.left if self.display.compact else None)
         else:

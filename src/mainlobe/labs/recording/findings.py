@@ -8,7 +8,7 @@ from itertools import chain
 from mainlobe.dsp.measurement.parameters import FAINT_DB
 from mainlobe.dsp.measurement.reading import Entry, MeasuredTone
 from mainlobe.scene import limits
-from mainlobe.scene.numbers import in_a_row, in_units, scale_for
+from mainlobe.scene.numbers import SLOW_RATE_HZ, in_a_row, in_units, period_text, scale_for
 
 NOTABLE_MISFIT = 0.005
 FADED_DB = 60.0  # a tone that is this far below its own highest level no longer sounds
@@ -98,8 +98,9 @@ class Findings:
                 f"in the frame ({in_units(self.bin_hz, 'Hz', 3)}), is taken as drift."
             )
         strongest = self.groups[0]
+        place = self._place(strongest) + self._period(strongest)
         sentences = [
-            f"The peak at {self._place(strongest)} is {self._what(strongest)}.",
+            f"The peak at {place} is {self._what(strongest)}.",
             self._start(strongest, first_s),
             _share(strongest),
             self._caution(strongest),
@@ -116,11 +117,26 @@ class Findings:
 
     def _place(self, group: list[Entry]) -> str:
         """Return a peak's frequency, to about a bin."""
+        hz, step_hz = self._center_and_step_hz(group)
+        return scale_for(hz, step_hz, least_decimals=0).text(hz)
+
+    def _center_and_step_hz(self, group: list[Entry]) -> tuple[float, float]:
         weights = [10 ** ((entry.mean_db - _level_db(group)) / 10) for entry in group]
         hz = sum(w * one.tone.frequency_hz for w, one in zip(weights, group, strict=True))
         hz /= sum(weights)
-        step_hz = min(max(self.bin_hz, (group[0].tone.width_hz or 0) / 4), abs(hz) / 100)
-        return scale_for(hz, step_hz, least_decimals=0).text(hz)
+        return hz, min(max(self.bin_hz, (group[0].tone.width_hz or 0) / 4), abs(hz) / 100)
+
+    def _period(self, group: list[Entry]) -> str:
+        """Return a peak's period in brackets, if the data are slow."""
+        hz, tone = self._center_and_step_hz(group)[0], group[0].tone
+        if self.sample_rate > SLOW_RATE_HZ or not hz:
+            return ""
+        span_hz = group[-1].tone.frequency_hz - tone.frequency_hz
+        error_hz = max(span_hz / 2, frequency_doubt_hz(tone, self.bin_hz))
+        return f" (period {period_text(hz, error_hz, most_digits=4)})"
+
+    def _with_remarks(self, group: list[Entry]) -> str:
+        return self._place(group) + (_remark(group) or self._period(group))
 
     def _what(self, group: list[Entry]) -> str:
         """Return what a peak is, in words that can follow "is"."""
@@ -177,7 +193,7 @@ class Findings:
     def _next(self) -> str:
         if not (others := self.named[1:]):
             return ""
-        places = in_a_row([self._place(group) + _remark(group) for group in others])
+        places = in_a_row([self._with_remarks(group) for group in others])
         if len(others) == 1:
             return f"The next strongest, at {places}, is {self._how_weak(others)}."
         return f"The next strongest, at {places}, are {self._how_weak(others)}."
@@ -227,7 +243,7 @@ class Findings:
     def _rest(self) -> str:
         if not (rest := self.groups[len(self.named) :]):
             return ""
-        place, weak = self._place(rest[0]) + _remark(rest[0]), self._how_weak(rest[:1])
+        place, weak = self._with_remarks(rest[0]), self._how_weak(rest[:1])
         kind = "more" if self._clear[len(self.named) :] else "faint"
         if len(rest) == 1:
             return f"There is one {kind} peak, at {place}, which is {weak}."
@@ -256,6 +272,11 @@ class Findings:
 def mode_width_hz(tone: MeasuredTone) -> float:
     """Return the width of a decaying tone's peak at half its power, or 0 for any other."""
     return abs(tone.frequency_hz) / tone.q if tone.q else 0.0
+
+
+def frequency_doubt_hz(tone: MeasuredTone, bin_hz: float) -> float:
+    """Return a tone's standard error in frequency, or a rough one if it has none."""
+    return tone.frequency_error_hz or (tone.width_hz or bin_hz) / 4
 
 
 def level_at(tone: MeasuredTone, time_s: float, middle_s: float) -> float | None:

@@ -7,15 +7,15 @@ from itertools import pairwise
 
 from mainlobe.dsp.tones import Tone, center_time
 from mainlobe.dsp.units import to_db, wrap
-from mainlobe.errors import InputError
+from mainlobe.errors import InputError, SettingError
 from mainlobe.scene.display import Display
 from mainlobe.scene.keys import KEYS
 from mainlobe.scene.link import State
-from mainlobe.scene.numbers import parse_number, parse_whole
+from mainlobe.scene.numbers import LONG_TIMES_S, parse_number, parse_whole
 from mainlobe.scene.parts import first_topic
 from mainlobe.scene.scene import DEFAULT_PADDING, Scene
 from mainlobe.scene.tone_parts import TONE_PARTS
-from mainlobe.scene.values import as_sample_rate, check_range
+from mainlobe.scene.values import as_sample_rate, check_range, choose
 from mainlobe.ui.state.examples import is_example, with_example, with_example_scene
 
 _TONE_CONTROL = re.compile(rf"tone-(\d+)-(amplitude|{'|'.join(TONE_PARTS)})")
@@ -23,7 +23,15 @@ _PAIR_CONTROL = re.compile(r"pair-(\d+)-(\d+)-(up|down)")  # a click on the bias
 _COMPARE_CONTROL = re.compile(r"compare-(\d+)(-parameter)?")
 _WORTH_COMPARING = ("hann", "blackman", "kaiser", "rectangular")  # what "add" offers, in order
 _START_CONTROL = "start-up-to-"
+START_IN = "start-in-"  # followed by the unit of time in which the field shows the frame's start
 _SCALED_BAND = "band*"
+# The menu for each flag that says how to read a file, and the flag that each such control sets.
+MENU_CONTROLS = {
+    "sheet": "file-sheet",
+    "time-unit": "file-time-unit",
+    "sample-rate": "file-rate-menu",
+}
+FILE_CONTROLS = {menu: flag for flag, menu in MENU_CONTROLS.items()} | {"file-rate": "sample-rate"}
 PLANNER_CONTROLS = ("planner-sample-rate", "separation", "level-difference", "max-bias")
 _BAND_MARGIN = 0.1  # when a band follows a tone, this share of its width lies beyond the tone
 
@@ -32,7 +40,9 @@ def label_of(key: str, display: Display) -> str:
     """Return the page's label for the setting that has this key in a link."""
     if key == "separation" and display.harmonic:
         return "Fundamental"
-    return KEYS[key].label or key.capitalize() if key in KEYS else key.capitalize()
+    return (
+        KEYS[key].label or key.capitalize() if key in KEYS else key.replace("-", " ").capitalize()
+    )
 
 
 def apply_edit(state: State, control: str, text: str) -> State:
@@ -53,10 +63,8 @@ def apply_edit(state: State, control: str, text: str) -> State:
         return State(scene, display)
     if match := _PAIR_CONTROL.fullmatch(control):
         scene = _with_partner(scene, match, text)
-    elif control.startswith(_START_CONTROL):  # a click at TIME:HEIGHT, kept within the sound
-        latest_s = parse_number(control.removeprefix(_START_CONTROL), "start")
-        start_s = min(max(parse_number(text.partition(":")[0], "start"), 0.0), latest_s)
-        return replace(state, display=replace(state.display, start=start_s))
+    elif control.startswith((_START_CONTROL, START_IN)):
+        return state.with_pairs([("start", _start_text(control, text))])
     elif control in ("view", "topic"):
         return _after_tab(state, control, text)
     elif control in ("note", "solo", "gains"):  # the mix is of one note, or of the groups
@@ -111,6 +119,21 @@ def _following(state: State, position: int, frequency_hz: float) -> Display:
     shift_hz = past_hz + math.copysign(_BAND_MARGIN * (band[1] - band[0]), past_hz)
     low, high = (float(f"{edge + shift_hz:.12g}") for edge in band)
     return replace(state.display, band=(low, high))
+
+
+def _start_text(control: str, text: str) -> str:
+    """Return a link's start in seconds, given a field in another unit or a click on a plot."""
+    if control.startswith(START_IN):
+        unit = choose(control.removeprefix(START_IN), LONG_TIMES_S, "start")
+        if text.strip().lower() in ("", "auto"):
+            return text
+        if (count := parse_number(text, "start", unit)) < 0:
+            raise SettingError("start", f"{count:g} {unit} is before the recording; use 0 or more.")
+        return f"{count * LONG_TIMES_S[unit]:.12g}"
+    # The click is at TIME:HEIGHT, on an axis whose unit is this many seconds.
+    latest_s, _, unit_s = control.removeprefix(_START_CONTROL).partition("*")
+    start_s = parse_number(text.partition(":")[0], "start") * parse_number(unit_s or "1", "start")
+    return repr(min(max(start_s, 0.0), parse_number(latest_s, "start")))
 
 
 def _after_tab(state: State, control: str, text: str) -> State:

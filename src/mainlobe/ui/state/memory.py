@@ -8,7 +8,8 @@ from mainlobe.scene.link import State
 from mainlobe.scene.scene import Scene
 
 if TYPE_CHECKING:  # the opening view reads no file
-    from mainlobe.io.recording import Recording
+    from mainlobe.io.doubt import InDoubtError
+    from mainlobe.io.recording import Options, Recording
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,8 +25,9 @@ class Memory:
     refused: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # control -> text, reason
     notices: tuple[str, ...] = ()
     recording: "Recording | None" = None  # the user's file
-    unrated: "Recording | None" = None  # a file whose sample rate is still to be typed
-    typed_rate: str = ""  # the table's typed rate, which the page resends after a restart
+    doubt: "InDoubtError | None" = None  # about a file that waits for the user's answer
+    given: Mapping[str, str] = field(default_factory=dict)  # the user's answer for each file flag
+    menus: "Mapping[str, Options]" = field(default_factory=dict)  # the answers on offer for each
 
     def showing(self, state: State) -> "Memory":
         """Return the memory with a new state, and without the messages about the last one."""

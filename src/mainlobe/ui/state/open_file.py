@@ -1,16 +1,17 @@
 """What opening a file, or turning to other samples of it, does to the page's memory."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from mainlobe.errors import InputError
-from mainlobe.io.doubt import InDoubtError
-from mainlobe.io.recording import Given, Recording
+from mainlobe.io.doubt import InDoubtError, as_given
+from mainlobe.io.recording import Options, Recording
 from mainlobe.labs.recording.overview import chosen_frame, with_fitting_frame
 from mainlobe.scene.display import Display
 from mainlobe.scene.link import State
-from mainlobe.scene.values import as_sample_rate
 from mainlobe.ui import protocol
+from mainlobe.ui.state.edits import MENU_CONTROLS, START_IN
 from mainlobe.ui.state.memory import Memory
 
 if TYPE_CHECKING:  # the example sounds need no reader
@@ -23,6 +24,9 @@ _FOR_A_NEW_SOUND = (
     f"view=recording&channel=0&iq=false&full-scale=off&{_FOR_A_NEW_FRAME}&{_FOR_A_NEW_CHANNEL}"
 )
 _FRAME_CONTROLS = ("start", "frame-length", "channel", "iq", "full-scale")
+# Each flag with its part of the request, in the order in which a file asks for them.
+_RESENT = {"sheet": "sheet", "time-unit": "time_unit", "sample-rate": "rate"}
+MENU_LABELS = {"sheet": "Sheet", "time-unit": "Time unit", "sample-rate": "Stated rate"}
 
 
 def after_upload(memory: Memory, upload: "Upload", request: Any) -> tuple[Memory, dict[str, float]]:
@@ -30,35 +34,47 @@ def after_upload(memory: Memory, upload: "Upload", request: Any) -> tuple[Memory
     if isinstance(request, protocol.FileExample):
         return _holding(memory, None, _FOR_A_NEW_SOUND), {}
     topic = "" if memory.state.display.view == "recording" else "&topic=measure"
-    rate = getattr(request, "rate", "")
     try:
-        found = upload.take(request)
+        found: Recording | InDoubtError | dict[str, float] = upload.take(request)
     except InDoubtError as error:
-        found = error.recording
-        if not rate:
-            refused = {"file-rate": ("", error.describe("here"))}
-            waiting = _holding(memory, None, f"view=recording{topic}")
-            return replace(waiting, unrated=found, refused=refused), {}
+        found = error
     if isinstance(found, dict):
         return memory, found
-    if rate and found.reread:
-        found = found.reread(Given(as_sample_rate(rate)))
     # Close any lesson, since its text is about the example sound.
     link = "" if request.reopens else f"{_FOR_A_NEW_SOUND}&lesson={topic}"
-    return _holding(memory, found, link, rate), {}
+    opened = _holding(memory, found, link)
+    for flag, part in _RESENT.items():
+        if text := getattr(request, part, ""):
+            opened = replace(with_answer(opened, flag, text), state=opened.state)
+    return opened, {}
 
 
-def with_typed_rate(memory: Memory, text: str) -> Memory:
-    """Give a table or an array this sample rate; or its own again, if the text is empty."""
-    table = memory.unrated or memory.recording
+def with_answer(memory: Memory, flag: str, text: str) -> Memory:
+    """Read the open file again with this value of a flag, or without one if the text is empty."""
+    table = memory.doubt.recording if memory.doubt else memory.recording
     if not (table and table.reread):
         return memory
-    link = f"{_FOR_A_NEW_SOUND}&lesson=" if memory.unrated else "start=auto&band=tones"
-    rate = as_sample_rate(text) if text.strip() or memory.unrated else None
+    # A rate and a time unit replace each other, and both belong to one sheet.
+    given = {"sheet": memory.given.get("sheet", ""), flag: text.strip()}
+    given = {key: value for key, value in given.items() if value}
+    menus, link = memory.menus, "start=auto&band=tones"
+    if flag == "sheet":
+        menus, link = {"sheet": menus.get("sheet", {})}, _FOR_A_NEW_SOUND
     try:
-        return _holding(memory, table.reread(Given(rate)), link, text.strip())
+        found: Recording | InDoubtError = table.reread(
+            as_given(given.get("sample-rate"), given.get("time-unit"), given.get("sheet"))
+        )
     except InDoubtError as error:
-        raise InputError(error.describe("here"), "file-rate") from None
+        if flag != "sheet" or error.key == "sheet":  # only another sheet may bring a new doubt
+            where = "here" if error.key == flag else place_of_answer(error)
+            raise InputError(error.describe(where), error.key) from None
+        found = error
+    return replace(_holding(memory, found, link, menus), given=given)
+
+
+def place_of_answer(doubt: InDoubtError) -> str:
+    """Return the words that lead the user to the control that settles a doubt."""
+    return f"in the menu {MENU_LABELS[doubt.key]}" if doubt.options else "in the field Sample rate"
 
 
 def suited_to_samples(memory: Memory, before: Display, control: str) -> State:
@@ -67,7 +83,7 @@ def suited_to_samples(memory: Memory, before: Display, control: str) -> State:
     Raise an InputError if the edit itself chose a frame that the sound does not have.
     """
     state, now = memory.state, memory.state.display
-    if control in _FRAME_CONTROLS:
+    if control in _FRAME_CONTROLS or control.startswith(START_IN):
         chosen_frame(memory.recording, now)
     if control not in ("view", "topic", "channel", "iq"):
         return state
@@ -83,6 +99,22 @@ def suited_to_samples(memory: Memory, before: Display, control: str) -> State:
     return State(state.scene, with_fitting_frame(memory.recording, state.display))
 
 
-def _holding(memory: Memory, recording: Recording | None, link: str, rate: str = "") -> Memory:
-    shown = memory.showing(memory.state.with_text(link))
-    return replace(shown, recording=recording, unrated=None, typed_rate=rate)
+def _holding(
+    memory: Memory,
+    found: Recording | InDoubtError | None,
+    link: str,
+    menus: Mapping[str, Options] | None = None,
+) -> Memory:
+    """Return the memory with a file or a doubt about one. Earlier `menus` of it stay on offer."""
+    shown = replace(memory.showing(memory.state.with_text(link)), given={})
+    if not isinstance(found, InDoubtError):
+        menus = {**(found.options if found else {}), **(menus or {})}
+        return replace(shown, recording=found, doubt=None, menus=menus)
+    others = found.recording.options.get(found.key, {})
+    plausible_first = {**found.options, **others, **found.options}
+    menus = {**found.recording.options, found.key: plausible_first, **(menus or {})}
+    asking = {"file-rate": ("", "Type the sample rate.")}
+    if found.options:
+        asking = {MENU_CONTROLS[found.key]: ("", "Choose one.")}
+    doubt = found.with_traceback(None)  # its frames would keep the file's text in memory
+    return replace(shown, recording=None, doubt=doubt, menus=menus, refused=asking)

@@ -12,7 +12,7 @@ from mainlobe.labs.noise import count_tones as lab
 from mainlobe.plotting.noise import BAR_WIDTH, bars
 from mainlobe.plotting.plot import Area, Axis, Label, Line, Plot, Points, Series, frequency_axis
 from mainlobe.plotting.table import Cell, Table, TableColumn
-from mainlobe.plotting.wording import fixed, significant
+from mainlobe.plotting.wording import fixed, significant, time_text
 from mainlobe.scene import limits
 from mainlobe.scene.scene import Scene
 from mainlobe.ui.kit.cards import Card, table_html
@@ -31,6 +31,7 @@ class Counted(NamedTuple):
     is_complex: bool
     scene: Scene | None = None
     start_s: float = 0.0
+    warning: str = ""  # about the file
 
 
 def may_count_file(store: Store) -> bool:
@@ -49,7 +50,8 @@ def counted_samples(store: Store, scene: Scene) -> Counted:
         with suppress(InputError):  # the Recording view explains what is wrong with it
             sound, start, length = counted_frame(store.recording, store.display)
             job, rate = store.slow(lab.count_in_frame, sound, start, length), sound.sample_rate
-            return Counted(job, rate, length, sound.source.is_complex, None, start / rate)
+            is_complex = sound.source.is_complex
+            return Counted(job, rate, length, is_complex, None, start / rate, sound.warning)
     job = store.slow(lab.count_both_ways, lab.without_analysis(scene))
     return Counted(job, scene.sample_rate, scene.length, scene.complex, scene)
 
@@ -64,8 +66,9 @@ def count_answer(store: Store, scene: Scene) -> str:
     count = plain if plain == whitened else both
     if what.scene:
         return f"the most probable count is {count}, and the scene has {len(what.scene.tones)}."
-    start = significant(what.start_s, 4, "s")
-    return f"in the {what.length:,} samples from {start}, the most probable count is {count}."
+    start = time_text(what.start_s, 4)
+    answer = f"in the {what.length:,} samples from {start}, the most probable count is {count}."
+    return f"{answer} {what.warning}".strip()
 
 
 def count_cards(store: Store, scene: Scene) -> list[Card]:

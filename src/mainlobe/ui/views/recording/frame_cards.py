@@ -18,10 +18,10 @@ from mainlobe.io.recording import Mono, Source
 from mainlobe.labs.recording import frame_peaks as lab
 from mainlobe.labs.recording.find_peaks import ERROR_KEYS
 from mainlobe.plotting.plot import Axis, Line, Plot, Points, Range, frequency_axis
-from mainlobe.plotting.table import Cell, Row, Table, TableColumn, Value
-from mainlobe.plotting.wording import fixed, scaled, settings_line, significant
+from mainlobe.plotting.table import Cell, Row, Table, TableColumn, Value, peak_periods
+from mainlobe.plotting.wording import fixed, scaled, settings_line, time_text
 from mainlobe.scene import limits
-from mainlobe.scene.numbers import in_units, scale_for
+from mainlobe.scene.numbers import SLOW_RATE_HZ, in_units, scale_for
 from mainlobe.scene.scene import Settings
 from mainlobe.ui.kit.cards import Card, table_html
 from mainlobe.ui.kit.fields import action, button, segmented, tucked, zoom_buttons
@@ -41,13 +41,15 @@ def frame_cards(store: Store, sound: Mono, start: int, length: int) -> list[Card
 def frame_answer(store: Store, sound: Mono, start: int, length: int) -> str:
     """Return a sentence that gives the frame's strongest peak."""
     result, source = frame_result(store, sound, start, length), sound.source
-    frame = f"the frame at {significant(start / sound.sample_rate, 3, 's')}"
+    frame = f"the frame at {time_text(start / sound.sample_rate, 3)}"
     if not result.peaks:
         return f"{frame} has no peaks."
     if not result.clear_peaks:
         return f"no peak of {frame} stands out from the spectrum around it."
-    frequency_hz, level_db, _ = max(result.clear_peaks, key=lambda peak: peak.level_db)
+    frequency_hz, level_db, _ = strongest = max(result.clear_peaks, key=lambda peak: peak.level_db)
     beside = f" ({nearest_note(frequency_hz).name})" if source.is_sound else ""
+    if frequency_hz and (periods := _periods(result, source, most_digits=4)):
+        beside = f" (period {periods[result.peaks.index(strongest)].text})"
     if source.center_frequency_hz is not None:
         beside = f" from the centre, or {_absolute(frequency_hz, result, source)}"
     return (
@@ -70,6 +72,13 @@ def frame_peaks_csv(store: Store, sound: Mono, start: int, length: int) -> str:
 def _absolute(frequency_hz: float, result: lab.FramePeaks, source: Source) -> str:
     center_hz = source.center_frequency_hz or 0
     return scaled(center_hz + frequency_hz, scale_for(center_hz, result.settings.bin_hz / 100))
+
+
+def _periods(result: lab.FramePeaks, source: Source, most_digits: int = 6) -> list[Cell]:
+    """Return each peak's period if the data are slow, and else none."""
+    if source.sample_rate > SLOW_RATE_HZ:
+        return []
+    return peak_periods(result.rows(source), result.settings.bin_hz, most_digits)
 
 
 def frame_result(store: Store, sound: Mono, start: int, length: int) -> lab.FramePeaks:
@@ -216,6 +225,9 @@ def _tables(result: lab.FramePeaks, source: Source) -> tuple[Table, Table]:
     """Return the table of the clear peaks, and that of the maxima of noise."""
     scale, center_hz = result.scale(), source.center_frequency_hz
     columns = [TableColumn(scale.unit, scale)]
+    periods = _periods(result, source)
+    if periods:
+        columns.append(TableColumn("Period"))
     if source.is_sound:
         columns += [
             TableColumn("Note"),
@@ -226,10 +238,8 @@ def _tables(result: lab.FramePeaks, source: Source) -> tuple[Table, Table]:
     columns += [TableColumn(source.level_unit, "z.2f"), TableColumn("Phase", "z.1f", "°")]
     clear: list[Row] = []
     noise: list[Row] = []
-    for (frequency_hz, level_db, phase_deg), is_noise in zip(
-        result.peaks, result.errors.is_noise, strict=True
-    ):
-        send = None
+    for at, (frequency_hz, level_db, phase_deg) in enumerate(result.peaks):
+        is_noise, send = result.errors.is_noise[at], None
         if not is_noise and len(clear) + 1 < len(result.clear_peaks):
             link = f"view=two-tones&band=tones&{lab.pair_scene(result, len(clear)).to_text()}"
             label = (
@@ -237,6 +247,8 @@ def _tables(result: lab.FramePeaks, source: Source) -> tuple[Table, Table]:
             )
             send = button("set", link, "Open with the next", aria_label=label, title=label)
         row: list[Value | Cell] = [frequency_hz]
+        if periods:
+            row.append(periods[at])
         if source.is_sound:
             row += nearest_note(frequency_hz)
         elif center_hz is not None:

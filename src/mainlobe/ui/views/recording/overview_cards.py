@@ -1,16 +1,19 @@
 """The waveform and the spectrogram of a whole recording, with the frame marked on each."""
 
+import math
+
 import numpy as np
 
 from mainlobe.dsp.units import SILENCE_DB
 from mainlobe.io.recording import Mono
 from mainlobe.labs.recording import overview as lab
-from mainlobe.plotting.plot import Area, Axis, Image, Line, Plot, upright
+from mainlobe.plotting.plot import Area, Axis, Image, Line, Plot, in_time_unit, upright
 from mainlobe.plotting.wording import fixed, round_step, significant
-from mainlobe.scene.numbers import in_units
+from mainlobe.scene.numbers import decimals_for, in_units, long_unit
 from mainlobe.ui.kit.cards import Card
-from mainlobe.ui.kit.fields import button
+from mainlobe.ui.kit.fields import Stops, button
 from mainlobe.ui.kit.handles import Drag, Handle
+from mainlobe.ui.state.edits import START_IN
 
 _SHADED_DB = 80
 
@@ -38,13 +41,13 @@ def overview_cards(sound: Mono, start: int, length: int, needed: int) -> list[Ca
     ends = fixed(top_db - _SHADED_DB, 0, source.level_unit), fixed(top_db, 0, source.level_unit)
     image = Image(f"Level ({source.level_unit})", shown.levels_db, shades, ends)
     frame = [Line("frame", [edge_s] * 2, shown.band_hz, "tone-5", reads="") for edge_s in edges_s]
-    where = f"The frame is from {edges_s[0]:.4g} to {edges_s[1]:.4g} s."
+    time_unit, size = long_unit(time.high)
+    where = f"The frame is from {edges_s[0] / size:.4g} to {edges_s[1] / size:.4g} {time_unit}."
     extent = f"{significant(lowest, 5)} to {significant(highest, 5, unit)}"
-    step_s, middle = 10.0 ** -lab.start_decimals(sound), (amplitude.low + amplitude.high) / 2
-    drag = Drag(
-        "start", max(step_s, round_step(time.high / 100)), (0, lab.latest_start_s(sound, needed))
-    )
-    ring = Handle("Frame start", edges_s[0], middle, drag, color="ink", mark="↔")
+    starts, middle = start_stops(sound, needed), (amplitude.low + amplitude.high) / 2
+    step = max(starts.step, round_step(time.high / size / 100))
+    drag = Drag(start_control(sound), step, (0, starts.high))
+    ring = Handle("Frame start", edges_s[0] / size, middle, drag, color="ink", mark="↔")
     caption = "Click to set the frame's start."
     if source.is_sound:
         caption += " The steady part after the attack works best."
@@ -53,7 +56,7 @@ def overview_cards(sound: Mono, start: int, length: int, needed: int) -> list[Ca
             "waveform",
             "Waveform",
             caption,
-            Plot(time, amplitude, waveform),
+            in_time_unit(Plot(time, amplitude, waveform)),
             f"Waveform, from {extent}. {where}",
             handles=[ring],
             ring_caption="You can also drag the ring.",
@@ -64,7 +67,7 @@ def overview_cards(sound: Mono, start: int, length: int, needed: int) -> list[Ca
             "Spectrogram",
             f"A {'partial' if source.is_sound else 'tone'} shows as a bright line. "
             "Click to move the frame.",
-            Plot(time, Axis("Frequency (Hz)", *shown.band_hz), frame, image=image),
+            in_time_unit(Plot(time, Axis("Frequency (Hz)", *shown.band_hz), frame, image=image)),
             f"Spectrogram up to {in_units(shown.band_hz[1], 'Hz', 4)}. {where}",
             tools=button("follow", "true", "Follow the strongest", id="follow"),
             pointer=pointer,
@@ -74,7 +77,28 @@ def overview_cards(sound: Mono, start: int, length: int, needed: int) -> list[Ca
 
 def frame_pointer(sound: Mono, length: int) -> dict[str, str]:
     """Return the gesture by which a click on a plot against time moves the frame."""
-    return {"pick": f"start-up-to-{lab.latest_start_s(sound, length)}"}
+    control, size = f"start-up-to-{lab.latest_start_s(sound, length)}", time_unit_of(sound)[1]
+    return {"pick": control if size == 1 else f"{control}*{size}"}
+
+
+def time_unit_of(sound: Mono) -> tuple[str, float]:
+    """Return the unit of a recording's time axis, and its length in seconds."""
+    return long_unit(len(sound.samples) / sound.sample_rate)
+
+
+def start_control(sound: Mono) -> str:
+    """Return the control that takes the frame's start in the unit of the time axis."""
+    unit = time_unit_of(sound)[0]
+    return "start" if unit == "s" else START_IN + unit
+
+
+def start_stops(sound: Mono, needed: int) -> Stops:
+    """Return the starts, in the unit of the time axis, that have `needed` samples after them."""
+    latest_s, size = lab.latest_start_s(sound, needed), time_unit_of(sound)[1]
+    if size == 1:
+        return Stops(0, latest_s, 10.0 ** -lab.start_decimals(sound))
+    scale = 10 ** decimals_for(len(sound.samples) / sound.sample_rate / size / 1000)
+    return Stops(0, math.floor(scale * latest_s / size) / scale, 1 / scale)
 
 
 def _amplitude_range(lowest: float, highest: float) -> tuple[float, float]:

@@ -7,7 +7,7 @@ import numpy as np
 from mainlobe.io.recording import Mono
 from mainlobe.labs.recording.following import Strongest, follow_strongest
 from mainlobe.plotting.measurement import strongest_plot
-from mainlobe.plotting.plot import upright
+from mainlobe.plotting.plot import in_time_unit, upright
 from mainlobe.plotting.wording import scaled
 from mainlobe.scene.numbers import scale_for
 from mainlobe.ui.kit.cards import Card
@@ -27,14 +27,13 @@ def strongest_card(store: Store, sound: Mono, start: int, length: int) -> Card:
     """Return the plot of the strongest peak's frequency against time. A click moves the frame."""
     job, rate = strongest_job(store, sound, length), sound.sample_rate
     plot = strongest_plot(job.result, len(sound.samples) / rate, rate / length)
+    middle = upright((start + length / 2) / rate, plot.y, "tone-5")
     words = _in_words(job.fresh, rate / length) if job.fresh else "Measuring…"
     return Card(
         "strongest",
         "Strongest peak",
         words,
-        replace(
-            plot, series=[*plot.series, upright((start + length / 2) / rate, plot.y, "tone-5")]
-        ),
+        in_time_unit(replace(plot, series=[*plot.series, middle])),
         f"The frequency of each frame's strongest peak, against time. {words}",
         tools=button("follow", "false", "Spectrogram", id="follow"),
         pointer=frame_pointer(sound, length),

@@ -5,21 +5,28 @@ from functools import partial
 from mainlobe.errors import InputError, SettingError
 from mainlobe.io.recording import Mono, Recording
 from mainlobe.labs.recording import overview as lab
-from mainlobe.plotting.wording import significant
+from mainlobe.plotting.wording import time_text
 from mainlobe.scene import limits
 from mainlobe.scene.display import Display
+from mainlobe.scene.keys import KEYS
 from mainlobe.scene.numbers import in_units
 from mainlobe.sentences import Verdict
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Sheet, on_show, sentence
-from mainlobe.ui.kit.fields import Stops
+from mainlobe.ui.kit.fields import Stops, number_field
 from mainlobe.ui.kit.html import Content
+from mainlobe.ui.state.open_file import place_of_answer
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.recording.file_controls import file_controls
 from mainlobe.ui.views.recording.frame_cards import frame_answer, frame_cards
 from mainlobe.ui.views.recording.measure_cards import measure_answer, measure_cards, measure_job
 from mainlobe.ui.views.recording.model_cards import model_answer, model_cards
-from mainlobe.ui.views.recording.overview_cards import overview_cards
+from mainlobe.ui.views.recording.overview_cards import (
+    overview_cards,
+    start_control,
+    start_stops,
+    time_unit_of,
+)
 from mainlobe.ui.views.recording.pitch_card import pitch_answer, stiffness_card
 from mainlobe.ui.views.recording.strongest_card import strongest_card
 
@@ -31,11 +38,9 @@ _NOT_REAL = (
 
 def render(store: Store) -> Sheet:
     """Return the view's controls, verdict and cards for the store's state."""
-    if store.memory.unrated:
-        asking = "Your file has no sample rate. Type it into the field Sample rate to see results."
-        return Sheet(
-            {"file": file_controls(store, store.memory.unrated)}, Verdict("", asking), [], "biased"
-        )
+    if doubt := store.memory.doubt:
+        asking = Verdict("", doubt.describe(place_of_answer(doubt)))
+        return Sheet({"file": file_controls(store, doubt.recording)}, asking, [], "biased")
     recording = store.recording or lab.example_for(store.display)
     try:
         (sound, start, length), problem = _frame(recording, store.display)
@@ -53,9 +58,9 @@ def render(store: Store) -> Sheet:
         "pitch": lambda: _NOT_REAL if is_complex else pitch_answer(store, sound),
         "model": lambda: _NOT_REAL if is_complex else model_answer(store, sound),
         "all": lambda: (
-            f"{significant(len(sound.samples) / rate, 3, 's')} at {in_units(rate, 'Hz')}. "
-            f"The frame starts at {significant(start / rate, 4, 's')} and lasts "
-            f"{significant(length / rate, 3, 's')}, "
+            f"{time_text(len(sound.samples) / rate, 3)} at {in_units(rate, 'Hz')}. "
+            f"The frame starts at {time_text(start / rate, 4)} and lasts "
+            f"{time_text(length / rate, 3)}, "
             f"so a bin is {in_units(rate / length, 'Hz', 3)}."
         ),
     }
@@ -117,11 +122,9 @@ def _frame_controls(store: Store, sound: Mono, start: int, length: int) -> dict[
         else round(start / sound.sample_rate, lab.start_decimals(sound))
     )
     total, is_measuring = len(sound.samples), store.display.is_measuring
-    starts = Stops(
-        0,
-        lab.latest_start_s(sound, _needed(store, sound, length)),
-        10.0 ** -lab.start_decimals(sound),
-    )
+    unit, size = time_unit_of(sound)
+    starts = start_stops(sound, _needed(store, sound, length))
+    shown = start_s if size == 1 else float(f"{start_s / size:.5g}")
     longest = (
         min(total - start, limits.MAX_MEASURED) if is_measuring else min(total, limits.MAX_LENGTH)
     )
@@ -129,7 +132,9 @@ def _frame_controls(store: Store, sound: Mono, start: int, length: int) -> dict[
     if is_measuring and longest > lengths[-1]:
         lengths.append(longest)
     return {
-        "start": controls.setting(store, "start", starts, start_s),
+        "start": number_field(
+            store, start_control(sound), KEYS["start"].label, shown, unit, starts
+        ),
         "frame-length": controls.setting(store, "frame-length", lengths, length),
         "count": controls.setting(store, "count", Stops(1, 40, 1)),
     }
