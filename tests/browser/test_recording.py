@@ -210,6 +210,10 @@ def test_a_table_without_times_asks_for_its_rate(tab, tmp_path):
     tab.set("topic=peaks")
     expect(tab.page.locator(".verdict")).to_contain_text(re.compile("440.00.*−6.0"))
     expect(tab.page.locator("#channel option")).to_have_text(["1: <b>µ", "2: b"])
+    path.write_text(f"Sample rate: 8 kHz\nScan rate: 4 kHz\na;b\n{rows}")
+    pick(tab, path)
+    tab.page.select_option("#file-rate-menu", "4000")
+    expect(tab.page.locator(".verdict")).to_contain_text("220.00")
 
 
 def test_a_whistle_is_recorded_as_it_is(tab):

@@ -64,9 +64,16 @@ def test_levels_are_in_the_files_unit_unless_full_scale_is_given(flags, unit, le
     assert row.split()[2] == level
 
 
+@pytest.mark.parametrize("command", ["measure", "peaks"])
+def test_only_slow_data_get_a_period(command, capsys):
+    hours = re.search(r"11\.57\d.* (\S+) h ", run(capsys, command, "log.csv"))[1]
+    assert float(hours) == pytest.approx(24, abs=0.002)
+    assert "period" not in run(capsys, command, "scope.csv").lower()
+
+
 def test_a_slow_log_gets_a_prefix_and_no_notes(capsys):
     lines = run(capsys, "peaks", "log.csv", "--count=1").splitlines()
-    assert "at 1.666667 mHz (one every 600 s)" in lines[0]
+    assert "at 1.666667 mHz (one every 10 min)" in lines[0]
     assert (lines[3].split()[:2], lines[5].split()[0]) == (["peak", "µHz"], "11.574")
     (peak,) = json.loads(run(capsys, "peaks", "log.csv", "--count=1", "--json"))["peaks"]
     assert {"note", "cents"} <= peak.keys()

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mainlobe.errors import InputError
-from mainlobe.scene.numbers import format_number, parse_number, parse_whole
+from mainlobe.scene.numbers import format_number, in_time, parse_number, parse_whole, period_text
 
 
 @pytest.mark.parametrize(
@@ -89,3 +89,24 @@ def test_any_text_is_a_finite_number_or_an_input_error(text):
     except InputError:
         return
     assert abs(value) < float("inf")
+
+
+SECONDS = {"s": 1, "min": 60, "h": 3600, "day": 86_400, "year": 365.25 * 86_400}
+
+
+def read_time(text):
+    """The seconds that a text stands for, and those of its last digit."""
+    number, unit = text.split()
+    size = SECONDS[unit.removesuffix("s") or "s"]
+    return float(number) * size, size / 10 ** len(number.partition(".")[2])
+
+
+@settings(derandomize=True)
+@given(st.floats(0.3, 10), st.floats(-5, -1))
+def test_a_period_is_right_to_its_error_and_has_no_further_digits(decades, error_decades):
+    period_s, share = 10**decades, 10**error_decades
+    text = period_text(-1 / period_s, share / period_s)
+    shown_s, digit_s = read_time(text)
+    assert shown_s == pytest.approx(period_s, rel=0.51 * share)
+    assert "." not in text or digit_s > 0.099 * share * period_s
+    assert read_time(in_time(period_s))[0] == pytest.approx(period_s, rel=5.1e-4)

@@ -68,7 +68,7 @@ def test_every_topic_and_export_works_or_says_why_not(name):
 
 def test_a_log_is_shown_in_its_own_units_without_its_offset():
     app = opened(FILES["log"])
-    assert "is 11.574 µHz, at 3.5 dB re 1 hPa" in words(app, "verdict")
+    assert "is 11.574 µHz (period 24.00 h), at 3.5 dB re 1 hPa" in words(app, "verdict")
     assert "2,000 samples of 'p' (hPa) at 1.666667 mHz" in words(app, "controls")
     shown = app.explorer.shown
     assert 1011 < shown["waveform"].y.low < shown["waveform"].y.high < 1015

@@ -31,6 +31,7 @@ from mainlobe.ui.views.recording.pitch_card import pitch_answer, stiffness_card
 from mainlobe.ui.views.recording.strongest_card import strongest_card
 
 _LENGTHS = tuple(2**power for power in range(6, limits.MAX_MEASURED.bit_length()))
+_SHORT_UNITS = {"days": "d", "years": "yr"}  # which fit beside a field
 _NOT_REAL = (
     "these samples are complex (I/Q), and only real ones have a pitch and a model; see Peaks."
 )
@@ -124,6 +125,7 @@ def _frame_controls(store: Store, sound: Mono, start: int, length: int) -> dict[
     total, is_measuring = len(sound.samples), store.display.is_measuring
     unit, size = time_unit_of(sound)
     starts = start_stops(sound, _needed(store, sound, length))
+    unit = _SHORT_UNITS.get(unit, unit)
     shown = start_s if size == 1 else float(f"{start_s / size:.5g}")
     longest = (
         min(total - start, limits.MAX_MEASURED) if is_measuring else min(total, limits.MAX_LENGTH)
