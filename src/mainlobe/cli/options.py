@@ -163,6 +163,7 @@ def file_options(function: Callable[..., None]) -> Callable[..., None]:
     )
     @click.option(
         "--sample-rate",
+        "file_rate",
         metavar="HZ",
         help="For a table or an array, in place of the rate that it states or that its times give.",
     )
@@ -182,7 +183,7 @@ def file_options(function: Callable[..., None]) -> Callable[..., None]:
         channel: str | None, as_complex: bool, full_scale: str | None, **rest: Any
     ) -> None:
         amplitude = None if full_scale is None else as_full_scale(full_scale)
-        given = as_given(rest.pop("sample_rate"), rest.pop("time_unit"), rest.pop("sheet"))
+        given = as_given(rest.pop("file_rate"), rest.pop("time_unit"), rest.pop("sheet"))
         choice = ChannelChoice(channel_number_or_name(channel), as_complex, amplitude)
         function(choice=choice, given=given, **rest)
 

@@ -115,7 +115,8 @@ class Columns:
         if plain.sample_rate:
             return plain
         options = {f"{one.hz:.15g}": str(one) for one in self.stated.rates}
-        plain = replace(plain, options={"sample-rate": options} if len(options) > 1 else {})
+        if len(options) > 1:
+            plain = replace(plain, options={**plain.options, "sample-rate": options})
         hz = float(the_one(options, plain, "sample-rate", "states several sample rates"))
         return _warned(replace(plain, sample_rate=plain_rate(hz)), self.stated.assumption)
 
@@ -137,7 +138,7 @@ class Columns:
             warning = clock.irregularity(times_s, self.row_number)
             return self._filled(_warned(self._at_stated_rate(plain), warning), None)
         if not (unit_s or stated.rates):
-            unit = the_one(guesses, plain, "time-unit", "has times that may count")
+            unit = the_one(guesses, plain, "time-unit", "has times in one of these units")
             unit_s, note = seconds_in(unit), clock.guess_warning(column, guesses[unit])
         timing = clock.timing((times - times[0]) * (unit_s or 1), self.row_number)
         rate, note = timing.sample_rate, "" if given.time_unit_s else note

@@ -263,10 +263,14 @@ def humps_of_bursts(samples: Samples, bursts: list[Event], duration: int) -> lis
     transform, sides = (np.fft.fft, 1) if is_complex else (np.fft.rfft, 2)
     powers = np.zeros(size if is_complex else size // 2 + 1)
     for burst in bursts:
-        own = samples[slice(*burst)] - samples[slice(*burst)].mean()
-        windowed = own * np.hanning(len(own) + 2)[1:-1]
-        scale = energy(own) / (energy(windowed) + 1e-300) / (size * len(samples))
-        powers += scale * np.abs(transform(windowed, size)) ** 2
+        # The window falls only outside the burst, since a knock has most of its power at its start.
+        margin = (burst.stop - burst.start) // 8 + 1
+        at = np.arange(max(burst.start - margin, 0), min(burst.stop + margin, len(samples)))
+        inside = np.minimum(at - burst.start, burst.stop - at) / margin
+        windowed = (samples[at] - samples[at].mean()) * np.cos(
+            np.pi / 2 * np.minimum(inside, 0)
+        ) ** 2
+        powers += np.abs(transform(windowed, size)) ** 2 / (size * len(samples))
     bins = np.arange(len(powers)) * len(samples) / size
     if is_complex:
         powers, bins = np.fft.fftshift(powers), np.fft.fftshift(wrap(bins, len(samples)))

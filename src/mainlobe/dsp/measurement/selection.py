@@ -332,6 +332,8 @@ def lies_within(fit: Fit, allowed: Span) -> bool:
     if band.reaches_dc and len(shapes):  # a drift of high degree can cancel a slow tone of any size
         own = fit.tones.dft(band.bins, band.length, is_complex=band.is_complex)
         is_inside &= energy(own) < _CANCELLED * energy(band.values)
+        if shapes[:, DECAY].min() < -1:  # or one that sounds only at the frame's end
+            is_inside &= energy(band.values - own) < energy(band.values) - energy(own) / 2
     return bool(is_inside.all() and half_widths(shapes).max(initial=0) < len(band.bins) / 2)
 
 

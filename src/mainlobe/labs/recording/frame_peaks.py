@@ -35,7 +35,7 @@ from mainlobe.io.recording import Source, plain_rate
 from mainlobe.labs.recording.find_peaks import ERROR_KEYS, listed, peak_errors
 from mainlobe.labs.recording.frame_warnings import frame_warnings
 from mainlobe.scene import limits
-from mainlobe.scene.numbers import Scale, decimals_for, scale_for
+from mainlobe.scene.numbers import Scale, decimals_for, in_units, scale_for
 from mainlobe.scene.scene import Scene, Settings
 from mainlobe.steps import finish
 
@@ -138,20 +138,20 @@ def default_length(sample_rate: float, available: int) -> int:
 
 def check_frame(start: int, length: int, total: int, sample_rate: float) -> None:
     """Refuse a frame that does not lie within a recording of `total` samples."""
-    least, end = limits.MIN_LENGTH, f"{total / sample_rate:.6g} s ({total} samples)"
+    least, end = limits.MIN_LENGTH, f"{in_units(total / sample_rate, 's', 6)} ({total} samples)"
+    since = in_units(start / sample_rate, "s", 6)
     if total < least:
         raise InputError(f"The recording ends at {end}; a frame needs {least} or more.", "file")
     if start + least > total:
         raise SettingError(
             "start",
-            f"{start / sample_rate:.6g} s leaves no frame, as the recording ends at {end}; "
-            "start earlier.",
+            f"{since} leaves no frame, as the recording ends at {end}; start earlier.",
         )
     if start + length > total:
         otherwise = ", or start earlier" if start else ""
         raise SettingError(
             "length",
-            f"{length} samples from {start / sample_rate:.6g} s run past the end of the "
+            f"{length} samples from {since} run past the end of the "
             f"recording at {end}; use {total - start} or fewer{otherwise}.",
         )
 

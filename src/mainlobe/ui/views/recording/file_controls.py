@@ -25,7 +25,7 @@ def file_controls(
             "label.drop",
             tag("input", id="file", type="file", multiple=True),
             tag("strong", "Choose a file, or drop it here"),
-            tag("small", f"A sound, a CSV, an array or I/Q. It {place}."),
+            tag("small", f"A sound, a CSV, a workbook, an array or I/Q. It {place}."),
             id="drop",
         ),
         tag(
