@@ -45,6 +45,7 @@ def test_the_first_line_and_the_json_name_the_source(command, capsys):
         "full_scale": None,
         "center_frequency_hz": None,
         "complex": False,
+        "other_columns": [],
     }
 
 
@@ -108,4 +109,4 @@ def test_the_commands_for_sounds_refuse_complex_samples(command, capsys):
     ("text", "rate"), [("2.4MHz", 2.4e6), ("2.4 M", 2.4e6), ("5 mHz", 5e-3), ("1GHz", 1e9)]
 )
 def test_a_rate_may_have_any_prefix_that_is_printed(text, rate):
-    assert mainlobe.load("scope.csv", sample_rate=text)[1] == rate
+    assert mainlobe.load("scope.csv", channel=1, sample_rate=text)[1] == rate

@@ -160,7 +160,7 @@ def test_only_the_frame_of_a_large_file_is_read(name, tmp_path, capsys):
     assert (round(peak["frequency_hz"]), source["samples"]) == (-312_500, count)
     assert most_bytes < 20e6
     with pytest.raises(InputError, match="too much to read whole"):
-        read_channel(path, sample_rate=1)
+        read_channel(path, given=Given(1))
 
 
 @pytest.mark.parametrize(
@@ -170,7 +170,7 @@ def test_only_the_frame_of_a_large_file_is_read(name, tmp_path, capsys):
         (npy(np.array(["a"] * 9)), "save an array of numbers"),
         (npy(np.ones((5, 5, 5))), r"shape \(5, 5, 5\)"),
         (npy(np.ones(3)), "only 3 samples"),
-        (npy(np.r_[1, 2, np.nan, 1, 5]), "nan as sample 3"),
+        (npy(np.r_[1, 2, np.nan, 1, 5]), "1 of the 5 values.*nan in row 3"),
         (npy(REAL)[:-9], "cut off"),
         (mat({"x": REAL})[:-9], "cut off"),
         (mat({"x": "words"}), "no vector of numbers"),
@@ -209,6 +209,6 @@ def test_a_damaged_array_is_read_or_refused(data, changes):
 def test_an_unusable_time_is_named_with_its_row(bad, row):
     times = np.where(np.arange(1, 4001) == row, bad, TIME)
     for data in (npy(np.c_[times, REAL]), mat({"t": times, "x": REAL})):
-        with pytest.raises(InputError, match=f"in row {row} of .* time .* give the sample rate"):
+        with pytest.raises(InputError, match=f"in row {row}, .* time .* give the sample rate"):
             read(data)
         np.testing.assert_array_equal(read(data, rate=5).samples, REAL)

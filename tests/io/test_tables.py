@@ -103,14 +103,22 @@ def with_row(row, becomes, text=PLAIN):
         (50, "0.048,3 A", "'3 A' in row 50"),
         (2, "0.000,NaN", "'NaN' in row 2"),
         (2, "0.000,broken", "'broken' in row 2"),
-        (2, "n/a,1.5", "'n/a' in row 2"),
-        (50, "soon,1.5", "'soon' in row 50"),
         (301, "0.299,NaN", "'NaN' in row 301"),
     ],
 )
-def test_a_fault_is_named_by_its_row(row, becomes, words):
-    with pytest.raises(InputError, match=words):
-        read(with_row(row, becomes))
+def test_a_missing_value_is_named_by_its_row(row, becomes, words):
+    sound, is_inside = read(with_row(row, becomes)), row == 50
+    done = "bridged" if is_inside else "left out"
+    assert sound.warning == f"One value is missing ({words}), and was {done}."
+    wanted = np.delete(VALUES, row - 2)
+    wanted = np.insert(wanted, 48, (VALUES[47] + VALUES[49]) / 2) if is_inside else wanted
+    np.testing.assert_allclose(sound.samples, wanted)
+
+
+@pytest.mark.parametrize(("row", "cell"), [(2, "n/a"), (50, "soon")])
+def test_a_bad_time_is_refused_with_its_row(row, cell):
+    with pytest.raises(InputError, match=f"'{cell}' in row {row}"):
+        read(with_row(row, f"{cell},1.5"))
 
 
 def test_text_among_the_rows_is_refused_unless_times_show_that_nothing_is_missing():
@@ -129,7 +137,11 @@ def test_a_fault_in_one_column_spoils_and_renumbers_no_other(mark, dead):
         row[1] = mark
     text = "t (s),a,b\n" + "".join(",".join(row) + "\n" for row in rows)
     np.testing.assert_array_equal(read(text, 2).samples, VALUES)
-    with pytest.raises(InputError, match=f"row {2 + dead.indices(300)[0]}, column 2.*another"):
+    first, stop, _ = dead.indices(300)
+    if stop - first < 150:
+        assert f"in row {2 + first}" in read(text, 1).warning
+        return
+    with pytest.raises(InputError, match=f"{stop - first} of the 300.*row {2 + first}.*another"):
         read(text, 1)
 
 
@@ -228,7 +240,7 @@ def test_other_columns_are_complex_only_on_request():
     ("text", "words"),
     [
         ("12,345\n7,891\n" * 9, "one number or two"),
-        ("12:30,1\n12:31,2\n" * 9, "hours or minutes"),
+        ("12:30,1\n12:31,2\n" * 9, "hours and minutes .* or minutes and seconds"),
         (table("Time (s)", "{t}"), "times but no column of samples"),
     ],
     ids=range(3),
@@ -289,5 +301,4 @@ def test_a_unit_that_changes_late_in_a_column_is_noticed(units, late, expected):
 def test_a_stray_zero_byte_is_named_like_any_bad_cell():
     lines = PLAIN.split("\n")
     lines[9] = lines[9].replace(",", ",\0")
-    with pytest.raises(InputError, match="in row 10, column 2"):
-        read("\n".join(lines))
+    assert "in row 10)" in read("\n".join(lines)).warning

@@ -96,7 +96,7 @@ def mono(recording: Recording, choice: ChannelChoice = DEFAULT, part: slice = sl
         tuple(
             (at + 1, one.name)
             for at, one in enumerate(recording.columns)
-            if at not in rows and not one.is_calendar
+            if choice.channel is None and at not in rows and not one.is_calendar
         ),
     )
     return Mono(samples, rate, warning, source)

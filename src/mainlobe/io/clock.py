@@ -25,6 +25,7 @@ _EPOCH_UNITS = {"s": "seconds", "ms": "milliseconds", "µs": "microseconds", "ns
 _SERIAL_DAYS = 36_000, 70_000  # about the same years, as a spreadsheet counts them
 _JULIAN_DAYS = 2.41e6, 2.48e6
 _MOST_CUTS = 8
+SECONDS = {"s": "seconds"}  # the only plausible unit, if nothing points to another
 _LOMB_SCARGLE = "use the Lomb–Scargle method, as in scipy.signal.lombscargle"
 
 RowNumber = Callable[[int], int]  # from an index of the samples to the row in the file
@@ -38,13 +39,13 @@ class Timing:
     row_count: int
     kept: slice
     warnings: tuple[str, ...]
-    places: Floats | None = None  # of the kept rows on the grid, if they lie beside its points
-    is_resampled: bool = False
+    written: Floats | None = None  # the kept rows' times in steps, if they may truly be uneven
+    places: Floats | None = None  # of those rows on the grid, if they must be resampled
 
     def fault(self, values: Samples) -> str:
         """Return why a column cannot be put on the grid, or "" if it can."""
-        if self.places is None or not time_grid.is_undersampled(
-            self.places, values[self.kept].real, is_resampled=self.is_resampled
+        if self.written is None or not time_grid.is_undersampled(
+            self.written, values[self.kept].real, is_resampled=self.places is not None
         ):
             return ""
         return (
@@ -54,7 +55,7 @@ class Timing:
 
     def samples(self, values: Samples) -> Samples:
         """Return one column's evenly spaced samples."""
-        if self.places is None or not self.is_resampled:
+        if self.places is None:
             return values[self.kept]
         rows = time_grid.spaced_rows(self.places)
         return time_grid.resampled(self.places[rows], values[self.kept][rows])
@@ -113,19 +114,15 @@ def plausible_units(column: Column, times: Floats) -> Options:
         return {"days": "a spreadsheet's days"}
     if YEARS[0] <= times[0] <= times[-1] <= YEARS[1]:
         is_step = [abs(step * count - 1) < 0.1 for count in (1, 2, 4, 12, 52, 365)]
-        if is_dated or any(is_step[3:]) or (are_years(times) and not names_time(heading)):
+        are_whole = not (names_time(heading) or (times % 1).any())
+        if is_dated or any(is_step[3:]) or are_whole:
             return {"years": "years"}
         if any(is_step):
             return {"years": "years", "s": "seconds (s)"}
     for unit, name in _EPOCH_UNITS.items():
         if _EPOCH_S[0] < times[0] * (seconds_in(unit) or 0) < _EPOCH_S[1]:
             return {unit: f"Unix times in {name}"}
-    return {"s": "seconds"}
-
-
-def are_years(times: Floats) -> bool:
-    """Tell whether all the values are whole years of the calendar."""
-    return bool(YEARS[0] <= times.min() <= times.max() <= YEARS[1] and not (times % 1).any())
+    return SECONDS
 
 
 def _is_within(days: Floats, bounds: tuple[float, float]) -> bool:
@@ -156,9 +153,9 @@ def timing(times_s: Floats, row_number: RowNumber) -> Timing:
             miss = grid.worst_miss * grid.rate
             # Times that keep their order may be the true ones, and not only late or rounded.
             may_be_true = miss > 0.1 and np.diff(times).min() > 0
-            places = (times - times[0]) * grid.rate if may_be_true else None
+            written = (times - times[0]) * grid.rate if may_be_true else None
             warnings = (*cut, fitted) if miss > 0.6 else tuple(cut)
-            return Timing(grid.rate, len(times_s), kept, warnings, places)
+            return Timing(grid.rate, len(times_s), kept, warnings, written)
         steps = np.diff(times)
         if steps.min() < 0:
             kept = _longest(kept, 1 + np.flatnonzero(steps < 0))
@@ -166,7 +163,7 @@ def timing(times_s: Floats, row_number: RowNumber) -> Timing:
             kept = _longest(kept, np.array([1 + steps.argmax()]))
         else:
             rate, places, how = _resampling(times, row_number, kept.start)
-            return Timing(rate, len(times_s), kept, (*cut, how), places, is_resampled=True)
+            return Timing(rate, len(times_s), kept, (*cut, how), (times - times[0]) * rate, places)
     steps = np.diff(times_s)
     at = 1 + int(steps.argmin() if steps.min() < 0 else steps.argmax())
     jump = _jump(times_s, at, row_number)

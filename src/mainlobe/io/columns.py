@@ -96,12 +96,13 @@ class Columns:
         return "its head says so" if self.stated.is_spectrum else ""
 
     def _times(self, found: Roles, given: Given) -> Named | None:
-        """Return the times. Row numbers serve if they have a given unit, or look like years."""
+        """Return the times. Row numbers serve if they have a given unit, or look like dates."""
         if found.times or not found.counts:
             return next(iter(found.times), None)
         column, row = found.counts[0]
-        are_years = not self.stated.rates and clock.are_years(np.asarray(row[:], float))
-        return (column, row) if given.time_unit_s or are_years else None
+        units = clock.plausible_units(column, np.sort(row[:].real))
+        are_dates = not self.stated.rates and units != clock.SECONDS
+        return (column, row) if given.time_unit_s or are_dates else None
 
     def _fault_of_times(self, column: Column, row: Row) -> str:
         is_usable = np.abs(times := np.asarray(row[:], float)) <= limits.MAX_MODELLED

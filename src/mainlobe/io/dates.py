@@ -47,7 +47,7 @@ def find_calendar(rows: Sequence[Row], dated: int | None) -> Calendar | None:
     found = [one for at in range(len(rows)) for one in _dates(rows, at)]
     if dated is not None and dated < len(rows):
         found.append(Calendar(np.asarray(rows[dated][:], float), frozenset([dated])))
-    found = [_with_clock(one, rows) for one in found]
+    found = [own for one in found if (own := _with_clock(one, rows)).positions != {dated}]
     # A date alone is kept even if it repeats, since the time of day may be written as text.
     found = [one for one in found if one.is_complete or len(one.positions) > 2]
     return min(found, key=lambda one: (not one.is_complete, one.unevenness), default=None)

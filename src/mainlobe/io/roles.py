@@ -37,14 +37,13 @@ def find_roles(rows: Sequence[Named]) -> Roles:
     axes = [at for at in times + counts + data[:1] if _is_frequency_axis(*rows[at])]
     times = [at for at in times if at not in axes and len(rows[at][1]) >= longest]
     times.sort(key=lambda at: (bool(rows[at][0].bad_cell), not _has_unit(rows[at][0])))
-    candidates, in_calendar = [rows[at] for at in times], frozenset[int]()
     dated = next((at for at in times if rows[at][0].is_stamp and rows[at][0].unit), None)
     calendar = None if rows[0][0].is_data else find_calendar([row for _, row in rows], dated)
-    if calendar and (in_calendar := calendar.positions) != {dated} and calendar.is_complete:
-        own = Column("the calendar", "s", is_stamp=True), calendar.times_s
-        rest = [rows[at] for at in times if at not in in_calendar]
-        is_second = rest and _has_unit(rest[0][0]) and not calendar.positions & {dated}
-        candidates = [rest[0], own] if is_second else [own]
+    candidates, in_calendar = [rows[at] for at in times], calendar.positions if calendar else ()
+    if calendar and calendar.is_complete:  # only times with a unit of their own are better
+        rest = (rows[at] for at in times if at not in in_calendar)
+        candidates = [one for one in rest if _has_unit(one[0]) and _rises_in_each_row(*one)]
+        candidates.append((Column("the calendar", "s", is_stamp=True), calendar.times_s))
     numbered = []
     for number, at in enumerate(data, 1):
         column, row = rows[at]
@@ -92,9 +91,12 @@ def _may_be_signal(column: Column, row: Row) -> bool:
 
 def _is_frequency_axis(column: Column, row: Row) -> bool:
     is_named = hertz_in(column.unit) or _FREQUENCY.search(column.headings)
-    if not is_named or np.iscomplexobj(values := _probe(column, row)):
-        return False
-    return len(values) > 1 and bool(np.all(np.diff(values) > 0))
+    return bool(is_named) and _rises_in_each_row(column, row)
+
+
+def _rises_in_each_row(column: Column, row: Row) -> bool:
+    values = _probe(column, row)
+    return np.isrealobj(values) and len(values) > 1 and bool(np.all(np.diff(values) > 0))
 
 
 def _has_unit(column: Column) -> bool:

@@ -48,7 +48,7 @@ def load(
     """
     choice = ChannelChoice(channel_number_or_name(channel), as_switch(complex, "complex"))
     sound = read_channel(as_path(path, "path"), choice, as_given(sample_rate, time_unit, sheet))
-    if channel is None and sound.source.others:
+    if sound.source.others:
         warnings.warn(str(sound.source), stacklevel=2)
     if sound.warning:
         warnings.warn(sound.warning, stacklevel=2)
