@@ -26,7 +26,10 @@ def dated(head, row, step):
         datetime(1980 + at * step // 12, at * step % 12 + 1, 1) for at in range(len(VALUES))
     ]
     years = (d.year + (d.timetuple().tm_yday + 14) / 365.25 for d in dates)
-    rows = (row.format(d=d, y=y, v=v) for d, y, v in zip(dates, years, VALUES, strict=True))
+    rows = (
+        row.format(d=d, y=y, v=v, q=d.month // 3 + 1)
+        for d, y, v in zip(dates, years, VALUES, strict=True)
+    )
     return "\n".join([head, *rows]) + "\n"
 
 
@@ -51,6 +54,8 @@ CALENDARS = [
     ("", "{d:%Y%m} {v}", 1, YEAR_S / 12),
     ("when,x", "{d.month}/1/{d.year},{v}", 1, YEAR_S / 12),
     ("", "{y:.3f} {v}", 1, YEAR_S / 12),
+    ("year,quarter,x", "{d:%Y},{q},{v}", 3, YEAR_S / 4),
+    ("when,x", "{d:%Y}Q{q},{v}", 3, YEAR_S / 4),
 ]
 
 
@@ -58,7 +63,7 @@ CALENDARS = [
 def test_a_calendar_gives_the_times_and_is_never_the_data(head, row, step, step_s):
     sound = read(text := dated(head, row, step))
     np.testing.assert_array_equal(sound.samples, VALUES)
-    assert 1 / sound.sample_rate == pytest.approx(step_s, rel=3e-4)
+    assert 1 / sound.sample_rate == pytest.approx(step_s, rel=1e-9)
     np.testing.assert_array_equal(read(text, rate=12).samples, VALUES)
 
 

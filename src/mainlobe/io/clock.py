@@ -11,7 +11,7 @@ from mainlobe.dsp.arrays import Floats, Indices, Samples
 from mainlobe.io.dates import YEARS
 from mainlobe.io.header import BadFileError
 from mainlobe.io.recording import Column, Options
-from mainlobe.io.units import seconds_in
+from mainlobe.io.units import YEAR_S, seconds_in
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo, in_time, in_units
 
@@ -155,7 +155,7 @@ def timing(times_s: Floats, row_number: RowNumber) -> Timing:
             may_be_true = miss > 0.1 and np.diff(times).min() > 0
             written = (times - times[0]) * grid.rate if may_be_true else None
             warnings = (*cut, fitted) if miss > 0.6 else tuple(cut)
-            return Timing(grid.rate, len(times_s), kept, warnings, written)
+            return Timing(_by_calendar(grid), len(times_s), kept, warnings, written)
         steps = np.diff(times)
         if steps.min() < 0:
             kept = _longest(kept, 1 + np.flatnonzero(steps < 0))
@@ -168,6 +168,14 @@ def timing(times_s: Floats, row_number: RowNumber) -> Timing:
     at = 1 + int(steps.argmin() if steps.min() < 0 else steps.argmax())
     jump = _jump(times_s, at, row_number)
     raise BadFileError(f"has times that fit no grid: {jump}; correct them, {_LOMB_SCARGLE}")
+
+
+def _by_calendar(grid: time_grid.Grid) -> float:
+    """Return the rate of a grid, which is exact for rough steps of a month, a quarter or a year."""
+    for rate in 12 / YEAR_S, 4 / YEAR_S, 1 / YEAR_S:
+        if abs(grid.rate / rate - 1) < 0.003 and grid.worst_miss * rate > 1e-6:
+            return rate
+    return grid.rate
 
 
 def irregularity(times_s: Floats, row_number: RowNumber) -> str:

@@ -73,7 +73,9 @@ def _dates(rows: Sequence[Row], at: int) -> Iterator[Calendar]:
         if month_at:
             if (month := _whole(rows, at + month_at, 1, 12)) is None:
                 continue
-            months, positions = months + month - 1, {at, at + month_at}
+            are_quarters = month.max() == 4 and np.ptp(years) > 0
+            months += (month - 1) * (3 if are_quarters else 1)
+            positions = {at, at + month_at}
             if (monthly := Calendar(months * YEAR_S / 12, frozenset(positions))).is_complete:
                 yield monthly
                 continue

@@ -102,9 +102,11 @@ def _edge(lines: Iterable[Numbered], layout: Layout) -> tuple[list[Numbered], li
 
 
 def _is_setting(line: str, layout: Layout, *, has_heading: bool) -> bool:
-    if not re.search(r"\w", line):  # dashes, in place of units
-        return True
     row = split(line, layout.separator)
+    if "-" in line and not any(
+        re.search(r"\w", layout.cell(row, one)) for one in layout.fields[:2]
+    ):
+        return True  # dashes, in place of units
     is_whole = all(layout.holds(row, field) for field in layout.fields)
     has_fraction = has_heading and re.search(r"\d\.\d|;.*\d,\d", line)
     has_word = any(re.fullmatch(r"[^\W\d]{2,}.*", layout.cell(row, one)) for one in layout.fields)

@@ -23,7 +23,7 @@ _STAMP = re.compile(
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _MONTH = f"({'|'.join(_MONTHS)})[a-z.]*"
 _NAMED_DATE = re.compile(rf"(?:(\d\d?)[- ]{_MONTH}|{_MONTH} (\d\d?),?)[- ](\d{{4}})", re.IGNORECASE)
-_YEAR_AND_MONTH = re.compile(r"((?:1[5-9]|2[01])\d\d)[-/M](0[1-9]|1[0-2])")
+_YEAR_AND_MONTH = re.compile(r"((?:1[5-9]|2[01])\d\d)(?:[-/M](0[1-9]|1[0-2])|[- ]?[Qq]([1-4]))")
 _LONGEST_CELL = 100
 _ANNOTATED = re.compile(
     r"(?:([^\W\d][\w .()\[\]/-]{0,30}?) ?[:=] *)?"
@@ -137,7 +137,8 @@ def stamp_reader(*, is_day_first: bool) -> Reader:
         found = len(cell) < _LONGEST_CELL and _STAMP.fullmatch(_month_as_number(cell.strip()))
         if not found or not (found[1] or found[5]):
             if monthly := _YEAR_AND_MONTH.fullmatch(cell.strip()):  # months count as equally long
-                return (int(monthly[1]) - 1970 + int(monthly[2]) / 12) * YEAR_S
+                month = int(monthly[2] or 3 * int(monthly[3]))
+                return (int(monthly[1]) - 1970 + month / 12) * YEAR_S
             raise ValueError(cell)
         hours, minutes, seconds, half, zone_hours, zone_minutes = found.groups()[3:]
         if found[1] and not hours and seconds:  # after a date, 12:30 means hours and minutes

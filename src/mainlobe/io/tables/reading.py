@@ -197,7 +197,7 @@ def _stamps(
     times_s = min(readings, key=lambda one: np.abs(np.diff(one)).max(initial=0))
     if cells.has_date(first) or times_s.max() > DAY_S:
         return column, times_s
-    if all(re.fullmatch(r"\d+:\d\d", row[0]) for row in opening):  # 12:30 may be 750 min or 750 s
+    if all(re.fullmatch(r"\d+:\d\d?", row[0]) for row in opening):  # 12:30 may be 750 min or 750 s
         period = 24 * 60 if times_s.max() < 24 * 60 else 60 * 60
         return column._replace(unit="", headings=""), np.unwrap(times_s, period=period)
     return column, np.unwrap(times_s, period=DAY_S)  # a time of day wraps at midnight
