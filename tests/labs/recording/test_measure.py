@@ -421,3 +421,8 @@ def test_the_plot_shows_a_ring_down_at_either_end(start):
     model = measure(samples, RATE)._source  # noqa: SLF001
     (_, spectrum_db), (_, residual_db) = model.curves(430, 450)
     assert spectrum_db.max() > residual_db.max() + 20
+
+
+def test_mixtures_that_hide_a_knock_or_a_slow_pulse_lose_no_part():
+    seeds = [(303, 14), (303, 81), (404, 143), (404, 173)]
+    assert all(bench.score_own("mixture", seeds)["none lost"])

@@ -23,6 +23,7 @@ _DRIFT_DEGREE = 3  # a polynomial that can follow one cycle in the frame, and no
 _TREND_BINS = 4096  # further out, nothing of it matters
 # A block is loud at _UNEVEN times the calm level, plus _CHANCE over its number of samples.
 _BLOCKS, _UNEVEN, _CHANCE = 16, 3.0, 60.0
+_JUMP = 50.0  # the ratio of one squared error to the calm level that chance does not give
 _BAND = 8  # bins of a block's own spectrum
 _LEAST_CELL, _FLANK, _FALL = 4, 6, 10.0  # bins in a cell, cells to each side, and a ratio
 _MOST_HUMPS, _LEAST_SHARE = 12, 0.01
@@ -184,12 +185,19 @@ def _uneven_in_time(free: Dft, detrended: Samples, white: Samples) -> Floats:
     size = max(free.length // _BLOCKS, 8)
     starts = np.arange(0, free.length - size + 1, size)
     sizes = np.diff(starts, append=free.length)
-    means = np.add.reduceat(np.abs(white) ** 2, starts) / sizes
+    errors = np.abs(white) ** 2
+    means = np.add.reduceat(errors, starts) / sizes
     calm = np.quantile(means, 0.25)
-    if means.max() <= (_UNEVEN + _CHANCE / size) * calm:
+    is_loud = np.repeat(means > _UNEVEN * calm, sizes)
+    # A slow pulse is foreseen well, but for the jumps at its two ends.
+    jumps = size // 4 + np.flatnonzero(errors[size // 4 :] > _JUMP * calm)
+    if jumps.size and size < jumps[-1] - jumps[0] < free.length / 2:
+        is_loud[jumps[0] : jumps[-1]] = True
+    elif means.max() <= (_UNEVEN + _CHANCE / size) * calm:
+        return np.zeros(1)
+    if is_loud.all():
         return np.zeros(1)
     samples = free.samples()
-    is_loud = np.repeat(means > _UNEVEN * calm, sizes)
     level = samples[~is_loud].mean()
     # Whichever of a trend and a level suits the calm stretches better is the drift.
     rest = min(detrended, samples - level, key=lambda one: energy(one[~is_loud]))
