@@ -55,6 +55,7 @@ CALENDARS = [
     ("when,x", "{d.month}/1/{d.year},{v}", 1, YEAR_S / 12),
     ("", "{y:.3f} {v}", 1, YEAR_S / 12),
     ("year,quarter,x", "{d:%Y},{q},{v}", 3, YEAR_S / 4),
+    ("", "{d:%Y %m %d} {y:.3f} {v}", DAILY, DAY_S),
     ("when,x", "{d:%Y}Q{q},{v}", 3, YEAR_S / 4),
 ]
 
@@ -78,7 +79,7 @@ def test_the_printed_number_is_the_one_that_chooses_the_column():
     text = dated("", "{d:%Y;%m};{y:.3f};{v};{v}1;-1.0", 1)
     source = read(text).source
     assert str(source).startswith("Read 300 samples of channel 2 (no unit)")
-    assert str(source).endswith("The file also has channel 1, channel 3 and channel 4.")
+    assert str(source).endswith("The file also has channel 3 and channel 4.")
     # These chose the same column before a calendar was known.
     for channel in (2, "channel 2", "column 4"):
         np.testing.assert_array_equal(read(text, channel).samples, VALUES)
@@ -175,6 +176,7 @@ def test_a_saved_fft_is_passed_over_and_named(transform):
         "Sample rate: 48 kHz\nf,Level (dB)",
         "X_Value,Acceleration (FFT - (RMS))",
         "Horizontal Units,Hz\nx,y",
+        "Wavenumber (cm-1),Absorbance",
     ],
 )
 def test_a_saved_spectrum_is_refused_as_one(head):
@@ -195,7 +197,7 @@ def test_a_few_missing_values_are_counted_and_bridged(cell, missing):
     wave = 350 + np.cos(0.1 * np.arange(300))
     rows = (f"{at},{cell if at in missing else value}\n" for at, value in enumerate(wave))
     sound = read("t (s),x\n-,-\n" + "".join(rows))
-    assert sound.warning.startswith(f"{len(missing)} values are missing")
+    assert sound.warning.startswith(f"{len(missing)} values are missing or flagged")
     assert f"in row {min(missing) + 3}." in sound.warning
     known = np.delete(np.arange(300), sorted(missing))
     np.testing.assert_allclose(sound.samples, np.interp(np.arange(300), known, wave[known]))
@@ -231,3 +233,22 @@ def test_a_slow_tone_at_uneven_times_is_read(seed, cycles_a_day, spread_days, pe
     size = 16 * len(sound.samples)
     top = np.abs(np.fft.rfft(sound.samples, size)).argmax() / size * sound.sample_rate * DAY_S
     assert top == pytest.approx(cycles_a_day, abs=0.002)
+
+
+def test_minus_one_is_a_code_in_counts_that_jump_to_it():
+    counts = np.rint(80 + 80 * np.cos(0.05 * np.arange(300))).astype(int)
+    rows = [f"{count}\n" for count in counts]
+    assert read("".join(f"{count - 1}\n" for count in counts), rate=1).warning == ""
+    rows[10:13] = ["-1\n"] * 3
+    assert read("".join(rows), rate=1).warning.startswith("3 values are missing")
+
+
+def test_a_heading_with_more_words_than_columns_is_read_by_where_they_stand():
+    head = "#  time     mean level    count of days"
+    source = read(table(head, "{t:7.3f} {v:13.6f} {v:10.2f}")).source
+    assert (source.column, source.others) == ("mean level", ((2, "count"),))
+
+
+def test_a_column_for_each_month_is_named_as_such():
+    rows = "".join(f"{1700 + at},{v},{v},{v}\n" for at, v in enumerate(VALUES))
+    assert "one below another" in read("YEAR,JAN,FEB,MAR\n" + rows).warning

@@ -67,9 +67,9 @@ def mono(recording: Recording, choice: ChannelChoice = DEFAULT, part: slice = sl
             re.search(_RADIO_NAME, recording.name) or are_in_quadrature(*channels)
         ):
             warning = (
-                f"{warning} The two channels may be I and Q. Their mean, which is used, cannot "
-                "tell negative frequencies from positive ones; if they are, read them as I and Q "
-                "(--complex, or complex=True in load)."
+                f"{warning} The two channels may be I and Q. Their mean is used, which cannot "
+                "tell negative frequencies from positive ones. To read them as I and Q, use "
+                "--complex, the page's menu Read as, or complex=True in load."
             ).strip()
     if rows:
         first, *second = (_samples(recording, row, part) for row in rows)

@@ -24,6 +24,11 @@ from mainlobe.io.units import seconds_in
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo, in_units
 
+_MONTHS_APART = (
+    "Each month has a column of its own, so one sample a year is read. For faster cycles, put "
+    "the months one below another."
+)
+
 
 @dataclass(frozen=True, eq=False)
 class Columns:
@@ -67,13 +72,14 @@ class Columns:
         if not given.sample_rate and (sign := self._sign_of_spectrum(found, default)):
             reason = f"is a spectrum already, since {sign}; save the samples against time instead"
             raise file_refusal(self.name, reason)
+        is_by_month = "jan feb mar" in " ".join(one.name[:3].lower() for one, _ in found.data)
         units = self.stated.units
         units = units if len(units) == count else (*units, "")[:1] * count
         return Recording(
             self.name,
             plain_rate(given.sample_rate or 0),
             [row for _, row in found.data],
-            " ".join(self.warnings),
+            " ".join([*self.warnings, *([_MONTHS_APART] if is_by_month else [])]),
             tuple(
                 one._replace(unit=one.unit or unit)
                 for (one, _), unit in zip(found.data, units, strict=True)

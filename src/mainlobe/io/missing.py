@@ -45,7 +45,7 @@ class Gaps(NamedTuple):
                 if inner
                 else "They lie at the ends, and were left out."
             )
-        return f"{total:,} values are missing; the first is {first}. {done}"
+        return f"{total:,} values are missing or flagged; the first is {first}. {done}"
 
 
 def gaps_in(values: Samples) -> Gaps | None:
@@ -67,6 +67,9 @@ def gaps_in(values: Samples) -> Gaps | None:
 
 def _is_code(value: float, values: Floats) -> bool:
     """Tell whether a value looks like a code, and is further from the rest than they are apart."""
+    if value == -1 and not np.any((values < 0) & (values != -1)):  # as in counts, if it jumps there
+        edges = np.diff(values)[np.diff(values == -1)]
+        return bool(edges.size and np.median(np.abs(edges)) > 10 and len(np.unique(values)) > 10)
     if not _CODE.fullmatch(f"{value:.7g}") or not (rest := values[values != value]).size:
         return False
     return bool(0 < np.ptp(rest) < np.abs(rest - value).min())

@@ -15,7 +15,7 @@ from mainlobe.io.units import hertz_in, seconds_in
 from mainlobe.scene import limits
 
 PROBED_ROWS = 100_000  # a column's first rows tell what it holds
-_FREQUENCY = re.compile(r"(?i)^f$|freq")
+_FREQUENCY = re.compile(r"(?i)^f$|freq|wave ?(?:number|length)")
 _SPECTRUM = re.compile(r"(?i)\b(?:fft|dft|psd|asd|periodogram|spe[ck]tr(?:um|al))\b")
 
 Named = tuple[Column, Row]
@@ -42,16 +42,17 @@ def find_roles(rows: Sequence[Named]) -> Roles:
     candidates, in_calendar = [rows[at] for at in times], calendar.positions if calendar else ()
     if calendar and calendar.is_complete:  # only times with a unit of their own are better
         rest = (rows[at] for at in times if at not in in_calendar)
-        candidates = [one for one in rest if _has_unit(one[0]) and _rises_in_each_row(*one)]
+        candidates = [one for one in rest if _has_unit(one[0]) and _moves_in_each_row(*one)]
         candidates.append((Column("the calendar", "s", is_stamp=True), calendar.times_s))
     numbered = []
     for number, at in enumerate(data, 1):
         column, row = rows[at]
+        is_calendar = at in in_calendar or (bool(in_calendar) and _is_line(column, row))
         if not column.name:  # never print a number that --channel would take for another column
             column = column._replace(
                 name=f"{'column' if column.position == number else 'channel'} {number}"
             )
-        numbered.append((column._replace(is_calendar=at in in_calendar), row))
+        numbered.append((column._replace(is_calendar=is_calendar), row))
     axis = rows[axes[0]][0] if axes else None
     return Roles(candidates, [rows[at] for at in counts if at not in axes], numbered, axis)
 
@@ -74,12 +75,7 @@ def _may_be_signal(column: Column, row: Row) -> bool:
         return True
     if names_spectrum(column) or (values == values[0]).all():
         return False
-    if (
-        np.isrealobj(values)
-        and not column.unit
-        and _direction(values)
-        and even_grid(abs(values - values[0]))
-    ):
+    if _is_line(column, row):
         return False
     # The FFT of real samples, and its magnitude, are mirrored about their middle.
     start = values[1:1000]
@@ -89,14 +85,23 @@ def _may_be_signal(column: Column, row: Row) -> bool:
     return not (is_peaked and np.allclose(start, row[-len(start) :][::-1].conj(), 1e-5, 0))
 
 
+def _is_line(column: Column, row: Row) -> bool:
+    """Tell whether a column with no unit lies on a straight line, as any form of the times does."""
+    values = _probe(column, row)
+    if column.unit or np.iscomplexobj(values) or len(values) < 2 or not np.ptp(values):
+        return False
+    slope = np.corrcoef(values, np.arange(len(values)))[0, 1]
+    return bool(abs(slope) > 0.9999 and np.all(slope * np.diff(values) >= 0))
+
+
 def _is_frequency_axis(column: Column, row: Row) -> bool:
     is_named = hertz_in(column.unit) or _FREQUENCY.search(column.headings)
-    return bool(is_named) and _rises_in_each_row(column, row)
+    return bool(is_named) and _moves_in_each_row(column, row)
 
 
-def _rises_in_each_row(column: Column, row: Row) -> bool:
+def _moves_in_each_row(column: Column, row: Row) -> bool:
     values = _probe(column, row)
-    return np.isrealobj(values) and len(values) > 1 and bool(np.all(np.diff(values) > 0))
+    return np.isrealobj(values) and set(np.sign(np.diff(values)).tolist()) in ({1}, {-1})
 
 
 def _has_unit(column: Column) -> bool:

@@ -23,7 +23,7 @@ _HERTZ = re.compile(r"([kKMGm]?) ?(?i:hz|hertz|(?:s|sa|samples?)(?:/| per )s(?:e
 _SPELLED = {r"volts?": "V", r"millivolts?": "mV", r"amps?|amperes?": "A", r"deg ?c": "°C"}
 _ATOM = (
     r"(?:[pnµmchkMG]?(?:V|A|W|Pa|g|m|s|Hz|N|T|G|K|J|l|L|Ω|bar|rad|ε|strain|[oO]hms?|Nm)"
-    r"|°[CF]?|[CF%]|deg(?:rees?|F)?|psi|rpm|RPM|pp[mb]|lu?x|counts?|LSB|in|ips|mil|mmHg|atm|h|min"
+    r"|°[CF]?|[CF%]|deg(?:rees?|F)?|psi|rpm|RPM|pp[mb]|lu?x|counts?|LSB|in|ft|ips|mil|mmHg|atm|h|min"
     r"|dps|sec|gn|%RH)(?:\^?-?[123]|[²³])?"
 )
 _DECIBELS = r"dB(?:[A-Za-zµ]{1,3}|\([A-Z]\)| SPL| re .{1,12})?(?:/Hz)?"

@@ -224,7 +224,7 @@ def with_error(value: float, error: float | None, decimals: int = 2) -> str:
     """
     if not error:
         return f"{value:z.{decimals}f}"
-    decimals = min(max(1 - math.floor(math.log10(float(f"{error:.2g}"))), 0), 12)
+    decimals = min(max(1 - math.floor(math.log10(float(f"{error:.2g}"))), 0), 24)
     return f"{value:z.{decimals}f} ± {max(error, 10.0**-decimals):.{decimals}f}"
 
 

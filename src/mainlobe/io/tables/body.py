@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mainlobe.io.clock import names_time
 from mainlobe.io.header import BadFileError
 from mainlobe.io.recording import Column
-from mainlobe.io.tables.cells import reads, split
+from mainlobe.io.tables.cells import is_stamp, reads, split
 from mainlobe.io.tables.layout import Layout
 from mainlobe.io.tables.lines import is_comment, rows
 from mainlobe.io.units import as_unit, name_and_unit
@@ -63,7 +63,7 @@ def find_body(text: str, layout: Layout) -> Body:
 
 def described(body: Body, layout: Layout) -> list[Column]:
     """Return the name and the unit of each field, from its cells and the rows above the body."""
-    headings = _heading_rows(body.head, layout)
+    headings = _heading_rows(body, layout)
     units: Sequence[str] = [""] * len(layout.fields)
     names = headings[0] if headings else units
     if headings[1:] and _are_units(headings[0]):
@@ -142,14 +142,19 @@ def _form(cell: str) -> str:
     return re.sub(r"\d", "0", re.sub(r"^.*?(?=[.,])|[-+]", "", cell))
 
 
-def _heading_rows(head: Sequence[str], layout: Layout) -> list[list[str]]:
+def _heading_rows(body: Body, layout: Layout) -> list[list[str]]:
     """Return the cells of the headings above each field, the lowest row first."""
     found: list[list[str]] = []
-    for line in head[:-5:-1]:
+    is_aligned = layout.separator == " " and layout.width > 2 and "  " in body.opening[0].strip()
+    for line in body.head[:-5:-1]:
         row = split(re.sub(r"^(?:[#%]+|//) *(?=[^,;\t])", "", line), layout.separator)
         own = [
             row[one.position].strip() if one.position < len(row) else "" for one in layout.fields
         ]
+        if is_aligned and len(row) != layout.width:  # counting its words would misname the columns
+            own = _words_above(line, body.opening[0], layout)
+        elif is_aligned and found and not _are_units(found[0]) and len(found[0][-1]) < 2:
+            found.clear()  # those only showed the format
         is_rule = not re.search(r"\w", line)
         if is_rule or (len(row) >= layout.width > 2 and 2 * sum(map(bool, own)) < len(own)):
             continue
@@ -159,9 +164,23 @@ def _heading_rows(head: Sequence[str], layout: Layout) -> list[list[str]]:
     return found
 
 
+def _words_above(line: str, below: str, layout: Layout) -> list[str]:
+    """Return the words of a line that stand over each field of the row below it."""
+    spans = [one.span() for one in re.finditer(r"\S+", below)]
+    if len(spans) != layout.width:
+        return [""] * len(layout.fields)
+    words = list(re.finditer(r"[^\s#%]+", line))
+    return [
+        " ".join(one[0] for one in words if one.start() < stop and start < one.end())
+        for start, stop in (spans[field.position] for field in layout.fields)
+    ]
+
+
 def _are_headings(own: Sequence[str], line: str, layout: Layout) -> bool:
     # A channel may be called 1 or 2, but any other number is the value of a setting.
-    has_value = any(len(cell) > 2 and reads(layout.read_number, cell) for cell in own)
+    has_value = any(
+        len(cell) > 2 and (reads(layout.read_number, cell) or is_stamp(cell)) for cell in own
+    )
     if has_value or re.search(r"(?i)units?(?:_label)?$", own[0]):
         return False
     if len(own) == 1:  # the line may also be a setting or a sentence

@@ -95,7 +95,8 @@ class Findings:
         if not self.entries:
             return self._bursts() or (
                 "No tone stands out from the noise. An offset, and anything slower than one cycle "
-                f"in the frame ({in_units(self.bin_hz, 'Hz', 3)}), is taken as drift."
+                f"in the frame ({in_units(self.bin_hz, 'Hz', 3)}), is taken as drift. "
+                "An uneven part of only a few cycles can pass for noise."
             )
         strongest = self.groups[0]
         place = self._place(strongest) + self._period(strongest)
