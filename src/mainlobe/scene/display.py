@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mainlobe.scene.keys import DISPLAY_KEYS, KEYS, Pairs
+from mainlobe.scene.keys import DISPLAY_KEYS, KEYS, Pairs, Settings
 from mainlobe.scene.parts import CONTROLS, MENUS, PLOTS, TOPICS, WHOLE_VIEWS, Topic, topics_of
 from mainlobe.scene.readers import Band
 
@@ -18,6 +18,10 @@ class Display:
     band: Band = "tones"  # "tones", "full", or two frequencies in Hz
     peak: int = 1  # the tone whose peak the close-up shows
     overlay: tuple[int, ...] = ()  # other lengths whose spectra are drawn too
+    pins: tuple[Settings, ...] = ()  # other analyses of the same tones
+    panels: bool = False  # whether each has a small plot of its own
+    play: str | None = None  # the slider that moves by itself
+    sweep: str | None = None  # the slider against which the bias is plotted, if not that one
     compare: tuple[str, ...] = ("rectangular", "hann", "hamming", "blackman")
     planner_rate: float | None = None  # in place of the scene's sample rate
     separation: float = 200.0  # the planner's smallest separation in Hz

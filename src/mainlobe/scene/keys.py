@@ -21,7 +21,11 @@ from mainlobe.scene.values import as_full_scale, as_gain, as_sample_rate, as_swi
 
 FORMAT_VERSION = "1"
 
+PIN_KEYS = "window", "length", "padding", "fft-size", "estimator", "sampling", "phase-interpolation"
+SLIDERS = "length", "padding", "window-parameter", "snr", "probe"  # beside those of the tones
+
 Pairs = list[tuple[str, str]]
+Settings = tuple[tuple[str, str], ...]  # of one pin
 
 
 @dataclass(frozen=True)
@@ -89,6 +93,24 @@ def _read_student(text: str, key: str) -> str:
     return name
 
 
+def _read_pins(texts: list[str], key: str) -> tuple[Settings, ...]:
+    """Return the checked settings of each pin, such as window=hann;length=200. Empty means none."""
+    if len(texts := [text for text in texts if text.strip()]) > limits.MAX_COMPARED:
+        raise SettingError(key, f"{len(texts)} pins were given; use up to {limits.MAX_COMPARED}.")
+    pins = []
+    for text in texts:
+        parts = (part.partition("=") for part in text.split(";") if part.strip())
+        named = [(SCENE_KEYS[choose(name, PIN_KEYS, key)], value) for name, _, value in parts]
+        pins.append(tuple((own.name, own.write(own.check(value))) for own, value in named))
+    return tuple(pins)
+
+
+def _slider(text: str, key: str) -> str:
+    """Return the checked name of a slider."""
+    name = text.strip().lower()
+    return name if TONE_CONTROL.fullmatch(name) else choose(text, ["tone-1-phase", *SLIDERS], key)
+
+
 def _control(text: str, key: str) -> str:
     """Return the checked name of a group of controls, or of a single control."""
     name = text.strip().lower()
@@ -153,6 +175,10 @@ _DISPLAY = (
     Key("band", readers.band, write=lambda band: readers.link_text(band).replace(",", ":")),
     Key("peak", readers.whole(1, limits.MAX_TONES)),
     Key("overlay", readers.several(_read_length, 0, limits.MAX_COMPARED), "Also draw M"),
+    Key("pin", _read_pins, write=lambda pin: ";".join(map("=".join, pin)), repeats=True),
+    Key("panels", as_switch),
+    Key("play", readers.optional(_slider, "off", "")),
+    Key("sweep", readers.optional(_slider, "off", "")),
     Key("compare", readers.several(readers.window_name, 1, limits.MAX_COMPARED)),
     Key("planner-rate", readers.optional(as_sample_rate, "off", "")),
     Key("separation", as_sample_rate, "Separation", "Hz"),
@@ -213,9 +239,12 @@ def changes_of(pairs: Iterable[tuple[str, str]]) -> tuple[dict[str, Any], dict[s
     ({'fft_size': None, 'padding': '2'}, {'peak': 2})
     """
     scene: dict[str, Any] = {}
-    display = {}
+    display, pins = {}, []
     for name, text in pairs:
-        if key := DISPLAY_KEYS.get(name):
+        if name == "pin":
+            pins.append(text)
+            display["pins"] = KEYS[name].check(pins)
+        elif key := DISPLAY_KEYS.get(name):
             display[key.field] = key.check(text)
         elif key := SCENE_KEYS.get(name):
             scene[key.field] = [*scene.get(key.field, []), text] if key.repeats else text

@@ -60,7 +60,7 @@ def join_link(pairs: Iterable[tuple[str, str]]) -> str:
     >>> join_link([("tone", "440:-6"), ("window", "kaiser:8.6")])
     'tone=440:-6&window=kaiser:8.6'
     """
-    return "&".join(f"{quote(key, safe='')}={quote(value, safe=':,')}" for key, value in pairs)
+    return "&".join(f"{quote(key, safe='')}={quote(value, safe=':,;=')}" for key, value in pairs)
 
 
 def _fragment(text: str) -> str:

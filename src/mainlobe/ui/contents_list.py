@@ -20,6 +20,7 @@ from mainlobe.ui.store import Store
 _SHOWN_KEYS = (
     *("view", "topic", "plots", "controls", "drag", "verdict"),
     *("scale", "band", "peak", "overlay", "compare", "probe", "step", "three-samples"),
+    *("pin", "panels", "play", "sweep"),
 )
 
 

@@ -10,7 +10,7 @@ from mainlobe.scene.parts import TOPICS
 _FIELDS = ("compare", "band", "probe", "three_samples")  # the display's part of an example
 # Reset covers these too. A tab leaves them, so that a plan outlasts a look at another topic.
 _OWN_FIELDS = {
-    "two-tones": ("scale", "peak", "overlay"),
+    "two-tones": ("scale", "peak", "overlay", "pins", "panels", "play", "sweep"),
     "windows": ("planner_rate", "separation", "harmonic", "max_bias", "level_difference"),
     "bias": ("peak",),
     "noise": ("peak", "step", "estimators", "trials", "counted"),
