@@ -26,7 +26,7 @@ _LAST_EPOCH_YEAR = 1904  # Excel counts days from 1900 or from 1904
 _SAVE_AGAIN = "save it as a plain Excel workbook (.xlsx) or as CSV"
 
 
-class _Sheet(NamedTuple):
+class _Worksheet(NamedTuple):
     title: str
     columns: Columns | None = None
     fault: str = ""  # why there are no columns, as words that follow its name
@@ -38,7 +38,7 @@ class Workbook:
     """A workbook's sheets, in the order of their tabs. At least one of them has numbers."""
 
     name: str
-    sheets: Sequence[_Sheet]
+    sheets: Sequence[_Worksheet]
 
     def recording(self, given: Given = NOTHING) -> Recording:
         """Return the data of the given sheet, or else of the only one that has numbers."""
@@ -59,7 +59,7 @@ class Workbook:
         menu = {"sheet": self._options} if len(self._options) > 1 else {}
         return replace(recording, reread=self.recording, options={**menu, **recording.options})
 
-    def _chosen(self, wanted: str | None) -> _Sheet:
+    def _chosen(self, wanted: str | None) -> _Worksheet:
         if wanted is None:
             unread = self._with_sheets(Recording(self.name, 0, []))
             wanted = the_one(self._options, unread, "sheet", "has numbers in several sheets")
@@ -128,7 +128,7 @@ def _is_workbook(data: Sliceable, name: str) -> bool:
     return True
 
 
-def _texts(data: Sliceable) -> list[tuple[_Sheet, str]]:
+def _texts(data: Sliceable) -> list[tuple[_Worksheet, str]]:
     """Return each sheet with its text, which is empty for a chart."""
     from openpyxl import load_workbook
 
@@ -155,7 +155,7 @@ def _rows(book: Any, title: str) -> Iterable[Sequence[Any]]:
 
 def _written(
     title: str, rows: Iterable[Sequence[Any]], with_formulas: Callable[[], Any], room: int
-) -> tuple[_Sheet, str]:
+) -> tuple[_Worksheet, str]:
     """Return a sheet, and its text as Excel would export it but with every digit."""
     from openpyxl.cell.read_only import EMPTY_CELL
 
@@ -177,7 +177,7 @@ def _written(
         writer.writerow(cells)
         widths.append(len(cells))
     if blanks and (fault := _unsaved(_rows(with_formulas(), title), blanks)):
-        return _Sheet(title, None, fault, has_numbers=True), ""
+        return _Worksheet(title, None, fault, has_numbers=True), ""
     width = max(widths, default=0)
     if sum(width - own for own in widths if own) > room:
         raise _too_large("as text", limits.MAX_TEXT_BYTES)
@@ -186,7 +186,7 @@ def _written(
         line[:-1] + "\t" * (width - own) + "\n" if own else line
         for line, own in zip(text, widths, strict=True)
     )
-    return _Sheet(title, has_numbers=numbered_rows >= limits.MIN_LENGTH), "".join(lines)
+    return _Worksheet(title, has_numbers=numbered_rows >= limits.MIN_LENGTH), "".join(lines)
 
 
 def _cell_text(cell: Any) -> str:
@@ -219,7 +219,7 @@ def _unsaved(rows: Iterable[Sequence[Any]], blanks: set[tuple[int, int]]) -> str
     return ""
 
 
-def _read_sheet(sheet: _Sheet, text: str, name: str) -> _Sheet:
+def _read_sheet(sheet: _Worksheet, text: str, name: str) -> _Worksheet:
     if sheet.fault:
         return sheet
     try:
@@ -227,7 +227,7 @@ def _read_sheet(sheet: _Sheet, text: str, name: str) -> _Sheet:
     except BadFileError as error:
         return sheet._replace(fault=str(error))
     if max(len(row) for _, row in columns.rows) < limits.MIN_LENGTH:
-        return _Sheet(sheet.title, None, "has too few rows of numbers; choose another")
+        return _Worksheet(sheet.title, None, "has too few rows of numbers; choose another")
     return sheet._replace(columns=columns, has_numbers=True)  # they may be stored as text
 
 
