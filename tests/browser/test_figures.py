@@ -113,6 +113,7 @@ def test_a_figure_takes_its_room_before_it_is_live(tab, size):
     tab.page.set_viewport_size(size)
     topics = [f"v=1&trials=20&topic={name}" for name in TOPICS if name not in ("pitch", "model")]
     others = ["v=1&lesson=part-the-tones", "v=1&tone=500&tone=900&tone=2000&plots=spectrum,table"]
+    others.append("v=1&plots=spectrum,table&overlay=60,90&pin=window=blackman&panels=true")
     for scene in (SMALL, *others, *topics):
         before = tab.page.evaluate(ADD, ["one", scene])
         ask(tab, "one")

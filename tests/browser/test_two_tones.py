@@ -34,6 +34,26 @@ def test_dragging_a_tone_changes_every_plot_and_the_table(tab):
     expect(tab.page.locator(".verdict")).to_contain_text("Merged")
 
 
+def test_a_pin_follows_a_drag_is_chosen_and_is_removed(tab):
+    tab.set("topic=resolve")
+    tab.page.click("#pin-add")
+    tab.page.select_option("#window", "blackman")
+    expect(tab.page.locator(".pin.live")).to_have_text("Blackman (live)")
+    tab.settle()
+    assert tab.page.evaluate("document.documentElement.scrollHeight") <= 768
+    tab.page.click("#panels")
+    expect(tab.page.locator("#card-pin-1")).to_be_visible()
+    tab.settle()
+    result = tab.drag("#tone-2-handle", 40)
+    frequency_hz = float(tab.page.input_value("#tone-2-frequency"))
+    assert frequency_hz > 2220
+    assert_matches(result["pins"][0], analyze(Scene(tones=[2000, frequency_hz])))
+    tab.page.get_by_role("button", name="Hann", exact=True).press("Enter")
+    expect(tab.page.locator("#window")).to_have_value("hann")
+    tab.page.get_by_label("Remove the pin Blackman").click()
+    assert "pins" not in tab.get()
+
+
 def test_the_page_follows_during_a_drag_and_its_axes_stay(tab):
     axis = tab.plot("spectrum", X_RANGE)
     x, y = tab.center("#tone-2-handle")

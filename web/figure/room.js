@@ -20,6 +20,8 @@ const ROOM = {
   answer: [50, 90],
   tableRow: [98, 154],
   briefRow: [23, 40],
+  pins: [12, 60],
+  panel: [220, 220], // two share a row, except on a phone
 };
 /** @type {Record<string, Pixels>} the cards that hold more than a plot, or none, as they open */
 const CARD_ROOM = {
@@ -84,6 +86,19 @@ export function roomFor(scene, { topics, views, lessons }) {
   const needs = [ROOM.edges, ...(cards ?? []).map((name) => cardRoom(name) ?? ROOM.plot)];
   const row = isBrief ? ROOM.briefRow : ROOM.tableRow;
   if (cards?.includes("table")) needs.push(...Array(toneCount).fill(row));
+  // A link's pins replace those of its lesson.
+  const source = own.has("pin") || own.has("overlay") ? own : first;
+  const pins = [...source.getAll("pin"), ...(source.get("overlay") ?? "").split(",")].filter(
+    Boolean,
+  );
+  if (cards?.includes("table")) needs.push(...Array(toneCount * pins.length).fill(ROOM.briefRow));
+  if (pins.length && cards?.includes("spectrum")) {
+    needs.push(ROOM.pins);
+    if (/^(true|yes|on|1)$/.test(given("panels") ?? "")) {
+      const [wide, narrow] = ROOM.panel;
+      needs.push([wide * Math.floor(pins.length / 2), narrow * pins.length]);
+    }
+  }
   if (!isUnknown && !/^(false|no|off|0)$/.test(given("verdict") ?? "")) needs.push(ROOM.verdict);
   if (topic) needs.push(ROOM.question);
   if (lesson) needs.push(ROOM.lesson);

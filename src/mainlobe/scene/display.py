@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mainlobe.scene.keys import DISPLAY_KEYS, KEYS, Pairs, Settings
+from mainlobe.scene.keys import DISPLAY_KEYS, KEYS, PIN_KEYS, Pairs, Settings
 from mainlobe.scene.parts import CONTROLS, MENUS, PLOTS, TOPICS, WHOLE_VIEWS, Topic, topics_of
 from mainlobe.scene.readers import Band
 
@@ -17,8 +17,8 @@ class Display:
     axis: str = "auto"  # the unit of frequency axes; "auto" leaves each plot its own
     band: Band = "tones"  # "tones", "full", or two frequencies in Hz
     peak: int = 1  # the tone whose peak the close-up shows
-    overlay: tuple[int, ...] = ()  # other lengths whose spectra are drawn too
-    pins: tuple[Settings, ...] = ()  # other analyses of the same tones
+    overlay: tuple[int, ...] = ()  # more pins, each of a length alone
+    pins: tuple[Settings, ...] = ()  # other analyses of the same tones; an empty one is a gap
     panels: bool = False  # whether each has a small plot of its own
     play: str | None = None  # the slider that moves by itself
     sweep: str | None = None  # the slider against which the bias is plotted, if not that one
@@ -81,6 +81,16 @@ class Display:
         own = [self.topic] if self.topic in topics_of(self.view) else []
         holding = (name for name in (*own, *others) if chosen & {*TOPICS[name].plots})
         return next(holding, self.topic_name)
+
+    @property
+    def has_pins(self) -> bool:
+        """Whether the tones are analysed in more than one way. See scene/pins.py."""
+        return bool(self.pins or self.overlay)
+
+    @property
+    def can_pin(self) -> bool:
+        """Whether the user may change the analysis, without which a new pin would be of no use."""
+        return any(map(self.shows_control, (*PIN_KEYS, "overlay")))
 
     @property
     def is_measuring(self) -> bool:

@@ -12,7 +12,7 @@ from typing import Any
 from mainlobe.dsp.noise.generation import COLOURS
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
 from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS
-from mainlobe.errors import SettingError
+from mainlobe.errors import InputError, SettingError
 from mainlobe.scene import limits, readers
 from mainlobe.scene.numbers import echo, format_number
 from mainlobe.scene.parts import AXES, CONTROLS, FIT_STEPS, MENUS, PLOTS, THEMES, TOPICS, VIEWS
@@ -56,7 +56,9 @@ class Key:
 
     def pairs(self, value: Any) -> Pairs:
         """Return the (key, text) pairs that stand for the value in a link."""
-        return [(self.name, self.write(one)) for one in (value if self.repeats else [value])]
+        if not self.repeats:
+            return [(self.name, self.write(value))]
+        return [(self.name, self.write(one)) for one in value] or [(self.name, "")]
 
 
 def _capitalized(names: Iterable[str]) -> dict[str, str]:
@@ -94,15 +96,32 @@ def _read_student(text: str, key: str) -> str:
 
 
 def _read_pins(texts: list[str], key: str) -> tuple[Settings, ...]:
-    """Return the checked settings of each pin, such as window=hann;length=200. Empty means none."""
-    if len(texts := [text for text in texts if text.strip()]) > limits.MAX_COMPARED:
-        raise SettingError(key, f"{len(texts)} pins were given; use up to {limits.MAX_COMPARED}.")
-    pins = []
-    for text in texts:
-        parts = (part.partition("=") for part in text.split(";") if part.strip())
-        named = [(SCENE_KEYS[choose(name, PIN_KEYS, key)], value) for name, _, value in parts]
-        pins.append(tuple((own.name, own.write(own.check(value))) for own, value in named))
+    """Return the checked settings of each pin, such as window=hann;length=200.
+
+    An empty one is a free place, so that the pins after it keep their colours.
+    """
+    pins = [_read_pin(text, key) for text in texts]
+    while pins and not pins[-1]:
+        pins.pop()
+    if len(pins) > limits.MAX_COMPARED:
+        raise SettingError(key, f"{len(pins)} pins were given; use up to {limits.MAX_COMPARED}.")
     return tuple(pins)
+
+
+def _read_pin(text: str, key: str) -> Settings:
+    settings = {}
+    for part in filter(str.strip, text.split(";")):
+        name, equals, value = part.partition("=")
+        if not (equals and value.strip()):
+            raise SettingError(
+                key, f"{echo(part)} is not KEY=VALUE; write a pin like window=hann;length=200."
+            )
+        own = SCENE_KEYS[choose(name, PIN_KEYS, key)]
+        try:
+            settings[own.name] = own.write(own.check(value.strip()))
+        except InputError as error:
+            raise SettingError(key, str(error)) from None
+    return tuple(settings.items())
 
 
 def _slider(text: str, key: str) -> str:
@@ -244,6 +263,7 @@ def changes_of(pairs: Iterable[tuple[str, str]]) -> tuple[dict[str, Any], dict[s
         if name == "pin":
             pins.append(text)
             display["pins"] = KEYS[name].check(pins)
+            display.setdefault("overlay", ())  # its lengths are pins too, so they are replaced
         elif key := DISPLAY_KEYS.get(name):
             display[key.field] = key.check(text)
         elif key := SCENE_KEYS.get(name):

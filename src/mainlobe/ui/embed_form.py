@@ -15,7 +15,6 @@ _LABELS = {
     "compare": "Windows to compare",
     "complex": "Real or complex tones",
     "file": "Sound file",
-    "overlay": "Other lengths to draw",
     "peak": "Tone to follow",
 }
 
@@ -34,9 +33,15 @@ def embed_form(store: Store, sheet: Sheet) -> Html:
     bare = replace(bare, topic=display.asked_topic, theme="system", present=False)
     with_lesson = store.book.link_of(replace(store.state, display=bare))
     alone = store.book.link_of(replace(store.state, display=replace(bare, lesson="", problem=0)))
+    # The pins' panels are all part of the plot `spectrum`.
+    titles = {
+        "spectrum" if card.key == "pins" else card.key: card.title
+        for card in sheet.cards
+        if not card.key.startswith("pin-")
+    }
     plots = [
-        _box("plots", card.key, card.title, is_chosen or not at)
-        for at, card in enumerate(sheet.cards)
+        _box("plots", key, title, is_chosen or not at)
+        for at, (key, title) in enumerate(titles.items())
     ]
     options = [
         _box("drag", "true", "Tones can be dragged", display.drag),

@@ -19,6 +19,7 @@ from mainlobe.ui.kit.cards import Card, Sheet, card_html, with_rings
 from mainlobe.ui.kit.frequency_units import in_unit
 from mainlobe.ui.kit.handles import control_values
 from mainlobe.ui.kit.layers import encoded
+from mainlobe.ui.scene_result import scene_result
 from mainlobe.ui.store import LEFT_OUT, Store
 from mainlobe.ui.views.loading import load_files, load_view
 
@@ -58,10 +59,24 @@ class Explorer:
                 if isinstance(request, protocol.Edit) and self.sheet:
                     handles = [handle for card in self.sheet.cards for handle in card.handles]
                     request = request._replace(values=control_values(request.values, handles))
+                if isinstance(request, protocol.Edit):
+                    request = self._with_pin_buttons_as_links(request)
                 return self._carry_out(request, message)
         except InputError as error:
             self.store.refuse(request, error)
             return self._whole_page(self._render(), {"id": message.get("id"), "error": str(error)})
+
+    def _with_pin_buttons_as_links(self, request: protocol.Edit) -> protocol.Edit:
+        """Return a click on a pin's button as link text.
+
+        The text is not in the button, which may be clicked before the last edit is answered.
+        """
+        control = next((name for name in request.values if name.startswith("pin-")), None)
+        if control is None:
+            return request
+        from mainlobe.scene.pins import link_after  # not needed by the opening view
+
+        return request._replace(values={"set": link_after(self.store.state, control)})
 
     def _carry_out(self, request: Any, message: Mapping[str, Any]) -> Answer:
         store, answer = self.store, {"id": message.get("id")}
@@ -72,9 +87,9 @@ class Explorer:
             store.apply(request)
             return Answer(json.dumps(answer | {"busy": True}))
         is_step = isinstance(request, protocol.Edit) and request.brief
-        if is_step and (card := self._dragged_card(request.values)):
-            answer["plots"], arrays = encoded(_plots([card]), self._boldness)
-            return Answer(json.dumps(answer | {"card": card_html(card), "busy": True}), arrays)
+        if is_step and (cards := self._dragged_cards(request.values)):
+            answer["plots"], arrays = encoded(_plots(cards), self._boldness)
+            return Answer(json.dumps(answer | {"card": card_html(cards[0]), "busy": True}), arrays)
         self._take_back_work(message)  # the request may have opened the first lesson
         if (lesson := store.exercise) and not store.memory.is_dragging:
             store.coursework.mark_goal(lesson, store.state, store.measured.analysis)
@@ -100,7 +115,7 @@ class Explorer:
             "theme": store.display.theme,
             "values": {name: text for card in sheet.cards for name, text in card.values.items()},
             "present": store.display.present,
-            "result": sheet.result or store.measured.analysis.to_dict(),
+            "result": sheet.result or scene_result(store),
             "busy": store.jobs.is_busy,
         }
         reply = json.dumps(answer, allow_nan=False)
@@ -168,13 +183,22 @@ class Explorer:
         if self.store.display.lesson or message.get("answers"):
             self.store.coursework.take_back(message.get("marks"), message.get("answers"))
 
-    def _dragged_card(self, controls: Collection[str]) -> Card | None:
-        """Return the one card to redraw during a drag, if the view names one to save time."""
+    def _dragged_cards(self, controls: Collection[str]) -> list[Card]:
+        """Return the card to redraw during a drag, if the view names one, and any panels of it."""
         sheet = self.sheet
         card = sheet.dragged(controls) if sheet and sheet.dragged else None
-        return (
-            self._as_displayed(card, sheet) if sheet and card and card.key in self.shown else None
-        )
+        if not (sheet and card and card.key in self.shown):
+            return []
+        return [self._as_displayed(one, sheet) for one in self._in_panels(card)]
+
+    def _in_panels(self, card: Card) -> list[Card]:
+        """Return the card, and after the spectrum's any small plots of the pins."""
+        display = self.store.display
+        if not (display.panels and display.has_pins and card.key == "spectrum" and card.plot):
+            return [card]
+        from mainlobe.ui.views.two_tones.pin_cards import panels  # not needed by the opening view
+
+        return panels(self.store, card)
 
     def _as_displayed(self, card: Card, sheet: Sheet) -> Card:
         """Return the card with the handles that the link allows, and in its unit of frequency."""
@@ -209,7 +233,10 @@ class Explorer:
             cards = [replace(card, is_wide=True) for card in cards]
         waiting: list[Card | Sheet] = [*first, sheet, *cards]
         store.jobs.want(part.job for part in waiting)
-        return replace(sheet, cards=[self._as_displayed(card, sheet) for card in cards])
+        split = [one for card in cards for one in self._in_panels(card)]
+        if display.present and not display.plots and len(split) > len(cards):
+            split = [card for card in split if card.key != "close-up"]  # panels need its room
+        return replace(sheet, cards=[self._as_displayed(card, sheet) for card in split])
 
 
 def _plots(cards: Iterable[Card]) -> dict[str, Plot]:

@@ -19,10 +19,12 @@ from mainlobe.plotting.plot import Plot, Titled
 from mainlobe.plotting.wording import settings_line
 from mainlobe.scene.keys import RIVALS
 from mainlobe.scene.parts import topics_of
+from mainlobe.scene.pins import pinned
 from mainlobe.scene.values import unknown
 from mainlobe.ui.embed_form import embed_form
 from mainlobe.ui.kit.cards import Sheet
 from mainlobe.ui.protocol import Export
+from mainlobe.ui.scene_result import scene_result
 from mainlobe.ui.store import Store
 
 File = tuple[str, bytes]  # name and content
@@ -171,6 +173,23 @@ def asked_topics(store: Store) -> list[str]:
     return [topic] if topic != "all" else [] if view == "two-tones" else topics_of(view)
 
 
+def _pin_lines(store: Store) -> list[str]:
+    """Return script lines that analyse the scene under each pin that suits it."""
+    live, entries = vars(store.scene), []
+    for label, _, scene in pinned(store.state):
+        if scene:
+            own = {name: one for name, one in asdict(scene.settings).items() if one is not None}
+            changes = [f"{name}={one!r}" for name, one in own.items() if one != live[name]]
+            entries.append(f"    {label!r}: scene.replace({', '.join(changes)}),")
+    if not entries:
+        return []
+    return [
+        *("", "pins = {", *entries, "}"),
+        "for label, pin in pins.items():",
+        "    print(label, *mainlobe.analyze(pin).tones, sep='\\n')",
+    ]
+
+
 def scene_files(
     lines: Mapping[str, Callable[[Store], list[str]]],
     more_results: Callable[[Store], dict[str, object]] = lambda _: {},
@@ -181,7 +200,7 @@ def scene_files(
     """
 
     def results(store: Store) -> File:
-        analysis = store.measured.analysis.to_dict()
+        analysis = scene_result(store)
         return json_file({"link": store.state.to_text(), **analysis, **more_results(store)})
 
     def script(store: Store) -> File:
@@ -201,6 +220,7 @@ def scene_files(
             "print(analysis.verdict)",
             "for tone in analysis.tones:",
             "    print(tone)",
+            *_pin_lines(store),
             *(line for part in parts for line in ("", *part(store))),
         )
 

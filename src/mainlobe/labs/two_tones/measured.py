@@ -11,6 +11,7 @@ from mainlobe.dsp.peaks.curves import (
     POINTS,
     ToneCurves,
     extremes,
+    magnitude_curve,
     samples_between,
     tone_curves,
     unwrapped_deg,
@@ -22,9 +23,8 @@ from mainlobe.dsp.spectrum import FrameSpectra
 from mainlobe.dsp.tones import center_time
 from mainlobe.dsp.units import from_db, to_db, wrap
 from mainlobe.dsp.windows.lobes import MainLobe, leakage_envelope, main_lobe
-from mainlobe.dsp.windows.shapes import window_transform
-from mainlobe.errors import InputError
-from mainlobe.labs.signal import scene_spectrum, scene_truth
+from mainlobe.dsp.windows.shapes import Window, window_transform
+from mainlobe.labs.signal import scene_spectrum
 from mainlobe.labs.two_tones.analyze import Analysis, analyze_spectrum
 from mainlobe.labs.two_tones.diagnosis import Diagnosis
 from mainlobe.scene.scene import Scene
@@ -82,13 +82,17 @@ def images_in(measured: Measured, band_hz: tuple[float, float]) -> dict[int, flo
     return found
 
 
-def level_range(measured: Measured) -> tuple[float, float]:
+def level_range(scene: Scene) -> tuple[float, float]:
     """Return a range in dB, in whole tens, that shows every tone and the window's side lobes."""
-    levels = [tone.level_db for tone in measured.scene.tones]
-    side_lobe = np.interp(measured.lobe.half_width_bins, *leakage_envelope(measured.truth.window))
-    depth_db = float(np.clip(25 - to_db(side_lobe), 50, 140))
-    low_db = min(max(levels) - depth_db, min(levels) - 25)
+    levels = [tone.level_db for tone in scene.tones]
+    low_db = min(max(levels) - _depth_db(scene.analysis_window), min(levels) - 25)
     return 10 * float(np.floor(low_db / 10)), 10 * float(np.ceil(max(levels) / 10)) + 10
+
+
+@lru_cache(maxsize=16)  # each pin may have a window of its own
+def _depth_db(window: Window) -> float:
+    side_lobe = np.interp(main_lobe(window).half_width_bins, *leakage_envelope(window))
+    return float(np.clip(25 - to_db(side_lobe), 50, 140))
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,23 +126,13 @@ def noise_curve(scene: Scene, band_hz: tuple[float, float]) -> tuple[Floats, Flo
     return frequency_hz, sides * np.sqrt(power * windowed_power(scene.noise, window, cycles))
 
 
-@lru_cache(maxsize=4)
-def other_length_curve(
-    scene: Scene, length: int, band_hz: tuple[float, float]
+def whole_curve(
+    scene: Scene, spectrum: FrameSpectra, band_hz: tuple[float, float]
 ) -> tuple[Floats, Floats]:
-    """Return the spectrum of the same tones with another window length, as Hz and amplitudes.
-
-    It is empty if the scene does not allow that length, as when a tone would glide too far.
-    """
-    try:
-        other = scene.replace(length=length, padding=1)
-    except InputError:
-        return np.zeros(0), np.zeros(0)
-    low, high = (edge_hz / other.bin_hz for edge_hz in band_hz)
-    curves = tone_curves(
-        scene_spectrum(other), scene_truth(other), low, high, is_clean=scene.snr is None
-    )
-    return curves.bins * other.bin_hz, curves.total
+    """Return a scene's spectrum across a band, as Hz and amplitudes, without each tone's part."""
+    low, high = (edge_hz / scene.bin_hz for edge_hz in band_hz)
+    bins, magnitude = magnitude_curve(spectrum, low, high)
+    return bins * scene.bin_hz, magnitude * (1 if scene.complex else 2)
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ PAGE_STYLES = tuple(
     f"styles/{name}.css"
     for name in (
         *("theme", "page", "cards", "controls", "navigation", "lessons", "help"),
-        *("narrow", "first-screen", "present"),
+        *("narrow", "first-screen", "present", "pins"),
     )
 )
 

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from mainlobe.dsp.units import whole_band_hz
+from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.labs.two_tones import measured as lab
 from mainlobe.labs.two_tones.verdict import plain_decimals
 from mainlobe.plotting.plot import Axis, Label, Plot, Range
@@ -11,9 +12,10 @@ from mainlobe.plotting.two_tones import spectrum_plot
 from mainlobe.plotting.wording import fixed, round_step, significant
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import decimals_for
+from mainlobe.scene.scene import Scene
 from mainlobe.ui.kit.cards import Card
 from mainlobe.ui.kit.controls import switch
-from mainlobe.ui.kit.fields import action, menu, segmented, tucked, zoom_buttons
+from mainlobe.ui.kit.fields import action, button, menu, segmented, tucked, zoom_buttons
 from mainlobe.ui.kit.handles import Drag, Handle
 from mainlobe.ui.kit.html import Content
 from mainlobe.ui.store import Store
@@ -28,8 +30,11 @@ def spectrum_band(store: Store) -> Range:
         return max(band[0], -rate), min(band[1], rate)
     if band == "full":
         return -rate / 2, rate / 2
-    shortest = min((store.scene.length, *store.display.overlay))
-    low, high = lab.band_around_tones(store.measured, max(3, 1.5 * store.scene.length / shortest))
+    widest_hz = max(
+        main_lobe(one.analysis_window).half_width_bins * one.bin_hz for one in _scenes(store)
+    )
+    own_hz = store.measured.lobe.half_width_bins * store.scene.bin_hz
+    low, high = lab.band_around_tones(store.measured, max(3, 1.5 * widest_hz / own_hz))
     # Beside the slice, refitting the band would hide how the lobes change with its length.
     lobes, widest = (0, 12) if "slice" in store.display.shown_plots else (1, 2)
     least = lab.band_around_tones(store.measured, lobes)
@@ -38,6 +43,15 @@ def spectrum_band(store: Store) -> Range:
         return old[0] <= least[0] and least[1] <= old[1] and old[1] - old[0] < widest * (high - low)
 
     return store.steady("band", (low, high), still_fits)
+
+
+def _scenes(store: Store) -> list[Scene]:
+    """Return the live scene and those of the pins, which the axes must all suit."""
+    if not store.display.has_pins:
+        return [store.scene]
+    from mainlobe.scene.pins import pinned  # not needed by the opening view
+
+    return [store.scene, *(pin.scene for pin in pinned(store.state) if pin.scene)]
 
 
 def probe_hz(store: Store) -> float:
@@ -59,17 +73,20 @@ def spectrum_card(store: Store) -> Card:
     """Return the card with each tone's lobe, their sum and overlap, the FFT samples and peaks."""
     scene, analysis = store.scene, store.measured.analysis
     band_hz, y, display = spectrum_band(store), _level_axis(store), store.display
-    is_db = display.scale == "db"
-    plot = spectrum_plot(store.measured, band_hz, y, is_db=is_db, overlay=display.overlay)
+    name = ""
+    if display.has_pins:
+        from mainlobe.scene.pins import live_label  # not needed by the opening view
+
+        name = live_label(store.state)
+    plot = spectrum_plot(store.measured, band_hz, y, is_db=display.scale == "db", name=name)
     plot = replace(plot, labels=_estimate_labels(store, plot))
-    has_overlay = any(length != scene.length for length in display.overlay)
-    has_image = not has_overlay and bool(lab.images_in(store.measured, band_hz))
+    has_image = bool(lab.images_in(store.measured, band_hz))
     decimals = decimals_for(scene.bin_hz / 1e3)
     peaks = [
         f"{fixed(peak.frequency_hz, decimals, 'Hz')} at {fixed(peak.level_db, 1, 'dB')}"
         for peak in analysis.peaks
     ]
-    return Card(
+    card = Card(
         "spectrum",
         "Spectrum",
         _caption(store, has_image=has_image),
@@ -83,12 +100,17 @@ def spectrum_card(store: Store) -> Card:
         is_for_beginners=display.asked_topic == "resolve",
         values=_values(store),
     )
+    if display.has_pins:
+        from mainlobe.ui.views.two_tones.pin_cards import with_pins
+
+        return with_pins(store, card, band_hz)
+    return card
 
 
 def _estimate_labels(store: Store, plot: Plot) -> list[Label]:
     """Return the frequencies of up to two estimates, on the outer sides of their lines."""
     peaks, decimals = store.measured.analysis.peaks, plain_decimals(store.scene)
-    if len(peaks) > 2 or store.display.asked_topic != "resolve":
+    if len(peaks) > 2 or store.display.has_pins or store.display.asked_topic != "resolve":
         return []
     labels = []
     for peak, side in zip(peaks, ("right", "left"), strict=False):
@@ -116,7 +138,8 @@ def _level_axis(store: Store) -> Axis:
         loudest = max(tone.amplitude for tone in store.scene.tones)
         top = store.steady("amplitude", 2.1 * loudest, lambda old: 1.05 < old / loudest < 8)
         return Axis("Amplitude", 0, top)
-    low, high = lab.level_range(store.measured)
+    lows, highs = zip(*map(lab.level_range, _scenes(store)), strict=True)
+    low, high = min(lows), max(highs)
     if store.display.asked_topic == "resolve":
         high += 8  # for the estimates' labels, above the rings
 
@@ -182,7 +205,9 @@ def _tools(store: Store, band_hz: Range) -> Content:
         zoom_buttons("band", band_hz, (min(inside) + max(inside)) / 2),
     )
     is_plain = display.asked_topic == "resolve"
+    hint = "Keep this analysis, to compare it with another"
     return (
+        button("pin-add", "", "Pin", id="pin-add", title=hint) if display.can_pin else None,
         action("listen", "scene", "Listen", aria_pressed="false"),
         menu("axes", "Axes", "Axes", axes) if is_plain else tucked("Axes", *axes),
     )

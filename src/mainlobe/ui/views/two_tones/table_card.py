@@ -36,13 +36,20 @@ def table_card(store: Store) -> Card:
     caption = (
         f"{word} is estimate minus truth. One bin, fs/M, is {significant(scene.bin_hz, 4, 'Hz')}."
     )
+    details, tables, brief = [table_html(whole)], [whole], None
+    if store.display.has_pins:
+        from mainlobe.ui.views.two_tones.pin_cards import pin_table  # not needed at the start
+
+        tables.append(pin_table(store, has_live=False))
+        details.append(tag("div.pinned", table_html(tables[-1])))
+        brief = pin_table(store, has_live=True)
     if store.display.asked_topic != "resolve":
-        return Card(
-            "table", title, caption, body=table_html(whole), tables=[whole], tools=key, job=job
-        )
-    brief = _brief_table(store)
-    folded = more("table", key, table_html(whole), tag("p.caption", with_terms(caption)))
+        return Card("table", title, caption, body=details, tables=tables, tools=key, job=job)
+    brief = brief or _brief_table(store)
+    folded = more("table", key, details, tag("p.caption", with_terms(caption)))
     kind = "div.brief.long-numbers" if plain_decimals(scene) > 1 else "div.brief"
+    if store.display.has_pins:
+        kind = "div.brief.pinned"
     return Card(
         "table",
         title,
