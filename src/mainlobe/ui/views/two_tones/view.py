@@ -54,6 +54,8 @@ def render(store: Store) -> Sheet:
     if display.topic_name == "resolve" and not display.controls:
         shown_noise = {}  # a beginner finds it under More
 
+    asked = {*display.controls}
+
     def dragged(changed: Collection[str]) -> Card | None:
         is_of_a_tone = all(name.startswith("tone-") for name in changed)
         is_enough = is_of_a_tone or "slice" not in display.shown_plots
@@ -70,7 +72,8 @@ def render(store: Store) -> Sheet:
             "noise": shown_noise,
             "more": controls.group(store, "more")
             | noise
-            | controls.settings(store, "overlay")
+            # Pins have replaced this field, but stored links may ask for it, or for More, by name.
+            | (controls.settings(store, "overlay") if {"more", "overlay"} & asked else {})
             # The unit is in Settings, but stored links that ask for More by name have it there.
             | (controls.settings(store, "axis") if "more" in display.controls else {}),
             "single": controls.settings(store, "scale", "axis")
