@@ -23,6 +23,7 @@ def test_the_public_names():
     promised = {"InputError", "Scene", "Tone", "__version__", "analyze", "explorer", "find_peaks"}
     promised |= {"count_tones", "find_partials", "min_padding", "plan", "trials", "window_figures"}
     promised |= {"explain", "find_notes", "load", "sinusoidal_model", "spectrum", "window"}
+    promised |= {"sweep"}
     promised |= {"measure", "qifft"}
     assert set(mainlobe.__all__) == promised <= set(dir(mainlobe))
 

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from mainlobe.labs.spectrum import spectrum
     from mainlobe.labs.two_tones.analyze import analyze
     from mainlobe.labs.two_tones.explain import explain
+    from mainlobe.labs.two_tones.sweep import sweep
     from mainlobe.labs.windows.min_padding import min_padding
     from mainlobe.labs.windows.plan import plan
     from mainlobe.labs.windows.window import window
@@ -50,6 +51,7 @@ __all__ = [
     "qifft",
     "sinusoidal_model",
     "spectrum",
+    "sweep",
     "trials",
     "window",
     "window_figures",
@@ -74,6 +76,7 @@ _MODULE_OF = {
     "qifft": "dsp.peaks.qifft",
     "sinusoidal_model": "labs.recording.sinusoidal_model",
     "spectrum": "labs.spectrum",
+    "sweep": "labs.two_tones.sweep",
     "trials": "labs.noise.trials",
     "window": "labs.windows.window",
     "window_figures": "labs.windows.window_figures",

@@ -24,6 +24,7 @@ GOOD_CALLS = {
     "min_padding": {"window": "hann", "max_bias_bins": 0.01},
     "plan": {"window": "hann", "sample_rate": 8000, "separation": 200},
     "qifft": {"alpha": -12, "beta": -3, "gamma": -6},
+    "sweep": {"scene": mainlobe.Scene(), "control": "length", "values": [80, 120]},
     "trials": {"scene": mainlobe.Scene(snr=20), "count": 1},
     "window_figures": {},
 }

@@ -29,6 +29,7 @@ TONE = np.cos(0.35 * np.arange(2000))
 RESULTS = {
     "analyze": lambda: mainlobe.analyze(Scene()),
     "explain": lambda: mainlobe.explain(Scene()),
+    "sweep": lambda: mainlobe.sweep(Scene(length=70), "tone-2-phase"),
     "trials": lambda: mainlobe.trials(Scene(snr=20), 10),
     "count_tones": lambda: mainlobe.count_tones(Scene(snr=20)),
     "spectrum": lambda: mainlobe.spectrum(Scene()),

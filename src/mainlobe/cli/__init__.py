@@ -27,6 +27,7 @@ from mainlobe.cli import (
     plan,
     resynth,
     serve,
+    sweep,
     trials,
     window,
 )
@@ -45,6 +46,7 @@ _MAX_USAGE_MESSAGE = 200
         for module in (
             analyze,
             explain,
+            sweep,
             window,
             plan,
             padding,

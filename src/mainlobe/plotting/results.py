@@ -19,6 +19,7 @@ from mainlobe.labs.recording.sinusoidal_model import SinusoidalModel
 from mainlobe.labs.spectrum import Spectrum
 from mainlobe.labs.two_tones.analyze import Analysis
 from mainlobe.labs.two_tones.explain import Explanation
+from mainlobe.labs.two_tones.sweep import Control, Sweep
 from mainlobe.labs.windows.min_padding import Padding
 from mainlobe.labs.windows.plan import Plan
 from mainlobe.plotting import measurement, noise, recording, spectra, two_tones, windows
@@ -76,6 +77,8 @@ def _main_series(result: object, series: Sequence[Series]) -> Sequence[Series]:
             return [one for one in series if one.name]
         case Notes():
             return series
+        case Sweep():
+            return [one for one in series if isinstance(one, Line) and one.name]
     return series[:1]
 
 
@@ -92,6 +95,8 @@ def _settings(result: object, source: Any) -> str:
     """Return the line that names the window, M and N, for a result that has them."""
     if isinstance(result, FoundPeaks) and source:
         return settings_line(source[1])
+    if isinstance(result, Sweep) and source:
+        return two_tones.sweep_settings(source, result.control)
     if isinstance(source, Window):
         return f"{source.label} window, M = {source.length}"
     return settings_line(source) if isinstance(source, Scene) else ""
@@ -121,6 +126,10 @@ def _from_source(result: object, source: Any) -> Plot:
             return recording.notes_plot(source)
         case SinusoidalModel():
             return recording.tracks_plot(source.sound, source)
+        case Sweep() as swept:
+            control = Control.of(source, swept.control)
+            errors_hz = swept.frequency_error_hz
+            return two_tones.sweep_plot(source, control, swept.values, errors_hz, swept.status)
         case Trials() as trials:
             return noise.histogram_plot(source, 0, trials)[0]
         case WindowFigures():

@@ -21,6 +21,11 @@ TOLERANCE_DB = 3.0  # the largest level error that a resolved tone may have
 _DB_PER_BIN = 10.0  # in pairing, this much excess level error counts as one more bin of distance
 
 
+def loudest_first(truth: Truth) -> Indices:
+    """Return the tones' indices from the loudest down. The first frame decides for all."""
+    return np.argsort(-to_db(np.atleast_2d(truth.amplitude)[0]).round(9), kind="stable")
+
+
 def measure_tones(
     spectrum: FrameSpectra, truth: Truth, estimator: str, phase_interpolation: str = "linear"
 ) -> Steps[Found]:
@@ -31,7 +36,7 @@ def measure_tones(
     """
     length, half_lobe_bins = spectrum.window.length, main_lobe(spectrum.window).half_width_bins
     # The louder tone goes first, so that it gets a peak that lies exactly between two.
-    order = np.argsort(-to_db(np.atleast_2d(truth.amplitude)[0]).round(9), kind="stable")
+    order = loudest_first(truth)
     true_bins = np.broadcast_to(truth.bins[..., order], (len(spectrum.frames), len(order)))
     reach_bins = half_lobe_bins + truth.sweep_bins[order]
 

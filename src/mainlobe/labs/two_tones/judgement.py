@@ -1,19 +1,30 @@
 """Decide which tones are resolved, and measure their errors. `diagnosis.py` finds the causes."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import groupby
 
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Mask, Samples
 from mainlobe.dsp.noise.generation import colour_density, noise_power
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
-from mainlobe.dsp.peaks.pairing import Errors, errors, is_masked, is_resolved, measure_tones
+from mainlobe.dsp.peaks.pairing import (
+    Errors,
+    errors,
+    is_masked,
+    is_resolved,
+    loudest_first,
+    measure_tones,
+)
 from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.units import energy, wrap
 from mainlobe.labs.signal import scene_truth
 from mainlobe.scene.scene import Scene
-from mainlobe.steps import Steps
+from mainlobe.steps import Progress, Steps, stage
+
+_BATCH_COST = 60_000  # the most `Estimator.cost` in one step
 
 
 def scene_errors(scene: Scene, truth: Truth, frames: Samples) -> Steps[Errors]:
@@ -89,3 +100,37 @@ def judge(scene: Scene) -> Steps[Judgement]:
     truth = scene_truth(scene)
     found = yield from scene_errors(scene, truth, scene.samples())
     return Judgement(scene, truth, Errors(*(values[0] for values in found)))
+
+
+def judge_together(scenes: Sequence[Scene]) -> Steps[list[Judgement]]:
+    """Return `judge` of each scene. Neighbours in the list share one FFT call where they can."""
+    judged: list[Judgement] = []
+    for _, alike in groupby(((scene, scene_truth(scene)) for scene in scenes), _shared):
+        rows = list(alike)
+        first, truth = rows[0]
+        cost = ESTIMATORS[first.estimator].cost(first.length, first.fft_length, len(first.tones))
+        at_once = max(1, _BATCH_COST // cost)
+        for start in range(0, len(rows), at_once):
+            yield Progress(done := len(judged) / len(scenes))
+            some = rows[start : start + at_once]
+            bins = np.array([own.bins for _, own in some])
+            stacked = replace(
+                truth, bins=bins, amplitude=np.array([own.amplitude for _, own in some])
+            )
+            frames = np.array([scene.samples() for scene, _ in some])
+            found = yield from stage(scene_errors(first, stacked, frames), done, done)
+            judged += [
+                Judgement(scene, own, Errors(*(values[at] for values in found)))
+                for at, (scene, own) in enumerate(some)
+            ]
+    return judged
+
+
+def _shared(row: tuple[Scene, Truth]) -> tuple[object, ...]:
+    """Return what must be the same for frames to be measured together."""
+    scene, truth = row
+    return (
+        scene.__getstate__() | {"tones": None, "snr": None},
+        [(tone.glide_hz_per_s, tone.decay_db_per_s) for tone in scene.tones],
+        loudest_first(truth).tolist(),
+    )
