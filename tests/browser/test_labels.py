@@ -12,6 +12,7 @@ LINKS = {name: f"view={one.view}&topic={name}&{one.example}" for name, one in TO
     "all": "topic=all",
     "many columns": "view=recording&topic=all&plots=tone-table,waveform,frame-peaks",
     "long numbers": "sample-rate=192000&tone=20000.125&tone=20345.678:-12.25&length=4096",
+    "sweep": "topic=resolve&sweep=tone-2-phase&length=70",
     "probe at the edge": f"topic=probe&{TOPICS['probe'].example}&probe=1599.5",
     "bias at the edge": "topic=parabola&three-samples=-20,-3,-3",
 }

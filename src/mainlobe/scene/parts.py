@@ -188,7 +188,8 @@ _CAUSES = ("slice", "cut-ends", "window-origin")  # in time, so they go above th
 
 def _plots_of(view: str) -> tuple[str, ...]:
     in_topics = (topic.plots for topic in TOPICS.values() if topic.view == view)
-    names = dict.fromkeys(chain(WHOLE_VIEWS[view], *in_topics))
+    on_demand = ["sweep"] if view == "two-tones" else []  # the keys `play` and `sweep` show it
+    names = dict.fromkeys(chain(WHOLE_VIEWS[view], *in_topics, on_demand))
     return tuple(sorted(names, key=lambda name: name not in _CAUSES))
 
 

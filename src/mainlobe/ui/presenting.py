@@ -39,7 +39,7 @@ def _chief_cards(store: Store, cards: Sequence[Card]) -> Sequence[Card]:
     # The readout takes the place of the table of tones, unless the reader is sent to that.
     first = [key for key in lesson.first if key != "table"] if lesson else []
     table = ["table"] if lesson and "table" in " ".join(lesson.try_this) else []
-    wanted = [*first, main, *table, *others]
+    wanted = [*first, main, "sweep", *table, *others]
     if display.follow:
         wanted = ["strongest" if key == "spectrogram" else key for key in wanted]
     by_key = {card.key: card for card in cards}

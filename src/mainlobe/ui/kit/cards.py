@@ -56,8 +56,8 @@ class Sheet:
     status: str = "note"
     job: Job[Any] | None = None  # the job that the verdict or the remedies are waiting for
     remedies: Content = None  # a row under the verdict
-    # Given the controls that a drag changes, it may make the one card to redraw at each step.
-    dragged: Callable[[Collection[str]], Card | None] | None = None
+    # Given the controls that a drag changes, it may make the few cards to redraw at each step.
+    dragged: Callable[[Collection[str]], Sequence[Card]] | None = None
     sampling: tuple[float, int] | None = None  # the sample rate and M, if not the scene's
     result: Mapping[str, Any] | None = None  # what a script gets, if not the scene's analysis
     settings: str = ""  # the line under a saved picture, if not that of the scene

@@ -90,7 +90,8 @@ def presented_controls(state: State, lesson: "Lesson | None") -> tuple[str, ...]
     if not state.display.drag:
         usual = tuple(name for name in usual if not name.startswith("tone-"))
     named = _named_in(" ".join(lesson.try_this), state) if lesson else []
-    return tuple(dict.fromkeys([*named, *usual]))[: max(_MOST_CONTROLS, len(named))]
+    named += filter(None, [state.display.play, state.display.sweep])
+    return tuple(dict.fromkeys([*named, *usual]))[: max(_MOST_CONTROLS, len({*named}))]
 
 
 def _named_in(text: str, state: State) -> list[str]:

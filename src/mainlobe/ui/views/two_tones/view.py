@@ -38,6 +38,7 @@ def render(store: Store) -> Sheet:
         "close-up": lambda: close_up_card(store),
         "separation": lambda: separation_card(store),
         "phase": lambda: phase_card(store),
+        "sweep": lambda: _sweep_card(store),
         "time": lambda: _time_card(store),
     }
     if {*display.shown_plots} - makers.keys():
@@ -54,10 +55,15 @@ def render(store: Store) -> Sheet:
     if display.topic_name == "resolve" and not display.controls:
         shown_noise = {}  # a beginner finds it under More
 
-    def dragged(changed: Collection[str]) -> Card | None:
-        is_of_a_tone = all(name.startswith("tone-") for name in changed)
-        is_enough = is_of_a_tone or "slice" not in display.shown_plots
-        return spectrum_card(store) if is_enough and "spectrum" in display.shown_plots else None
+    def dragged(changed: Collection[str]) -> list[Card]:
+        shown, keys = display.shown_plots, ["spectrum"]
+        if "sweep" in shown and (display.play or display.swept in (None, *changed)):
+            keys.append("sweep")
+        if "slice" in shown and not all(name.startswith("tone-") for name in changed):
+            if "sweep" not in keys:
+                return []
+            keys.append("slice")
+        return on_show(display, {key: makers[key] for key in keys}) if "spectrum" in shown else []
 
     return Sheet(
         {
@@ -83,6 +89,12 @@ def render(store: Store) -> Sheet:
         remedies,
         dragged,
     )
+
+
+def _sweep_card(store: Store) -> Card:
+    from mainlobe.ui.views.two_tones.sweep_card import sweep_card  # the start does not load it
+
+    return sweep_card(store)
 
 
 def _plain_answer(store: Store) -> Verdict:
