@@ -27,8 +27,10 @@ export class Chart {
   #sources = {};
   #palette;
   #scale = 1;
+  #axisKinds;
 
   constructor(name, { axes, shades }) {
+    this.#axisKinds = kindsOf(axes);
     this.#palette = make("CategoricalColorMapper", { factors: COLOR_NAMES, palette: [] });
     const [below, left] = axes.map(makeAxis);
     const [x_scale, y_scale] = axes.map(({ is_log }) => make(is_log ? "LogScale" : "LinearScale"));
@@ -113,6 +115,11 @@ export class Chart {
       const size = clamp(fitting, LEAST_TYPE_PIXELS, 12 * this.#scale);
       axis.axis_label_text_font_size = `${Math.floor(size)}px`;
     }
+  }
+
+  // Whether it can show this plot. Its scales and fixed ticks are set once.
+  suits({ axes }) {
+    return kindsOf(axes) === this.#axisKinds;
   }
 
   // Its canvases are most of a chart's memory. Without their width they take none.
@@ -227,6 +234,10 @@ function widthInEms(text) {
 
 function make(type, properties = {}) {
   return new Bokeh.Models[type](properties);
+}
+
+function kindsOf(axes) {
+  return JSON.stringify(axes.map(({ is_log, ticks }) => [is_log, ticks.length > 0]));
 }
 
 function makeAxis({ is_log, ticks }, dimension) {

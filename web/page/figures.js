@@ -45,6 +45,7 @@ export class Figures {
   // `plots` and `arrays` come from ui/kit/layers.py. Resolves once they are painted.
   show(plots, arrays) {
     for (const [name, plot] of Object.entries(plots)) {
+      if (this.#charts.get(name)?.suits(plot) === false) this.#remove(name);
       if (this.#charts.has(name)) this.#charts.get(name).show(plot, arrays);
       else this.#unmade.set(name, [plot, arrays]);
     }
@@ -126,6 +127,13 @@ export class Figures {
     return chart;
   }
 
+  #remove(name) {
+    const chart = this.#charts.get(name);
+    this.#charts.delete(name);
+    this.#sight.unobserve(chart.view.el);
+    chart.close();
+  }
+
   #place(chart) {
     chart.moveTo(this.#slot(chart.model.name));
     this.#placeHandles(chart.view);
@@ -153,7 +161,7 @@ export class Figures {
     for (const chart of [...this.#outdated]) {
       if (this.isDragging && this.#unseen.has(chart.view.el)) continue;
       this.#outdated.delete(chart);
-      if (this.named(chart.model.name)) chart.paint();
+      if (this.named(chart.model.name) === chart.view) chart.paint();
     }
   }
 

@@ -8,13 +8,14 @@ export function morph(element, markup, isInUse) {
   morphChildren(element, template.content, isInUse);
 }
 
-// The same for one element inside `parent`, which the markup names by its id.
-export function morphOne(parent, markup, isInUse) {
+// The same for the elements inside `parent` that the markup names by their ids.
+export function morphNamed(parent, markup, isInUse) {
   const template = document.createElement("template");
   template.innerHTML = markup;
-  const wanted = template.content.firstChild;
-  const old = parent.querySelector(`#${wanted.id}`);
-  if (old) morphNode(old, wanted, isInUse);
+  for (const wanted of [...template.content.children]) {
+    const old = parent.querySelector(`#${wanted.id}`);
+    if (old) morphNode(old, wanted, isInUse);
+  }
 }
 
 function morphChildren(parent, target, isInUse) {

@@ -11,7 +11,7 @@ import { watchGestures } from "./handles.js";
 import { browserMarks, markSolved, watchHelp } from "./help.js";
 import { watchInputs } from "./inputs.js";
 import { Microphone } from "./microphone.js";
-import { morph, morphOne } from "./morph.js";
+import { morph, morphNamed } from "./morph.js";
 import { nativeHost } from "./native.js";
 import { coverHostPage, watchPresenterKeys } from "./presenting.js";
 import { watchReadouts } from "./readout.js";
@@ -113,7 +113,7 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
     client.receive(answer, async (request) => {
       figures.isDragging = Boolean(request?.dragging);
       if (answer.card) {
-        morphOne(root, answer.card, isInUse);
+        morphNamed(root, answer.card, isInUse);
         shown.cards = null;
         return figures.show(answer.plots, arrays);
       }

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from mainlobe.scene.keys import DISPLAY_KEYS, KEYS, Pairs, Settings
 from mainlobe.scene.parts import CONTROLS, MENUS, PLOTS, TOPICS, WHOLE_VIEWS, Topic, topics_of
 from mainlobe.scene.readers import Band
+from mainlobe.scene.sliders import SWEPT
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,12 @@ class Display:
         """Whether the plots of Measure are chosen, whose frame may be a whole recording."""
         return bool({*self.shown_plots} & {"fitted-tones", "tone-table"})
 
+    @property
+    def swept(self) -> str | None:
+        """The slider against which the bias is plotted. Some, such as the probe, change none."""
+        names = filter(None, (self.sweep, self.play))
+        return next((name for name in names if name in SWEPT or name.startswith("tone-")), None)
+
     def shows_control(self, name: str) -> bool:
         """Tell whether the control of this key is among those that the link asks for."""
         return bool({MENUS.get(name, name), KEYS[name].group} & {*self.shown_controls})
@@ -96,6 +103,16 @@ class Display:
         """The plots to show. `plots` is ignored if it names none of this view's plots."""
         chosen = tuple(name for name in PLOTS[self.view] if name in self.plots)
         shown = self.open_topic.plots if self.open_topic else chosen or WHOLE_VIEWS[self.view]
+        # Playing adds the sweep only to a page that is about the bias.
+        if (
+            self.swept
+            and self.view == "two-tones"
+            and not chosen
+            and (self.sweep or "table" in shown)
+        ):
+            rest = [name for name in shown if name != "close-up" or not self.open_topic]
+            after = rest.index("spectrum") + 1 if "spectrum" in rest else len(rest)
+            shown = (*rest[:after], "sweep", *rest[after:])
         return tuple("strongest" if self.follow and one == "spectrogram" else one for one in shown)
 
     @property

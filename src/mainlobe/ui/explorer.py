@@ -1,6 +1,6 @@
 """The app, whatever hosts it: a request changes the store, and the open view is drawn from it.
 
-If a sheet names a `dragged` card, only that card is redrawn at every step of a drag. Plots that are
+If a sheet names `dragged` cards, only those are redrawn at every step of a drag. Plots that are
 out of sight wait until the drag ends, and slow plots until it pauses. Axes do not move meanwhile.
 The frequency sliders span the band on show.
 """
@@ -72,9 +72,10 @@ class Explorer:
             store.apply(request)
             return Answer(json.dumps(answer | {"busy": True}))
         is_step = isinstance(request, protocol.Edit) and request.brief
-        if is_step and (card := self._dragged_card(request.values)):
-            answer["plots"], arrays = encoded(_plots([card]), self._boldness)
-            return Answer(json.dumps(answer | {"card": card_html(card), "busy": True}), arrays)
+        if is_step and (cards := self._dragged_cards(request.values)):
+            answer["plots"], arrays = encoded(_plots(cards), self._boldness)
+            answer |= {"card": "".join(map(card_html, cards)), "busy": True}
+            return Answer(json.dumps(answer), arrays)
         self._take_back_work(message)  # the request may have opened the first lesson
         if (lesson := store.exercise) and not store.memory.is_dragging:
             store.coursework.mark_goal(lesson, store.state, store.measured.analysis)
@@ -168,13 +169,12 @@ class Explorer:
         if self.store.display.lesson or message.get("answers"):
             self.store.coursework.take_back(message.get("marks"), message.get("answers"))
 
-    def _dragged_card(self, controls: Collection[str]) -> Card | None:
-        """Return the one card to redraw during a drag, if the view names one to save time."""
-        sheet = self.sheet
-        card = sheet.dragged(controls) if sheet and sheet.dragged else None
-        return (
-            self._as_displayed(card, sheet) if sheet and card and card.key in self.shown else None
-        )
+    def _dragged_cards(self, controls: Collection[str]) -> list[Card]:
+        """Return the few cards to redraw during a drag, if the view names them to save time."""
+        if not (sheet := self.sheet) or not sheet.dragged:
+            return []
+        cards = sheet.dragged(controls)
+        return [self._as_displayed(card, sheet) for card in cards if card.key in self.shown]
 
     def _as_displayed(self, card: Card, sheet: Sheet) -> Card:
         """Return the card with the handles that the link allows, and in its unit of frequency."""
@@ -207,7 +207,8 @@ class Explorer:
             cards = [replace(card, is_wide=len(cards) % 2 > at) for at, card in enumerate(cards)]
         elif topic:
             cards = [replace(card, is_wide=True) for card in cards]
-        waiting: list[Card | Sheet] = [*first, sheet, *cards]
+        sweeps = [card for card in cards if card.key == "sweep"]  # it is watched, so it goes first
+        waiting: list[Card | Sheet] = [*first, *sweeps, sheet, *cards]
         store.jobs.want(part.job for part in waiting)
         return replace(sheet, cards=[self._as_displayed(card, sheet) for card in cards])
 

@@ -12,6 +12,7 @@ from mainlobe.scene.keys import KEYS, SCENE_KEYS
 from mainlobe.scene.numbers import decimals_for
 from mainlobe.scene.parts import MENUS
 from mainlobe.scene.scene import Scene
+from mainlobe.scene.sliders import LENGTHS, PADDINGS, SNR_DB
 from mainlobe.scene.tone_parts import TONE_PARTS, TonePart
 from mainlobe.ui.kit.fields import (
     Slider,
@@ -27,16 +28,7 @@ from mainlobe.ui.store import Store
 
 _WINDOW_OPTIONS = {name: kind.label for name, kind in WINDOWS.items()}
 
-# Small steps at the short lengths where lobes separate, and then four steps to the octave.
-_LENGTHS = (
-    *range(limits.MIN_LENGTH, 40),
-    *range(40, 128, 2),
-    *range(128, 256, 8),
-    *(quarters << octave for octave in range(6, 16) for quarters in (4, 5, 6, 7)),
-    limits.MAX_LENGTH,
-)
-_PADDINGS = (*(tenths / 10 for tenths in range(10, 30)), 3, 3.5, 4, 4.5, 5, 6, 7, 8, 10, 12, 16)
-_SLIDERS: dict[str, Slider] = {"length": _LENGTHS, "padding": _PADDINGS, "snr": Stops(-20, 100, 1)}
+_SLIDERS: dict[str, Slider] = {"length": LENGTHS, "padding": PADDINGS, "snr": Stops(*SNR_DB)}
 
 
 def setting(
@@ -160,6 +152,11 @@ def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> d
         more = button("topic", "change", "Glide and decay…", "quiet", id="open-change")
     add = add_button(store, "add-tone", "tone", more, is_full=len(groups) >= limits.MAX_TONES)
     return {"tones": (groups, add)} if "tones" in wanted else shown
+
+
+def tone_stops(scene: Scene, part: str, band_hz: tuple[float, float] | None) -> Stops:
+    """Return the positions of the slider for one part of a tone."""
+    return _part_stops(scene, TONE_PARTS[part]) or _frequency_stops(scene, band_hz)
 
 
 def _part_stops(scene: Scene, part: TonePart) -> Stops | None:

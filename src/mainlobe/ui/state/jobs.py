@@ -41,6 +41,12 @@ class Job(Generic[T]):
         """The result of this call, or None while `result` is still that of an earlier call."""
         return None if self.is_stale else self.result
 
+    def work(self, deadline: float | None = None) -> None:
+        """Run until a time of `perf_counter`, or else for one short slice of time."""
+        deadline = deadline or time.perf_counter() + _SLICE_S
+        while self.is_running and time.perf_counter() < deadline:
+            self.advance()
+
     def advance(self) -> None:
         """Take one step. If a download interrupts it, the job starts afresh the next time."""
         steps, self._steps = self._steps or self.lab(*self.arguments), None
@@ -90,5 +96,4 @@ class Jobs:
         """Run the queued jobs for one short slice of time."""
         deadline = time.perf_counter() + _SLICE_S
         for job in self._queue:
-            while job.is_running and time.perf_counter() < deadline:
-                job.advance()
+            job.work(deadline)
