@@ -1,6 +1,6 @@
 """The app, whatever hosts it: a request changes the store, and the open view is drawn from it.
 
-If a sheet names a `dragged` card, only that card is redrawn at every step of a drag. Plots that are
+If a sheet names `dragged` cards, only those are redrawn at every step of a drag. Plots that are
 out of sight wait until the drag ends, and slow plots until it pauses. Axes do not move meanwhile.
 The frequency sliders span the band on show.
 """
@@ -89,7 +89,8 @@ class Explorer:
         is_step = isinstance(request, protocol.Edit) and request.brief
         if is_step and (cards := self._dragged_cards(request.values)):
             answer["plots"], arrays = encoded(_plots(cards), self._boldness)
-            return Answer(json.dumps(answer | {"card": card_html(cards[0]), "busy": True}), arrays)
+            answer |= {"card": "".join(map(card_html, cards)), "busy": True}
+            return Answer(json.dumps(answer), arrays)
         self._take_back_work(message)  # the request may have opened the first lesson
         if (lesson := store.exercise) and not store.memory.is_dragging:
             store.coursework.mark_goal(lesson, store.state, store.measured.analysis)
@@ -184,12 +185,11 @@ class Explorer:
             self.store.coursework.take_back(message.get("marks"), message.get("answers"))
 
     def _dragged_cards(self, controls: Collection[str]) -> list[Card]:
-        """Return the card to redraw during a drag, if the view names one, and any panels of it."""
-        sheet = self.sheet
-        card = sheet.dragged(controls) if sheet and sheet.dragged else None
-        if not (sheet and card and card.key in self.shown):
+        """Return the few cards to redraw during a drag, if the view names them to save time."""
+        if not (sheet := self.sheet) or not sheet.dragged:
             return []
-        return [self._as_displayed(one, sheet) for one in self._in_panels(card)]
+        cards = (card for card in sheet.dragged(controls) if card.key in self.shown)
+        return [self._as_displayed(one, sheet) for card in cards for one in self._in_panels(card)]
 
     def _in_panels(self, card: Card) -> list[Card]:
         """Return the card, and after the spectrum's any small plots of the pins."""
@@ -231,7 +231,8 @@ class Explorer:
             cards = [replace(card, is_wide=len(cards) % 2 > at) for at, card in enumerate(cards)]
         elif topic:
             cards = [replace(card, is_wide=True) for card in cards]
-        waiting: list[Card | Sheet] = [*first, sheet, *cards]
+        sweeps = [card for card in cards if card.key == "sweep"]  # it is watched, so it goes first
+        waiting: list[Card | Sheet] = [*first, *sweeps, sheet, *cards]
         store.jobs.want(part.job for part in waiting)
         split = [one for card in cards for one in self._in_panels(card)]
         if display.present and not display.plots and len(split) > len(cards):
