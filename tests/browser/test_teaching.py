@@ -171,3 +171,18 @@ def test_no_number_or_unit_of_the_table_is_broken(tab, resized):
     for width in range(320, 1300, 40):
         resized(width, 800)
         assert cells.evaluate_all(broken) == [], width
+
+
+def test_a_prediction_is_made_by_keyboard_and_its_first_answer_is_kept(tab):
+    tab.page.set_viewport_size(PHONE)
+    page, note = tab.page, tab.page.locator(".choices [role=status]")
+    tab.set("lesson=quadrature")
+    choice = page.get_by_role("button", name="two", exact=True)
+    choice.press("Enter")
+    expect(note).to_contain_text("Not right. The answer is “one”.")
+    expect(choice).to_be_focused()
+    expect(note).to_be_in_viewport(ratio=0.99)
+    expect(page.locator(".plot").first).to_be_in_viewport(ratio=0.99)
+    assert len(tab.get()["peaks"]) == 1
+    assert re.search(r"\.0:b\b", page.evaluate("localStorage['mainlobe marks']"))
+    assert serious_violations(tab) == []

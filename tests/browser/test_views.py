@@ -98,6 +98,7 @@ def test_the_menu_lists_every_lesson(tab):
     tab.page.get_by_role("button", name="Contents", exact=True).click()
     tab.page.get_by_role("button", name=LESSONS[1].title).click()
     expect(tab.page.locator("#lesson-title")).to_contain_text(LESSONS[1].title)
+    tab.page.get_by_role("button", name="grow", exact=True).click()  # the question waits for this
     answer = tab.page.locator("[data-region=lesson] details p").first
     expect(answer).to_be_hidden()
     tab.page.locator("[data-region=lesson] summary").click()

@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from lesson_words import words_of
 from settling import Session
 
 from mainlobe import analyze
@@ -19,6 +20,7 @@ from mainlobe.labs.noise.trials import trials
 from mainlobe.labs.recording.example import example_note
 from mainlobe.labs.recording.find_partials import find_partials
 from mainlobe.lessons.file_format import builtin_lessons
+from mainlobe.lessons.questions import MultipleChoice
 from mainlobe.steps import finish
 from mainlobe.ui.state.edits import apply_edit
 
@@ -37,8 +39,20 @@ class Reader:
 
     def __init__(self, lesson):
         self.state, self.scene = lesson.state, lesson.state.scene
-        parts = (*lesson.text, *lesson.try_this, *lesson.question, *lesson.answer, *lesson.hints)
-        self.unchecked = re.sub(CITATION, "", " ".join(parts), flags=re.IGNORECASE)
+        self.unchecked = re.sub(CITATION, "", words_of(lesson), flags=re.IGNORECASE)
+        self.unjudged = [one for one in lesson.questions if isinstance(one, MultipleChoice)]
+        self.lesson = lesson
+
+    def predicts(self, state, truth_of_each_choice):
+        """The answer leads to this state, of which the right choice alone is true."""
+        question = self.unjudged.pop()
+        assert self.lesson.after_question(self.state, 0) == state
+        assert tuple(truth_of_each_choice) == question.choices
+        true = [choice for choice, is_true in truth_of_each_choice.items() if is_true]
+        assert true == [question.choices[question.right]]
+        for choice in question.choices:
+            if re.search(NUMBER, choice):
+                self.says(choice)
 
     def says(self, template, *values):
         phrase = re.sub(r"-(?=\d)", "−", template.format(*values))
@@ -78,6 +92,10 @@ def side_lobe_db(scene):
     return 20 * np.log10(np.abs(transform(scene, bins)).max() / abs(transform(scene, 0.0)[0]))
 
 
+def trend(ratio, smaller, same, larger):
+    return {smaller: ratio < 0.9, same: 0.9 <= ratio <= 1.1, larger: ratio > 1.1}
+
+
 def check_shifted_transform(r):
     scene = r.scene
     r.says("here {} samples", scene.length)
@@ -85,10 +103,11 @@ def check_shifted_transform(r):
     r.says("{:.0f} Hz from zero to zero", lobe(scene).width_bins * scene.bin_hz)
     r.says("{:.0f} dB lower", -side_lobe_db(scene))
     r.tries("Window to {}", "window", "Hann")
-    longer = r.tries("Length M to {}", "length", 80).scene
-    assert lobe(longer).width_bins * longer.bin_hz == pytest.approx(
-        lobe(scene).width_bins * scene.bin_hz / 2
-    )
+    after = r.tries("Length M to {}", "length", 80)
+    longer = after.scene
+    ratio = lobe(longer).width_bins * longer.bin_hz / (lobe(scene).width_bins * scene.bin_hz)
+    assert ratio == pytest.approx(1 / 2)
+    r.predicts(after, trend(1 / ratio, "get wider", "keep its width", "get narrower"))
     r.says("half its width")
     r.says("from {:.0f} to {:.0f} Hz", scene.bin_hz, longer.bin_hz)
     assert side_lobe_db(longer) == pytest.approx(side_lobe_db(scene), abs=0.1)
@@ -99,6 +118,8 @@ def check_real_tone(r):
     r.says("bias of {:.1f} Hz", *errors_hz(r.scene))
     low = r.tries("Frequency to {} Hz", "tone-1-frequency", 150)
     r.says("grows to {:.0f} Hz", *errors_hz(low.scene))
+    ratio = errors_hz(low.scene)[0] / errors_hz(r.scene)[0]
+    r.predicts(low, trend(ratio, "shrink", "stay the same", "grow"))
     assert errors_hz(r.tries("Tones are to Complex", "complex", "true", low).scene)[0] < 1e-6
     r.says("{:.0f} Hz, half the sample rate", r.scene.sample_rate / 2)
 
@@ -112,7 +133,10 @@ def check_causal(r):
     r.says("these {} samples", r.scene.length)
     r.says("{:.0f} samples", tilt_deg(r.scene) * 10 / 360 * r.scene.length)
     r.says("by {:.0f}° per bin", 10 * tilt_deg(r.scene))
-    r.says("to {:.0f}°", 10 * tilt_deg(r.tries("Length M to {}", "length", 257).scene))
+    longer = r.tries("Length M to {}", "length", 257)
+    r.says("to {:.0f}°", 10 * tilt_deg(longer.scene))
+    ratio = tilt_deg(longer.scene) / tilt_deg(r.scene)
+    r.predicts(longer, trend(ratio, "become much smaller", "hardly change", "become much larger"))
     r.says("wrong by {} bin", 1 / 10)
     r.says("wrong by {:.0f}°", tilt_deg(r.scene))
 
@@ -124,7 +148,17 @@ def check_two_cosines(r):
     r.says("{}, {}, {} and {} samples", *lengths, scene.length)
     r.says("{:g} full beats", gap_hz / scene.bin_hz)
     r.says("over {} Hz", int(min(errors_hz(scene))))
-    r.says("at {:.0f} and {:.0f} Hz", *peaks_hz(r.tries("Length M to {}", "length", 30).scene))
+    assert len(peaks_hz(r.tries("Length M to {}", "length", 30).scene)) == 2
+    after = r.tries("Length M to {}", "length", 60)
+    before_hz, after_hz = errors_hz(scene), errors_hz(after.scene)
+    outcomes = {
+        "the peaks merge": len(peaks_hz(after.scene)) == 1,
+        "the bias grows": max(after_hz) > min(before_hz),
+        "the bias shrinks": max(after_hz) < min(before_hz),
+    }
+    r.predicts(after, outcomes)
+    r.says("below {:.0f} Hz", np.ceil(max(after_hz)))
+    assert gap_hz / after.scene.bin_hz == pytest.approx(lobe(scene).stationary_point_bins, abs=0.1)
     shortest = scene.replace(length=lengths[0])
     r.says("{:g} of a beat", gap_hz / shortest.bin_hz)
     (lump_hz,) = peaks_hz(shortest)
@@ -135,8 +169,10 @@ def check_quadrature(r):
     r.says("{} samples", r.scene.length)
     r.says("at {:.0f} and {:.0f} Hz", *peaks_hz(r.scene))
     r.says("at {:.0f} and {:.0f} Hz", *(tone.frequency_hz for tone in r.scene.tones))
-    in_phase = r.tries("lower tone to {}°", "tone-1-phase", 0).scene
-    assert len(peaks_hz(in_phase)) == 1
+    after = r.tries("lower tone to {}°", "tone-1-phase", 90)
+    r.says("these {} samples", after.scene.length)
+    count = len(peaks_hz(after.scene))
+    r.predicts(after, {"one": count == 1, "two": count == 2})
     longest = r.tries("Length M to {}", "length", max(r.state.display.overlay)).scene
     assert lobe(longest).width_bins * longest.bin_hz == pytest.approx(200)
 
@@ -158,7 +194,14 @@ def check_weak_tone(r):
     found = analyze(r.scene).tones[1]
     assert found.status == "masked"
     r.says("{:.0f} Hz away and {:.0f} dB too", found.frequency_error_hz, found.level_error_db)
-    blackman = r.tries("Window to {}", "window", "Blackman").scene
+    after = r.tries("Window to {}", "window", "Blackman")
+    blackman, status = after.scene, analyze(after.scene).tones[1].status
+    outcomes = {
+        "it stays masked": status == "masked",
+        "it merges with the loud one": status == "merged",
+        "it is found": status == "resolved",
+    }
+    r.predicts(after, outcomes)
     r.says("drop to {:.0f} dB", side_lobe_db(blackman))
     r.says("within {:.0f} Hz", np.ceil(errors_hz(blackman)[1]))
     widths = lobe(blackman).width_bins, lobe(r.scene).width_bins
@@ -175,10 +218,12 @@ def check_four_rules(r):
     printed = 2.02
     r.says("K* = {}", printed)
     assert (np.diff(np.abs(transform(r.scene, np.linspace(0.01, printed + 0.5)))) < 0).all()
-    rectangle = r.tries("Window to {}", "window", "Rectangular").scene
-    r.says(
-        "at {:.3g} bin, and the flat point is further out, at {:.3g}",
-        *separation_rules(rectangle.analysis_window)[:2],
+    after = r.tries("Window to {}", "window", "Rectangular")
+    zero, flat = separation_rules(after.scene.analysis_window)[:2]
+    r.says("at {:.3g} bin, and the flat point is further out, at {:.3g}", zero, flat)
+    gap = flat - zero
+    r.predicts(
+        after, {"under 0.1 bin": gap < 0.1, "0.1 to 1 bin": 0.1 <= gap <= 1, "over 1 bin": gap > 1}
     )
 
 
@@ -190,8 +235,12 @@ def check_harmonics(r):
     assert scene.length == pytest.approx(lobe(scene).width_bins * period)
     r.says("K = {:.3g}, so these {} samples", lobe(scene).width_bins, scene.length)
     blackman = r.tries("Window to {}", "window", "Blackman")
-    longer = r.tries("Length M to {}", "length", round(lobe(blackman.scene).width_bins * period))
-    assert analyze(longer.scene).status == analyze(scene).status == "resolved"
+    width = lobe(blackman.scene).width_bins
+    ratio = width * scene.bin_hz / spacing_hz
+    r.predicts(blackman, trend(ratio, "leave gaps", "still just touch", "overlap"))
+    longer = blackman.scene.replace(length=round(width * period))
+    r.says("K = {:.3g}, so it needs {} samples", width, longer.length)
+    assert analyze(longer).status == analyze(scene).status == "resolved"
     periods = lobe(scene.replace(window="rectangular")).width_bins
     r.says("{:.3g} periods, or {:.0f} samples", periods, periods * period)
     r.says("lower, {:.0f}", 2 * periods * period)
@@ -199,11 +248,19 @@ def check_harmonics(r):
 
 def check_padding(r):
     padded = r.tries("Padding L to {}", "padding", 16)
-    longer = r.tries("Length M to {}", "length", 120, padded).scene
-    unpadded = longer.replace(padding=1)
-    statuses = [analyze(scene).status for scene in (r.scene, padded.scene, longer, unpadded)]
-    assert statuses == ["merged", "merged", "resolved", "resolved"]
-    r.says("{} samples padded to {}, or {}", r.scene.length, padded.scene.fft_length, longer.length)
+    r.tries("Length M to {}", "length", r.scene.length)
+    r.says("{} samples padded to {}", r.scene.length, padded.scene.fft_length)
+    longer = r.tries("or {} samples with no padding", "length", 120)
+    assert longer.scene.fft_length == longer.scene.length
+    assert analyze(r.scene).status == "merged"
+    by_padding, by_length = (analyze(one.scene).status == "resolved" for one in (padded, longer))
+    outcomes = {
+        "the padded frame": by_padding,
+        "the longer frame": by_length,
+        "both": by_padding and by_length,
+        "neither": not (by_padding or by_length),
+    }
+    r.predicts(longer, outcomes)
 
 
 def check_parabola(r):
@@ -214,6 +271,11 @@ def check_parabola(r):
     gaussian = r.tries("Window to {}", "window", "Gaussian")
     narrow = r.tries("σ to {}", "window-parameter", 0.2, gaussian)
     r.says("below {:g} Hz", 10 ** np.ceil(np.log10(errors_hz(narrow.scene)[0])))
+    ratio = errors_hz(narrow.scene)[0] / errors_hz(r.scene)[0]
+    r.predicts(
+        narrow,
+        {"grow": ratio > 1, "shrink a little": 0.01 <= ratio < 1, "almost disappear": ratio < 0.01},
+    )
     wide = r.tries("σ to {}", "window-parameter", 0.5, gaussian)
     r.says("bias is {:.1f} Hz", *errors_hz(wide.scene))
 
@@ -221,8 +283,10 @@ def check_parabola(r):
 def check_how_much_padding(r):
     window = r.scene.analysis_window
     r.says("reaches {:.1f} %", 100 * worst_bias(window, r.scene.padding))
-    padded, limit_bins = r.tries("Padding L to {}", "padding", 2.4).scene, 0.001
-    assert worst_bias(window, padded.padding) < limit_bins
+    padded, limit_bins = r.tries("Padding L to {}", "padding", 2.4), 0.001
+    assert worst_bias(window, padded.scene.padding) < limit_bins
+    times = worst_bias(window, r.scene.padding) / worst_bias(window, padded.scene.padding)
+    r.predicts(padded, {"under 3": times < 3, "3 to 10": 3 <= times <= 10, "over 10": times > 10})
     r.says("under {:g} %", 100 * limit_bins)
     others = [r.scene.replace(window=name).analysis_window for name in ("rectangular", "blackman")]
     r.says("{:.1f} against {:.1f}", *(padding_for_bias(other, limit_bins) for other in others))
@@ -236,12 +300,12 @@ def check_the_bound(r):
     r.says("here {:.1f} Hz", here.bound_hz)
     r.says("within {:.0f} %", 10 * np.ceil(10 * abs(here.rmse_hz / here.bound_hz - 1)))
     drowned = tried(r.tries("SNR to {} dB", "snr", -15))
-    r.says("past {:.0f} Hz", 10 ** np.floor(np.log10(drowned.rmse_hz)))
-    clean = tried(r.tries("SNR to {} dB", "snr", 80))
+    assert drowned.rmse_hz > 1000
+    clean = tried(r.tries("and to {} dB", "snr", 80))
     assert clean.rmse_hz == pytest.approx(abs(clean.bias_hz), rel=0.01)
-    r.says("bias of {:.2f} Hz", abs(clean.bias_hz))
-    r.says("At {:g} dB again", r.scene.snr)
-    hann = tried(r.tries("a {} window", "window", "Hann"))
+    after = r.tries("Window to {}", "window", "Hann")
+    hann = tried(after)
+    r.predicts(after, trend(hann.rmse_hz / here.rmse_hz, "shrink", "stay the same", "grow"))
     assert hann.rmse_hz > 1.3 * hann.bound_hz
     r.says("over {} times", 1.3)
 
@@ -255,7 +319,7 @@ def check_inside_a_lobe(r):
     worst_hz = np.abs(finish(joint_fit(scene)).found_hz["least-squares"] - true_hz).max()
     r.says("within {:g} Hz", 10 ** np.ceil(np.log10(worst_hz)))
     noisy = trials(r.tries("SNR to {} dB", "snr", 20).scene, count).tones
-    r.says("about {:.0f} Hz", np.mean([tone.rmse_hz for tone in noisy]))
+    assert max(tone.rmse_hz for tone in noisy) < gap_hz
     drowned = r.tries("SNR to {} dB", "snr", 0).scene
     lost = trials(drowned, 10).tones
     assert min(tone.rmse_hz for tone in lost) > gap_hz
@@ -272,9 +336,11 @@ def check_counting(r):
     assert both_counts(r.scene) == [len(levels_db)] * 2
     r.says("{} tones, with a probability of {:.0f} %", found.count, 100 * max(found.probabilities))
     r.says("{:g} dB below", np.ptp(levels_db))
-    (fewer,) = set(both_counts(r.tries("SNR to {} dB", "snr", 10).scene))
+    after = r.tries("SNR to {} dB", "snr", 10)
+    (fewer,) = set(both_counts(after.scene))
+    r.predicts(after, trend(fewer / found.count, "fewer", "as many", "more"))
     r.says("drops to {}", fewer)
-    assert both_counts(r.tries("SNR to {} dB", "snr", -20).scene) == [0, 0]
+    assert both_counts(r.scene.replace(snr=-20)) == [0, 0]
 
 
 def check_coloured_noise(r):
@@ -283,7 +349,10 @@ def check_coloured_noise(r):
     r.says("finds {}", plain)
     r.says("count is {}", whitened)
     assert both_counts(r.tries("colour to {}", "noise", "Band").scene)[1] == whitened
-    assert both_counts(r.tries("it to {}", "noise", "White").scene) == [whitened] * 2
+    white = r.tries("colour to {}", "noise", "White")
+    before, after = both_counts(white.scene)
+    outcomes = {"before whitening": before > after, "after whitening": after > before}
+    r.predicts(white, outcomes | {"neither": before == after == whitened})
 
 
 def check_piano_stiffness(r):
@@ -312,7 +381,12 @@ def check_chirp(r):
     r.says("glides {:.0f} bins", r.scene.tones[0].glide_hz_per_s / r.scene.bin_hz**2)
     r.says("reads {:.1f} dB too low", -analyze(r.scene).tones[0].level_error_db)
     fading = r.tries("Decay to {} dB/s", "tone-1-decay", 2000)
-    r.says("now {:.0f} Hz too low", -analyze(fading.scene).tones[0].frequency_error_hz)
+    bias_hz = analyze(fading.scene).tones[0].frequency_error_hz
+    r.says("now {:.0f} Hz too low", -bias_hz)
+    r.predicts(
+        fading,
+        {"too low": bias_hz < -1, "the right one": abs(bias_hz) <= 1, "too high": bias_hz > 1},
+    )
     assert errors_hz(r.tries("Estimator to {}", "estimator", "DDM", fading).scene)[0] < 1e-4
 
 
@@ -325,7 +399,7 @@ def test_every_number_in_a_lesson_is_computed(name):
     reader = Reader(LESSONS[name])
     if not LESSONS[name].is_exercise or name == "find-the-whisper":  # other exercises state none
         globals()[f"check_{name.replace('-', '_')}"](reader)
-    assert reader.numbers_left() == []
+    assert reader.numbers_left() == reader.unjudged == []
 
 
 def test_a_wrong_or_unchecked_number_is_caught():
@@ -336,6 +410,15 @@ def test_a_wrong_or_unchecked_number_is_caught():
     wrong = tuple(part.replace("5.5", "15.5") for part in lesson.text)
     with pytest.raises(AssertionError, match="does not say"):
         check_weak_tone(Reader(replace(lesson, text=wrong)))
+
+
+def test_a_false_prediction_is_caught():
+    lesson = LESSONS["weak-tone"]
+    for change in ({"right": 0}, {"then": "window=hann"}):
+        with pytest.raises(AssertionError):
+            check_weak_tone(
+                Reader(replace(lesson, questions=(lesson.questions[0]._replace(**change),)))
+            )
 
 
 def test_every_lesson_is_whole():

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from lesson_words import words_of
 
 from mainlobe import Scene
 from mainlobe.lessons.file_format import builtin_lessons
@@ -19,10 +20,8 @@ DROPPED = re.compile(
 LESSONS = builtin_lessons().lessons
 
 
-def words_of(lesson):
-    prompts = [question.prompt for question in lesson.questions]
-    parts = (*lesson.text, *lesson.try_this, *lesson.question, *lesson.answer, *lesson.hints)
-    return " ".join([lesson.title, *parts, *prompts])
+def all_words(lesson):
+    return f"{lesson.title} {words_of(lesson)}"
 
 
 def dropped_in(text):
@@ -36,7 +35,7 @@ def test_a_page_has_no_dropped_word(name):
 
 
 def test_no_lesson_has_a_dropped_word():
-    assert dropped_in(" ".join(map(words_of, LESSONS))) == []
+    assert dropped_in(" ".join(map(all_words, LESSONS))) == []
 
 
 def test_a_dropped_word_is_found_across_lines_but_not_in_a_link():
@@ -46,7 +45,7 @@ def test_a_dropped_word_is_found_across_lines_but_not_in_a_link():
 
 def test_a_lesson_without_noise_says_bias():
     clean = [lesson for lesson in LESSONS if lesson.true_state().scene.snr is None]
-    assert [lesson.id for lesson in clean if "error" in words_of(lesson).lower()] == []
+    assert [lesson.id for lesson in clean if "error" in all_words(lesson).lower()] == []
 
 
 def test_a_goal_says_error_only_where_there_is_noise():

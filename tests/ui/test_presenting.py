@@ -42,7 +42,7 @@ def test_a_lesson_offers_every_control_that_it_tells_the_reader_to_try(lesson):
     def labels(link):
         return set(re.findall("<label for.*?>(.*?)<", Session(link).regions["controls"]))
 
-    words = " ".join(lesson.try_this)
+    words = " ".join([*lesson.try_this, *(one.prompt for one in lesson.questions if one.then)])
     named = {one for one in labels(f"lesson={lesson.id}") if re.search(rf"\b{one}\b", words)}
     assert named <= labels(f"lesson={lesson.id}&present=true")
 

@@ -24,6 +24,7 @@ def command(path: str, student: str, as_json: bool) -> None:
     # These are imported late, so that the other commands start sooner.
     from mainlobe.lessons.course import check_draws
     from mainlobe.lessons.file_format import parse_lessons, read_lesson_text
+    from mainlobe.lessons.questions import Question
     from mainlobe.ui.state.coursework import truths
 
     if not (student := KEYS["student"].check(student)):
@@ -48,6 +49,8 @@ def command(path: str, student: str, as_json: bool) -> None:
                 Cell(one.tolerance, link_text(one.tolerance)),
                 one.key.unit,
             ]
+            if isinstance(one, Question)
+            else [lesson.id, one.prompt, value, "", ""]
             for lesson in asking
             for one, value in zip(lesson.questions, key[lesson.id], strict=True)
         ]

@@ -1,6 +1,7 @@
 """Load and check a teacher's lessons and opening scene, before a build fetches or writes files."""
 
 import sys
+from dataclasses import replace
 from typing import Any
 
 from mainlobe.errors import InputError
@@ -12,6 +13,7 @@ from mainlobe.lessons.file_format import (
     read_lesson_text,
 )
 from mainlobe.lessons.markdown import rendered_texts
+from mainlobe.lessons.questions import Ask, Question
 from mainlobe.scene.link import State
 from mainlobe.scene.numbers import echo
 from mainlobe.scene.tone_parts import TONE_CONTROL
@@ -38,9 +40,10 @@ def check_draws(file: LessonFile, source_name: str) -> None:
     """Raise if a draw could leave the scene's limits, lack an asked tone, or give itself away."""
     for number, lesson in enumerate(file.lessons, 1):
         where = place_of(source_name, number, lesson.title)
-        asked = [TONE_CONTROL.fullmatch(question.key.name) for question in lesson.questions]
-        needed = max((int(part[1]) for part in asked if part), default=0)
-        for fragment in lesson.variation.extremes():
+        thens = [
+            replace(lesson.variation, template=one.then).extremes() for one in lesson.questions
+        ]
+        for fragment, *drawn in zip(lesson.variation.extremes(), *thens, strict=True):
             try:
                 state = State().with_text(fragment)
             except InputError as error:
@@ -53,11 +56,25 @@ def check_draws(file: LessonFile, source_name: str) -> None:
                     f"{where}, key 'unknown': {key} differs from draw to draw, so it would show "
                     f"something of the hidden tones. Give {key} a fixed value."
                 )
-            if len(state.scene.tones) < needed:
-                raise InputError(
-                    f"{where}, key 'ask': there is no tone {needed} in {echo(fragment)}. "
-                    "Ask for a tone that the scene has."
-                )
+            for at, (question, then) in enumerate(zip(lesson.questions, drawn, strict=True), 1):
+                try:
+                    state = state.with_text(then)
+                except InputError as error:
+                    raise InputError(
+                        f"{where}, question {at}, key 'then': {then} can follow {fragment}, "
+                        f"but {error}"
+                    ) from None
+                if len(state.scene.tones) < (needed := _asked_tone(question)):
+                    raise InputError(
+                        f"{where}, key 'ask': there is no tone {needed} in "
+                        f"{echo(then or fragment)}. Ask for a tone that the scene has."
+                    )
+
+
+def _asked_tone(question: Ask) -> int:
+    """Return the number of the tone that a question is about, or 0."""
+    part = isinstance(question, Question) and TONE_CONTROL.fullmatch(question.key.name)
+    return int(part[1]) if part else 0
 
 
 def _opening(file: LessonFile) -> str:

@@ -15,13 +15,13 @@ from typing import Any
 
 from mainlobe.errors import InputError
 from mainlobe.lessons.goals import Condition, parse_condition
-from mainlobe.lessons.questions import Question, parse_question
+from mainlobe.lessons.questions import Ask, Question, parse_question
 from mainlobe.lessons.variation import Variation, blanks_in, parse_variation
 from mainlobe.scene.keys import DISPLAY_KEYS, SCENE_KEYS, Pairs
 from mainlobe.scene.link import State
 from mainlobe.scene.numbers import as_text, echo
 from mainlobe.scene.scene import Scene, pairs_of
-from mainlobe.scene.text import join_link
+from mainlobe.scene.text import join_link, split_link
 from mainlobe.scene.tone_parts import TONE_CONTROL
 from mainlobe.scene.values import choose, unknown
 
@@ -30,7 +30,13 @@ _MAX_ID_CHARACTERS = 80
 _MAX_FILE_BYTES = 1_000_000
 _FILE_KEYS = ("title", "opening", "lesson")
 _TEXT_KEYS = ("id", "title", "scene", "text", "try", "question", "answer", "first", "format")
-_LESSON_KEYS = (*_TEXT_KEYS, "goal", "hints", "vary", "unknown", "ask")
+_LESSON_KEYS = (*_TEXT_KEYS, "goal", "hints", "vary", "unknown", "ask", "scored")
+# A question's `then` may not set these. They belong to the reader, or to the signal of an unknown.
+_READERS_KEYS = {"lesson", "student", "problem", "theme", "compact", "present"}
+_HIDDEN_KEYS = {
+    *("tone", "complex", "snr", "noise", "seed"),
+    *("sample-rate", "phase-origin", "view", "topic"),
+}
 # Between double quotes, TOML turns the start of \beta, \frac, \rho, \theta and \nu into a control
 # character. This pattern matches the result.
 _EATEN = re.compile(
@@ -60,12 +66,29 @@ class Lesson:
     is_markdown: bool = False  # if so, each text is one entry, not split into paragraphs
     variation: Variation = _PLAIN_SCENE  # the scene as it was written, with any blanks
     is_unknown: bool = False  # whether the true tones are hidden
-    questions: tuple[Question, ...] = ()
+    questions: tuple[Ask, ...] = ()
+    is_scored: bool = True
 
     @property
     def is_exercise(self) -> bool:
-        """Whether the student has something to solve or to find out."""
-        return bool(self.goal or self.questions or self.is_unknown)
+        """Whether the student has something to solve or to find out. A prediction is neither."""
+        measures = any(not one.is_prediction for one in self.questions)
+        return bool(self.goal or measures or self.is_unknown)
+
+    @property
+    def has_predictions(self) -> bool:
+        """Whether it has a question at which only the first answer counts."""
+        return any(one.is_prediction for one in self.questions)
+
+    @property
+    def has_result(self) -> bool:
+        """Whether the page shows and reports that it is solved."""
+        return self.is_exercise or (self.has_predictions and self.is_scored)
+
+    @property
+    def has_problems(self) -> bool:
+        """Whether a new draw has new marks. That would give a prediction a second chance."""
+        return bool(self.variation.choices) and not self.has_predictions
 
     @property
     def is_drawn(self) -> bool:
@@ -84,10 +107,19 @@ class Lesson:
 
     def true_state(self, student: str = "", problem: int = 0) -> State:
         """Return the state that was drawn for a student, or else for a numbered problem."""
-        seed = f"{self.id}\nstudent {student}" if student else f"{self.id}\nproblem {problem}"
-        state = _parsed(self.variation.drawn(seed))
+        state = _parsed(self.variation.drawn(self._seed(student, problem)))
         display = replace(state.display, lesson=self.id, student=student, problem=problem)
         return State(state.scene, display)
+
+    def after_question(self, state: State, position: int) -> State:
+        """Return a state with the `then` of each question applied, up to and including this one."""
+        seed = self._seed(state.display.student, state.display.problem)
+        for one in self.questions[: position + 1]:
+            state = state.with_text(replace(self.variation, template=one.then).drawn(seed))
+        return state
+
+    def _seed(self, student: str, problem: int) -> str:
+        return f"{self.id}\nstudent {student}" if student else f"{self.id}\nproblem {problem}"
 
     def state_for(self, student: str = "", problem: int = 0) -> State:
         """Return the page's state for a student.
@@ -107,7 +139,8 @@ class Lesson:
     def goal_key(self) -> str:
         """The id and what is asked. A change to either starts the lesson's marks afresh."""
         goal = (f"{key.name}{sign}{value}" for key, sign, value in self.goal)
-        return " ".join([self.id, *goal, *(f"{one.key.name}?" for one in self.questions)])
+        asked = (one.key.name if isinstance(one, Question) else "choice" for one in self.questions)
+        return " ".join([self.id, *goal, *(f"{name}?" for name in asked)])
 
     def result_key(self, student: str) -> str:
         """Return the key under which a student's result is kept."""
@@ -186,8 +219,8 @@ def parse_lessons(text: str, source_name: str) -> LessonFile:
         warnings += [
             f"{where}, question {at}: it has no tolerance, so only the exact value is right. "
             "A measured value is seldom exact; add tolerance = 0.5, say."
-            for at, (_, key, tolerance) in enumerate(lesson.questions, 1)
-            if lesson.is_unknown and TONE_CONTROL.fullmatch(key.name) and not tolerance
+            for at, one in enumerate(lesson.questions, 1)
+            if isinstance(one, Question) and not one.tolerance and _is_inexact(lesson, one)
         ]
         if lesson.id in lessons:
             raise InputError(
@@ -197,6 +230,13 @@ def parse_lessons(text: str, source_name: str) -> LessonFile:
         lessons[lesson.id] = lesson
     title = " ".join(_string(document, "title", source_name).split())
     return LessonFile(tuple(lessons.values()), opening, tuple(warnings), title)
+
+
+def _is_inexact(lesson: Lesson, question: Question) -> bool:
+    """Tell whether a student can only estimate the answer."""
+    if question.is_prediction and question.key.name.endswith("-error"):
+        return True
+    return lesson.is_unknown and bool(TONE_CONTROL.fullmatch(question.key.name))
 
 
 def place_of(source_name: str, number: int, title: object) -> str:
@@ -303,28 +343,49 @@ def _lesson(table: Mapping[str, object], number: int, where: str) -> Lesson:
     lesson = Lesson(name, title, State(), *texts, first, goal, hints, is_markdown, *task)
     keys = "'scene' with 'vary'" if "vary" in table else "'scene'"
     with _blaming(f"{where}, key {keys}"):
-        return replace(lesson, state=lesson.state_for())
+        lesson = replace(lesson, state=lesson.state_for())
+    for position in range(len(lesson.questions)):
+        with _blaming(f"{where}, question {position + 1}, key 'then'"):
+            _check_then(lesson, position)
+    return lesson
+
+
+def _check_then(lesson: Lesson, position: int) -> None:
+    keys = {key for key, _ in split_link(lesson.questions[position].then)}
+    for key in sorted(keys & _READERS_KEYS):
+        raise InputError(f"an answer cannot change {key}. Remove that key.")
+    if lesson.is_unknown and (hidden := keys & _HIDDEN_KEYS):
+        raise InputError(
+            f"with unknown = true, an answer cannot change {min(hidden)}. "
+            "Change the analysis, such as the window or the length."
+        )
+    lesson.after_question(lesson.true_state(), position)
 
 
 def _task(
     table: Mapping[str, object], scene: str, where: str
-) -> tuple[Variation, bool, tuple[Question, ...]]:
-    """Return what the keys `vary`, `unknown` and `ask` hold."""
-    is_unknown, asked = table.get("unknown", False), table.get("ask", [])
-    with _blaming(f"{where}, key 'vary'"):
-        has_blanks = any(key in SCENE_KEYS for key, _ in blanks_in(scene))
-        is_varied = "vary" in table or has_blanks
-        variation = parse_variation(scene, table.get("vary", {})) if is_varied else Variation(scene)
-    with _blaming(f"{where}, key 'unknown'"):
-        if not isinstance(is_unknown, bool):
-            raise InputError("it must be true or false, without quotes.")
+) -> tuple[Variation, bool, tuple[Ask, ...], bool]:
+    """Return what the keys `vary`, `unknown`, `ask` and `scored` hold."""
+    asked = table.get("ask", [])
     if not isinstance(asked, list) or not all(isinstance(one, dict) for one in asked):
         raise InputError(f"{where}, key 'ask': start each question with the line [[lesson.ask]].")
     questions = []
     for number, one in enumerate(asked, 1):
         with _blaming(f"{where}, question {number}"):
             questions.append(parse_question(one))
-    return variation, is_unknown, tuple(questions)
+    variation = Variation(scene)
+    with _blaming(f"{where}, key 'vary'"):
+        links = "&".join([scene, *(one.then for one in questions if one.then)])
+        if "vary" in table or any(key in SCENE_KEYS for key, _ in blanks_in(links)):
+            variation = replace(parse_variation(links, table.get("vary", {})), template=scene)
+    is_unknown = _flag(table, "unknown", where, default=False)
+    return variation, is_unknown, tuple(questions), _flag(table, "scored", where, default=True)
+
+
+def _flag(table: Mapping[str, object], key: str, where: str, *, default: bool) -> bool:
+    if not isinstance(value := table.get(key, default), bool):
+        raise InputError(f"{where}, key '{key}': it must be true or false, without quotes.")
+    return value
 
 
 @lru_cache(maxsize=64)

@@ -3,12 +3,16 @@
 import hashlib
 import re
 from collections.abc import Sequence
+from string import ascii_lowercase
 
 from mainlobe.lessons.file_format import Lesson
+from mainlobe.lessons.questions import MOST_CHOICES, MultipleChoice
 
 OPEN, RIGHT, GIVEN_UP = "0", "1", "x"
+# For a wrong prediction, by the position of the choice. A typed one gets the first.
+WRONG = ascii_lowercase[:MOST_CHOICES]
 
-_ENTRY = re.compile(r"([0-9a-f]{8}\.\d{1,16}):([01x]+)")
+_ENTRY = re.compile(rf"([0-9a-f]{{8}}\.\d{{1,16}}):([01x{WRONG}]+)")
 
 
 def item_count(lesson: Lesson) -> int:
@@ -17,9 +21,9 @@ def item_count(lesson: Lesson) -> int:
 
 
 class Marks:
-    """For each task, a string with OPEN, RIGHT or GIVEN_UP for each of its items.
+    """For each task, a string with OPEN, RIGHT, GIVEN_UP or one of WRONG for each of its items.
 
-    A task is a lesson as drawn for one student or problem. Its entry holds no answer.
+    A task is a lesson as drawn for one student or problem. Its entry holds no right answer.
     """
 
     def __init__(self) -> None:
@@ -57,9 +61,11 @@ class Marks:
 
 
 def _task(lesson: Lesson, student: str, problem: int) -> str:
-    return f"{_name(lesson, student)}.{0 if student or not lesson.variation.choices else problem}"
+    return f"{_name(lesson, student)}.{0 if student or not lesson.has_problems else problem}"
 
 
 def _name(lesson: Lesson, student: str) -> str:
     """Return a name that changes if the teacher changes what the lesson asks."""
-    return hashlib.sha256(lesson.result_key(student).encode()).hexdigest()[:8]
+    # The result's key is in the page's markup, so the right choices are added only here.
+    rights = (f"\n{one.right}" for one in lesson.questions if isinstance(one, MultipleChoice))
+    return hashlib.sha256("".join([lesson.result_key(student), *rights]).encode()).hexdigest()[:8]

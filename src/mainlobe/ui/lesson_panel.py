@@ -21,7 +21,7 @@ def lesson_panel(store: Store) -> Html:
     """Return the panel for the lesson that the link names, or else the Contents."""
     lessons, name = store.book.lessons, store.display.lesson
     if lesson := store.book.lesson(name):
-        return _lesson(store, lessons.index(lesson))
+        return _lesson(store, lesson)
     note = None
     if name != "menu":
         note = tag("p.refusal", f"There is no lesson {echo(name)}. Choose one of these.")
@@ -65,19 +65,49 @@ def _condition(store: Store, lesson: Lesson, condition: Condition, *, holds: boo
     return f" {condition.label(scene)} {sign} {spoken(wanted, 12)} ", aside
 
 
-def _lesson(store: Store, position: int) -> Html:
-    lessons, tools = store.book.lessons, []
-    lesson = lessons[position]
+def brief_lesson(store: Store, lesson: Lesson) -> Html:
+    """Return a lesson as it is presented: what to try, and its questions. The rest is spoken."""
+    prose, fields = partial(_prose, store, lesson, has_terms=False), answer_fields(store, lesson)
+    tasks: list[Content] = [fields]
+    if not _is_predicted(lesson):
+        tasks.insert(0, prose(lesson.try_this or lesson.question or lesson.text))
+    elif not _must_predict(store, lesson):
+        tasks.append(prose(lesson.try_this))
+    if store.is_fixed:
+        return _panel(lesson.title, "", _reset(lesson), tag("div.tasks", tasks))
+    tools = _reset(lesson), _steps(store, lesson)
+    return _panel(lesson.title, _place(store, lesson), tools, tag("div.tasks", tasks))
+
+
+def _is_predicted(lesson: Lesson) -> bool:
+    """Tell whether the lesson begins with predictions, and goes on to what to try."""
+    return lesson.has_predictions and not lesson.is_exercise
+
+
+def _must_predict(store: Store, lesson: Lesson) -> bool:
+    """Tell whether `try` and `question` must wait, since they may tell what happens."""
+    return _is_predicted(lesson) and store.coursework.is_predicting(lesson, store.state)
+
+
+def _steps(store: Store, lesson: Lesson) -> list[Html]:
+    buttons = []
+    for step, label, name in ((-1, "← Previous", "previous"), (1, "Next →", "next")):
+        target = store.book.neighbour(lesson.id, step)
+        buttons.append(button("lesson", target, label, id=f"lesson-{name}", disabled=not target))
+    return buttons
+
+
+def _reset(lesson: Lesson) -> Html:
+    return button("lesson", lesson.id, "Reset scene", "quiet", id="lesson-reset")
+
+
+def _place(store: Store, lesson: Lesson) -> str:
+    lessons = store.book.lessons
+    return f"{lessons.index(lesson) + 1} of {len(lessons)}"
+
+
+def _lesson(store: Store, lesson: Lesson) -> Html:
     prose = partial(_prose, store, lesson)
-    for at, label, name in (
-        (position - 1, "← Previous", "previous"),
-        (position + 1, "Next →", "next"),
-    ):
-        exists = 0 <= at < len(lessons)
-        target = lessons[at].id if exists else ""
-        tools.append(button("lesson", target, label, id=f"lesson-{name}", disabled=not exists))
-    tools.append(button("lesson", "menu", "Contents", "quiet", id="lesson-all"))
-    reset = button("lesson", lesson.id, "Reset scene", "quiet", id="lesson-reset")
     # A redraw keeps <details> open, so each lesson's has its own id and starts out closed.
     answer = tag(
         "details", tag("summary", "Answer"), prose(lesson.answer), id=f"answer-{lesson.id}"
@@ -86,25 +116,29 @@ def _lesson(store: Store, position: int) -> Html:
     for number, hint in reversed(list(enumerate(lesson.hints, 1))):
         summary = tag("summary", "Another hint" if number > 1 else "Hint")
         hints = tag("details", summary, prose([hint]), hints, id=f"hint-{number}-{lesson.id}")
-    tasks = (
-        prose(lesson.try_this, "Try"),
-        answer_fields(store, lesson),
-        hints,
-        prose(lesson.question, "Question"),
-        answer if lesson.answer else None,
-    )
+    fields, try_this = answer_fields(store, lesson), prose(lesson.try_this, "Try")
+    tasks: list[Content] = [fields, hints]
+    if not _must_predict(store, lesson):
+        first = [fields, try_this] if _is_predicted(lesson) else [try_this, fields]
+        tasks = [
+            *first,
+            hints,
+            prose(lesson.question, "Question"),
+            answer if lesson.answer else None,
+        ]
     text: list[Content] = [*prose(lesson.text)]
     if store.book.is_built_in and not lesson.is_exercise and (title := section_of(lesson.id)):
         text.append(guide_link(store, f"In the guide: {title}", anchor(title)))
     columns = [tag("div", part) for part in (text, tasks) if any(part)]
     body = tag("div.lesson-body", columns)
-    student = store.display.student if lesson.is_exercise else ""
+    student = store.display.student if lesson.has_result else ""
     name = tag("small.student", f"Student: {student}") if student else ""
     result = name, solved_mark(store, lesson)
     if store.is_fixed:
-        return _panel(lesson.title, result, reset, body)
-    place = f"{position + 1} of {len(lessons)} ", result
-    return _panel(lesson.title, place, [tools, reset, _close(store)], body)
+        return _panel(lesson.title, result, _reset(lesson), body)
+    contents = button("lesson", "menu", "Contents", "quiet", id="lesson-all")
+    tools = _steps(store, lesson), contents, _reset(lesson), _close(store)
+    return _panel(lesson.title, (f"{_place(store, lesson)} ", result), tools, body)
 
 
 def _close(store: Store) -> Html | None:
@@ -113,7 +147,14 @@ def _close(store: Store) -> Html | None:
     return None if store.display.compact else close
 
 
-def _prose(store: Store, lesson: Lesson, paragraphs: Sequence[str], lead: str = "") -> list[Html]:
+def _prose(
+    store: Store,
+    lesson: Lesson,
+    paragraphs: Sequence[str],
+    lead: str = "",
+    *,
+    has_terms: bool = True,
+) -> list[Html]:
     first = tag("strong", f"{lead} ") if lead else None
     if lesson.is_markdown:
         return [
@@ -121,7 +162,7 @@ def _prose(store: Store, lesson: Lesson, paragraphs: Sequence[str], lead: str = 
             for one in paragraphs
         ]
     # A teacher may use a term in another sense than our glossary, so mark only our own lessons.
-    marked = with_terms if store.book.is_built_in else join
+    marked = with_terms if has_terms and store.book.is_built_in else join
     return [
         tag("p", None if at else first, marked(paragraph), dir="auto")
         for at, paragraph in enumerate(paragraphs)

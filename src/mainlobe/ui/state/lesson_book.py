@@ -104,6 +104,17 @@ class LessonBook:
         kept = {field: getattr(display, field) for field in _FIGURE_FIELDS}
         return replace(fresh, display=replace(fresh.display, **kept))
 
+    def after_answer(self, memory: Memory, lesson: "Lesson", position: int) -> State:
+        """Return the state that shows what happens after a question.
+
+        It starts from the lesson's own scene, since the right answer may be false of any other.
+        """
+        display = memory.state.display
+        scene = lesson.state_for(display.student, display.problem).scene
+        fresh = self.after_choosing(memory, lesson.id).display
+        fresh = replace(fresh, axis=display.axis, theme=display.theme)
+        return lesson.after_question(State(scene, fresh), position)
+
     def after_pairs(self, memory: Memory, pairs: Pairs) -> State:
         """Return the state with these pairs of a link applied over it, or over their lesson."""
         base = self._lesson_state(memory, pairs, memory.state.display) or memory.state
