@@ -72,3 +72,15 @@ export function markSolved(root, goal, marks) {
     mark.hidden &&= !recalls(stored(mark.dataset.goal));
   }
 }
+
+// On a phone, a prediction's feedback pushes the plot out of sight. Scroll until both are seen.
+export function showOutcome(root, edits) {
+  for (const [key, value] of edits) {
+    const press = key.match(/^answer-(?:choice-(\d+)|check|show)$/);
+    const row = press && root.querySelector(`#show-${Number(press[1] ?? value)}`)?.parentElement;
+    const plot = row && root.querySelector(".plot");
+    if (!plot) continue;
+    const hiddenPixels = plot.getBoundingClientRect().bottom - innerHeight;
+    scrollBy(0, Math.max(0, Math.min(hiddenPixels, row.getBoundingClientRect().top)));
+  }
+}

@@ -8,7 +8,7 @@ import { Client } from "./client.js";
 import { Figures } from "./figures.js";
 import { watchFiles } from "./files.js";
 import { watchGestures } from "./handles.js";
-import { browserMarks, markSolved, watchHelp } from "./help.js";
+import { browserMarks, markSolved, showOutcome, watchHelp } from "./help.js";
 import { watchInputs } from "./inputs.js";
 import { Microphone } from "./microphone.js";
 import { morph, morphOne } from "./morph.js";
@@ -123,6 +123,7 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
       if (request && !request.dragging && answer.marks) marks.write(answer.marks);
       if (request) kept.answers = answer.answers ?? kept.answers;
       markSolved(root, request?.dragging ? null : answer.goal, marks);
+      showOutcome(root, Object.entries(request?.values ?? {}));
       host?.onAnswer(answer, request);
       await painted;
       refreshReadout();

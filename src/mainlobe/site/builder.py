@@ -49,7 +49,9 @@ def build_site(
     target = out / (PACKAGE_NAME if scorm else FILE_NAME if single_file else "index.html")
     if single_file or scorm:
         check_replaceable(target)
-    if scorm and not any(map(item_count, lessons_in_use(settings["lessons"]))):
+    if scorm and not any(
+        item_count(one) for one in lessons_in_use(settings["lessons"]) if one.is_scored
+    ):
         say(f"Warning: {lessons} has no goal and no question, so the package will give no mark.")
     runtime_folder = fetch_runtime(runtime)
     bundle, licences = make_bundle(runtime_folder, settings), notices(runtime_folder)

@@ -52,7 +52,7 @@ def solved_mark(store: Store, lesson: Lesson) -> Html | None:
 
     web/page/help.js also shows it if the browser remembers that the exercise was solved.
     """
-    if not lesson.is_exercise:
+    if not lesson.has_result:
         return None
     student = store.display.student
     is_solved = store.coursework.marks.solved([lesson], student) == item_count(lesson) > 0

@@ -111,7 +111,7 @@ class Explorer:
         store = self.store
         markup = regions(store, sheet)
         if store.display.present and (lesson := store.book.lesson(store.display.lesson)):
-            from mainlobe.ui.presenting import brief_lesson  # not needed by the opening view
+            from mainlobe.ui.lesson_panel import brief_lesson  # not needed by the opening view
 
             markup["lesson"] = brief_lesson(store, lesson)
         return markup
@@ -153,9 +153,12 @@ class Explorer:
     def _progress(self) -> dict[str, Any]:
         """Return what the page keeps and reports about the open exercise, and about all of them."""
         store = self.store
-        if not (lesson := store.exercise):
+        lesson = store.book.lesson(store.display.lesson)
+        if not (lesson and (lesson.has_result or lesson.has_predictions)):
             return {"goal": None}
         work = store.coursework
+        if not lesson.has_result:
+            return {"goal": None, "marks": str(work.marks), "answers": work.fields}
         return {
             "goal": work.goal_state(lesson, store.state, store.measured.analysis),
             "score": work.score(store.book.lessons, store.display.student),

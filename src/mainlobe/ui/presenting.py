@@ -1,18 +1,15 @@
-"""The page on a projector: a plot and its companion, each tone's bias, and a lesson in brief."""
+"""The page on a projector: a plot and its companion, and each tone's bias."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 from mainlobe.labs.two_tones.verdict import error_word
-from mainlobe.lessons.file_format import Lesson
 from mainlobe.plotting.theme import tone_color
 from mainlobe.plotting.wording import with_minus
 from mainlobe.scene.parts import PLOTS
-from mainlobe.ui.answer_fields import answer_fields
 from mainlobe.ui.kit.bias_text import bias_text
 from mainlobe.ui.kit.cards import Card, Sheet
 from mainlobe.ui.kit.controls import tone_symbol
-from mainlobe.ui.kit.fields import button
 from mainlobe.ui.kit.html import Html, tag
 from mainlobe.ui.state.presented import usual_parts
 from mainlobe.ui.store import Store
@@ -60,28 +57,3 @@ def _readout(store: Store) -> Html | None:
         value = tag("dd", with_minus(text), style=f"color:var(--{tone_color(position)})")
         entries.append(tag("div", name, value))
     return tag("dl.biases", entries)
-
-
-def brief_lesson(store: Store, lesson: Lesson) -> Html:
-    """Return a lesson's title, its place, what to try and its questions. The rest is spoken."""
-    lessons = store.book.lessons
-    place, tools = "", [button("lesson", lesson.id, "Reset scene", "quiet", id="lesson-reset")]
-    if not store.is_fixed:
-        place = f"{lessons.index(lesson) + 1} of {len(lessons)}"
-        for step, label, name in ((-1, "← Previous", "previous"), (1, "Next →", "next")):
-            target = store.book.neighbour(lesson.id, step)
-            tools.append(button("lesson", target, label, id=f"lesson-{name}", disabled=not target))
-    head = tag(
-        "div.lesson-head",
-        tag("h2", lesson.title, id="lesson-title", tabindex=-1, aria_live="polite", dir="auto"),
-        tag("span.lesson-place", place),
-        tag("div.tools", tools),
-    )
-    words = [
-        tag("div.prose", Html(store.book.course["rendered"][one]), dir="auto")
-        if lesson.is_markdown
-        else tag("p", one, dir="auto")
-        for one in lesson.try_this or lesson.question or lesson.text
-    ]
-    tasks = tag("div.tasks", words, answer_fields(store, lesson))
-    return tag("section.lesson", head, tasks, aria_labelledby="lesson-title")

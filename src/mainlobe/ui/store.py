@@ -136,6 +136,14 @@ class Store:
         return self.book.exercise(self.state)
 
     @property
+    def is_asking(self) -> bool:
+        """Whether advice would give away the answer to an exercise or an open prediction."""
+        lesson = self.book.lesson(self.state.display.lesson)
+        return lesson is not None and (
+            lesson.is_exercise or self.coursework.is_predicting(lesson, self.state)
+        )
+
+    @property
     def unknown(self) -> "Lesson | None":
         """The open lesson, if its tones are hidden."""
         return lesson if (lesson := self.exercise) and lesson.is_unknown else None
@@ -297,8 +305,10 @@ class Store:
             self._change(state=self.book.after_pairs(memory, pairs))
         elif control in ("remedy", "undo"):
             self._remedy(text if control == "remedy" else None)
-        elif control.startswith("answer-") and self.exercise:
-            self.coursework.enter(self.exercise, state, control, text)
+        elif control.startswith("answer-") and (lesson := self.book.lesson(self.display.lesson)):
+            if (position := self.coursework.enter(lesson, state, control, text)) is not None:
+                self._change(state=self.book.after_answer(memory, lesson, position))
+                self._steady.clear()
         elif control in FILE_CONTROLS:
             from mainlobe.ui.state.open_file import with_answer
 

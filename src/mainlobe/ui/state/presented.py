@@ -89,7 +89,8 @@ def presented_controls(state: State, lesson: "Lesson | None") -> tuple[str, ...]
         usual = tuple("tone-1-frequency" if name.startswith("tone-2-") else name for name in usual)
     if not state.display.drag:
         usual = tuple(name for name in usual if not name.startswith("tone-"))
-    named = _named_in(" ".join(lesson.try_this), state) if lesson else []
+    prompts = [one.prompt for one in lesson.questions if one.is_prediction] if lesson else []
+    named = _named_in(" ".join([*prompts, *lesson.try_this]), state) if lesson else []
     return tuple(dict.fromkeys([*named, *usual]))[: max(_MOST_CONTROLS, len(named))]
 
 

@@ -44,8 +44,7 @@ def render(store: Store) -> Sheet:
         _add_basics(store, answers, makers)
     verdict, _ = sentence(store, answers.get(topic, lambda: store.measured.verdict))
     is_judged = topic in ("all", "resolve")
-    # Remedies would give away the answer to an exercise.
-    has_remedies = display.verdict and not store.exercise and is_judged
+    has_remedies = display.verdict and not store.is_asking and is_judged
     remedies, job = advice.remedies_row(store) if has_remedies else (None, None)
     probe_stops = Stops(*band_hz, round_step((band_hz[1] - band_hz[0]) / 400))
     has_probe = bool({*display.shown_plots} & {"arrows", *TOPICS["probe"].plots})
