@@ -13,6 +13,7 @@ from benchmarks.drag import measure_drag
 from benchmarks.floor import build_floor
 from benchmarks.host import Site
 from benchmarks.peaks import measure_hop, measure_peaks
+from benchmarks.play import measure_play
 from benchmarks.report import report
 from benchmarks.results import Results
 from benchmarks.targets import ROWS_BY_PART
@@ -65,6 +66,14 @@ async def compare(
                     results.add(name, {"live, second visit (s)": again.live_s})
 
 
+async def play(browser: Browser, site: Site, runs: int, results: Results) -> None:
+    """Play a slider in each run, and go on for the memory's sake in the first."""
+    say("A playing slider")
+    for run in range(runs):
+        async with first_visit(browser, site) as visit:
+            results.add("ours", await measure_play(visit.page, with_memory=run == 0))
+
+
 async def measure_pages(folder: Path, parts: set[str], runs: int, results: Results) -> str:
     """Run the parts that need a browser, and return its version."""
     sites = await asyncio.to_thread(build_sites, folder, parts)
@@ -74,6 +83,8 @@ async def measure_pages(folder: Path, parts: set[str], runs: int, results: Resul
         )
         if parts & {"load", "drag"}:
             await compare(browser, sites, parts, runs, results)
+        if "play" in parts:
+            await play(browser, sites["ours"], runs, results)
         if "waits" in parts:
             say("Views and slow work")
             for _ in range(runs):

@@ -1,6 +1,6 @@
 // Runs before each page's own scripts, and watches the worker and the plots from outside.
 
-const probe = { answers: [] };
+const probe = { answers: [], steps: 0 };
 globalThis.probe = probe;
 
 globalThis.Worker = class extends Worker {
@@ -21,6 +21,7 @@ globalThis.Worker = class extends Worker {
 
   postMessage(message, ...rest) {
     if (message.request) this.#asked = { kind: message.request.kind, time: performance.now() };
+    if (message.request?.playing) probe.steps++;
     if (message.type === "rendered") performance.mark("mainlobe-live"); // the baseline
     super.postMessage(message, ...rest);
   }
@@ -74,4 +75,28 @@ probe.update = async ({ from, to, length, lanes }) => {
     }
   };
   await Promise.all(Array.from({ length: lanes }, lane));
+};
+
+// Counts the spectrum's repaints that show a new curve, and times the first curve of the sweep.
+probe.watchPlay = (button) => {
+  const named = (name) => Bokeh.index.query_one((one) => one.model.name === name);
+  const heights = (view) => view.model.renderers.map((one) => one.data_source.data.y ?? []);
+  const play = { pictures: 0, curveMs: null };
+  const spectrum = named("spectrum");
+  let painted = null;
+  spectrum.repainted.connect(() => {
+    const sample = heights(spectrum).map((y) => y[y.length >> 1]);
+    if (sample.join() !== painted) play.pictures++;
+    painted = sample.join();
+  });
+  button.addEventListener("click", ({ timeStamp }) => {
+    const look = () => {
+      const sweep = named("sweep");
+      const hasCurve = sweep?.el.isConnected && heights(sweep).some((y) => y.length > 8);
+      if (hasCurve) play.curveMs = performance.now() - timeStamp;
+      else requestAnimationFrame(look);
+    };
+    look();
+  });
+  probe.play = play;
 };

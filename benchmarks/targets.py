@@ -89,11 +89,18 @@ def _drag(results: Results) -> Iterator[Row]:
     yield "the worker's peak heap, opening scene", f"{peak:.0f} MB", "", None
 
 
-def _memory(results: Results) -> Iterator[Row]:
+def _memory(results: Results, what: str = "updates") -> Iterator[Row]:
     few, many = updates.COUNTS
     for heap in ("wasm heap", "JS heap"):
-        early, late = (results.median(f"{heap} after {n:,} updates (MB)") for n in (few, many))
-        yield _ratio(f"{heap} after {many:,} updates ÷ after {few}", late, early, "MB", 1.1)
+        early, late = (results.median(f"{heap} after {n:,} {what} (MB)") for n in (few, many))
+        yield _ratio(f"{heap} after {many:,} {what} ÷ after {few}", late, early, "MB", 1.1)
+
+
+def _play(results: Results) -> Iterator[Row]:
+    rate = results.median("pictures a second while playing")
+    yield "pictures a second, playing with two pins", f"{rate:.1f}", "at least 30", rate >= 30
+    yield _within(results, "the sweep's curve (s)", 0.3)
+    yield from _memory(results, "steps")
 
 
 def _scaling(results: Results) -> Iterator[Row]:
@@ -131,6 +138,7 @@ def _peaks(results: Results) -> Iterator[Row]:
 ROWS_BY_PART = {
     "load": _load,
     "drag": _drag,
+    "play": _play,
     "waits": _waits,
     "course": _course,
     "figures": _figures,

@@ -13,17 +13,24 @@ TIMED = 5
 
 
 async def measure_memory(page: Page) -> dict[str, float]:
-    """The worker's WebAssembly heap, and the page's JavaScript heap after a collection."""
-    session = await page.context.new_cdp_session(page)
+    """Both heaps after a few updates, and after many."""
     figures, done = {}, 0
     for count in COUNTS:
         await _update(page, done, count, length=120, lanes=2)
         done = count
-        await session.send("HeapProfiler.collectGarbage")
-        heap = await session.send("Runtime.getHeapUsage")
-        figures[f"JS heap after {count:,} updates (MB)"] = heap["usedSize"] / MEGABYTE
-        figures[f"wasm heap after {count:,} updates (MB)"] = await wasm_megabytes(page)
+        figures |= await heap_megabytes(page, f"after {count:,} updates")
     return figures
+
+
+async def heap_megabytes(page: Page, when: str) -> dict[str, float]:
+    """The worker's WebAssembly heap, and the page's JavaScript heap after a collection."""
+    session = await page.context.new_cdp_session(page)
+    await session.send("HeapProfiler.collectGarbage")
+    heap = await session.send("Runtime.getHeapUsage")
+    return {
+        f"JS heap {when} (MB)": heap["usedSize"] / MEGABYTE,
+        f"wasm heap {when} (MB)": await wasm_megabytes(page),
+    }
 
 
 async def measure_scaling(page: Page, runs: int) -> dict[str, float]:

@@ -260,7 +260,7 @@ class MainlobeFigure extends HTMLElement {
         this.#stillLink ??= home;
         this.#state = { text: link, home, theme };
         this.#part(".room").classList.toggle("is-changed", link !== this.#stillLink);
-        this.#part(".room").classList.toggle("can-reset", link !== home);
+        if (!request?.playing) this.#part(".room").classList.toggle("can-reset", link !== home);
         this.#showTheme();
         this.#showNews("", "progress");
         if (!request?.dragging) this.#tellGoal(answer);

@@ -48,9 +48,23 @@ export class Client {
     return !this.#current;
   }
 
-  // Whether an edit of this control has yet to be answered.
+  // Whether anything but slow work and the steps of a playing slider has yet to be answered.
+  get hasInput() {
+    return this.#requests.some(({ playing, kind }) => !playing && kind !== "work");
+  }
+
+  // Whether a step of a playing slider has yet to be answered.
+  get hasStep() {
+    return this.#requests.some(({ playing }) => playing);
+  }
+
+  // Whether the user's edit of this control has yet to be answered.
   awaits(key) {
-    return [this.#current, ...this.#waiting].some((entry) => key in (entry?.request.values ?? {}));
+    return this.#requests.some(({ playing, values }) => !playing && key in (values ?? {}));
+  }
+
+  get #requests() {
+    return [this.#current, ...this.#waiting].flatMap((entry) => entry?.request ?? []);
   }
 
   // `paint` shows the answer, and meanwhile Python works on the next request.

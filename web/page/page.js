@@ -13,6 +13,7 @@ import { watchInputs } from "./inputs.js";
 import { Microphone } from "./microphone.js";
 import { morph, morphOne } from "./morph.js";
 import { nativeHost } from "./native.js";
+import { Playing } from "./playing.js";
 import { coverHostPage, watchPresenterKeys } from "./presenting.js";
 import { watchReadouts } from "./readout.js";
 
@@ -51,12 +52,14 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
     microphone,
     files: () => files,
   });
+  const removed = new AbortController();
+  const playing = new Playing(root, client, removed.signal);
   const shown = {};
   let latest = null;
 
   function isInUse(element) {
     if (element.matches(".handle")) return handleInUse(element);
-    if (!element.dataset.action) return fieldInUse(element);
+    if (!element.dataset.action) return fieldInUse(element) || playing.moves(element);
     return player.isOn(element) || microphone.isOn(element);
   }
 
@@ -110,15 +113,19 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
   function receive({ reply, arrays, attachment }) {
     const answer = JSON.parse(reply);
     if (answer.file) answer.bytes = attachment;
-    client.receive(answer, async (request) => {
-      figures.isDragging = Boolean(request?.dragging);
+    client.receive(answer, async (asked) => {
+      figures.isDragging = Boolean(asked?.dragging);
       if (answer.card) {
         morphOne(root, answer.card, isInUse);
         shown.cards = null;
+        playing.follow(answer, asked);
         return figures.show(answer.plots, arrays);
       }
       if (!answer.regions) return; // slow work that has nothing to show yet
       draw(answer);
+      // Whatever asked for it, a position that a slider only passes is not kept or marked.
+      const isPassing = playing.follow(answer, asked);
+      const request = isPassing ? { ...asked, dragging: true, playing: true } : asked;
       const painted = figures.show(answer.plots, arrays);
       if (request && !request.dragging && answer.marks) marks.write(answer.marks);
       if (request) kept.answers = answer.answers ?? kept.answers;
@@ -130,7 +137,6 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
   }
 
   model.on("msg:custom", receive);
-  const removed = new AbortController();
   watchPresenterKeys(root, client, removed.signal);
   model.on("remove", () => {
     removed.abort();

@@ -18,9 +18,12 @@ export function homeOfAddress() {
 export function recordInAddress({ link, home }, request, isFramed) {
   lastHome = home;
   if (request.dragging) return; // a drag is one step, written when it ends
-  const control = request.repeats ? Object.keys(request.values)[0] : null;
+  const { play } = request.values ?? {};
+  const repeated = request.repeats ? Object.keys(request.values)[0] : null;
+  const control = play && play !== "off" ? "play" : repeated;
   const continues =
-    control && control === lastStep.control && performance.now() - lastStep.time < SAME_STEP_MS;
+    (play === "off" && lastStep.control === "play") || // Play and its Pause are one step
+    (repeated && repeated === lastStep.control && performance.now() - lastStep.time < SAME_STEP_MS);
   if (unwritten && !continues) write(unwritten.link, unwritten.isNewStep); // it ends its own step
   // A frame shares its history with the page around it, whose back button is not ours to take.
   const isNewStep = (request.kind !== "open" && !continues && !isFramed) || unwritten?.isNewStep;

@@ -8,7 +8,7 @@ from mainlobe.scene.parts import TOPICS, VIEWS, topics_of
 from mainlobe.sentences import Verdict
 from mainlobe.ui.kit.cards import Sheet, card_html
 from mainlobe.ui.kit.controls import switch
-from mainlobe.ui.kit.fields import action, button, menu
+from mainlobe.ui.kit.fields import action, button, lone_play_button, menu
 from mainlobe.ui.kit.html import Content, Html, join, tag
 from mainlobe.ui.kit.terms import with_terms
 from mainlobe.ui.sections import sections
@@ -65,6 +65,9 @@ def regions(
     controls = join(sections(sheet.controls, display.shown_controls))
     cards = join(card_html(card, still) for card in sheet.cards)
     lesson = goals = Html("")
+    played, lone = display.play or store.memory.played, None
+    if played and f'id="play-{played}"' not in controls + cards:
+        lone = lone_play_button(played, [rows.values() for rows in sheet.controls.values()])
     if display.lesson:
         from mainlobe.ui import lesson_panel  # not needed by the opening view
 
@@ -72,8 +75,8 @@ def regions(
     verdict = tag("p", _verdict(sheet.verdict), data_status=sheet.status)
     return {
         "header": "" if display.compact or display.present else _header(store, controls),
-        "notices": _notices(store, join([controls, cards])),
-        "topics": join([_way_back(store), _topics(store), _way_out(store)]),
+        "notices": _notices(store, join([controls, cards, lone])),
+        "topics": join([_way_back(store), _topics(store), lone, _way_out(store)]),
         "lesson": lesson,
         "goals": goals,
         "verdict": verdict if display.verdict and str(sheet.verdict) else "",
@@ -207,6 +210,8 @@ def _notices(store: Store, shown: Html) -> Html:
         why for key, (_, why) in store.memory.refused.items() if f'id="{key}-refusal"' not in shown
     ]
     messages = [*store.memory.notices, *homeless]
+    if (name := store.display.play) and f'id="play-{name}"' not in shown:
+        messages.append(f"There is no slider {name} here to play; choose another for play.")
     if not messages:
         return Html("")
     close = button("dismiss", "", "✕", "quiet", aria_label="Dismiss these messages")

@@ -26,6 +26,7 @@ class Edit(NamedTuple):
     values: dict[str, str]
     dragging: bool = False
     brief: bool = False  # redraw only the card that follows a drag
+    playing: bool = False  # a step of the slider that moves by itself, and no input of the user
 
 
 class Set(NamedTuple):

@@ -19,6 +19,7 @@ from mainlobe.ui.state.edits import FILE_CONTROLS, PLANNER_CONTROLS, apply_edit,
 from mainlobe.ui.state.jobs import Job, Jobs
 from mainlobe.ui.state.lesson_book import AFTER_AN_EXERCISE, LessonBook
 from mainlobe.ui.state.memory import Memory
+from mainlobe.ui.state.playing import before_playing, paused
 
 if TYPE_CHECKING:  # the opening view needs none of these, so they are imported where they are used
     from mainlobe.io.recording import Recording
@@ -187,19 +188,22 @@ class Store:
             case protocol.Set(text):
                 self._set(text)
             case protocol.SetScene(scene):
-                self._memory = before.showing(State(scene, self.state.display))
+                self._memory = paused(before)
+                self._memory = self._memory.showing(State(scene, self.state.display))
             case protocol.Open(text, home):
                 self._open(text, home)
             case _:
                 from mainlobe.ui.state.open_file import after_upload
 
-                self._memory, reply = after_upload(before, self._upload, request)
+                self._memory, reply = after_upload(paused(before), self._upload, request)
         if before.state.display.lesson == "menu" and not isinstance(request, protocol.Open):
             self._leave_contents(before.state.display, request)
         if not isinstance(request, protocol.Edit) and self._memory is not before:
             self._steady.clear()
         if self.recording is not before.recording:
             self._jobs = Jobs()  # no card may show the last file's results meanwhile
+        if self.state.display.play:  # as in a drag, axes hold still and no goal counts as solved
+            self._change(is_dragging=True)
         self._jobs.forget_failures()
         return reply
 
@@ -208,7 +212,8 @@ class Store:
         why = error.labelled(label_of(error.key, self.display))
         if isinstance(request, protocol.Edit):
             control, text = next(iter(request.values.items()))
-            self._change(refused={control: (text, why)}, notices=(), is_dragging=request.dragging)
+            self._memory, is_held = paused(self._memory), request.dragging and not request.playing
+            self._change(refused={control: (text, why)}, notices=(), is_dragging=is_held)
         elif hasattr(request, "name"):
             self._change(refused={"file": ("", why)})
         elif not isinstance(request, protocol.Set):  # a script gets the error in its reply
@@ -242,6 +247,8 @@ class Store:
 
     def _set(self, text: str) -> None:
         pairs = split_link(text)
+        if pairs:
+            self._memory = before_playing(paused(self._memory), dict(pairs).get("play", ""))
         self._memory = self._memory.showing(self.book.after_pairs(self._memory, pairs))
         if pairs:
             self._change(home=self.state, left=None)
@@ -251,13 +258,18 @@ class Store:
         self._memory = self._memory.showing(state)
         home = self.book.after_link(self._memory, home_text)[0] if home_text else state
         notices = tuple(LEFT_OUT + why for why in problems[:_MOST_NOTICES])
-        self._change(home=home, left=None, notices=notices)
+        self._change(home=home, left=None, notices=notices, played=home.display.play)
 
     def _edit(self, request: protocol.Edit) -> None:
         if "try-plan" in request.values and self._memory.refused.keys() & PLANNER_CONTROLS:
             return  # a planner field was refused, so the shown plan does not match it
-        self._change(is_dragging=request.dragging, refused={}, notices=())
         values = request.values
+        if not request.playing:
+            self._memory = before_playing(paused(self._memory), values.get("play", ""))
+        elif not self.state.display.play:
+            return  # this step was on its way when the slider was paused
+        notices = self._memory.notices if request.playing else ()
+        self._change(is_dragging=request.dragging, refused={}, notices=notices)
         if "lesson-step" in values:  # counted here, since a key may be pressed before its answer
             step = -1 if values["lesson-step"] == "-1" else 1
             name = self._book.neighbour(self.display.lesson, step)
@@ -268,6 +280,8 @@ class Store:
             self._change(problems={**self._memory.problems, **place})
             self._enter(control, text)
             has_left_view = self.display.view != before.display.view
+            if has_left_view or control in ("topic", "lesson"):
+                self._change(played=None)
             needs_way_back = was_exercise or self.display.compact
             if has_left_view and needs_way_back and control not in ("lesson", "back"):
                 self._change(left=before)

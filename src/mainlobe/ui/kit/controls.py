@@ -134,6 +134,7 @@ def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> d
     scene, wanted = store.scene, store.display.shown_controls
     frequencies, shown = _frequency_stops(scene, band_hz), dict[str, Content]()
     groups, is_about_change = [], store.display.topic_name == "change"
+    played, unseen = store.display.play or store.memory.played, dict[str, Content]()
     for position, tone in enumerate(scene.tones):
         name, key = f"Tone {position + 1}", f"tone-{position + 1}"
         is_open = store.steady(f"{key}-change", not tone.is_steady, bool) or is_about_change
@@ -148,8 +149,11 @@ def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> d
                 name,
             )
             for word, part in TONE_PARTS.items()
-            if ("tones" in wanted and (is_open or not part.per_frame)) or f"{key}-{word}" in wanted
+            if ("tones" in wanted and (is_open or not part.per_frame))
+            or f"{key}-{word}" in (*wanted, played)
         }
+        if played in fields and not {"tones", played} & {*wanted}:
+            unseen[played] = fields.pop(played)
         remove = "remove-tone" if len(scene.tones) > 1 and "tones" in wanted else ""
         symbol = tone_symbol(position)
         groups.append(numbered_group("Tone", key, position, symbol, fields.values(), remove=remove))
@@ -159,7 +163,7 @@ def tone_controls(store: Store, band_hz: tuple[float, float] | None = None) -> d
     if store.display.view == "two-tones" and not (store.display.open_topic or is_figure):
         more = button("topic", "change", "Glide and decay…", "quiet", id="open-change")
     add = add_button(store, "add-tone", "tone", more, is_full=len(groups) >= limits.MAX_TONES)
-    return {"tones": (groups, add)} if "tones" in wanted else shown
+    return {"tones": (groups, add)} if "tones" in wanted else shown | unseen
 
 
 def _part_stops(scene: Scene, part: TonePart) -> Stops | None:

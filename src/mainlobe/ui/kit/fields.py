@@ -1,6 +1,7 @@
 """Controls, as the browser's own inputs. `data-key` names the edit that each one makes."""
 
 import math
+import re
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -8,7 +9,8 @@ from functools import cache
 
 from mainlobe.plotting.plot import Range
 from mainlobe.scene.numbers import format_number
-from mainlobe.ui.kit.html import Content, Html, tag
+from mainlobe.ui.kit.html import Content, Html, join, tag
+from mainlobe.ui.state.edits import START_IN
 from mainlobe.ui.store import Store
 
 
@@ -56,9 +58,9 @@ def number_field(
         spellcheck="false",
         **_refusal_attributes(store, key),
     )
-    slide = (
-        None if slider is None else _slider(key, f"{name} slider", value, f"{text} {unit}", slider)
-    )
+    slide = None
+    if slider is not None:
+        slide = _slider(key, f"{name} slider", value, text, unit, slider), _play(store, key, name)
     return _row(store, key, label, slide, field, tag("span.unit", unit, aria_hidden="true"))
 
 
@@ -139,7 +141,36 @@ def _stops(positions: tuple[float, ...]) -> str:
     return " ".join(f"{stop:.10g}" for stop in positions)
 
 
-def _slider(key: str, name: str, value: float | str, spoken: str, positions: Slider) -> Html:
+def _play(store: Store, key: str, name: str) -> Html:
+    """Return a slider's Play button. Only one, on the first screen, shows without being sought."""
+    display = store.display
+    slider = "start" if key.startswith(START_IN) else key
+    is_on = slider == display.play
+    is_first_screen = display.topic_name == "resolve" and not display.compact
+    is_offered = is_first_screen and key == f"tone-{len(store.scene.tones)}-phase"
+    return tag(
+        "button.play.offered" if is_offered else "button.play",
+        id=f"play-{slider}",
+        type="button",
+        title="Pause" if is_on else "Play",
+        aria_label=f"Play {name}",
+        aria_pressed=str(is_on).lower(),
+        data_name=name,
+        data_on=is_on,
+    )
+
+
+def lone_play_button(name: str, controls: Content) -> Html | None:
+    """Return the Play button of one of these controls' sliders, with that slider out of sight."""
+    found = re.search(
+        rf'<input [^>]*><button [^>]* id="play-{name}"[^>]*></button>', join(controls)
+    )
+    return tag("div.lone-play", Html(found[0])) if found else None
+
+
+def _slider(
+    key: str, name: str, value: float | str, text: str, unit: str, positions: Slider
+) -> Html:
     if isinstance(positions, Stops):
         at = positions.high if isinstance(value, str) else value
         span: dict[str, object] = {
@@ -163,7 +194,8 @@ def _slider(key: str, name: str, value: float | str, spoken: str, positions: Sli
         type="range",
         data_key=key,
         aria_label=name,
-        aria_valuetext=spoken.strip(),
+        aria_valuetext=f"{text} {unit}".strip(),
+        data_turns=unit == "°",  # its two ends are the same angle
         **span,
     )
 

@@ -21,7 +21,8 @@ class Memory:
     left: State | None = None  # the exercise or the figure that a click has led out of
     problems: Mapping[str, int] = field(default_factory=dict)  # at which each lesson was left
     remedied: tuple[Scene, Scene] | None = None  # before and after the last remedy
-    is_dragging: bool = False
+    is_dragging: bool = False  # also while a slider plays
+    played: str | None = None  # the slider that was last paused, which keeps its button
     refused: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # control -> text, reason
     notices: tuple[str, ...] = ()
     recording: "Recording | None" = None  # the user's file
