@@ -22,7 +22,11 @@ from mainlobe.scene.values import as_full_scale, as_gain, as_sample_rate, as_swi
 FORMAT_VERSION = "1"
 
 PIN_KEYS = "window", "length", "padding", "fft-size", "estimator", "sampling", "phase-interpolation"
-SLIDERS = "length", "padding", "window-parameter", "snr", "probe"  # beside those of the tones
+SLIDERS = (  # beside those of the tones
+    *("length", "padding", "window-parameter", "snr", "probe"),
+    *("trials", "start", "frame-length", "count"),
+    *(f"compare-{at + 1}-parameter" for at in range(limits.MAX_COMPARED)),
+)
 
 Pairs = list[tuple[str, str]]
 Settings = tuple[tuple[str, str], ...]  # of one pin
