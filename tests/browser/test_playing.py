@@ -17,7 +17,7 @@ def test_play_moves_the_slider_as_one_step_of_history_until_any_input(tab):
         assert phase(tab) == "0"
         tab.set("play=off")
         before = page.evaluate(f"navigation.entries()[{steps}].key")
-        button.click()
+        page.press("#tone-2-phase-slider", "Space")
         expect(page.locator("#tone-2-phase-slider")).not_to_have_value("0")
         expect(page.locator(".verdict")).to_have_attribute("aria-live", "off")
         address, passed = page.url, phase(tab)

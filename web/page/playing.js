@@ -50,7 +50,11 @@ export class Playing {
       this.#ask(this.#isByHand ? button.id.replace("play-", "") : "off");
     });
     root.addEventListener("keydown", (event) => {
-      if (this.#isOn && event.key !== "Tab" && around(event, PAUSING)) this.#ask("off");
+      const button = around(event, "[type=range]")?.nextElementSibling;
+      if (event.key === " " && button instanceof HTMLElement) {
+        event.preventDefault();
+        if (!event.repeat) button.click();
+      } else if (this.#isOn && event.key !== "Tab" && around(event, PAUSING)) this.#ask("off");
     });
     // The pause waits for the release, since it would fit the axes anew under the hand.
     root.addEventListener("pointerdown", (event) => {

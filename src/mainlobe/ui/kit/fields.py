@@ -152,7 +152,8 @@ def _play(store: Store, key: str, name: str) -> Html:
         "button.play.offered" if is_offered else "button.play",
         id=f"play-{slider}",
         type="button",
-        title="Pause" if is_on else "Play",
+        title="Pause" if is_on else "Play (or press Space on the slider)",
+        tabindex=None if is_on or is_offered or slider == store.memory.played else -1,
         aria_label=f"Play {name}",
         aria_pressed=str(is_on).lower(),
         data_name=name,
@@ -195,6 +196,7 @@ def _slider(
         data_key=key,
         aria_label=name,
         aria_valuetext=f"{text} {unit}".strip(),
+        aria_keyshortcuts="Space",
         data_turns=unit == "°",  # its two ends are the same angle
         **span,
     )
