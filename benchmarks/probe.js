@@ -80,7 +80,9 @@ probe.update = async ({ from, to, length, lanes }) => {
 // Counts the spectrum's repaints that show a new curve, and times the first curve of the sweep.
 probe.watchPlay = (button) => {
   const named = (name) => Bokeh.index.query_one((one) => one.model.name === name);
-  const heights = (view) => view.model.renderers.map((one) => one.data_source.data.y ?? []);
+  const heights = (view) =>
+    view.model.renderers.find((one) => one.data_source.data.dash)?.data_source.data.ys ?? [];
+  const isCurve = (y) => y.filter(Number.isFinite).length > 8;
   const play = { pictures: 0, curveMs: null };
   const spectrum = named("spectrum");
   let painted = null;
@@ -92,7 +94,7 @@ probe.watchPlay = (button) => {
   button.addEventListener("click", ({ timeStamp }) => {
     const look = () => {
       const sweep = named("sweep");
-      const hasCurve = sweep?.el.isConnected && heights(sweep).some((y) => y.length > 8);
+      const hasCurve = sweep?.el.isConnected && heights(sweep).some(isCurve);
       if (hasCurve) play.curveMs = performance.now() - timeStamp;
       else requestAnimationFrame(look);
     };
