@@ -153,7 +153,7 @@ def _play(store: Store, key: str, name: str) -> Html:
         id=f"play-{slider}",
         type="button",
         title="Pause" if is_on else "Play (or press Space on the slider)",
-        tabindex=None if is_on or is_offered or slider == store.memory.played else -1,
+        tabindex=None if is_on or slider == store.memory.played else -1,  # else Space reaches it
         aria_label=f"Play {name}",
         aria_pressed=str(is_on).lower(),
         data_name=name,
