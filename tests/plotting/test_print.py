@@ -13,7 +13,7 @@ from PIL import Image
 
 from mainlobe import InputError, Scene, analyze
 from mainlobe.cli import main
-from mainlobe.plotting.printed import printed
+from mainlobe.plotting.renderers.printed import printed
 from mainlobe.scene.parts import TOPICS
 from mainlobe.ui.still_figure import still_figure
 

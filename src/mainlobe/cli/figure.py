@@ -43,7 +43,7 @@ def command(link: str, out: Path, size: str | None, lessons: str | None) -> None
 
     size_cm = None if size is None else _parse_size(size)
     require_matplotlib("This command")
-    from mainlobe.plotting.printed import LEAST_PANEL_CM, grid_of
+    from mainlobe.plotting.renderers.printed import LEAST_PANEL_CM, grid_of
 
     if not (panels := still_figure(link, course_settings(lessons)).panels):
         raise InputError(

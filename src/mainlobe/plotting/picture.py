@@ -11,7 +11,7 @@ import numpy as np
 
 from mainlobe.errors import InputError
 from mainlobe.plotting.plot import Image, Line, Plot, Points, Titled
-from mainlobe.plotting.svg import BORDERS, frame_svg, image_svg, tick_label, ticks
+from mainlobe.plotting.renderers.svg import BORDERS, frame_svg, image_svg, tick_label, ticks
 from mainlobe.plotting.theme import LIGHT_COLORS, SYMBOLS
 
 WIDTH = 720  # in pixels, like all the sizes here
@@ -51,7 +51,7 @@ class Picture:
         >>> window_figures("hann").plot().bokeh().yaxis.axis_label
         'Level (dB)'
         """
-        from mainlobe.plotting.bokeh_figure import bokeh_figures  # see pyproject.toml
+        from mainlobe.plotting.renderers.bokeh_figure import bokeh_figures  # see pyproject.toml
 
         return bokeh_figures(self.panels, WIDTH)
 
@@ -67,7 +67,7 @@ def as_printed(
 ) -> bytes:
     """Return the plots as a file that Matplotlib draws, or say how to install that."""
     require_matplotlib(f"A {kind.upper()} file")
-    from mainlobe.plotting.printed import printed
+    from mainlobe.plotting.renderers.printed import printed
 
     return printed(panels, kind, size_cm)
 

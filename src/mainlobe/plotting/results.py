@@ -42,7 +42,7 @@ def on_axes(result: object, source: Any, axes: Any, label: str | None = None) ->
     require_matplotlib("Drawing on axes")
     from matplotlib.axes import Axes
 
-    from mainlobe.plotting.printed import draw_on
+    from mainlobe.plotting.renderers.printed import draw_on
 
     if not isinstance(axes, Axes):
         raise InputError(

@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from mainlobe.plotting.plot import Plot
-from mainlobe.plotting.svg import BORDERS, frame_svg
+from mainlobe.plotting.renderers.svg import BORDERS, frame_svg
 from mainlobe.ui.explorer import Explorer
 from mainlobe.ui.frame import regions, skeleton
 from mainlobe.ui.host import assets

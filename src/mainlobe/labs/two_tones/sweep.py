@@ -24,6 +24,8 @@ from mainlobe.scene.values import as_number, unknown
 from mainlobe.steps import Progress, Steps, finish, stage
 
 MOST_VALUES = 10_000
+# Long frames take the most time, so they get one point in each octave.
+_LENGTHS = tuple(one for one in sliders.LENGTHS if one < 1024 or one.bit_count() == 1)
 _POINTS = 73  # so that a phase moves in steps of 5 degrees
 
 
@@ -91,7 +93,7 @@ class Control:
 
     def slider_values(self, scene: Scene, ends: tuple[float, float] | None = None) -> list[float]:
         """Return values across the slider. For an evenly spaced one, `ends` may give its range."""
-        if stops := {"length": sliders.LENGTHS, "padding": sliders.PADDINGS}.get(self.name):
+        if stops := {"length": _LENGTHS, "padding": sliders.PADDINGS}.get(self.name):
             return list(map(float, stops))
         return [
             float(f"{value:.12g}") for value in np.linspace(*ends or self._ends(scene), _POINTS)

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mainlobe.plotting.plot import Points
-from mainlobe.plotting.svg import frame_svg
+from mainlobe.plotting.renderers.svg import frame_svg
 from mainlobe.site.cache import remembered
 from mainlobe.site.packing import pack
 from mainlobe.site.sources import own_files

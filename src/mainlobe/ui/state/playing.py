@@ -10,8 +10,7 @@ def paused(memory: Memory) -> Memory:
     display = memory.state.display
     if not display.play:
         return memory
-    has_curve = display.view == "two-tones" and (not display.plots or "sweep" in display.plots)
-    sweep = display.sweep or (display.play if has_curve else None)
+    sweep = display.sweep or (display.play if "sweep" in display.shown_plots else None)
     state = replace(memory.state, display=replace(display, play=None, sweep=sweep))
     return replace(memory, state=state, played=display.play, is_dragging=False)
 

@@ -7,14 +7,8 @@ from mainlobe.errors import InputError
 from mainlobe.labs.two_tones.sweep import Control
 from mainlobe.labs.two_tones.sweep_curves import SweepCurves, Swept, sweep_curves
 from mainlobe.plotting.plot import Line, Plot, Points, Series, upright
+from mainlobe.plotting.sweep import curve_and_dots, error_name, on_curve, sweep_plot, sweep_settings
 from mainlobe.plotting.theme import DASHES, tone_color, tone_marker
-from mainlobe.plotting.two_tones import (
-    curve_and_dots,
-    error_name,
-    on_curve,
-    sweep_plot,
-    sweep_settings,
-)
 from mainlobe.plotting.wording import significant, small
 from mainlobe.scene.pins import pinned
 from mainlobe.ui.kit.cards import Card

@@ -30,7 +30,7 @@ from mainlobe.plotting.plot import (
     area_polygon,
     drawn_heights,
 )
-from mainlobe.plotting.svg import tick_label
+from mainlobe.plotting.renderers.svg import tick_label
 from mainlobe.plotting.theme import LIGHT_COLORS
 
 Size = tuple[float, float]  # width and height in cm

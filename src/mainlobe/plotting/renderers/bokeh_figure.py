@@ -29,7 +29,7 @@ from mainlobe.plotting.plot import (
     area_polygon,
     drawn_heights,
 )
-from mainlobe.plotting.svg import tick_label, ticks
+from mainlobe.plotting.renderers.svg import tick_label, ticks
 from mainlobe.plotting.theme import LIGHT_COLORS, shade_colors
 
 _HEIGHT, _SQUARE_SIDE = 340, 260  # in pixels

@@ -1,0 +1,1 @@
+"""Turn a `Plot` into SVG, a Matplotlib figure or a Bokeh figure."""
