@@ -91,6 +91,7 @@ def test_a_huge_count_keeps_every_peak(count):
 GOOD_WORDS = {
     "analyze": [],
     "explain": ["--tone=2500", "--length=32"],
+    "sweep": ["tone-1-phase", "--values=0,90"],
     "window": ["hann"],
     "plan": ["--separation=200"],
     "padding": ["--max-bias=0.01"],
@@ -105,6 +106,7 @@ GOOD_WORDS = {
 FORMS = {
     "--tone": ["{}", "900:{}", "900:0:{}", "900:0:0:{}", "900:0:0:0:{}"],
     "--window": ["kaiser:{}", "dpss:{}"],
+    "--values": ["{}", "0:{}:2", "0:1:{}"],
     "--gain": ["{}:0", "1:{}"],
 }
 

@@ -13,7 +13,7 @@ from mainlobe.labs.two_tones.verdict import error_word
 from mainlobe.plotting.table import Row, Table, TableColumn
 from mainlobe.scene.numbers import echo, parse_number, parse_whole
 from mainlobe.scene.scene import Scene
-from mainlobe.scene.values import check_range
+from mainlobe.scene.values import as_number, check_range
 
 
 @click.command("sweep", cls=SceneCommand)
@@ -35,6 +35,8 @@ def command(
     Example: mainlobe sweep tone-2-phase --length 100 --values 0:180:7
     """
     numbers = None if values is None else _parse_values(values)
+    if values and numbers and ":" in values and control.strip().lower() == "length":
+        numbers = [round(as_number(number, "values")) for number in numbers]
     result = with_progress("Sweeping", sweep_steps(scene, control, numbers))
     save_plot(plot, result)
     if as_json:

@@ -25,6 +25,7 @@ from mainlobe.labs.windows.plan import Plan
 from mainlobe.plotting import measurement, noise, recording, spectra, two_tones, windows
 from mainlobe.plotting.picture import Picture, draw, require_matplotlib
 from mainlobe.plotting.plot import Axis, Label, Line, Plot, Points, Series
+from mainlobe.plotting.sweep import sweep_plot, sweep_settings
 from mainlobe.plotting.wording import settings_line
 from mainlobe.scene.numbers import echo
 from mainlobe.scene.scene import Scene
@@ -96,7 +97,7 @@ def _settings(result: object, source: Any) -> str:
     if isinstance(result, FoundPeaks) and source:
         return settings_line(source[1])
     if isinstance(result, Sweep) and source:
-        return two_tones.sweep_settings(source, result.control)
+        return sweep_settings(source, result.control)
     if isinstance(source, Window):
         return f"{source.label} window, M = {source.length}"
     return settings_line(source) if isinstance(source, Scene) else ""
@@ -129,7 +130,7 @@ def _from_source(result: object, source: Any) -> Plot:
         case Sweep() as swept:
             control = Control.of(source, swept.control)
             errors_hz = swept.frequency_error_hz
-            return two_tones.sweep_plot(source, control, swept.values, errors_hz, swept.status)
+            return sweep_plot(source, control, swept.values, errors_hz, swept.status)
         case Trials() as trials:
             return noise.histogram_plot(source, 0, trials)[0]
         case WindowFigures():

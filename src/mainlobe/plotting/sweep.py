@@ -109,6 +109,10 @@ def _control_axis(control: Control, low: float, high: float) -> Axis:
 
 
 def _reach_hz(errors_hz: Floats) -> float:
-    """Return the largest error on the curves, or of the dots if there are no curves."""
+    """Return the largest error on the curves, or of the dots if there are no curves.
+
+    A few errors that are far larger than the rest are left out, since they would flatten it.
+    """
     joined = errors_hz[on_curve(errors_hz)]
-    return float(np.abs(np.nan_to_num(joined if joined.size else errors_hz)).max())
+    sizes = np.abs(np.nan_to_num(joined if joined.size else errors_hz))
+    return float(min(sizes.max(), 4 * np.quantile(sizes, 0.85) or np.inf))

@@ -45,7 +45,7 @@ _UNUSED = re.compile(
     r"|scipy/(cluster|datasets|differentiate|integrate|interpolate|io|ndimage|odr|signal|stats)/.*"
     r"|encodings/(?!cp437|cp1252)(cp|iso|mac|euc|koi|gb|big5|shift|hp|hz|johab|kz|palm|ptcp|tis).*"
     r"|mainlobe/((cli|site|web)/.*|lessons/(formulas|markdown).py)"
-    r"|mainlobe/(sphinx|plotting/(bokeh_figure|printed)).py"
+    r"|mainlobe/(sphinx|plotting/renderers/(bokeh_figure|printed)).py"
     r"|.*-(linux|darwin).*\.so"
 )
 # These modules only give docstrings to NumPy's compiled functions.

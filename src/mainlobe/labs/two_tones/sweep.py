@@ -17,7 +17,7 @@ from mainlobe.labs.two_tones.measured import band_around_tones, measure_scene
 from mainlobe.results import Pictured
 from mainlobe.scene import sliders
 from mainlobe.scene.keys import KEYS
-from mainlobe.scene.numbers import echo
+from mainlobe.scene.numbers import as_text, echo
 from mainlobe.scene.scene import Scene, as_scene
 from mainlobe.scene.tone_parts import TONE_CONTROL, TONE_PARTS
 from mainlobe.scene.values import as_number, unknown
@@ -42,7 +42,7 @@ class Control:
     @classmethod
     def of(cls, scene: Scene, given: object) -> "Control":
         """Return the control of this name, or raise an InputError if the scene has none."""
-        name = str(given).strip().lower().replace("_", "-")
+        name = as_text(given).strip().lower().replace("_", "-")
         if match := TONE_CONTROL.fullmatch(name):
             number, part = int(match[1]), match[2]
             if number > len(scene.tones):
@@ -51,8 +51,8 @@ class Control:
             label = f"{part.capitalize()} of tone {number}"
             return cls(name, label, TONE_PARTS[part].unit, number - 1, part)
         if name not in sliders.SWEPT:
-            of_a_tone = [f"tone-{len(scene.tones)}-{part}" for part in TONE_PARTS]
-            raise unknown("control", str(given), [*of_a_tone, *sliders.SWEPT], "control")
+            of_a_tone = [f"tone-1-{part}" for part in TONE_PARTS]
+            raise unknown("control", as_text(given), [*of_a_tone, *sliders.SWEPT], "control")
         if name != "window-parameter":
             return cls(name, KEYS[name].label, KEYS[name].unit)
         kind = scene.analysis_window.kind

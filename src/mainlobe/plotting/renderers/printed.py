@@ -114,7 +114,8 @@ def printed(panels: Sequence[Titled], kind: str, size_cm: Size | None = None) ->
         for at, panel in enumerate(panels, 1):
             _draw_panel(figure.add_subplot(rows, columns, at), panel, width_cm / columns)
         if lines:
-            footer = textwrap.fill("; ".join(lines), int(width_cm / _CHARACTER_CM))
+            own = [one for one in lines if not any(other.endswith(f": {one}") for other in lines)]
+            footer = textwrap.fill("; ".join(own), int(width_cm / _CHARACTER_CM))
             figure.supxlabel(_plain(footer), fontsize=8, color=LIGHT_COLORS["muted"])
         try:
             if any(panel.plot.is_square for panel in panels):

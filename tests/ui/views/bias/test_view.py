@@ -12,7 +12,7 @@ from mainlobe.dsp.accuracy.lone_tone import padding_for_bias
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.labs.bias import accuracy
 from mainlobe.labs.two_tones import separation
-from mainlobe.labs.two_tones.measured import measure_scene, other_length_curve
+from mainlobe.labs.two_tones.measured import measure_scene
 from mainlobe.scene.link import State
 from mainlobe.steps import finish
 from mainlobe.ui.state.edits import apply_edit
@@ -51,8 +51,10 @@ def test_audibility_turns_at_the_just_noticeable_difference():
 
 
 def test_an_overlaid_length_peaks_where_the_chapter_says():
-    scene = Scene(window="rect", length=80, phase_origin="start")
-    frequency_hz, amplitude = other_length_curve(scene, 20, (1500, 2700))
+    link = "window=rect&length=80&phase-origin=start&overlay=20&band=1500:2700&scale=linear"
+    series = Session(link).explorer.shown["spectrum"].series
+    curve = next(one for one in series if one.name == "M = 20")
+    frequency_hz, amplitude = curve.x, curve.y
     assert frequency_hz[amplitude.argmax()] == pytest.approx(2099, abs=1.5)
     assert 20 * np.log10(amplitude.max()) == pytest.approx(2.763, abs=0.002)
 

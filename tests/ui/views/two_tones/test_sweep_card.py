@@ -80,7 +80,8 @@ def test_a_step_moves_the_ring_and_keeps_the_curves_and_axes(control, value):
 def test_the_curves_are_computed_while_a_slider_plays():
     app = Session("topic=resolve&play=tone-2-phase")
     for phase in range(2000):
-        app.ask(kind="edit", values={"tone-2-phase": str(phase)}, dragging=True, brief=True)
+        step = {"tone-2-phase": str(phase)}
+        app.ask(kind="edit", values=step, dragging=True, brief=True, playing=True)
         if not card(app).job.is_running:
             break
     assert (card(app).job.fresh.status == "resolved").all()
@@ -100,3 +101,7 @@ def test_a_slider_that_the_scene_lacks_is_explained():
 )
 def test_the_ring_sets_the_slider(link, x, wanted):
     assert Session(f"plots=sweep&{link}").edit("sweep-handle:x", x).store.scene == wanted
+
+
+def test_a_few_huge_errors_do_not_flatten_the_curve():
+    assert 5 < card(Session("sweep=length").settle()).plot.y.high < 200
