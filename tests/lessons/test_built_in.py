@@ -98,7 +98,7 @@ def trend(ratio, smaller, same, larger):
 
 def check_shifted_transform(r):
     scene = r.scene
-    r.says("here {} samples", scene.length)
+    r.says("With {} samples", scene.length)
     r.says("pattern to {:.0f} Hz", *peaks_hz(scene))
     r.says("{:.0f} Hz from zero to zero", lobe(scene).width_bins * scene.bin_hz)
     r.says("{:.0f} dB lower", -side_lobe_db(scene))
@@ -115,6 +115,7 @@ def check_shifted_transform(r):
 
 def check_real_tone(r):
     r.says("±{:.0f} Hz", r.scene.tones[0].frequency_hz)
+    r.says("At {:.0f} Hz", r.scene.tones[0].frequency_hz)
     r.says("bias of {:.1f} Hz", *errors_hz(r.scene))
     low = r.tries("Frequency to {} Hz", "tone-1-frequency", 150)
     r.says("grows to {:.0f} Hz", *errors_hz(low.scene))
@@ -130,7 +131,7 @@ def check_causal(r):
         spectrum = np.fft.fft(scene.analysis_window.samples, 10 * scene.length)
         return -np.angle(spectrum[1], deg=True)
 
-    r.says("these {} samples", r.scene.length)
+    r.says("For {} samples", r.scene.length)
     r.says("{:.0f} samples", tilt_deg(r.scene) * 10 / 360 * r.scene.length)
     r.says("by {:.0f}° per bin", 10 * tilt_deg(r.scene))
     longer = r.tries("Length M to {}", "length", 257)
@@ -150,6 +151,7 @@ def check_two_cosines(r):
     r.says("over {} Hz", int(min(errors_hz(scene))))
     assert len(peaks_hz(r.tries("Length M to {}", "length", 30).scene)) == 2
     after = r.tries("Length M to {}", "length", 60)
+    after = replace(after, display=replace(after.display, overlay=(*lengths, scene.length)))
     before_hz, after_hz = errors_hz(scene), errors_hz(after.scene)
     outcomes = {
         "the peaks merge": len(peaks_hz(after.scene)) == 1,
@@ -166,6 +168,7 @@ def check_two_cosines(r):
 
 
 def check_quadrature(r):
+    r.says("that phase, {:g}°", r.scene.tones[0].phase_deg)
     r.says("{} samples", r.scene.length)
     r.says("at {:.0f} and {:.0f} Hz", *peaks_hz(r.scene))
     r.says("at {:.0f} and {:.0f} Hz", *(tone.frequency_hz for tone in r.scene.tones))
@@ -247,6 +250,7 @@ def check_harmonics(r):
 
 
 def check_padding(r):
+    r.says("frame of {} samples", r.scene.length)
     padded = r.tries("Padding L to {}", "padding", 16)
     r.tries("Length M to {}", "length", r.scene.length)
     r.says("{} samples padded to {}", r.scene.length, padded.scene.fft_length)
@@ -335,6 +339,7 @@ def check_counting(r):
     found, levels_db = count_tones(r.scene), [tone.level_db for tone in r.scene.tones]
     assert both_counts(r.scene) == [len(levels_db)] * 2
     r.says("{} tones, with a probability of {:.0f} %", found.count, 100 * max(found.probabilities))
+    r.says("an SNR of {:g} dB", r.scene.snr)
     r.says("{:g} dB below", np.ptp(levels_db))
     after = r.tries("SNR to {} dB", "snr", 10)
     (fewer,) = set(both_counts(after.scene))

@@ -56,6 +56,12 @@ export class Playing {
         if (!event.repeat) button.click();
       } else if (this.#isOn && event.key !== "Tab" && around(event, PAUSING)) this.#ask("off");
     });
+    // After a link has started a slider, the focus may be outside the root.
+    /** @param {KeyboardEvent} event */
+    const pauseAtEscape = ({ key }) => {
+      if (key === "Escape" && this.#isOn && this.#isSeen) this.#ask("off");
+    };
+    addEventListener("keydown", pauseAtEscape, { signal });
     // The pause waits for the release, since it would fit the axes anew under the hand.
     root.addEventListener("pointerdown", (event) => {
       this.#isHeld = this.#isOn && Boolean(around(event, PAUSING));

@@ -192,7 +192,12 @@ class Explorer:
         if not (sheet := self.sheet) or not sheet.dragged:
             return []
         cards = (card for card in sheet.dragged(controls) if card.key in self.shown)
-        return [self._as_displayed(one, sheet) for card in cards for one in self._in_panels(card)]
+        wide = {card.key for card in sheet.cards if card.is_wide}  # the layout holds still
+        return [
+            self._as_displayed(replace(one, is_wide=one.key in wide), sheet)
+            for card in cards
+            for one in self._in_panels(card)
+        ]
 
     def _in_panels(self, card: Card) -> list[Card]:
         """Return the card, and after the spectrum's any small plots of the pins."""
@@ -234,6 +239,9 @@ class Explorer:
             cards = [replace(card, is_wide=len(cards) % 2 > at) for at, card in enumerate(cards)]
         elif topic:
             cards = [replace(card, is_wide=True) for card in cards]
+        watched = {"spectrum", "sweep"}
+        if watched <= by_key.keys() and not display.present:  # side by side, both are in sight
+            cards = [replace(one, is_wide=False) if one.key in watched else one for one in cards]
         sweeps = [card for card in cards if card.key == "sweep"]  # it is watched, so it goes first
         waiting: list[Card | Sheet] = [*first, *sweeps, sheet, *cards]
         store.jobs.want(part.job for part in waiting)

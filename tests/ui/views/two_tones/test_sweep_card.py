@@ -1,5 +1,6 @@
 """The sweep's card shows `mainlobe.sweep`, and keeps its curves while the slider moves."""
 
+import json
 import re
 
 import numpy as np
@@ -31,6 +32,15 @@ def curve(app, name):
 )
 def test_the_card_appears_where_it_is_asked_for(link, keys):
     assert [one.key for one in Session(link).explorer.sheet.cards] == keys.split()
+
+
+@pytest.mark.parametrize("link", ["play=tone-2-phase", "lesson=weak-tone&sweep=length"])
+def test_the_spectrum_and_the_sweep_share_the_first_row(link):
+    explorer = Session(link).explorer
+    first_row = [(one.key, one.is_wide) for one in explorer.sheet.cards[:2]]
+    assert first_row == [("spectrum", False), ("sweep", False)]
+    step = {"kind": "edit", "values": {"tone-2-phase": "9"}, "dragging": True, "brief": True}
+    assert '"card wide"' not in json.loads(explorer.respond(step).reply)["card"]
 
 
 def test_the_curves_shading_and_caption_are_those_of_the_sweep():
@@ -80,7 +90,8 @@ def test_a_step_moves_the_ring_and_keeps_the_curves_and_axes(control, value):
 def test_the_curves_are_computed_while_a_slider_plays():
     app = Session("topic=resolve&play=tone-2-phase")
     for phase in range(2000):
-        app.ask(kind="edit", values={"tone-2-phase": str(phase)}, dragging=True, brief=True)
+        values = {"tone-2-phase": str(phase)}
+        app.ask(kind="edit", values=values, dragging=True, playing=True, brief=True)
         if not card(app).job.is_running:
             break
     assert (card(app).job.fresh.status == "resolved").all()
