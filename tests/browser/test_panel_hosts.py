@@ -335,6 +335,13 @@ def test_every_action_works_in_every_host(request, host, tmp_path):
     expect(page.locator(".app dialog textarea")).to_have_value(re.compile("length=144"))
     page.locator(".app dialog button").click()
 
+    page.click("#pin-add")
+    page.press("#tone-2-phase-slider", "Space")
+    expect(page.locator("#card-sweep")).to_contain_text("The curve of tone 2")
+    page.keyboard.press("Escape")
+    expect(page.locator("#play-tone-2-phase")).to_have_attribute("aria-pressed", "false")
+    expect(page.locator("#card-table")).to_contain_text("(pinned)")
+
     page.locator(".app nav").get_by_text("Recording").click()
     expect(page.locator("#drop")).to_contain_text("stays on" if host == "tab" else "Python behind")
     (path := tmp_path / "long.wav").write_bytes(by_soundfile(sound=signal(seconds=120)))

@@ -66,12 +66,13 @@ def sweep_plot(
         stretches = edges[np.flatnonzero(np.diff(is_lost))].reshape(-1, 2)
         series += [Area(word, ends, [y.high] * 2, color, 0.16, reads="") for ends in stretches]
     series.append(level(0, x))
+    is_joined = on_curve(errors_hz)
     for tone, column in enumerate(errors_hz.T):
         if not others and errors_hz.shape[1] <= 2:
-            heights = np.where(on_curve(errors_hz), column, 0)
+            heights = np.where(is_joined, column, 0)
             series.append(Area("", values, heights, tone_color(tone), 0.1, 0))
         line = Line(f"tone {tone + 1}", values, column, tone_color(tone), 2.4)
-        series += curve_and_dots(line, on_curve(errors_hz))
+        series += curve_and_dots(line, is_joined)
     return Plot(x, y, series)
 
 
@@ -80,7 +81,7 @@ def on_curve(errors_hz: Floats) -> Mask:
 
     Elsewhere a peak jumps from one tone to another, and may be far from both.
     """
-    has_peaks = np.pad(~np.isnan(errors_hz).any(axis=1), 1)
+    has_peaks = np.concatenate([[False], ~np.isnan(errors_hz).any(axis=1), [False]])
     stretches = np.flatnonzero(np.diff(has_peaks)).reshape(-1, 2)
     least = np.clip(np.diff(stretches).max(initial=0), 2, _LEAST_STRETCH)
     is_joined = np.zeros(len(errors_hz), dtype=bool)
@@ -114,5 +115,5 @@ def _reach_hz(errors_hz: Floats) -> float:
     A few errors that are far larger than the rest are left out, since they would flatten it.
     """
     joined = errors_hz[on_curve(errors_hz)]
-    sizes = np.abs(np.nan_to_num(joined if joined.size else errors_hz))
-    return float(min(sizes.max(), 4 * np.quantile(sizes, 0.85) or np.inf))
+    sizes = np.sort(np.fmax(np.abs(joined if joined.size else errors_hz), 0), axis=None)
+    return float(min(sizes[-1], 4 * sizes[int(0.85 * len(sizes))] or np.inf))

@@ -89,6 +89,8 @@ def make_bundle(runtime: Path, settings: dict[str, Any]) -> Bundle:
     # A teacher's opening scene may need SciPy, which cannot wait for a download during its import.
     if start.keys() & scipy.keys():
         start = everything
+    # The browser takes the page's script and styles from the document, so Python needs no copy.
+    start = start | {name: b"" for name in start if name.startswith("mainlobe/web/")}
     later: dict[str, Files] = {"views.pack": {}, "more.pack": {}, "scipy.pack": {}}
     for name in everything.keys() - start.keys():
         is_for_views = name.startswith("mainlobe/") or module_name(name) in used_by_views

@@ -254,7 +254,7 @@ def _stretched(heights: Floats, length: int) -> Floats:
     return np.asarray(stretched[:length] * (length / len(heights)))
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=5)  # the live window and four pins
 def _weights(window: Window) -> Floats:
     return np.asarray(window.samples / window.samples.sum())
 
@@ -270,7 +270,7 @@ def _samples(window: Window) -> Floats:
     return heights
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=5)
 def window_transform(window: Window) -> Dtft:
     """Return the transform W, scaled to W(0) = 1. It is the shape of a steady tone's spectrum."""
     return Dtft(window.weights)

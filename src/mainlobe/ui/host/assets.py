@@ -24,8 +24,9 @@ def read(name: str) -> str:
 
 
 def page_styles() -> str:
-    """Return the component's style sheet."""
-    return "".join(map(read, PAGE_STYLES))
+    """Return the component's style sheet, without the comments and indents, for a smaller start."""
+    styles = re.sub(r"(?s)/\*.*?\*/", "", "".join(map(read, PAGE_STYLES)))
+    return re.sub(r"\n\s+", "\n", styles)
 
 
 def without_comments(code: str) -> str:
