@@ -177,6 +177,9 @@ def test_the_single_file_does_everything_without_a_network(browser, tmp_path, ca
         tab.page.get_by_role("link", name="Guide", exact=True).click()
         figure = tab.page.locator("figure").first
         figure.scroll_into_view_if_needed()
+        # A ring is in the page before it is shown, and until then it cannot take the focus.
+        expect(figure.locator("mainlobe-figure")).to_have_attribute("data-state", "live")
+        expect(figure.locator("#slice-end-handle")).to_be_visible()
         figure.locator("#slice-end-handle").press("ArrowRight")
         expect(figure.locator(".stage")).to_contain_text("402 samples")
         expect(figure.locator("figcaption a")).to_have_attribute("href", re.compile("length=402"))
