@@ -8,8 +8,8 @@ import numpy as np
 from mainlobe.cli.options import SceneCommand, json_option, plot_option
 from mainlobe.cli.output import hz_decimals, print_json, print_table, save_plot, with_progress
 from mainlobe.errors import SettingError
-from mainlobe.labs.two_tones.sweep import MOST_VALUES, Sweep, sweep_steps
-from mainlobe.labs.two_tones.verdict import error_word
+from mainlobe.labs.two_tones.sweep import MOST_VALUES, Control, Sweep, sweep_steps
+from mainlobe.plotting.sweep import error_name
 from mainlobe.plotting.table import Row, Table, TableColumn
 from mainlobe.scene.numbers import echo, parse_number, parse_whole
 from mainlobe.scene.scene import Scene
@@ -62,7 +62,7 @@ def _parse_values(text: str) -> list[object]:
 
 
 def _table(scene: Scene, result: Sweep) -> Table:
-    word, shown = "error" if result.control == "snr" else error_word(scene), result.to_dict()
+    word, shown = error_name(scene, Control.of(scene, result.control)), result.to_dict()
     columns = [
         TableColumn(result.control, ".10g"),
         TableColumn("tone"),

@@ -73,9 +73,7 @@ def _may_be_signal(column: Column, row: Row) -> bool:
     values = _probe(column, row)
     if len(values) < limits.MIN_LENGTH:
         return True
-    if names_spectrum(column) or (values == values[0]).all():
-        return False
-    if _is_line(column, row):
+    if names_spectrum(column) or (values == values[0]).all() or _is_line(column, row):
         return False
     # The FFT of real samples, and its magnitude, are mirrored about their middle.
     start = values[1:1000]

@@ -3,7 +3,9 @@
 import re
 from functools import lru_cache
 
-DAY_S, YEAR_S = 86_400, 31_557_600
+from mainlobe.scene.numbers import LONG_TIMES_S
+
+DAY_S, YEAR_S = LONG_TIMES_S["days"], LONG_TIMES_S["years"]
 _POWERS = {"p": -12, "n": -9, "µ": -6, "m": -3, "c": -2, "h": 2, "k": 3, "M": 6, "G": 9}
 _SECONDS = {
     r"s|secs?|seconds?|se[kc]und\w*|secondes?|segundos?|secondi|с|сек|秒|초": 1.0,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from mainlobe.scene.keys import DISPLAY_KEYS, KEYS, PIN_KEYS, Pairs, Settings
+from mainlobe.scene.keys import DISPLAY_KEYS, KEYS, PIN_KEYS, Pairs, PinSettings
 from mainlobe.scene.parts import CONTROLS, MENUS, PLOTS, TOPICS, WHOLE_VIEWS, Topic, topics_of
 from mainlobe.scene.readers import Band
 from mainlobe.scene.sliders import SWEPT
@@ -19,7 +19,7 @@ class Display:
     band: Band = "tones"  # "tones", "full", or two frequencies in Hz
     peak: int = 1  # the tone whose peak the close-up shows
     overlay: tuple[int, ...] = ()  # more pins, each of a length alone
-    pins: tuple[Settings, ...] = ()  # other analyses of the same tones; an empty one is a gap
+    pins: tuple[PinSettings, ...] = ()  # other analyses of the same tones; an empty one is a gap
     panels: bool = False  # whether each has a small plot of its own
     play: str | None = None  # the slider that moves by itself
     sweep: str | None = None  # the slider against which the bias is plotted, if not that one

@@ -16,6 +16,7 @@ from mainlobe.errors import InputError, SettingError
 from mainlobe.scene import limits, readers
 from mainlobe.scene.numbers import echo, format_number
 from mainlobe.scene.parts import AXES, CONTROLS, FIT_STEPS, MENUS, PLOTS, THEMES, TOPICS, VIEWS
+from mainlobe.scene.sliders import SWEPT
 from mainlobe.scene.tone_parts import TONE_CONTROL, as_tones, format_tone
 from mainlobe.scene.values import as_full_scale, as_gain, as_sample_rate, as_switch, choose, unknown
 
@@ -23,13 +24,13 @@ FORMAT_VERSION = "1"
 
 PIN_KEYS = "window", "length", "padding", "fft-size", "estimator", "sampling", "phase-interpolation"
 SLIDERS = (  # beside those of the tones
-    *("length", "padding", "window-parameter", "snr", "probe"),
-    *("trials", "start", "frame-length", "count"),
+    *SWEPT,
+    *("probe", "trials", "start", "frame-length", "count"),
     *(f"compare-{at + 1}-parameter" for at in range(limits.MAX_COMPARED)),
 )
 
 Pairs = list[tuple[str, str]]
-Settings = tuple[tuple[str, str], ...]  # of one pin
+PinSettings = tuple[tuple[str, str], ...]
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ def _read_student(text: str, key: str) -> str:
     return name
 
 
-def _read_pins(texts: list[str], key: str) -> tuple[Settings, ...]:
+def _read_pins(texts: list[str], key: str) -> tuple[PinSettings, ...]:
     """Return the checked settings of each pin, such as window=hann;length=200.
 
     An empty one is a free place, so that the pins after it keep their colours.
@@ -112,7 +113,7 @@ def _read_pins(texts: list[str], key: str) -> tuple[Settings, ...]:
     return tuple(pins)
 
 
-def _read_pin(text: str, key: str) -> Settings:
+def _read_pin(text: str, key: str) -> PinSettings:
     settings = {}
     for part in filter(str.strip, text.split(";")):
         name, equals, value = part.partition("=")

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from mainlobe.errors import InputError
 from mainlobe.scene import limits
-from mainlobe.scene.keys import KEYS, PIN_KEYS, Settings, changes_of
+from mainlobe.scene.keys import KEYS, PIN_KEYS, PinSettings, changes_of
 from mainlobe.scene.link import State
 from mainlobe.scene.scene import DEFAULT_PADDING, Scene
 from mainlobe.scene.text import join_link
@@ -69,7 +69,7 @@ def link_after(state: State, control: str) -> str:
     return join_link([*changes.items(), *KEYS["pin"].pairs(pins), ("overlay", ",".join(lengths))])
 
 
-def _slots(state: State) -> dict[int, Settings]:
+def _slots(state: State) -> dict[int, PinSettings]:
     slots = {slot: settings for slot, settings in enumerate(state.display.pins) if settings}
     for length in state.display.overlay:
         slots[_free(slots)] = (("length", str(length)),)
@@ -96,7 +96,7 @@ def _named(state: State) -> tuple[str, tuple[Pinned, ...]]:
     )
 
 
-def _scene_with(live: Scene, settings: Settings) -> Scene | None:
+def _scene_with(live: Scene, settings: PinSettings) -> Scene | None:
     """Return a pin's scene. If its length does not suit the live FFT size, it gets another."""
     changes = changes_of(settings)[0]
     paddings = () if _SIZES & dict(settings).keys() else (DEFAULT_PADDING, 1)
