@@ -4,7 +4,7 @@ import { frameSnippet, localWarning, openBuilder } from "./builder.js";
 import { Player } from "./player.js";
 import { asPng } from "./png.js";
 
-const TAB_STOPS = "input, select, summary, button:enabled, [tabindex='0']";
+const TAB_STOPS = "input, select, textarea, summary, button:enabled, [tabindex='0']";
 
 // `page` has root, client, figures, microphone, files(), and link() of the scene.
 export function watchActions(page) {

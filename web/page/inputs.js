@@ -1,6 +1,7 @@
 // Turns what the user does with fields, sliders, menus and buttons into edits for Python.
 
 const SLIDE_PIXELS = 10; // a finger that has moved less may yet tap, slide or scroll
+const TYPING_REST_MS = 300; // a formula is drawn once the typing has rested this long
 
 // Returns `isInUse`, which tells a redraw to leave an element's value alone.
 export function watchInputs(root, client) {
@@ -8,10 +9,12 @@ export function watchInputs(root, client) {
   const lastUsed = new Map(); // control key -> the element that last edited it
   let held = null; // the slider under a finger or the mouse
   let touch = null; // {before, wanted, isScroll}, while a finger on it has not begun to slide
+  let resting = null; // the timer of a formula that is being typed
 
   function edit(element, options = {}) {
     const { key, stops } = element.dataset;
     const value = stops ? stops.split(" ")[element.value] : element.value;
+    if (element.type === "textarea") clearTimeout(resting);
     typing.delete(element);
     lastUsed.set(key, element);
     client.submit({ kind: "edit", values: { [key]: value }, ...options });
@@ -20,6 +23,11 @@ export function watchInputs(root, client) {
 
   root.addEventListener("input", ({ target }) => {
     if (target.type === "text") typing.add(target);
+    if (target.type === "textarea" && target.dataset.key) {
+      typing.add(target);
+      clearTimeout(resting);
+      resting = setTimeout(() => edit(target, { repeats: true }), TYPING_REST_MS);
+    }
     if (target.type !== "range") return;
     if (touch && held === target) {
       // A browser moves the slider as soon as it is touched, even if the finger then scrolls.
@@ -35,8 +43,10 @@ export function watchInputs(root, client) {
     if (target.dataset.key && (target.tagName === "SELECT" || typing.has(target))) edit(target);
   });
   // In JupyterLab, Enter fires no change event.
-  root.addEventListener("keydown", ({ target, key, isComposing }) => {
+  root.addEventListener("keydown", (event) => {
+    const { target, key, isComposing } = event;
     if (key !== "Enter" || isComposing) return;
+    if (target.type === "textarea" && target.dataset.key) event.preventDefault();
     if (target.dataset.key && typing.has(target)) edit(target);
     if (target.dataset.enter) root.querySelector(`#${target.dataset.enter}`).click();
   });
@@ -96,7 +106,7 @@ export function watchInputs(root, client) {
 
   return (element) => {
     const { key } = element.dataset;
-    const isNewest = lastUsed.get(key) === element || element.type === "text";
+    const isNewest = lastUsed.get(key) === element || element.type?.startsWith("text");
     return element === held || typing.has(element) || (isNewest && client.awaits(key));
   };
 }

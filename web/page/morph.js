@@ -49,9 +49,9 @@ function morphNode(old, wanted, isInUse) {
     if (old.data !== wanted.data) old.data = wanted.data;
     return;
   }
-  const isField = old.matches("input:not([type=file]), select");
+  const isField = old.matches("input:not([type=file]), select, textarea");
   // What is typed in a field is no part of its markup, so fields are always looked at.
-  if (!isField && old.isEqualNode(wanted) && !old.querySelector("input, select")) return;
+  if (!isField && old.isEqualNode(wanted) && !old.querySelector("input, select, textarea")) return;
   const value = isField && (wanted.getAttribute("value") ?? wanted.value);
   if (old.matches(".handle, [data-action]") && isInUse(old)) return;
   for (const { name } of [...old.attributes]) {
@@ -63,5 +63,10 @@ function morphNode(old, wanted, isInUse) {
   }
   // What lies inside a plot's slot belongs to Bokeh.
   if (!old.dataset.plot) morphChildren(old, wanted, isInUse);
-  if (isField && old.value !== kept) old.value = kept;
+  // Python drops spare spaces from a formula, but the caret must not jump while it is typed.
+  if (isField && squeezed(old.value) !== squeezed(kept)) old.value = kept;
+}
+
+function squeezed(text) {
+  return text.trim().replace(/\s+/g, " ");
 }

@@ -6,7 +6,7 @@ const SILENCE_MS = 1000; // the slider waits for a Python that has been silent f
 const LAG_MS = 600; // longer than client.js lets the whole page wait in a drag
 const SLOW_MS = 1500; // a step waits this long at most for a slow plot
 const ONLY_READS = ["get", "work", "export"];
-const PAUSING = ".plot, input, select"; // Python pauses at any edit, but these begin before theirs
+const PAUSING = ".plot, input, select, textarea"; // any edit pauses, but these begin before theirs
 
 export class Playing {
   /** @type {HTMLElement} */

@@ -52,7 +52,7 @@ def spectrum(
     ----------
     samples : a `Scene`; or one frame, real or complex, or a 2-D array with one frame in each row.
     sample_rate : in Hz. It is required unless `samples` is a `Scene`.
-    window : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
+    window : text such as "kaiser:8.6" or "formula:1-x^2", a SciPy tuple, or an array of heights.
     padding, fft_size : the FFT size, as a multiple of the frame's length or in samples. Give one.
     phase_origin : where t = 0 lies in the frame, "center" or "start".
     sampling : where the window's shape is sampled: "midpoint", "symmetric" or "periodic".

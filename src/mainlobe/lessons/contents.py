@@ -111,6 +111,12 @@ CONTENTS = {
             "How much padding is enough?", "padding",
             tables=("5.3", "5.4"), lessons=("how-much-padding",),
         ),
+        Subject(
+            "Your own window and estimator", "interpolation",
+            "tone=2030&complex=true&length=80&padding=1&window=formula:0.5+0.5*cos(pi*x)"
+            "&estimator=formula:(alpha-gamma)/(2*(alpha-2*beta+gamma))",
+            lessons=("lower-the-side-lobe", "write-the-parabola", "beat-the-parabola"),
+        ),
     ),
     "Tones in noise": (
         Subject(

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.estimators import estimator_named
 from mainlobe.labs.noise import trials as lab
 from mainlobe.labs.noise.count_tones import ToneCount
 from mainlobe.plotting.plot import Area, Axis, Label, Line, Plot, Series, upright
@@ -22,7 +22,7 @@ def histogram_plot(scene: Scene, tone: int, trials: lab.Trials | None) -> tuple[
         edges, shares = lab.histogram(trials.errors_hz[:, tone], result.bound_hz)
         outline = np.repeat(edges, 2)[1:-1], np.repeat(100 * shares, 2)
         series: list[Series] = [
-            Area(ESTIMATORS[scene.estimator].label, *outline, tone_color(tone), 0.5)
+            Area(estimator_named(scene.estimator).label, *outline, tone_color(tone), 0.5)
         ]
         top = shares.max()
         if result.bound_hz:

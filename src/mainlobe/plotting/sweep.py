@@ -35,8 +35,8 @@ def sweep_settings(scene: Scene, control: str) -> str:
     """Return the line under a sweep's picture. It leaves out the settings that vary."""
     window = scene.analysis_window
     return {
-        "length": f"{window.label} window",
-        "padding": f"{window.label} window, M = {scene.length}",
+        "length": f"{window.description} window",
+        "padding": f"{window.description} window, M = {scene.length}",
         "window-parameter": settings_line(scene).replace(window.label, window.kind.label),
     }.get(control, settings_line(scene))
 

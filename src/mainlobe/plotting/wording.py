@@ -81,9 +81,8 @@ def settings_line(settings: Scene | Settings) -> str:
     >>> settings_line(Scene())
     'Hann window, M = 120, N = 480'
     """
-    return (
-        f"{settings.analysis_window.label} window, M = {settings.length}, N = {settings.fft_length}"
-    )
+    window = settings.analysis_window
+    return f"{window.description} window, M = {settings.length}, N = {settings.fft_length}"
 
 
 def round_step(rough: float) -> float:

@@ -148,6 +148,7 @@ _WINDOW_FORMS = ", ".join(
     f"{name}:{format_number(kind.parameter.default)}" if kind.parameter else name
     for name, kind in WINDOWS.items()
 )
+_MOST_ESTIMATORS = len(ESTIMATORS) + limits.MAX_COMPARED  # with some typed ones
 _ALL_PLOTS = [name for names in PLOTS.values() for name in names]
 _read_length = readers.whole(limits.MIN_LENGTH, limits.MAX_LENGTH, "samples")
 _read_frame_length = readers.whole(limits.MIN_LENGTH, limits.MAX_MEASURED, "samples")
@@ -159,7 +160,8 @@ _SCENE = (
     Key("sample-rate", as_sample_rate, "Sample rate", "Hz", metavar="HZ",
         help="Samples per second, fs."),
     Key("window", readers.window_name, "Window", group="window",
-        help=f"One of {_WINDOW_FORMS}. The number may be changed or left out."),
+        help=f"One of {_WINDOW_FORMS}. The number may be changed or left out. "
+        "Or formula:TEXT, a function of x from -1 to 1."),
     Key("length", _read_length, "Length M", group="window", metavar="M",
         help="Window length in samples."),
     Key("padding", readers.optional(readers.number(unit="x")), "Padding L", "×", group="estimator",
@@ -174,9 +176,10 @@ _SCENE = (
         help="Where in the window t = 0 lies, for tones and estimates alike."),
     Key("sampling", label="Sampling", options=_capitalized(SAMPLINGS), metavar="|".join(SAMPLINGS),
         help="Where the window's shape is sampled."),
-    Key("estimator", label="Estimator",
+    Key("estimator", readers.estimator_name, "Estimator",
         options={name: estimator.label for name, estimator in ESTIMATORS.items()},
-        group="estimator", help=f"One of {', '.join(ESTIMATORS)}."),
+        group="estimator", help=f"One of {', '.join(ESTIMATORS)}. "
+        "Or formula:TEXT, the offset from alpha, beta and gamma in dB."),
     Key("phase-interpolation", label="Phase reading",
         options=_capitalized(["linear", "quadratic"]) | {"real-imaginary": "Real and imaginary"},
         help="How phase is read between FFT samples: linear, quadratic, real-imaginary."),
@@ -213,7 +216,7 @@ _DISPLAY = (
     Key("step", label="What is unknown", options=FIT_STEPS),
     Key("probe", readers.optional(readers.number(unit="Hz"), "off", ""), "Probe", "Hz"),
     Key("three-samples", _read_three_samples),
-    Key("estimators", readers.some_of(ESTIMATORS, least=1)),
+    Key("estimators", readers.several(readers.estimator_name, 1, _MOST_ESTIMATORS)),
     Key("trials", readers.whole(1, limits.MAX_TRIALS), "Trials"),
     Key("counted", label="Count in", options={"file": "Your file", "scene": "The scene"}),
     Key("channel", readers.whole(0, limits.MAX_CHANNELS), "Channel"),
@@ -250,6 +253,8 @@ RIVALS = {"padding": "fft_size", "fft_size": "padding"}  # a scene holds one or 
 SINGLE_CONTROLS = (
     *(MENUS.get(name, name) for name, key in KEYS.items() if key.label and name != "theme"),
     "peak",
+    "window-formula",
+    "estimator-formula",
 )
 
 

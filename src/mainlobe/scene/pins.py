@@ -11,7 +11,7 @@ from mainlobe.scene.keys import KEYS, PIN_KEYS, PinSettings, changes_of
 from mainlobe.scene.link import State
 from mainlobe.scene.scene import DEFAULT_PADDING, Scene
 from mainlobe.scene.text import join_link
-from mainlobe.scene.windows import parse_window
+from mainlobe.scene.windows import USUAL_LENGTH, formula_labels, parse_window
 
 _SIZES = {"padding", "fft-size"}  # two ways to give one setting
 _WORDS = {
@@ -89,9 +89,22 @@ def _named(state: State) -> tuple[str, tuple[Pinned, ...]]:
         for slot, scene in scenes.items()
     }
     names = {name for one in differences.values() for name in one}
-    label = _label(_only(live, names or {"window", "length"}))
+    analyses = [*map(dict, slots.values()), live]
+    own = {
+        name: formula_labels(name, [one.get(name, "") for one in analyses])
+        for name in ("window", "estimator")
+    }
+
+    def label_of(settings: Mapping[str, str]) -> str:
+        return ", ".join(
+            own.get(name, {}).get(settings[name]) or _words(name, settings[name])
+            for name in PIN_KEYS
+            if name in settings
+        )
+
+    label = label_of(_only(live, names or {"window", "length"}))
     return label, tuple(
-        Pinned(_label(differences[slot]) or f"{label} (pinned)", slot, scene)
+        Pinned(label_of(differences[slot]) or f"{label} (pinned)", slot, scene)
         for slot, scene in scenes.items()
     )
 
@@ -120,11 +133,7 @@ def _only(settings: Mapping[str, str], names: set[str]) -> dict[str, str]:
     return {name: text for name, text in settings.items() if name in wanted}
 
 
-def _label(settings: Mapping[str, str]) -> str:
-    return ", ".join(_words(name, settings[name]) for name in PIN_KEYS if name in settings)
-
-
 def _words(name: str, text: str) -> str:
     if name == "window":
-        return parse_window(text, limits.MAX_LENGTH).label
+        return parse_window(text, USUAL_LENGTH).label
     return _WORDS.get(name, "{}").format((KEYS[name].options or {}).get(text, text))

@@ -4,11 +4,12 @@ import math
 from collections.abc import Callable, Collection
 from typing import Any
 
+from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.windows.shapes import FORMULA
 from mainlobe.errors import SettingError
-from mainlobe.scene import limits
 from mainlobe.scene.numbers import echo, format_number, parse_number
 from mainlobe.scene.values import as_number, as_whole, check_range, choose
-from mainlobe.scene.windows import format_window, parse_window
+from mainlobe.scene.windows import USUAL_LENGTH, format_window, parse_window, typed_formula
 
 Reader = Callable[[Any, str], Any]  # (text or a Python value, the key's name) -> the checked value
 Band = str | tuple[float, float]
@@ -63,7 +64,17 @@ def some_of(names: Collection[str], least: int = 0) -> Reader:
 
 def window_name(text: str, _key: str) -> str:
     """Return a window's standard name, with its parameter if it has one."""
-    return format_window(parse_window(text, limits.MAX_LENGTH))
+    return format_window(parse_window(text, USUAL_LENGTH))
+
+
+def estimator_name(text: str, key: str) -> str:
+    """Return an estimator's standard name, or formula:TEXT."""
+    if (formula := typed_formula(text)) is None:
+        return choose(text, ESTIMATORS, key)
+    from mainlobe.dsp.peaks.typed import check_offset_formula  # not needed by the opening view
+
+    check_offset_formula(formula)
+    return f"{FORMULA}:{formula}"
 
 
 def band(text: str, key: str) -> Band:

@@ -22,7 +22,13 @@ from mainlobe.scene.signal import clean_samples, scene_noise
 from mainlobe.scene.text import join_link, split_link
 from mainlobe.scene.tone_parts import ToneLike
 from mainlobe.scene.values import check_range, unknown
-from mainlobe.scene.windows import DefaultLength, WindowLike, format_window, parse_window
+from mainlobe.scene.windows import (
+    DefaultLength,
+    WindowLike,
+    format_window,
+    parse_window,
+    typed_formula,
+)
 
 DEFAULT_PADDING = 4.0
 _USUAL_LENGTH = DefaultLength(120)
@@ -51,10 +57,15 @@ class _Checked:
             for key in SCENE_KEYS.values()
             if key.field in given
         }
-        parse_window(values["window"], values["length"])  # some windows have a minimum length
+        # Some windows have a minimum length.
+        window = parse_window(values["window"], values["length"], values["sampling"])
         sizes = _checked_padding(values["padding"], values["fft_size"], values["length"])
         values["padding"], values["fft_size"] = sizes
         vars(self).update(values)  # the only write: a frozen dataclass refuses assignment
+        if formula := typed_formula(values["estimator"]):
+            from mainlobe.dsp.peaks.typed import check_offsets_exist  # seldom needed
+
+            check_offsets_exist(formula, window, self.length / self.fft_length)
 
     def __getstate__(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
@@ -134,14 +145,17 @@ class Scene(_Checked):
     tones : 1 to 16 tones. Each is a `Tone`, a frequency in Hz, a tuple of the fields of `Tone`,
         or text such as "440:-6" (440 Hz at -6 dB).
     sample_rate : the sample rate fs, in Hz.
-    window : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
+    window : a name such as "kaiser:8.6", a formula such as "formula:1-x^2" for x from -1 to 1,
+        a tuple as in SciPy, or an array of heights.
     length : the window length M, in samples.
     padding, fft_size : the FFT size N, as a multiple of M (4 by default) or in samples. Give at
         most one of the two.
     complex : whether to use complex exponentials in place of real sinusoids.
     phase_origin : where t = 0 lies in the frame, "center" or "start".
     sampling : where the window's shape is sampled: "midpoint", "symmetric" or "periodic".
-    estimator : how a peak is refined, such as "qifft", "jacobsen" or "least-squares".
+    estimator : how a peak is refined, such as "qifft", "jacobsen" or "least-squares". After
+        "formula:" comes the offset in FFT samples, from the levels alpha, beta and gamma in dB or
+        from the complex samples left, middle and right.
     phase_interpolation : how the QIFFT estimators interpolate the phase between FFT samples,
         which is "linear", "quadratic" or "real-imaginary".
     snr : the strongest tone's power over the noise power, in dB; None for no noise.
@@ -195,7 +209,7 @@ class Scene(_Checked):
 
     def __repr__(self) -> str:
         values = self.__getstate__()
-        if len(self.window) > 80:
+        if self.analysis_window.heights:
             values["window"] = f"{self.window[:20]}..."
         return f"Scene({', '.join(f'{name}={value!r}' for name, value in values.items())})"
 

@@ -46,7 +46,9 @@ def _pair(part: str) -> tuple[str, str]:
     typed_key, _, typed_value = part.partition("=")
     try:
         key = unquote_plus(typed_key, errors="strict").strip().lower().replace("_", "-")
-        value = unquote_plus(typed_value, errors="strict").strip()
+        # In a formula, + adds. A program that writes + for a space also escapes the colon.
+        decode = unquote if "formula:" in typed_value.lower() else unquote_plus
+        value = decode(typed_value, errors="strict").strip()
     except UnicodeDecodeError:
         raise _damaged(part, "has a broken percent code") from None
     if not key:

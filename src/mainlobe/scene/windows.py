@@ -1,13 +1,14 @@
-"""Windows as users give them: by name, as one of SciPy's tuples, or as an array of heights."""
+"""Windows as users give them: by name, as a formula, as a SciPy tuple or as an array."""
 
 import re
+from collections.abc import Iterable
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mainlobe.dsp.windows.rules import RULE_LENGTH
-from mainlobe.dsp.windows.shapes import SAMPLINGS, WINDOWS, Window, is_symmetric
+from mainlobe.dsp.windows.shapes import FORMULA, SAMPLINGS, WINDOWS, Window, is_symmetric
 from mainlobe.errors import InputError, SettingError
 from mainlobe.scene import limits
 from mainlobe.scene.numbers import as_text, echo, format_number, parse_number
@@ -29,7 +30,7 @@ USUAL_LENGTH = DefaultLength(RULE_LENGTH)
 
 
 def parse_window(given: WindowLike, length: int, sampling: str = "midpoint") -> Window:
-    """Return the window for NAME[:PARAMETER], a SciPy tuple or an array of heights.
+    """Return the window for NAME[:PARAMETER], formula:TEXT, a SciPy tuple or an array of heights.
 
     The names that other tools use for a window work too.
 
@@ -52,6 +53,12 @@ def parse_window(given: WindowLike, length: int, sampling: str = "midpoint") -> 
     if re.fullmatch(rf"{_ARRAY}[0-9a-f]+", given) and len(given) % 16 == len(_ARRAY):
         heights = _checked_heights(np.frombuffer(bytes.fromhex(given[len(_ARRAY) :]), "<f8"))
         return Window("array", length, None, sampling, heights)
+    if (formula := typed_formula(given)) is not None:
+        from mainlobe.dsp.windows.typed import TypedWindow  # not needed by the opening view
+
+        typed = TypedWindow(FORMULA, length, None, sampling, formula=formula)
+        typed.check()
+        return typed
     typed_name, _, typed_parameter = given.partition(":")
     if fold(typed_name) not in _WINDOW_NAMES:
         raise unknown("window", typed_name, WINDOWS, "window", _WINDOW_NAMES)
@@ -79,10 +86,31 @@ def parse_window(given: WindowLike, length: int, sampling: str = "midpoint") -> 
     return window
 
 
+def typed_formula(given: object) -> str | None:
+    """Return the TEXT of formula:TEXT on one line, or None if anything else was given."""
+    name, _, text = given.partition(":") if isinstance(given, str) else ("", "", "")
+    return " ".join(text.split()) if fold(name) == FORMULA else None
+
+
+def formula_labels(noun: str, names: Iterable[str]) -> dict[str, str]:
+    """Return a label for each formula among windows or estimators that are shown together.
+
+    >>> formula_labels("window", ["hann", "formula:1", "formula:1-x^2"])
+    {'formula:1': 'Your window 1', 'formula:1-x^2': 'Your window 2'}
+    """
+    typed = list(dict.fromkeys(filter(typed_formula, names)))
+    return {
+        name: f"Your {noun} {number}" if typed[1:] else f"Your {noun}"
+        for number, name in enumerate(typed, 1)
+    }
+
+
 def format_window(window: Window) -> str:
     """Return NAME[:PARAMETER], always with any parameter, so a new default changes no link."""
     if window.heights:
         return _ARRAY + window.heights.hex()
+    if window.formula:
+        return f"{FORMULA}:{window.formula}"
     if window.parameter is None:
         return window.name
     return f"{window.name}:{format_number(window.parameter)}"

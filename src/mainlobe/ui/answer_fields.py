@@ -13,6 +13,8 @@ from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.state.coursework import truths
 from mainlobe.ui.store import Store
 
+_INFINITE = {"snr": "off", "side-lobe": "none", "main-lobe": "it ends in no zero"}
+
 
 def answer_fields(store: Store, lesson: Lesson) -> Content:
     """Return the lesson's questions, and its buttons for giving up and for a new problem."""
@@ -47,7 +49,7 @@ def in_words(key: Key, value: Any, digits: int) -> str:
     if isinstance(value, str | bool):
         return (key.options or {}).get(key.write(value), key.write(value))
     if not math.isfinite(value):
-        return "off" if key.name == "snr" else "a tone is missing"
+        return _INFINITE.get(key.name, "a tone is missing")
     return significant(value, digits, "" if key.unit == "×" else key.unit)
 
 

@@ -14,8 +14,10 @@ _KEY_OF = {menu: key for key, menu in MENUS.items()}
 _LABELS = {
     "compare": "Windows to compare",
     "complex": "Real or complex tones",
+    "estimator-formula": "Estimator formula",
     "file": "Sound file",
     "peak": "Tone to follow",
+    "window-formula": "Window formula",
 }
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.peaks.calibration import LoneTones, vanishing_offsets
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.estimators import estimator_named
 from mainlobe.dsp.peaks.qifft import qifft
 from mainlobe.dsp.units import round_up, to_db
 from mainlobe.dsp.windows.lobes import main_lobe, summit_bins
@@ -43,9 +43,9 @@ def lone_tone_bias(
     phase_interpolation: str = "linear",
 ) -> Bias:
     """Return the bias for a tone at each offset, in FFT samples, from the nearest sample."""
-    window = ESTIMATORS[estimator].window_used(window)
+    window = estimator_named(estimator).window_used(window)
     offsets = offsets - _highest_sample(window, padding, offsets)
-    offset, value = ESTIMATORS[estimator](
+    offset, value = estimator_named(estimator)(
         LoneTones(window, 1 / padding, offsets), phase_interpolation
     )
     return Bias((offset - offsets) / padding, to_db(value), np.degrees(np.angle(value)))
@@ -73,14 +73,17 @@ def worst_bias(window: Window, padding: float, estimator: str = "qifft") -> floa
     def bias_at(offsets: Floats) -> Floats:
         return np.abs(lone_tone_bias(window, padding, offsets, estimator).frequency_bins)
 
-    used = ESTIMATORS[estimator].window_used(window)
+    chosen = estimator_named(estimator)
+    used = chosen.window_used(window)
     # The curve jumps where another sample becomes the highest, and has a spike wherever a
     # neighbour passes through a zero of the transform. Otherwise it is smooth.
     may_spike = 1.5 / padding > 0.9 * main_lobe(used).half_width_bins
-    if may_spike or summit_bins(used):
+    if may_spike or summit_bins(used) or chosen.formula:
         close = np.geomspace(1e-10, 1e-3, 60)
         spikes = vanishing_offsets(used, 1 / padding)[:, None] + np.append(close, -close)
         offsets = np.sort(np.append(np.linspace(0, 0.5, 513), spikes.clip(0, 0.5)))
+        if chosen.formula:  # it need not be smooth, nor treat both sides alike
+            offsets = np.append(-offsets[:0:-1], offsets)
         for _ in range(4):
             bias = bias_at(offsets)
             top = int(bias.argmax())

@@ -44,7 +44,8 @@ def ddm_window(window: Window) -> Window:
     """Return this window if the method can work with it, or else a Hann window."""
     if not (window.kind.on_samples or main_lobe(window).is_flat):
         top, beside, end = window.kind.shape(np.array([0, 1e-6, 1]), window.value)
-        if abs(end) <= _END_HEIGHT and top - beside < 1e-8:  # a corner has no derivative
+        has_corner = abs(top - beside) >= 1e-8 * top  # where there is no derivative
+        if abs(end) <= _END_HEIGHT * top and not has_corner:
             return replace(window, sampling="midpoint")
     return Window("hann", window.length)
 

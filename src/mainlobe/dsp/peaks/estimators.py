@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from mainlobe.dsp.peaks.qifft import Vertex, qifft
 from mainlobe.dsp.roots import find_root
 from mainlobe.dsp.units import DB_PER_NEPER, wrap
 from mainlobe.dsp.windows.lobes import main_lobe
-from mainlobe.dsp.windows.shapes import Window, window_transform
+from mainlobe.dsp.windows.shapes import FORMULA, Window, window_transform
 from mainlobe.steps import Steps
 
 PhaseRule = Callable[[Complexes, Floats], Floats]  # (three samples, offset) -> radians
@@ -106,6 +107,12 @@ def _jacobsen(summits: Summits) -> Refined:
     return _with_exact_height(summits, np.clip(offset, -1, 1))
 
 
+def _typed(formula: str, summits: Summits) -> Refined:
+    from mainlobe.dsp.peaks.typed import typed_offset  # not needed by the opening view
+
+    return _with_exact_height(summits, typed_offset(formula, summits.values))
+
+
 def _dtft_peak(summits: Summits) -> Refined:
     def rise(offset: Floats) -> Floats:
         value, slope = summits.transform(offset)
@@ -138,6 +145,7 @@ class Estimator:
     scale: Callable[[Window, float], float] = _decibels  # on which those are taken, as a power
     most_tones: float = math.inf  # in one frame
     fits_a_model: bool = False  # true if it fits a model, rather than finding the top of a lobe
+    formula: str = ""  # of the offset, if the user typed it
 
     def __call__(self, summits: Summits, phase_interpolation: str = "linear") -> Refined:
         """Return each maximum refined as if it were the only tone."""
@@ -250,3 +258,11 @@ ESTIMATORS = {
     "least-squares": _LeastSquares("Least squares", _dtft_peak, most_tones=16, fits_a_model=True),
     "ddm": _Ddm("DDM", _dtft_peak, fits_a_model=True),
 }
+
+
+def estimator_named(name: str) -> Estimator:
+    """Return a row of the table of estimators, or the estimator for formula:TEXT."""
+    kind, _, formula = name.partition(":")
+    if kind == FORMULA:
+        return Estimator("Your estimator", partial(_typed, formula), formula=formula)
+    return ESTIMATORS[name]

@@ -10,7 +10,7 @@ import numpy as np
 from mainlobe.dsp.arrays import Floats, Indices, Mask, Samples
 from mainlobe.dsp.fit.least_squares import fit_near
 from mainlobe.dsp.noise.floor import STANDS_OUT, noise_floor
-from mainlobe.dsp.peaks.estimators import ESTIMATORS, Found
+from mainlobe.dsp.peaks.estimators import Found, estimator_named
 from mainlobe.dsp.peaks.maxima import ROUNDING_DB, Maxima, highest, local_maxima, without_ripples
 from mainlobe.dsp.peaks.side_lobes import without_side_lobes
 from mainlobe.dsp.spectrum import FrameSpectra
@@ -109,7 +109,7 @@ def locate_peaks(
     tones = np.bincount(maxima.frame, minlength=len(spectrum.frames))
     if count is not None:  # tones that merge have fewer maxima than there are tones
         tones[:] = count
-    return (yield from ESTIMATORS[estimator].measure(maxima, tones, phase_interpolation))
+    return (yield from estimator_named(estimator).measure(maxima, tones, phase_interpolation))
 
 
 def measure_clear(maxima: Maxima, estimator: str, phase_interpolation: str) -> Steps[Found]:
@@ -119,7 +119,7 @@ def measure_clear(maxima: Maxima, estimator: str, phase_interpolation: str) -> S
     the true ones. If it still spends two on one changing peak and loses another, each tone is
     fitted near its own maximum instead.
     """
-    spectrum, chosen = maxima.spectrum, ESTIMATORS[estimator]
+    spectrum, chosen = maxima.spectrum, estimator_named(estimator)
     is_clear = maxima.heights > STANDS_OUT * noise_floor(spectrum, 0, share=0.5)
     count = max(int(is_clear.sum()), min(len(is_clear), 1))
     found = yield from chosen.measure(maxima, np.array([count]), phase_interpolation)

@@ -7,7 +7,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Mask
 from mainlobe.dsp.noise.floor import STANDS_OUT, noise_floor
-from mainlobe.dsp.peaks.estimators import ESTIMATORS, Found
+from mainlobe.dsp.peaks.estimators import Found, estimator_named
 from mainlobe.dsp.peaks.finding import locate_peaks
 from mainlobe.dsp.peaks.maxima import ROUNDING_DB, Maxima
 from mainlobe.dsp.spectrum import FrameSpectra, fast_size
@@ -61,7 +61,7 @@ def locate_over_offsets(spectrum: FrameSpectra, **how: Any) -> Steps[Found]:
     found = yield from locate_peaks(spectrum, **how)
     window, magnitude, count = spectrum.window, spectrum.magnitude, how.get("count")
     rows = found.frame[found.bins < _DC_BINS]
-    is_untroubled = count and not ESTIMATORS[how.get("estimator", "qifft")].needed_bins(window)
+    is_untroubled = count and not estimator_named(how.get("estimator", "qifft")).needed_bins(window)
     if spectrum.is_complex or count == 1 or is_untroubled or not rows.size:
         return found
     rows = np.flatnonzero(np.bincount(rows))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask
-from mainlobe.dsp.peaks.estimators import ESTIMATORS, Found
+from mainlobe.dsp.peaks.estimators import Found, estimator_named
 from mainlobe.dsp.peaks.finding import locate_peaks
 from mainlobe.dsp.peaks.maxima import Maxima
 from mainlobe.dsp.peaks.parabola import fit_peak
@@ -116,7 +116,7 @@ class Errors(NamedTuple):
 
 def is_masked(truth: Truth, estimator: str, bins: Floats | None = None) -> Mask:
     """Tell whether the other tones' leakage exceeds each tone, at its frequency or at `bins`."""
-    if truth.bins.shape[-1] == 1 or not ESTIMATORS[estimator].needed_bins(truth.window):
+    if truth.bins.shape[-1] == 1 or not estimator_named(estimator).needed_bins(truth.window):
         return np.zeros(truth.amplitude.shape, dtype=bool)
     leakage = truth.leakage(truth.bins if bins is None else bins)
     return np.asarray(leakage > np.abs(truth.amplitude) * (1 + 1e-9))

@@ -16,7 +16,7 @@ from mainlobe.dsp.arrays import Complexes, Floats, Indices, Mask, Samples
 from mainlobe.dsp.fit.tone_model import sum_of_tones
 from mainlobe.dsp.noise.bounds import tone_bounds
 from mainlobe.dsp.noise.floor import STANDS_OUT, local_floor
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.estimators import estimator_named
 from mainlobe.dsp.peaks.finding import Peaks, locate_peaks
 from mainlobe.dsp.peaks.maxima import Maxima
 from mainlobe.dsp.peaks.truth import Truth
@@ -103,10 +103,10 @@ def _block_errors(
 
     (noise, to_exceed, misfit), clear, models = _surroundings(spectrum.frames, truth, frame)
     crowding, pushed = np.ones((3, len(bins))), np.zeros((3, len(bins)))
-    if not ESTIMATORS[estimator].needed_bins(spectrum.window):  # a joint fit
+    if not estimator_named(estimator).needed_bins(spectrum.window):  # a joint fit
         for own in _by_frame(np.arange(len(bins)), frame):
             crowding[:, own] = _crowding(truth.bins[own], truth.amplitude[own], spectrum)
-    elif not ESTIMATORS[estimator].fits_a_model:
+    elif not estimator_named(estimator).fits_a_model:
         if not spectrum.is_complex:  # an offset is subtracted before the others are read
             at_dc = clear[truth.bins[clear] == 0]
             models -= np.bincount(frame[at_dc], truth.amplitude.real[at_dc], len(models))[:, None]
@@ -130,7 +130,7 @@ def _block_errors(
     # A steady tone of this size would have the same magnitude as white noise of RMS value 1.
     hann_unit, own_unit = (
         sides * np.sqrt(energy(one.weights))
-        for one in (hann, ESTIMATORS[estimator].window_used(spectrum.window))
+        for one in (hann, estimator_named(estimator).window_used(spectrum.window))
     )
     is_edge = (sides == 2) & (bins % (length / 2) == 0)
     # The estimator's own bias, and the noise in its estimates, leave something in the lobe too.
@@ -236,7 +236,7 @@ def _misreading(
     if not spectrum.is_complex:
         index = np.clip(index, 0, spectrum.fft_size // 2)
     maxima = Maxima(spectrum, frame, index % spectrum.fft_size)
-    found = finish(ESTIMATORS[estimator].measure(maxima, np.bincount(frame)))
+    found = finish(estimator_named(estimator).measure(maxima, np.bincount(frame)))
     # An alias has the same samples, but may have the opposite sign in the middle of the frame.
     sign = (-1) ** (np.rint((found.bins - bins) / length) * (length - 1) % 2)
     logs = np.log(sign * found.amplitude / truth.amplitude[clear] + 1e-300)
@@ -265,7 +265,7 @@ def _response(
     """
     length, step_bins = window.length, window.length / fft_size
     time = centered_times(length) / length
-    seen = ESTIMATORS[estimator].window_used(window).samples
+    seen = estimator_named(estimator).window_used(window).samples
     powers = np.vander(time, _PROBED_DEGREE + 1)
     shapes = np.linalg.qr(np.hstack([seen[:, None] * powers, np.gradient(seen)[:, None] * powers]))[
         0

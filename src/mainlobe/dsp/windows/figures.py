@@ -1,6 +1,6 @@
 """A window's figures of merit, measured on its transform. Widths are full widths, in bins."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -67,7 +67,7 @@ def measure_window(window: Window) -> WindowFigures:
     # A transform that falls steadily has no side lobes, though aliasing may add distant ripples.
     only_fades = lobe.side_lobes_from_bins is None
     side_lobe = None if only_fades else _highest_side_lobe(window, bins, heights)
-    long_window = Window(window.name, ROLL_OFF_LENGTH, window.parameter)
+    long_window = replace(window, length=ROLL_OFF_LENGTH, sampling="midpoint")
     return WindowFigures(
         main_lobe_bins=lobe.width_bins,
         stationary_point_bins=lobe.stationary_point_bins,

@@ -10,6 +10,7 @@ from mainlobe.dsp.arrays import Floats
 from mainlobe.dsp.dtft import Dtft
 from mainlobe.dsp.tones import centered_times
 
+FORMULA = "formula"  # the name of a window or an estimator that is given as formula:TEXT
 SAMPLINGS = ("midpoint", "symmetric", "periodic")
 
 Shape = Callable[[Floats, float], Floats]  # (x, parameter) -> heights
@@ -40,14 +41,17 @@ class WindowKind:
     scipy_first: Parameter | None = None  # the first number of SciPy's tuple, if it is not ours
 
 
-def _cosine_sum(*weights: float) -> Shape:
-    def shape(x: Floats, _: float) -> Floats:
+class CosineSum:
+    """The shape a₀ + a₁·cos(πx) + a₂·cos(2πx) + …, for the weights a."""
+
+    def __init__(self, *weights: float) -> None:
+        self.weights = weights
+
+    def __call__(self, x: Floats, _: float) -> Floats:
         total = np.zeros_like(x)
-        for harmonic, weight in enumerate(weights):
+        for harmonic, weight in enumerate(self.weights):
             total += weight * np.cos(np.pi * harmonic * x)
         return total
-
-    return shape
 
 
 def _general_hamming(x: Floats, alpha: float) -> Floats:
@@ -84,11 +88,11 @@ def _taylor(x: Floats, attenuation_db: float) -> Floats:
     moved = np.prod(1 - m[:, None] ** 2 / zeros_squared, axis=1)
     others = np.prod(1 - m[:, None] ** 2 / m**2 + np.eye(len(m)), axis=1)
     weights = np.append(1, -((-1) ** m) * moved / others)
-    return _cosine_sum(*weights / weights.sum())(centered_times(len(x)) / (len(x) / 2), 0)
+    return CosineSum(*weights / weights.sum())(centered_times(len(x)) / (len(x) / 2), 0)
 
 
 def _flat_top(*weights: float) -> Shape:
-    return _cosine_sum(*(weight / sum(weights) for weight in weights))
+    return CosineSum(*(weight / sum(weights) for weight in weights))
 
 
 def _chebyshev(x: Floats, attenuation_db: float) -> Floats:
@@ -119,26 +123,26 @@ def _dpss(x: Floats, half_bandwidth_bins: float) -> Floats:
 
 
 WINDOWS = {
-    "rectangular": WindowKind("Rectangular", _cosine_sum(1), aliases=("boxcar", "rect")),
+    "rectangular": WindowKind("Rectangular", CosineSum(1), aliases=("boxcar", "rect")),
     "bartlett": WindowKind("Bartlett", lambda x, _: 1 - np.abs(x), aliases=("triangular",)),
-    "hann": WindowKind("Hann", _cosine_sum(0.5, 0.5), aliases=("hanning",)),
-    "hamming": WindowKind("Hamming", _cosine_sum(0.54, 0.46)),
+    "hann": WindowKind("Hann", CosineSum(0.5, 0.5), aliases=("hanning",)),
+    "hamming": WindowKind("Hamming", CosineSum(0.54, 0.46)),
     "general-hamming": WindowKind(
         "General Hamming", _general_hamming, Parameter("α", 0.54, 0.5, 1)
     ),
-    "blackman": WindowKind("Blackman", _cosine_sum(0.42, 0.5, 0.08)),
+    "blackman": WindowKind("Blackman", CosineSum(0.42, 0.5, 0.08)),
     "blackman-harris-3": WindowKind(
-        "Blackman-Harris 3", _cosine_sum(0.4243801, 0.4973406, 0.0782793)
+        "Blackman-Harris 3", CosineSum(0.4243801, 0.4973406, 0.0782793)
     ),
     "blackman-harris": WindowKind(
         "Blackman-Harris",
-        _cosine_sum(0.35875, 0.48829, 0.14128, 0.01168),
+        CosineSum(0.35875, 0.48829, 0.14128, 0.01168),
         aliases=("blackmanharris",),
     ),
-    "nuttall": WindowKind("Nuttall", _cosine_sum(0.3635819, 0.4891775, 0.1365995, 0.0106411)),
+    "nuttall": WindowKind("Nuttall", CosineSum(0.3635819, 0.4891775, 0.1365995, 0.0106411)),
     "flattop": WindowKind(
         "Flat-top",
-        _cosine_sum(0.21557895, 0.41663158, 0.277263158, 0.083578947, 0.006947368),
+        CosineSum(0.21557895, 0.41663158, 0.277263158, 0.083578947, 0.006947368),
         aliases=("flat-top",),
     ),
     # From Heinzel, Rüdiger and Schilling (2002), scaled to a top of 1.
@@ -174,7 +178,7 @@ WINDOWS = {
 }
 
 
-_OWN = WindowKind("Your array", _cosine_sum(1), on_samples=True)
+_OWN = WindowKind("Your array", CosineSum(1), on_samples=True)
 
 
 @dataclass(frozen=True)
@@ -190,6 +194,8 @@ class Window:
     parameter: float | None = None
     sampling: str = "midpoint"
     heights: bytes = b""  # the float64 samples of a window that a user gave as an array
+    formula: str = ""  # of a `TypedWindow`
+    number: int = 0  # tells a typed window from others that are shown beside it
 
     @property
     def kind(self) -> WindowKind:
@@ -217,6 +223,11 @@ class Window:
         return f"{self.kind.label} ({self.kind.parameter.name} {self.value:g})"
 
     @property
+    def description(self) -> str:
+        """The label, or whatever else says which window it is where the controls are not seen."""
+        return self.label
+
+    @property
     def delay(self) -> float:
         """How many samples the window's centre lies after the middle of the frame."""
         if self.heights:
@@ -233,6 +244,12 @@ class Window:
     def weights(self) -> Floats:
         """The heights scaled to sum to 1, so that a tone's peak has the tone's amplitude."""
         return _weights(self)
+
+
+def positions(length: int, sampling: str) -> Floats:
+    """Return the values of x at which a shape is sampled."""
+    width = length - 1 if sampling == "symmetric" else length
+    return (centered_times(length) - (0.5 if sampling == "periodic" else 0)) / (width / 2)
 
 
 def is_symmetric(heights: Floats) -> bool:
@@ -261,11 +278,9 @@ def _weights(window: Window) -> Floats:
 
 @lru_cache(maxsize=8)
 def _samples(window: Window) -> Floats:
-    width = window.length - 1 if window.sampling == "symmetric" else window.length
-    x = (centered_times(window.length) - window.delay) / (width / 2)
     if window.heights:
         return _stretched(np.frombuffer(window.heights), window.length)
-    heights = window.kind.shape(x, window.value)
+    heights = window.kind.shape(positions(window.length, window.sampling), window.value)
     heights.flags.writeable = False
     return heights
 

@@ -1,5 +1,6 @@
 """What the Bias view shows: the bias of each estimator, and how much zero padding reduces it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -16,7 +17,7 @@ from mainlobe.dsp.accuracy.lone_tone import (
 )
 from mainlobe.dsp.accuracy.sweeps import at_other_phases, between_samples
 from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.peaks.estimators import ESTIMATORS, PHASE_INTERPOLATIONS
+from mainlobe.dsp.peaks.estimators import ESTIMATORS, PHASE_INTERPOLATIONS, estimator_named
 from mainlobe.dsp.units import wrap
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.labs.signal import scene_spectrum, scene_truth
@@ -48,7 +49,7 @@ class OffsetCurves:
     worst_bins: float
 
 
-@lru_cache(maxsize=1)
+@lru_cache(maxsize=2)  # the scene's estimator, and the QIFFT beside a typed one
 def offset_curves(scene: Scene) -> OffsetCurves:
     """Return the bias in frequency, level and phase for the scene's analysis settings."""
     window, padding = scene.analysis_window, scene.fft_length / scene.length
@@ -150,11 +151,18 @@ class Standing(NamedTuple):
     worst: float
 
 
-def compare_estimators(scene: Scene) -> Steps[dict[str, Standing]]:
+def rival_estimators(scene: Scene) -> tuple[str, ...]:
+    """Return the built-in estimators, and the scene's own if that is a formula."""
+    return tuple(dict.fromkeys([*ESTIMATORS, scene.estimator]))
+
+
+def compare_estimators(
+    scene: Scene, names: Collection[str] = tuple(ESTIMATORS)
+) -> Steps[dict[str, Standing]]:
     """Return each estimator's result, sorted by its worst error in Hz between FFT samples."""
     results: dict[str, Standing] = {}
-    for name in ESTIMATORS:
-        changed, done = scene.replace(estimator=name), len(results) / len(ESTIMATORS)
+    for name in names:
+        changed, done = scene.replace(estimator=name), len(results) / len(names)
         worst_hz = scene.bin_hz * (yield from _worst(changed, "bins", done))
         yield Progress(done)
         measured = yield from stage(analyze_spectrum(changed, scene_spectrum(changed)), done, done)
@@ -186,7 +194,7 @@ def _worst(scene: Scene, error: str, done: float) -> Steps[float]:
     `error` is "bins" or "deg". For "deg", the tones' phases are varied too.
     """
     truth = scene_truth(scene)
-    cost = ESTIMATORS[scene.estimator].cost(scene.length, scene.fft_length, len(scene.tones))
+    cost = estimator_named(scene.estimator).cost(scene.length, scene.fft_length, len(scene.tones))
     moved = between_samples(truth, scene.length / scene.fft_length, PLACES)
     turned = at_other_phases(truth, range(PLACES) if error == "deg" else range(1)).amplitude
     amplitude, worst = np.broadcast_to(turned, moved.bins.shape), 0.0

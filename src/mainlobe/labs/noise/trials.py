@@ -12,7 +12,7 @@ from mainlobe.dsp.arrays import Floats, Samples
 from mainlobe.dsp.noise.bounds import Bounds, tone_bounds
 from mainlobe.dsp.noise.generation import noise_power
 from mainlobe.dsp.noise.spread import rms, rms_interval
-from mainlobe.dsp.peaks.estimators import ESTIMATORS, Found
+from mainlobe.dsp.peaks.estimators import Found, estimator_named
 from mainlobe.dsp.peaks.finding import locate_peaks
 from mainlobe.dsp.peaks.pairing import errors, nearest_peaks
 from mainlobe.dsp.units import SILENCE_DB, from_db, wrap
@@ -211,7 +211,7 @@ def _batches(scene: Scene, count: int, stream: int | None = None) -> Iterator[St
     """
     generator = np.random.default_rng(scene.seed if stream is None else [scene.seed, 1 + stream])
     truth, clean = scene_truth(scene), clean_samples(scene)
-    estimator, tones = ESTIMATORS[scene.estimator], len(scene.tones)
+    estimator, tones = estimator_named(scene.estimator), len(scene.tones)
     size = max(_BATCH_SAMPLES // estimator.cost(scene.length, scene.fft_length, tones), 1)
     edge_bins = np.abs(wrap(truth.bins, scene.length / 2)).min() if not scene.complex else 1
     if min(truth.gaps.min(), edge_bins) >= 0.5:

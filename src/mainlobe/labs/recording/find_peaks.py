@@ -99,7 +99,7 @@ def find_peaks(
     ----------
     samples : one frame, real or complex, or a 2-D array with one frame in each row.
     sample_rate : in Hz.
-    window : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights. The window
+    window : text such as "kaiser:8.6" or "formula:1-x^2", a SciPy tuple, or an array. The window
         spans the whole frame.
     padding, fft_size : the FFT size, as a multiple of the frame's length (4 by default) or in
         samples. Give one.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Samples
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.estimators import estimator_named
 from mainlobe.errors import SettingError
 from mainlobe.io.recording import Mono
 from mainlobe.labs.recording.frame_peaks import FramePeaks, peaks_of_frames
@@ -57,7 +57,9 @@ def follow(
     """
     frames: list[FramePeaks] = []
     size = min(max(_BLOCK_SAMPLES // settings.fft_length, 1), most_together)
-    if ESTIMATORS[settings.estimator].fits_a_model:  # one such frame is long enough to wait for
+    if estimator_named(
+        settings.estimator
+    ).fits_a_model:  # one such frame is long enough to wait for
         size = 1
     for at in range(0, len(starts), size):
         yield Progress(at / len(starts))

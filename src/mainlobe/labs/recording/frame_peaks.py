@@ -15,7 +15,7 @@ import numpy as np
 from mainlobe.dsp.arrays import Floats, Samples
 from mainlobe.dsp.measurement.drift import Drift, drifts, is_above_drift
 from mainlobe.dsp.peaks.curves import magnitude_curve
-from mainlobe.dsp.peaks.estimators import ESTIMATORS, Found
+from mainlobe.dsp.peaks.estimators import Found, estimator_named
 from mainlobe.dsp.peaks.finding import (
     CHANGE_KEYS,
     Peak,
@@ -181,7 +181,7 @@ def peaks_of_frames(
 ) -> list[FramePeaks]:
     """Return `frame_peaks` for each row. Most of the work is done on all of them together."""
     frames, is_real = rows.astype(np.result_type(rows, float)), not np.iscomplexobj(rows)
-    trends, estimator = [Drift(np.zeros(1))] * len(frames), ESTIMATORS[settings.estimator]
+    trends, estimator = [Drift(np.zeros(1))] * len(frames), estimator_named(settings.estimator)
     if is_real:
         frames[np.all(frames == frames[:, :1], axis=1)] = 0  # an offset alone is silence
         trends = drifts(frames)
@@ -227,7 +227,7 @@ def _candidates(spectra: FrameSpectra, trends: list[Drift], count: int) -> Maxim
 
 def _measured(maxima: Maxima, settings: Settings) -> list[list[Peak]]:
     """Return each frame's peaks at these maxima, in order of frequency."""
-    spectra, estimator = maxima.spectrum, ESTIMATORS[settings.estimator]
+    spectra, estimator = maxima.spectrum, estimator_named(settings.estimator)
     peaks: list[list[Peak]] = [[] for _ in spectra.frames]
     if not maxima.index.size:
         return peaks

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.estimators import estimator_named
 from mainlobe.dsp.peaks.pairing import Errors
 from mainlobe.dsp.tones import steadied
 from mainlobe.dsp.windows.lobes import leakage_envelope, main_lobe, summit_bins
@@ -114,7 +114,7 @@ class Diagnosis:
     @cached_property
     def needed_bins(self) -> float:
         """The separation that two equal tones need; 0 if leakage does not affect the estimator."""
-        return ESTIMATORS[self.scene.estimator].needed_bins(self.judged.truth.window)
+        return estimator_named(self.scene.estimator).needed_bins(self.judged.truth.window)
 
     def budget(self, tone: int) -> Steps[Budget | None]:
         """Return what each step adds to the tone's frequency error, or None if it has no peak.
@@ -224,7 +224,7 @@ class Diagnosis:
             changes["snr"] = max(scene.snr - drop_db, limits.MIN_SNR_DB)
         if _INTERPOLATION in causes:
             size = max(scene.fft_length, _FINE_PADDING * scene.length)
-            is_kept = ESTIMATORS[scene.estimator].fits_a_model
+            is_kept = estimator_named(scene.estimator).fits_a_model
             changes |= {"fft_size": size, "estimator": scene.estimator if is_kept else "dtft-peak"}
         if all(getattr(scene, name) == value for name, value in changes.items()):
             return self.judged, tone

@@ -9,7 +9,7 @@ import numpy as np
 
 from mainlobe.dsp.arrays import Floats, Mask, Samples
 from mainlobe.dsp.noise.generation import colour_density, noise_power
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.estimators import estimator_named
 from mainlobe.dsp.peaks.pairing import (
     Errors,
     errors,
@@ -78,7 +78,7 @@ class Judgement:
         """Whether each tone is weaker than the noise at its frequency."""
         if self.scene.snr is None:
             return np.zeros(len(self.scene.tones), dtype=bool)
-        weights = ESTIMATORS[self.scene.estimator].window_used(self.truth.window).weights
+        weights = estimator_named(self.scene.estimator).window_used(self.truth.window).weights
         noise = tone_noise(self.scene, self.truth, energy(weights))
         return np.asarray(noise > np.abs(self.truth.amplitude))
 
@@ -108,7 +108,9 @@ def judge_together(scenes: Sequence[Scene]) -> Steps[list[Judgement]]:
     for _, alike in groupby(((scene, scene_truth(scene)) for scene in scenes), _shared):
         rows = list(alike)
         first, truth = rows[0]
-        cost = ESTIMATORS[first.estimator].cost(first.length, first.fft_length, len(first.tones))
+        cost = estimator_named(first.estimator).cost(
+            first.length, first.fft_length, len(first.tones)
+        )
         at_once = max(1, _BATCH_COST // cost)
         for start in range(0, len(rows), at_once):
             yield Progress(done := len(judged) / len(scenes))

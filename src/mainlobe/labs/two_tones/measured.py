@@ -16,7 +16,7 @@ from mainlobe.dsp.peaks.curves import (
     tone_curves,
     unwrapped_deg,
 )
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.estimators import estimator_named
 from mainlobe.dsp.peaks.parabola import fitted_curve
 from mainlobe.dsp.peaks.truth import Truth
 from mainlobe.dsp.spectrum import FrameSpectra
@@ -182,7 +182,7 @@ def close_up(measured: Measured, tone: int) -> CloseUp | None:
     own, image = truth.lobes(bins)
     sides = 1 if scene.complex else 2
     total = (own + image).sum(axis=0) / sides if scene.snr is None else spectrum.dtft(bins)
-    estimator, parabola = ESTIMATORS[scene.estimator], None
+    estimator, parabola = estimator_named(scene.estimator), None
     if estimator.vertex:
         parabola = fitted_curve(offsets, three, estimator.scale(truth.window, step))
     down_the_lobe = np.linspace(0, step, 9)

@@ -19,7 +19,7 @@ import numpy as np
 
 from mainlobe.dsp.accuracy.sweeps import at_other_phases
 from mainlobe.dsp.arrays import Mask
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.estimators import estimator_named
 from mainlobe.dsp.peaks.pairing import is_resolved
 from mainlobe.errors import InputError
 from mainlobe.labs.signal import scene_truth
@@ -152,7 +152,7 @@ def _is_steady(scene: Scene) -> bool:
 
 
 def _cost(scene: Scene) -> int:
-    return ESTIMATORS[scene.estimator].cost(scene.length, scene.fft_length, len(scene.tones))
+    return estimator_named(scene.estimator).cost(scene.length, scene.fft_length, len(scene.tones))
 
 
 def _first_proved(
@@ -185,7 +185,7 @@ def _is_hopeless(scene: Scene) -> bool:
     noise_share = tone_noise(scene, truth, 1 / scene.length) / np.abs(truth.amplitude)
     if noise_share.max() > _MOST_NOISE / (2 if _cost(scene) > _BATCH_COST else 1):
         return True
-    suffers_leakage = ESTIMATORS[scene.estimator].needed_bins(truth.window)
+    suffers_leakage = estimator_named(scene.estimator).needed_bins(truth.window)
     return bool(suffers_leakage and np.any(truth.most_leakage() > np.abs(truth.amplitude)))
 
 
@@ -236,7 +236,7 @@ def _too_short(scene: Scene) -> int:
 
     It is the scene's own length, or 40 % of the length from the window's rule if that is more.
     """
-    rule_bins = ESTIMATORS[scene.estimator].needed_bins(scene.analysis_window)
+    rule_bins = estimator_named(scene.estimator).needed_bins(scene.analysis_window)
     gap_bins = scene_truth(scene).nearest_gaps.min()
     by_rule = scene.length * rule_bins / gap_bins if gap_bins else 0  # gliding tones may cross
     return int(min(max(scene.length, 0.4 * by_rule), limits.MAX_LENGTH))

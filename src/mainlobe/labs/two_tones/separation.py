@@ -9,7 +9,7 @@ import numpy as np
 
 from mainlobe.dsp.accuracy.sweeps import TonePair, pair_errors
 from mainlobe.dsp.arrays import Floats, Mask
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.estimators import estimator_named
 from mainlobe.dsp.peaks.pairing import is_masked
 from mainlobe.dsp.units import wrap
 from mainlobe.labs.two_tones.measured import Measured
@@ -111,7 +111,7 @@ def error_map(pair: TonePair, span_bins: float) -> Steps[SeparationSweep]:
 
 
 def _is_slow(pair: TonePair) -> bool:
-    return ESTIMATORS[pair.estimator].cost(pair.window.length, pair.fft_size, 2) > _DEAR_FRAME
+    return estimator_named(pair.estimator).cost(pair.window.length, pair.fft_size, 2) > _DEAR_FRAME
 
 
 def _sweep(pair: TonePair, span_bins: float, phases_deg: Floats) -> Steps[SeparationSweep]:

@@ -55,11 +55,13 @@ class Control:
             raise unknown("control", as_text(given), [*of_a_tone, *sliders.SWEPT], "control")
         if name != "window-parameter":
             return cls(name, KEYS[name].label, KEYS[name].unit)
-        kind = scene.analysis_window.kind
-        if not kind.parameter:
-            why = f"the {kind.label} window has no parameter; choose another, such as Kaiser."
+        window = scene.analysis_window
+        if not (parameter := window.kind.parameter):
+            why = (
+                f"the {window.description} window has no parameter; choose another, such as Kaiser."
+            )
             raise SettingError("control", why)
-        return cls(name, f"Shape {kind.parameter.name}", kind.parameter.unit)
+        return cls(name, f"Shape {parameter.name}", parameter.unit)
 
     def value_in(self, scene: Scene) -> float | None:
         """Return the control's value in a scene. Only the SNR may have none."""

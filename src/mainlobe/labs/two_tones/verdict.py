@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.estimators import estimator_named
 from mainlobe.dsp.peaks.pairing import TOLERANCE_DB, Errors, tolerance_bins
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.rules import length_to_resolve
@@ -29,7 +29,7 @@ def verdict(diagnosis: Diagnosis, tone: int, *, is_silent: bool) -> Steps[Verdic
         words = "the tone cancels its own mirror image, so every sample is zero. Try another phase."
     else:
         words = _resolved(diagnosis) if status == "resolved" else (yield from _why(diagnosis, tone))
-    is_unsuited = main_lobe(window).is_flat and not ESTIMATORS[scene.estimator].suits(window)
+    is_unsuited = main_lobe(window).is_flat and not estimator_named(scene.estimator).suits(window)
     said = Verdict(status.capitalize(), words).followed_by(UNSUITED if is_unsuited else "")
     return said.followed_by(luck(diagnosis.judged))
 
@@ -163,7 +163,7 @@ def _reason(diagnosis: Diagnosis, tone: int, cause: Cause) -> str:
         subject = "it" if first == tone else f"tone {first + 1}"
         return f"{subject} {how_it_changes(scene, first)}, and that change spoils the estimate"
     if cause.kind == "interpolation":
-        label, padding = ESTIMATORS[scene.estimator].label, scene.fft_length / scene.length
+        label, padding = estimator_named(scene.estimator).label, scene.fft_length / scene.length
         return f"interpolation misses the centre of its lobe ({label} at padding {padding:.3g})"
     if diagnosis.judged.is_under_noise[tone]:
         return "the noise is stronger than it"

@@ -52,7 +52,7 @@ def min_padding(
 
     Parameters
     ----------
-    window : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
+    window : text such as "kaiser:8.6" or "formula:1-x^2", a SciPy tuple, or an array of heights.
     max_bias_bins : the tolerated bias for one complex tone without noise, in bins of fs/M.
     max_bias : another name for `max_bias_bins`. Give one of the two.
     length : the window length M, in samples.

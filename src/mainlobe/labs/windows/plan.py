@@ -107,7 +107,7 @@ def plan(
 
     Parameters
     ----------
-    window : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
+    window : text such as "kaiser:8.6" or "formula:1-x^2", a SciPy tuple, or an array of heights.
     sample_rate : in Hz.
     separation : the smallest gap between two tones, in Hz. For harmonics, their fundamental.
     max_bias_hz : the tolerated frequency bias, in Hz; 1 by default.

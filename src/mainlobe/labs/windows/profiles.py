@@ -17,8 +17,7 @@ from mainlobe.dsp.windows.figures import (
 from mainlobe.dsp.windows.lobes import main_lobe, signed_transform
 from mainlobe.dsp.windows.rules import cautious_rule
 from mainlobe.dsp.windows.shapes import Window, window_transform
-from mainlobe.scene import limits
-from mainlobe.scene.windows import parse_window
+from mainlobe.scene.windows import USUAL_LENGTH, parse_window
 from mainlobe.steps import Progress, Steps
 
 WIDEST_BINS = 32  # how far from the centre the curves reach
@@ -46,9 +45,14 @@ class Profile:
 
 def compared_windows(names: Sequence[str], length: int, sampling: str) -> tuple[Window, ...]:
     """Return the windows at `length`, or longer if one needs it: DPSS needs M > 2·NW."""
-    shapes = [parse_window(name, limits.MAX_LENGTH, sampling) for name in names]
-    least = [shape.least_length for shape in shapes]
-    return tuple(replace(shape, length=max([length, *least])) for shape in shapes)
+    least = [parse_window(name, USUAL_LENGTH, sampling).least_length for name in names]
+    windows = [parse_window(name, max([length, *least]), sampling) for name in names]
+    if sum(bool(window.formula) for window in windows) > 1:
+        return tuple(
+            replace(window, number=at) if window.formula else window
+            for at, window in enumerate(windows, 1)
+        )
+    return tuple(windows)
 
 
 @lru_cache(maxsize=16)

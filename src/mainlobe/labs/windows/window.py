@@ -9,7 +9,7 @@ def window(name: WindowLike, length: int, *, sampling: str = "midpoint") -> Floa
 
     Parameters
     ----------
-    name : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
+    name : text such as "kaiser:8.6" or "formula:1-x^2", a SciPy tuple, or an array of heights.
     length : the window length M, in samples.
     sampling : where the window's shape is sampled: "midpoint", "symmetric" or "periodic". The last
         two are SciPy's conventions.

@@ -30,7 +30,7 @@ def window_figures(
 
     Parameters
     ----------
-    window : a name such as "kaiser:8.6", a tuple as in SciPy, or an array of heights.
+    window : text such as "kaiser:8.6" or "formula:1-x^2", a SciPy tuple, or an array of heights.
     length : the window length M, in samples.
     sampling : where the window's shape is sampled: "midpoint", "symmetric" or "periodic".
 

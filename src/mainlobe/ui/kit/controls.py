@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from mainlobe.dsp.units import whole_band_hz
-from mainlobe.dsp.windows.shapes import WINDOWS, Window
+from mainlobe.dsp.windows.shapes import FORMULA, WINDOWS, Window
 from mainlobe.plotting.theme import SYMBOLS, tone_color, tone_marker
 from mainlobe.plotting.wording import round_step
 from mainlobe.scene import limits
@@ -14,6 +14,7 @@ from mainlobe.scene.parts import MENUS
 from mainlobe.scene.scene import Scene
 from mainlobe.scene.sliders import LENGTHS, PADDINGS, SNR_DB
 from mainlobe.scene.tone_parts import TONE_PARTS, TonePart
+from mainlobe.scene.windows import typed_formula
 from mainlobe.ui.kit.fields import (
     Slider,
     Stops,
@@ -27,6 +28,7 @@ from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.store import Store
 
 _WINDOW_OPTIONS = {name: kind.label for name, kind in WINDOWS.items()}
+_YOUR_OWN = {FORMULA: "Your own…"}
 
 _SLIDERS: dict[str, Slider] = {"length": LENGTHS, "padding": PADDINGS, "snr": Stops(*SNR_DB)}
 
@@ -42,6 +44,8 @@ def setting(
     key = KEYS[name]
     if name == "window":
         return window_fields(store, name, store.scene.analysis_window)
+    if name == "estimator":
+        return _estimator_fields(store)
     if value is None:
         value = getattr(store.scene if name in SCENE_KEYS else store.display, key.field)
     if options := options or key.options:
@@ -63,7 +67,13 @@ def settings(store: Store, *names: str) -> dict[str, Content]:
         "padding": scene.padding or round(scene.fft_length / scene.length, 3),
         "fft-size": scene.fft_length,
     }
-    return {MENUS.get(name, name): setting(store, name, value=sizes.get(name)) for name in names}
+    rows = {MENUS.get(name, name): setting(store, name, value=sizes.get(name)) for name in names}
+    return rows | {
+        key: _lone_formula(store, name)
+        for name in names
+        if (key := f"{name}-{FORMULA}") in store.display.controls
+        and not store.display.shows_control(name)
+    }
 
 
 def group(store: Store, name: str) -> dict[str, Content]:
@@ -72,14 +82,34 @@ def group(store: Store, name: str) -> dict[str, Content]:
 
 
 def window_fields(store: Store, key: str, window: Window, owner: str = "") -> Content:
-    """Return a menu of windows, and a slider if the chosen one has a parameter."""
-    options = _WINDOW_OPTIONS | {window.name: window.kind.label}
+    """Return a menu of windows, and below it the chosen one's parameter or formula."""
+    options = _WINDOW_OPTIONS | {window.name: window.kind.label} | _YOUR_OWN
     rows = [select(store, key, "Window", window.name, options)]
+    if window.formula:
+        from mainlobe.ui.kit.formula_field import window_field  # not needed by the opening view
+
+        rows.append(window_field(store, key, window, owner))
     if parameter := window.kind.parameter:
         step = round_step((parameter.high - parameter.low) / 150)
         steps, label = Stops(parameter.low, parameter.high, step), f"Shape {parameter.name}"
         rows.append(number_field(store, f"{key}-parameter", label, window.value, "", steps, owner))
     return rows
+
+
+def _estimator_fields(store: Store) -> Content:
+    key, name = KEYS["estimator"], store.scene.estimator
+    options, is_typed = {**(key.options or {}), **_YOUR_OWN}, typed_formula(name)
+    menu = select(store, key.name, key.label, FORMULA if is_typed else name, options)
+    return menu, _lone_formula(store, key.name) if is_typed else None
+
+
+def _lone_formula(store: Store, name: str) -> Html:
+    """Return the field for the formula of the scene's window or estimator, without its menu."""
+    from mainlobe.ui.kit import formula_field  # not needed by the opening view
+
+    if name == "estimator":
+        return formula_field.estimator_field(store)
+    return formula_field.window_field(store, name, store.scene.analysis_window)
 
 
 def numbered_group(

@@ -56,7 +56,7 @@ def number_field(
         aria_label=f"{name} in {unit}" if unit in ("Hz", "dB") else name,
         autocomplete="off",
         spellcheck="false",
-        **_refusal_attributes(store, key),
+        **refusal_attributes(store, key),
     )
     slide = None
     if slider is not None:
@@ -77,7 +77,7 @@ def select(store: Store, key: str, label: str, value: str, options: Mapping[str,
     entries = [
         tag("option", text, value=name, selected=name == value) for name, text in options.items()
     ]
-    choice = tag("select", entries, id=key, data_key=key, **_refusal_attributes(store, key))
+    choice = tag("select", entries, id=key, data_key=key, **refusal_attributes(store, key))
     return _row(store, key, label, choice)
 
 
@@ -128,7 +128,8 @@ def _row(store: Store, key: str, label: str, *inputs: Content) -> Html:
     )
 
 
-def _refusal_attributes(store: Store, key: str) -> dict[str, str]:
+def refusal_attributes(store: Store, key: str) -> dict[str, str]:
+    """Return the attributes that tie a control to its `refusal_note`."""
     return (
         {"aria_invalid": "true", "aria_describedby": f"{key}-refusal"}
         if key in store.memory.refused

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from mainlobe.dsp.tones import Tone, center_time
 from mainlobe.dsp.units import to_db, wrap
+from mainlobe.dsp.windows.shapes import FORMULA
 from mainlobe.errors import InputError, SettingError
 from mainlobe.scene.display import Display
 from mainlobe.scene.keys import KEYS
@@ -16,11 +17,13 @@ from mainlobe.scene.parts import first_topic
 from mainlobe.scene.scene import DEFAULT_PADDING, Scene
 from mainlobe.scene.tone_parts import TONE_PARTS
 from mainlobe.scene.values import as_sample_rate, check_range, choose
+from mainlobe.scene.windows import USUAL_LENGTH, parse_window
 from mainlobe.ui.state.examples import is_example, with_example, with_example_scene
 
 _TONE_CONTROL = re.compile(rf"tone-(\d+)-(amplitude|{'|'.join(TONE_PARTS)})")
 _PAIR_CONTROL = re.compile(r"pair-(\d+)-(\d+)-(up|down)")  # a click on the bias map
 _COMPARE_CONTROL = re.compile(r"compare-(\d+)(-parameter)?")
+_FORMULA_CONTROL = re.compile(rf"(window|estimator|compare-(\d+))(-{FORMULA})?")
 _WORTH_COMPARING = ("hann", "blackman", "kaiser", "rectangular")  # what "add" offers, in order
 _START_CONTROL = "start-up-to-"
 START_IN = "start-in-"  # followed by the unit of time in which the field shows the frame's start
@@ -51,6 +54,9 @@ def apply_edit(state: State, control: str, text: str) -> State:
     >>> apply_edit(State(), "tone-2-level", "−6 dB").scene.tones[1].level_db
     -6.0
     """
+    if (match := _FORMULA_CONTROL.fullmatch(control)) and (match[3] or text == FORMULA):
+        formula = text.removeprefix(f"{FORMULA}:") if match[3] else _present_formula(state, match)
+        control, text = match[1], f"{FORMULA}:{formula}"
     if (compared := _compared_after(state.display.compare, control, text)) is not None:
         return state.with_pairs([("compare", ",".join(compared))])
     scene = state.scene
@@ -81,6 +87,20 @@ def apply_edit(state: State, control: str, text: str) -> State:
     else:
         return _after_setting(state, control, text)
     return replace(state, scene=scene)
+
+
+def _present_formula(state: State, menu: re.Match[str]) -> str:
+    """Return the formula with which "Your own…" starts: that of the menu's present choice."""
+    from mainlobe.dsp.peaks.typed import estimator_formula  # not needed by the opening view
+    from mainlobe.dsp.windows.typed import window_formula
+
+    scene, window = state.scene, state.scene.analysis_window
+    if menu[1] == "estimator":
+        return estimator_formula(scene.estimator, window, scene.length / scene.fft_length)
+    if menu[2]:
+        compared = list(state.display.compare)
+        window = parse_window(compared[_compared_position(compared, menu[2])], USUAL_LENGTH)
+    return window_formula(window)
 
 
 def _after_setting(state: State, control: str, text: str) -> State:

@@ -49,7 +49,7 @@ def moved(shift_hz):
 
 step_hz = scene.sample_rate / scene.fft_length  # between two FFT samples
 places = [moved(step_hz * (at / {PLACES} - 0.5)) for at in range({PLACES})]
-for estimator in {list(ESTIMATORS)}:
+for estimator in dict.fromkeys([*{list(ESTIMATORS)}, scene.estimator]):
     results = [mainlobe.analyze(one.replace(estimator=estimator)) for one in places]
     errors = [tone.frequency_error_hz for result in results for tone in result.tones]
     print(estimator, "loses a tone" if None in errors else f"{{max(map(abs, errors))}} Hz")"""

@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.estimators import ESTIMATORS, estimator_named
 from mainlobe.labs.bias import accuracy as lab
 from mainlobe.labs.two_tones.analyze import Analysis
 from mainlobe.labs.two_tones.verdict import error_word
@@ -37,13 +37,13 @@ def estimators_answer(store: Store) -> Verdict:
             f"without noise it is off by {best} at worst, where plain QIFFT is off by {plain} at "
             "worst."
         )
-    return Verdict(ESTIMATORS[name].label, words)
+    return Verdict(estimator_named(name).label, words)
 
 
 def padding_answer(store: Store) -> Verdict:
     """Give the least padding for the scene's own window and estimator."""
     scene, percent = store.scene, lab.TABLE_PERCENTS[-1]
-    window, estimator = scene.analysis_window, ESTIMATORS[scene.estimator].label
+    window, estimator = scene.analysis_window, estimator_named(scene.estimator).label
     job = store.slow(lab.least_padding, window, percent / 100, scene.estimator)
     if job.is_running:
         return Verdict("", "Finding the least padding…")
@@ -60,15 +60,17 @@ def padding_answer(store: Store) -> Verdict:
 
 
 def _ranking(store: Store) -> Job[dict[str, lab.Standing]]:
-    return store.slow(lab.compare_estimators, store.scene.replace(estimator="qifft"))
+    plain, names = store.scene.replace(estimator="qifft"), lab.rival_estimators(store.scene)
+    return store.slow(lab.compare_estimators, plain, names)
 
 
 def estimators_card(store: Store) -> Card:
     """Return the table of all estimators on this scene, ranked by their worst error."""
     scene, job = store.scene, _ranking(store)
     rows: list[Row] = []
-    for name in job.result or ESTIMATORS:
-        estimator = ESTIMATORS[name]
+    names = lab.rival_estimators(scene)
+    for name in job.result if job.result and {*job.result} == {*names} else names:
+        estimator = estimator_named(name)
         cells: Row = ["…"] * 5
         if job.fresh:
             analysis, worst_hz = job.fresh[name]

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from mainlobe.dsp.arrays import Floats
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.estimators import estimator_named
 from mainlobe.labs.bias import accuracy as lab
 from mainlobe.labs.two_tones.verdict import UNSUITED, error_word, luck
 from mainlobe.plotting.plot import Axis, Label, Line, Plot, Points, Series
 from mainlobe.plotting.theme import tone_color, tone_marker
-from mainlobe.plotting.wording import small
+from mainlobe.plotting.wording import fixed, small
 from mainlobe.scene.numbers import decimals_for
 from mainlobe.scene.parts import TOPICS
 from mainlobe.sentences import Verdict
@@ -45,7 +45,7 @@ def render(store: Store) -> Sheet:
     verdict, job = sentence(store, lambda: answers.get(topic, _worst_bias)(store))
     if store.display.verdict and topic in ("interpolation", "neighbour", "all"):
         verdict = verdict.followed_by(luck(store.measured.diagnosis.judged))
-    is_suited = ESTIMATORS[scene.estimator].suits(scene.analysis_window)
+    is_suited = estimator_named(scene.estimator).suits(scene.analysis_window)
     is_suited |= topic in ("estimators", "parabola")  # those are not about the scene's estimator
     return Sheet(
         {
@@ -76,11 +76,21 @@ def render(store: Store) -> Sheet:
 def _worst_bias(store: Store) -> Verdict:
     scene = store.scene
     error = small(_bound_bins(store) * scene.bin_hz, "Hz", signed=False, up=True, of=scene.bin_hz)
-    return Verdict(
-        ESTIMATORS[scene.estimator].label,
+    verdict = Verdict(
+        estimator_named(scene.estimator).label,
         f"one clean, steady complex tone is off by at most {_bound_words(store)}, which is "
         f"{error} here.",
     )
+    if not (rival := _qifft_curves(store)):
+        return verdict
+    return verdict.followed_by(f"The QIFFT is off by at most {_percent_words(rival.worst_bins)}.")
+
+
+def _qifft_curves(store: Store) -> lab.OffsetCurves | None:
+    """Return the curves to show beside those of a typed estimator, and None for a built-in one."""
+    if not estimator_named(store.scene.estimator).formula:
+        return None
+    return lab.offset_curves(store.scene.replace(estimator="qifft"))
 
 
 def _bound_bins(store: Store) -> float:
@@ -89,7 +99,11 @@ def _bound_bins(store: Store) -> float:
 
 def _bound_words(store: Store) -> str:
     """Return the worst frequency bias, in the one form in which this view states it."""
-    return f"{small(100 * _bound_bins(store), '%', signed=False, up=True)} of a bin"
+    return _percent_words(_bound_bins(store))
+
+
+def _percent_words(bins: float) -> str:
+    return f"{small(100 * max(bins, _LEAST_RANGE), '%', signed=False, up=True)} of a bin"
 
 
 def _offset_cards(store: Store) -> list[Card]:
@@ -104,10 +118,14 @@ def _offset_cards(store: Store) -> list[Card]:
         _where_worst(curves.offsets, bias.phase_deg, "degrees", "At the centre the bias"),
         _where_worst(curves.offsets, curves.phase_at_start_deg, "degrees", "At the start it"),
     )
-    frequency = _offset_card(store, "Frequency", "% of a bin", _frequency_caption(store), *percents)
+    rival = _qifft_curves(store)
+    of_qifft = [100 * rival.bias.frequency_bins, rival.bias.level_db] if rival else []
+    beside = [Line("QIFFT", curves.offsets, one, "tone-5", dash="dashed") for one in of_qifft]
+    caption = _frequency_caption(store)
+    frequency = _offset_card(store, "Frequency", "% of a bin", caption, *percents, *beside[:1])
     return [
         replace(frequency, handles=[ring]),
-        _offset_card(store, "Level", "dB", of_level, bias.level_db, at_tones.level_db),
+        _offset_card(store, "Level", "dB", of_level, bias.level_db, at_tones.level_db, *beside[1:]),
         _offset_card(
             store, "Phase", "degrees", " ".join(of_phase), bias.phase_deg, at_tones.phase_deg, start
         ),
@@ -121,7 +139,15 @@ def _frequency_caption(store: Store) -> str:
     drawn_bins = np.abs(curves.bias.frequency_bins)
     if drawn_bins.max() < _DRAWN_SHARE * curves.worst_bins:
         return f"{words}. It is worst in a spike that is too narrow to draw."
-    return f"{words}, and is worst near offset ±{abs(curves.offsets[drawn_bins.argmax()]):.2f}."
+    return f"{words}, and is worst near offset {_worst_offset(curves.offsets, drawn_bins)}."
+
+
+def _worst_offset(offsets: Floats, sizes: Floats) -> str:
+    """Return where a bias is largest. Only a typed formula can treat the two sides differently."""
+    at = int(sizes.argmax())
+    if sizes[-1 - at] < _DRAWN_SHARE * sizes[at]:
+        return fixed(offsets[at], 2, signed=True)
+    return f"±{abs(offsets[at]):.2f}"
 
 
 def _tone_handle(store: Store, offset: float, height: float) -> Handle:
@@ -154,8 +180,9 @@ def _offset_card(
     worst = max(float(np.abs(y).max()) for y in (curve, *(line.y for line in more)))
     top = max(1.15 * worst, _LEAST_RANGE)
     y = store.steady(key, Axis(f"Bias ({unit})", -top, top))
+    own = estimator_named(store.scene.estimator).label if more else "one complex tone"
     series: list[Series] = [
-        Line("at the centre" if more else "one complex tone", curves.offsets, curve),
+        Line("at the centre" if name == "Phase" else own, curves.offsets, curve),
         *more,
     ]
     alone = "alone and steady" if store.measured.truth.change else "alone"
@@ -171,7 +198,9 @@ def _where_worst(offsets: Floats, curve: Floats, unit: str, subject: str) -> str
     if abs(curve[at]) < _LEAST_RANGE:
         return f"{subject} is too small to see."
     worst = small(abs(float(curve[at])), unit, signed=False)
-    return f"{subject} is worst near offset ±{abs(offsets[at]):.2f}, at about {worst}."
+    return (
+        f"{subject} is worst near offset {_worst_offset(offsets, np.abs(curve))}, at about {worst}."
+    )
 
 
 def _padding_card(store: Store) -> Card:

@@ -13,6 +13,7 @@ from mainlobe.plotting.plot import Axis, Label, Line, Plot, Points, Series, upri
 from mainlobe.plotting.theme import DASHES, SYMBOLS
 from mainlobe.plotting.wording import fixed, small
 from mainlobe.scene.scene import Scene
+from mainlobe.scene.windows import formula_labels
 from mainlobe.ui.kit.cards import Card, more
 from mainlobe.ui.kit.fields import button, segmented
 from mainlobe.ui.kit.handles import Drag, Handle
@@ -21,7 +22,7 @@ from mainlobe.ui.state.jobs import Job
 from mainlobe.ui.store import Store
 
 # The two default estimators come first, so that they get the most distinct line styles.
-_STYLES = list(dict.fromkeys(["qifft", "least-squares", *ESTIMATORS]))
+_FIRST = ("qifft", "least-squares")
 _COLORS = ("ink", "tone-3", "tone-4", "tone-5", "tone-6", "tone-7", "muted", "tone-1", "tone-2")
 _MARKERS = (*SYMBOLS, "x")
 _SNRS = {str(snr_db): f"{snr_db} dB" for snr_db in (0, 10, 20, 40)}
@@ -30,7 +31,21 @@ _SNRS = {str(snr_db): f"{snr_db} dB" for snr_db in (0, 10, 20, 40)}
 def _drawn(store: Store) -> tuple[str, ...]:
     """Return the estimators to plot: the chosen ones, and the one that the verdict is about."""
     spoken_of = store.scene.estimator if store.display.verdict else None
-    return tuple(name for name in ESTIMATORS if name in (*store.display.estimators, spoken_of))
+    return tuple(name for name in _labels(store) if name in (*store.display.estimators, spoken_of))
+
+
+def _labels(store: Store) -> dict[str, str]:
+    """Return the label of each estimator that can be plotted: the built-in and the typed ones."""
+    typed = formula_labels("estimator", [*store.display.estimators, store.scene.estimator])
+    return {name: estimator.label for name, estimator in ESTIMATORS.items()} | typed
+
+
+def _style(store: Store, name: str) -> tuple[str, str, str]:
+    """Return an estimator's colour, marker and dash."""
+    at = list(dict.fromkeys([*_FIRST, *_labels(store)])).index(name)
+    if at >= len(_COLORS):  # a typed one takes the style of a built-in one, counted from the last
+        at = -1 - at % len(_COLORS)
+    return _COLORS[at], _MARKERS[at], DASHES[at % len(DASHES)]
 
 
 def sweep_job(store: Store) -> Job[lab.SnrSweep]:
@@ -76,8 +91,9 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
     floor_hz = 10.0 ** math.floor(math.log10(lowest_hz))
     y = Axis(f"RMSE of tone {tone + 1} (Hz)", floor_hz, scene.sample_rate, is_log=True)
     for name, (rmse_hz, low_hz, high_hz) in sweep.curves.items() if sweep else ():
-        style, label = _STYLES.index(name), ESTIMATORS[name].label
-        color, marker = _COLORS[style], _MARKERS[style]
+        if not (label := _labels(store).get(name)):  # a formula that has since been changed
+            continue
+        color, marker, dash = _style(store, name)
         heights = rmse_hz[:, tone]
         gaps = np.full(len(heights), np.nan)
         bars = np.column_stack([low_hz[:, tone], high_hz[:, tone], gaps]).ravel()
@@ -90,7 +106,7 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
                 2.5,
                 in_legend=False,
             ),
-            Line(label, lab.SNRS_DB, heights, color, dash=DASHES[style % len(DASHES)]),
+            Line(label, lab.SNRS_DB, heights, color, dash=dash),
             Points(label, lab.SNRS_DB, heights, color, marker, 6),
         ]
         summary += in_words(label, heights)
@@ -129,20 +145,19 @@ def rmse_card(store: Store, scene: Scene, tone: int, snr_db: float) -> Card:
 
 def _toggles(store: Store) -> Html:
     buttons, chosen, drawn = [], store.display.estimators, _drawn(store)
-    for name, estimator in ESTIMATORS.items():
-        after = [other for other in ESTIMATORS if (other in chosen) != (other == name)]
+    labels = _labels(store)
+    for name, label in labels.items():
+        after = [other for other in labels if (other in chosen) != (other == name)]
         buttons.append(
             button(
                 "estimators",
                 ",".join(after or chosen),  # the only chosen one cannot be turned off
                 (
-                    tag(
-                        "span", SYMBOLS.get(_MARKERS[_STYLES.index(name)], "✕"), aria_hidden="true"
-                    ),
+                    tag("span", SYMBOLS.get(_style(store, name)[1], "✕"), aria_hidden="true"),
                     " ",
-                    estimator.label,
+                    label,
                 ),
-                id=f"compare-{name}",
+                id=f"compare-{name}" if name in ESTIMATORS else None,
                 aria_pressed=str(name in drawn).lower(),
                 disabled=store.display.verdict and name == store.scene.estimator,
             )

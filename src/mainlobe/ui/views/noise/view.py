@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.estimators import estimator_named
 from mainlobe.dsp.units import whole_band_hz
 from mainlobe.labs.noise.trials import Trials, trials_so_far
 from mainlobe.labs.two_tones.judgement import on_fft_samples
@@ -92,7 +92,7 @@ def _trials_answer(scene: Scene, tone: int, job: Job[Trials]) -> str:
     if job.fresh is None:
         return "Running the trials…"
     result = job.fresh.tones[tone]
-    label = ESTIMATORS[scene.estimator].label
+    label = estimator_named(scene.estimator).label
     error = small(result.rmse_hz, "Hz", signed=False, of=scene.bin_hz)
     miss = f"{label} misses tone {tone + 1} by {error} RMS"
     if not (bound_hz := result.bound_hz):

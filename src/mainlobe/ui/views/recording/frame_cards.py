@@ -9,7 +9,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from mainlobe.dsp.arrays import Samples
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.estimators import estimator_named
 from mainlobe.dsp.peaks.finding import CHANGE_KEYS
 from mainlobe.dsp.tuning import nearest_note
 from mainlobe.dsp.units import whole_band_hz
@@ -101,7 +101,7 @@ def suited_settings(
 ) -> tuple[Settings, tuple[str, ...]]:
     """Return the chosen settings adapted to a frame, and a sentence on each change."""
     chosen, changes = store.scene.settings, []
-    estimator = ESTIMATORS[chosen.estimator]
+    estimator = estimator_named(chosen.estimator)
     # No step may take longer than the largest FFT, or it would freeze the page for many seconds.
     if estimator.cost(length, length, limits.MAX_TONES) > limits.MAX_FFT_SIZE:
         chosen = chosen.replace(estimator="qifft")

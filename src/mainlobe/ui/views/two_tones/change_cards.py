@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from mainlobe.dsp.peaks.estimators import ESTIMATORS
+from mainlobe.dsp.peaks.estimators import estimator_named
 from mainlobe.labs.two_tones.analyze import ToneResult, analyze
 from mainlobe.labs.two_tones.measured import phase_curves
 from mainlobe.labs.two_tones.verdict import how_it_changes
@@ -35,9 +35,9 @@ def change_answer(store: Store) -> Verdict:
 
     def outcome(name: str, result: ToneResult) -> str:
         if result.frequency_error_hz is None:
-            return f"{ESTIMATORS[name].label} loses it"
+            return f"{estimator_named(name).label} loses it"
         error = small(result.frequency_error_hz, "Hz", of=scene.bin_hz)
-        return f"{ESTIMATORS[name].label} is off by {error}"
+        return f"{estimator_named(name).label} is off by {error}"
 
     other = other_estimator(scene)
     first = outcome(scene.estimator, store.measured.analysis.tones[tone])

@@ -15,6 +15,7 @@ from mainlobe.plotting.two_tones import true_tones
 from mainlobe.plotting.wording import fixed, settings_line, small
 from mainlobe.scene.numbers import decimals_for
 from mainlobe.scene.pins import Pinned, live_label, pinned
+from mainlobe.scene.windows import typed_formula
 from mainlobe.ui.kit.bias_text import bias_text
 from mainlobe.ui.kit.cards import Card, legend
 from mainlobe.ui.kit.controls import tone_symbol
@@ -28,7 +29,11 @@ def with_pins(store: Store, card: Card, band_hz: Range) -> Card:
     assert card.plot
     plot, name = card.plot, live_label(store.state)
     others = replace(plot, series=[one for one in plot.series if one.name != name])
-    bar = tag("div.pins", _chips(store), legend(others)), refusal_note(store, "pin-add")
+    bar = (
+        tag("div.pins", _chips(store), legend(others)),
+        _formulas(store),
+        refusal_note(store, "pin-add"),
+    )
     card = replace(card, caption=_caption(store), body=bar)
     if store.display.panels:
         return card
@@ -164,6 +169,20 @@ def _summary(pin: Pinned, one: Measured | None) -> str:
         for peak in one.analysis.peaks
     ]
     return f"Peaks for {pin.label}: {'; '.join(peaks) or 'none'}."
+
+
+def _formulas(store: Store) -> Html | None:
+    """Return the pins' typed formulas that the controls do not show."""
+    parts = [
+        (pin.label, f"{symbol} = {formula}")
+        for pin in pinned(store.state)
+        for name, symbol in (("window", "w"), ("estimator", "p"))
+        if pin.scene
+        and getattr(pin.scene, name) != getattr(store.scene, name)
+        and (formula := typed_formula(getattr(pin.scene, name)))
+    ]
+    lines = [tag("div", f"{label}: ", tag("code", formula)) for label, formula in parts]
+    return tag("div.caption", lines) if lines else None
 
 
 def _caption(store: Store) -> str:

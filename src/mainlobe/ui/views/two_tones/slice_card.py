@@ -48,7 +48,7 @@ def slice_card(store: Store) -> Card:
             y,
             [*slice_series(shown), *(upright(edge, y, "tone-3", "solid") for edge in edges_ms)],
         ),
-        f"The wave, with a {scene.analysis_window.label} window over {duration}.",
+        f"The wave, with a {scene.analysis_window.description} window over {duration}.",
         tools=[whole, action("listen", "slice", "Listen to the frame", aria_pressed="false")],
         handles=_edges(scene, edges_ms.tolist()),
         is_wide=True,

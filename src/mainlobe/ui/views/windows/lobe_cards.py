@@ -106,7 +106,7 @@ def width_cards(store: Store) -> list[Card]:
             f"The window's transform. {width_answer(store)}",
             handles=[ring],
             values=values,
-            settings=transform_line(shown.window.label, RULE_LENGTH),
+            settings=transform_line(shown.window.description, RULE_LENGTH),
         ),
         _filter_card(shown, replace(x, low=0), y, [*guides, curve], ring),
     ]
@@ -136,5 +136,5 @@ def _filter_card(shown: Profile, x: Axis, y: Axis, curves: list[Line], ring: Han
         Plot(x, y, [*areas, *curves]),
         f"The pass band ends at {passed:.2f} bins, and the stop band starts at {stop:.2f} bins.",
         handles=[replace(ring, name="Stop-band level")],
-        settings=transform_line(shown.window.label, RULE_LENGTH),
+        settings=transform_line(shown.window.description, RULE_LENGTH),
     )

@@ -143,7 +143,7 @@ def _rule_card(rule: str, bins: float | None, shown: Profile, x: Axis, y: Axis) 
         Plot(x, y, series, labels),
         f"{title}.",
         handles=handles,
-        settings=transform_line(shown.window.label, RULE_LENGTH),
+        settings=transform_line(shown.window.description, RULE_LENGTH),
     )
 
 
@@ -200,7 +200,7 @@ def curve_card(store: Store) -> Card:
         summary,
         handles=[ring],
         job=job,
-        settings=f"{window.label} window, at {significant(rate_hz, 9, 'Hz')}",
+        settings=f"{window.description} window, at {significant(rate_hz, 9, 'Hz')}",
     )
 
 

@@ -98,7 +98,7 @@ def render(store: Store) -> Sheet:
 
 def _settings(windows: Sequence[Window]) -> str:
     return lobe_cards.transform_line(
-        ", ".join(window.label for window in windows), windows[0].length
+        ", ".join(window.description for window in windows), windows[0].length
     )
 
 
