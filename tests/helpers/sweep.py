@@ -206,7 +206,7 @@ def visit(app, act):
         faults += _faults_in(app.ask(kind="get"))
         faults += _faults_in(app.settle())
         shown = "".join(app.regions[name] for name in ("verdict", "remedies", "cards"))
-        if waiting := re.search(r"[^>]*…|<progress|data-stale|aria-busy", shown):
+        if waiting := re.search(r"[^>]*…(?!</option>)|<progress|data-stale|aria-busy", shown):
             faults.append(f"still waiting: {waiting[0]}")
         faults += ["no card"] * ('class="card' not in app.regions["cards"])
         for card in list(app.answer["plots"])[:3]:

@@ -3,14 +3,23 @@
 import html
 import re
 
+import numpy as np
 import pytest
 from settling import Session
 
-from mainlobe import InputError, Scene, analyze
+from mainlobe import InputError, Scene, analyze, window, window_figures
 from mainlobe.lessons.file_format import builtin_lessons, parse_lessons
 from mainlobe.lessons.goals import parse_condition
 
 EXERCISES = [lesson.id for lesson in builtin_lessons().lessons if lesson.goal]
+TYPED_SOLUTIONS = {
+    "lower-the-side-lobe": ["0.58 + 0.5*cos(pi*x)", "0.5 + 0.43*cos(pi*x)"],
+    "write-the-parabola": ["(α − γ) / (2*(α − 2*β + γ))"],
+    "beat-the-parabola": [
+        "(abs(left)^.25 - abs(right)^.25)/(2*(abs(left)^.25 - 2*abs(middle)^.25 + abs(right)^.25))",
+        "2*(abs(right) - abs(left)) / (abs(left) + 2*abs(middle) + abs(right))",
+    ],
+}
 LESSON = '[[lesson]]\ntitle = "Mine"\nscene = "length=40"\n'
 
 
@@ -40,7 +49,11 @@ def test_an_exercise_starts_unsolved_and_one_shown_control_solves_it(name):
         app.go_to(start)
         return app.edit(*move).answer["goal"]["met"]
 
-    assert any(map(solves, list(moves(app.regions["controls"]))))
+    if typed := re.findall('<textarea id="(.*?)"', app.regions["controls"]):
+        assert not list(moves(app.regions["controls"]))  # a menu would give the formula away
+        assert all(solves((*typed, formula)) for formula in TYPED_SOLUTIONS[name])
+    else:
+        assert any(map(solves, list(moves(app.regions["controls"]))))
     assert ">Solved<" in app.regions["goals"]
 
 
@@ -87,10 +100,40 @@ def test_leaving_an_exercise_frees_the_controls(move):
         "worst level error <= 0.006": True,
         "tone-2-frequency == 2.2 kHz": True,
         "tone-3-level <= 0": False,
+        "side-lobe <= -31.4 dB": True,
+        "side-lobe <= -31.5": False,
+        "main-lobe <= 4": True,
+        "main-lobe < 4 bins": False,
+        "worst-bias <= 0.0002": True,
+        "worst-bias <= 0.0001": False,
+        "estimator == formula": False,
+        "window != formula": True,
     }.items(),
 )
 def test_conditions_on_the_default_scene(text, holds):
     assert parse_condition(text).holds(Scene(), analyze(Scene())) is holds
+
+
+def test_a_window_without_lobes_has_none_to_measure():
+    toml = LESSON.replace("length=40", "window=hann-poisson:3")
+    app = Session("lesson=mine", toml + 'goal = ["side-lobe <= -99", "main-lobe <= 99"]')
+    assert "".join(re.findall("[✓✗]", app.regions["goals"])) == "✓✗"
+    assert "now: it ends in no zero" in app.regions["goals"]
+
+
+def test_the_exercises_on_formulas_say_what_is_so():
+    def bias(power):
+        left, middle, right = (f"abs({one})^{power}" for one in ("left", "middle", "right"))
+        formula = f"formula:({left} - {right}) / (2*({left} - 2*{middle} + {right}))"
+        scene = Scene(tones=2030, complex=True, length=80, padding=1)
+        found = analyze(scene.replace(estimator=formula) if power else scene)
+        return found.tones[0].frequency_error_bins
+
+    assert bias(1) < bias(0.5) < 0 < bias(0)
+    raised = "formula:0.58 + 0.5*cos(pi*x)"
+    far = [np.abs(np.fft.rfft(window(one, 512), 1024))[41] for one in ("hann", raised)]
+    assert far[1] > 10 * far[0]
+    assert round(window_figures("hann").side_lobe_db) == -31
 
 
 def test_a_lost_tone_has_no_small_error_and_a_window_may_have_any_parameter():
