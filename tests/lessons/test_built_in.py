@@ -11,6 +11,7 @@ from settling import Session
 
 from mainlobe import analyze
 from mainlobe.dsp.accuracy.lone_tone import padding_for_bias, worst_bias
+from mainlobe.dsp.windows.figures import measure_window
 from mainlobe.dsp.windows.lobes import main_lobe
 from mainlobe.dsp.windows.rules import separation_rules
 from mainlobe.dsp.windows.shapes import window_transform
@@ -399,11 +400,55 @@ def check_find_the_whisper(r):
     r.says("is {:.0f} dB weaker", -r.scene.tones[1].level_db)
 
 
+def check_lower_the_side_lobe(r):
+    hann = r.scene.analysis_window
+    r.says("at {:.0f} dB", measure_window(hann).side_lobe_db)
+    r.says("falls to {:.0f} at its ends", hann.samples[0])
+    r.says("a little above 0")
+    r.says("the first 0.5 in steps of 0.02")
+    steps = [r.scene.replace(window=f"formula:{a} + 0.5*cos(pi*x)") for a in (0.54, 0.56, 0.58)]
+    assert [r.lesson.goal[0].holds(one, analyze(one)) for one in steps] == [False, False, True]
+    far = [abs(window_transform(one)(20.5)) for one in (hann, steps[-1].analysis_window)]
+    assert far[1] > 10 * far[0]
+
+
+def check_write_the_parabola(r):
+    r.says("The formula {}", r.scene.estimator.removeprefix("formula:"))
+    assert worst_bias(r.scene.analysis_window, 1, r.scene.estimator) == pytest.approx(0.5)
+    r.says("half a bin")
+    r.says("offsets −1, 0 and 1")
+    r.says("these three levels")
+    r.says("x = −1, 0 and 1")
+    a, p, b = -3.7, 0.21, 1.3
+    alpha, beta, gamma = a * (np.arange(-1, 2) - p) ** 2 + b
+    r.says("alpha − gamma = {:.6g}·a·p", (alpha - gamma) / (a * p))
+    r.says("alpha − 2·beta + gamma = {:.6g}·a", (alpha - 2 * beta + gamma) / a)
+
+
+def check_beat_the_parabola(r):
+    def bias_bins(power):
+        left, middle, right = (f"abs({one})^{power}" for one in ("left", "middle", "right"))
+        formula = f"formula:({left} - {right}) / (2*({left} - 2*{middle} + {right}))"
+        return analyze(r.scene.replace(estimator=formula)).tones[0].frequency_error_bins
+
+    r.says("The three magnitudes")
+    assert bias_bins(1) < bias_bins(0.5) < 0 < analyze(r.scene).tones[0].frequency_error_bins
+    r.says("abs(left)^0.5")
+    r.says("a better power than 0.5")
+    exact = "2*(abs(right) - abs(left)) / (abs(left) + 2*abs(middle) + abs(right))"
+    r.says(exact)
+    hann, hamming = (r.scene.replace(window=name).analysis_window for name in ("hann", "hamming"))
+    biases = [worst_bias(*one, f"formula:{exact}") for one in ((hann, 1), (hann, 2), (hamming, 1))]
+    assert biases[0] < 1e-6
+    assert min(biases[1:]) > 0.01
+
+
 @pytest.mark.parametrize("name", LESSONS)
 def test_every_number_in_a_lesson_is_computed(name):
     reader = Reader(LESSONS[name])
-    if not LESSONS[name].is_exercise or name == "find-the-whisper":  # other exercises state none
-        globals()[f"check_{name.replace('-', '_')}"](reader)
+    check = f"check_{name.replace('-', '_')}"
+    if not LESSONS[name].is_exercise or check in globals():  # most exercises state no number
+        globals()[check](reader)
     assert reader.numbers_left() == reader.unjudged == []
 
 

@@ -3,11 +3,10 @@
 import html
 import re
 
-import numpy as np
 import pytest
 from settling import Session
 
-from mainlobe import InputError, Scene, analyze, window, window_figures
+from mainlobe import InputError, Scene, analyze
 from mainlobe.lessons.file_format import builtin_lessons, parse_lessons
 from mainlobe.lessons.goals import parse_condition
 
@@ -119,21 +118,6 @@ def test_a_window_without_lobes_has_none_to_measure():
     app = Session("lesson=mine", toml + 'goal = ["side-lobe <= -99", "main-lobe <= 99"]')
     assert "".join(re.findall("[✓✗]", app.regions["goals"])) == "✓✗"
     assert "now: it ends in no zero" in app.regions["goals"]
-
-
-def test_the_exercises_on_formulas_say_what_is_so():
-    def bias(power):
-        left, middle, right = (f"abs({one})^{power}" for one in ("left", "middle", "right"))
-        formula = f"formula:({left} - {right}) / (2*({left} - 2*{middle} + {right}))"
-        scene = Scene(tones=2030, complex=True, length=80, padding=1)
-        found = analyze(scene.replace(estimator=formula) if power else scene)
-        return found.tones[0].frequency_error_bins
-
-    assert bias(1) < bias(0.5) < 0 < bias(0)
-    raised = "formula:0.58 + 0.5*cos(pi*x)"
-    far = [np.abs(np.fft.rfft(window(one, 512), 1024))[41] for one in ("hann", raised)]
-    assert far[1] > 10 * far[0]
-    assert round(window_figures("hann").side_lobe_db) == -31
 
 
 def test_a_lost_tone_has_no_small_error_and_a_window_may_have_any_parameter():

@@ -19,6 +19,7 @@ from mainlobe.labs.windows.profiles import profile
 from mainlobe.lessons.contents import ENTRIES
 from mainlobe.lessons.markdown import parse_markdown
 from mainlobe.scene.link import State
+from mainlobe.scene.windows import parse_window
 from mainlobe.site.guide.essay import PATH, figures_in, guide_body
 from mainlobe.site.guide.page import guide_inside, guide_page
 
@@ -175,6 +176,13 @@ def claims():
         "about 1 Hz in a low tone, or of about 0.1 % in a high one",
         all(just_noticeable_hz(hz) > np.maximum(1, hz / 1000)),
     )
+    parabola = (
+        "formula:(abs(left)^P - abs(right)^P)/(2*(abs(left)^P - 2*abs(middle)^P + abs(right)^P))"
+    )
+    hann = parse_window("hann", 80)
+    half, quarter = (worst_bias(hann, 1, parabola.replace("P", power)) for power in ("0.5", "0.25"))
+    yield "Put abs(left)^0.5 in place of alpha", half < worst_bias(hann, 1, "qifft-linear")
+    yield "a better power than 0.5", quarter < 0.002 < half
     noisy = scene("as strong as the tone")
     floors = [
         to_db(noise_curve(noisy.replace(length=m), (0, 4000))[1][0]) for m in (256, 512, 1024)

@@ -237,7 +237,7 @@ class Explorer:
         topic = display.open_topic
         if topic and topic.is_paired and any(card.plot for card in cards):  # to fit the screen
             cards = [replace(card, is_wide=len(cards) % 2 > at) for at, card in enumerate(cards)]
-        elif topic:
+        elif topic or (len(cards) == 1 and not display.compact):
             cards = [replace(card, is_wide=True) for card in cards]
         watched = {"spectrum", "sweep"}
         if watched <= by_key.keys() and not display.present:  # side by side, both are in sight

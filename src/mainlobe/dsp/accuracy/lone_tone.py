@@ -78,7 +78,8 @@ def worst_bias(window: Window, padding: float, estimator: str = "qifft") -> floa
     # The curve jumps where another sample becomes the highest, and has a spike wherever a
     # neighbour passes through a zero of the transform. Otherwise it is smooth.
     may_spike = 1.5 / padding > 0.9 * main_lobe(used).half_width_bins
-    if may_spike or summit_bins(used) or chosen.formula:
+    is_rough = may_spike or summit_bins(used)
+    if is_rough or chosen.formula:
         close = np.geomspace(1e-10, 1e-3, 60)
         spikes = vanishing_offsets(used, 1 / padding)[:, None] + np.append(close, -close)
         offsets = np.sort(np.append(np.linspace(0, 0.5, 513), spikes.clip(0, 0.5)))
@@ -89,7 +90,7 @@ def worst_bias(window: Window, padding: float, estimator: str = "qifft") -> floa
             top = int(bias.argmax())
             around = offsets[max(top - 1, 0) : top + 2]
             offsets = np.sort(np.append(np.linspace(around[0], around[-1], 32), offsets[top]))
-        return float(bias[top]) * (1 + 1e-6)
+        return float(bias[top]) * (1 + 1e-6 if is_rough else 1)
     bias = bias_at(_OFFSETS)
     top = int(bias.argmax())
     return float(qifft(*bias[top - 1 : top + 2]).height if 0 < top < len(bias) - 1 else bias[top])
