@@ -405,6 +405,7 @@ def check_lower_the_side_lobe(r):
     r.says("at {:.0f} dB", measure_window(hann).side_lobe_db)
     r.says("falls to {:.0f} at its ends", hann.samples[0])
     r.says("a little above 0")
+    r.says("the cosine is {:.0f}", np.cos(np.pi))
     r.says("the first 0.5 in steps of 0.02")
     steps = [r.scene.replace(window=f"formula:{a} + 0.5*cos(pi*x)") for a in (0.54, 0.56, 0.58)]
     assert [r.lesson.goal[0].holds(one, analyze(one)) for one in steps] == [False, False, True]
@@ -432,6 +433,7 @@ def check_beat_the_parabola(r):
         return analyze(r.scene.replace(estimator=formula)).tones[0].frequency_error_bins
 
     r.says("The three magnitudes")
+    r.says("{:g} bins is {:g} %", r.lesson.goal[0].wanted, 100 * r.lesson.goal[0].wanted)
     assert bias_bins(1) < bias_bins(0.5) < 0 < analyze(r.scene).tones[0].frequency_error_bins
     r.says("abs(left)^0.5")
     r.says("a better power than 0.5")

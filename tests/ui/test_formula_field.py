@@ -121,3 +121,34 @@ def test_a_window_with_n_counted_from_the_middle_gets_a_word_of_warning():
     assert warning in text(Session("window=formula:0.54+0.46*cos(2*pi*n/M)"), "controls")
     assert warning not in text(Session("window=formula:0.54-0.46*cos(2*pi*n/M)"), "controls")
     assert warning not in text(Session("window=formula:1"), "controls")
+
+
+def test_an_offset_with_the_wrong_sign_gets_a_word_of_warning():
+    link = "window=rectangular&padding=1&estimator=formula:"
+    from_a_book = "real((left - right)/(2*middle - left - right))"
+    assert "wrong sign" in text(Session(link + from_a_book), "controls")
+    for formula in ("real((right - left)/(2*middle + left + right))", PARABOLA, "0", "-0.1"):
+        assert "wrong sign" not in text(Session(link + formula), "controls")
+
+
+def test_a_formula_with_a_mistake_waits_while_other_controls_are_used():
+    app = Session("window=formula:1&estimator=formula:0").edit("window-formula", "2x")
+    app.edit("length", "90").edit("padding", "none").edit("estimator-formula", "(").edit(
+        "seed", "2"
+    )
+    assert (field(app, "window"), field(app, "estimator")) == ("2x", "(")
+    assert text(app, "controls").count("no operator") == 1
+    assert "no operator" not in app.edit("window", "hann").regions["controls"]
+    assert field(app.edit("topic", "change"), "estimator") == "0"
+
+
+def test_the_menus_go_on_offering_the_last_formula():
+    def offered(app, key):
+        menu = re.search(f'<select id="{key}".*?</select>', app.regions["controls"])[0]
+        return re.findall('value="([^"]*)">Your last formula', menu)
+
+    app = Session("v=1").edit("window", "formula").edit("window-formula", "1 - x^4")
+    assert offered(app, "window") == offered(app, "estimator") == []
+    assert offered(app.edit("window", "hamming"), "window") == ["formula:1 - x^4"]
+    (last,) = offered(app.edit("view", "windows"), "compare-4")
+    assert field(app.edit("compare-4", last), "compare-4") == "1 - x^4"

@@ -27,6 +27,7 @@ FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "tan": np.tan,
     "atan": np.arctan,
     "cosh": np.cosh,
+    "tanh": np.tanh,
     "exp": np.exp,
     "log": np.log,
     "log10": np.log10,
@@ -35,6 +36,7 @@ FUNCTIONS: dict[str, Callable[[Any], Any]] = {
     "i0": lambda z: np.nan if np.iscomplexobj(z) else np.i0(z),
     "abs": np.abs,
     "sign": np.sign,
+    "step": lambda z: (1 + np.sign(z)) / 2,
     "real": np.real,
     "imag": np.imag,
     "conj": np.conj,
@@ -64,7 +66,12 @@ _ADVICE = {
     "√": "write sqrt(…)",
     "ln": "write log, which is the natural logarithm",
     "j": "write 1j for the imaginary unit",
-} | dict.fromkeys("[]{}", "use round brackets")
+    **dict.fromkeys(("np", "numpy", "math"), "write a function's name alone, as in cos(…)"),
+    **dict.fromkeys(
+        ("<", ">", "if", "where", "min", "max"),
+        "multiply each piece by step(…), which is 1 above zero and 0 below",
+    ),
+}
 
 
 class Formula(NamedTuple):
@@ -113,7 +120,7 @@ def _unknown_word(words: list[str], variables: Collection[str]) -> str:
     unknown = [word for word in words if not (word in allowed or _NUMBER.fullmatch(word))]
     if not unknown:
         return ""
-    word = min(unknown, key=str.isalnum)  # in w = x, the sign says more than the name
+    word = min(unknown, key=lambda one: one not in _ADVICE)  # in w = x, the = says more than w
     nearest = difflib.get_close_matches(word.lower(), known, n=1, cutoff=0.7)
     if word in _ADVICE:
         advice = f"{_ADVICE[word]}."

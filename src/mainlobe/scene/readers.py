@@ -9,7 +9,13 @@ from mainlobe.dsp.windows.shapes import FORMULA
 from mainlobe.errors import SettingError
 from mainlobe.scene.numbers import echo, format_number, parse_number
 from mainlobe.scene.values import as_number, as_whole, check_range, choose
-from mainlobe.scene.windows import USUAL_LENGTH, format_window, parse_window, typed_formula
+from mainlobe.scene.windows import (
+    USUAL_LENGTH,
+    format_window,
+    parse_window,
+    refuse_bare_formula,
+    typed_formula,
+)
 
 Reader = Callable[[Any, str], Any]  # (text or a Python value, the key's name) -> the checked value
 Band = str | tuple[float, float]
@@ -70,6 +76,7 @@ def window_name(text: str, _key: str) -> str:
 def estimator_name(text: str, key: str) -> str:
     """Return an estimator's standard name, or formula:TEXT."""
     if (formula := typed_formula(text)) is None:
+        refuse_bare_formula(text, key)
         return choose(text, ESTIMATORS, key)
     from mainlobe.dsp.peaks.typed import check_offset_formula  # not needed by the opening view
 

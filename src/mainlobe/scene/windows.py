@@ -61,6 +61,7 @@ def parse_window(given: WindowLike, length: int, sampling: str = "midpoint") -> 
         return typed
     typed_name, _, typed_parameter = given.partition(":")
     if fold(typed_name) not in _WINDOW_NAMES:
+        refuse_bare_formula(typed_name, "window")
         raise unknown("window", typed_name, WINDOWS, "window", _WINDOW_NAMES)
 
     name = _WINDOW_NAMES[fold(typed_name)]
@@ -90,6 +91,12 @@ def typed_formula(given: object) -> str | None:
     """Return the TEXT of formula:TEXT on one line, or None if anything else was given."""
     name, _, text = given.partition(":") if isinstance(given, str) else ("", "", "")
     return " ".join(text.split()) if fold(name) == FORMULA else None
+
+
+def refuse_bare_formula(given: object, key: str) -> None:
+    """Raise an InputError for a name that is a formula, without formula: before it."""
+    if isinstance(given, str) and re.search(r"[*/^+]", given):
+        raise SettingError(key, f"{echo(given)} is no name; for a formula, put formula: before it.")
 
 
 def formula_labels(noun: str, names: Iterable[str]) -> dict[str, str]:

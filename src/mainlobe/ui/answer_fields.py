@@ -3,6 +3,7 @@
 import math
 from typing import Any
 
+from mainlobe.dsp.windows.shapes import FORMULA, WINDOWS
 from mainlobe.lessons.file_format import Lesson
 from mainlobe.lessons.marks import GIVEN_UP, OPEN, RIGHT, WRONG
 from mainlobe.lessons.questions import Ask, MultipleChoice, Question
@@ -47,7 +48,11 @@ def answer_fields(store: Store, lesson: Lesson) -> Content:
 def in_words(key: Key, value: Any, digits: int) -> str:
     """Return a quantity's value with its unit, or the label of a choice."""
     if isinstance(value, str | bool):
-        return (key.options or {}).get(key.write(value), key.write(value))
+        labels = (
+            {name: kind.label for name, kind in WINDOWS.items()} if key.name == "window" else {}
+        )
+        labels |= {**(key.options or {}), FORMULA: "your own"}
+        return labels.get(key.write(value), key.write(value))
     if not math.isfinite(value):
         return _INFINITE.get(key.name, "a tone is missing")
     return significant(value, digits, "" if key.unit == "×" else key.unit)

@@ -19,6 +19,7 @@ from mainlobe.ui.state.edits import FILE_CONTROLS, PLANNER_CONTROLS, apply_edit,
 from mainlobe.ui.state.jobs import Job, Jobs
 from mainlobe.ui.state.lesson_book import AFTER_AN_EXERCISE, LessonBook
 from mainlobe.ui.state.memory import Memory
+from mainlobe.ui.state.own_formulas import with_last_formulas, with_unfinished_formulas
 from mainlobe.ui.state.playing import before_playing, paused
 
 if TYPE_CHECKING:  # the opening view needs none of these, so they are imported where they are used
@@ -193,6 +194,7 @@ class Store:
                 return reply
             case protocol.Edit():
                 self._edit(request)
+                self._memory = with_unfinished_formulas(self._memory, before, request.values)
             case protocol.Set(text):
                 self._set(text)
             case protocol.SetScene(scene):
@@ -204,6 +206,7 @@ class Store:
                 from mainlobe.ui.state.open_file import after_upload
 
                 self._memory, reply = after_upload(paused(before), self._upload, request)
+        self._memory = with_last_formulas(self._memory, before.state)
         if before.state.display.lesson == "menu" and not isinstance(request, protocol.Open):
             self._leave_contents(before.state.display, request)
         if not isinstance(request, protocol.Edit) and self._memory is not before:
@@ -219,9 +222,10 @@ class Store:
         """Record why a request was refused, for the page to show beside the control concerned."""
         why = error.labelled(label_of(error.key, self.display))
         if isinstance(request, protocol.Edit):
-            control, text = next(iter(request.values.items()))
+            before, (control, text) = self._memory, next(iter(request.values.items()))
             self._memory, is_held = paused(self._memory), request.dragging and not request.playing
             self._change(refused={control: (text, why)}, notices=(), is_dragging=is_held)
+            self._memory = with_unfinished_formulas(self._memory, before, request.values)
         elif hasattr(request, "name"):
             self._change(refused={"file": ("", why)})
         elif not isinstance(request, protocol.Set):  # a script gets the error in its reply

@@ -33,6 +33,11 @@ CURVES = [
         ("formula:0.54 - 0.46*cos(2*pi*n/M)", "midpoint", windows.hamming(50, sym=False)),
         ("Formula: sinc(x)", "symmetric", windows.lanczos(50)),
         ("formula:cos(pi*x/2)", "midpoint", windows.cosine(50)),
+        (
+            "formula:2*(1 - abs(x))^3 - step(0.5 - abs(x))*(1 - 2*abs(x))^3",
+            "midpoint",
+            windows.parzen(50),
+        ),
         ("formula:1", "midpoint", np.ones(50)),
     ],
 )
@@ -81,7 +86,7 @@ def test_the_planner_and_the_padding_agree_with_the_built_in_window():
         "1 + x": "lopsided; give x and -x",
         "0.5 - 0.5*cos(2*pi*n/119)": "for every length M",
         "sqrt(x)": "not a finite number",
-        "sin(pi*x)/(pi*x)": "height at x = 0 is",
+        "sin(pi*x)/(pi*x)": "write sinc(x)",
         "1/(1 - x^2)": "height at x = -1 is",
         "10^200": "a huge power",
         "exp(1j*x)": "complex",
@@ -95,6 +100,12 @@ def test_the_planner_and_the_padding_agree_with_the_built_in_window():
 def test_an_unusable_window_is_refused_with_its_reason(formula, words):
     with pytest.raises(InputError, match=f"^window: .*{re.escape(words)}"):
         Scene(window=f"formula:{formula}")
+
+
+@pytest.mark.parametrize("key", ["window", "estimator"])
+def test_a_formula_without_its_prefix_is_recognised(key):
+    with pytest.raises(InputError, match="put formula: before it"):
+        Scene(**{key: "1-x^2"})
 
 
 def test_a_narrow_window_names_its_least_length():

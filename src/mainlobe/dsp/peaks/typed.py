@@ -67,6 +67,12 @@ def check_offsets_exist(formula: str, window: Window, step_bins: float) -> None:
         )
 
 
+def points_away(formula: str, window: Window, step_bins: float) -> bool:
+    """Tell whether the offset has the wrong sign for a lone tone, wherever that lies."""
+    values = LoneTones(window, step_bins, _TRIED_OFFSETS).values
+    return bool((typed_offset(formula, values) * _TRIED_OFFSETS < 0).all())
+
+
 def estimator_formula(name: str, window: Window, step_bins: float) -> str:
     """Return the formula of an estimator's offset, or the QIFFT's if it has none."""
     if name.startswith(f"{FORMULA}:"):

@@ -121,6 +121,11 @@ def _heights_and_delay(window: TypedWindow) -> tuple[Floats, float]:
         )
     if (bad := np.flatnonzero(~(np.abs(heights) < _LIMIT))).size:
         where = x[bad[np.abs(x[bad]).argmin()]]
+        if where == 0 and "sin" in window.formula:
+            raise SettingError(
+                "window",
+                "the height at x = 0 is not a number; for sin(pi*x)/(pi*x), write sinc(x).",
+            )
         raise SettingError(
             "window",
             f"the height at x = {where:.3g} is not a finite number; look for a division by zero, "

@@ -217,12 +217,13 @@ def _resolved(diagnosis: Diagnosis) -> str:
         return f"{apart}, and each tone stands above the leakage from the rest."
     if gap_bins < rule_bins - 0.005:  # a longer M beside "Resolved" would read as a contradiction
         return (
-            f"{apart}. That is closer than the approximate rule under {truth.window.label}, "
+            f"{apart}. That is closer than the approximate rule under {truth.window.description}, "
             f"{rule_bins:.2f} bins, so other phases may not be resolved."
         )
     length = _length_by_rule(diagnosis, rule_bins)
     rule = f"{rule_bins:.2f} bins, or M = {length}" if length else f"{rule_bins:.2f} bins"
-    return f"{apart}. For equal tones, the approximate rule under {truth.window.label} is {rule}."
+    window = truth.window.description
+    return f"{apart}. For equal tones, the approximate rule under {window} is {rule}."
 
 
 def _symptom(diagnosis: Diagnosis, tone: int) -> str:

@@ -28,7 +28,6 @@ from mainlobe.ui.kit.html import Content, Html, tag
 from mainlobe.ui.store import Store
 
 _WINDOW_OPTIONS = {name: kind.label for name, kind in WINDOWS.items()}
-_YOUR_OWN = {FORMULA: "Your own…"}
 
 _SLIDERS: dict[str, Slider] = {"length": LENGTHS, "padding": PADDINGS, "snr": Stops(*SNR_DB)}
 
@@ -83,7 +82,8 @@ def group(store: Store, name: str) -> dict[str, Content]:
 
 def window_fields(store: Store, key: str, window: Window, owner: str = "") -> Content:
     """Return a menu of windows, and below it the chosen one's parameter or formula."""
-    options = _WINDOW_OPTIONS | {window.name: window.kind.label} | _YOUR_OWN
+    options = _WINDOW_OPTIONS | ({window.name: window.kind.label} if window.heights else {})
+    options |= _own_options(store, "window", window.formula)
     rows = [select(store, key, "Window", window.name, options)]
     if window.formula:
         from mainlobe.ui.kit.formula_field import window_field  # not needed by the opening view
@@ -98,9 +98,17 @@ def window_fields(store: Store, key: str, window: Window, owner: str = "") -> Co
 
 def _estimator_fields(store: Store) -> Content:
     key, name = KEYS["estimator"], store.scene.estimator
-    options, is_typed = {**(key.options or {}), **_YOUR_OWN}, typed_formula(name)
-    menu = select(store, key.name, key.label, FORMULA if is_typed else name, options)
-    return menu, _lone_formula(store, key.name) if is_typed else None
+    formula = typed_formula(name)
+    options = {**(key.options or {}), **_own_options(store, key.name, formula)}
+    menu = select(store, key.name, key.label, FORMULA if formula else name, options)
+    return menu, _lone_formula(store, key.name) if formula else None
+
+
+def _own_options(store: Store, noun: str, formula: str | None) -> dict[str, str]:
+    """Return the last entries of a menu of windows or estimators, whose choice has this formula."""
+    last = store.memory.last_formulas.get(noun)
+    options = {last: "Your last formula"} if last and typed_formula(last) != formula else {}
+    return options | {FORMULA: "Your own…"}
 
 
 def _lone_formula(store: Store, name: str) -> Html:

@@ -1,7 +1,7 @@
 """The field in which a window or an estimator is typed. The opening view does not need it."""
 
 from mainlobe.dsp.formula import FUNCTIONS
-from mainlobe.dsp.peaks.typed import estimator_formula
+from mainlobe.dsp.peaks.typed import estimator_formula, points_away
 from mainlobe.dsp.windows.shapes import Window
 from mainlobe.dsp.windows.typed import is_upside_down, window_formula
 from mainlobe.ui.kit.fields import refusal_attributes, refusal_note
@@ -29,9 +29,12 @@ def estimator_field(store: Store) -> Html:
     step_bins = scene.length / scene.fft_length
     formula = estimator_formula(scene.estimator, scene.analysis_window, step_bins)
     hint = "p is the offset of the top. alpha, beta and gamma are the three levels in dB."
+    if points_away(formula, scene.analysis_window, step_bins):
+        hint = "This p has the wrong sign: it must be positive for a tone to the right of beta."
     more = (
         "p is counted in FFT samples from the highest one, beta. You can also use the complex "
-        "samples left, middle and right, with t = 0 at the centre of the frame."
+        "samples left, middle and right, with t = 0 at the centre of the frame. Most books put it "
+        "at the start; for their formulas, change the signs of left and right."
     )
     return _field(store, "estimator-formula", "p =", "Estimator formula", formula, hint, more)
 

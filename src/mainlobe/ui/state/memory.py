@@ -24,6 +24,7 @@ class Memory:
     is_dragging: bool = False  # also while a slider plays
     played: str | None = None  # the slider that was last paused, which keeps its button
     refused: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # control -> text, reason
+    last_formulas: Mapping[str, str] = field(default_factory=dict)  # for window and estimator
     notices: tuple[str, ...] = ()
     recording: "Recording | None" = None  # the user's file
     doubt: "InDoubtError | None" = None  # about a file that waits for the user's answer
