@@ -36,7 +36,7 @@ def first_picture(settings: dict[str, Any]) -> str:
     classes = "app hosted" if answer["topic"] == "all" else "app hosted has-topic"
     if answer["topic"] == "resolve" and not answer["present"]:
         classes += " first-screen"
-    styles = re.sub(r"\s*\n\s*", " ", assets.page_styles()) + _STYLE.format(*BORDERS)
+    styles = re.sub(r"(?<=[;{}])\n", "", assets.page_styles()) + _STYLE.format(*BORDERS)
     opening = tag("div", id="picture", inert=True, data_link=answer["link"]).removesuffix("</div>")
     return (
         f'{opening}<template shadowrootmode="closed"><style>{styles}</style>'

@@ -184,9 +184,7 @@ def _curve(
     places = np.round(places[~is_unseen] * np.divide(size or _SIDE, _SIDE), 2)
     runs = np.split(places, np.flatnonzero(np.isnan(places).any(axis=1)))
     path = "".join(
-        "M" + " ".join(f"{left:g} {top:g}" for left, top in points)
-        for run in runs
-        if len(points := run[~np.isnan(run).any(axis=1)].tolist()) > 1
+        _outline(points) for run in runs if len(points := run[~np.isnan(run).any(axis=1)]) > 1
     )
     color = paint(series.color)
     if isinstance(series, Line):
@@ -198,6 +196,16 @@ def _curve(
         style = f'fill="{color}" opacity="{series.alpha}"'
     style += "" if size else ' vector-effect="non-scaling-stroke"'
     return f'<path d="{path}" {style}/>'
+
+
+def _outline(points: Floats) -> str:
+    """Return a path through the points, as steps, which need half the digits of places.
+
+    >>> _outline(np.array([[1000, 2000], [1003, 1995], [1006.5, 2001]]))
+    'M1000 2000l3-5 3.5 6'
+    """
+    steps = " ".join(f"{step:g}" for step in np.diff(points, axis=0).round(2).ravel().tolist())
+    return f"M{points[0, 0]:g} {points[0, 1]:g}l{steps}".replace(" -", "-")
 
 
 def _points(series: Points, across: Scale, up: Scale, paint: Paint) -> Iterator[str]:
