@@ -214,7 +214,7 @@ def ensure_browser() -> str:
     browser = find_browser()
     if browser is None and is_root_on_debian():
         say("Found no Chromium or Chrome, so installing Debian's chromium with apt")
-        install_with_apt("chromium")
+        install_with_apt("chromium", "chromium-headless-shell")  # most tests are quicker in that
         browser = find_browser()
     if browser is None:
         say("Found no Chromium or Chrome, so installing Playwright's Chromium")

@@ -4,13 +4,18 @@ A start of Python costs more than most tests do. So use `tab`, unless the start 
 A test that begins with `follow_link` can take `used_tab`, and save the return to the default scene.
 
 Other tabs save the heap only with `keeps_heap=True`.
+
+Most tests run in Chromium's headless shell, if that is installed: the same engine, with no toolbar
+to lay out and paint. It has no microphone, installs no apps, and isolates frames less. For those,
+use `microphone_tab`, `whole_browser` or `new_tab(whole=True)`.
 """
 
 import json
 import re
+import shutil
 
 import pytest
-from driver import LAPTOP, PATIENCE_MS, Tab, hosted
+from driver import BRIEF_VISIT, LAPTOP, PATIENCE_MS, Tab, hosted
 from forms import by_soundfile, signal
 from playwright.sync_api import expect, sync_playwright
 
@@ -40,13 +45,24 @@ def launch(playwright):
         "--disable-gpu",  # emulating a GPU is slower than drawing without one
         f"{disabled},WebUIOmniboxPopup,WebUIOmniboxAimPopup",  # two hidden pages for each new tab
     ]
-    return lambda *flags: playwright.chromium.launch(executable_path=path, args=[*savings, *flags])
+    shell = shutil.which(f"{path}-headless-shell") or path
+
+    def start(*flags, whole=False):
+        program = path if whole else shell
+        return playwright.chromium.launch(executable_path=program, args=[*savings, *flags])
+
+    return start
 
 
 @pytest.fixture(scope="session")
 def browser(launch):
-    """For tabs that close before WebAssembly's optimising compiler could repay its time."""
-    with launch("--js-flags=--no-wasm-tier-up --no-wasm-dynamic-tiering") as launched:
+    with launch(BRIEF_VISIT) as launched:
+        yield launched
+
+
+@pytest.fixture(scope="session")
+def whole_browser(launch):
+    with launch(BRIEF_VISIT, whole=True) as launched:
         yield launched
 
 
@@ -76,11 +92,12 @@ def address(site_folder):
 
 
 @pytest.fixture
-def new_tab(browser, address):
+def new_tab(request, address):
     """Makes tabs that have not loaded anything yet."""
     tabs = []
 
-    def make(*origins, **options):
+    def make(*origins, whole=False, **options):
+        browser = request.getfixturevalue("whole_browser" if whole else "browser")
         tabs.append(Tab(browser, address, *origins, **options))
         return tabs[-1]
 
@@ -90,12 +107,19 @@ def new_tab(browser, address):
 
 
 @pytest.fixture(scope="session")
-def live_tab(launch, address, tmp_path_factory):
+def live_tab(launch, address):
+    """It compiles WebAssembly as users' browsers do."""
+    with launch() as launched:
+        yield Tab(launched, address).open(address)
+
+
+@pytest.fixture(scope="session")
+def microphone_tab(launch, address, tmp_path_factory):
     """It has a browser as users have it, whose microphone always picks up the test signal."""
     whistle = tmp_path_factory.mktemp("microphone") / "whistle.wav"
     whistle.write_bytes(by_soundfile(sound=signal(seconds=10)))
     flags = ["--use-fake-device-for-media-stream", f"--use-file-for-fake-audio-capture={whistle}"]
-    with launch(*flags) as launched:
+    with launch(*flags, whole=True) as launched:
         yield Tab(launched, address).open(address)
 
 

@@ -33,7 +33,7 @@ def course(new_tab, tmp_path):
 
         def open_page(body, **options):
             (tmp_path / "index.html").write_text(f"<!doctype html>{HOST_SCRIPT}{body}")
-            tab = new_tab(origin, **options)
+            tab = new_tab(origin, whole=True, **options)
             tab.page.goto(origin)
             return tab
 

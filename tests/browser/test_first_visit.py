@@ -15,7 +15,7 @@ BYTE_BUDGET = 9_000_000
 
 
 def test_a_first_visit(new_tab, address, site_folder, tmp_path):
-    tab = new_tab(keeps_heap=True)
+    tab = new_tab(whole=True, keeps_heap=True)
     real_plots_show_first_and_early_input_counts(tab, address)
     the_opening_view_stays_within_its_budget(tab, address, site_folder)
     the_other_views_and_their_slow_work_need_one_more_pack(tab)

@@ -14,7 +14,6 @@ from driver import (
 from PIL import Image
 from playwright.sync_api import expect
 
-from build import find_browser
 from mainlobe import Scene, analyze
 from mainlobe.scene.parts import VIEWS
 
@@ -104,10 +103,8 @@ def test_without_webassembly_the_picture_comes_with_an_explanation(new_tab, addr
     expect(tab.page.locator("#tone-1-handle")).to_be_visible()
 
 
-def test_without_memory_the_picture_comes_with_an_explanation(playwright, browser, address):
-    small = playwright.chromium.launch(
-        executable_path=find_browser(), args=["--js-flags=--wasm-max-mem-pages=100"]
-    )
+def test_without_memory_the_picture_comes_with_an_explanation(launch, address):
+    small = launch("--js-flags=--wasm-max-mem-pages=100")
     tab = Tab(small, address).open(address, "failed")
     expect(tab.page.locator("#status")).to_contain_text("out of memory")
     expect(tab.page.locator("#tone-1-handle")).to_be_visible()

@@ -62,10 +62,10 @@ def shown_build(tab):
 
 
 @pytest.mark.parametrize("saves_data", [False, True])
-def test_one_visit_is_enough_to_work_offline(browser, site_folder, saves_data):
+def test_one_visit_is_enough_to_work_offline(whole_browser, site_folder, saves_data):
     with hosted(site_folder.parents[1]) as origin:
         address = f"{origin}course/week%203/"
-        tab = Tab(browser, address, keeps_heap=not saves_data, service_workers="allow")
+        tab = Tab(whole_browser, address, keeps_heap=not saves_data, service_workers="allow")
         if saves_data:
             tab.page.add_init_script(SAVE_DATA)
         tab.open(address)

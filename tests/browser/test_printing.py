@@ -3,7 +3,7 @@
 import numpy as np
 import pypdfium2
 import pytest
-from driver import Tab, hosted
+from driver import BRIEF_VISIT, Tab, hosted
 from playwright.sync_api import expect
 
 SMALL = "v=1&length=60&plots=spectrum&controls=length"
@@ -13,9 +13,7 @@ SCALE = 2
 @pytest.fixture(scope="module")
 def dark_browser(launch):
     """Playwright's own dark theme would apply to paper too, which a user's does not."""
-    flags = ["--blink-settings=preferredColorScheme=0"]
-    flags.append("--js-flags=--no-wasm-tier-up --no-wasm-dynamic-tiering")
-    with launch(*flags) as launched:
+    with launch("--blink-settings=preferredColorScheme=0", BRIEF_VISIT, whole=True) as launched:
         yield launched
 
 

@@ -24,6 +24,11 @@ F0_HZ, STIFFNESS = 196.0, 3e-4
 PITCH = re.compile(r"f0 = (196\.00|195\.99).*B = 0\.000(3|299|301) ")
 
 
+@pytest.fixture(scope="module")
+def live_tab(microphone_tab):
+    return microphone_tab
+
+
 @pytest.fixture(scope="module", autouse=True)
 def _leave_the_example_open(live_tab):
     yield
@@ -152,11 +157,11 @@ def test_drop_pick_a_frame_resynthesise_and_send_two_peaks(tab, tmp_path):
     assert all("/assets/" in url or url.startswith("blob:") for url in tab.requests[requests:])
 
 
-def test_the_single_file_does_everything_without_a_network(browser, tmp_path, capsys):
+def test_the_single_file_does_everything_without_a_network(whole_browser, tmp_path, capsys):
     page = build_site(tmp_path / "hand out", single_file=True)
     assert list(page.parent.iterdir()) == [page]
     assert page.stat().st_size <= 35_000_000
-    tab = Tab(browser, page.as_uri(), offline=True, service_workers="allow")
+    tab = Tab(whole_browser, page.as_uri(), offline=True, service_workers="allow")
     with tab.context:
         assert_matches(tab.open(page.as_uri()).get(), analyze(Scene()))
         assert_matches(tab.type("length", "80"), analyze(Scene(length=80)))

@@ -14,6 +14,11 @@ from mainlobe.site.server import make_server
 
 PATIENCE_MS = 60_000
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 390, "height": 844}
+# For tabs that close before most of the work of WebAssembly's optimising compiler could be repaid.
+BRIEF_VISIT = (
+    "--js-flags=--wasm-tiering-budget=300000000 --no-wasm-inlining "
+    "--no-wasm-loop-unrolling --no-wasm-loop-peeling"
+)
 PLOT = "(name) => Bokeh.index.query_one((view) => view.model.name === name)"
 
 
