@@ -12,6 +12,7 @@ from benchmarks.course import measure_course, measure_figures
 from benchmarks.drag import measure_drag
 from benchmarks.floor import build_floor
 from benchmarks.host import Site
+from benchmarks.live import measure_live, microphone_flags
 from benchmarks.peaks import measure_hop, measure_peaks
 from benchmarks.play import measure_play
 from benchmarks.report import report
@@ -74,17 +75,29 @@ async def play(browser: Browser, site: Site, runs: int, results: Results) -> Non
             results.add("ours", await measure_play(visit.page, with_memory=run == 0))
 
 
-async def measure_pages(folder: Path, parts: set[str], runs: int, results: Results) -> str:
+async def live(browser: Browser, site: Site, runs: int, memory_s: int, results: Results) -> None:
+    """Show the live spectrum in each run, and go on for the memory's sake in the first."""
+    say("A live spectrum")
+    for run in range(runs):
+        async with first_visit(browser, site) as visit:
+            results.add("ours", await measure_live(visit.page, memory_s if run == 0 else 0))
+
+
+async def measure_pages(
+    folder: Path, parts: set[str], runs: int, live_s: int, results: Results
+) -> str:
     """Run the parts that need a browser, and return its version."""
     sites = await asyncio.to_thread(build_sites, folder, parts)
     async with async_playwright() as playwright:
         browser = await playwright.chromium.launch(
-            executable_path=find_browser(), args=[LOOPBACK_ONLY]
+            executable_path=find_browser(), args=[LOOPBACK_ONLY, *microphone_flags(folder)]
         )
         if parts & {"load", "drag"}:
             await compare(browser, sites, parts, runs, results)
         if "play" in parts:
             await play(browser, sites["ours"], runs, results)
+        if "live" in parts:
+            await live(browser, sites["ours"], runs, live_s, results)
         if "waits" in parts:
             say("Views and slow work")
             for _ in range(runs):
@@ -121,17 +134,24 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python3 build.py bench", description=__doc__)
     parser.add_argument("--runs", type=int, default=5, help="runs to take medians of (default 5)")
     parser.add_argument("--only", default=names, metavar="PART,...", help=f"any of {names}")
+    parser.add_argument(
+        "--live-seconds", type=int, default=300, help="for its memory (default 300)"
+    )
     options = parser.parse_args()
     parts = set(options.only.split(","))
     if unknown := parts - ROWS_BY_PART.keys():
         parser.error(f"there is no part {min(unknown)!r}; choose from {names}")
     if options.runs < 1:
         parser.error(f"--runs {options.runs} is too few; use 1 or more")
+    if options.live_seconds < 1:
+        parser.error(f"--live-seconds {options.live_seconds} is too few; use 1 or more")
 
     results, browser = Results(), None
     if parts != {"peaks"}:
         with tempfile.TemporaryDirectory(prefix="mainlobe-bench-") as folder:
-            browser = asyncio.run(measure_pages(Path(folder), parts, options.runs, results))
+            browser = asyncio.run(
+                measure_pages(Path(folder), parts, options.runs, options.live_seconds, results)
+            )
     if "peaks" in parts:
         say("find_peaks and librosa.piptrack")
         for name, figures in (*measure_peaks(options.runs), *measure_hop(options.runs)):

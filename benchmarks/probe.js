@@ -102,3 +102,50 @@ probe.watchPlay = (button) => {
   });
   probe.play = play;
 };
+
+// Counts the live spectrum's repaints that show a new curve, and times each jump of the tone.
+probe.watchLive = ([lowHz, highHz]) => {
+  const middleHz = (lowHz + highHz) / 2;
+  const heard = { pictures: 0, lagsMs: [] };
+  const jumps = []; // those that no picture has shown yet
+  probe.heard = heard;
+
+  globalThis.AudioWorkletNode = class extends AudioWorkletNode {
+    constructor(context, ...rest) {
+      super(context, ...rest);
+      const msPerSample = 1000 / context.sampleRate;
+      let [count, crossedAt, last, streak, jumpAt] = [0, 0, 0, 0, 0];
+      let [isHigh, origins] = [false, []];
+      this.port.addEventListener("message", ({ data }) => {
+        // A busy page gets a block late, so the sound's clock is set by the most punctual one.
+        origins = [...origins.slice(-20), performance.now() - (count + data.length) * msPerSample];
+        for (const sample of data) {
+          if (last < 0 && sample >= 0) {
+            const cycleIsHigh = context.sampleRate / (count - crossedAt) > middleHz;
+            streak = cycleIsHigh === isHigh ? 0 : streak + 1;
+            if (streak === 1) jumpAt = Math.min(...origins) + crossedAt * msPerSample;
+            if (streak === 8) {
+              isHigh = cycleIsHigh; // a dropped block spoils a cycle or two, but not so many
+              jumps.push({ isHigh, time: jumpAt });
+            }
+            crossedAt = count;
+          }
+          last = sample;
+          count++;
+        }
+      });
+    }
+  };
+
+  const view = Bokeh.index.query_one((one) => one.model.name === "live-spectrum");
+  const curve = view.model.renderers.find((one) => one.glyph.type === "MultiLine").data_source;
+  let painted = null;
+  view.repainted.connect(() => {
+    const [[x], [y]] = [curve.data.xs, curve.data.ys];
+    if (!y || y === painted) return;
+    painted = y;
+    heard.pictures++;
+    const isHigh = x[y.indexOf(Math.max(...y))] > middleHz;
+    if (jumps[0]?.isHigh === isHigh) heard.lagsMs.push(performance.now() - jumps.shift().time);
+  });
+};

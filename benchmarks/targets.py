@@ -103,6 +103,19 @@ def _play(results: Results) -> Iterator[Row]:
     yield from _memory(results, "steps")
 
 
+def _live(results: Results) -> Iterator[Row]:
+    rate = results.median("live spectra a second")
+    yield "live spectra a second at M = 4,096", f"{rate:.1f}", "at least 20", rate >= 20
+    yield _within(results, "lag behind the sound, median (s)", 0.15)
+    yield _within(results, "lag behind the sound, longest (s)", 0.15)
+    seconds = results.median("time between the heaps (s)")
+    for heap in ("wasm heap", "JS heap"):
+        early, late = (
+            results.median(f"{heap} {when} in a live spectrum (MB)") for when in ("early", "late")
+        )
+        yield _ratio(f"{heap} after {seconds:g} s of live spectra ÷ before", late, early, "MB", 1.1)
+
+
 def _scaling(results: Results) -> Iterator[Row]:
     for lengths in pairwise(updates.LENGTHS):
         short, long = (f"M = {length:,}" for length in lengths)
@@ -139,6 +152,7 @@ ROWS_BY_PART = {
     "load": _load,
     "drag": _drag,
     "play": _play,
+    "live": _live,
     "waits": _waits,
     "course": _course,
     "figures": _figures,

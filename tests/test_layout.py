@@ -131,7 +131,7 @@ def test_a_moved_name_leads_to_its_new_place(old):
 
 # These are older than the type check. Nothing may be added here.
 UNCHECKED_SCRIPTS = """
-page: actions builder chart client figures files handles help inputs microphone morph native
+page: actions builder chart client figures files handles help inputs morph native
 page: numbers page player readout tasks
 shell: address assets embed engine frame-height hosting offline service-worker shell status
 worker: inflate prepare python worker

@@ -50,6 +50,7 @@ const CARD_ROOM = {
   "phase-rules": [210, 290],
   "frame-peaks": [450, 1050],
   resynthesis: [290, 410],
+  "live-spectrum": [500, 560],
   "tone-table": [170, 270],
   rmse: [400, 540],
   "joint-fit": [400, 420],

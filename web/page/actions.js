@@ -45,13 +45,9 @@ export function watchActions(page) {
       else window.open("licenses.txt");
     },
     example: () => page.files().openExample(),
-    async record(button) {
-      player.stopAll();
-      try {
-        page.files().open(await page.microphone.toggle(button));
-      } catch ({ name }) {
-        client.submit({ kind: "file", step: "unrecorded", name });
-      }
+    microphone(_, { detail }) {
+      if (detail > 1) return; // the second click of a double click would undo the first
+      page.microphone.toggle(page.files().open);
     },
     listen: (button) =>
       player.toggle(button, async () => (await fromPython(`listen:${button.value}`)).bytes),
@@ -65,12 +61,13 @@ export function watchActions(page) {
     }
   }
 
-  root.addEventListener("click", ({ target }) => {
+  root.addEventListener("click", (event) => {
+    const { target } = event;
     const button = target.closest("button[data-action]");
     const isChoice = button || target.closest("#questions button");
     closeMenus(isChoice ? null : target.closest(".menu"));
 
-    if (button) actions[button.dataset.action](button);
+    if (button) actions[button.dataset.action](button, event);
   });
   // Before any kind of click, so that a link that is opened in a new tab is right too.
   for (const type of ["pointerdown", "click"]) {

@@ -10,6 +10,7 @@ const PAUSE_MS = 120; // how long a drag must rest before slow plots start
 const WHOLE_PAGE_SHARE = 1 / 6;
 const WHOLE_PAGE_MS = [100, 500];
 const PROGRESS_MS = [150, 500]; // slow work is drawn ever less often, since drawing holds it up
+const UNASKED = ["work", "sound"]; // the kinds of request that are no input of the user
 
 export class Client {
   #waiting = [];
@@ -48,9 +49,14 @@ export class Client {
     return !this.#current;
   }
 
-  // Whether anything but slow work and the steps of a playing slider has yet to be answered.
+  // Whether anything that the user has asked for has yet to be answered.
   get hasInput() {
-    return this.#requests.some(({ playing, kind }) => !playing && kind !== "work");
+    return this.#requests.some(({ playing, kind }) => !playing && !UNASKED.includes(kind));
+  }
+
+  // Whether samples of the microphone have yet to be answered.
+  get hasSound() {
+    return this.#requests.some(({ kind }) => kind === "sound");
   }
 
   // Whether a step of a playing slider has yet to be answered.
@@ -72,7 +78,8 @@ export class Client {
     const entry = this.#current?.request.id === answer.id ? this.#current : null;
     const isDrag = entry?.request.dragging;
     this.#advance(entry, answer.busy, isDrag ? PAUSE_MS : 0);
-    const isOvertaken = answer.card && this.#current && !this.#current.request.dragging;
+    const next = this.#current?.request;
+    const isOvertaken = answer.card && next && !next.dragging && next.kind !== "sound";
     if (!isOvertaken) await paint(entry?.request);
     if (isDrag && !answer.card) this.#wholePageCostMs = performance.now() - this.#wholePageAt;
     entry?.resolve(answer);
@@ -106,6 +113,10 @@ export class Client {
     if (this.#current || !this.#waiting.length) return;
     this.#current = this.#waiting.shift();
     const { request } = this.#current;
+    if (request.kind === "sound") {
+      const { fill, ...rest } = request; // filled only now, so that it has the newest samples
+      return this.send({ ...rest, ...fill?.() });
+    }
     if (request.kind === "work") this.#paceWork(request);
     else this.#paceInput(request);
     this.send(request);

@@ -33,7 +33,8 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
     answers: kept.answers ?? null,
   });
   const client = new Client({
-    send: (request) => send(request.dragging ? request : withWork(request)),
+    send: (request) =>
+      send(request.dragging || request.kind === "sound" ? request : withWork(request)),
     interrupt,
   });
   const figures = new Figures(root);
@@ -43,7 +44,8 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
   watchHelp(root);
   keepStillInDrags(root);
   let files;
-  const microphone = new Microphone(root);
+  const removed = new AbortController();
+  const microphone = new Microphone(root, client, removed.signal);
   const player = watchActions({
     root,
     client,
@@ -52,7 +54,6 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
     microphone,
     files: () => files,
   });
-  const removed = new AbortController();
   const playing = new Playing(root, client, removed.signal);
   const shown = {};
   let latest = null;
@@ -86,7 +87,7 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
       figures.recolor();
     }
     player.stopIfHidden();
-    microphone.showState();
+    microphone.followPage();
     files.noteGiven(answer);
     if (latest && viewName !== latest.view && root.getBoundingClientRect().top < 0)
       root.scrollIntoView();
@@ -135,6 +136,7 @@ export function render({ model, el, host = globalThis.mainlobeHost }) {
       await painted;
       refreshReadout();
     });
+    microphone.sendNews();
   }
 
   model.on("msg:custom", receive);

@@ -43,14 +43,6 @@ export class Player {
     if (this.#playing && !this.#playing.button.isConnected) this.stop();
   }
 
-  // The other players too.
-  stopAll() {
-    this.stop();
-    const channel = new BroadcastChannel(SOUND_CHANNEL);
-    channel.postMessage("stop");
-    channel.close();
-  }
-
   stop() {
     const { button, channel, source, gain } = this.#playing ?? {};
     this.#playing = null;

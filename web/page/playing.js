@@ -5,7 +5,7 @@ const CROSSING_MS = 8000; // from one end of a slider to the other
 const SILENCE_MS = 1000; // the slider waits for a Python that has been silent for longer
 const LAG_MS = 600; // longer than client.js lets the whole page wait in a drag
 const SLOW_MS = 1500; // a step waits this long at most for a slow plot
-const ONLY_READS = ["get", "work", "export"];
+const ONLY_READS = ["get", "work", "export", "sound"];
 const PAUSING = ".plot, input, select"; // Python pauses at any edit, but these begin before theirs
 
 export class Playing {

@@ -132,6 +132,7 @@ CONTENTS = {
     ),
     "Beyond the chapter": (
         Subject("Your own sound", "measure", other_topics=("peaks", "model")),
+        Subject("A live spectrum", "live"),
         Subject("The pitch of a note", "pitch", lessons=("piano-stiffness",), is_in_guide=False),
         Subject("Tones that glide or fade", "change", lessons=("chirp",), is_in_guide=False),
         Subject(

@@ -99,6 +99,11 @@ class Display:
         return bool({*self.shown_plots} & {"fitted-tones", "tone-table"})
 
     @property
+    def is_live(self) -> bool:
+        """Whether the microphone's spectrum is shown in place of a recording."""
+        return self.shown_plots == ("live-spectrum",)
+
+    @property
     def swept(self) -> str | None:
         """The slider against which the bias is plotted. Some, such as the probe, change none."""
         names = filter(None, (self.sweep, self.play))

@@ -181,6 +181,10 @@ TOPICS = {
         "recording", "Model", "How much of it can sinusoids rebuild?",
         ("tracks", "resynthesis"), ("file",),
     ),
+    "live": Topic(
+        "recording", "Live", "What does the microphone hear now?",
+        ("live-spectrum",), ("window-menu", "frame-length", "padding"), is_paired=False,
+    ),
 }  # fmt: skip
 
 _CAUSES = ("slice", "cut-ends", "window-origin")  # in time, so they go above their spectra

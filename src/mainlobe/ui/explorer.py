@@ -87,9 +87,12 @@ class Explorer:
             store.apply(request)
             return Answer(json.dumps(answer | {"busy": True}))
         is_step = isinstance(request, protocol.Edit) and request.brief
-        if is_step and (cards := self._dragged_cards(request.values)):
+        is_sound = isinstance(request, protocol.SoundPart) and request.brief
+        if (is_step or is_sound) and (
+            cards := self._dragged_cards(request.values if is_step else ())
+        ):
             answer["plots"], arrays = encoded(_plots(cards), self._boldness)
-            answer |= {"card": "".join(map(card_html, cards)), "busy": True}
+            answer |= {"card": "".join(map(card_html, cards)), "busy": is_step}
             return Answer(json.dumps(answer), arrays)
         self._take_back_work(message)  # the request may have opened the first lesson
         if (lesson := store.exercise) and not store.memory.is_dragging:

@@ -52,7 +52,6 @@ def skeleton(filled: Mapping[str, str] | None = None) -> Html:
             tag("div.readout", tag("p", role="status"), hidden=True),
             tag("p.meaning", role="status"),
             tag("dialog", to_copy, aria_label="Text to copy"),
-            action("record", "", "", id="stop-recording", hidden=True),
         ]
     )
 
@@ -128,7 +127,8 @@ def _way_back(store: Store) -> Html | None:
     Both need one: an embedded figure has no tabs, and a view's tab closes an exercise.
     """
     is_figure = store.display.compact and (store.is_fixed or not store.memory.home.display.lesson)
-    if is_figure and store.display.view != store.memory.home.display.view:
+    now, home = store.display, store.memory.home.display
+    if is_figure and (now.view, now.is_live) != (home.view, home.is_live):
         return button("back", "", "← Back to the figure", id="back")
     left = store.memory.left
     lesson = store.book.lesson(left.display.lesson) if left else None

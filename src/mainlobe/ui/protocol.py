@@ -97,14 +97,22 @@ class FileUndecodable(NamedTuple):
     name: str
 
 
-class FileUnrecorded(NamedTuple):
-    """The microphone could not be used. `name` is that of the browser's error."""
-
-    name: str
-
-
 class FileExample(NamedTuple):
     """Close the user's sound, and go back to the example."""
+
+
+class SoundPart(NamedTuple):
+    """The samples that the microphone has given since the last such request, as 32-bit floats."""
+
+    data: Data
+    rate: int | float
+    brief: bool = False  # redraw only the spectrum; false for the first part after Start
+
+
+class SoundStop(NamedTuple):
+    """The microphone is off, or could not be used."""
+
+    why: str = ""  # unless the user has stopped it
 
 
 _KINDS: dict[str, Any] = {
@@ -120,8 +128,9 @@ _KINDS: dict[str, Any] = {
     "file header": FileHeader,
     "file samples": FileSamples,
     "file undecodable": FileUndecodable,
-    "file unrecorded": FileUnrecorded,
     "file example": FileExample,
+    "sound": SoundPart,
+    "sound stop": SoundStop,
 }
 # Any message may have these fields.
 _ENVELOPE = ("id", "kind", "step", "repeats", "brief", "marks", "answers")

@@ -191,6 +191,11 @@ class Store:
             case protocol.Work():
                 self._jobs.work()
                 return reply
+            case protocol.SoundPart() | protocol.SoundStop():
+                from mainlobe.ui.state.microphone import after_sound
+
+                self._memory = after_sound(before, request)
+                return reply
             case protocol.Edit():
                 self._edit(request)
             case protocol.Set(text):

@@ -10,6 +10,7 @@ from mainlobe.scene.scene import Scene
 if TYPE_CHECKING:  # the opening view reads no file
     from mainlobe.io.doubt import InDoubtError
     from mainlobe.io.recording import Options, Recording
+    from mainlobe.labs.recording.live import LiveSound
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,7 @@ class Memory:
     refused: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # control -> text, reason
     notices: tuple[str, ...] = ()
     recording: "Recording | None" = None  # the user's file
+    live: "LiveSound | None" = None  # what the microphone has heard
     doubt: "InDoubtError | None" = None  # about a file that waits for the user's answer
     given: Mapping[str, str] = field(default_factory=dict)  # the user's answer for each file flag
     menus: "Mapping[str, Options]" = field(default_factory=dict)  # the answers on offer for each

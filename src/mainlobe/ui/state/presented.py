@@ -66,6 +66,7 @@ PRESENTED = {
     ),
     "pitch": Parts(("stiffness",), ("file",)),
     "model": Parts(("tracks", "resynthesis"), ("file",)),
+    "live": Parts(("live-spectrum",), ("window-menu", "frame-length", "padding")),
 }  # fmt: skip
 
 _UNKNOWN = Parts(("frame-spectrum", "frame-peaks"), _ANALYSIS)

@@ -3,7 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-from mainlobe.errors import InputError
 from mainlobe.io import in_page
 from mainlobe.io.arrays import sigmf
 from mainlobe.io.header import AudioHeader, Sliceable, check_size, file_refusal
@@ -12,12 +11,6 @@ from mainlobe.scene import limits
 from mainlobe.ui import protocol
 
 _RECORDED = "mainlobe-microphone.wav"  # as web/page/microphone.js names it, and as it is saved
-_NO_MICROPHONE = {
-    "NotAllowedError": "The microphone is not allowed here; allow it beside the address. "
-    'A frame needs allow="microphone".',
-    "NotFoundError": "No microphone was found; plug one in, or choose a file.",
-    "TypeError": "Browsers offer the microphone only over HTTPS or on localhost; choose a file.",
-}
 
 
 class Upload:
@@ -31,9 +24,6 @@ class Upload:
     def take(self, request: Any) -> Recording | dict[str, float]:
         """Handle one step. Return the recording if it is complete, or else a reply for the page."""
         name = request.name
-        if isinstance(request, protocol.FileUnrecorded):
-            busy = "The microphone could not be opened; close other programs that use it."
-            raise InputError(_NO_MICROPHONE.get(name, busy), "file")
         if isinstance(request, protocol.FileUndecodable):
             raise in_page.undecodable(name, self._header)
         if isinstance(request, protocol.FileSize):

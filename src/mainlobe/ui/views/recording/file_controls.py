@@ -4,13 +4,13 @@ from mainlobe.io.channels import channel_names, i_and_q
 from mainlobe.io.recording import Recording, Source
 from mainlobe.scene import limits
 from mainlobe.ui.kit import controls
-from mainlobe.ui.kit.fields import action, number_field, refusal_note, select
+from mainlobe.ui.kit.fields import action, button, number_field, refusal_note, select
 from mainlobe.ui.kit.html import Content, tag
 from mainlobe.ui.state.edits import MENU_CONTROLS
 from mainlobe.ui.state.open_file import MENU_LABELS
 from mainlobe.ui.store import Store
 
-_RECORD_S = 4
+_TO_MICROPHONE = "topic=live&plots=&controls=&lesson=&frame-length=auto&band=tones"
 
 
 def file_controls(
@@ -28,11 +28,7 @@ def file_controls(
             tag("small", f"A sound, a CSV, a workbook, an array or I/Q. It {place}."),
             id="drop",
         ),
-        tag(
-            "div.tools.record",
-            action("record", str(_RECORD_S), "● Record", id="record", aria_pressed="false"),
-            tag("small", f"{_RECORD_S} s from the microphone. Try a whistle."),
-        ),
+        button("set", _TO_MICROPHONE, "Use the microphone", id="to-microphone"),
         refusal_note(store, "file"),
         tag("p.file-name", recording.name, id="file-name"),
         tag("p.note", str(source), id="file-source") if source and is_own else None,

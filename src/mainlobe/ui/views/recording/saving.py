@@ -13,6 +13,7 @@ from mainlobe.labs.recording.find_partials import find_partials
 from mainlobe.labs.recording.measure import Measurement, with_source
 from mainlobe.labs.recording.overview import chosen_frame, example_for
 from mainlobe.labs.recording.tracked_sound import part_to_save
+from mainlobe.scene.display import Display
 from mainlobe.scene.scene import pairs_of
 from mainlobe.ui.exports import (
     File,
@@ -27,6 +28,7 @@ from mainlobe.ui.exports import (
 )
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.recording.frame_cards import frame_peaks_csv, frame_result, suited_settings
+from mainlobe.ui.views.recording.live_card import live_settings
 from mainlobe.ui.views.recording.measure_cards import TOO_SHORT, measure_job, tones_csv
 from mainlobe.ui.views.recording.model_cards import SOUNDS, model_sound
 from mainlobe.ui.views.recording.strongest_card import strongest_job
@@ -54,10 +56,22 @@ if model.tracks:
     print("the remainder lies", -20 * np.log10(share), "dB below the original")"""
 
 
+def _shown_frame(store: Store) -> tuple[Mono, int, int]:
+    """Return the frame on show. That of the live spectrum is the end of what Freeze has kept."""
+    if not store.display.is_live:
+        return chosen_frame(store.recording, store.display)
+    if not (store.memory.live and store.memory.live.is_kept):
+        raise InputError("There is no sound to save yet. Press Start, and then Freeze.")
+    sound, length = chosen_frame(store.recording, Display())[0], live_settings(store)[0].length
+    return sound, len(sound.samples) - length, length
+
+
 def _peaks_frame(store: Store) -> tuple[Mono, int, int]:
     """Return the frame that Peaks would show of the open recording."""
     display = store.display
-    shown = replace(display, topic="peaks", plots=()) if display.is_measuring else display
+    if not display.is_measuring:
+        return _shown_frame(store)
+    shown = replace(display, topic="peaks", plots=())
     return chosen_frame(store.recording or example_for(display), shown)
 
 
@@ -96,7 +110,7 @@ def _results(store: Store) -> File:
 def _script(store: Store) -> File:
     """Return a script that runs Mainlobe's commands, since they can read every kind of file."""
     display = store.display
-    sound, start, length = chosen_frame(store.recording, display)
+    sound, start, length = _shown_frame(store)
     topic = "measure" if display.is_measuring else display.asked_topic
     choices, full_scale = reading_choices(store), display.full_scale
     if store.recording:
@@ -112,6 +126,8 @@ def _script(store: Store) -> File:
     frame["count"] = display.count
     frame |= pairs_of(suited_settings(store, sound.sample_rate, length)[0])
     del frame["sample-rate"]  # the file has its own
+    if display.is_live:
+        return script_file(*lines, _run_line("peaks", frame | {"estimator": "qifft"}))
     if topic in ("peaks", "all"):
         lines.append(_run_line("peaks", frame))
     if "strongest" in display.shown_plots and (found := strongest_job(store, sound, length).fresh):
@@ -152,7 +168,7 @@ def _samples(store: Store) -> File:
 
 
 def _sound(name: str, store: Store, *, to_listen: bool = False) -> File:
-    sound = chosen_frame(store.recording, store.display)[0]
+    sound = _shown_frame(store)[0]
     if sound.source.is_complex:
         raise InputError("These samples are complex (I/Q), so they cannot be saved as a sound.")
     samples = model_sound(store, sound, name)

@@ -19,6 +19,7 @@ from mainlobe.ui.state.open_file import place_of_answer
 from mainlobe.ui.store import Store
 from mainlobe.ui.views.recording.file_controls import file_controls
 from mainlobe.ui.views.recording.frame_cards import frame_answer, frame_cards
+from mainlobe.ui.views.recording.live_card import live_card, live_sheet
 from mainlobe.ui.views.recording.measure_cards import measure_answer, measure_cards, measure_job
 from mainlobe.ui.views.recording.model_cards import model_answer, model_cards
 from mainlobe.ui.views.recording.overview_cards import (
@@ -39,6 +40,8 @@ _NOT_REAL = (
 
 def render(store: Store) -> Sheet:
     """Return the view's controls, verdict and cards for the store's state."""
+    if store.display.is_live:
+        return live_sheet(store)
     if doubt := store.memory.doubt:
         asking = Verdict("", doubt.describe(place_of_answer(doubt)))
         return Sheet({"file": file_controls(store, doubt.recording)}, asking, [], "biased")
@@ -65,6 +68,7 @@ def render(store: Store) -> Sheet:
             f"so a bin is {in_units(rate / length, 'Hz', 3)}."
         ),
     }
+    answers["live"] = answers["all"]  # its plot is only one of several here
     topic = "measure" if store.display.is_measuring else store.display.asked_topic
     verdict, job = sentence(store, lambda: Verdict(title, answers[topic]()))
     if store.recording and store.display.lesson not in ("", "menu"):
@@ -92,6 +96,7 @@ def render(store: Store) -> Sheet:
                 ("frame-spectrum", "frame-peaks"): lambda: frame_cards(store, sound, start, length),
                 "stiffness": lambda: [] if is_complex else stiffness_card(store, sound),
                 ("tracks", "resynthesis"): lambda: [] if is_complex else model_cards(store, sound),
+                "live-spectrum": lambda: live_card(store),
             },
         ),
         "biased" if warning else "note",
