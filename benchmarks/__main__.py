@@ -83,6 +83,16 @@ async def live(browser: Browser, site: Site, runs: int, memory_s: int, results: 
             results.add("ours", await measure_live(visit.page, memory_s if run == 0 else 0))
 
 
+async def waits(browser: Browser, site: Site, runs: int, results: Results) -> None:
+    say("Views and slow work")
+    for _ in range(runs):
+        async with first_visit(browser, site) as visit:
+            results.add("ours", {"live before the views (s)": visit.live_s})
+            results.add("ours", await measure_views(visit.page))
+            results.add("ours", await measure_answers(visit.page))
+        results.add("ours", measure_fits())
+
+
 async def measure_pages(
     folder: Path, parts: set[str], runs: int, live_s: int, results: Results
 ) -> str:
@@ -99,13 +109,7 @@ async def measure_pages(
         if "live" in parts:
             await live(browser, sites["ours"], runs, live_s, results)
         if "waits" in parts:
-            say("Views and slow work")
-            for _ in range(runs):
-                async with first_visit(browser, sites["ours"]) as visit:
-                    results.add("ours", {"live before the views (s)": visit.live_s})
-                    results.add("ours", await measure_views(visit.page))
-                    results.add("ours", await measure_answers(visit.page))
-                results.add("ours", measure_fits())
+            await waits(browser, sites["ours"], runs, results)
         if "course" in parts:
             results.add("ours", await measure_course(browser, sites["ours"]))
         if "figures" in parts:

@@ -5,6 +5,7 @@ import re
 import pytest
 from driver import LAPTOP, PHONE, Tab, assert_matches, colored_pixels, hosted
 from manual import SITE, of_kind
+from microphones import IS_RELEASED, WATCH
 from playwright.sync_api import expect
 
 from mainlobe import Scene, analyze
@@ -125,6 +126,16 @@ def test_a_figure_takes_its_room_before_it_is_live(tab, size):
             && one.scrollHeight > one.clientHeight + 1).map((one) => one.className)"""
         assert figure.evaluate(scrolling) == [], scene
         figure.evaluate("(one) => one.remove()")
+
+
+def test_a_figure_that_is_removed_releases_the_microphone(tab):
+    tab.page.evaluate(WATCH, "a made-up tone")
+    figure = add(tab, "one", "v=1&topic=live")
+    figure.locator("#microphone").click()
+    expect(figure.locator("#live-peaks")).to_contain_text("440 Hz")
+    figure.evaluate("(one) => one.remove()")
+    tab.page.wait_for_function(IS_RELEASED)
+    tab.page.evaluate("delete window.used")
 
 
 def test_a_figure_seen_long_ago_frees_its_pixels_and_draws_them_again(tab):

@@ -16,6 +16,7 @@ import pytest
 import soundfile
 from driver import PATIENCE_MS, Tab, in_sight
 from forms import by_soundfile, signal
+from microphones import IS_RELEASED, WATCH
 from playwright.sync_api import expect
 
 from mainlobe import Scene, analyze
@@ -348,4 +349,13 @@ def test_every_action_works_in_every_host(request, host, tmp_path):
     page.set_input_files("#file", path)
     expect(page.locator(".verdict")).to_contain_text(re.compile("Your sound.*440.00"))
     assert soundfile.info(io.BytesIO(tab.saved("share", "wav"))).duration == 120
+
+    page.evaluate(WATCH, "a made-up tone")
+    page.click("#to-microphone")
+    page.click("#microphone")
+    expect(page.locator("#live-peaks")).to_contain_text("440 Hz")
+    page.click("#microphone")
+    page.click("#measure-it")
+    expect(page.locator("#file-name")).to_have_text("mainlobe-microphone.wav")
+    page.wait_for_function(IS_RELEASED)
     page.locator("#example").click()

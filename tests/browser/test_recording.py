@@ -1,7 +1,6 @@
 """Files opened in the page give what the command line gives, and never leave it."""
 
 import csv
-import io
 import json
 import re
 
@@ -14,7 +13,7 @@ from driver import Tab, assert_matches, assert_plots_drawn
 from forms import CODED, NATIVE, PLAIN, signal
 from playwright.sync_api import expect
 
-from mainlobe import Scene, analyze, find_peaks, measure
+from mainlobe import Scene, analyze, measure
 from mainlobe.cli import main
 from mainlobe.io.opening import read_channel
 from mainlobe.scene.values import as_sample_rate
@@ -217,33 +216,6 @@ def test_a_table_without_times_asks_for_its_rate(tab, tmp_path):
     pick(tab, path)
     tab.page.select_option("#file-rate-menu", "4000")
     expect(tab.page.locator(".verdict")).to_contain_text("220.00")
-
-
-def test_a_whistle_is_recorded_as_it_is(tab):
-    tab.context.clear_permissions()
-    tab.set("topic=peaks")
-    tab.page.locator("#record").click()
-    expect(tab.page.locator("#file-refusal")).to_contain_text("microphone")
-    tab.context.grant_permissions(["microphone"])
-    tab.page.locator("#record").click()
-    expect(tab.page.locator("#file-name")).to_have_text("mainlobe-microphone.wav")
-    samples, rate = soundfile.read(io.BytesIO(tab.saved("share", "wav")))
-    assert len(samples) / rate == pytest.approx(4, abs=0.01)
-    with tab.page.expect_download() as download:
-        tab.page.locator("#save-samples").click()
-    assert download.value.suggested_filename == "mainlobe-microphone.wav"
-    assert soundfile.read(download.value.path())[0] == pytest.approx(samples, abs=1e-6)
-    # A busy machine drops blocks, so most frames must be right, not all.
-    peaks = find_peaks(samples[: 80 * 2048].reshape(80, -1), rate, count=1)
-    assert np.median(peaks.frequency_hz) == pytest.approx(440, abs=0.1)
-    assert np.median(peaks.level_db) == pytest.approx(-6, abs=0.2)
-
-    tab.page.locator("#record").evaluate("(button) => { button.value = 600 }")  # seconds
-    tab.page.locator("#record").click()
-    tab.page.get_by_role("navigation").get_by_role("button", name="Windows").click()
-    tab.page.locator("#stop-recording").click()
-    expect(tab.page.locator("#record")).to_have_text("● Record")
-    tab.page.wait_for_selector(".app:not(.reads-file)")
 
 
 def test_a_click_solos_a_note(tab, tmp_path):

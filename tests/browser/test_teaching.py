@@ -23,7 +23,7 @@ def resized(tab):
     return lambda width, height: tab.page.set_viewport_size({"width": width, "height": height})
 
 
-@pytest.mark.parametrize("name", TOPICS)
+@pytest.mark.parametrize("name", [name for name in TOPICS if name != "live"])  # see test_live.py
 def test_a_topic_fills_a_laptop_and_can_be_read_and_dragged(tab, name):
     tab.set(f"topic={name}&trials=5&{TOPICS[name].example}")
     tab.settle()

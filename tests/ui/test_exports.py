@@ -11,6 +11,7 @@ import sys
 import numpy as np
 import pytest
 import soundfile
+from microphones import hear, tones
 from settling import Session
 
 from mainlobe import InputError, Scene
@@ -20,7 +21,8 @@ from mainlobe.scene.parts import PLOTS
 
 @pytest.mark.parametrize("view", PLOTS)
 def test_every_plot_has_its_name_and_its_data(view, capsys):
-    app = Session(f"view={view}&trials=3&plots={','.join(PLOTS[view])}").settle()
+    app = Session(f"view={view}&trials=3&plots={','.join(PLOTS[view])}")
+    hear(app, tones(1000)).ask(kind="get").settle()
     assert tuple(re.findall('id="card-(.*?)"', app.regions["cards"])) == PLOTS[view]
 
     for name in re.findall('data-plot="(.*?)"', app.regions["cards"]):

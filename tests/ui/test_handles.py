@@ -17,6 +17,8 @@ from mainlobe.scene.link import State
 from mainlobe.scene.parts import TOPICS, WHOLE_VIEWS
 from mainlobe.ui.kit.cards import BEYOND
 
+RINGED = [name for name in TOPICS if name != "live"]  # there the hand would chase a moving plot
+
 
 def example(topic, more=""):
     return Session(f"v=1&topic={topic}&trials=2&{TOPICS[topic].example}&{more}").settle()
@@ -50,7 +52,7 @@ def test_only_a_bare_link_opens_the_first_screen():
         assert cards(Session(link)) == list(WHOLE_VIEWS["two-tones"])
 
 
-@pytest.mark.parametrize("name", TOPICS)
+@pytest.mark.parametrize("name", RINGED)
 def test_every_topic_has_a_ring_that_can_go_to_both_ends(name):
     opening = example(name)
     assert rings(opening)
@@ -97,7 +99,7 @@ def assert_rings_in_sight(app, where):
         assert (BEYOND in card.caption) == has_arrow, where
 
 
-@pytest.mark.parametrize("name", TOPICS)
+@pytest.mark.parametrize("name", RINGED)
 def test_rings_stay_in_sight_at_both_ends_of_every_slider(name):
     app = example(name)
     opening = app.store.state

@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from microphones import hear, tones
 from settling import Session
 
 from mainlobe.dsp.peaks.estimators import ESTIMATORS
@@ -18,7 +19,9 @@ OF_THE_WHOLE_FILE = {"stiffness", "tracks"}
 
 
 def cards(link):
-    return {card.key: card for card in Session(link).settle().explorer.sheet.cards}
+    app = Session(link)
+    hear(app, tones(app.store.scene.tones[0].frequency_hz)).ask(kind="get")
+    return {card.key: card for card in app.settle().explorer.sheet.cards}
 
 
 @pytest.mark.parametrize("view", PLOTS)

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
+from microphones import freeze, hear, tones
 from settling import Session
 
 import mainlobe
@@ -32,7 +33,7 @@ SCENES = [
 QUICK = "trials=9&estimators=qifft"
 SCENE_TOPICS = [f"topic={name}" for name, topic in TOPICS.items() if topic.view != "recording"]
 WHOLE_VIEWS = [f"v=1&view={view}" for view in VIEWS if view != "recording"]
-RECORDING_TOPICS = [f"topic={name}" for name in topics_of("recording")]
+RECORDING_TOPICS = [f"topic={name}" for name in topics_of("recording") if name != "live"]
 
 
 def numbers(text):
@@ -113,6 +114,15 @@ def test_so_it_does_on_the_example_recording(page):
     save(app, "wav")
     assert left_out(app) == []
     assert "Save the signal (WAV)" in app.export("python").decode()
+
+
+def test_so_it_does_on_a_frozen_spectrum():
+    app = Session("topic=live&frame-length=3000&window=blackman&estimator=bin")
+    save(freeze(hear(app, np.append(tones(700), tones(1013.7, 1391.3)))), "samples")
+    printed = output(app.export("python"))
+    for hz in ("1013.7", "1391.3"):
+        assert hz in sentence(app)
+        assert any(abs(value - float(hz)) < 0.05 for value, *_ in numbers(printed))
 
 
 def note(vibrato=0):

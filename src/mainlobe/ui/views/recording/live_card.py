@@ -20,7 +20,6 @@ from mainlobe.plotting.theme import tone_color
 from mainlobe.plotting.wording import fixed, settings_line
 from mainlobe.scene.numbers import decimals_for, in_a_row, in_units
 from mainlobe.scene.scene import Settings
-from mainlobe.scene.sliders import LENGTHS
 from mainlobe.sentences import Verdict
 from mainlobe.ui.kit import controls
 from mainlobe.ui.kit.cards import Card, Sheet, on_show, sentence
@@ -30,9 +29,13 @@ from mainlobe.ui.store import Store
 from mainlobe.ui.views.recording.frame_cards import suited_settings, zoomed_band
 
 _UNHEARD = LiveSound(48_000, is_on=False)  # the usual rate, until the microphone tells its own
-_LENGTHS = tuple(length for length in LENGTHS if 64 <= length <= 32_768)
+_LENGTHS = (*(eighths << octave for octave in range(4, 12) for eighths in range(8, 16)), 32_768)
 _LEVELS = Axis("Level (dBFS)", -110, 5)  # all that a microphone gives, so it never has to move
 _MOST_DOTS = 150
+_CAPTION = (
+    f"The numbers leave out noise, side lobes, and peaks more than {RANGE_DB} dB below the "
+    "strongest. One peak may hold several tones, and an unsteady tone may give several peaks."
+)
 
 
 def live_sheet(store: Store) -> Sheet:
@@ -75,15 +78,15 @@ def live_answer(store: Store) -> Verdict:
     if live.is_on:
         return Verdict("Live", "whistle or play two tones, and shorten M until their lobes merge.")
     if not live.is_kept:
-        place = "goes to the Python behind this page" if store.is_native else "is not uploaded"
-        return Verdict("The microphone is off", f"press Start, and your sound {place}.")
+        place = (
+            "goes to the Python behind this page" if store.is_native else "stays on this computer"
+        )
+        return Verdict("The microphone is off", f"press Start to see your sound, which {place}.")
     settings = live_settings(store)[0]
     peaks = _strongest(live.frame(settings), _band(store, live))
     found = _in_words(peaks, _decimals(live, settings))
     seconds = in_units(len(live.samples) / live.sample_rate, "s", 2)
-    return Verdict(
-        "Frozen", f"this band has {found}, and the last {seconds} are now the recording."
-    )
+    return Verdict("Frozen", f"{found}, and the last {seconds} are now the recording.")
 
 
 def live_card(store: Store) -> Card:
@@ -98,19 +101,18 @@ def live_card(store: Store) -> Card:
     labels = [] if frame else [Label(waiting, (low + high) / 2, -45, align="center")]
     series = _series(frame, band, settings) if frame else []
     lasts = in_units(settings.length / settings.sample_rate, "s", 3)
-    caption = (
+    sizes = (
         f"At {in_units(settings.sample_rate, 'Hz')} the frame lasts {lasts}, and a bin is "
-        f"{in_units(settings.bin_hz, 'Hz', 3)}. Noise, side lobes and peaks more than {RANGE_DB} "
-        "dB below the strongest are left out. One peak may hold several tones."
+        f"{in_units(settings.bin_hz, 'Hz', 3)}."
     )
     spans = f"from {in_units(low, 'Hz', 6)} to {in_units(high, 'Hz', 6)}"
-    summary = f"Spectrum of the microphone {spans}, with {_in_words(peaks, decimals)}."
+    summary = f"Spectrum of the microphone {spans}: {_in_words(peaks, decimals)}."
     bands = {"tones": "Fit peaks", "full": "Full band"}
     has_way_on = live.is_kept and not (store.display.compact or store.display.present)
     return Card(
         "live-spectrum",
         "Spectrum of the microphone",
-        caption if frame else "",
+        f"{sizes} {_CAPTION}" if store.memory.live else _CAPTION,
         Plot(frequency_axis(low, high), _LEVELS, series, labels),
         summary if read else "An empty plot for the spectrum of the microphone.",
         body=[
@@ -152,9 +154,11 @@ def _decimals(live: LiveSound, settings: Settings) -> int:
 
 def _in_words(peaks: Sequence[Peak], decimals: int) -> str:
     if not peaks:
-        return "no clear peak"
+        return "this band has no clear peak"
     places = in_a_row([fixed(peak.frequency_hz, decimals, "Hz") for peak in peaks])
-    return f"one peak at {places}" if len(peaks) == 1 else f"its two strongest peaks at {places}"
+    if len(peaks) == 1:
+        return f"this band has one peak, at {places}"
+    return f"the strongest peaks in this band are at {places}"
 
 
 def _readout(peaks: Sequence[Peak], decimals: int) -> Html:
