@@ -9,10 +9,10 @@ import asyncio
 from pathlib import Path
 
 import numpy as np
+import soundfile
 from playwright.async_api import Page
 
 from benchmarks.updates import heap_megabytes
-from mainlobe.io.sounds.playback import Sound
 
 SCENE = "topic=live&frame-length=4096"
 RATE, TONES_HZ, TONE_S = 48_000, (1000, 1500), 0.7
@@ -24,7 +24,7 @@ def microphone_flags(folder: Path) -> list[str]:
     frequency_hz = np.repeat(np.tile(TONES_HZ, 20), round(TONE_S * RATE))
     samples = 0.3 * np.sin(2 * np.pi * np.cumsum(frequency_hz) / RATE)
     samples += 1e-3 * np.random.default_rng(0).standard_normal(len(samples))
-    (path := folder / "microphone.wav").write_bytes(Sound(samples, RATE).to_wav())
+    soundfile.write(path := folder / "microphone.wav", samples, RATE, "PCM_16")
     return [
         "--use-fake-ui-for-media-stream",
         "--use-fake-device-for-media-stream",

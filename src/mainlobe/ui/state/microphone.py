@@ -19,7 +19,8 @@ _WHY_OFF = {
     "insecure": "Browsers offer the microphone only at an address that begins with https, or on "
     "localhost. Open the page there, or choose a sound file in the topic Measure.",
     "framed": "The page around this one does not allow the microphone. Open Mainlobe in its own "
-    'tab, or ask the author to add allow="microphone" to the iframe.',
+    'tab, or ask the author to add allow="microphone" to the iframe, and allow-same-origin to '
+    "its sandbox if it has one.",
     "ended": "The microphone was disconnected. Connect it, and press Start again.",
     "hidden": "The microphone was turned off, because this tab was hidden. Press Start again.",
     "short": "That was too short to keep. Press Start, and wait a second before you press Freeze.",
