@@ -76,7 +76,7 @@ def live_answer(store: Store) -> Verdict:
     """Return a sentence that says whether the microphone is on, and what was kept."""
     live = store.memory.live or _UNHEARD
     if live.is_on:
-        return Verdict("Live", "whistle or play two tones, and shorten M until their lobes merge.")
+        return Verdict("Live", "make two tones, and shorten M until their lobes merge.")
     if not live.is_kept:
         place = (
             "goes to the Python behind this page" if store.is_native else "stays on this computer"
