@@ -108,7 +108,7 @@ def live_card(store: Store) -> Card:
     spans = f"from {in_units(low, 'Hz', 6)} to {in_units(high, 'Hz', 6)}"
     summary = f"Spectrum of the microphone {spans}: {_in_words(peaks, decimals)}."
     bands = {"tones": "Fit peaks", "full": "Full band"}
-    has_way_on = live.is_kept and not (store.display.compact or store.display.present)
+    has_way_on = live.is_kept and not store.display.compact
     return Card(
         "live-spectrum",
         "Spectrum of the microphone",
