@@ -140,10 +140,11 @@ def test_every_builtin_lesson_opens(lesson):
     )
     assert cards
     assert tuple(cards[: len(leading)]) == leading
+    opened = lesson.state.display
     closed = (
-        Display(lesson.state.display.view)
+        Display(opened.view, topic=opened.topic)
         if lesson.is_exercise
-        else replace(lesson.state.display, lesson="")
+        else replace(opened, lesson="")
     )
     closed = Display(topic="resolve") if lesson.is_unknown else closed
     assert app.click("lesson-close").state.display == closed
