@@ -14,7 +14,7 @@ _TERMS = {term.lower(): term for term in glossary()} | {
     "side-lobe level": "side lobe",
 }
 _WORDS = "|".join(re.escape(word) for word in sorted(_TERMS, key=len)[::-1] if word[0] != "k")
-_PATTERN = re.compile(rf"(?<![\w-])(?:(?i:({_WORDS})s?)|(K\*?))(?![\w*-])")
+_PATTERN = re.compile(rf"(?<![\w-])(?:(?i:({_WORDS})s?)|(K\*?))(?![\w*-])([.,:;?)]*)")
 
 
 @lru_cache(maxsize=256)
@@ -26,9 +26,12 @@ def with_terms(text: str, *, for_beginners: bool = False) -> Html:
         term = _TERMS[(found[1] or found[2]).lower()]
         if term not in seen:
             seen.add(term)
+            word, marks = found[0].removesuffix(found[3]), found[3]
             button = tag(
-                "button.term", found[0], type="button", value=term, data_meaning=glossary()[term]
+                "button.term", word, type="button", value=term, data_meaning=glossary()[term]
             )
-            parts += [text[end : found.start()], button]
+            # A line may break after a button, which would leave the full stop alone on the next.
+            whole = tag("span.unbroken", button, marks) if marks else button
+            parts += [text[end : found.start()], whole]
             end = found.end()
     return join([parts, text[end:]])
