@@ -12,7 +12,11 @@ from mainlobe.lessons.goals import parse_condition
 
 EXERCISES = [lesson.id for lesson in builtin_lessons().lessons if lesson.goal]
 TYPED_SOLUTIONS = {
-    "lower-the-side-lobe": ["0.58 + 0.5*cos(pi*x)", "0.5 + 0.43*cos(pi*x)"],
+    "lower-the-side-lobe": [
+        "0.58 + 0.5*cos(pi*x)",
+        "0.5 + 0.43*cos(pi*x)",
+        "0.54 - 0.46*cos(2*pi*n/(M - 1))",  # as books print it, with a main lobe of 4.02 bins
+    ],
     "write-the-parabola": ["(α − γ) / (2*(α − 2*β + γ))"],
     "beat-the-parabola": [
         "(abs(left)^.25 - abs(right)^.25)/(2*(abs(left)^.25 - 2*abs(middle)^.25 + abs(right)^.25))",

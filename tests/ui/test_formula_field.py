@@ -131,6 +131,16 @@ def test_an_offset_with_the_wrong_sign_gets_a_word_of_warning():
         assert "wrong sign" not in text(Session(link + formula), "controls")
 
 
+def test_an_offset_that_is_too_large_gets_a_word_of_warning():
+    def said(formula):
+        controls = text(Session(f"padding=1&estimator=formula:{formula}"), "controls")
+        return "too large" in controls, "cut off" in controls
+
+    assert said(PARABOLA) == said("0") == (False, False)
+    assert said("(alpha - gamma)/(alpha - 2*beta + gamma)") == (True, False)
+    assert said("(alpha - gamma)/2*(alpha - 2*beta + gamma)") == (True, True)
+
+
 def test_a_formula_with_a_mistake_waits_while_other_controls_are_used():
     app = Session("window=formula:1&estimator=formula:0").edit("window-formula", "2x")
     app.edit("length", "90").edit("padding", "none").edit("estimator-formula", "(").edit(

@@ -73,6 +73,12 @@ def points_away(formula: str, window: Window, step_bins: float) -> bool:
     return bool((typed_offset(formula, values) * _TRIED_OFFSETS < 0).all())
 
 
+def largest_offset(formula: str, window: Window, step_bins: float) -> float:
+    """Return the largest size of the offset for a lone tone, before it is limited to 1."""
+    values = LoneTones(window, step_bins, _TRIED_OFFSETS).values
+    return float(np.abs(_raw_offset(formula, values)).max())
+
+
 def estimator_formula(name: str, window: Window, step_bins: float) -> str:
     """Return the formula of an estimator's offset, or the QIFFT's if it has none."""
     if name.startswith(f"{FORMULA}:"):
