@@ -128,11 +128,16 @@ def test_a_figure_takes_its_room_before_it_is_live(tab, size):
         figure.evaluate("(one) => one.remove()")
 
 
-def test_a_figure_that_is_removed_releases_the_microphone(tab):
+def test_a_figure_that_is_scrolled_away_or_removed_releases_the_microphone(tab):
     tab.page.evaluate(WATCH, "a made-up tone")
     figure = add(tab, "one", "v=1&topic=live")
     figure.locator("#microphone").click()
     expect(figure.locator("#live-peaks")).to_contain_text("440 Hz")
+    tab.page.mouse.wheel(0, 2000)
+    tab.page.wait_for_function(IS_RELEASED)
+    expect(figure.locator("#microphone-refusal")).to_contain_text("scrolled away")
+    figure.locator("#microphone").click()
+    tab.page.wait_for_function("used.length === 4")
     figure.evaluate("(one) => one.remove()")
     tab.page.wait_for_function(IS_RELEASED)
     tab.page.evaluate("delete window.used")

@@ -35,6 +35,10 @@ export class Microphone {
   /** @type {Hearing | null} */
   #hearing = null;
   #hasToldPython = false;
+  // In a guide or a notebook, nothing else would show that the microphone is still on.
+  #sight = new IntersectionObserver((changes) => {
+    if (this.#hearing && !changes.at(-1)?.isIntersecting) this.#stop("away");
+  });
 
   /**
    * @param {HTMLElement} root
@@ -101,6 +105,7 @@ export class Microphone {
     const hearing = { context: new AudioContext(), sent: [], unsent: [] }; // only during the click
     this.#hearing = hearing;
     this.#hasToldPython = true;
+    this.#sight.observe(this.#root);
     this.#label("■ Cancel");
     try {
       hearing.stream = await navigator.mediaDevices.getUserMedia({ audio: RAW_SOUND });
@@ -145,6 +150,7 @@ export class Microphone {
 
   #release() {
     if (!this.#hearing) return;
+    this.#sight.disconnect();
     stopTracks(this.#hearing);
     this.#hearing.context.close();
     this.#hearing.unsent = []; // so that a request which still waits changes nothing

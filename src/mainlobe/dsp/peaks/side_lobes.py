@@ -22,12 +22,14 @@ _CROWD = 24
 _MOST_SOURCES = 200  # the side lobes of only this many of the highest peaks are removed
 
 
-def without_side_lobes(maxima: Maxima, enough: int | None = None) -> Maxima:
+def without_side_lobes(
+    maxima: Maxima, enough: int | None = None, *, are_steady: bool = False
+) -> Maxima:
     """Return the maxima that are not leakage from higher ones: all, or the highest `enough`.
 
     All frames are processed together. Each round keeps the highest remaining maximum of a frame,
     and drops the maxima that leakage from those kept so far could explain. This repeats until
-    nothing is left, or only noise.
+    nothing is left, or only noise. Unless the tones `are_steady`, a decay may add to the leakage.
     """
     if np.all(maxima.frame[1:] != maxima.frame[:-1]):  # a frame's only maximum is not a side lobe
         return maxima
@@ -53,9 +55,9 @@ def without_side_lobes(maxima: Maxima, enough: int | None = None) -> Maxima:
         spill = leak[np.abs(index - source_index)]
         if not spectrum.is_complex:
             spill += leak[index + source_index]
-        leakage[waiting] += spill * np.repeat(
-            heights[sources] * _tilt(own := maxima.take(sources)) * _seen_share(own, leak), counts
-        )
+        own = maxima.take(sources)
+        tilt = 1.0 if are_steady else _tilt(own)
+        leakage[waiting] += spill * np.repeat(own.heights * tilt * _seen_share(own, leak), counts)
         leakage[sources] = np.inf  # this removes them from `waiting` below
         kept.append(sources)
         waiting = waiting[heights[waiting] > leakage[waiting]]

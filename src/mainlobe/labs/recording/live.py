@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mainlobe.dsp.clear_peaks import qifft_of_clear_peaks
+from mainlobe.dsp.clear_peaks import qifft_of_clear_peaks, without_offset
 from mainlobe.dsp.peaks.finding import Peak
 from mainlobe.dsp.spectrum import FrameSpectra, fast_size
 from mainlobe.scene.scene import Scene, Settings
@@ -28,6 +28,7 @@ _STRONG_DB = 20  # below the highest peak of the kept seconds, so a hum does not
 _MARGIN, _LEAST_MARGIN_HZ = 1.5, 250  # room for the lobes to widen until they merge
 _TOO_WIDE = 3
 _ROUND_HZ = 50
+_HELD_SHARE = 0.05  # of the band: the farthest that a number on show may lie from its cross
 
 Look = tuple[Peak, ...]
 
@@ -74,6 +75,20 @@ class LiveSound:
             return None
         return _analysed(self.samples[end - needed : end].tobytes(), settings)
 
+    def readable_peaks(self, settings: Settings, band_hz: tuple[float, float]) -> Look:
+        """Return the band's strongest peaks: those of the last look, while they fit the picture.
+
+        Digits that changed with every picture could not be read.
+        """
+        frames = self.frame(settings), self.frame(settings, at_last_look=self.is_on)
+        new, held = (frame.strongest(*band_hz) if frame else () for frame in frames)
+        most_hz = _HELD_SHARE * (band_hz[1] - band_hz[0])
+        fits = len(new) == len(held) and all(
+            abs(one.frequency_hz - other.frequency_hz) <= most_hz
+            for one, other in zip(new, held, strict=True)
+        )
+        return held if fits else new
+
 
 def usual_length(sample_rate: float) -> int:
     """Return the default length of a live frame.
@@ -91,10 +106,8 @@ def _usual_settings(sample_rate: float) -> Settings:
 
 @lru_cache(maxsize=4)  # the frame of the last look is asked for with every picture
 def _analysed(samples: bytes, settings: Settings) -> LiveFrame:
-    longer = np.frombuffer(samples, np.float32).astype(float)
-    frame = longer[-settings.length :]
-    # A short frame's own mean would hold a part of the tones.
-    spectrum = settings.spectrum(frame - longer.mean())
+    longer = without_offset(np.frombuffer(samples, np.float32).astype(float))
+    spectrum = settings.spectrum(longer[-settings.length :])
     peaks = qifft_of_clear_peaks(spectrum, longer, settings.sample_rate, RANGE_DB)
     return LiveFrame(spectrum, tuple(sorted(peaks)))
 

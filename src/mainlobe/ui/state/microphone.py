@@ -23,6 +23,7 @@ _WHY_OFF = {
     "its sandbox if it has one.",
     "ended": "The microphone was disconnected. Connect it, and press Start again.",
     "hidden": "The microphone was turned off, because this tab was hidden. Press Start again.",
+    "away": "The microphone was turned off, because you scrolled away from it. Press Start again.",
     "short": "That was too short to keep. Press Start, and wait a second before you press Freeze.",
 }
 

@@ -9,7 +9,8 @@ import scipy.signal
 from microphones import RATE, freeze, hear, send_wav, tones
 from settling import Session
 
-from mainlobe import window_figures
+from mainlobe import Scene, window_figures
+from mainlobe.labs.recording.live import LiveSound
 from mainlobe.ui.views.recording.live_card import live_card
 
 
@@ -57,6 +58,48 @@ def test_each_peak_is_a_tones_main_lobe_and_distant_tones_are_both_read(seed):
     assert all(min(abs(true_hz - hz)) < lobe_hz / 2 for hz in read_hz)
     if len(true_hz) == 1 or np.ptp(true_hz) > 2 * lobe_hz:
         assert read_hz == pytest.approx(true_hz, abs=0.5 + 0.3 * bin_hz)
+
+
+@pytest.mark.parametrize("window", ["rectangular", "hann", "blackman"])
+@pytest.mark.parametrize("length", [512, 4096])
+def test_each_high_top_of_two_close_tones_is_a_peak(window, length):
+    settings = Scene().settings.replace(sample_rate=RATE, length=length, window=window)
+    for seed, apart_bins in enumerate(np.linspace(0.3, 2, 100)):
+        sound = tones(2000, 2000 + apart_bins * RATE / length, seconds=0.1, seed=seed)
+        frame = LiveSound(RATE, sound.astype(np.float32)).frame(settings)
+        curve_db = 20 * np.log10(frame.spectrum.magnitude[0] + 1e-20)
+        # A dip of 0.25 dB is about one pixel.
+        tops, _ = scipy.signal.find_peaks(curve_db, height=curve_db.max() - 4.5, prominence=0.25)
+        assert len(frame.strongest()) >= min(len(tops), 2)
+
+
+def test_taking_the_offset_away_makes_no_lobe_at_0_hz():
+    settings = Scene().settings.replace(sample_rate=RATE, length=1024)
+    frame = LiveSound(RATE, (tones(1003) + 0.05).astype(np.float32)).frame(settings)
+    assert frame.spectrum.magnitude[0, 0] < 2e-5
+
+
+def test_the_numbers_fit_the_crosses_of_every_picture():
+    app, counts = Session("topic=live&frame-length=1024&band=700:1400"), set()
+    beats = tones(1000, 1061, seconds=1)
+    hear(app, beats[: RATE // 4])
+    for part in np.split(np.concatenate([beats[RATE // 4 :], tones(800, seconds=0.25)]), 40):
+        read_hz = readout(hear(app, part))[1]
+        crosses = [one.x for one in live_card(app.store).plot.series if one.name == "peak"]
+        assert read_hz == pytest.approx(crosses, abs=36)
+        counts.add(len(crosses))
+    assert counts >= {1, 2}
+
+
+def test_the_longest_frame_has_numbers():
+    app = hear(Session("topic=live&frame-length=262144&padding=1"), tones(1000, seconds=4))
+    assert readout(hear(app, tones(1000, seconds=0.02)))[1] == pytest.approx([1000], abs=0.1)
+
+
+def test_only_a_microphone_that_gives_nothing_may_be_muted():
+    for sound, is_asked in ((np.zeros(RATE // 2), True), (tones(), False)):
+        labels = live_card(hear(Session("topic=live"), sound).store).plot.labels
+        assert any("muted" in label.text for label in labels) == is_asked
 
 
 def room(kind, seed):
@@ -117,7 +160,7 @@ def test_a_picture_changes_only_the_card_and_its_digits_change_seldom():
     app = hear(Session("topic=live"), tones(1000))
     verdict, readings, curves = page(app)["verdict"], set(), set()
     times = np.arange(RATE) / RATE
-    for part in np.split(0.1 * np.cos(2 * np.pi * (1000 + 50 * times) * times), 40):
+    for part in np.split(0.1 * np.cos(2 * np.pi * (1000 + 10 * times) * times), 40):
         hear(app, part)
         assert (app.regions, app.answer["busy"]) == (None, False)
         assert not re.search('role="(status|alert)"', app.answer["card"])
@@ -176,12 +219,14 @@ def test_each_reason_has_its_own_message_until_the_next_start():
         "framed": 'allow="microphone"',
         "ended": "Connect it",
         "hidden": "hidden",
+        "away": "scrolled",
         "short": "wait a second",
         "NotReadableError": "Close other programs",
     }
     for why, remedy in remedies.items():
         assert remedy in words(app.ask(kind="sound", step="stop", why=why).regions["cards"])
         assert not app.regions["notices"]
+        assert "says why" in app.regions["verdict"]
     assert "refusal" not in page(hear(app, tones(1000)))["cards"]
 
 

@@ -77,13 +77,15 @@ def live_answer(store: Store) -> Verdict:
     live = store.memory.live or _UNHEARD
     if live.is_on:
         return Verdict("Live", "make two tones, and shorten M until their lobes merge.")
+    if not live.is_kept and "microphone" in store.memory.refused:
+        return Verdict("The microphone is off", "the note under the Start button says why.")
     if not live.is_kept:
         place = (
             "goes to the Python behind this page" if store.is_native else "stays on this computer"
         )
         return Verdict("The microphone is off", f"press Start to see your sound, which {place}.")
     settings = live_settings(store)[0]
-    peaks = _strongest(live.frame(settings), _band(store, live))
+    peaks = live.readable_peaks(settings, _band(store, live))
     found = _in_words(peaks, _decimals(live, settings))
     seconds = in_units(len(live.samples) / live.sample_rate, "s", 2)
     return Verdict("Frozen", f"{found}, and the last {seconds} are now the recording.")
@@ -94,11 +96,11 @@ def live_card(store: Store) -> Card:
     live, (settings, changes) = store.memory.live or _UNHEARD, live_settings(store)
     low, high = band = _band(store, live)
     frame, decimals = live.frame(settings), _decimals(live, settings)
-    # Digits that changed with every picture could not be read.
-    read = live.frame(settings, at_last_look=live.is_on)
-    peaks = _strongest(read, band)
+    peaks = live.readable_peaks(settings, band)
     waiting = "Waiting for a whole frame" if live.is_on else "Press Start"
-    labels = [] if frame else [Label(waiting, (low + high) / 2, -45, align="center")]
+    if frame:
+        waiting = "" if live.samples.any() else "Only silence: is the microphone muted?"
+    labels = [Label(waiting, (low + high) / 2, -45, align="center")] if waiting else []
     series = _series(frame, band, settings) if frame else []
     lasts = in_units(settings.length / settings.sample_rate, "s", 3)
     sizes = (
@@ -114,12 +116,12 @@ def live_card(store: Store) -> Card:
         "Spectrum of the microphone",
         f"{sizes} {_CAPTION}" if store.memory.live else _CAPTION,
         Plot(frequency_axis(low, high), _LEVELS, series, labels),
-        summary if read else "An empty plot for the spectrum of the microphone.",
+        summary if frame else "An empty plot for the spectrum of the microphone.",
         body=[
             tag(
                 "div.live-row",
                 action("microphone", "", "● Start", id="microphone", data_on=live.is_on),
-                _readout(peaks, decimals) if read else None,
+                _readout(peaks, decimals) if frame else None,
                 button("topic", "measure", "Measure it", id="measure-it") if has_way_on else None,
                 id="live-row",
             ),
@@ -141,10 +143,6 @@ def _band(store: Store, live: LiveSound) -> Range:
     nyquist_hz = live.sample_rate / 2
     low, high = live.band_hz
     return zoomed_band(store, (0, nyquist_hz)) or (low, min(high, nyquist_hz))
-
-
-def _strongest(frame: LiveFrame | None, band: Range) -> Sequence[Peak]:
-    return frame.strongest(*band) if frame else ()
 
 
 def _decimals(live: LiveSound, settings: Settings) -> int:
