@@ -354,6 +354,7 @@ def test_every_action_works_in_every_host(request, host, tmp_path):
     page.click("#to-microphone")
     page.click("#microphone")
     expect(page.locator("#live-peaks")).to_contain_text("440 Hz")
+    page.wait_for_function("used[1].currentTime > 1")  # a shorter sound may be too short to keep
     page.click("#microphone")
     page.click("#measure-it")
     expect(page.locator("#file-name")).to_have_text("mainlobe-microphone.wav")
