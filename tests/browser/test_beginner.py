@@ -57,8 +57,9 @@ def test_the_guide_is_live_and_leads_back_to_the_explorer(new_tab, address):
     expect(page.locator("[data-live=alpha]").first).to_have_text("−7.0")
     expect(page.locator("[data-live=p]")).to_have_text("0.07")
 
-    for one in page.locator("mainlobe-figure").all():
-        height = one.bounding_box()["height"]
+    # All are measured now, since a figure may go live while the one before it is on show.
+    figures = page.locator("mainlobe-figure").all()
+    for one, height in [(one, one.bounding_box()["height"]) for one in figures]:
         one.scroll_into_view_if_needed()
         expect(one).to_have_attribute("data-state", "live")
         expect(one.locator(".stage .card").first).to_be_visible()

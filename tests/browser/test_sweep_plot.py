@@ -19,6 +19,7 @@ KEEP_MOVING = """async (slider) => {
 
 def test_the_ring_follows_the_slider_and_moves_it(tab):
     tab.follow_link("topic=resolve&sweep=tone-2-phase")
+    tab.settle()  # the ring moves as the curve fills its axes
     assert in_sight(tab.page, "#card-sweep")
     assert tab.page.evaluate("document.documentElement.scrollHeight") == 768
     tab.drag("#sweep-handle", -100)

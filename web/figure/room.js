@@ -58,7 +58,17 @@ const CARD_ROOM = {
   "tone-count": [390, 420],
 };
 /** @type {Record<string, number>} any other control takes one row */
-const GROUP_ROWS = { none: 0, window: 2, estimator: 2, noise: 3, compare: 7, file: 5, frame: 3 };
+const GROUP_ROWS = {
+  none: 0,
+  window: 2,
+  "window-formula": 3,
+  estimator: 2,
+  "estimator-formula": 3,
+  noise: 3,
+  compare: 7,
+  file: 5,
+  frame: 3,
+};
 const USUAL_CONTROLS = ["tones", "window", "estimator", "noise", "more"];
 const TONE_ROWS = 4;
 
