@@ -11,7 +11,6 @@ from mainlobe.dsp.noise.floor import STANDS_OUT, local_floor
 from mainlobe.dsp.peaks.finding import Peaks, choose_maxima, describe, locate_peaks
 from mainlobe.dsp.peaks.maxima import Maxima, highest, local_maxima
 from mainlobe.dsp.peaks.offset import LOWEST_BINS
-from mainlobe.dsp.peaks.side_lobes import without_side_lobes
 from mainlobe.dsp.spectrum import FrameSpectra, fast_size
 from mainlobe.dsp.units import energy, from_db
 from mainlobe.dsp.windows.lobes import main_lobe
@@ -55,11 +54,10 @@ def qifft_of_clear_peaks(
         reach_bins = np.maximum(own_bins, survey_bins * is_too_high_for_side_lobe)
         is_in_lobe = np.abs(bins - ratio * tones.bins) < reach_bins
         is_high[is_high] = (is_in_lobe & (heights > least) & (bins >= LOWEST_BINS)).any(axis=1)
-        # Two tones that nearly cancel look like one that decays, whose leakage would hide a top.
-        tops = without_side_lobes(maxima.take(is_high), are_steady=True)
-        return np.isin(maxima.index, tops.index)
+        return np.asarray(is_high)
 
-    found = finish(locate_peaks(spectrum, "qifft", is_wanted=is_a_tone, keep_side_lobes=True))
+    # Two tones that nearly cancel look like one that decays, whose leakage would hide a top.
+    found = finish(locate_peaks(spectrum, "qifft", is_wanted=is_a_tone, are_steady=True))
     return describe(found, spectrum, sample_rate, "center")
 
 

@@ -81,6 +81,7 @@ def choose_maxima(
     within_db: float = ROUNDING_DB,
     is_wanted: Callable[[Maxima], Mask] | None = None,
     keep_side_lobes: bool = False,
+    are_steady: bool = False,
 ) -> Maxima:
     """Return the highest `count` maxima of each frame, among those `within_db` of its highest.
 
@@ -90,7 +91,7 @@ def choose_maxima(
     if is_wanted:
         maxima = maxima.take(is_wanted(maxima))
     if not keep_side_lobes:
-        maxima = without_side_lobes(maxima, count)
+        maxima = without_side_lobes(maxima, count, are_steady=are_steady)
     elif main_lobe(spectrum.window).is_flat:
         maxima = without_ripples(maxima)
     return maxima if count is None else highest(maxima, count)

@@ -54,10 +54,9 @@ def check_offset_formula(formula: str) -> None:
             )
 
 
-@lru_cache(maxsize=64)
 def check_offsets_exist(formula: str, window: Window, step_bins: float) -> None:
     """Raise a SettingError unless the formula gives a number for a lone tone with this analysis."""
-    offset = _raw_offset(formula, LoneTones(window, step_bins, _TRIED_OFFSETS).values)
+    offset = _lone_offsets(formula, window, step_bins)
     if (bad := _TRIED_OFFSETS[~np.isfinite(offset)]).size:
         raise SettingError(
             "estimator",
@@ -69,14 +68,12 @@ def check_offsets_exist(formula: str, window: Window, step_bins: float) -> None:
 
 def points_away(formula: str, window: Window, step_bins: float) -> bool:
     """Tell whether the offset has the wrong sign for a lone tone, wherever that lies."""
-    values = LoneTones(window, step_bins, _TRIED_OFFSETS).values
-    return bool((typed_offset(formula, values) * _TRIED_OFFSETS < 0).all())
+    return bool((_lone_offsets(formula, window, step_bins) * _TRIED_OFFSETS < 0).all())
 
 
 def largest_offset(formula: str, window: Window, step_bins: float) -> float:
     """Return the largest size of the offset for a lone tone, before it is limited to 1."""
-    values = LoneTones(window, step_bins, _TRIED_OFFSETS).values
-    return float(np.abs(_raw_offset(formula, values)).max())
+    return float(np.abs(_lone_offsets(formula, window, step_bins)).max())
 
 
 def estimator_formula(name: str, window: Window, step_bins: float) -> str:
@@ -93,6 +90,11 @@ def estimator_formula(name: str, window: Window, step_bins: float) -> str:
     if name == "qifft-power" and (power := best_power(window, step_bins)):
         return _PARABOLA.format(*(f"abs({one})^{power:.6g}" for one in VARIABLES[3:]))
     return _PARABOLA.format(*VARIABLES[:3])
+
+
+@lru_cache(maxsize=64)
+def _lone_offsets(formula: str, window: Window, step_bins: float) -> Floats:
+    return _raw_offset(formula, LoneTones(window, step_bins, _TRIED_OFFSETS).values)
 
 
 def _raw_offset(formula: str, values: Complexes) -> Floats:

@@ -1,7 +1,5 @@
 """The field in which a window or an estimator is typed. The opening view does not need it."""
 
-from collections.abc import Sequence
-
 from mainlobe.dsp.formula import FUNCTIONS
 from mainlobe.dsp.peaks.typed import estimator_formula, largest_offset, points_away
 from mainlobe.dsp.windows.shapes import Window
@@ -24,7 +22,7 @@ def window_field(store: Store, key: str, window: Window, owner: str = "") -> Htm
     more = "You can also use the length M, and the sample's number n, from 0 to M − 1."
     name = f"{owner or 'Window'} formula"
     formula = window_formula(window)
-    return _field(store, f"{key}-formula", "w =", name, formula, (hint, more), warning)
+    return _field(store, f"{key}-formula", "w =", name, formula, hint, more, warning)
 
 
 def estimator_field(store: Store) -> Html:
@@ -40,7 +38,7 @@ def estimator_field(store: Store) -> Html:
         "at the start; for their formulas, change the signs of left and right."
     )
     name = "Estimator formula"
-    return _field(store, "estimator-formula", "p =", name, formula, (hint, more), warning)
+    return _field(store, "estimator-formula", "p =", name, formula, hint, more, warning)
 
 
 def _offset_warning(formula: str, window: Window, step_bins: float) -> str:
@@ -53,9 +51,8 @@ def _offset_warning(formula: str, window: Window, step_bins: float) -> str:
 
 
 def _field(
-    store: Store, key: str, label: str, name: str, formula: str, helps: Sequence[str], warning: str
+    store: Store, key: str, label: str, name: str, formula: str, hint: str, more: str, warning: str
 ) -> Html:
-    hint, more = helps
     text, _ = store.memory.refused.get(key, (formula, ""))
     field = tag(
         "textarea",

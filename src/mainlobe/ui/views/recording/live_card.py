@@ -77,13 +77,14 @@ def live_answer(store: Store) -> Verdict:
     live = store.memory.live or _UNHEARD
     if live.is_on:
         return Verdict("Live", "make two tones, and shorten M until their lobes merge.")
-    if not live.is_kept and "microphone" in store.memory.refused:
-        return Verdict("The microphone is off", "the note under the Start button says why.")
     if not live.is_kept:
         place = (
             "goes to the Python behind this page" if store.is_native else "stays on this computer"
         )
-        return Verdict("The microphone is off", f"press Start to see your sound, which {place}.")
+        advice = f"press Start to see your sound, which {place}."
+        if "microphone" in store.memory.refused:
+            advice = "the note under the Start button says why."
+        return Verdict("The microphone is off", advice)
     settings = live_settings(store)[0]
     peaks = live.readable_peaks(settings, _band(store, live))
     found = _in_words(peaks, _decimals(live, settings))
